@@ -131,7 +131,7 @@ impl StitchedSurface {
         let (path, Shown { name, colour, stitched, .. }) = (path.as_ref(), &*self.0);
         let format = OutputFormat::of_path(path)?;
         let part = Part { name, colour: *colour, polyhedron: &stitched.surface.whole };
-        Ok(files::write_with(path, |out| format.write(out, &[part]))?)
+        Ok(files::write_with(path, |out| format.write(out, &[part], None))?)
     }
 }
 

@@ -5,6 +5,7 @@
 
 mod arelem;
 mod bracket;
+pub mod codes;
 mod face;
 mod fault;
 mod geometry;

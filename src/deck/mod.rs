@@ -7,6 +7,7 @@
 mod arbn;
 mod cards;
 mod checks;
+pub mod codes;
 mod dialect;
 pub mod edit;
 mod expand;

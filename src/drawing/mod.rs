@@ -4,6 +4,7 @@
 //! the viewport shows. `page` lays views out on paper, and `files` writes that.
 
 pub mod camera;
+pub mod codes;
 pub mod files;
 mod hidden;
 mod line;

@@ -11,6 +11,7 @@
 //! Ids are never reused: killing something leaves a gap, and every other id keeps its meaning.
 
 mod build;
+pub mod codes;
 pub mod crossing;
 mod euler;
 pub mod files;

@@ -6,6 +6,7 @@
 //!
 //! `deck`, `machining` with `program`, `contours` and `mesh` each join one kind of source to the scene.
 
+pub mod codes;
 pub mod contours;
 pub mod deck;
 mod derived;

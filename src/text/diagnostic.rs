@@ -1,6 +1,6 @@
 //! What is wrong with an input, where, and what to do about it.
 
-use super::{Span, TextEdit};
+use super::{Code, Span, TextEdit};
 
 /// How much a diagnostic matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,6 +17,7 @@ pub enum Severity {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Diagnostic {
     pub severity: Severity,
+    pub code: Code,
     /// One clause in lower case, without a full stop.
     pub message: String,
     /// `None` in a binary file, where the message itself says where.
@@ -36,7 +37,7 @@ pub struct Fix {
 
 impl Diagnostic {
     pub fn new(severity: Severity, message: impl Into<String>) -> Self {
-        Self { severity, message: message.into(), span: None, help: None, fix: None }
+        super::codes::OTHER.at_level(severity, message)
     }
 
     pub fn error(message: impl Into<String>) -> Self {

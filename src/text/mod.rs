@@ -4,6 +4,8 @@
 //! Only what the user reads counts from 1.
 
 mod card;
+mod code;
+pub mod codes;
 mod diagnostic;
 mod encoding;
 pub mod limits;
@@ -13,6 +15,8 @@ mod span;
 mod syntax;
 
 pub use card::{Card, NumberError, expand_tabs, parse_real};
+pub use code::Code;
+pub(crate) use code::declare_codes;
 pub use diagnostic::{Diagnostic, Severity, has_errors, quoted};
 pub use encoding::{Decoded, TextForm, decode};
 pub use number::{Decimal, parse_finite, places_for, rounded};

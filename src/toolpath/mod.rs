@@ -3,6 +3,7 @@
 mod arc;
 mod builder;
 pub mod cl;
+pub mod codes;
 mod cutter;
 mod cycle;
 mod findings;

@@ -5,6 +5,11 @@ use std::io::{self, Write};
 use super::path::Toolpath;
 use crate::text::Decimal;
 
+/// What the table would lack of the path.
+pub fn losses(_path: &Toolpath, _expand: bool) -> Vec<crate::text::Diagnostic> {
+    Vec::new()
+}
+
 /// One row for each tool-end point, with lines counted from 1.
 pub fn write(out: &mut dyn Write, path: &Toolpath, expand: bool) -> io::Result<()> {
     writeln!(out, "line,x,y,z,i,j,k,rapid")?;

@@ -77,6 +77,11 @@ impl Format {
         Page::new(model, layout, look, hiding, progress)
     }
 
+    /// What a file of this format would lack or alter of the page.
+    pub fn losses(self, _page: &Page) -> Vec<Diagnostic> {
+        Vec::new()
+    }
+
     pub fn write(self, page: &Page, out: &mut dyn Write) -> io::Result<()> {
         match self {
             Self::Svg => svg::write(page, out),

@@ -18,6 +18,7 @@ use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use super::{FaceList, Polyhedron, is_convex};
+use crate::math::Unit;
 use crate::text::{self, Diagnostic};
 pub use byu::write_special_function;
 use stored::Stored;
@@ -112,8 +113,13 @@ impl OutputFormat {
         })
     }
 
+    /// What a file of this format would lack or alter of parts whose lengths are in `unit`.
+    pub fn losses(self, _parts: &[Part], _unit: Option<Unit>) -> Vec<Diagnostic> {
+        Vec::new()
+    }
+
     /// Parts with no faces are left out. Parts that the format cannot hold are an error that says why.
-    pub fn write(self, out: &mut dyn Write, parts: &[Part]) -> io::Result<()> {
+    pub fn write(self, out: &mut dyn Write, parts: &[Part], _unit: Option<Unit>) -> io::Result<()> {
         let parts: Vec<Part> =
             parts.iter().filter(|part| !part.polyhedron.is_empty()).copied().collect();
         // A buffer of a known type saves a virtual call for every number.

@@ -34,6 +34,7 @@ fn written(format: OutputFormat) -> Vec<u8> {
         .write(
             &mut bytes,
             &parts.map(|(name, polyhedron)| Part { name, colour: [255, 0, 0], polyhedron }),
+            None,
         )
         .unwrap();
     bytes

@@ -80,5 +80,5 @@ impl Export {
 pub fn export_stock(polyhedron: &Polyhedron, file: &Path) -> Result<(), Diagnostic> {
     let format = OutputFormat::of_path(file)?;
     let part = Part { name: "stock", colour: [190, 195, 200], polyhedron };
-    files::write_with(file, |out| format.write(out, &[part])).map_err(Diagnostic::from)
+    files::write_with(file, |out| format.write(out, &[part], None)).map_err(Diagnostic::from)
 }

@@ -25,5 +25,5 @@ pub fn in_world<T>(parts: &[PlacedPart], work: impl FnOnce(&[Part]) -> T) -> T {
 
 /// Writes parts as a mesh file, each where it stands in the world.
 pub fn export(parts: &[PlacedPart], format: OutputFormat, path: &Path) -> Result<(), FileError> {
-    in_world(parts, |parts| files::write_with(path, |out| format.write(out, parts)))
+    in_world(parts, |parts| files::write_with(path, |out| format.write(out, parts, None)))
 }

@@ -9,7 +9,7 @@ mod tests;
 mod write;
 
 pub use read::read;
-pub use write::write;
+pub use write::{losses, write};
 
 /// The first line of the CL files that we write.
 pub(super) const BANNER: &str = "Cardloft CL file";

@@ -160,3 +160,8 @@ impl<'a> Writer<'a> {
         }
     }
 }
+
+/// What CL text would lack of the path.
+pub fn losses(_path: &Toolpath, _expand: bool) -> Vec<crate::text::Diagnostic> {
+    Vec::new()
+}

@@ -14,7 +14,7 @@ use crate::contour::{Closure, Contour, Stack, Subject};
 use crate::text::{Diagnostic, Span, quoted};
 use cells::{Splitter, is_comment, is_passed_over, number, numbers};
 use layout::{Layout, header, layout};
-pub use writer::write;
+pub use writer::{losses, write};
 
 /// Reading stops at this many bad rows.
 const MOST_ERRORS: usize = 20;

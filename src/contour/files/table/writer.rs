@@ -31,3 +31,8 @@ pub fn write(out: &mut dyn Write, stack: &Stack) -> io::Result<()> {
     }
     writer.flush()
 }
+
+/// What a table would lack or alter of the stack.
+pub fn losses(_stack: &Stack) -> Vec<crate::text::Diagnostic> {
+    Vec::new()
+}

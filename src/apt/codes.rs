@@ -1,0 +1,3 @@
+//! The kinds of diagnostic that come of part programs.
+
+crate::text::declare_codes! {}

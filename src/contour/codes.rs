@@ -1,0 +1,3 @@
+//! The kinds of diagnostic that come of contour files and stitching.
+
+crate::text::declare_codes! {}

@@ -1,0 +1,34 @@
+//! Tolerances for contours.
+
+/// Contour nodes and edges closer than this share of their level's size are in contact. It is a few steps of single
+/// precision, in which many contour files and mesh files are held.
+pub const CONTOUR_CONTACT: f64 = 1e-6;
+
+/// A loop that touches another steps back from it by this share of its shorter edge there.
+pub const CONTOUR_STEP_BACK: f64 = 0.02;
+
+/// A contour is a plane section if it is no thicker than this share of its size.
+pub const CONTOUR_FLATNESS: f64 = 0.02;
+
+/// Heights are one level if they differ by less than this share of the usual step between levels...
+pub const LEVEL_ROUNDING: f64 = 0.05;
+
+/// ...and by less than this share of the structure's size.
+pub const LEVEL_ROUNDING_OF_SIZE: f64 = 2e-3;
+
+/// Ends of lines meet if they are nearer than this share of the last step of each.
+pub const ENDS_MEET: f64 = 0.1;
+
+/// Among loops, a line whose ends are nearer than this share of its length was meant to be a loop too.
+pub const NEARLY_CLOSED: f64 = 0.2;
+
+/// A drawn arc whose ends are within this many radians is a whole turn. It allows for 2π printed to four places.
+pub const WHOLE_TURN: f64 = 1e-4;
+
+/// To part outlines that coincide, the upper level is shifted by this share of a usual edge while they are overlaid,
+/// or of the thickness of a wall if that is less.
+pub const OVERLAY_SHIFT: f64 = 0.02;
+
+/// On a stitched surface a sharper bend than this (in radians) is a real edge. Traced contours are too rough for the
+/// angle that serves other meshes.
+pub const STITCHED_CREASE_ANGLE: f64 = 80.0 * std::f64::consts::PI / 180.0;

@@ -1,0 +1,34 @@
+//! The kinds of diagnostic that come of files, projects and exports, and the list of every kind.
+
+use crate::text::{self, Code};
+use crate::{apt, contour, deck, drawing, polyhedron, toolpath};
+
+text::declare_codes! {
+    /// No format could be told from the file's content.
+    UNKNOWN_FORMAT = "unknown-format";
+    /// The file is of a known format that is not read.
+    FOREIGN_FORMAT = "foreign-format";
+    /// The project was saved by a later release.
+    NEWER_PROJECT = "newer-project";
+    /// A file has changed on disk since it was read.
+    CHANGED_ON_DISK = "changed-on-disk";
+    /// A file that a project links to is not there.
+    LINK_MISSING = "link-missing";
+    /// No recovery copy is being kept.
+    NO_AUTOSAVE = "no-autosave";
+}
+
+/// Every code, in the order of the manual.
+pub fn every() -> impl Iterator<Item = Code> {
+    let lists = [
+        text::codes::ALL,
+        ALL,
+        deck::codes::ALL,
+        apt::codes::ALL,
+        toolpath::codes::ALL,
+        contour::codes::ALL,
+        polyhedron::codes::ALL,
+        drawing::codes::ALL,
+    ];
+    lists.into_iter().flatten().copied()
+}
