@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::Form;
 use super::geometry::Fault;
-use crate::math::{Aabb, Plane};
+use crate::math::{Aabb, Plane, tolerance};
 use crate::solid::shapes::Polytope;
 use crate::solid::view_direction;
 
@@ -17,13 +17,23 @@ impl Form {
         })
     }
 
+    /// The mean of the points, which is inside. It lies on y = 0 if a plane goes through a mirrored point.
+    pub(super) fn arbn_middle(&self) -> DVec3 {
+        let points = self.points();
+        let mean = points.iter().sum::<DVec3>() / points.len().max(1) as f64;
+        let triples = &self.values[4 + 3 * points.len()..][..3 * self.count(1)];
+        if triples.iter().any(|&number| number < 0.0) { mean.with_y(0.0) } else { mean }
+    }
+
     /// The planes, with their normals outward.
     pub(super) fn arbn_planes(&self) -> Result<Vec<Plane>, Fault> {
         let points = self.points();
         // A negative number stands for the point's mirror image in y.
         let point = |index: usize| {
             let number = self.values[index];
-            let found = points.get((number.abs() as usize).wrapping_sub(1));
+            let found = points
+                .get((number.abs() as usize).wrapping_sub(1))
+                .filter(|_| number.fract() == 0.0);
             found.map(|&point| point * DVec3::new(1.0, number.signum(), 1.0)).ok_or_else(|| {
                 let help = "points are numbered from 1, in the order of their cards";
                 Fault::new(format!("has no point {number}"), help, index..index + 1)
@@ -46,12 +56,9 @@ impl Form {
             found.push((Plane::new(point(at + 2)?, normal), at..at + 3));
         }
 
-        // The mean of the points is inside. With no points, the normals are taken as given.
-        let mut middle = points.iter().sum::<DVec3>() / points.len().max(1) as f64;
-        if self.values[triples..equations].iter().any(|&number| number < 0.0) {
-            middle.y = 0.0;
-        }
-        let slack = 1e-9 * Aabb::from_points(points.iter().copied()).diagonal();
+        // With no points, the normals are taken as given.
+        let middle = self.arbn_middle();
+        let slack = tolerance::ON_BODY_FACE * Aabb::from_points(points.iter().copied()).diagonal();
         let is_inward = |plane: &Plane| !points.is_empty() && plane.distance(middle) > slack;
         let outward = |(plane, values): (Option<Plane>, _)| {
             let help = "its points must not lie on one line";

@@ -8,7 +8,11 @@ use rustc_hash::FxHashMap;
 use super::form::{Row, rows_of};
 use super::{Dialect, Form, Ident, Kind};
 use crate::math::Unit;
-use crate::text::Span;
+use crate::text::{Position, Span};
+
+/// The media of a transport deck that hold no matter, vacuum and black hole, with the air codes that GIFT has for outside
+/// air and for the end of a ray.
+pub(super) const VOID_MEDIA: [(i64, i64); 2] = [(1000, 1), (0, 9)];
 
 /// All that was read of a deck.
 #[derive(Clone, Default)]
@@ -28,6 +32,10 @@ pub struct Cards {
     /// How many of the bodies are enclosing RPPs, which the count of bodies leaves out.
     pub(super) enclosures: usize,
     pub(super) table_ends: TableEnds,
+    /// In a transport deck, where the list of regions and the list of their media end.
+    pub(super) media_ends: Option<[Position; 2]>,
+    /// The first line that means something else to BRL-CAD's importer.
+    pub(super) misread_by_brlcad: Option<usize>,
 }
 
 /// The numbers that BRITL gives its first body and its first region.

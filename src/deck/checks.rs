@@ -7,7 +7,7 @@ use glam::DVec3;
 use super::cards::BodyCards;
 use super::expand::meeting_point;
 use super::number::cleaned;
-use super::{Form, Kind, edit};
+use super::{Form, Kind, codes, edit};
 use crate::math::{Aabb, Plane, tolerance};
 use crate::solid::shapes::{face_plane, face_points, warp};
 use crate::text::{Decimal, Diagnostic, Severity, rounded};
@@ -31,7 +31,7 @@ pub fn check(body: &BodyCards, form: &Form) -> Option<Diagnostic> {
         Kind::Ars if check.has_open_end() => Some(
             check
                 .warning("has an open end, which was closed flat", 0..0)
-                .with_help("make the first and last curves one repeated point"),
+                .with_help("make the first and last curves one repeated point; BRL-CAD leaves such an end open"),
         ),
         Kind::Aqs => check.fit(),
         _ => None,
@@ -45,7 +45,8 @@ struct Check<'a> {
 
 impl Check<'_> {
     fn warning(&self, message: &str, values: Range<usize>) -> Diagnostic {
-        Diagnostic::warning(format!("{} {} {message}", self.form.kind.name(), self.body.name))
+        codes::DOUBTFUL_BODY
+            .warning(format!("{} {} {message}", self.form.kind.name(), self.body.name))
             .at(self.body.span(values))
     }
 
@@ -117,7 +118,8 @@ impl Check<'_> {
     fn warped_face(&self) -> Option<Diagnostic> {
         let (corners, faces) = (self.form.points(), self.form.faces());
         let size = Aabb::from_points(corners.iter().copied()).diagonal();
-        let allowed = (2.0 * tolerance::CARD_ROUNDING).min(1e-3 * size).max(1e-7 * size);
+        let [least, most] = tolerance::ARB_WARP_RANGE.map(|fraction| fraction * size);
+        let allowed = (2.0 * tolerance::CARD_ROUNDING).min(most).max(least);
         let warped: Vec<_> = (faces.iter())
             .map(|face| (face, warp(&face_points(&corners, face))))
             .filter(|&(_, warp)| warp > allowed)
@@ -156,7 +158,8 @@ impl Check<'_> {
     /// A face with corners well to both sides of it.
     fn cutting_face(&self) -> Option<Diagnostic> {
         let (corners, faces) = (self.form.points(), self.form.faces());
-        let clear = 0.01 * Aabb::from_points(corners.iter().copied()).diagonal();
+        let clear =
+            tolerance::ARB_CONCAVITY * Aabb::from_points(corners.iter().copied()).diagonal();
         let cuts_through = |plane: Plane| {
             let used = faces.iter().flat_map(|face| face.iter());
             let mut heights = used.map(|&corner| plane.distance(corners[corner]));
@@ -183,7 +186,8 @@ impl Check<'_> {
             self.warning(&message, 0..0)
                 .with_help("split it into patches no higher than 0.13 of their radius of curvature")
         } else {
-            Diagnostic { severity: Severity::Note, ..self.warning(&residuals, 0..0) }
+            let fitted = self.warning(&residuals, 0..0);
+            Diagnostic { severity: Severity::Note, code: codes::AQS_FIT, ..fitted }
         })
     }
 }

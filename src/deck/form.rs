@@ -6,7 +6,7 @@ use std::ops::Range;
 use glam::DVec3;
 
 use super::Kind;
-use super::dialect::value_columns;
+use super::dialect::{VALUES, value_columns};
 use crate::math::Aabb;
 
 /// A body as its cards give it.
@@ -66,6 +66,11 @@ impl Parameter {
 }
 
 impl Row {
+    /// The fields that follow the card's last value.
+    pub fn unused_columns(self) -> Range<usize> {
+        value_columns(self.count.div_ceil(if self.is_packed { 3 } else { 1 })).start..VALUES.end
+    }
+
     pub fn columns(self, index: usize) -> Range<usize> {
         if !self.is_packed {
             return value_columns(index);

@@ -5,15 +5,17 @@ use std::ops::Range;
 
 use glam::{DAffine3, DVec2, DVec3};
 
-use super::{Form, Kind, Meaning};
+use super::{Form, Kind, Meaning, codes};
 use crate::math::tolerance::SHORTEST;
 use crate::math::{Aabb, Plane};
 use crate::solid::shapes::{Cone, Dome, Ellipsoid, Fit, Mesh, Polytope, Shape, Torus, square_axes};
 use crate::solid::{self, view_direction};
+use crate::text::Code;
 
-/// Why some values make no solid.
+/// Why some values make no solid, or a doubtful one.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Fault {
+    pub code: Code,
     /// What follows the body's type and name in a sentence: "has no volume".
     pub message: String,
     pub help: String,
@@ -23,7 +25,7 @@ pub struct Fault {
 
 impl Fault {
     pub fn new(message: impl Into<String>, help: impl Into<String>, values: Range<usize>) -> Self {
-        Self { message: message.into(), help: help.into(), values }
+        Self { code: codes::BAD_BODY, message: message.into(), help: help.into(), values }
     }
 }
 
@@ -243,7 +245,8 @@ impl Form {
             ))),
             Kind::Eto => {
                 let (axis, major) = (vector(1).normalize(), vector(2));
-                let major = DVec2::new(major.reject_from(axis).length(), major.dot(axis));
+                // As in BRL-CAD, the long axis leans outward as it rises, whatever its signs.
+                let major = DVec2::new(major.reject_from(axis).length(), major.dot(axis).abs());
                 boxed(Some(Torus::new(
                     vector(0),
                     axis,

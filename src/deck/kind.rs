@@ -102,6 +102,38 @@ impl Kind {
         }
     }
 
+    /// Whether GIFT of the 1970s reads the type.
+    pub(super) fn is_in_gift4(self) -> bool {
+        use Kind::*;
+        matches!(
+            self,
+            Rpp | Box
+                | Raw
+                | Sph
+                | Rcc
+                | Rec
+                | Trc
+                | Tec
+                | Ell
+                | Ell1
+                | EllG
+                | Tor
+                | Arb(_)
+                | ArbFaces
+                | Ars
+                | Aqs
+        )
+    }
+
+    /// Whether points and vectors alone fix the solid, so that mapping them maps it exactly.
+    pub(super) fn takes_any_map(self) -> bool {
+        use Kind::*;
+        matches!(
+            self,
+            Rpp | Box | Raw | Arw | Rvw | Rec | Tec | EllG | Haf | Arb(_) | ArbFaces | Arbn | Ars
+        )
+    }
+
     /// The values that every body of the type starts with.
     pub(super) fn head(self) -> &'static [(&'static str, Meaning)] {
         const BASE: (&str, Meaning) = ("base centre", Point);

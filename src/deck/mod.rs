@@ -5,6 +5,7 @@
 //! `write` prints the result as a GIFT deck, and `edit` changes the text that it came from.
 
 mod arbn;
+mod brlcad;
 mod cards;
 mod checks;
 pub mod codes;
@@ -25,6 +26,7 @@ pub mod templates;
 mod tests;
 mod transform;
 mod write;
+mod write_notes;
 
 use std::sync::Arc;
 
@@ -40,6 +42,7 @@ pub use grips::Grip;
 pub use kind::Kind;
 pub use read::recognise;
 pub use write::write;
+pub use write_notes::check_copy;
 
 /// A deck as GIFT would see it, and the cards that it came from.
 pub struct Deck {
@@ -124,7 +127,8 @@ impl Deck {
     /// As [`Deck::find_region`], for a name that the user gave.
     pub fn region_named(&self, name: &str) -> Result<usize, Diagnostic> {
         let missing = || {
-            Diagnostic::error(format!("there is no region \"{name}\""))
+            codes::BAD_ARGUMENT
+                .error(format!("there is no region \"{name}\""))
                 .with_help("`cardloft info FILE` lists the names")
         };
         self.find_region(name).ok_or_else(missing)

@@ -1,5 +1,6 @@
 //! Real numbers in ten columns.
 
+use crate::math::tolerance;
 use crate::text::{parse_real, rounded};
 
 const WIDTH: usize = 10;
@@ -40,7 +41,7 @@ pub fn real_field(value: f64) -> String {
 
 /// A computed value without the last digits, which only rounding put there. `scale` is the size of what it came from.
 pub fn cleaned(value: f64, scale: f64) -> f64 {
-    let whole_digits = scale.max(value.abs()).max(1e-9).log10().ceil();
+    let whole_digits = scale.max(value.abs()).max(tolerance::SMALLEST_BODY).log10().ceil();
     rounded(value, (SOUND_DIGITS - whole_digits) as u8) + 0.0
 }
 

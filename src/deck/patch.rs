@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::cards::BodyCards;
 use super::dialect::VALUES;
-use super::read::{LARGEST, has_point, straddle};
+use super::read::{LARGEST, has_point, is_fortran_only, straddle};
 use super::{Deck, Dialect, Form, Kind, Meaning, checks};
 use crate::text::{Card, Diagnostic, parse_real};
 
@@ -62,11 +62,19 @@ impl Change<'_> {
         if !body.is_whole || !body.lines.iter().all(|&line| self.is_of_values_alone(line)) {
             return None;
         }
+        for (row, &line) in form.rows().zip(&body.lines) {
+            let [before, after] = self.cards(line).map(|card| card.field(row.unused_columns()));
+            if before != after {
+                return None;
+            }
+        }
         for (index, (line, columns)) in body.slots().enumerate() {
             let [before, after] = self.cards(line).map(|card| card.columns(columns.clone()));
-            if form.parameter_at(index).meaning != Meaning::Count {
+            if before == after {
+                continue;
+            } else if form.parameter_at(index).meaning != Meaning::Count {
                 form.values[index] = plain_real(before).and(plain_real(after))?;
-            } else if before != after {
+            } else {
                 return None;
             }
         }
@@ -91,5 +99,5 @@ impl Change<'_> {
 /// A field whose reading draws no diagnostic.
 fn plain_real(field: &str) -> Option<f64> {
     let is_plain = |value: &f64| value.abs() <= LARGEST && (field.contains('.') || *value == 0.0);
-    parse_real(field).ok().filter(is_plain)
+    parse_real(field).ok().filter(is_plain).filter(|_| !is_fortran_only(field))
 }

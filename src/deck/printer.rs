@@ -5,7 +5,7 @@ use std::fmt::Display;
 use super::dialect::{REFERENCES_PER_CARD, VALUES};
 use super::form::rows_of;
 use super::number::format_real;
-use super::{Dialect, Form, Ident, Kind, Meaning};
+use super::{Dialect, Form, Ident, Kind, Meaning, codes};
 use crate::text::{Diagnostic, parse_real};
 
 /// The characters of a description that fit before the codes on an ident card of version 4.
@@ -26,8 +26,9 @@ pub struct Printer {
 pub struct Losses {
     pub rounded_values: usize,
     pub greatest_rounding: f64,
-    /// Ident cards that lost their codes, or the start of their description.
-    pub cut_idents: usize,
+    pub cut_descriptions: usize,
+    /// Ident cards that lost their material and line-of-sight codes.
+    pub dropped_codes: usize,
 }
 
 /// What a field of a region card names, and whether the region is inside it.
@@ -41,7 +42,8 @@ pub struct Signed {
 pub fn field(what: &str, value: impl Display, columns: usize) -> Result<String, Diagnostic> {
     Some(format!("{value:>columns$}")).filter(|text| text.chars().count() == columns).ok_or_else(
         || {
-            Diagnostic::error(format!("{what} {value} does not fit its {columns} columns"))
+            codes::FIELD_OVERFLOW
+                .error(format!("{what} {value} does not fit its {columns} columns"))
                 .with_help("use a lower number, or the other version of GIFT")
         },
     )
@@ -78,16 +80,18 @@ impl Printer {
         }
     }
 
+    /// Returns the most that a value was rounded by.
     pub fn body(
         &mut self,
         name: &str,
         form: &Form,
         walls: Option<&[f64]>,
         comment: &str,
-    ) -> Result<(), Diagnostic> {
+    ) -> Result<f64, Diagnostic> {
         let (label, kind) = (self.label(name)?, self.cased(form.kind.name()));
         if self.dialect == Dialect::Morse && kind.len() > 3 {
-            return Err(Diagnostic::error(format!("a MORSE deck cannot hold an {kind}"))
+            return Err(codes::NOT_WRITTEN
+                .error(format!("a MORSE deck cannot hold an {kind}"))
                 .with_help("convert the deck to GIFT first"));
         }
         let (lead, rest) = match self.dialect {
@@ -98,7 +102,13 @@ impl Printer {
             ),
             _ => (format!("{label}{kind}"), label),
         };
-        let walls = walls.unwrap_or_default();
+        let (walls, mut rounding) = (walls.unwrap_or_default(), 0.0f64);
+        // A comment that starts like a number would seem to go on from the last value.
+        let gap = if comment.starts_with(|first: char| first == '.' || first.is_ascii_digit()) {
+            " "
+        } else {
+            ""
+        };
         let mut values = form.values.iter().chain(walls).enumerate();
         for (rank, row) in form.rows().chain(rows_of(walls.len(), 6)).enumerate() {
             let mut card = format!("{:<10}", if rank == 0 { &lead } else { &rest });
@@ -108,13 +118,14 @@ impl Printer {
                 let text = if is_integer { (value as i64).to_string() } else { format_real(value) };
                 let loss = parse_real(&text).map_or(0.0, |read| (read - value).abs());
                 self.losses.rounded_values += usize::from(loss > 0.0);
-                self.losses.greatest_rounding = self.losses.greatest_rounding.max(loss);
+                rounding = rounding.max(loss);
                 card += &field("the value", text, row.columns(place).len())?;
             }
             let comment = if rank == 0 || self.dialect != Dialect::Britl { comment } else { "" };
-            self.card(&format!("{card:<0$}{comment}", VALUES.end));
+            self.card(&format!("{card:<0$}{gap}{comment}", VALUES.end));
         }
-        Ok(())
+        self.losses.greatest_rounding = self.losses.greatest_rounding.max(rounding);
+        Ok(rounding)
     }
 
     /// The seven columns of each reference of a region, in order.
@@ -178,13 +189,13 @@ impl Printer {
         let (description, share) = (&ident.description, ident.line_of_sight.unwrap_or(0));
         let Some(material) = ident.material else { return description.clone() };
         if ![material, share].iter().all(|code| (0..1000).contains(code)) {
-            self.losses.cut_idents += 1;
+            self.losses.dropped_codes += 1;
             return description.clone();
         }
         let kept = match description.chars().count().saturating_sub(DESCRIPTION_WIDTH) {
             0 => description.clone(),
             excess => {
-                self.losses.cut_idents += 1;
+                self.losses.cut_descriptions += 1;
                 std::iter::once('*').chain(description.chars().skip(excess + 1)).collect()
             }
         };

@@ -110,6 +110,9 @@ impl Cards {
         let above = || role(line.checked_sub(1)?).filter(|_| card.is_blank());
         let mut slots = match role(line).or_else(above).unwrap_or_default() {
             Role::Other | Role::Comment => Vec::new(),
+            Role::Title if self.dialect == Dialect::Morse => {
+                vec![slot(0..CARD_END, Comment, "title")]
+            }
             Role::Title if self.unit.is_some() => {
                 vec![slot(0..2, Keyword, "unit"), slot(2..CARD_END, Comment, "title")]
             }

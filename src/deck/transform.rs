@@ -10,15 +10,22 @@ use crate::math::{Aabb, tolerance};
 pub fn four_point_map(pairs: &[[DVec3; 2]; 4]) -> Option<DAffine3> {
     let frame = |side: usize| {
         let [a, b, c] = [1, 2, 3].map(|point| pairs[point][side] - pairs[0][side]);
-        let is_solid = a.cross(b).dot(c).abs() > 1e-6 * a.length() * b.length() * c.length();
+        let is_solid = a.cross(b).dot(c).abs()
+            > tolerance::COPLANAR_VOLUME * a.length() * b.length() * c.length();
         is_solid.then(|| DAffine3::from_cols(a, b, c, pairs[0][side]))
     };
     Some(frame(1)? * frame(0)?.inverse())
 }
 
+/// About the greatest fraction by which a map changes a length.
+pub fn stretch(matrix: DMat3) -> f64 {
+    let excess = (matrix.transpose() * matrix - DMat3::IDENTITY).to_cols_array();
+    0.5 * excess.into_iter().fold(0.0, |most: f64, value| most.max(value.abs()))
+}
+
 /// Whether a map is a rotation or reflection, to the accuracy that cards give one.
-fn is_rigid(matrix: DMat3) -> bool {
-    (matrix.transpose() * matrix).abs_diff_eq(DMat3::IDENTITY, 2.0 * tolerance::RIGHT_ANGLE_COSINE)
+pub fn is_rigid(matrix: DMat3) -> bool {
+    stretch(matrix) <= tolerance::RIGHT_ANGLE_COSINE
 }
 
 fn are_square(vectors: &[DVec3]) -> bool {
@@ -47,7 +54,7 @@ impl Form {
         let matrix = map.matrix3;
         let keeps_axes = (0..3).all(|axis| {
             matrix.col(axis).abs().element_sum()
-                <= (1.0 + 1e-12) * matrix.col(axis).abs().max_element()
+                <= (1.0 + tolerance::BODY_ARITHMETIC) * matrix.col(axis).abs().max_element()
         });
         let mut image = match self.kind {
             Kind::Rpp if keeps_axes => {

@@ -1,9 +1,14 @@
-//! A whole deck, or one region of it, as GIFT cards.
+//! A whole deck, or one region of it, as GIFT cards that mean the same to BRL-CAD's importer.
+
+use std::borrow::Cow;
+
+use glam::DVec3;
 
 use super::dialect::unit_field;
-use super::printer::{Losses, Printer, Signed, field};
-use super::{Body, Deck, Dialect, Kind, Region, Term};
-use crate::text::{Diagnostic, Span};
+use super::printer::{Printer, Signed, field};
+use super::{Body, Deck, Dialect, Form, Ident, Kind, Region, Term, brlcad, codes};
+use crate::math::{Unit, tolerance};
+use crate::text::{Diagnostic, Severity, Span};
 
 /// A deck as GIFT cards.
 pub struct Written {
@@ -15,151 +20,178 @@ pub struct Written {
 }
 
 /// What is to be written, and under which numbers.
-struct Contents<'a> {
-    deck: &'a Deck,
-    dialect: Dialect,
+pub(super) struct Contents<'a> {
+    pub deck: &'a Deck,
+    pub dialect: Dialect,
     /// In order of number.
-    bodies: Vec<(&'a Body, usize)>,
-    regions: Vec<(&'a Region, usize)>,
-    /// The number of each of the deck's bodies that is written.
-    numbers: Vec<Option<usize>>,
+    pub bodies: Vec<OutputBody<'a>>,
+    pub regions: Vec<OutputRegion<'a>>,
+}
+
+pub(super) struct OutputBody<'a> {
+    pub number: usize,
+    /// It is owned if it is not what the deck has.
+    pub form: Cow<'a, Form>,
+    /// `None` for a half-space that the writer adds.
+    pub source: Option<&'a Body>,
+}
+
+pub(super) struct OutputRegion<'a> {
+    pub number: usize,
+    /// Here a term's body is its number. Each group starts with a positive term.
+    pub groups: Vec<Vec<Term>>,
+    pub source: &'a Region,
 }
 
 /// Prints a deck, or one region of it with its bodies numbered from 1.
 pub fn write(deck: &Deck, dialect: Dialect, only: Option<usize>) -> Result<Written, Diagnostic> {
     let (contents, mut printer) = (Contents::new(deck, dialect, only), Printer::new(dialect));
-    contents
+    let mut notes = contents
         .print(&mut printer)
         .map_err(|error| Diagnostic { span: printer.origin.map(Span::line), ..error })?;
-    let mut notes = losses(&printer.losses);
-    notes.extend(contents.foreign_type());
-    if dialect == Dialect::Gift5 {
-        notes.extend(contents.faults_for_brl_cad());
-    }
+    notes.extend(contents.changes().chain(contents.doubts()));
     Ok(Written { text: printer.text, origins: printer.origins, notes })
 }
 
 impl<'a> Contents<'a> {
-    fn new(deck: &'a Deck, dialect: Dialect, only: Option<usize>) -> Self {
-        let mut regions: Vec<_> =
-            deck.regions.iter().map(|region| (region, region.number)).collect();
-        let mut numbers: Vec<_> = deck.bodies.iter().map(|body| Some(body.number)).collect();
-        if let Some(region) = only.map(|only| &deck.regions[only]) {
-            (regions, numbers) = (vec![(region, 1)], vec![None; numbers.len()]);
+    pub fn new(deck: &'a Deck, dialect: Dialect, only: Option<usize>) -> Self {
+        // A body that is not written has the number 0.
+        let mut numbers: Vec<usize> = deck.bodies.iter().map(|body| body.number).collect();
+        let regions = only.map_or(&deck.regions[..], |only| &deck.regions[only..=only]);
+        if only.is_some() {
+            numbers.fill(0);
             let mut count = 0;
-            for term in region.terms() {
-                count += usize::from(numbers[term.body].is_none());
-                numbers[term.body].get_or_insert(count);
+            for term in regions[0].terms() {
+                if numbers[term.body] == 0 {
+                    count += 1;
+                    numbers[term.body] = count;
+                }
             }
         }
-        let numbered = deck.bodies.iter().zip(&numbers);
-        let mut bodies: Vec<_> =
-            numbered.filter_map(|(body, &number)| Some((body, number?))).collect();
-        bodies.sort_by_key(|&(_, number)| number);
-        Self { deck, dialect, bodies, regions, numbers }
+        let (mut bodies, mut is_complement) = (Vec::new(), vec![false; numbers.len()]);
+        for (index, &number) in numbers.iter().enumerate().filter(|(_, number)| **number > 0) {
+            let (body, substitute) =
+                (&deck.bodies[index], brlcad::substitute(deck, index, dialect));
+            is_complement[index] = substitute.as_ref().is_some_and(|new| new.is_complement);
+            let form = substitute.map_or(Cow::Borrowed(&body.form), |new| Cow::Owned(new.form));
+            bodies.push(OutputBody { number, form, source: Some(body) });
+        }
+        bodies.sort_by_key(|body| body.number);
+        let mut contents = Self { deck, dialect, bodies, regions: Vec::new() };
+        let numbered = |&Term { body, inside }: &Term| Term {
+            body: numbers[body],
+            inside: inside != is_complement[body],
+        };
+        for source in regions {
+            let mut groups = Vec::with_capacity(source.groups.len());
+            for group in &source.groups {
+                contents.add_group(&mut groups, group.iter().map(numbered).collect());
+            }
+            let number = if only.is_some() { 1 } else { source.number };
+            contents.regions.push(OutputRegion { number, groups, source });
+        }
+        contents
     }
 
-    /// After an error the printer's origin is the line at fault.
-    fn print(&self, printer: &mut Printer) -> Result<(), Diagnostic> {
-        let is_gift5 = self.dialect == Dialect::Gift5;
-        self.print_heading(printer)?;
-        for &(body, number) in &self.bodies {
-            printer.origin = Some(body.line);
-            // In version 5 a plain ELL is the centre form, so foci cannot be written.
-            let form = if is_gift5 { &body.form.without_foci() } else { &body.form };
-            printer.body(&number.to_string(), form, None, &body.comment)?;
+    /// BRL-CAD ignores a minus at the start of a region, and finds no body for one after OR. So a positive term goes
+    /// first, and a group that has none is written twice, once in each half of space.
+    fn add_group(&mut self, groups: &mut Vec<Vec<Term>>, mut terms: Vec<Term>) {
+        if let Some(first) = terms.iter().position(|term| term.inside) {
+            terms[..=first].rotate_right(1);
+            return groups.push(terms);
         }
-        for &(region, number) in &self.regions {
-            printer.origin = Some(self.deck.line_of(region));
-            printer.region(&number.to_string(), &self.groups(region), &region.comment)?;
+        let mut last = self.bodies.last().map_or(0, |body| body.number);
+        if self.bodies.last().is_none_or(|body| body.source.is_some()) {
+            for normal in [DVec3::Z, DVec3::NEG_Z] {
+                last += 1;
+                let form = Cow::Owned(Form::new(Kind::Haf, &[normal], &[0.0]));
+                self.bodies.push(OutputBody { number: last, form, source: None });
+            }
+        }
+        groups.extend(
+            [last - 1, last].map(|body| [&[Term { body, inside: true }], &terms[..]].concat()),
+        );
+    }
+
+    /// Returns what did not fit its columns. After an error the printer's origin is the line at fault.
+    fn print(&self, printer: &mut Printer) -> Result<Vec<Diagnostic>, Diagnostic> {
+        self.print_heading(printer)?;
+        let mut harmed = None;
+        for OutputBody { number, form, source } in &self.bodies {
+            printer.origin = source.map(|body| body.line);
+            let comment = source.map_or("half of space", |body| &body.comment);
+            let rounding = printer.body(&number.to_string(), form, None, comment)?;
+            let size =
+                source.and_then(|body| body.solid.as_ref()).map(|solid| solid.bounds.diagonal());
+            if size.is_some_and(|size| rounding > tolerance::HARMLESS_CARD_ROUNDING * size) {
+                harmed = harmed.or(printer.origin);
+            }
+        }
+        for region in &self.regions {
+            printer.origin = Some(self.deck.line_of(region.source));
+            let signed = |term: &Term| Signed { name: term.body.to_string(), inside: term.inside };
+            let groups: Vec<_> =
+                region.groups.iter().map(|group| group.iter().map(signed).collect()).collect();
+            printer.region(&region.number.to_string(), &groups, &region.source.comment)?;
         }
         printer.origin = None;
         printer.card("   -1");
-        if !is_gift5 {
+        if self.dialect != Dialect::Gift5 {
             printer.card("");
         }
-        for &(region, number) in &self.regions {
-            printer.origin = Some(self.deck.line_of(region));
-            if let Some(ident) = &region.ident {
-                printer.ident(&number.to_string(), ident)?;
-            }
+        for &OutputRegion { number, source, .. } in &self.regions {
+            printer.origin = Some(self.deck.line_of(source));
+            // BRL-CAD makes a region only when it comes to its ident card.
+            let made_up = Ident { item: number as i64, ..Ident::default() };
+            printer.ident(&number.to_string(), source.ident.as_ref().unwrap_or(&made_up))?;
         }
-        Ok(())
+        Ok(losses(printer, harmed))
+    }
+
+    /// The unit that the cards state. Transport codes, whose layout MORSE's is, mean centimetres.
+    pub fn unit(&self) -> Option<Unit> {
+        let cards = &self.deck.cards;
+        cards.unit.or((cards.dialect == Dialect::Morse).then_some(Unit::Centimetre))
     }
 
     fn print_heading(&self, printer: &mut Printer) -> Result<(), Diagnostic> {
-        let (title, unit) = (&self.deck.cards.title, unit_field(self.deck.cards.unit));
-        let is_gift5 = self.dialect == Dialect::Gift5;
-        // In column 1 these two marks would make a comment of the card.
-        let is_indented = is_gift5 || !unit.is_empty() || title.starts_with(['#', '*']);
-        printer.card(&if is_indented { format!("{unit:<5}{title}") } else { title.clone() });
-        let [bodies, regions] = self.dialect.count_columns();
-        let counts = [
-            if is_gift5 { String::new() } else { format!("{:>10}", 0) },
-            field("the count of bodies", self.bodies.len(), bodies.len())?,
-            field("the count of regions", self.regions.len(), regions.len())?,
-        ];
-        printer.card(&counts.concat());
+        printer.card(&format!("{:<5}{}", unit_field(self.unit()), self.deck.cards.title));
+        let [body_columns, region_columns] = self.dialect.count_columns();
+        let mut bodies = field("the count of bodies", self.bodies.len(), body_columns.len())?;
+        let regions = field("the count of regions", self.regions.len(), region_columns.len())?;
+        // BRL-CAD reads the counts as words, so no 0 may stand before them, and two that touch must both be full.
+        if !regions.starts_with(' ') {
+            bodies = bodies.replace(' ', "0");
+        }
+        printer.card(&format!("{bodies:>0$}{regions}", body_columns.end));
         Ok(())
-    }
-
-    fn groups(&self, region: &Region) -> Vec<Vec<Signed>> {
-        let signed = |&Term { body, inside }: &Term| Signed {
-            name: self.numbers[body].unwrap_or(0).to_string(),
-            inside,
-        };
-        let group = |group: &Vec<Term>| {
-            let mut terms: Vec<Signed> = group.iter().map(signed).collect();
-            // BRL-CAD mishandles a minus straight after OR.
-            if region.groups.len() > 1
-                && let Some(first) = terms.iter().position(|term| term.inside)
-            {
-                terms[..=first].rotate_right(1);
-            }
-            terms
-        };
-        region.groups.iter().map(group).collect()
-    }
-
-    /// The first body of a type that the program which reads this dialect does not know.
-    fn foreign_type(&self) -> Option<Diagnostic> {
-        let (reader, foreign): (_, &[Kind]) = match self.dialect {
-            Dialect::Gift5 => ("BRL-CAD", &[Kind::Aqs, Kind::ArbFaces]),
-            _ => ("GIFT of the 1970s", &[Kind::Arbn, Kind::Haf, Kind::Tgc]),
-        };
-        let (body, _) = self.bodies.iter().find(|(body, _)| foreign.contains(&body.form.kind))?;
-        let message = format!("{reader} does not read the type {}", body.form.kind.name());
-        Some(Diagnostic::warning(message).at(Span::line(body.line)))
-    }
-
-    fn faults_for_brl_cad(&self) -> Vec<Diagnostic> {
-        let mut notes = Vec::new();
-        let firsts =
-            [self.bodies.first().map(|body| body.1), self.regions.first().map(|region| region.1)];
-        if firsts.into_iter().flatten().any(|number| number != 1) {
-            notes.push(Diagnostic::note(
-                "the bodies or regions are not numbered from 1, which BRL-CAD requires",
-            ));
-        }
-        let bare = self.regions.iter().filter(|(region, _)| region.ident.is_none()).count();
-        if bare > 0 {
-            let count = self.regions.len();
-            let message = format!(
-                "BRL-CAD leaves out regions that have no ident card: {bare} of {count} here"
-            );
-            notes.push(Diagnostic::note(message));
-        }
-        notes
     }
 }
 
-fn losses(&Losses { rounded_values, greatest_rounding, cut_idents }: &Losses) -> Vec<Diagnostic> {
-    let rounded = format!(
-        "{rounded_values} values were rounded to fit ten columns, by {greatest_rounding:.1e} at most"
-    );
-    let cut = format!(
-        "{cut_idents} ident cards were cut to fit version 4; a description that was cut starts with *"
-    );
-    let messages = [(rounded_values, rounded), (cut_idents, cut)].into_iter();
-    messages.filter(|&(count, _)| count > 0).map(|(_, text)| Diagnostic::warning(text)).collect()
+/// `harmed` is the line of the first body that rounding moves by enough to matter.
+fn losses(printer: &Printer, harmed: Option<usize>) -> Vec<Diagnostic> {
+    let (mut found, losses) = (Vec::new(), &printer.losses);
+    if losses.rounded_values > 0 {
+        let message = format!(
+            "{} values were rounded to fit ten columns, by {:.1e} at most",
+            losses.rounded_values, losses.greatest_rounding
+        );
+        let severity = if harmed.is_some() { Severity::Warning } else { Severity::Note };
+        found.push(Diagnostic {
+            span: harmed.map(Span::line),
+            ..codes::ROUNDED.at_level(severity, message)
+        });
+    }
+    let cut = [
+        (losses.cut_descriptions, "descriptions were cut to fit version 4, and start with *"),
+        (
+            losses.dropped_codes,
+            "ident cards lost material codes that do not fit the three columns of version 4",
+        ),
+    ];
+    for (count, what) in cut.into_iter().filter(|&(count, _)| count > 0) {
+        let warning = codes::NOT_WRITTEN.warning(format!("{count} {what}"));
+        found.push(warning.with_help("version 5 (.cg) has room for them"));
+    }
+    found
 }

@@ -183,6 +183,40 @@ fn the_example_vehicle_is_clean_and_has_no_overlaps() {
     assert!(list(&scratch.json(&["info", &vehicle, "--json"])["bodies"]).len() >= 100);
 }
 
+#[test]
+fn a_hollow_box_is_written_with_its_positive_term_first_even_from_its_own_dialect() {
+    let scratch = Scratch::new();
+    scratch.write("minus.cg", BLOCKS.replace("    1       1\n", "    1      -2      1\n"));
+    let hollow = own("tests/fixtures/deck/hollow-box.britl");
+    for (from, to, group) in [
+        (&*hollow, "a.cg", ["2", "-1"]),
+        (&hollow, "b.cg4", ["2", "-1"]),
+        ("minus.cg", "c.cg", ["1", "-2"]),
+    ] {
+        scratch.ok(&["convert", from, to]);
+        assert_eq!(
+            scratch.json(&["info", to, "--json"])["regions"][0]["groups"],
+            serde_json::json!([group])
+        );
+    }
+}
+
+#[test]
+fn a_transport_decks_void_is_not_solid_and_its_unit_is_the_centimetre() {
+    let (scratch, water) = (Scratch::new(), own("tests/fixtures/deck/water-in-void.dat"));
+    scratch.ok(&["convert", &water, "out.cg"]);
+    assert!(scratch.read("out.cg").starts_with("cm "));
+    for deck in [&water, "out.cg"] {
+        let area = number(
+            &scratch.json(&["measure", deck, "--az", "0", "--el", "0", "--json"])["presented_area"],
+        );
+        assert!((area - 78.54).abs() < 0.01, "{area}");
+    }
+    // The ball's outline is a curve of many lines, where a cube's would be four.
+    scratch.ok(&["draw", &water, "--az", "0", "--el", "0", "-o", "view.json"]);
+    assert!(list(&read_json(scratch.path("view.json").to_str().unwrap())["visible"]).len() > 12);
+}
+
 /// Each sample deck with its expected values.
 fn samples() -> impl Iterator<Item = (String, Value)> {
     let decks = [

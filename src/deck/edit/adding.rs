@@ -2,13 +2,16 @@
 
 use glam::{DAffine3, DVec3};
 
+use crate::deck::cards::VOID_MEDIA;
 use crate::deck::number::{cleaned, real_field};
 use crate::deck::printer::{Printer, Signed, field};
-use crate::deck::{Cards, Deck, Dialect, Form, Ident, Term};
+use crate::deck::{Cards, Deck, Dialect, Form, Ident, Term, codes};
 use crate::text::{Diagnostic, Span, TextEdit};
 
 /// How far apart the four points of a new DP card are. The further, the less their rounding turns the copy.
 const DP_REACH: f64 = 100.0;
+
+const MEDIA_PER_CARD: usize = 14;
 
 /// The edits that add something, and the name of the first region that they make.
 pub struct Addition {
@@ -50,7 +53,8 @@ pub fn copy_region(deck: &Deck, index: usize, map: &DAffine3) -> Result<Addition
     let bodies =
         used.iter().map(copy).collect::<Option<Vec<_>>>().filter(|bodies| !bodies.is_empty());
     let bodies = bodies.ok_or_else(|| {
-        Diagnostic::error(format!("region {} has no bodies that can be copied", region.name))
+        codes::EDIT_REFUSED
+            .error(format!("region {} has no bodies that can be copied", region.name))
     })?;
     let renumbered =
         |term: &Term| Term { body: used.partition_point(|&body| body < term.body), ..*term };
@@ -79,7 +83,19 @@ fn add(
     if cards.dialect != Dialect::Morse && (cards.regions.is_empty() || !cards.idents.is_empty()) {
         new.idents.ident(&region, ident)?;
     }
-    Ok(Addition { edits: new.insertions(cards)?, region })
+    let mut edits = new.insertions(cards)?;
+    edits.extend(add_medium(cards, ident));
+    Ok(Addition { edits, region })
+}
+
+/// Makes a transport deck's two lists one longer. A region with no material is of the first medium.
+fn add_medium(cards: &Cards, ident: &Ident) -> impl Iterator<Item = TextEdit> {
+    let void = VOID_MEDIA.iter().find(|void| void.1 == ident.air).map(|void| void.0);
+    let numbers = [cards.regions.len() as i64 + 1, void.or(ident.material).unwrap_or(1)];
+    let start = if cards.regions.len().is_multiple_of(MEDIA_PER_CARD) { "\n" } else { "" };
+    let ends = cards.media_ends.into_iter().flatten();
+    ends.zip(numbers)
+        .map(move |(end, number)| TextEdit::new(Span::new(end, end), format!("{start}{number:>5}")))
 }
 
 fn add_copies(deck: &Deck, source: usize, map: &DAffine3) -> Result<Addition, Diagnostic> {
@@ -124,7 +140,9 @@ fn unused_names<'a>(
     };
     Some(names.filter(is_free).take(count).collect::<Vec<_>>())
         .filter(|names| names.len() == count)
-        .ok_or_else(|| Diagnostic::error(format!("no name that starts with {letter} is free")))
+        .ok_or_else(|| {
+            codes::EDIT_REFUSED.error(format!("no name that starts with {letter} is free"))
+        })
 }
 
 impl NewCards {

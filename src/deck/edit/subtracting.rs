@@ -3,7 +3,7 @@
 use crate::deck::cards::{Content, Reference, Target};
 use crate::deck::dialect::REFERENCES_PER_CARD;
 use crate::deck::printer::{Printer, Signed};
-use crate::deck::{Cards, Deck, Dialect, Kind, Region, Term};
+use crate::deck::{Cards, Deck, Dialect, Kind, Region, Term, codes};
 use crate::solid::{Model, Remainder};
 use crate::text::{Diagnostic, Span, TextEdit};
 
@@ -28,7 +28,7 @@ pub fn subtract_region(
         }
         (Ok(Some(left)), _) => by_bodies(deck, &left, [from, other]),
     };
-    set_groups(&deck.cards, from.source, &groups.map_err(Diagnostic::warning)?)
+    set_groups(&deck.cards, from.source, &groups.map_err(|why| codes::EDIT_REFUSED.warning(why))?)
 }
 
 /// GIFT has only bodies to subtract.

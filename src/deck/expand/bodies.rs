@@ -5,11 +5,11 @@ use std::sync::Arc;
 use glam::DAffine3;
 use rayon::prelude::*;
 
-use super::{Expansion, Made, pipe, thick};
+use super::{Expansion, Made, pipe, thick, walls};
 use crate::deck::cards::BodyCards;
 use crate::deck::geometry::Fault;
-use crate::deck::{Body, Dialect, Form, Kind, checks};
-use crate::text::{Diagnostic, limits};
+use crate::deck::{Body, Dialect, Form, Kind, checks, codes};
+use crate::text::{Severity, limits};
 
 type Solid = Result<crate::solid::Body, Fault>;
 
@@ -20,18 +20,8 @@ impl Expansion<'_> {
         let solids: Vec<_> = self.cards.bodies.par_iter().with_min_len(512).map(solid).collect();
         for (index, (entry, solid)) in self.cards.bodies.iter().zip(solids).enumerate() {
             let made = entry.form.as_ref().zip(solid).and_then(|(form, solid)| {
-                let report = |fault: Fault| {
-                    let error = Diagnostic::error(format!(
-                        "{} {} {}",
-                        form.kind.name(),
-                        entry.name,
-                        fault.message
-                    ));
-                    error.at(entry.span(fault.values)).with_help(fault.help)
-                };
-                self.make_body(index, form, solid)
-                    .map_err(|fault| self.diagnostics.push(report(fault)))
-                    .ok()
+                let made = self.make_body(index, form, solid);
+                made.map_err(|fault| self.report(index, Severity::Error, fault)).ok()
             });
             made.iter()
                 .flat_map(|made| made.inner.clone())
@@ -40,14 +30,22 @@ impl Expansion<'_> {
         }
     }
 
+    fn report(&mut self, source: usize, severity: Severity, fault: Fault) {
+        let entry = &self.cards.bodies[source];
+        let message =
+            format!("{} {} {}", entry.kind().map_or("body", Kind::name), entry.name, fault.message);
+        let diagnostic = fault.code.at_level(severity, message);
+        self.diagnostics.push(diagnostic.at(entry.span(fault.values)).with_help(fault.help));
+    }
+
     fn make_body(&mut self, source: usize, form: &Form, solid: Solid) -> Result<Made, Fault> {
         let (entry, first) = (&self.cards.bodies[source], self.bodies.len());
         if first > limits::DECK_BODIES {
-            return Err(Fault::new(
-                format!("is past the limit of {} bodies", limits::DECK_BODIES),
-                "split the deck",
-                0..0,
-            ));
+            let message = format!("is past the limit of {} bodies", limits::DECK_BODIES);
+            return Err(Fault {
+                code: codes::LIMIT,
+                ..Fault::new(message, "split the deck", 0..0)
+            });
         }
         if matches!(form.kind, Kind::Pipe | Kind::Wire) {
             return self.make_pipe(source, form);
@@ -59,6 +57,9 @@ impl Expansion<'_> {
         if let Some(walls) = &entry.walls {
             let inner = thick::inner_body(form, walls)?;
             self.add_body(source, inner.clone(), inner.solid(), entry.lines[form.card_count()])?;
+            if let Some(doubt) = walls::uneven_wall(form, &inner, walls) {
+                self.report(source, Severity::Warning, doubt);
+            }
         }
         Ok(Made { outer: first..first + 1, inner: first + 1..self.bodies.len() })
     }
@@ -66,12 +67,12 @@ impl Expansion<'_> {
     /// A pipe or wire is a row of bodies, with the inner ones after all the outer.
     fn make_pipe(&mut self, source: usize, form: &Form) -> Result<Made, Fault> {
         let (entry, first) = (&self.cards.bodies[source], self.bodies.len());
-        if form.kind == Kind::Pipe && entry.walls.is_none() && form.values[2] != 0.0 {
-            let message = format!("PIP {} has a wall but is not thick, so it is solid", entry.name);
-            let warning = Diagnostic::warning(message).at(entry.span(2..3));
-            self.diagnostics.push(warning.with_help("put T in column 10 to make it hollow"));
+        let (is_thick, mut doubts) = (entry.walls.is_some(), Vec::new());
+        let pieces = pipe::pieces(form, is_thick, &mut doubts)?;
+        doubts.dedup_by(|a, b| a.message == b.message);
+        for doubt in pipe::unused_value(form, is_thick).into_iter().chain(doubts) {
+            self.report(source, Severity::Warning, doubt);
         }
-        let pieces = pipe::pieces(form, entry.walls.is_some())?;
         let outer = pieces.iter().map(|piece| (&piece.outer, piece.card));
         let inner = pieces.iter().filter_map(|piece| Some((piece.inner.as_ref()?, piece.card)));
         for (form, card) in outer.chain(inner) {
@@ -118,7 +119,8 @@ impl Expansion<'_> {
         }
         for (index, entry) in self.cards.bodies.iter().enumerate().skip(self.cards.enclosures) {
             if !self.is_used[index] && entry.is_whole {
-                let warning = Diagnostic::warning(format!("body {} is unused", entry.name))
+                let warning = codes::UNUSED_BODY
+                    .warning(format!("body {} is unused", entry.name))
                     .at(entry.span(0..0));
                 self.diagnostics.push(warning.with_help(
                     "no region names it; look for a mistyped reference, or remove the body",

@@ -9,9 +9,10 @@ use rustc_hash::FxHashMap;
 use super::Expansion;
 use super::regions::Failure;
 use crate::deck::cards::{Reference, Target};
-use crate::deck::transform::four_point_map;
-use crate::deck::{Body, Region, Term};
-use crate::text::{Diagnostic, Span};
+use crate::deck::transform::{four_point_map, is_rigid, stretch};
+use crate::deck::{Body, Region, Term, codes};
+use crate::math::tolerance;
+use crate::text::Span;
 
 impl Expansion<'_> {
     /// Copies `count` regions from `first` on, for the entry `source` of the region table.
@@ -49,6 +50,18 @@ impl Expansion<'_> {
                 place.insert(self.bodies.len());
                 self.bodies.push(copy);
             }
+        }
+        let is_distorted = |&body: &usize| !self.bodies[body].form.kind.takes_any_map();
+        if stretch(map.matrix3) > tolerance::DP_STRETCH
+            && copies.keys().any(is_distorted)
+            && is_rigid(map.matrix3)
+        {
+            let percent = 100.0 * stretch(map.matrix3);
+            let warning = codes::DP_COPY.warning(format!(
+                "this DP changes lengths by {percent:.2}%, but radii keep their size"
+            ));
+            let help = "check the four pairs of points, or give them more digits";
+            self.diagnostics.push(warning.at(self.cards.region_span(source)).with_help(help));
         }
         for original in start..start + count {
             let model = &self.regions[original];
@@ -88,6 +101,6 @@ impl Expansion<'_> {
 
     fn copy_error(&self, source: usize, message: String, help: &str) -> Failure {
         let span = Span::columns(self.cards.regions[source].line, 2..13);
-        Some(Diagnostic::error(message).at(span).with_help(help))
+        Some(codes::DP_COPY.error(message).at(span).with_help(help))
     }
 }

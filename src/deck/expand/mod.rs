@@ -8,6 +8,7 @@ mod numbering;
 mod pipe;
 mod regions;
 mod thick;
+mod walls;
 
 use std::ops::Range;
 use std::sync::Arc;

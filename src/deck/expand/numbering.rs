@@ -1,9 +1,9 @@
 //! Idents, stripping, and the numbers that bodies and regions have in a GIFT deck.
 
 use super::Expansion;
-use crate::deck::Dialect;
 use crate::deck::cards::{Content, IdentCard};
-use crate::text::{Diagnostic, Span};
+use crate::deck::{Dialect, codes};
+use crate::text::Span;
 
 impl Expansion<'_> {
     /// Gives each region its ident, and returns which are to be stripped.
@@ -15,24 +15,23 @@ impl Expansion<'_> {
                 (&card.name, Span::columns(card.line, cards.dialect.ident_columns().region));
             let warning =
                 match cards.region_names.get(name).map(|&source| idents[source].replace(card)) {
-                    None => Diagnostic::warning(format!(
-                        "there is no region {name} for this ident card"
-                    ))
-                    .with_help("correct it, or remove the card"),
-                    Some(Some(_)) => {
-                        Diagnostic::warning(format!("region {name} has a second ident card"))
-                            .with_help("this one is used; remove the other")
-                    }
+                    None => codes::IDENT
+                        .warning(format!("there is no region {name} for this ident card"))
+                        .with_help("correct it, or remove the card"),
+                    Some(Some(_)) => codes::IDENT
+                        .warning(format!("region {name} has a second ident card"))
+                        .with_help("this one is used; remove the other"),
                     Some(None)
                         if card.ident.item == 0
                             && card.ident.air == 0
                             && card.models.is_none()
                             && !card.is_stripped =>
                     {
-                        Diagnostic::warning(format!(
-                            "region {name} has neither an item code nor an air code"
-                        ))
-                        .with_help("give it one; it is taken as solid")
+                        codes::IDENT
+                            .warning(format!(
+                                "region {name} has neither an item code nor an air code"
+                            ))
+                            .with_help("give it one; it is taken as solid")
                     }
                     Some(None) => continue,
                 };
@@ -43,9 +42,9 @@ impl Expansion<'_> {
             let (entry, made) = (&cards.regions[source], self.made_regions[source].clone());
             let is_series = matches!(entry.content, Content::Copies { .. });
             if card.is_none() && !cards.idents.is_empty() && !is_series && entry.is_whole {
-                let warning =
-                    Diagnostic::warning(format!("region {} has no ident card", entry.name))
-                        .at(cards.region_span(source));
+                let warning = codes::IDENT
+                    .warning(format!("region {} has no ident card", entry.name))
+                    .at(cards.region_span(source));
                 self.diagnostics.push(warning.with_help(
                     "add one to the table after the -1 card; until then it is taken as solid",
                 ));
@@ -77,7 +76,7 @@ impl Expansion<'_> {
                 card.name,
                 made.len()
             );
-            let warning = Diagnostic::warning(message).at(Span::columns(card.line, 10..30));
+            let warning = codes::IDENT.warning(message).at(Span::columns(card.line, 10..30));
             self.diagnostics.push(warning.with_help(
                 "repeat the name and the count of the DP card; those are used meanwhile",
             ));

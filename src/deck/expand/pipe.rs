@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use crate::deck::geometry::Fault;
-use crate::deck::{Form, Kind};
+use crate::deck::{Form, Kind, Meaning, codes};
 use crate::math::tolerance;
 
 /// One section or bend.
@@ -26,8 +26,8 @@ struct Station {
     card: usize,
 }
 
-/// The pieces in order along the pipe.
-pub fn pieces(form: &Form, is_thick: bool) -> Result<Vec<Piece>, Fault> {
+/// The pieces in order along the pipe. `doubts` gets what is not as the cards suggest.
+pub fn pieces(form: &Form, is_thick: bool, doubts: &mut Vec<Fault>) -> Result<Vec<Piece>, Fault> {
     let (stations, is_closed) = stations(form);
     let count = stations.len();
     if count < 2 + usize::from(is_closed) {
@@ -79,7 +79,30 @@ pub fn pieces(form: &Form, is_thick: bool) -> Result<Vec<Piece>, Fault> {
                 card: from.card,
             })
         };
-        if index > 0 || is_closed {
+        let mut has_sphere = index > 0 || is_closed;
+        if has_sphere {
+            let arriving = (from.point - before.point).normalize();
+            let is_straight = arriving.distance(height.normalize()) < tolerance::COPLANAR_VOLUME;
+            let reaches = |end: Station| end.point.distance(from.point) < from.radius;
+            let passes_end = !is_closed && (reaches(stations[0]) || reaches(stations[count - 1]));
+            // A straight joint leaves no gap, so there a sphere that would stand out of the end is left out.
+            has_sphere = !(passes_end && is_straight);
+            let mut doubt = |code, message: &str, help: &str| {
+                doubts.push(Fault { code, ..Fault::new(message, help, from.start..from.start + 3) })
+            };
+            if passes_end && !is_straight {
+                let message = "has a bend nearer to its end than its radius, so the bend stands out past the end";
+                doubt(codes::PIPE_JOINT, message, "make the end section longer than the radius");
+            } else if form.kind == Kind::Wire && !is_straight {
+                let message = "has a sphere at this bend, where BRL-CAD would round it";
+                doubt(
+                    codes::PIPE_JOINT,
+                    message,
+                    "use RCC and TOR bodies where the bend's shape matters",
+                );
+            }
+        }
+        if has_sphere {
             let sphere = |wall: f64| Form::new(Kind::Sph, &[from.point], &[from.radius - wall]);
             add(sphere(0.0), sphere(from.wall.max(before.wall)));
         }
@@ -90,6 +113,32 @@ pub fn pieces(form: &Form, is_thick: bool) -> Result<Vec<Piece>, Fault> {
         add(section(0.0), section(across));
     }
     Ok(pieces)
+}
+
+/// A radius or wall on a pipe's cards that has no effect.
+pub fn unused_value(form: &Form, is_thick: bool) -> Option<Fault> {
+    let common = |name| form.parameters().find(|parameter| parameter.name() == name);
+    let mut lengths = form.parameters().filter(|parameter| parameter.meaning == Meaning::Length);
+    lengths.find_map(|parameter| {
+        let (name, value) = (parameter.name(), form.values[parameter.start]);
+        let is_wall = name.contains("wall");
+        let common =
+            form.values[common(if is_wall { "common wall" } else { "common radius" })?.start];
+        let (message, help) = if value != 0.0 && is_wall && !is_thick {
+            (
+                "has a wall but is not thick, so it is solid".into(),
+                "put T in column 10 to make it hollow",
+            )
+        } else if value != 0.0 && common != 0.0 && value != common {
+            (
+                format!("takes the value on its lead card in place of {name}"),
+                "make that zero to give each point its own",
+            )
+        } else {
+            return None;
+        };
+        Some(Fault { code: codes::WALL, ..Fault::new(message, help, parameter.values()) })
+    })
 }
 
 /// The points, and whether the last joins the first.

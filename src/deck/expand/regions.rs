@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::logic::{Groups, TooLarge};
 use super::{Expansion, Made};
 use crate::deck::cards::{Content, Reference, Target};
-use crate::deck::{Dialect, Kind, Region, Term};
+use crate::deck::{Dialect, Kind, Region, Term, codes};
 use crate::text::{Diagnostic, TextEdit, limits};
 
 /// Why a region was not made. There is no diagnostic if the fault is in something that it uses.
@@ -76,7 +76,7 @@ impl Expansion<'_> {
                 limits::DECK_BODIES,
                 limits::DECK_TERMS
             );
-            let error = Diagnostic::error(format!(
+            let error = codes::LIMIT.error(format!(
                 "region {} takes the deck past its limit of {limit}",
                 self.cards.regions[source].name
             ));
@@ -90,7 +90,7 @@ impl Expansion<'_> {
         let (mut all, mut is_whole) = (Groups::new(), true);
         let too_large = |TooLarge| {
             let name = &self.cards.regions[source].name;
-            let error = Diagnostic::error(format!(
+            let error = codes::LIMIT.error(format!(
                 "region {name} expands past the limit of {} OR groups",
                 limits::EXPANDED_GROUPS
             ));
@@ -138,7 +138,8 @@ impl Expansion<'_> {
     }
 
     fn report_repeat(&mut self, reference: &Reference) {
-        let note = Diagnostic::note(format!("body {} comes twice in this group", reference.name))
+        let note = codes::REPEATED_TERM
+            .note(format!("body {} comes twice in this group", reference.name))
             .at(reference.span);
         self.diagnostics.push(
             note.with_fix("Remove the repeat", vec![TextEdit::new(reference.span, " ".repeat(5))]),
@@ -179,7 +180,7 @@ impl Expansion<'_> {
         let bodies = match target {
             Target::Interior if is_thin_pipe => outer,
             Target::Shell | Target::Interior if inner.is_empty() => {
-                let error = Diagnostic::error(format!(
+                let error = codes::BAD_REFERENCE.error(format!(
                     "body {} is not thick, so it has no shell or interior",
                     self.cards.bodies[body].name
                 ));
@@ -229,17 +230,19 @@ impl Expansion<'_> {
             Some(&source) if source < self.made_regions.len() => {
                 return Ok(self.made_regions[source].clone());
             }
-            Some(_) => Diagnostic::error(format!("region {name} is not defined before this one"))
+            Some(_) => codes::BAD_REFERENCE
+                .error(format!("region {name} is not defined before this one"))
                 .with_help("move its card above this one"),
-            None if reference.target == Target::Region => {
-                Diagnostic::error(format!("there is no region {name}")).with_help("check the name")
-            }
-            None => Diagnostic::error(format!(
-                "body {name} is missing: there is no body{} of that {}",
-                if may_be_region { " or region" } else { "" },
-                if is_britl { "name" } else { "number" }
-            ))
-            .with_help("correct the reference, or add the body to the body table"),
+            None if reference.target == Target::Region => codes::BAD_REFERENCE
+                .error(format!("there is no region {name}"))
+                .with_help("check the name"),
+            None => codes::BAD_REFERENCE
+                .error(format!(
+                    "body {name} is missing: there is no body{} of that {}",
+                    if may_be_region { " or region" } else { "" },
+                    if is_britl { "name" } else { "number" }
+                ))
+                .with_help("correct the reference, or add the body to the body table"),
         };
         Err(Some(error.at(reference.span)))
     }

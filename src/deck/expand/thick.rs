@@ -4,7 +4,7 @@ use glam::{DMat3, DVec3};
 
 use crate::deck::geometry::Fault;
 use crate::deck::{Form, Kind};
-use crate::math::{Aabb, Plane};
+use crate::math::{Aabb, Plane, tolerance};
 use crate::solid::shapes::{face_plane, face_points};
 
 /// Where the first three planes that are not nearly parallel meet.
@@ -14,7 +14,7 @@ pub fn meeting_point(planes: &[Plane]) -> Option<DVec3> {
     });
     triples.find_map(|[a, b, c]| {
         let normals = DMat3::from_cols(a.normal, b.normal, c.normal).transpose();
-        (normals.determinant().abs() > 1e-6)
+        (normals.determinant().abs() > tolerance::COPLANAR_VOLUME)
             .then(|| normals.inverse() * DVec3::new(a.offset, b.offset, c.offset))
     })
 }
@@ -140,7 +140,11 @@ fn shrunk_cone(outer: &Form, walls: &[f64]) -> Option<Form> {
         if radius(0, from) < 0.0 { from = apex } else { to = apex }
     }
     let [low, high] = [from, to].map(|share| [0, 1].map(|axis| radius(axis, share)));
-    if from >= to || low.into_iter().chain(high).any(|radius| radius < -1e-12 * base[0].max(top[0]))
+    if from >= to
+        || low
+            .into_iter()
+            .chain(high)
+            .any(|radius| radius < -tolerance::BODY_ARITHMETIC * base[0].max(top[0]))
     {
         return None;
     }
@@ -171,7 +175,8 @@ pub fn shrunk_arb(outer: &Form, walls: &[f64]) -> Option<Form> {
             .map(|plane| if plane.distance(middle) > 0.0 { plane.flipped() } else { plane })?;
         Some((points, Plane { offset: plane.offset - wall, ..plane }))
     });
-    let (moved, slack): (Vec<_>, _) = (moved.collect(), 1e-9 * Aabb::from_points(used).diagonal());
+    let (moved, slack): (Vec<_>, _) =
+        (moved.collect(), tolerance::ON_BODY_FACE * Aabb::from_points(used).diagonal());
     let mut inner = outer.clone();
     for (index, corner) in corners.iter().enumerate() {
         let (own, others): (Vec<_>, Vec<_>) =

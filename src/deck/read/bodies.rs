@@ -4,7 +4,7 @@ use super::{Reader, parse_integer, wrong_count};
 use crate::deck::cards::{BodyCards, Role};
 use crate::deck::dialect::VALUES;
 use crate::deck::form::Row;
-use crate::deck::{Dialect, Kind};
+use crate::deck::{Dialect, Kind, codes};
 use crate::text::{Card, Diagnostic, Span};
 
 const NO_VALUES: Row = Row { count: 0, is_packed: false };
@@ -62,7 +62,7 @@ impl<'a> Reader<'a> {
         });
         let present = present.count();
         if present < count {
-            let error = Diagnostic::error(format!(
+            let error = codes::WRONG_COUNT.error(format!(
                 "the count of enclosing RPPs is {count}, but the deck has {present}"
             ));
             self.report(wrong_count(error, count_card, 0..10, present));
@@ -75,9 +75,8 @@ impl<'a> Reader<'a> {
                 self.cards.enclosures += 1;
                 self.body(number.to_string(), Some(Kind::Rpp), vec![card]);
             } else if number == 1 {
-                let note = Diagnostic::note(
-                    "enclosing RPPs only bound the rays of GIFT, and are not read as bodies",
-                );
+                let note = codes::NOT_READ
+                    .note("enclosing RPPs only bound the rays of GIFT, and are not read as bodies");
                 self.report(note.at(Span::line(card.line)));
             }
         }
@@ -96,7 +95,7 @@ impl<'a> Reader<'a> {
             {
                 self.take(Role::Other);
                 let error =
-                    Diagnostic::error("this card belongs to no body").at(Span::line(card.line));
+                    codes::SYNTAX.error("this card belongs to no body").at(Span::line(card.line));
                 let columns = dialect.body_type();
                 self.report(error.with_help(format!(
                     "give it a type in columns {}-{}, or remove it",
@@ -135,7 +134,7 @@ impl<'a> Reader<'a> {
             && !self.cards.body_names.contains_key(&previous.to_string())
         {
             let warning =
-                Diagnostic::warning(format!("body {previous} follows body {}", expected - 1));
+                codes::NUMBERING.warning(format!("body {previous} follows body {}", expected - 1));
             self.report(
                 warning
                     .at(card.span(columns))
@@ -224,12 +223,12 @@ impl<'a> Reader<'a> {
     /// Gives a name to the body that is about to be added.
     fn claim_name(&mut self, name: &str) -> Result<(), Diagnostic> {
         if name.is_empty() {
-            let error = Diagnostic::error("this body has no name");
+            let error = codes::CARD_NAME.error("this body has no name");
             return Err(error.with_help("give it one in columns 1-3"));
         } else if let Some(other) = self.cards.body_named(name) {
             let line = self.cards.bodies[other].lines[0] + 1;
             let error =
-                Diagnostic::error(format!("there is already a body {name}, on line {line}"));
+                codes::CARD_NAME.error(format!("there is already a body {name}, on line {line}"));
             return Err(error.with_help("give each body a name or number of its own"));
         }
         self.cards.body_names.insert(name.into(), self.cards.bodies.len());
@@ -245,7 +244,7 @@ impl<'a> Reader<'a> {
         } else {
             format!("the types are {}", Kind::names().collect::<Vec<_>>().join(", "))
         };
-        let error = Diagnostic::error(format!("`{field}` is not a type of body"));
+        let error = codes::BODY_TYPE.error(format!("`{field}` is not a type of body"));
         error.at(lead.span(columns)).with_help(help)
     }
 }

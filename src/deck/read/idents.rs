@@ -2,8 +2,8 @@
 
 use super::{Reader, parse_integer};
 use crate::deck::cards::{FirstNumbers, IdentCard, Role};
-use crate::deck::{Dialect, Ident};
-use crate::text::{Card, Diagnostic, Span};
+use crate::deck::{Dialect, Ident, codes};
+use crate::text::{Card, Span};
 
 impl Reader<'_> {
     pub(super) fn ident_name(&self, card: Card) -> Option<String> {
@@ -21,6 +21,7 @@ impl Reader<'_> {
         if self.dialect == Dialect::Gift4 && self.peek().is_none() {
             self.cards.table_ends.idents += 1;
         }
+        let mut has_boxes = false;
         while let Some(card) = self.peek() {
             let name = self.ident_name(card);
             let follows_blank = card.line > self.next_line && !self.cards.idents.is_empty();
@@ -35,7 +36,11 @@ impl Reader<'_> {
                 && self.cards.idents.is_empty()
                 && card.columns(10..40).matches('.').count() > 2
             {
-                // A region's bounding box, which only speeds up GIFT's rays.
+                if !std::mem::replace(&mut has_boxes, true) {
+                    let message =
+                        "the boxes round regions only speed up GIFT's rays, and are not read";
+                    self.report(codes::NOT_READ.note(message).at(Span::line(card.line)));
+                }
                 self.take(Role::Other);
             } else {
                 self.take(Role::Ident);
@@ -65,7 +70,8 @@ impl Reader<'_> {
         let [body, region] = [0..10, 10..20].map(|columns| {
             let number = self.integer(card, columns.clone()).unwrap_or(1);
             if !(0..100_000).contains(&number) {
-                let error = Diagnostic::error(format!("numbering cannot start at {number}"))
+                let error = codes::BAD_NUMBER
+                    .error(format!("numbering cannot start at {number}"))
                     .at(card.span(columns));
                 self.report(error.with_help("start from a number between 1 and 99999"));
             }
@@ -85,7 +91,8 @@ impl Reader<'_> {
             && (!["", "MOD", "DUP"].contains(&tag.as_str())
                 || !["", "ST"].contains(&strip.as_str()))
         {
-            let error = Diagnostic::error(format!("`{}` is not a tag", card.field(0..5)))
+            let error = codes::SYNTAX
+                .error(format!("`{}` is not a tag", card.field(0..5)))
                 .at(Span::columns(card.line, 0..5));
             self.report(error.with_help(
                 "columns 1-3 hold MOD, DUP or blanks, 4-5 ST or blanks, and 8-10 the region's name",
@@ -98,7 +105,8 @@ impl Reader<'_> {
             (ident.item, ident.air) = (self.integer(card, columns.item).unwrap_or(0), second);
         }
         let codes = [columns.material.clone(), columns.line_of_sight.clone()];
-        let mut description = columns.description;
+        // A description that starts before its columns is kept whole.
+        let mut description = columns.description.start.min(30)..columns.description.end;
         if self.dialect == Dialect::Gift5 {
             [ident.material, ident.line_of_sight] =
                 codes.map(|columns| self.integer(card, columns));

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use crate::deck::codes;
 use crate::text::{Card, Diagnostic, Span, TextEdit, expand_tabs};
 
 /// Fields end before this column in every dialect, and sequence numbers start at it.
@@ -60,7 +61,8 @@ impl Line<'_> {
     /// The error for a tab before `text_column`, where free text starts.
     pub fn tab_error(&self, text_column: usize) -> Option<Diagnostic> {
         let column = self.tab.filter(|&column| column < text_column)?;
-        let error = Diagnostic::error("a tab in a fixed-column card leaves its columns in doubt");
+        let error =
+            codes::WRONG_COLUMNS.error("a tab in a fixed-column card leaves its columns in doubt");
         let help = "replace the tab with blanks, so that each value lies in its own columns";
         let edit = TextEdit::new(Span::line(self.number), self.text.as_ref());
         Some(

@@ -5,6 +5,7 @@ mod bodies;
 mod fields;
 mod idents;
 mod lines;
+mod media;
 mod recognise;
 mod regions;
 mod values;
@@ -13,10 +14,10 @@ use std::ops::Range;
 
 use super::cards::Role;
 use super::dialect::{VALUES, parse_unit};
-use super::{Cards, Dialect};
+use super::{Cards, Dialect, codes};
 use crate::text::{Card, Diagnostic, Severity, Span, TextEdit, limits};
 pub(super) use bodies::has_point;
-pub(super) use fields::{LARGEST, parse_integer, straddle};
+pub(super) use fields::{LARGEST, is_fortran_only, parse_integer, straddle};
 use lines::Line;
 pub(super) use lines::is_comment;
 pub use recognise::recognise;
@@ -38,13 +39,13 @@ pub fn read(text: &str, dialect: Dialect) -> (Cards, Vec<Diagnostic>) {
     let role = |line: &str| if is_comment(line) { Role::Comment } else { Role::Other };
     if text.bytes().filter(|&byte| byte == b'\n').count() > limits::DECK_CARDS {
         let error =
-            Diagnostic::error(format!("the deck has more than {} lines", limits::DECK_CARDS));
+            codes::LIMIT.error(format!("the deck has more than {} lines", limits::DECK_CARDS));
         return (cards, vec![error.at(Span::line(0)).with_help("split it into several decks")]);
     }
     cards.roles = text.split_terminator('\n').map(role).collect();
     let lines: Vec<Line> = lines::significant(text).collect();
     if lines.is_empty() {
-        let error = Diagnostic::error("the deck is empty").at(Span::line(0));
+        let error = codes::EMPTY_FILE.error("the deck is empty").at(Span::line(0));
         return (
             cards,
             vec![error.with_help("it needs a title card, a count card, bodies and regions")],
@@ -58,6 +59,8 @@ pub fn read(text: &str, dialect: Dialect) -> (Cards, Vec<Diagnostic>) {
     if dialect != Dialect::Morse {
         reader.idents();
         reader.note_unread();
+    } else if !reader.cards.regions.is_empty() {
+        reader.media();
     }
     if let Some(card) = counts.filter(|_| reader.errors <= limits::DECK_ERRORS) {
         reader.check_counts(card);
@@ -101,7 +104,10 @@ impl<'a> Reader<'a> {
             card.text.trim().parse::<i64>().is_ok() || card.text.trim().eq_ignore_ascii_case("END")
         };
         if let Some(card) = self.rest.iter().map(Line::card).find(|card| !ends_table(card)) {
-            let note = Diagnostic::note(
+            let has_body =
+                self.rest.iter().any(|line| bodies::kind_on(line.card(), self.dialect).is_some());
+            let note = codes::NOT_READ.at_level(
+                if has_body { Severity::Warning } else { Severity::Note },
                 "the ident table has ended, so the cards from here on are not read",
             );
             self.report(note.at(Span::line(card.line)).with_help("if they belong to the deck, check the region's number on this card and the one before"));
@@ -118,7 +124,7 @@ impl<'a> Reader<'a> {
 
     fn give_up(&mut self, message: String, help: &str) {
         self.diagnostics
-            .push(Diagnostic::error(message).at(Span::line(self.next_line - 1)).with_help(help));
+            .push(codes::LIMIT.error(message).at(Span::line(self.next_line - 1)).with_help(help));
         (self.rest, self.errors) = (&[], limits::DECK_ERRORS + 1);
     }
 
@@ -150,10 +156,20 @@ impl<'a> Reader<'a> {
             let card = self.take(Role::Title)?;
             self.cards.unit = parse_unit(card.field(0..2)).filter(|_| card.field(2..3).is_empty());
             self.cards.title = card.field(self.cards.unit.map_or(0, |_| 2)..usize::MAX).into();
+            if ["yd", "mi", "dm", "nm"]
+                .iter()
+                .any(|unit| card.field(0..3).eq_ignore_ascii_case(unit))
+            {
+                let message =
+                    format!("the unit `{}` is not read, so the deck has none", card.field(0..3));
+                let warning = codes::NOT_READ.warning(message).at(card.span(0..2));
+                self.report(warning.with_help("the units are in, ft, um, mm, cm, m and km"));
+            }
         }
         if self.peek().is_none_or(is_body) {
-            let error =
-                Diagnostic::error("the count card is missing").at(Span::line(self.next_line));
+            let error = codes::CARD_MISSING
+                .error("the count card is missing")
+                .at(Span::line(self.next_line));
             let blank = vec![TextEdit::new(
                 Span::lines(self.next_line..self.next_line),
                 format!("{:>1$}\n", 0, dialect.count_columns()[1].end),
@@ -187,7 +203,8 @@ impl<'a> Reader<'a> {
             // BRL-CAD reads a v4 deck without its counts, so some decks leave them out.
             let severity = if stated == 0 { Severity::Warning } else { Severity::Error };
             let message = format!("the count of {what} is {stated}, but the deck has {found}");
-            self.report(wrong_count(Diagnostic::new(severity, message), card, columns, found));
+            let wrong = codes::WRONG_COUNT.at_level(severity, message);
+            self.report(wrong_count(wrong, card, columns, found));
         }
     }
 }

@@ -1,8 +1,9 @@
 //! Telling a deck, and its dialect, by its content.
 
-use super::bodies::kind_on;
+use super::bodies::{is_table_end, kind_on};
 use super::lines::{Line, significant};
 use super::parse_integer;
+use crate::deck::dialect::value_columns;
 use crate::deck::{Dialect, Kind};
 use crate::text::{Card, parse_real};
 
@@ -15,29 +16,41 @@ pub fn is_count_card(card: Card, dialect: Dialect) -> bool {
     is_digits && dialect.count_columns().into_iter().any(|columns| !card.field(columns).is_empty())
 }
 
-/// The dialect is told by the column where the first body's type starts.
+/// The dialect is told by the column where the first body's type starts. One card that looks like a body's is not enough:
+/// there must also be a count card before it, or a second body or the end of a table after it.
 pub fn recognise(text: &str) -> Option<Dialect> {
     let heading: Vec<Line> = significant(text).take(HEADING_CARDS).collect();
-    let dialect = heading.iter().enumerate().find_map(|(rank, line)| {
-        let card = line.card();
-        let starts_here = |&dialect: &Dialect| {
-            let first = dialect.body_type().start;
-            let is_in_place = !card.field(first..first + 1).is_empty() || dialect == Dialect::Gift5;
-            kind_on(card, dialect).is_some() && is_in_place
-        };
-        let mut values = (10..70)
-            .step_by(10)
-            .map(|start| card.field(start..start + 10))
-            .filter(|field| !field.is_empty());
-        // A title may happen to hold a body's name.
-        let has_values = values.any(|field| parse_real(field).is_ok())
-            && (rank > 0 || card.text.matches('.').count() > 2);
-        [Dialect::Gift5, Dialect::Gift4, Dialect::Morse]
-            .into_iter()
-            .find(starts_here)
-            .filter(|_| has_values)
+    // FLUKA's input holds such cards among many of its own.
+    if heading.iter().any(|line| line.card().field(0..8).eq_ignore_ascii_case("GEOBEGIN")) {
+        return None;
+    }
+    let (rank, dialect) = heading.iter().enumerate().find_map(|(rank, line)| {
+        let mut dialects = [Dialect::Gift5, Dialect::Gift4, Dialect::Morse].into_iter();
+        // A title may happen to hold a body's type.
+        let may_be_body = rank > 0 || line.text.matches('.').count() > 2;
+        Some((rank, dialects.find(|&dialect| may_be_body && is_body_card(line.card(), dialect))?))
     })?;
-    Some(if dialect == Dialect::Gift4 && is_britl(text) { Dialect::Britl } else { dialect })
+    let has_counts = dialect != Dialect::Morse
+        && heading[..rank].iter().any(|line| is_count_card(line.card(), dialect));
+    let confirms =
+        |line: Line| is_body_card(line.card(), dialect) || is_table_end(line.card(), dialect);
+    (has_counts || significant(text).skip(rank + 1).any(confirms))
+        .then(|| if dialect == Dialect::Gift4 && is_britl(text) { Dialect::Britl } else { dialect })
+}
+
+/// Whether a card has a body's type and number in their columns, and numbers in at least half of the fields that it fills.
+fn is_body_card(card: Card, dialect: Dialect) -> bool {
+    let first = dialect.body_type().start;
+    let is_in_place = !card.field(first..first + 1).is_empty() || dialect == Dialect::Gift5;
+    // BRITL has names where version 4 has numbers.
+    let has_number =
+        dialect == Dialect::Gift4 || parse_integer(card.columns(dialect.body_name())).is_some();
+    let fields =
+        || (0..6).map(|index| card.field(value_columns(index))).filter(|field| !field.is_empty());
+    let has_values = || {
+        2 * fields().filter(|field| parse_real(field).is_ok()).count() >= fields().count().max(1)
+    };
+    kind_on(card, dialect).is_some() && is_in_place && has_number && has_values()
 }
 
 /// Whether a deck in the layout of version 4 has anything that only BRITL reads.

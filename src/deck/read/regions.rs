@@ -3,11 +3,30 @@
 use glam::DVec3;
 
 use super::bodies::{has_point, is_table_end};
+use super::values::split_number;
 use super::{Reader, parse_integer};
-use crate::deck::Dialect;
 use crate::deck::cards::{Content, Reference, RegionCards, Role, Target};
 use crate::deck::dialect::{REFERENCES_PER_CARD, value_columns};
+use crate::deck::{Dialect, codes};
 use crate::text::{Card, Diagnostic, Span, TextEdit};
+
+/// What a reference does to those before it. BRL-CAD gives one that names a region the operation of the field before.
+#[derive(Clone, Copy, PartialEq)]
+enum Operation {
+    Union,
+    Intersection,
+    Subtraction,
+}
+
+impl Operation {
+    fn of(starts_group: bool, inside: bool) -> Self {
+        match (starts_group, inside) {
+            (true, _) => Self::Union,
+            (_, true) => Self::Intersection,
+            _ => Self::Subtraction,
+        }
+    }
+}
 
 /// One field of a region card: whether it starts a new group, and what it names, if anything.
 pub fn parse_reference(
@@ -31,9 +50,10 @@ pub fn parse_reference(
         || starts_group
         || is_negated
         || names_region
-        || (dialect == Dialect::Britl && is("DP")))
+        || (dialect == Dialect::Britl && index == 0 && is("DP") && !card.field(0..5).is_empty()))
     {
-        let error = Diagnostic::error(format!("`{operator}` is not an operator"))
+        let error = codes::SYNTAX
+            .error(format!("`{operator}` is not an operator"))
             .at(card.span(operator_columns.clone()));
         let (operator, name) = (operator_columns.start + 1, columns.start + 1);
         return Err(error.with_help(format!(
@@ -50,7 +70,7 @@ pub fn parse_reference(
         let (first, last) = (columns.start + 1, columns.end);
         let help =
             format!("columns {first}-{last} must hold one, with a minus if the body is subtracted");
-        Diagnostic::error(format!("`{field}` is not a body number")).at(span).with_help(help)
+        codes::BAD_NUMBER.error(format!("`{field}` is not a body number")).at(span).with_help(help)
     })?;
     let reference = || Reference {
         name: number.abs().to_string(),
@@ -74,7 +94,8 @@ fn named_reference(field: &str, span: Span) -> Result<Option<Reference>, Diagnos
         _ => {
             let help = "write a sign, then S for a shell, I for an interior or a blank, \
                         then a name of three characters";
-            return Err(Diagnostic::error(format!("`{field}` is not a reference"))
+            return Err(codes::SYNTAX
+                .error(format!("`{field}` is not a reference"))
                 .at(span)
                 .with_help(help));
         }
@@ -98,9 +119,9 @@ impl<'a> Reader<'a> {
             self.check_size(self.cards.regions.len(), "regions");
         }
         let (word, line) = (if dialect == Dialect::Morse { "END" } else { "-1" }, self.next_line);
-        let error =
-            Diagnostic::error(format!("the {word} card that ends the region table is missing"))
-                .at(Span::line(line.saturating_sub(1)));
+        let error = codes::CARD_MISSING
+            .error(format!("the {word} card that ends the region table is missing"))
+            .at(Span::line(line.saturating_sub(1)));
         let fix = vec![TextEdit::new(Span::lines(line..line), format!("{word:>5}\n"))];
         self.report(
             error
@@ -139,12 +160,13 @@ impl<'a> Reader<'a> {
         };
         if self.is_continuation(lead) || name.starts_with('-') {
             self.report(
-                Diagnostic::error("this region has no number or name")
+                codes::CARD_NAME
+                    .error("this region has no number or name")
                     .at(span)
                     .with_help("give it one, ending in column 5"),
             );
         } else if let Some(&other) = self.cards.region_names.get(&name) {
-            let error = Diagnostic::error(format!(
+            let error = codes::CARD_NAME.error(format!(
                 "there is already a region {name}, on line {}",
                 self.cards.regions[other].line + 1
             ));
@@ -173,6 +195,7 @@ impl<'a> Reader<'a> {
     fn groups(&mut self, lead: Card<'a>) -> Content {
         let (mut groups, mut next, mut is_new) = (Vec::<Vec<Reference>>::new(), Some(lead), true);
         while let Some(card) = next {
+            let mut imported = Operation::Union;
             for index in 0..REFERENCES_PER_CARD {
                 let (starts_group, reference) = parse_reference(card, index, self.dialect)
                     .unwrap_or_else(|error| {
@@ -180,14 +203,23 @@ impl<'a> Reader<'a> {
                         (false, None)
                     });
                 is_new |= starts_group;
-                match (reference, groups.last_mut()) {
-                    (None, _) => continue,
-                    (Some(reference), Some(group)) if !is_new => group.push(reference),
-                    (Some(reference), _) => groups.push(vec![reference]),
+                let Some(reference) = reference else { continue };
+                if reference.target != Target::Region {
+                    imported = Operation::of(starts_group, reference.inside);
+                }
+                let meant = Operation::of(is_new, reference.inside);
+                if (imported != meant && !groups.is_empty())
+                    || (!reference.inside && (is_new || reference.target == Target::Region))
+                {
+                    self.misread(&reference, imported);
+                }
+                match groups.last_mut() {
+                    Some(group) if !is_new => group.push(reference),
+                    _ => groups.push(vec![reference]),
                 }
                 is_new = false;
             }
-            self.check_comment(card);
+            self.check_margins(card);
             next = self.peek().filter(|&card| {
                 self.is_continuation(card)
                     && !is_table_end(card, self.dialect)
@@ -198,16 +230,75 @@ impl<'a> Reader<'a> {
         Content::Groups(groups)
     }
 
-    /// A tenth reference on a card stands where the comment starts, and would be lost without a word.
-    fn check_comment(&mut self, card: Card) {
-        let start = self.dialect.region_comment();
-        let field = card.field(start..start + 7);
-        let name = ["-", "OR ", "or "].into_iter().find_map(|sign| field.strip_prefix(sign));
-        if name.is_some_and(|name| self.cards.body_named(&name.trim().to_uppercase()).is_some()) {
-            let warning = Diagnostic::warning(format!("`{field}` is read as a comment"));
-            let help = "a card holds nine references; go on in a new card with columns 1-5 blank";
+    /// Marks a reference that BRL-CAD takes otherwise. One that names a region may have been written for BRL-CAD's way.
+    fn misread(&mut self, reference: &Reference, imported: Operation) {
+        self.cards.misread_by_brlcad.get_or_insert(reference.span.start.line);
+        if reference.target == Target::Region {
+            let what = match imported {
+                _ if !reference.inside => "finds no region for this reference",
+                Operation::Union => "takes this reference as a union",
+                Operation::Intersection => "takes this reference as an intersection",
+                Operation::Subtraction => "takes this reference as a subtraction",
+            };
+            let warning = codes::BRLCAD_DIFFERS
+                .warning(format!("BRL-CAD {what}, which is not how it is read here"));
+            let help = "here `rg` intersects, `og` starts a group and a minus subtracts; name the region's bodies to leave no doubt";
+            self.report(warning.at(reference.span).with_help(help));
+        }
+    }
+
+    /// A reference before a card's first field or after its ninth would be lost without a word.
+    fn check_margins(&mut self, card: Card) {
+        let (before, start) =
+            (5..self.dialect.reference_columns(0)[0].start, self.dialect.region_comment());
+        let (text, help) = (
+            card.field(before.clone()),
+            "a card holds nine references of seven columns; go on in a new card with columns 1-5 blank",
+        );
+        // MORSE has a count of neighbours there.
+        if !text.bytes().all(|byte| byte.is_ascii_digit() && self.dialect == Dialect::Morse) {
+            let warning = codes::WRONG_COLUMNS
+                .warning(format!("`{text}` stands before the first reference, and is not read"));
+            self.report(warning.at(card.span(before)).with_help(help));
+        }
+        if self.has_tenth_reference(card) {
+            let warning = codes::WRONG_COLUMNS
+                .warning(format!("`{}` is read as a comment", card.field(start..usize::MAX)));
             self.report(warning.at(card.span(start..start + 7)).with_help(help));
         }
+    }
+
+    /// Whether a card's comment starts with a body or region, and is marked as a reference by an operator, by a sign, by
+    /// ending where a tenth field would, or by being all that follows nine others.
+    fn has_tenth_reference(&self, card: Card) -> bool {
+        let start = self.dialect.region_comment();
+        let comment = card.field(start..usize::MAX).to_uppercase();
+        let is_name = |name: &str| {
+            let number = name.trim_end_matches('.').trim_start_matches('0');
+            let is_known = |name| {
+                self.cards.body_names.contains_key(name)
+                    || self.cards.region_names.contains_key(name)
+            };
+            is_known(name) || is_known(number)
+        };
+        let is_full = !card.field(start - 5..start).is_empty();
+        let is_in_place = !card.field(start + 6..start + 7).is_empty()
+            && card.field(start + 7..start + 8).is_empty();
+        ["", "OR", "NN", "NR", "RG", "OG"]
+            .into_iter()
+            .filter_map(|operator| comment.strip_prefix(operator))
+            .any(|signed| {
+                let rest = signed.trim_start().trim_start_matches(['+', '-']).trim_start();
+                let unprefixed =
+                    rest.strip_prefix(['S', 'I']).filter(|_| self.dialect == Dialect::Britl);
+                [Some(rest), unprefixed].into_iter().flatten().any(|words| {
+                    let (name, more) =
+                        words.trim_start().split_once(' ').unwrap_or((words.trim_start(), ""));
+                    let is_alone = more.is_empty() || more.starts_with([' ', '-', '+']);
+                    is_name(name)
+                        && (rest.len() < comment.len() || (is_alone && (is_full || is_in_place)))
+                })
+            })
     }
 
     fn copies(&mut self, lead: Card<'a>) -> Option<Content> {
@@ -215,6 +306,17 @@ impl<'a> Reader<'a> {
             .map_err(|error| self.report(error))
             .ok()
             .and_then(|field| field.1);
+        let (others, is_signed) = (
+            13..self.dialect.region_comment(),
+            first.as_ref().is_some_and(|first| !first.inside || first.target != Target::Whole),
+        );
+        if is_signed || !lead.field(others.clone()).is_empty() {
+            let warning = codes::WRONG_COLUMNS
+                .warning("a DP card takes one plain name, and the rest is not read");
+            let help =
+                "give the number of regions on the next card, and start a comment in column 70";
+            self.report(warning.at(lead.span(8..others.end)).with_help(help));
+        }
         let is_count =
             |card: &Card| parse_integer(card.columns(0..5)).is_some_and(|count| count > 0);
         let count = self
@@ -230,6 +332,7 @@ impl<'a> Reader<'a> {
             self.take(Role::CopyPair);
             let values: [f64; 6] =
                 std::array::from_fn(|index| self.real(card, value_columns(index)).unwrap_or(0.0));
+            split_number(card, self.dialect).into_iter().for_each(|warning| self.report(warning));
             pairs.push([DVec3::from_slice(&values), DVec3::from_slice(&values[3..])]);
         }
         let lacking = match (first, count, <[_; 4]>::try_from(pairs)) {
@@ -243,7 +346,8 @@ impl<'a> Reader<'a> {
         let help = "a DP card names a region in columns 11-13; next come a count in columns 1-5 \
                     and four cards, each with a point and its image";
         self.report(
-            Diagnostic::error(format!("{lacking} is missing from this DP"))
+            codes::CARD_MISSING
+                .error(format!("{lacking} is missing from this DP"))
                 .at(lead.span(6..13))
                 .with_help(help),
         );

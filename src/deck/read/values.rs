@@ -5,9 +5,9 @@ use std::ops::Range;
 use super::{Reader, parse_integer, straddle};
 use crate::deck::cards::Role;
 use crate::deck::dialect::{VALUES, value_columns};
-use crate::deck::form::rows_of;
+use crate::deck::form::{Row, rows_of};
 use crate::deck::number::real_field;
-use crate::deck::{Dialect, Form, Kind, Meaning};
+use crate::deck::{Dialect, Form, Kind, Meaning, codes};
 use crate::text::{Card, Diagnostic, TextEdit, limits, parse_real};
 
 /// An ARB's face codes come after its four cards of corners.
@@ -23,7 +23,8 @@ impl Reader<'_> {
             count.map(|count| count as f64).ok_or_else(|| {
                 let help =
                     format!("this field says how many points or planes the {} has", kind.name());
-                Diagnostic::error(format!("`{field}` is not a count from {least} to {most}"))
+                codes::BAD_NUMBER
+                    .error(format!("`{field}` is not a count from {least} to {most}"))
                     .at(lead.span(columns))
                     .with_help(help)
             })
@@ -74,7 +75,7 @@ impl Reader<'_> {
         let (kind, lead) = (head.kind, cards[0]);
         let (wall_count, needed) = (self.wall_count(&head, lead), self.cards_needed(&head, lead));
         if self.is_thick(lead) && wall_count.is_none() {
-            let error = Diagnostic::error(format!("{} {name} cannot be thick", kind.name()));
+            let error = codes::BAD_BODY.error(format!("{} {name} cannot be thick", kind.name()));
             let help = "remove the T and its thickness card, and subtract a second body";
             self.report(error.at(lead.span(9..10)).with_help(help));
         }
@@ -88,7 +89,8 @@ impl Reader<'_> {
             missing => format!("{missing} cards are"),
         };
         let walls = if needed > head.card_count() { ", with its thicknesses last" } else { "" };
-        let error = Diagnostic::error(format!("{lacks} missing from {} {name}", kind.name()));
+        let error =
+            codes::CARD_MISSING.error(format!("{lacks} missing from {} {name}", kind.name()));
         self.report(
             error.at(lead.span(0..10)).with_help(format!("it needs {needed} cards{walls}")),
         );
@@ -122,14 +124,23 @@ impl Reader<'_> {
                 }
                 values.push(value);
             }
-            if let Some(columns) = straddle(card, self.dialect).filter(|_| self.errors == errors) {
+            if self.errors > errors {
+                continue;
+            } else if let Some(warning) = split_number(card, self.dialect) {
                 // A point added to one of the parts would only hide the fault.
                 mends.retain(|edit| edit.span.start.line != card.line);
-                self.report(split_number(card, columns));
+                self.report(warning);
+            } else if let Some(columns) = self.unread(card, cards[0], row) {
+                let (text, kind) = (card.field(columns.clone()), head.kind.name());
+                let warning = codes::WRONG_COLUMNS
+                    .warning(format!("`{text}` is in no field of this {kind}, and is not read"));
+                let help =
+                    "check the body's type, the order of its cards, and the columns of its values";
+                self.report(warning.at(card.span(columns)).with_help(help));
             }
         }
         if let Some(span) = mends.first().map(|edit| edit.span) {
-            let warning = Diagnostic::warning(
+            let warning = codes::NO_DECIMAL_POINT.warning(
                 "a value with no decimal point is read as a whole number, but GIFT would supply decimals",
             );
             self.report(warning.at(span).with_fix("Add the decimal point", mends));
@@ -137,26 +148,54 @@ impl Reader<'_> {
         values
     }
 
+    /// The columns of something on a body's card that no field takes: a value too many, or text before the first.
+    fn unread(&self, card: Card, lead: Card, row: Row) -> Option<Range<usize>> {
+        let (name, kind) = (self.dialect.body_name(), self.dialect.body_type());
+        let is_lead = card.line == lead.line;
+        let margin = if is_lead { name.end.max(kind.end) } else { 0 }..VALUES.start;
+        let text = card.field(margin.clone());
+        let is_label = || {
+            [name, margin.clone()]
+                .into_iter()
+                .any(|columns| lead.field(columns).eq_ignore_ascii_case(text))
+        };
+        if !(text.is_empty() || if is_lead { self.is_thick(lead) } else { is_label() }) {
+            return Some(margin);
+        }
+        // Real decks fill unused fields with zeros, lone points and remarks.
+        let mut unused = row.unused_columns().step_by(10).map(|start| start..start + 10);
+        unused.find(|columns| {
+            parse_real(card.columns(columns.clone())).is_ok_and(|value| value != 0.0)
+        })
+    }
+
     /// Programs differ on the columns of an ARB's face codes, so they are taken as words.
     fn face_codes(&mut self, card: Card) -> [f64; 6] {
         let mut codes = [0.0; 6];
-        for (code, word) in codes.iter_mut().zip(card.columns(VALUES).split_whitespace()) {
-            let is_face = |code: &i64| (0..=8888).contains(code) && !word.contains('9');
-            if let Some(read) = parse_integer(word).filter(is_face) {
+        for (place, word) in card.columns(VALUES).split_whitespace().enumerate() {
+            let corners = ('1'..='8').filter(|&corner| word.contains(corner)).count();
+            let is_face = |&code: &i64| {
+                code == 0 || ((0..=8888).contains(&code) && !word.contains('9') && corners >= 3)
+            };
+            if let Some((read, code)) =
+                parse_integer(word).filter(is_face).zip(codes.get_mut(place))
+            {
                 *code = read as f64;
                 continue;
             }
-            let error = Diagnostic::error(format!("`{word}` is not a face code"));
-            let help = "a face is up to four corner numbers, from 1 to 8, run together: 1234.";
+            let error = codes::BAD_NUMBER.error(format!("`{word}` is not a face code"));
+            let help = "each of up to six faces is three or four corner numbers, from 1 to 8, run together: 1234.";
             self.report(error.at(card.span(VALUES)).with_help(help));
         }
         codes
     }
 }
 
-fn split_number(card: Card, columns: Range<usize>) -> Diagnostic {
+/// The warning for a number that lies across the edge of a field.
+pub(super) fn split_number(card: Card, dialect: Dialect) -> Option<Diagnostic> {
+    let columns = straddle(card, dialect)?;
     let (word, edge) = (card.field(columns.clone()), (columns.start + 1).next_multiple_of(10));
-    Diagnostic::warning(format!("`{word}` is cut in two by the end of a field at column {edge}"))
-        .at(card.span(columns))
-        .with_help("move it into one field: columns 11-20, 21-30, and so on to 70")
+    let message = format!("`{word}` is cut in two by the end of a field at column {edge}");
+    let help = "move it into one field: columns 11-20, 21-30, and so on to 70";
+    Some(codes::WRONG_COLUMNS.warning(message).at(card.span(columns)).with_help(help))
 }

@@ -50,7 +50,8 @@ pub const MORSE: &str = "\
   PLT    5OR   +1     -2OR   +3
   AIR          +2
   END
-    1    0
+    1    2
+    1 1000
 ";
 
 #[test]
@@ -120,11 +121,9 @@ in   rare forms
 }
 
 #[test]
-fn a_morse_region_answers_to_its_label_and_is_written_with_a_note_for_brl_cad() {
+fn a_morse_region_answers_to_its_label() {
     let deck = good(MORSE);
     assert_eq!(["air", "1", "OUT"].map(|name| deck.find_region(name)), [Some(1), Some(0), None]);
-    let notes = crate::deck::write(&deck, Dialect::Gift5, None).unwrap().notes;
-    assert!(notes.iter().any(|note| note.message.ends_with("no ident card: 2 of 2 here")));
 }
 
 #[test]

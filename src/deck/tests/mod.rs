@@ -1,9 +1,12 @@
 //! Reading, expanding, editing and writing decks.
 
 mod britl;
+mod brlcad;
 mod edits;
 mod faults;
 mod gift;
+mod importer;
+mod omissions;
 
 use ropey::Rope;
 

@@ -104,17 +104,24 @@ pub fn face_surface(model: &DeckModel, part: &str, face: FaceId) -> Option<Quadr
     model.deck.bodies[body].solid.as_ref()?.quadric(surface)
 }
 
-/// The bytes of the deck as `Format::Gift4` or `Format::Gift5`, with warnings of anything that did not fit.
+/// The bytes of the deck as `Format::Gift4` or `Format::Gift5`, with warnings of anything that did not fit. A deck in
+/// that format already is copied, unless BRL-CAD would misread it.
 pub fn write(
     source: &TextSource,
     model: &DeckModel,
     format: Format,
     region: Option<&str>,
 ) -> Result<(Vec<u8>, Vec<Diagnostic>), Diagnostic> {
+    let mut notes = Vec::new();
     if format == source.format && region.is_none() {
-        return Ok((source.form.encode(&String::from(&source.text))?, Vec::new()));
+        let text = String::from(&source.text);
+        match deck::check_copy(&model.deck, &text) {
+            Ok(warnings) => return Ok((source.form.encode(&text)?, warnings)),
+            Err(reason) => notes.push(reason),
+        }
     }
     let only = region.map(|name| model.deck.region_named(name)).transpose()?;
     let written = deck::write(&model.deck, dialect_of(format), only)?;
-    Ok((written.text.into_bytes(), written.notes))
+    notes.extend(written.notes);
+    Ok((written.text.into_bytes(), notes))
 }

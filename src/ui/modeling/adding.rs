@@ -4,7 +4,7 @@ use glam::{DAffine3, DVec3};
 
 use super::focus::selected_region;
 use crate::deck::edit::{self, Addition};
-use crate::deck::{Deck, Dialect, Form, Kind, templates};
+use crate::deck::{Deck, Dialect, Form, Kind, codes, templates};
 use crate::math::{Aabb, nearest_decade};
 use crate::scene::{Edit, Family, Format, Item, Node, Source, TextSource, contours};
 use crate::text::{Diagnostic, apply_edits};
@@ -24,7 +24,7 @@ fn add(
         Some(id) => {
             let model = workspace.scene.current(id).and_then(|derived| derived.deck());
             let model = model.ok_or_else(|| {
-                Diagnostic::warning("the deck is still being read; try again in a moment")
+                codes::EDIT_REFUSED.warning("the deck is still being read; try again in a moment")
             });
             let addition =
                 model.and_then(|model| make(&model.deck, workspace.scene.to_world(id).inverse()));
@@ -120,7 +120,7 @@ pub fn from_stitched(app: &mut App) {
             .flatten()
             .for_each(|point| *point = (to_deck * to_world).transform_point3(*point));
         let form = templates::ars(&rings)
-            .ok_or_else(|| Diagnostic::error(format!("{name} has no contours")))?;
+            .ok_or_else(|| codes::EDIT_REFUSED.error(format!("{name} has no contours")))?;
         edit::add_region(deck, &[form], &name)
     });
 }
@@ -170,7 +170,7 @@ pub fn from_points(app: &mut App) {
         let inside = middle - 0.25 * size * to_deck.transform_vector3(towards_eye).normalize();
         let surface = templates::aqs(&points, round_step(1e-3 * size), inside);
         surface.fit().map_err(|fault| {
-            Diagnostic::warning(format!("the AQS {}; pick more points", fault.message))
+            codes::EDIT_REFUSED.warning(format!("the AQS {}; pick more points", fault.message))
         })?;
         is_fitted = true;
         edit::add_region(deck, &[surface, Form::block(&bounds.grown(0.1 * size))], "fitted patch")

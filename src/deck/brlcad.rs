@@ -1,0 +1,135 @@
+//! Bodies in the forms that BRL-CAD's importer, comgeom-g, builds as they are meant.
+
+use glam::DVec3;
+use nalgebra::Matrix3;
+
+use super::{Deck, Dialect, Form, Kind};
+use crate::math::{Aabb, Quadric, tolerance};
+use crate::solid::{self, shapes::Faceting};
+
+/// A body that stands for another wherever the deck's regions use it.
+pub struct Substitute {
+    pub form: Form,
+    /// Whether its inside is the other's outside.
+    pub is_complement: bool,
+}
+
+/// What to write for a body that the importer would refuse or misread. `None` if it can stand, or nothing can replace it.
+pub fn substitute(deck: &Deck, index: usize, dialect: Dialect) -> Option<Substitute> {
+    let (form, solid) = (&deck.bodies[index].form, deck.bodies[index].solid.as_deref()?);
+    // Version 4 is also for GIFT itself, whose own types these are.
+    let is_gift5 = dialect == Dialect::Gift5;
+    let form = match form.kind {
+        Kind::Arbn => arbn(form, solid)?,
+        Kind::ArbFaces if is_gift5 => arbn(form, solid)?,
+        Kind::Aqs if is_gift5 => match solid.planes() {
+            [plane] => Form::new(Kind::Haf, &[plane.normal], &[-plane.offset]),
+            _ => return epa(&solid.quadric(0)?, used_within(deck, index)?),
+        },
+        Kind::Ell | Kind::Ell1 => ellipsoid(form, is_gift5)?,
+        Kind::Epa | Kind::Ehy => major_axis_first(form)?,
+        _ => return None,
+    };
+    Some(Substitute { form: form.cleaned(), is_complement: false })
+}
+
+/// Whether the importer refuses a body even as it is written.
+pub fn is_refused(form: &Form, solid: &solid::Body) -> bool {
+    match form.kind {
+        Kind::Aqs | Kind::ArbFaces => true,
+        Kind::Arbn => !solid.bounds.is_finite(),
+        Kind::Tor => form.values[7] > form.values[6],
+        _ => false,
+    }
+}
+
+/// The importer turns each plane away from the mean of the points, so that must be well inside. It also refuses a plane
+/// that is no face.
+fn arbn(form: &Form, solid: &solid::Body) -> Option<Form> {
+    let (planes, window) = (solid.planes(), Some(solid.bounds).filter(Aabb::is_finite)?);
+    let facets = solid.facets(Faceting { segments: 0, offsets: &vec![0.0; planes.len()], window });
+    let mut faces: Vec<usize> = facets.faces().map(|(_, surface)| surface.0 as usize).collect();
+    faces.sort_unstable();
+    faces.dedup();
+    let (is_arbn, has_points) = (form.kind == Kind::Arbn, !form.points().is_empty());
+    let is_inside = |point| solid.distance(point).0 < -tolerance::ON_BODY_FACE * window.diagonal();
+    if is_arbn && has_points && faces.len() == planes.len() && is_inside(form.arbn_middle()) {
+        return None;
+    }
+    let corners: Vec<DVec3> = (facets.faces())
+        .flat_map(|(corners, _)| corners.iter().map(|&corner| facets.points[corner as usize]))
+        .collect();
+    let middle = corners.iter().sum::<DVec3>() / corners.len() as f64;
+    let mut values = vec![1.0, 0.0, faces.len() as f64, 0.0, middle.x, middle.y, middle.z];
+    for face in faces {
+        // With no points there are only equations, whose own digits fit their columns.
+        if has_points {
+            values.extend(planes[face].normal.extend(planes[face].offset).to_array());
+        } else {
+            values.extend(&form.values[4 + 4 * face..][..4]);
+        }
+    }
+    Some(Form { kind: Kind::Arbn, values })
+}
+
+/// A box round every group that names a body. `None` if one of them is unbounded.
+fn used_within(deck: &Deck, body: usize) -> Option<Aabb> {
+    let groups = deck.regions.iter().flat_map(|region| &region.groups);
+    let users = groups.filter(|group| group.iter().any(|term| term.body == body));
+    let boxes = users.map(|group| {
+        let inside = group.iter().filter(|term| term.inside);
+        let solids = inside.filter_map(|term| deck.bodies[term.body].solid.as_ref());
+        solids.fold(Aabb::EVERYTHING, |common, solid| common.intersection(solid.bounds))
+    });
+    Some(boxes.filter(|bounds| !bounds.is_empty()).fold(Aabb::EMPTY, Aabb::union))
+        .filter(|bounds| !bounds.is_empty() && bounds.is_finite())
+}
+
+/// An elliptic paraboloid, cut off beyond `within`. BRL-CAD has nothing for a saddle.
+fn epa(surface: &Quadric, within: Aabb) -> Option<Substitute> {
+    let eigen = Matrix3::from_column_slice(&surface.matrix.to_cols_array()).symmetric_eigen();
+    let mut axes = [0, 1, 2].map(|index| {
+        (eigen.eigenvalues[index], DVec3::from_slice(eigen.eigenvectors.column(index).as_slice()))
+    });
+    axes.sort_by(|a, b| a.0.abs().total_cmp(&b.0.abs()));
+    let [(_, axis), (gentle, major), (sharp, minor)] = axes;
+    let foot =
+        -surface.linear.dot(major) / gentle * major - surface.linear.dot(minor) / sharp * minor;
+    let slope = 2.0 * surface.linear.dot(axis);
+    let (apex, opening) =
+        (foot - surface.value(foot) / slope * axis, -(slope * sharp).signum() * axis);
+    let depths = within.corners().map(|corner| (corner - apex).dot(opening));
+    let depth = depths.into_iter().fold(0.0, f64::max) + 0.1 * within.diagonal();
+    let radii = [gentle, sharp].map(|curvature| (slope * depth / curvature).abs().sqrt());
+    let fits = depth.max(radii[0]) < tolerance::EPA_OVERSIZE * within.diagonal();
+    (gentle * sharp > 0.0 && fits).then(|| Substitute {
+        form: Form::new(Kind::Epa, &[apex + depth * opening, -depth * opening, major], &radii)
+            .cleaned(),
+        is_complement: sharp < 0.0,
+    })
+}
+
+/// The importer divides by the distance between the foci, and finds the other two axes by crossing the first with the
+/// centre plus (π, π, π). In version 5 a plain ELL is the centre form, so foci cannot be written at all.
+fn ellipsoid(form: &Form, is_gift5: bool) -> Option<Form> {
+    let centred = form.without_foci();
+    let (centre, axis, radius) = (centred.vector(0), centred.vector(3), centred.values[6]);
+    let helper = (centre + std::f64::consts::PI).normalize_or_zero();
+    if helper.cross(axis.normalize()).length() < tolerance::COPLANAR_VOLUME {
+        let (a, b) = axis.normalize().any_orthonormal_pair();
+        return Some(Form::new(Kind::EllG, &[centre, axis, radius * a, radius * b], &[]));
+    }
+    (form.kind == Kind::Ell && (is_gift5 || form.vector(0) == form.vector(3))).then_some(centred)
+}
+
+/// BRL-CAD wants the major axis of unit length, and the greater radius along it.
+fn major_axis_first(form: &Form) -> Option<Form> {
+    let (mut mended, major) = (form.clone(), form.vector(6));
+    if form.values[9] < form.values[10] {
+        mended.set_vector(6, form.vector(3).cross(major).normalize());
+        mended.values.swap(9, 10);
+    } else if (major.length() - 1.0).abs() > tolerance::HARMLESS_CARD_ROUNDING {
+        mended.set_vector(6, major.normalize());
+    }
+    Some(mended).filter(|mended| mended != form)
+}
