@@ -19,6 +19,7 @@ mod contour;
 mod deck;
 mod drawing;
 mod files;
+mod logging;
 mod math;
 mod polyhedron;
 mod progress;

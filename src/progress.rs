@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
-use crate::text::Diagnostic;
+use crate::text::{Diagnostic, codes};
 
 /// A handle shared by a job and whoever waits for it. Clones refer to the same job.
 #[derive(Clone, Debug, Default)]
@@ -24,7 +24,7 @@ pub struct Cancelled;
 
 impl From<Cancelled> for Diagnostic {
     fn from(cancelled: Cancelled) -> Self {
-        Self::error(cancelled.to_string())
+        codes::CANCELLED.error(cancelled.to_string())
     }
 }
 
@@ -56,7 +56,7 @@ impl Progress {
         self.0.stage.lock().map_or("", |stage| *stage)
     }
 
-    /// The finished share of the stage, if its length is known.
+    /// The finished fraction of the stage, if its length is known.
     pub fn fraction(&self) -> Option<f32> {
         let total = self.0.total.load(Relaxed);
         (total > 0).then(|| (self.0.done.load(Relaxed) as f32 / total as f32).min(1.0))

@@ -8,12 +8,12 @@ use glam::DVec3;
 use super::{Error, Problem};
 pub use crate::contour::{Cap, Method as StitchMethod};
 use crate::contour::{Closure, Contour, Stack, Structure};
-use crate::files;
-use crate::polyhedron::files::{OutputFormat, Part};
+use crate::math::Unit;
 use crate::progress::Progress;
 use crate::scene::contours::{self, ContourModel, ContourSource, Shown};
+use crate::scene::export::{ExportFormat, Gate, NamedShape, NodeDiagnostic, Policy};
 use crate::scene::{Family, Input, Options, Request};
-use crate::text::{Diagnostic, Severity};
+use crate::text::{Diagnostic, Severity, codes};
 
 /// The structures of one contour file.
 ///
@@ -30,23 +30,29 @@ use crate::text::{Diagnostic, Severity};
 pub struct ContourStack {
     source: ContourSource,
     findings: Vec<Diagnostic>,
+    inputs: Vec<std::path::PathBuf>,
 }
 
 /// The surface through one structure's contours.
 #[derive(Clone)]
-pub struct StitchedSurface(Arc<Shown>);
+pub struct StitchedSurface(Arc<Shown>, Gate, Option<Unit>);
 
 impl ContourStack {
     /// Reads a file in any of the contour formats, which is told by its content.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         let input = Input::read(path.as_ref())?;
         let format = input.recognise().filter(|format| format.family() == Family::Contours);
-        let format = format
-            .ok_or_else(|| Diagnostic::error(format!("{} holds no contours", input.name())))?;
+        let format = format.ok_or_else(|| {
+            codes::BAD_ARGUMENT.error(format!("{} holds no contours", input.name()))
+        })?;
         let (source, findings) = contours::open(&input, format)?;
         match findings.iter().find(|finding| finding.severity == Severity::Error) {
             Some(error) => Err(error.clone().into()),
-            None => Ok(Self { source, findings }),
+            None => Ok(Self {
+                source,
+                findings,
+                inputs: std::path::absolute(path).into_iter().collect(),
+            }),
         }
     }
 
@@ -56,7 +62,11 @@ impl ContourStack {
             Contour::new(Closure::Closed, nodes.into_iter().map(DVec3::from_array).collect())
         };
         let structure = Structure::new(name, loops.into_iter().map(contour).collect());
-        Self { source: ContourSource::new(Stack::new([structure], None)), findings: Vec::new() }
+        Self {
+            source: ContourSource::new(Stack::new([structure], None)),
+            findings: Vec::new(),
+            inputs: Vec::new(),
+        }
     }
 
     /// The names of the structures, in the file's order.
@@ -94,10 +104,17 @@ impl ContourStack {
         };
         let mut derived = contours::derive(&source, request)?;
         match ContourModel::of(&derived).and_then(|model| model.structures.first()?.clone()) {
-            Some(shown) if !derived.parts.is_empty() => Ok(StitchedSurface(shown)),
+            Some(shown) if !derived.parts.is_empty() => {
+                let problems = NodeDiagnostic::all(None, derived.diagnostics).collect();
+                Ok(StitchedSurface(
+                    shown,
+                    Gate { problems, inputs: self.inputs.clone() },
+                    derived.unit,
+                ))
+            }
             _ => {
                 let reason = derived.diagnostics.pop().map(|last| last.message);
-                Err(Diagnostic::error(reason.unwrap_or_default()).into())
+                Err(codes::BAD_ARGUMENT.error(reason.unwrap_or_default()).into())
             }
         }
     }
@@ -129,9 +146,14 @@ impl StitchedSurface {
     /// Writes a mesh file in the format that its extension names: `obj`, `stl`, `ply`, `byu` or `glb`.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let (path, Shown { name, colour, stitched, .. }) = (path.as_ref(), &*self.0);
-        let format = OutputFormat::of_path(path)?;
-        let part = Part { name, colour: *colour, polyhedron: &stitched.surface.whole };
-        Ok(files::write_with(path, |out| format.write(out, &[part], None))?)
+        let format = ExportFormat::of_path(ExportFormat::MESHES, path)?;
+        let shape = NamedShape {
+            name: name.clone(),
+            colour: *colour,
+            shape: stitched.surface.whole.clone(),
+        };
+        let export = self.1.clone().mesh(vec![shape], format, self.2)?;
+        Ok(export.write(path, &Policy::default(), &Progress::default())?)
     }
 }
 

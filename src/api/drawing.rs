@@ -1,6 +1,7 @@
 //! Exact hidden-line drawings.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
 
@@ -9,14 +10,16 @@ use crate::drawing::camera::{DesensCamera, Pose};
 use crate::drawing::page::{Layout, Look, Style};
 use crate::drawing::{Hiding, LineKind, Model, View};
 use crate::progress::Progress;
-use crate::scene::drawing::{Subject, export};
+use crate::scene::drawing::DrawingInput;
+use crate::scene::export::{ExportFormat, Gate, Policy};
 use crate::scene::{Input, Options, Scene};
-use crate::text::{Diagnostic, Severity};
+use crate::text::{Diagnostic, codes};
 
 /// The surfaces and curves of one file, faceted once and ready to be drawn from anywhere.
 #[derive(Clone, Debug)]
 pub struct Drawing {
-    model: Model,
+    model: Arc<Model>,
+    gate: Gate,
     look: Look,
 }
 
@@ -73,15 +76,14 @@ impl Drawing {
             (Input::read(path.as_ref())?, Scene::default(), Progress::default());
         let nodes = scene.insert(input.open(None)?);
         scene.derive_now(&Options::default(), &progress);
-        if let Some(error) = nodes
-            .iter()
-            .flat_map(|&id| scene.diagnostics(id))
-            .find(|one| one.severity == Severity::Error)
-        {
-            return Err(error.clone().into());
-        }
+        let gate = scene.gate(nodes)?;
+        gate.check(&Policy::default())?;
         let look = Look { unit: scene.unit(), title: input.name(), ..Look::default() };
-        Ok(Self { model: Subject::of_scene(&scene).model(true, None, &progress)?, look })
+        Ok(Self {
+            model: Arc::new(DrawingInput::of_scene(&scene).model(true, None, &progress)?),
+            gate,
+            look,
+        })
     }
 
     /// It fails if a number of the viewpoint is not finite, or a size is not positive.
@@ -122,8 +124,11 @@ impl Drawing {
             DrawingStyle::Shaded => Style::Shaded,
         };
         let look = Look { style, ..self.look.clone() };
-        export(&self.model, &[layout], &look, path, &Progress::default())?;
-        Ok(())
+        let (format, progress) =
+            (ExportFormat::of_path(ExportFormat::DRAWINGS, path)?, Progress::default());
+        let export =
+            self.gate.clone().drawing(self.model.clone(), vec![layout], look, format, &progress)?;
+        Ok(export.write(path, &Policy::default(), &progress)?)
     }
 
     fn view(&self, viewpoint: Viewpoint) -> Result<View, Diagnostic> {
@@ -143,7 +148,8 @@ impl Drawing {
             }
         };
         Some(view).filter(|view| view.camera.is_valid()).ok_or_else(|| {
-            Diagnostic::error("a viewpoint needs finite numbers, and a positive focus and scale")
+            codes::BAD_ARGUMENT
+                .error("a viewpoint needs finite numbers, and a positive focus and scale")
         })
     }
 }

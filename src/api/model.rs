@@ -9,7 +9,7 @@ use crate::deck::{self, Dialect};
 use crate::progress::Progress;
 use crate::scene::{self, Derived, Family, Input, Options, Request, Source, TextSource};
 use crate::solid::{self, Findings, Model, view_direction};
-use crate::text::{Diagnostic, Severity};
+use crate::text::{Diagnostic, Severity, codes};
 
 /// A GIFT, MORSE or BRITL deck that has no errors. Lengths are in the deck's own unit.
 ///
@@ -86,8 +86,8 @@ impl Deck {
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         let input = Input::read(path.as_ref())?;
         let format = input.recognise().filter(|format| format.family() == Family::Deck);
-        let format =
-            format.ok_or_else(|| Diagnostic::error(format!("{} holds no deck", input.name())))?;
+        let format = format
+            .ok_or_else(|| codes::BAD_ARGUMENT.error(format!("{} holds no deck", input.name())))?;
         Self::read(input.text()?, scene::deck::dialect_of(format))
     }
 
@@ -134,7 +134,7 @@ impl Deck {
             .measure(&[self.deck.region_named(region)?], &Progress::default())?
             .remove(0);
         let measures = outcome.map_err(|error| {
-            Diagnostic::error(format!("region {region} cannot be measured: {error}"))
+            codes::LIMIT.error(format!("region {region} cannot be measured: {error}"))
         })?;
         Ok(measures.map(|found| RegionMeasures {
             volume: found.volume,
@@ -154,10 +154,9 @@ impl Deck {
             self.solids.overlaps(tolerance, &Progress::default())?;
         let names = |pair: [usize; 2]| pair.map(|region| self.deck.regions[region].name.clone());
         if let Some(([a, b], error)) = failures.first().map(|&(pair, error)| (names(pair), error)) {
-            return Err(Diagnostic::error(format!(
-                "regions {a} and {b} cannot be compared: {error}"
-            ))
-            .into());
+            return Err(codes::LIMIT
+                .error(format!("regions {a} and {b} cannot be compared: {error}"))
+                .into());
         }
         Ok(overlaps
             .iter()
@@ -173,6 +172,7 @@ impl Deck {
     pub fn to_cards(&self, version: GiftVersion) -> Result<(String, Vec<Problem>), Error> {
         let dialect = if version == GiftVersion::V4 { Dialect::Gift4 } else { Dialect::Gift5 };
         let written = deck::write(&self.deck, dialect, None)?;
+        refuse_errors(&written.notes)?;
         Ok((written.text, Problem::all(&written.notes)))
     }
 }
@@ -180,8 +180,9 @@ impl Deck {
 /// A text with plain line ends, and its dialect.
 fn recognised(text: &str) -> Result<(String, Dialect), Diagnostic> {
     let text = crate::text::decode(text.as_bytes())?.text;
-    let dialect = deck::recognise(&text)
-        .ok_or_else(|| Diagnostic::error("this is not a GIFT, MORSE or BRITL deck"))?;
+    let dialect = deck::recognise(&text).ok_or_else(|| {
+        scene::codes::UNKNOWN_FORMAT.error("this is not a GIFT, MORSE or BRITL deck")
+    })?;
     Ok((text, dialect))
 }
 

@@ -5,12 +5,12 @@ use std::path::Path;
 use glam::DVec3;
 
 use super::{Error, Problem};
+use crate::math::Unit;
 use crate::progress::Progress;
-use crate::scene::machining::{
-    Export, Listing, Plan, PostChoice, Setup, Shapes, StockChoice, export_stock,
-};
+use crate::scene::export::{ExportFormat, ExportRequest, Gate, NamedShape, Policy, Subject};
+use crate::scene::machining::{Plan, PostChoice, Setup, Shapes, StockChoice};
 use crate::scene::{Facets, Input, NodeId, Options, Scene};
-use crate::text::Diagnostic;
+use crate::text::codes;
 use crate::toolpath::post::Post;
 use crate::toolpath::stock::Job;
 
@@ -51,6 +51,8 @@ pub struct Simulation {
     /// What had to be taken for granted, such as a cutter that the file does not describe.
     pub problems: Vec<Problem>,
     job: Job,
+    gate: Gate,
+    unit: Option<Unit>,
 }
 
 impl Toolpath {
@@ -69,8 +71,9 @@ impl Toolpath {
         let scene = derived(input, Facets::None)?;
         let node =
             scene.graph().nodes().map(|(id, _)| id).find(|&id| scene.path_model(id).is_some());
-        let node = node
-            .ok_or_else(|| Diagnostic::error("this is not a part program, a CL file or G-code"))?;
+        let node = node.ok_or_else(|| {
+            codes::BAD_ARGUMENT.error("this is not a part program, a CL file or G-code")
+        })?;
         Ok(Self { scene, node })
     }
 
@@ -106,37 +109,37 @@ impl Toolpath {
         file: impl AsRef<Path>,
         post: &PostProcessor,
     ) -> Result<Vec<Problem>, Error> {
-        if let Some(problem) = self.problems().into_iter().find(Problem::is_error) {
-            return Err(problem.0.into());
-        }
-        let chosen = Listing::of_file(file.as_ref()).zip(Export::new(
-            &self.scene,
-            self.node,
-            post.0.clone(),
-        ));
-        let (listing, export) = chosen
-            .ok_or_else(|| Diagnostic::error("the file's name must end in .csv, .cl or .nc"))?;
-        Ok(Problem::all(&export.write(listing, file.as_ref())?))
+        let (path, progress) = (file.as_ref(), Progress::default());
+        let subject =
+            Subject::Path { node: self.node, post: Some(Box::new(post.0.clone())), expand: false };
+        let request =
+            ExportRequest::new(subject, ExportFormat::of_path(ExportFormat::PATHS, path)?);
+        let export = self.scene.export(&request, &progress)?;
+        export.write(path, &Policy::default(), &progress)?;
+        Ok(Problem::all(export.losses.iter().map(|loss| &loss.diagnostic)))
     }
 
-    /// Cuts a box with two opposite corners, and looks for gouges in the solids of a `part` file.
+    /// Cuts a box with two opposite corners, and looks for gouges in the solids of a `part` file. A path or a part that
+    /// was read with errors is refused, since no gouge could be found in what is missing.
     pub fn simulate(&self, stock: [[f64; 3]; 2], part: Option<&Path>) -> Result<Simulation, Error> {
         let [min, max] = stock.map(DVec3::from);
         let setup = Setup { stock: Some(StockChoice::Box { min, max }), ..Setup::default() };
-        let mut plan = Plan::new(&self.scene, self.node, &setup, Job::GRID)?;
+        let mut gate = self.scene.gate([self.node])?;
+        let mut plan = Plan::new(&self.scene, self.node, &setup)?;
         let mut problems = Vec::new();
         if let Some(file) = part {
             let scene = derived(&Input::read(file)?, Facets::Segments(Job::PART_SEGMENTS))?;
             problems =
                 Problem::all(scene.graph().nodes().flat_map(|(id, _)| scene.diagnostics(id)));
+            gate.join(scene.gate(scene.graph().nodes().map(|(id, _)| id))?);
             let shapes =
                 Shapes::from_scene(&scene, scene.exported_parts(), self.scene.node_unit(self.node));
-            plan.part =
-                Some(shapes.ok_or_else(|| {
-                    Diagnostic::error(format!("{} holds no solid", file.display()))
-                })?);
+            plan.part = Some(shapes.ok_or_else(|| {
+                codes::BAD_ARGUMENT.error(format!("{} holds no solid", file.display()))
+            })?);
         }
-        let (job, warnings) = plan.job()?;
+        gate.check(&Policy::default())?;
+        let crate::scene::machining::Prepared { job, warnings } = plan.prepare()?;
         problems.extend(Problem::all(&warnings));
         let verdict = job.verify(&Progress::default())?;
         let line = |index: usize| job.path.moves[index].line as usize + 1;
@@ -146,6 +149,8 @@ impl Toolpath {
             rapids_in_stock: verdict.rapids_in_stock.into_iter().map(line).collect(),
             problems,
             job,
+            gate,
+            unit: self.scene.node_unit(self.node),
         })
     }
 }
@@ -171,7 +176,11 @@ impl Default for PostProcessor {
 impl Simulation {
     /// Writes what is left of the stock as a closed mesh: `.stl`, `.obj`, `.ply`, `.byu` or `.glb`.
     pub fn save_stock(&self, file: impl AsRef<Path>) -> Result<(), Error> {
-        Ok(export_stock(&self.job.finished(&Progress::default())?.polyhedron(), file.as_ref())?)
+        let (path, progress) = (file.as_ref(), Progress::default());
+        let format = ExportFormat::of_path(ExportFormat::MESHES, path)?;
+        let stock = NamedShape::stock(self.job.finished(&progress)?.polyhedron());
+        let export = self.gate.clone().mesh(vec![stock], format, self.unit)?;
+        Ok(export.write(path, &Policy::default(), &progress)?)
     }
 }
 

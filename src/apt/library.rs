@@ -33,23 +33,27 @@ impl Folders {
         let listed = std::env::var_os(SEARCH_PATH_VARIABLE).unwrap_or_default();
         Self(named.iter().cloned().chain(std::env::split_paths(&listed)).collect())
     }
-}
 
-impl Library for Folders {
-    fn text(&self, name: &str) -> Option<String> {
+    /// The first file that has this name, in any case.
+    pub fn file(&self, name: &str) -> Option<PathBuf> {
         let is_named = |path: &PathBuf| {
             path.file_stem().is_some_and(|stem| stem.eq_ignore_ascii_case(name))
                 && ["", "apt", "mac"].contains(&files::extension(path).as_str())
                 && path.is_file()
         };
-        let path = self.0.iter().find_map(|folder| {
+        self.0.iter().find_map(|folder| {
             std::fs::read_dir(folder)
                 .ok()?
                 .flatten()
                 .map(|entry| entry.path())
                 .filter(is_named)
                 .min()
-        })?;
-        Some(text::decode(&files::read(&path).ok()?).ok()?.text)
+        })
+    }
+}
+
+impl Library for Folders {
+    fn text(&self, name: &str) -> Option<String> {
+        Some(text::decode(&files::read(&self.file(name)?).ok()?).ok()?.text)
     }
 }

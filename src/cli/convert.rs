@@ -4,11 +4,10 @@ use std::path::PathBuf;
 
 use super::Failure;
 use super::input::InputArgs;
+use super::output::{FormatArgs, with_byu_1978};
 use super::parts::PartArgs;
-use crate::files;
-use crate::polyhedron::files::OutputFormat;
-use crate::scene::{Facets, Format, deck, mesh, project};
-use crate::text::Diagnostic;
+use crate::scene::export::{ExportFormat, ExportRequest, Subject};
+use crate::scene::{Facets, Family, Options};
 
 /// Write a file as a deck, a mesh or a project
 #[derive(clap::Args)]
@@ -24,6 +23,8 @@ pub struct Args {
     #[arg(value_name = "OUT")]
     output: PathBuf,
     #[command(flatten)]
+    format: FormatArgs,
+    #[command(flatten)]
     parts: PartArgs,
     /// Write a .byu file in the form of 1978, with three counts and four entries for each panel
     #[arg(long)]
@@ -31,63 +32,29 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let extension = files::extension(&args.output);
-    match (OutputFormat::from_extension(&extension), Format::from_extension(&extension)) {
-        (Some(OutputFormat::Byu), _) if args.byu_1978 => to_mesh(&args, OutputFormat::Byu1978),
-        _ if args.byu_1978 => {
-            Err(Failure::Usage("--byu-1978 needs an output that ends in .byu".into()))
+    let offered = [ExportFormat::DECKS, ExportFormat::MESHES, &[ExportFormat::Project]].concat();
+    let format = with_byu_1978(args.format.choose(&offered, &args.output)?, args.byu_1978)?;
+    let misuse = |message: &str| Err(Failure::Usage(message.into()));
+    let (mut loaded, unfaceted) =
+        (args.input.open()?, Options { facets: Facets::None, only: None });
+    let subject = match (format, args.parts.regions.len()) {
+        (ExportFormat::Deck(_), 2..) => {
+            return misuse("a deck is written whole, or for one --region");
         }
-        (Some(format), _) => to_mesh(&args, format),
-        (_, Some(format @ (Format::Gift4 | Format::Gift5))) => to_deck(&args, format),
-        (_, Some(Format::Project)) => to_project(&args),
-        _ => Err(Failure::Usage(format!(
-            "cannot tell what to write from the name {}; end it in .cg, .cg4, .{} or .ron",
-            args.output.display(),
-            OutputFormat::EXTENSIONS.join(", .")
-        ))),
-    }
-}
-
-fn to_mesh(args: &Args, format: OutputFormat) -> Result<(), Failure> {
-    let mut loaded = args.input.open()?;
-    args.parts.derive(&mut loaded)?;
-    let parts = args.parts.chosen(&loaded.scene)?;
-    if parts.iter().all(|placed| placed.part.shape.is_empty()) {
-        let error =
-            Diagnostic::error(format!("{} has no solid to write", args.input.file.display()));
-        return Err(error
-            .with_help("air and unbounded regions are written only when --region names them")
-            .into());
-    }
-    mesh::export(&parts, format, &args.output)?;
-    // Freeing every facet one by one would only delay the exit.
-    std::mem::forget(loaded);
-    Ok(())
-}
-
-fn to_deck(args: &Args, format: Format) -> Result<(), Failure> {
-    if args.parts.regions.len() > 1 {
-        return Err(Failure::Usage("a deck is written whole, or for one --region".into()));
-    }
-    let (loaded, id, model) = args.input.load_deck()?;
-    let source = loaded.scene.node(id).and_then(|node| node.source.text());
-    let source = source.ok_or_else(|| Diagnostic::error("the deck could not be read"))?;
-    let (bytes, warnings) =
-        deck::write(source, &model, format, args.parts.only()).map_err(|error| {
-            loaded.report(id, [&error]);
-            Failure::Reported
-        })?;
-    loaded.report(id, &warnings);
-    Ok(files::write(&args.output, &bytes)?)
-}
-
-fn to_project(args: &Args) -> Result<(), Failure> {
-    if !args.parts.regions.is_empty() {
-        return Err(Failure::Usage(
-            "a project holds the whole source, so --region does not apply".into(),
-        ));
-    }
-    // Deriving finds the library files that the project must embed.
-    let loaded = args.input.load(Facets::None)?;
-    Ok(project::save(&loaded.scene.snapshot(), &args.output)?)
+        (ExportFormat::Deck(_), _) => {
+            let node = loaded.only(Family::Deck)?;
+            loaded.derive(&unfaceted)?;
+            Subject::Deck { node, region: args.parts.only().map(String::from) }
+        }
+        (ExportFormat::Project, 1..) => {
+            return misuse("a project holds the whole source, so --region does not apply");
+        }
+        // Deriving finds the library files that the project must embed.
+        (ExportFormat::Project, _) => loaded.derive(&unfaceted).map(|()| Subject::Project)?,
+        _ => {
+            args.parts.derive(&mut loaded)?;
+            Subject::Parts(args.parts.scope(&loaded.scene)?)
+        }
+    };
+    loaded.export(&ExportRequest::new(subject, format), &args.output)
 }

@@ -3,11 +3,16 @@
 use std::path::{Path, PathBuf};
 
 use super::input::InputArgs;
+use super::output::FormatArgs;
 use super::{Failure, terminal, values};
-use crate::math::Unit;
-use crate::scene::machining::{Export, Listing, PostChoice};
+use crate::scene::export::{ExportFormat, ExportRequest, Subject};
+use crate::scene::machining::PostChoice;
 use crate::scene::{Facets, Family, Input};
+use crate::text::codes;
 use crate::toolpath::post::{Post, SUPPLIED};
+
+/// The least tolerance, in millimetres: the last place that a post prints.
+const FINEST: f64 = 0.001;
 
 /// Write a part program, CL file or G-code as cutter locations or as G-code
 #[derive(clap::Args)]
@@ -23,6 +28,8 @@ pub struct Args {
     /// The file to write: .csv, .cl, or .nc for G-code
     #[arg(short, long, value_name = "OUT", required = true)]
     output: Option<PathBuf>,
+    #[command(flatten)]
+    format: FormatArgs,
     /// Write drilling cycles and retracts as the moves they make
     #[arg(long)]
     expand: bool,
@@ -32,9 +39,6 @@ pub struct Args {
     /// How far posted arcs and lines may be from the path, in millimetres
     #[arg(long, value_name = "T", value_parser = values::positive)]
     tolerance: Option<f64>,
-    /// The unit to post a path in that states none
-    #[arg(long, value_parser = ["mm", "in"])]
-    unit: Option<String>,
     /// Print a supplied post-processor, to start one of your own from
     #[arg(long, value_name = "NAME", exclusive = true)]
     #[arg(value_parser = SUPPLIED.map(|(name, _)| name))]
@@ -47,47 +51,37 @@ pub fn run(args: Args) -> Result<(), Failure> {
             args.print_post.as_deref().and_then(Post::supplied).unwrap_or_default(),
         );
     };
-    let listing = Listing::of_file(output).ok_or_else(|| {
-        Failure::Usage(format!(
-            "cannot tell what to write to {}; end its name in .csv, .cl or .nc",
-            output.display()
-        ))
-    })?;
+    let format = args.format.choose(ExportFormat::PATHS, output)?;
     let chosen = args.post.as_deref().map(read_post).transpose()?;
     let loaded = input.load(Facets::None)?;
-    let id = loaded.only(Family::Machining)?;
-    let mut post = match chosen {
-        Some(post) => post,
-        None => {
-            loaded.scene.setup(id).map(|setup| setup.post.clone()).unwrap_or_default().read()?
-        }
-    };
-    post.tolerance = args.tolerance.map_or(post.tolerance, |tolerance| tolerance.max(0.001));
-    let mut export = Export::new(&loaded.scene, id, post).ok_or(Failure::Reported)?;
-    export.expand = args.expand;
-    export.unit = export.unit.or(args.unit.as_deref().and_then(Unit::from_symbol));
-    match export.write(listing, output) {
-        Ok(warnings) => loaded.report(id, &warnings),
-        Err(error) if error.span.is_none() => return Err(error.into()),
-        Err(error) => {
-            loaded.report(id, [&error]);
-            return Err(Failure::Reported);
-        }
+    let node = loaded.only(Family::Machining)?;
+    let own =
+        || loaded.scene.setup(node).map(|setup| setup.post.clone()).unwrap_or_default().read();
+    let mut post = chosen.map_or_else(own, Ok)?;
+    post.tolerance = args.tolerance.map_or(post.tolerance, |tolerance| tolerance.max(FINEST));
+    let mut doubts = Vec::new();
+    if format != ExportFormat::Gcode && (args.post.is_some() || args.tolerance.is_some()) {
+        doubts.push("--post and --tolerance apply only to G-code".to_owned());
+    } else if args.tolerance.is_some_and(|tolerance| tolerance < FINEST) {
+        doubts.push(format!("--tolerance is raised to the finest that can be posted, {FINEST} mm"));
     }
-    Ok(())
+    let doubts: Vec<_> =
+        doubts.into_iter().map(|doubt| codes::BAD_ARGUMENT.warning(doubt)).collect();
+    loaded.report(node, &doubts)?;
+    let subject = Subject::Path { node, post: Some(Box::new(post)), expand: args.expand };
+    let mut export = loaded.prepare(&ExportRequest::new(subject, format), output)?;
+    export
+        .gate
+        .inputs
+        .extend(args.post.filter(|name| Post::supplied(name).is_none()).map(PathBuf::from));
+    loaded.write(export, output)
 }
 
 fn read_post(name: &str) -> Result<Post, Failure> {
     if Post::supplied(name).is_some() || !(name.contains(['.', '/']) || Path::new(name).exists()) {
-        let unknown = |error: crate::text::Diagnostic| {
-            Failure::Usage(format!("{}; {}", error.message, error.help.unwrap_or_default()))
-        };
-        return PostChoice::Supplied(name.into()).read().map_err(unknown);
+        return PostChoice::Supplied(name.into()).read().map_err(Failure::misuse);
     }
     let input = Input::read(Path::new(name))?;
     let text = input.text()?;
-    Post::read(text).map_err(|error| {
-        terminal::report([&error], name, Some(&text.into()));
-        Failure::Reported
-    })
+    Post::read(text).map_err(|error| Failure::InFile(error, name.into(), Some(text.into())))
 }

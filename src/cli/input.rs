@@ -5,10 +5,12 @@ use std::sync::Arc;
 
 use ropey::Rope;
 
-use super::{Failure, terminal};
+use super::{Failure, terminal, values};
+use crate::math::Unit;
 use crate::scene::deck::DeckModel;
+use crate::scene::export::{NodeDiagnostic, Policy};
 use crate::scene::{Edit, Facets, Family, Format, Input, NodeId, Opened, Options, Scene};
-use crate::text::{Diagnostic, Severity};
+use crate::text::{Code, Diagnostic, Severity, codes};
 
 // clap leaves the group of a struct that flattens another empty, and would then read `Option<InputArgs>` as `None`.
 #[derive(clap::Args)]
@@ -22,6 +24,15 @@ pub struct InputArgs {
     /// In a project, use only this node and what is attached to it
     #[arg(long, value_name = "NAME")]
     pub node: Option<String>,
+    /// The unit of an input that states none: mm, cm, m, in, ft and so on
+    #[arg(long, value_name = "U", value_parser = values::unit)]
+    unit: Option<Unit>,
+    /// Fail on a warning, as on an error
+    #[arg(long)]
+    strict: bool,
+    /// Go on in spite of errors that have this code, with a warning; may be repeated
+    #[arg(long, value_name = "CODE", value_parser = values::code, value_delimiter = ',')]
+    allow: Vec<Code>,
     #[command(flatten)]
     libraries: Libraries,
 }
@@ -36,6 +47,9 @@ pub struct Libraries {
 /// A scene of one file.
 pub struct Loaded {
     pub scene: Scene,
+    pub policy: Policy,
+    /// For the nodes that state none.
+    unit: Option<Unit>,
     file: String,
     is_project: bool,
     /// Kept so that a diagnostic in a table or a mesh can show its line.
@@ -43,8 +57,10 @@ pub struct Loaded {
 }
 
 impl InputArgs {
-    pub fn new(file: PathBuf) -> Self {
-        Self { file, format: None, node: None, libraries: Libraries::default() }
+    /// Another input of the same command.
+    pub fn other(&self, file: PathBuf) -> Self {
+        let (allow, libraries) = (self.allow.clone(), Libraries::default());
+        Self { file, format: None, node: None, allow, libraries, ..*self }
     }
 
     /// Reads the file and derives nothing.
@@ -52,14 +68,15 @@ impl InputArgs {
         let input = Input::read(&self.file)?;
         let file = self.file.display().to_string();
         let text = || input.text().ok().map(Rope::from_str);
-        let opened = input.open(self.format).map_err(|error| {
-            terminal::report([&error], &file, text().as_ref());
-            Failure::Reported
-        })?;
-        let has_lines = matches!(&opened, Opened::Source(_, found) if found.iter().any(|one| one.span.is_some()));
-        let is_project = matches!(opened, Opened::Project(_));
+        let opened = input
+            .open(self.format)
+            .map_err(|error| Failure::InFile(error, file.clone(), text()))?;
+        let has_lines = matches!(&opened, Opened::Source(node) if node.read_problems.iter().any(|one| one.span.is_some()));
+        let is_project = matches!(opened, Opened::Project(..));
         let mut loaded = Loaded {
             scene: Scene::with_libraries(self.libraries.maclib.clone()),
+            policy: Policy { strict: self.strict, allowed: self.allow.iter().copied().collect() },
+            unit: self.unit,
             is_project,
             read_text: has_lines.then(text).flatten(),
             file,
@@ -89,28 +106,89 @@ impl InputArgs {
 }
 
 impl Loaded {
-    /// Derives the scene and prints its diagnostics. It fails if any is an error.
+    /// Derives the scene and prints its diagnostics. It fails if any is refused.
     pub fn derive(&mut self, options: &Options) -> Result<(), Failure> {
-        terminal::with_progress(|progress| self.scene.derive_now(options, progress));
-        let mut failed = false;
-        for (id, _) in self.scene.graph().nodes() {
-            self.report(id, self.scene.diagnostics(id));
-            failed |=
-                self.scene.diagnostics(id).any(|diagnostic| diagnostic.severity == Severity::Error);
-        }
-        if failed { Err(Failure::Reported) } else { Ok(()) }
+        let found = self.derive_quietly(options);
+        self.report_all(&found)
     }
 
-    /// Prints diagnostics that concern a node's source.
-    pub fn report<'a>(&self, id: NodeId, diagnostics: impl IntoIterator<Item = &'a Diagnostic>) {
-        let Some(node) = self.scene.node(id) else { return };
-        let file =
-            if self.is_project { &format!("{}[{}]", self.file, node.name) } else { &self.file };
-        terminal::report(
-            diagnostics,
-            file,
-            node.source.text().map(|source| &source.text).or(self.read_text.as_ref()),
-        );
+    /// Derives the scene, and returns all that was found in it.
+    pub fn derive_quietly(&mut self, options: &Options) -> Vec<NodeDiagnostic> {
+        terminal::with_progress(|progress| self.scene.derive_now(options, progress));
+        let (mut found, graph) = (Vec::new(), self.scene.graph().clone());
+        for (id, _) in graph.nodes().filter(|(_, node)| node.source.family().is_some()) {
+            match self.scene.gate([id]) {
+                Ok(gate) => found.extend(gate.problems),
+                Err(failure) => found.extend(NodeDiagnostic::all(Some(id), [failure])),
+            }
+            let stale = self.is_project.then(|| self.scene.stale_link(id)).flatten();
+            found.extend(NodeDiagnostic::all(
+                Some(id),
+                stale.into_iter().chain(self.supply_unit(id)),
+            ));
+        }
+        found
+    }
+
+    /// Applies `--unit`, and says so if the source has another.
+    fn supply_unit(&mut self, id: NodeId) -> Option<Diagnostic> {
+        let Some(stated) = self.scene.node_unit(id) else {
+            self.scene.apply("give a unit", [Edit::Unit(id, Some(self.unit?))]);
+            return None;
+        };
+        let message =
+            format!("the input is in {}, so --unit does not apply to it", stated.symbol());
+        (stated != self.unit?).then(|| codes::BAD_ARGUMENT.warning(message))
+    }
+
+    /// Prints diagnostics that concern a node's source. It fails if any is refused.
+    pub fn report<'a>(
+        &self,
+        id: NodeId,
+        diagnostics: impl IntoIterator<Item = &'a Diagnostic>,
+    ) -> Result<(), Failure> {
+        self.report_all(
+            &NodeDiagnostic::all(Some(id), diagnostics.into_iter().cloned()).collect::<Vec<_>>(),
+        )
+    }
+
+    pub fn report_all(&self, found: &[NodeDiagnostic]) -> Result<(), Failure> {
+        for same in found.chunk_by(|a, b| a.node == b.node) {
+            let shown: Vec<_> =
+                same.iter().map(|one| self.policy.applied_to(&one.diagnostic)).collect();
+            let (file, text) = self.place(same[0].node);
+            terminal::report(&shown, &file, text);
+        }
+        let refused =
+            found.iter().map(|one| &one.diagnostic).filter(|one| self.policy.refuses(one));
+        let (errors, warnings): (Vec<_>, Vec<_>) =
+            refused.partition(|one| one.severity == Severity::Error);
+        match (&errors[..], warnings.first()) {
+            ([], None) => Ok(()),
+            ([], Some(first)) => {
+                Err(first.code.error("with --strict, a warning fails the command").into())
+            }
+            _ => Err(Failure::Refused(errors.iter().map(|error| error.code).collect())),
+        }
+    }
+
+    /// The failure for an error that may have a place in a node's source.
+    pub fn failure(&self, id: Option<NodeId>, error: Diagnostic) -> Failure {
+        let (file, text) = self.place(id.filter(|_| error.span.is_some()));
+        Failure::InFile(error, file, text.cloned())
+    }
+
+    /// What to call a node's source, and its text.
+    fn place(&self, id: Option<NodeId>) -> (String, Option<&Rope>) {
+        let Some(node) = id.and_then(|id| self.scene.node(id)) else {
+            return (String::new(), None);
+        };
+        let file = if self.is_project {
+            format!("{}[{}]", self.file, node.name)
+        } else {
+            self.file.clone()
+        };
+        (file, node.source.text().map(|source| &source.text).or(self.read_text.as_ref()))
     }
 
     pub fn nodes_of(&self, family: Family) -> Vec<NodeId> {
@@ -127,7 +205,8 @@ impl Loaded {
         let (file, kind) = (&self.file, family.noun());
         match self.nodes_of(family)[..] {
             [id] => Ok(id),
-            [] => Err(Diagnostic::error(format!("{file} holds no {kind}"))
+            [] => Err(codes::BAD_ARGUMENT
+                .error(format!("{file} holds no {kind}"))
                 .with_help(format!("`cardloft info {file}` says what it holds"))
                 .into()),
             ref several => Err(Failure::Usage(format!(

@@ -10,6 +10,7 @@ mod draw;
 mod info;
 mod input;
 mod measure;
+mod output;
 mod overlaps;
 mod parts;
 mod shoot;
@@ -19,6 +20,7 @@ mod stitch;
 mod terminal;
 mod values;
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -26,7 +28,8 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::files::FileError;
 use crate::progress::Cancelled;
-use crate::text::Diagnostic;
+use crate::scene::export::Policy;
+use crate::text::{Code, Diagnostic, codes};
 
 const EXAMPLES: &str = "Examples:
   cardloft                                   open the demonstration scene
@@ -79,6 +82,10 @@ enum Command {
 enum Failure {
     /// The input's errors have been printed.
     Reported,
+    /// Errors of these kinds have been printed.
+    Refused(BTreeSet<Code>),
+    /// An error in a file, with the file's name and text.
+    InFile(Diagnostic, String, Option<ropey::Rope>),
     /// An error that belongs to no place in an input file.
     Error(Diagnostic),
     Usage(String),
@@ -111,14 +118,29 @@ impl From<Cancelled> for Failure {
 
 /// Runs the `cardloft` command with this process's arguments.
 pub fn run() -> ExitCode {
-    let (diagnostic, status) = match dispatch(Arguments::parse()) {
-        Ok(()) => return ExitCode::SUCCESS,
-        Err(Failure::Reported) => return ExitCode::FAILURE,
-        Err(Failure::Error(diagnostic)) => (diagnostic, 1),
-        Err(Failure::Usage(message)) => (Diagnostic::error(message), 2),
-    };
-    terminal::report(&[diagnostic], "", None);
-    ExitCode::from(status)
+    let arguments = Arguments::parse();
+    if arguments.command.is_some() {
+        crate::logging::start(None);
+    }
+    let Err(failure) = dispatch(arguments) else { return ExitCode::SUCCESS };
+    match &failure {
+        Failure::Reported => {}
+        Failure::Refused(kinds) if kinds.iter().all(|&code| Policy::can_allow(code)) => {
+            let flags: Vec<_> =
+                kinds.iter().map(|code| format!("--allow {}", code.name())).collect();
+            eprintln!(
+                "Stopped. To go on with a result that is known to be faulty, add {}",
+                flags.join(" ")
+            );
+        }
+        Failure::Refused(_) => {}
+        Failure::InFile(error, file, text) => terminal::report([error], file, text.as_ref()),
+        Failure::Error(error) => terminal::report([error], "", None),
+        Failure::Usage(message) => {
+            terminal::report([&codes::BAD_ARGUMENT.error(message)], "", None)
+        }
+    }
+    ExitCode::from(if matches!(failure, Failure::Usage(_)) { 2 } else { 1 })
 }
 
 fn dispatch(arguments: Arguments) -> Result<(), Failure> {
@@ -147,19 +169,17 @@ fn dispatch(arguments: Arguments) -> Result<(), Failure> {
 fn window(Arguments { files, format, libraries, .. }: Arguments) -> Result<(), Failure> {
     // A mistyped command arrives here as the name of a file.
     if let Some(missing) = files.iter().find(|file| !file.exists()) {
-        return Err(Diagnostic::error(format!(
-            "{} is neither a file nor a command",
-            missing.display()
-        ))
-        .with_help("`cardloft --help` lists the commands")
-        .into());
+        return Err(codes::UNREADABLE
+            .error(format!("{} is neither a file nor a command", missing.display()))
+            .with_help("`cardloft --help` lists the commands")
+            .into());
     }
     Ok(crate::ui::run(files, format, libraries.maclib)?)
 }
 
 #[cfg(not(feature = "gui"))]
 fn window(_: Arguments) -> Result<(), Failure> {
-    Err(Diagnostic::error(
+    Err(crate::scene::codes::NO_WINDOW.error(
         "this build has no window; `cardloft info FILE` and the other commands work without one",
     )
     .into())

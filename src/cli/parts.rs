@@ -1,11 +1,10 @@
 //! The flags that choose which parts go into a mesh or a drawing, and how finely they are faceted.
 
-use std::collections::BTreeSet;
-
 use super::Failure;
 use super::input::Loaded;
+use crate::scene::export::Scope;
 use crate::scene::{Facets, Item, Options, PlacedPart, Scene};
-use crate::text::Diagnostic;
+use crate::text::codes;
 
 #[derive(clap::Args)]
 pub struct PartArgs {
@@ -29,25 +28,18 @@ impl PartArgs {
     }
 
     /// The parts that were named, or else all that show.
-    pub fn chosen<'a>(&self, scene: &'a Scene) -> Result<Vec<PlacedPart<'a>>, Failure> {
-        if self.regions.is_empty() {
-            return Ok(scene.exported_parts().collect());
-        }
-        let (mut chosen, mut seen) = (Vec::new(), BTreeSet::new());
+    pub fn scope(&self, scene: &Scene) -> Result<Scope, Failure> {
+        let mut items = Vec::new();
         for name in &self.regions {
             let named = named(scene, name);
             if named.is_empty() {
-                let error = Diagnostic::error(format!(
-                    "there is no region or part \"{name}\" that has a surface"
-                ));
+                let message = format!("there is no region or part \"{name}\" that has a surface");
+                let error = codes::BAD_ARGUMENT.error(message);
                 return Err(error.with_help("`cardloft info FILE` lists the names").into());
             }
-            // Parts of one node may share a name, so only an earlier flag can have taken them.
-            let key = |placed: &PlacedPart<'a>| (placed.node, placed.part.name.as_str());
-            chosen.extend(named.iter().filter(|placed| !seen.contains(&key(placed))).cloned());
-            seen.extend(named.iter().map(key));
+            items.extend(named.iter().map(PlacedPart::item));
         }
-        Ok(chosen)
+        Ok(if items.is_empty() { Scope::Shown } else { Scope::Items(items) })
     }
 }
 

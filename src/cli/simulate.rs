@@ -7,14 +7,15 @@ use glam::DVec3;
 use serde_json::json;
 
 use super::input::{InputArgs, Loaded};
+use super::output::{self, FormatArgs};
 use super::parts::PartArgs;
 use super::{Failure, terminal, values};
 use crate::math::{Aabb, Unit};
-use crate::polyhedron::files::OutputFormat;
-use crate::scene::machining::{Material, Plan, Shapes, export_stock, findings};
-use crate::scene::{Facets, Family, NodeId, Options};
+use crate::scene::export::{ExportFormat, Gate, NamedShape};
+use crate::scene::machining::{Material, Plan, Shapes};
+use crate::scene::{Facets, Family, NodeId, Options, codes};
+use crate::text::Decimal;
 use crate::text::limits::STOCK_GRID;
-use crate::text::{Decimal, Diagnostic};
 use crate::toolpath::stock::{Job, Verdict};
 use crate::toolpath::{Cutter, clock};
 
@@ -51,6 +52,8 @@ pub struct Args {
     /// Write what is left as a closed mesh: .stl, .obj, .ply, .byu or .glb
     #[arg(short, long, value_name = "MESH")]
     output: Option<PathBuf>,
+    #[command(flatten)]
+    format: FormatArgs,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -96,44 +99,40 @@ fn cutter(text: &str) -> Result<CutterArg, String> {
 }
 
 pub fn run(mut args: Args) -> Result<(), Failure> {
-    if let Some(output) = &args.output {
-        OutputFormat::of_path(output).map_err(Failure::misuse)?;
-    }
+    let format = args.output.as_ref().map(|path| {
+        output::check_json(path, args.json)?;
+        args.format.choose(ExportFormat::MESHES, path)
+    });
+    let format = format.transpose()?;
     if args.part.is_none() && !args.parts.regions.is_empty() {
         return Err(Failure::Usage("--region chooses from the file that --part names".into()));
     }
     args.parts.segments.get_or_insert(Job::PART_SEGMENTS);
     let (loaded, id) = load(&mut args)?;
-    let plan = plan(&args, &loaded, id)?;
-    let (job, mut warnings) = plan.job()?;
+    let mut gate = loaded.scene.gate(loaded.scene.simulated_nodes(id))?;
+    let plan = plan(&args, &loaded, id, &mut gate)?;
+    let mut prepared = plan.prepare()?;
     if plan.stock == Material::Fitted {
-        let note = Diagnostic::warning(format!(
-            "no stock was given, so it is taken to be {}",
-            corners(&job)
-        ));
-        warnings.push(note.with_help("give it with --stock X0,Y0,Z0,X1,Y1,Z1"));
+        let message =
+            format!("no stock was given, so it is taken to be {}", corners(&prepared.job));
+        let help = "give it with --stock X0,Y0,Z0,X1,Y1,Z1";
+        prepared.warnings.push(codes::STOCK_DOUBTFUL.warning(message).with_help(help));
     }
-    let verdict = terminal::with_progress(|progress| job.verify(progress))?;
-    if verdict.removed_volume == 0.0 {
-        warnings.push(
-            Diagnostic::warning("the cutter never touches the stock")
-                .with_help("check its corners and their unit"),
-        );
-    }
-    warnings.extend(findings(&job.path, &verdict).into_iter().map(|finding| finding.diagnostic));
-    loaded.report(id, &warnings);
-    if let Some(output) = &args.output {
-        export_stock(
-            &terminal::with_progress(|progress| job.finished(progress))?.polyhedron(),
-            output,
-        )?;
+    let checked = terminal::with_progress(|progress| prepared.check(progress))?;
+    loaded.report(id, &checked.listed)?;
+    let (job, unit, is_whole) = (&prepared.job, loaded.scene.node_unit(id), gate.is_whole());
+    if let Some((path, format)) = args.output.as_ref().zip(format) {
+        let stock = terminal::with_progress(|progress| job.finished(progress))?.polyhedron();
+        let export = gate.mesh(vec![NamedShape::stock(stock)], format, unit)?;
+        loaded.review(&export, path)?;
+        loaded.write(export, path)?;
     }
     let seconds = loaded.scene.path_model(id).map_or(0.0, |model| model.timeline.total().seconds);
     if args.json {
-        print_json(&job, &verdict, seconds)
-    } else {
-        print_text(&job, &verdict, seconds, loaded.scene.node_unit(id))
+        return print_json(job, &checked.verdict, seconds, is_whole);
     }
+    let text = as_text(job, &checked.verdict, seconds, unit) + output::incompleteness(is_whole);
+    output::print_summary(args.output.as_deref(), &text)
 }
 
 /// Every node of a project is kept, since the path's stock and part are among them.
@@ -153,7 +152,8 @@ fn load(args: &mut Args) -> Result<(Loaded, NodeId), Failure> {
     Ok((loaded, id))
 }
 
-fn plan(args: &Args, loaded: &Loaded, id: NodeId) -> Result<Plan, Failure> {
+/// The files that it reads join the gate.
+fn plan(args: &Args, loaded: &Loaded, id: NodeId, gate: &mut Gate) -> Result<Plan, Failure> {
     let scene = &loaded.scene;
     let mut setup = scene.setup(id).cloned().unwrap_or_default();
     let tools = scene.path_model(id).into_iter().flat_map(|model| &model.path.tools);
@@ -174,32 +174,36 @@ fn plan(args: &Args, loaded: &Loaded, id: NodeId) -> Result<Plan, Failure> {
     setup.part.take_if(|_| args.part.is_some());
     (setup.grid, setup.tolerance) = (args.grid.or(setup.grid), args.tolerance.or(setup.tolerance));
 
-    let mut plan = Plan::new(scene, id, &setup, Job::GRID)?;
+    let mut plan = Plan::new(scene, id, &setup)?;
     let unit = scene.node_unit(id);
     match &args.stock {
         Some(Stock::Box(bounds)) => plan.stock = Material::Box(*bounds),
         Some(Stock::File(file)) => {
-            plan.stock = Material::Solid(shapes(
-                file,
-                &PartArgs { regions: Vec::new(), ..args.parts },
-                unit,
-            )?);
+            let whole = PartArgs { regions: Vec::new(), ..args.parts };
+            plan.stock =
+                Material::Solid(shapes(args.input.other(file.clone()), &whole, unit, gate)?);
         }
         None => {}
     }
     if let Some(file) = &args.part {
-        plan.part = Some(shapes(file, &args.parts, unit)?);
+        plan.part = Some(shapes(args.input.other(file.clone()), &args.parts, unit, gate)?);
     }
     Ok(plan)
 }
 
-fn shapes(file: &Path, parts: &PartArgs, unit: Option<Unit>) -> Result<Shapes, Failure> {
-    let mut loaded = InputArgs::new(file.into()).open()?;
+fn shapes(
+    input: InputArgs,
+    parts: &PartArgs,
+    unit: Option<Unit>,
+    gate: &mut Gate,
+) -> Result<Shapes, Failure> {
+    let mut loaded = input.open()?;
     parts.derive(&mut loaded)?;
-    let shapes = Shapes::from_scene(&loaded.scene, parts.chosen(&loaded.scene)?.into_iter(), unit);
-    Ok(shapes.ok_or_else(|| {
-        Diagnostic::error(format!("{} holds no solid", file.display()))
-            .with_help("give a mesh, a deck or a contour stack")
+    let (scene, scope) = (&loaded.scene, parts.scope(&loaded.scene)?);
+    gate.join(scene.gate(scene.nodes_in(&scope))?);
+    Ok(Shapes::from_scene(scene, scene.parts_in(&scope).into_iter(), unit).ok_or_else(|| {
+        let error = codes::NOT_SIMULATED.error(format!("{} holds no solid", input.file.display()));
+        error.with_help("give a mesh, a deck or a contour stack")
     })?)
 }
 
@@ -213,7 +217,7 @@ fn corners(job: &Job) -> String {
         .join(",")
 }
 
-fn print_json(job: &Job, verdict: &Verdict, seconds: f64) -> Result<(), Failure> {
+fn print_json(job: &Job, verdict: &Verdict, seconds: f64, is_whole: bool) -> Result<(), Failure> {
     let line = |index: usize| job.path.moves[index].line + 1;
     let gouges = verdict.gouges.iter().map(
         |gouge| json!({"line": line(gouge.index), "depth": gouge.depth, "point": gouge.point}),
@@ -225,15 +229,11 @@ fn print_json(job: &Job, verdict: &Verdict, seconds: f64) -> Result<(), Failure>
         "gouges": gouges.collect::<Vec<_>>(),
         "rapids_in_stock": rapids.collect::<Vec<_>>(),
         "seconds": seconds,
+        "complete": is_whole,
     }))
 }
 
-fn print_text(
-    job: &Job,
-    verdict: &Verdict,
-    seconds: f64,
-    unit: Option<Unit>,
-) -> Result<(), Failure> {
+fn as_text(job: &Job, verdict: &Verdict, seconds: f64, unit: Option<Unit>) -> String {
     let volume = |volume: f64| {
         format!(
             "{}{}",
@@ -257,5 +257,5 @@ fn print_text(
     }
     lines.push(format!("rapids through the stock: {}", verdict.rapids_in_stock.len()));
     lines.extend(verdict.rapids_in_stock.iter().map(|&index| format!("  line {}", line(index))));
-    terminal::print(&lines.join("\n"))
+    lines.join("\n")
 }

@@ -3,12 +3,10 @@
 use std::path::PathBuf;
 
 use super::input::InputArgs;
+use super::output::FormatArgs;
 use super::parts::PartArgs;
 use super::{Failure, values};
-use crate::contour::files::table;
-use crate::files;
-use crate::scene::contours;
-use crate::text::Diagnostic;
+use crate::scene::export::{ExportFormat, ExportRequest, Subject};
 
 /// Cut solids into a stack of contours
 ///
@@ -27,27 +25,15 @@ pub struct Args {
     #[arg(short, long, value_name = "OUT.csv")]
     output: PathBuf,
     #[command(flatten)]
+    format: FormatArgs,
+    #[command(flatten)]
     parts: PartArgs,
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    if !["csv", ""].contains(&files::extension(&args.output).as_str()) {
-        let name = args.output.display();
-        return Err(Failure::Usage(format!(
-            "slice writes a table, so end the name {name} in .csv"
-        )));
-    }
+    let format = args.format.choose(&[ExportFormat::Contours], &args.output)?;
     let mut loaded = args.input.open()?;
     args.parts.derive(&mut loaded)?;
-    let solids = contours::solids(args.parts.chosen(&loaded.scene)?);
-    if solids.iter().all(|solid| solid.shape.is_empty()) {
-        return Err(Diagnostic::error(format!(
-            "{} has no solid to slice",
-            args.input.file.display()
-        ))
-        .with_help("air and unbounded regions are sliced only when --region names them")
-        .into());
-    }
-    let source = contours::slice(&solids, args.step, loaded.scene.unit())?;
-    Ok(files::write_with(&args.output, |out| table::write(out, &source.stack))?)
+    let subject = Subject::Slices { scope: args.parts.scope(&loaded.scene)?, step: args.step };
+    loaded.export(&ExportRequest::new(subject, format), &args.output)
 }

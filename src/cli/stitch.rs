@@ -6,12 +6,13 @@ use std::sync::Arc;
 use serde_json::json;
 
 use super::input::InputArgs;
+use super::output::{self, FormatArgs};
 use super::{Failure, terminal, values};
 use crate::contour::{Cap, Elimination, Form, Method, Settings, Totals};
 use crate::polyhedron::files::OutputFormat;
-use crate::scene::contours::{self, ContourModel, Shown};
-use crate::scene::{Edit, Family, Options, Placement, Source, mesh};
-use crate::text::Diagnostic;
+use crate::scene::contours::{ContourModel, Shown};
+use crate::scene::export::{ExportFormat, ExportRequest, Scope, Subject};
+use crate::scene::{Edit, Family, Options, Placement, Source, codes};
 
 /// Stitch contours into a surface
 ///
@@ -28,6 +29,8 @@ pub struct Args {
     /// The mesh to write: .obj, .stl, .ply, .byu or .glb
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
+    #[command(flatten)]
+    format: FormatArgs,
     /// Stitch only this structure, by name or by number from 1; may be repeated
     #[arg(long = "structure", value_name = "NAME", allow_hyphen_values = true)]
     structures: Vec<String>,
@@ -132,14 +135,19 @@ impl SettingArgs {
 }
 
 impl Args {
-    fn output_format(&self) -> Result<OutputFormat, Failure> {
-        match OutputFormat::of_path(&self.output).map_err(Failure::misuse)? {
-            OutputFormat::Byu if self.byu_1978 => Ok(OutputFormat::Byu1978),
-            OutputFormat::Byu => Ok(OutputFormat::Byu),
-            _ if self.byu_1978 || self.special_function.is_some() => Err(Failure::Usage(
-                "--byu-1978 and --special-function need an output that ends in .byu".into(),
+    fn output_format(&self) -> Result<ExportFormat, Failure> {
+        output::check_json(&self.output, self.json)?;
+        let format = self.format.choose(ExportFormat::MESHES, &self.output)?;
+        let is_byu =
+            matches!(format, ExportFormat::Mesh(OutputFormat::Byu | OutputFormat::Byu1978));
+        let is_output =
+            |path| std::path::absolute(path).ok() == std::path::absolute(&self.output).ok();
+        match &self.special_function {
+            Some(path) if !is_byu || is_output(path) => Err(Failure::Usage(
+                "--special-function needs a name of its own, and an output that ends in .byu"
+                    .into(),
             )),
-            format => Ok(format),
+            _ => output::with_byu_1978(format, self.byu_1978),
         }
     }
 }
@@ -169,29 +177,34 @@ pub fn run(args: Args) -> Result<(), Failure> {
     loaded.derive(&Options::default())?;
 
     let scene = &loaded.scene;
-    let parts: Vec<_> = scene.node_parts(id).collect();
+    let parts: Vec<_> = scene.node_parts(id).map(|placed| placed.item()).collect();
     if parts.is_empty() {
-        return Err(Diagnostic::error(format!(
-            "there is no surface to write to {}",
-            args.output.display()
-        ))
-        .with_help(format!("`cardloft info {}` lists the structures", args.input.file.display()))
-        .into());
+        return Err(codes::NOTHING_TO_WRITE
+            .error(format!("there is no surface to write to {}", args.output.display()))
+            .with_help(format!(
+                "`cardloft info {}` lists the structures",
+                args.input.file.display()
+            ))
+            .into());
     }
-    mesh::export(&parts, format, &args.output)?;
-    if let Some(path) = &args.special_function {
-        contours::export_heights(&parts, path)?;
+    let (subject, mut exports) = (Subject::Parts(Scope::Items(parts)), Vec::new());
+    let heights = args.special_function.iter().map(|path| (ExportFormat::Heights, path));
+    for (format, path) in [(format, &args.output)].into_iter().chain(heights) {
+        exports.push((loaded.prepare(&ExportRequest::new(subject.clone(), format), path)?, path));
     }
+    let to_written =
+        scene.unit().zip(exports[0].0.unit).map_or(1.0, |(world, own)| world.factor_to(own));
+    exports.into_iter().try_for_each(|(export, path)| loaded.write(export, path))?;
     let model = scene.derived(id).and_then(|derived| ContourModel::of(derived));
     let shown = model.iter().flat_map(|model| model.structures.iter().flatten().map(Arc::as_ref));
     let shown: Vec<_> = shown.filter(|own| own.stitched.surface.totals.panels > 0).collect();
-    print_totals(&shown, scene.to_world(id).matrix3.x_axis.length(), args.json)?;
+    print_totals(&shown, to_written * scene.to_world(id).matrix3.x_axis.length(), &args)?;
     // Freeing every panel one by one would only delay the exit.
     std::mem::forget(loaded);
     Ok(())
 }
 
-fn print_totals(structures: &[&Shown], scale: f64, as_json: bool) -> Result<(), Failure> {
+fn print_totals(structures: &[&Shown], scale: f64, args: &Args) -> Result<(), Failure> {
     let (mut text, mut rows) = (String::new(), Vec::new());
     for Shown { name, stitched, .. } in structures {
         let Totals { nodes, panels, area, volume } = stitched.surface.totals;
@@ -199,7 +212,7 @@ fn print_totals(structures: &[&Shown], scale: f64, as_json: bool) -> Result<(), 
         let closure = volume.map_or("open".into(), |volume| format!("volume {}", volume as f32));
         text +=
             &format!("{name}: {nodes} nodes, {panels} panels, area {}, {closure}\n", area as f32);
-        if as_json {
+        if args.json {
             let counts = stitched.surface.whole.counts();
             let crossed: usize = stitched.slabs.iter().map(|slab| slab.crossed.len()).sum();
             let doubtful = stitched.review_queue(&stitched.task.decisions).len();
@@ -210,9 +223,9 @@ fn print_totals(structures: &[&Shown], scale: f64, as_json: bool) -> Result<(), 
             }));
         }
     }
-    if as_json {
+    if args.json {
         terminal::print_json(&json!({"structures": rows}))
     } else {
-        terminal::print(&text)
+        output::print_summary(Some(&args.output), &text)
     }
 }

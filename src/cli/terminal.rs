@@ -9,7 +9,7 @@ use ropey::Rope;
 
 use super::Failure;
 use crate::progress::Progress;
-use crate::text::{self, Diagnostic, Severity};
+use crate::text::{self, Diagnostic, Severity, codes};
 
 /// Past this many of one severity, diagnostics are counted and not shown.
 const MOST_SHOWN: usize = 200;
@@ -19,14 +19,14 @@ pub fn print(text: &str) -> Result<(), Failure> {
     match writeln!(std::io::stdout().lock(), "{}", text.trim_end_matches('\n')) {
         // A reader such as `head` has had all that it wants.
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(Diagnostic::error(format!("cannot write the result: {error}")).into())
+            Err(codes::UNWRITABLE.error(format!("cannot write the result: {error}")).into())
         }
         _ => Ok(()),
     }
 }
 
 pub fn print_json(value: &impl serde::Serialize) -> Result<(), Failure> {
-    print(&serde_json::to_string(value).map_err(|error| Diagnostic::error(error.to_string()))?)
+    print(&serde_json::to_string(value).map_err(|error| codes::INTERNAL.error(error.to_string()))?)
 }
 
 /// Writes diagnostics to standard error. `file` may be "".
@@ -42,6 +42,8 @@ pub fn report<'a>(
         let count = &mut counts[diagnostic.severity as usize];
         *count += 1;
         if *count <= MOST_SHOWN {
+            let message = format!("{} [{}]", diagnostic.message, diagnostic.code.name());
+            let diagnostic = &Diagnostic { message, ..diagnostic.clone() };
             _ = writeln!(out, "{}", text::report(diagnostic, file, text, coloured));
         }
     }

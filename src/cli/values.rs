@@ -2,6 +2,11 @@
 
 use glam::DVec3;
 
+use crate::math::Unit;
+use crate::scene::codes;
+use crate::scene::export::Policy;
+use crate::text::Code;
+
 pub fn number(text: &str) -> Result<f64, String> {
     crate::text::parse_finite(text.trim()).ok_or_else(|| format!("`{text}` is not a number"))
 }
@@ -22,4 +27,19 @@ pub fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
 
 pub fn point(text: &str) -> Result<DVec3, String> {
     numbers(text).map(DVec3::from_array)
+}
+
+pub fn unit(text: &str) -> Result<Unit, String> {
+    let symbol = if text.eq_ignore_ascii_case("um") { Unit::Micrometre.symbol() } else { text };
+    Unit::from_symbol(symbol)
+        .ok_or_else(|| format!("choose one of {}", Unit::ALL.map(Unit::symbol).join(", ")))
+}
+
+/// A code that `--allow` may take.
+pub fn code(text: &str) -> Result<Code, String> {
+    match codes::named(text) {
+        Some(code) if Policy::can_allow(code) => Ok(code),
+        Some(_) => Err("that refusal cannot be overridden".into()),
+        None => Err("no diagnostic has that code; each gives its own in square brackets".into()),
+    }
 }

@@ -14,6 +14,24 @@ text::declare_codes! {
     CHANGED_ON_DISK = "changed-on-disk";
     /// A file that a project links to is not there.
     LINK_MISSING = "link-missing";
+    /// The output would replace one of the inputs.
+    OVERWRITES_INPUT = "overwrites-input";
+    /// The result is behind its source.
+    OUT_OF_DATE = "out-of-date";
+    /// Errors in a deck have left out the regions named.
+    REGIONS_MISSING = "regions-missing";
+    /// Nothing in the input can be written in that form.
+    NOTHING_TO_WRITE = "nothing-to-write";
+    /// Nothing in a tool path moves the cutter.
+    NO_MOVES = "no-moves";
+    /// The stock or the design part is guessed, open, or not where the cutter is.
+    STOCK_DOUBTFUL = "stock-doubtful";
+    /// The simulation could not be run, or has not finished.
+    NOT_SIMULATED = "not-simulated";
+    /// The window cannot open.
+    NO_WINDOW = "no-window";
+    /// A line in the window's status bar.
+    STATUS = "status";
     /// No recovery copy is being kept.
     NO_AUTOSAVE = "no-autosave";
 }
@@ -31,4 +49,8 @@ pub fn every() -> impl Iterator<Item = Code> {
         drawing::codes::ALL,
     ];
     lists.into_iter().flatten().copied()
+}
+
+pub fn named(name: &str) -> Option<Code> {
+    every().find(|code| code.name() == name)
 }

@@ -1,6 +1,7 @@
 //! What is derived from a source, in the form that every pane and command can use.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use glam::DVec3;
@@ -44,6 +45,8 @@ pub struct Derived {
     pub syntax: Option<Arc<dyn Syntax>>,
     /// The library files that were read, for a project to embed.
     pub includes: BTreeMap<String, String>,
+    /// Where those that came from the disk are.
+    pub library_files: Vec<PathBuf>,
     pub detail: Detail,
 }
 

@@ -1,13 +1,12 @@
 //! Every change that can be made to the scene, and the one place that makes them.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use super::drawing::Views;
 use super::machining::Setup;
 use super::{Gesture, Graph, Node, NodeId, Placement, Revision, Rgb, Scene, Source};
 use crate::math::Unit;
-use crate::text::{TextEdit, apply_edits};
+use crate::text::{Diagnostic, TextEdit, apply_edits};
 
 /// A change to the document. One that names a node that has gone, or makes no sense for it, does nothing.
 #[derive(Clone, Debug)]
@@ -28,6 +27,8 @@ pub enum Edit {
     ResetParts(NodeId),
     Text(NodeId, Vec<TextEdit>),
     Source(NodeId, Source),
+    /// Replaces what was found on reading the node's file.
+    ReadProblems(NodeId, Vec<Diagnostic>),
     /// Changes how a path is simulated and posted, without deriving the path again.
     Setup(NodeId, Setup),
     Views(Views),
@@ -95,22 +96,6 @@ impl Scene {
         self.history.clear();
     }
 
-    /// Records which file holds a node's source. That is a fact about the disk, so undo does not take it back.
-    pub fn set_path(&mut self, id: NodeId, path: &Path) {
-        if self.node(id).is_none_or(|node| node.path.as_deref() == Some(path)) {
-            return;
-        }
-        for graph in self.history.graphs_mut().chain([&mut self.graph]) {
-            let Some(node) = graph.node_mut(id) else { continue };
-            node.path = Some(path.into());
-            if let Some(text) = node.source.text_mut() {
-                text.folder = path.parent().map(Path::to_owned);
-            }
-        }
-        // Its macros may be others in the new folder.
-        self.invalidate(id);
-    }
-
     /// Names a node after the file that it was saved as, beyond undo's reach as the path is.
     pub fn name_after_file(&mut self, id: NodeId, name: &str) {
         for graph in self.history.graphs_mut().chain([&mut self.graph]) {
@@ -160,6 +145,7 @@ impl Scene {
                 let node = graph.node_mut(id)?;
                 (node.source, node.revision) = (source, Revision::fresh());
             }
+            Edit::ReadProblems(id, found) => graph.node_mut(id)?.read_problems = Arc::new(found),
             Edit::Setup(id, setup) => {
                 let Source::Machining(_, old) = &mut graph.node_mut(id)?.source else {
                     return None;

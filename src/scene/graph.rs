@@ -1,20 +1,26 @@
 //! Baumgart's parts tree: named nodes under the world, each with a placement, a colour and a source.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use glam::{DAffine3, DQuat, DVec3, EulerRot};
 use serde::{Deserialize, Serialize};
 
 use super::drawing::Views;
-use super::{Part, Revision, Rgb, Role, Source};
+use super::{FileLink, Part, Revision, Rgb, Role, Source};
 use crate::math::Unit;
+use crate::text::Diagnostic;
 
 /// A node of the scene. It keeps its id through undo and in a project.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct NodeId(pub(super) u32);
+
+impl NodeId {
+    /// The highest number that a project may hold, which leaves room for new nodes.
+    pub(super) const MOST: u32 = u32::MAX / 2;
+}
 
 /// The document: all that undo restores and a project stores. Cloning it copies no source.
 #[derive(Clone, Debug, Default)]
@@ -43,9 +49,12 @@ pub struct Node {
     /// Overrides the unit that the source states, or supplies one.
     #[serde(default)]
     pub unit: Option<Unit>,
-    /// The file that the source was read from.
+    /// The file that the source was read from. A project stores it apart, since its path is relative to the project's.
     #[serde(skip)]
-    pub path: Option<PathBuf>,
+    pub link: Option<FileLink>,
+    /// What was found on reading a file that is not kept as text. It cannot be found again, so a project stores it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty", with = "super::project::problems")]
+    pub read_problems: Arc<Vec<Diagnostic>>,
     pub source: Source,
     /// Changes when the source does in a way that alters what is derived from it.
     #[serde(skip)]
@@ -108,10 +117,27 @@ impl Node {
             visible: true,
             shown_parts: Arc::default(),
             unit: None,
-            path: None,
+            link: None,
+            read_problems: Arc::default(),
             source,
             revision: Revision::fresh(),
         }
+    }
+
+    pub fn path(&self) -> Option<&Path> {
+        self.link.as_ref().map(|link| link.path.as_path())
+    }
+
+    /// Whether the source is not what its file held when it was last read or saved.
+    pub fn differs_from_file(&self) -> bool {
+        self.link.as_ref().is_none_or(|link| link.revision != Some(self.revision))
+    }
+
+    pub(super) fn set_link(&mut self, link: FileLink) {
+        if let Some(text) = self.source.text_mut() {
+            text.folder = link.path.parent().map(Path::to_owned);
+        }
+        self.link = Some(link);
     }
 
     /// Whether a part shows when its node does.
@@ -151,11 +177,6 @@ impl Graph {
     /// Names are unique.
     pub fn find(&self, name: &str) -> Option<NodeId> {
         self.nodes().find(|(_, node)| node.name == name).map(|(id, _)| id)
-    }
-
-    /// The node whose source is kept in a file.
-    pub fn opened_from(&self, path: &Path) -> Option<NodeId> {
-        self.nodes().find(|(_, node)| node.path.as_deref() == Some(path)).map(|(id, _)| id)
     }
 
     pub fn is_visible(&self, id: NodeId) -> bool {

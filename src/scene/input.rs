@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Family, Format, Node, Opened, Source, TextSource};
+use super::{Family, FileLink, Format, Node, Opened, Source, TextSource};
 use super::{contours, deck, machining, mesh, project};
 use crate::files;
 use crate::text::{self, Decoded, Diagnostic, limits};
@@ -60,7 +60,7 @@ impl Input {
     pub fn open(&self, format: Option<Format>) -> Result<Opened, Diagnostic> {
         let format = format.or_else(|| self.recognise()).ok_or_else(|| self.unknown())?;
         let (source, diagnostics) = match format.family() {
-            Family::Project => return project::read(self.text()?).map(Opened::Project),
+            Family::Project => return project::read(self),
             Family::Deck | Family::Machining => {
                 (Source::from_text(self.text_source(format)?), Vec::new())
             }
@@ -69,8 +69,9 @@ impl Input {
             Family::Mesh => mesh::open(self, format)
                 .map(|(source, found)| (Source::Mesh(Arc::new(source)), found))?,
         };
-        let path = self.path.is_file().then(|| std::path::absolute(&self.path).ok()).flatten();
-        Ok(Opened::Source(Box::new(Node { path, ..Node::new(self.name(), source) }), diagnostics))
+        let node = Node::new(self.name(), source);
+        let link = FileLink::new(&self.path, &self.bytes, Some(node.revision));
+        Ok(Opened::Source(Box::new(Node { link, read_problems: Arc::new(diagnostics), ..node })))
     }
 
     fn decoded(&self) -> Result<&Decoded, Diagnostic> {

@@ -1,12 +1,11 @@
 //! Background work with progress and cancellation. A panic in a job ends that job and nothing else.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::mpsc::{Receiver, TryRecvError, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::progress::{Cancelled, Progress};
-use crate::text::Diagnostic;
+use crate::text::{Diagnostic, codes};
 
 /// As much as a main thread has, so that the window accepts whatever the command line does.
 const STACK_BYTES: usize = 16 << 20;
@@ -15,6 +14,8 @@ const STACK_BYTES: usize = 16 << 20;
 #[derive(Clone)]
 pub struct Jobs {
     running: Arc<Mutex<Vec<Arc<Running>>>>,
+    /// The panics of queries, which nobody else waits to hear of.
+    faults: Arc<Mutex<Vec<JobError>>>,
     wake: Arc<dyn Fn() + Send + Sync>,
 }
 
@@ -28,7 +29,7 @@ pub struct Running {
 /// The result of a job, to come. Dropping it cancels the job.
 pub struct Job<T> {
     running: Arc<Running>,
-    result: Receiver<Result<T, JobError>>,
+    outcome: Arc<Mutex<Option<Result<T, JobError>>>>,
 }
 
 /// Why a job has no result.
@@ -43,8 +44,8 @@ pub enum JobError {
 impl From<JobError> for Diagnostic {
     fn from(error: JobError) -> Self {
         match error {
-            JobError::Cancelled => Self::note(error.to_string()),
-            JobError::Panicked(_) => Self::error(error.to_string()).with_help(
+            JobError::Cancelled => codes::CANCELLED.note(error.to_string()),
+            JobError::Panicked(_) => codes::INTERNAL.error(error.to_string()).with_help(
                 "this is a fault in Cardloft; your work is unharmed, so save it and report the fault",
             ),
         }
@@ -54,7 +55,7 @@ impl From<JobError> for Diagnostic {
 impl Jobs {
     /// `wake` is called, from the job's thread, when a result is ready.
     pub fn new(wake: impl Fn() + Send + Sync + 'static) -> Self {
-        Self { running: Arc::default(), wake: Arc::new(wake) }
+        Self { running: Arc::default(), faults: Arc::default(), wake: Arc::new(wake) }
     }
 
     pub fn spawn<T: Send + 'static>(
@@ -67,47 +68,57 @@ impl Jobs {
             progress: Progress::default(),
             started: Instant::now(),
         });
-        self.list().push(running.clone());
-        let (sender, result) = channel();
-        let (jobs, entry) = (self.clone(), running.clone());
+        locked(&self.running).push(running.clone());
+        let outcome = Arc::new(Mutex::new(None));
+        let (jobs, entry, slot) = (self.clone(), running.clone(), outcome.clone());
         let started = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
-            // Nobody is listening if the job was dropped.
-            _ = sender.send(guarded(|| work(&entry.progress)));
+            let ended = guarded(|| work(&entry.progress));
+            *locked(&slot) = Some(ended);
             jobs.finish(&entry);
         });
         if started.is_err() {
+            *locked(&outcome) = Some(Err(JobError::Panicked("no thread could be started".into())));
             self.finish(&running);
         }
-        Job { running, result }
+        Job { running, outcome }
     }
 
     /// Oldest first.
     pub fn running(&self) -> Vec<Arc<Running>> {
-        self.list().clone()
+        locked(&self.running).clone()
     }
 
-    fn finish(&self, entry: &Arc<Running>) {
-        self.list().retain(|other| !Arc::ptr_eq(other, entry));
+    /// The faults that have ended queries since the last call.
+    pub fn take_faults(&self) -> Vec<JobError> {
+        std::mem::take(&mut locked(&self.faults))
+    }
+
+    pub(super) fn report_fault(&self, fault: JobError) {
+        locked(&self.faults).push(fault);
         (self.wake)();
     }
 
-    fn list(&self) -> MutexGuard<'_, Vec<Arc<Running>>> {
-        self.running.lock().unwrap_or_else(PoisonError::into_inner)
+    fn finish(&self, entry: &Arc<Running>) {
+        log::debug!("{} took {:?}", entry.name, entry.started.elapsed());
+        locked(&self.running).retain(|other| !Arc::ptr_eq(other, entry));
+        (self.wake)();
     }
 }
 
+/// Nothing that is locked here can be left half changed by a panic.
+pub fn locked<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 impl<T> Job<T> {
+    /// Takes the result, once the job has ended.
+    pub fn outcome(&self) -> Option<Result<T, JobError>> {
+        locked(&self.outcome).take()
+    }
+
     /// Takes the result of the job in `slot` if it has ended, and empties the slot.
     pub fn take_finished(slot: &mut Option<Self>) -> Option<Result<T, JobError>> {
-        let result = match slot.as_ref()?.result.try_recv() {
-            Ok(result) => result,
-            Err(TryRecvError::Empty) => return None,
-            Err(TryRecvError::Disconnected) => {
-                Err(JobError::Panicked("no thread could be started".into()))
-            }
-        };
-        *slot = None;
-        Some(result)
+        slot.as_ref()?.outcome().inspect(|_| *slot = None)
     }
 
     pub fn age(&self) -> Duration {

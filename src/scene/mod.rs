@@ -13,17 +13,20 @@ mod derived;
 mod deriving;
 pub mod drawing;
 mod edit;
+pub mod export;
 mod format;
 mod graph;
 mod history;
 mod input;
 mod jobs;
+mod link;
 pub mod machining;
 pub mod mesh;
 mod open;
 mod placed;
 pub mod program;
 pub mod project;
+mod query;
 mod selection;
 mod source;
 #[cfg(test)]
@@ -31,7 +34,6 @@ mod tests;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::sync::Arc;
 
 pub use derived::{Curves, Derived, Detail, Info, Label, Part, Rgb, Role, palette};
 pub use deriving::{Facets, Options, Request};
@@ -40,26 +42,26 @@ pub use format::{Family, Format};
 pub use graph::{Graph, Node, NodeId, Placement};
 pub use history::Gesture;
 pub use input::Input;
-pub use jobs::{Job, JobError, Jobs, discard};
+pub use jobs::{Job, JobError, Jobs, discard, locked};
+pub use link::FileLink;
 pub use open::Opened;
 pub use placed::PlacedPart;
+pub use query::{Query, Same};
 pub use selection::{Item, Pick, Selection};
 pub use source::{Revision, Source, TextSource};
-
-use crate::text::Diagnostic;
 
 /// Everything that the panes share.
 #[derive(Default)]
 pub struct Scene {
     graph: Graph,
     history: history::History,
-    derivations: BTreeMap<NodeId, deriving::Derivation>,
+    derivations: BTreeMap<NodeId, Query<Revision, std::sync::Arc<Derived>>>,
     /// Counts every change to the graph or to a derived result.
     generation: u64,
     /// How many of those changes were to text alone.
     text_changes: u64,
-    /// What a check beyond deriving, such as a simulation, has found in one node.
-    findings: Option<(NodeId, Arc<[Diagnostic]>)>,
+    simulations: BTreeMap<NodeId, machining::Simulation>,
+    project_link: Option<FileLink>,
     /// The folders that the user named for part programs' macros.
     libraries: Vec<PathBuf>,
     pub selection: Selection,
@@ -76,6 +78,48 @@ impl Scene {
 
     pub fn node(&self, id: NodeId) -> Option<&Node> {
         self.graph.node(id)
+    }
+
+    /// The node whose source a node shows.
+    pub fn original(&self, id: NodeId) -> NodeId {
+        id
+    }
+
+    pub fn family(&self, id: NodeId) -> Option<Family> {
+        self.node(self.original(id))?.source.family()
+    }
+
+    /// A node's name without the extension of its file.
+    pub fn stem(&self, id: NodeId) -> &str {
+        let name = self.node(id).map_or("", |node| &node.name);
+        let is_extension = |end: &str| end.starts_with(char::is_alphabetic) && !end.contains(' ');
+        name.rsplit_once('.').filter(|(_, end)| is_extension(end)).map_or(name, |(stem, _)| stem)
+    }
+
+    pub fn text(&self, id: NodeId) -> Option<&TextSource> {
+        self.node(id)?.source.text()
+    }
+
+    /// The scene as it stands, without its history or jobs, to take to another thread. No source or result is copied.
+    pub fn snapshot(&self) -> Self {
+        Self {
+            graph: self.graph.clone(),
+            history: history::History::default(),
+            derivations: self
+                .derivations
+                .iter()
+                .map(|(&id, query)| (id, query.snapshot()))
+                .collect(),
+            simulations: self
+                .simulations
+                .iter()
+                .map(|(&id, state)| (id, state.snapshot()))
+                .collect(),
+            project_link: self.project_link.clone(),
+            libraries: self.libraries.clone(),
+            selection: self.selection.clone(),
+            ..*self
+        }
     }
 
     /// Differs whenever anything but the selection does, so a pane can tell when to rebuild what it has cached.

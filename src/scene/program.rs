@@ -2,19 +2,19 @@
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use glam::DAffine3;
 use ropey::Rope;
 
 use super::{
-    Curves, Derived, Facets, Format, Label, NodeId, Pick, Request, Rgb, Scene, TextSource,
-    machining,
+    Curves, Derived, Facets, Format, Input, Label, NodeId, Pick, Request, Rgb, Scene, TextSource,
+    codes, machining,
 };
-use crate::apt::{self, Folders, Library, Processed, Program, Written};
+use crate::apt::{self, Folders, Processed, Program, Written};
 use crate::progress::Cancelled;
-use crate::text::{TextEdit, apply_edits};
+use crate::text::{Diagnostic, TextEdit, apply_edits};
 
 const FIGURE_COLOUR: Rgb = [118, 116, 112];
 
@@ -26,14 +26,18 @@ impl Scene {
 }
 
 pub(super) fn derive(source: &TextSource, request: Request) -> Result<Derived, Cancelled> {
-    let includes = RefCell::new(BTreeMap::new());
+    let (includes, library_files) = (RefCell::new(BTreeMap::new()), RefCell::new(Vec::new()));
     let library = |name: &str| {
         let text = library_text(source, request.libraries, name)?;
         includes.borrow_mut().insert(name.to_owned(), text.clone());
+        library_files.borrow_mut().extend(library_file(source, request.libraries, name));
         Some(text)
     };
-    let Processed { reading, program, lexicon } =
+    let Processed { mut reading, program, lexicon } =
         apt::process(&String::from(&source.text), &library, request.progress)?;
+    reading
+        .diagnostics
+        .extend(includes.borrow().keys().filter_map(|name| stale_macros(source, name)));
     let (curves, labels) =
         if request.options.facets == Facets::None { Default::default() } else { draw(&program) };
     Ok(Derived {
@@ -41,6 +45,7 @@ pub(super) fn derive(source: &TextSource, request: Request) -> Result<Derived, C
         labels,
         syntax: Some(Arc::new(lexicon)),
         includes: includes.into_inner(),
+        library_files: library_files.into_inner(),
         ..machining::derived(reading, Some(Arc::new(program)))
     })
 }
@@ -73,12 +78,31 @@ fn draw(program: &Program) -> (Vec<Curves>, Vec<Label>) {
     (curves.into_iter().collect(), labels)
 }
 
-/// What a project has kept comes before the search path, which differs from machine to machine.
+/// What a project has kept comes before the disk, which differs from machine to machine.
 fn library_text(source: &TextSource, named: &[PathBuf], name: &str) -> Option<String> {
-    let beside = source.folder.as_deref().and_then(|folder| Folders::beside(folder).text(name));
-    beside
-        .or_else(|| source.includes.get(name).cloned())
-        .or_else(|| Folders::search_path(named).text(name))
+    source.includes.get(name).cloned().or_else(|| read_library(&library_file(source, named, name)?))
+}
+
+fn library_file(source: &TextSource, named: &[PathBuf], name: &str) -> Option<PathBuf> {
+    let beside = source.folder.as_deref().and_then(|folder| Folders::beside(folder).file(name));
+    beside.or_else(|| Folders::search_path(named).file(name))
+}
+
+fn read_library(path: &Path) -> Option<String> {
+    Input::read(path).ok()?.text().ok().map(String::from)
+}
+
+/// A warning if the library beside a program is no longer the one that its project has kept.
+fn stale_macros(source: &TextSource, name: &str) -> Option<Diagnostic> {
+    let (kept, path) =
+        (source.includes.get(name)?, Folders::beside(source.folder.as_ref()?).file(name)?);
+    let message = format!(
+        "{} has changed since the project was saved, and the project's own copy is used",
+        path.display()
+    );
+    let warning =
+        codes::CHANGED_ON_DISK.warning(message).with_help("choose File > Reload from the file");
+    (read_library(&path)? != *kept).then_some(warning)
 }
 
 /// The face of a deck body as a statement of a part program.

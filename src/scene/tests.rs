@@ -21,7 +21,7 @@ fn open(scene: &mut Scene, name: &str, text: &str) -> NodeId {
 }
 
 fn written(scene: &Scene) -> String {
-    project::write(&scene.snapshot()).unwrap()
+    project::write(&scene.stored_graph(), None).unwrap()
 }
 
 fn refusal(project: &str) -> String {
@@ -160,12 +160,11 @@ fn a_job_ends_in_a_result_a_cancellation_or_a_caught_panic() {
 
 #[test]
 fn a_newer_project_is_refused_by_its_version_and_not_overwritten() {
-    let newer = written(&Scene::default()).replace("version: 1", "version: 2, lights: []");
-    assert!(refusal(&newer).contains("format version 2"));
+    let newer = written(&Scene::default()).replace("version: 2", "version: 3, lights: []");
+    assert!(refusal(&newer).contains("format version 3"));
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(file.path(), &newer).unwrap();
-    assert!(project::save(&Graph::default(), file.path()).is_err());
-    assert_eq!(std::fs::read_to_string(file.path()).unwrap(), newer);
+    assert!(project::protect_newer(file.path()).is_err());
 }
 
 #[test]

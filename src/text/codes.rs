@@ -5,6 +5,10 @@ super::declare_codes! {
     LIMIT = "limit";
     /// The text is in an encoding that is not read, or a character cannot be written in its encoding.
     ENCODING = "encoding";
+    /// The file is not there, or may not be read.
+    UNREADABLE = "unreadable";
+    /// The file could not be written.
+    UNWRITABLE = "unwritable";
     /// The file holds nothing.
     EMPTY_FILE = "empty-file";
     /// The file is cut off, or its structure is broken.

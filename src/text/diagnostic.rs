@@ -1,9 +1,12 @@
 //! What is wrong with an input, where, and what to do about it.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Code, Span, TextEdit};
 
 /// How much a diagnostic matters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Severity {
     /// Something was done that the user may want to know of, such as a repair.
     Note,
@@ -74,4 +77,9 @@ pub fn quoted(word: &str) -> String {
 
 pub fn has_errors(diagnostics: &[Diagnostic]) -> bool {
     diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error)
+}
+
+/// "1 part", or "3 parts".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -17,7 +17,7 @@ mod syntax;
 pub use card::{Card, NumberError, expand_tabs, parse_real};
 pub use code::Code;
 pub(crate) use code::declare_codes;
-pub use diagnostic::{Diagnostic, Severity, has_errors, quoted};
+pub use diagnostic::{Diagnostic, Severity, counted, has_errors, quoted};
 pub use encoding::{Decoded, TextForm, decode};
 pub use number::{Decimal, parse_finite, places_for, rounded};
 pub use report::report;

@@ -17,7 +17,7 @@ use super::tool::Tool;
 use super::tree::SceneTree;
 use super::viewport::Viewport;
 use super::workspace::Workspace;
-use super::{status, theme};
+use super::{export, status, theme};
 use crate::render::Renderer;
 use crate::scene::{Format, Item, Scene};
 
@@ -32,7 +32,7 @@ pub struct Launch {
     pub format: Option<Format>,
     /// Where else part programs' macros are looked for.
     pub libraries: Vec<PathBuf>,
-    /// Where unsaved work is kept against a crash.
+    /// Where unsaved work is kept against a crash. An empty path means that the system has no such place.
     pub recovery_folder: Option<PathBuf>,
     /// Without the system's file dialogs, paths are typed.
     pub system_dialogs: bool,
@@ -115,7 +115,7 @@ impl App {
         (self.tools, self.editor, self.tree, self.inspector) = Default::default();
         (self.viewport, self.problems, self.workspace.text) = Default::default();
         (self.workspace.view.section, self.workspace.view.measured) = (None, None);
-        self.workspace.message = None;
+        (self.workspace.message, self.workspace.export_wanted) = (None, None);
     }
 
     pub fn pane(&mut self, pane: Pane, ui: &mut egui::Ui) {
@@ -176,6 +176,7 @@ impl eframe::App for App {
             .frame(bar.inner_margin(0))
             .show(ui, |ui| layout::show(self, ui));
         commands::dialogs(self);
+        export::show(&mut self.workspace);
         documents::dialogs(self);
         status::show_failure(&mut self.workspace);
 

@@ -9,6 +9,7 @@ mod commands;
 mod documents;
 mod drafting;
 mod editor;
+mod export;
 mod icons;
 mod inspector;
 mod layout;
@@ -35,7 +36,7 @@ use std::path::PathBuf;
 pub use app::{App, Launch};
 
 use crate::render::Renderer;
-use crate::scene::Format;
+use crate::scene::{Format, codes};
 use crate::text::Diagnostic;
 
 const NAME: &str = "cardloft";
@@ -56,7 +57,9 @@ pub fn run(
     }
     let mut options = eframe::NativeOptions { viewport, ..Default::default() };
     Renderer::configure(&mut options.wgpu_options);
-    let recovery_folder = eframe::storage_dir(NAME).map(|folder| folder.join("recovery"));
+    let data = eframe::storage_dir(NAME);
+    crate::logging::start(data.as_ref().map(|folder| folder.join("cardloft.log")).as_deref());
+    let recovery_folder = Some(data.map(|folder| folder.join("recovery")).unwrap_or_default());
     let launch = Launch { files, format, libraries, recovery_folder, system_dialogs: true };
     let create: eframe::AppCreator = Box::new(|creation| Ok(Box::new(App::new(creation, launch))));
     eframe::run_native(NAME, options, create).map_err(cannot_open)
@@ -70,7 +73,7 @@ fn cannot_open(error: eframe::Error) -> Diagnostic {
         eframe::Error::Wgpu(_) => NO_DRIVER.into(),
         other => other.to_string(),
     };
-    Diagnostic::error(format!("the window cannot open because {reason}")).with_help(
+    codes::NO_WINDOW.error(format!("the window cannot open because {reason}")).with_help(
         "`cardloft draw FILE -o picture.png` works without one, as does every other command",
     )
 }

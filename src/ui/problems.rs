@@ -27,7 +27,11 @@ impl Problems {
             self.rows = scene
                 .graph()
                 .nodes()
-                .flat_map(|(id, _)| scene.diagnostics(id).map(move |found| (id, found.clone())))
+                .flat_map(|(id, _)| {
+                    let found =
+                        scene.derive_failure(id).into_iter().chain(scene.diagnostics(id).cloned());
+                    found.map(move |found| (id, found))
+                })
                 .collect();
             self.rows
                 .sort_by_key(|(id, found)| (std::cmp::Reverse(found.severity), *id, found.span));

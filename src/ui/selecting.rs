@@ -135,7 +135,7 @@ pub fn duplicate(workspace: &mut Workspace) {
         originals.iter().map(|&(id, _)| (id, workspace.scene.unused_id())).collect();
     let add = |(id, node): (NodeId, &Node)| {
         let parent = node.parent.map(|parent| *copies.get(&parent).unwrap_or(&parent));
-        Edit::Add(copies[&id], Box::new(Node { parent, path: None, ..node.clone() }))
+        Edit::Add(copies[&id], Box::new(Node { parent, link: None, ..node.clone() }))
     };
     workspace.apply("duplicate", originals.into_iter().map(add));
     workspace.scene.selection.set(chosen.iter().map(|id| Item::node(copies[id])));

@@ -22,6 +22,11 @@ pub fn show(app: &mut App, ui: &mut egui::Ui) {
         ui.weak(workspace.scene.unit().map_or("no unit", |unit| unit.symbol()))
             .on_hover_text("The unit of the world");
         ui.separator();
+        if let Some(reason) = app.documents.autosave_failure() {
+            ui.colored_label(Colours::of(ui.visuals()).warning, "Autosave is off")
+                .on_hover_text(widgets::sentence(&reason.message));
+            ui.separator();
+        }
         let place = match app.viewport.pointer_in_world() {
             Some((name, point)) => {
                 // Finer places than a pixel's would only flicker.

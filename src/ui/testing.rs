@@ -183,6 +183,17 @@ impl Window {
         self.path(name)
     }
 
+    /// Accepts the open export dialog, and returns what it writes under a name. If that name asks for another format, it
+    /// accepts that too.
+    pub fn export_as(&mut self, name: &str) -> String {
+        self.click("Export…");
+        let path = self.choose_file(name);
+        if self.shows(&format!("Write {name}")) {
+            self.click(&format!("Write {name}"));
+        }
+        std::fs::read_to_string(path).unwrap()
+    }
+
     /// The window's pixels, row by row.
     pub fn render(&mut self) -> Vec<[u8; 4]> {
         self.harness.render().unwrap().pixels().map(|pixel| pixel.0).collect()

@@ -5,7 +5,10 @@ use std::ops::RangeInclusive;
 use egui::{DragValue, Response, RichText, Slider, SliderClamping, Ui};
 use glam::DVec3;
 
-use crate::text::Decimal;
+use super::icons::Icon;
+use super::theme::Colours;
+use crate::scene::{NodeId, Scene};
+use crate::text::{Decimal, Diagnostic};
 
 /// What an empty pane says: what to do next.
 pub fn advice(ui: &mut Ui, text: &str) {
@@ -68,7 +71,7 @@ pub fn vector(ui: &mut Ui, name: &str, value: &mut DVec3, speed: f64) -> bool {
     *value != before
 }
 
-/// The gap between each end of a slider and the middle of its handle there, as a share of its height.
+/// The gap between each end of a slider and the middle of its handle there, as a fraction of its height.
 pub const SLIDER_INSET: f32 = 0.3;
 
 /// A slider with no number. A value outside its range is left there until the user moves it.
@@ -132,6 +135,46 @@ pub fn sentence(text: &str) -> String {
     capitalised(text) + if text.ends_with(['?', '.']) { "" } else { "." }
 }
 
+/// A diagnostic with its icon, its place in the source called `name`, and its help.
+pub fn diagnostic(
+    ui: &mut Ui,
+    name: &str,
+    Diagnostic { severity, message, span, help, .. }: &Diagnostic,
+) {
+    let place = match (name, span) {
+        ("", None) => String::new(),
+        ("", Some(span)) => format!("Line {}: ", span.start.line + 1),
+        (name, None) => format!("{name}: "),
+        (name, Some(span)) => format!("{name}, line {}: ", span.start.line + 1),
+    };
+    ui.horizontal_top(|ui| {
+        ui.spacing_mut().interact_size.y = 16.0;
+        Icon::Severity(*severity).label(ui, Colours::of(ui.visuals()).severity(*severity));
+        ui.horizontal_wrapped(|ui| {
+            ui.spacing_mut().item_spacing.y = 0.0;
+            ui.label(format!("{place}{}", sentence(message)));
+            help.iter().for_each(|help| _ = ui.weak(sentence(help)));
+        });
+    });
+}
+
+/// Whether these nodes were wholly read, so that finding nothing wrong in them means something. If not, it says so.
+pub fn all_clear_possible(
+    ui: &mut Ui,
+    scene: &Scene,
+    nodes: impl IntoIterator<Item = NodeId>,
+) -> bool {
+    let Some(id) = nodes.into_iter().find(|&id| !scene.is_whole(id)) else { return true };
+    let name = scene.node(id).map_or("", |node| &node.name);
+    if scene.current(id).is_some() {
+        let text = format!("{name} has errors, so only part of it was checked. See Problems.");
+        ui.colored_label(ui.visuals().warn_fg_color, text);
+    } else {
+        ui.weak(format!("Reading {name}…"));
+    }
+    false
+}
+
 /// A dialog that takes the whole window's attention. Returns true if the user pressed Escape.
 pub fn dialog(context: &egui::Context, title: &str, contents: impl FnOnce(&mut Ui)) -> bool {
     let frame = egui::Frame::popup(&context.global_style()).inner_margin(14);
@@ -148,12 +191,23 @@ pub fn dialog(context: &egui::Context, title: &str, contents: impl FnOnce(&mut U
 }
 
 /// A dialog's last row. Returns the value of the button that was pressed. Enter presses the last one.
-pub fn buttons<T: Copy>(ui: &mut Ui, choices: &[(&str, T)]) -> Option<T> {
+pub fn buttons<T: Copy>(ui: &mut Ui, buttons: &[(&str, T)]) -> Option<T> {
+    choices(ui, &buttons.iter().map(|&(label, value)| (label, value, true)).collect::<Vec<_>>())
+}
+
+/// As [`buttons`], each with whether it is enabled.
+pub fn choices<T: Copy>(ui: &mut Ui, choices: &[(&str, T, bool)]) -> Option<T> {
     let mut pressed = None;
     ui.horizontal(|ui| {
         ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
-            for &(label, value) in choices.iter().rev() {
-                if ui.add(egui::Button::new(label).min_size(egui::vec2(72.0, 24.0))).clicked() {
+            for &(label, value, is_enabled) in choices.iter().rev() {
+                if ui
+                    .add_enabled(
+                        is_enabled,
+                        egui::Button::new(label).min_size(egui::vec2(72.0, 24.0)),
+                    )
+                    .clicked()
+                {
                     pressed = Some(value);
                 }
             }
@@ -162,7 +216,7 @@ pub fn buttons<T: Copy>(ui: &mut Ui, choices: &[(&str, T)]) -> Option<T> {
     let is_unclaimed = ui.memory(|memory| memory.focused().is_none());
     let entered = is_unclaimed
         && ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, egui::Key::Enter));
-    pressed.or(choices.last().filter(|_| entered).map(|&(_, value)| value))
+    pressed.or(choices.last().filter(|last| entered && last.2).map(|last| last.1))
 }
 
 #[cfg(test)]

@@ -4,15 +4,19 @@ use std::path::PathBuf;
 
 use super::app::App;
 use super::documents::PathRequest;
+use super::export::ExportDialog;
 use super::layout::Pane;
 use super::viewport::View;
 use crate::progress::Progress;
-use crate::scene::{Edit, Family, Gesture, Job, Jobs, NodeId, Scene};
+use crate::scene::{Edit, Family, Gesture, Job, Jobs, NodeId, Scene, codes};
 use crate::text::{Diagnostic, Position, Severity};
 use crate::toolpath::Pose;
 
 /// What to do with a path once the user has chosen it.
 pub type PathAction = Box<dyn FnOnce(&mut App, PathBuf)>;
+
+/// What is done with the result of a task.
+type TaskEnd = Box<dyn FnOnce(&mut Workspace) + Send>;
 
 /// The state that is not any one pane's own.
 pub struct Workspace {
@@ -27,7 +31,8 @@ pub struct Workspace {
     recent_nodes: Vec<NodeId>,
     /// Counts the presses of a pointer button, each of which starts a drag.
     presses: u64,
-    tasks: Vec<Option<Job<Result<String, Diagnostic>>>>,
+    tasks: Vec<Option<Job<Result<TaskEnd, Diagnostic>>>>,
+    pub(super) export_wanted: Option<ExportDialog>,
     pub(super) panes_wanted: Vec<Pane>,
     pub(super) panes_shown: Vec<Pane>,
     pub(super) path_wanted: Option<(PathRequest, PathAction)>,
@@ -61,6 +66,7 @@ impl Workspace {
             recent_nodes: Vec::new(),
             presses: 0,
             tasks: Vec::new(),
+            export_wanted: None,
             panes_wanted: Vec::new(),
             panes_shown: Vec::new(),
             path_wanted: None,
@@ -121,7 +127,7 @@ impl Workspace {
 
     /// Puts a sentence in the status line.
     pub fn say(&mut self, message: impl Into<String>) {
-        self.report(Diagnostic::note(message));
+        self.report(codes::STATUS.note(message));
     }
 
     /// Tells the user how a command went: an error in a dialog, and anything less in the status line.
@@ -144,18 +150,20 @@ impl Workspace {
         self.context.request_repaint();
     }
 
-    /// Runs work such as an export in the background, and reports the sentence or the error that it ends with.
-    pub fn run_task(
+    /// Does some work once in the background, and `then` takes its result. An error is reported.
+    pub fn run_task<T: Send + 'static>(
         &mut self,
         name: &str,
-        work: impl FnOnce(&Progress) -> Result<String, Diagnostic> + Send + 'static,
+        work: impl FnOnce(&Progress) -> Result<T, Diagnostic> + Send + 'static,
+        then: impl FnOnce(&mut Self, T) + Send + 'static,
     ) {
         self.tasks.push(Some(self.jobs.spawn(name, |progress| {
             let outcome = work(progress);
             if outcome.is_err() {
                 progress.check()?;
             }
-            Ok(outcome)
+            Ok(outcome
+                .map(|result| Box::new(|workspace: &mut Self| then(workspace, result)) as TaskEnd))
         })));
     }
 
@@ -172,11 +180,14 @@ impl Workspace {
         let finished: Vec<_> = self.tasks.iter_mut().filter_map(Job::take_finished).collect();
         self.tasks.retain(Option::is_some);
         for outcome in finished {
-            self.report(match outcome {
-                Ok(Ok(sentence)) => Diagnostic::note(sentence),
-                Ok(Err(diagnostic)) => diagnostic,
-                Err(unfinished) => unfinished.into(),
-            });
+            match outcome.unwrap_or_else(|unfinished| Err(unfinished.into())) {
+                Ok(then) => then(self),
+                Err(diagnostic) => self.report(diagnostic),
+            }
+        }
+        // A fault that comes back at every keystroke must not open a dialog each time.
+        if let Some(fault) = self.jobs.take_faults().pop() {
+            self.report(Diagnostic { severity: Severity::Warning, ..fault.into() });
         }
     }
 }

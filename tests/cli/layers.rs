@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use crate::common::own;
 
 /// Each may use only those before it.
-const LAYERS: [&str; 16] = [
+const LAYERS: [&str; 17] = [
+    "logging",
     "math",
     "text",
     "progress",

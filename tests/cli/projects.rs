@@ -10,7 +10,8 @@ fn version_1() -> String {
 fn version_1_opens_whole() {
     let scratch = Scratch::new();
     scratch.ok(&["convert", &version_1(), "again.ron"]);
-    assert_eq!(scratch.read("again.ron"), std::fs::read_to_string(version_1()).unwrap());
+    let old = std::fs::read_to_string(version_1()).unwrap();
+    assert_eq!(scratch.read("again.ron"), old.replacen("version: 1", "version: 2", 1));
 }
 
 #[test]

@@ -6,14 +6,13 @@ mod section;
 
 use std::path::PathBuf;
 
+use super::Failure;
 use super::input::InputArgs;
+use super::output::FormatArgs;
 use super::parts::PartArgs;
-use super::{Failure, terminal};
-use crate::drawing::files::Format;
 use crate::drawing::page::Style;
 use crate::files;
-use crate::scene::drawing::{self, Subject};
-use crate::text::Diagnostic;
+use crate::scene::export::{DrawingRequest, ExportFormat, ExportRequest, Subject};
 use camera::CameraArgs;
 use page::PageArgs;
 use section::Section;
@@ -32,6 +31,8 @@ pub struct Args {
     /// The drawing: .svg, .pdf, .dxf, .png or .json
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
+    #[command(flatten)]
+    format: FormatArgs,
     /// Which lines are drawn
     #[arg(long, value_enum, default_value_t)]
     style: Style,
@@ -50,35 +51,21 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let format = Format::of_path(&args.output).map_err(Failure::Usage)?;
-    if args.camera.stereo && (args.style == Style::Shaded || !format.is_picture()) {
+    let format = args.format.choose(ExportFormat::DRAWINGS, &args.output)?;
+    let is_picture = matches!(format, ExportFormat::Drawing(format) if format.is_picture());
+    if args.camera.stereo && (args.style == Style::Shaded || !is_picture) {
         return Err(Failure::Usage("--stereo draws lines alone, as .svg, .pdf or .png".into()));
     }
     let mut loaded = args.input.open()?;
     args.parts.derive(&mut loaded)?;
     let scene = &loaded.scene;
-    let subject = if args.parts.regions.is_empty() {
-        Subject::of_scene(scene)
-    } else {
-        Subject::with_contours(scene, &args.parts.chosen(scene)?)
+    let (scope, layouts) = (args.parts.scope(scene)?, args.camera.layouts(scene)?);
+    let request = DrawingRequest {
+        scope,
+        look: args.page.look(args.style, scene.unit(), files::name(&args.input.file)),
+        junctions: !args.no_junctions,
+        section: args.section.map(|section| section.plane(&layouts[0])),
+        layouts,
     };
-    if subject.is_empty() {
-        let error = Diagnostic::error(format!("{} has nothing to draw", args.input.file.display()));
-        return Err(error
-            .with_help("air and unbounded regions are drawn only when --region names them")
-            .into());
-    }
-    let layouts = args.camera.layouts(scene)?;
-    let look = args.page.look(args.style, scene.unit(), files::name(&args.input.file));
-    let section = args.section.map(|section| section.plane(&layouts[0]));
-    let warnings = terminal::with_progress(|progress| {
-        let model = subject.model(!args.no_junctions, section, progress)?;
-        let warnings = drawing::export(&model, &layouts, &look, &args.output, progress);
-        // Freeing every facet one by one would only delay the exit.
-        std::mem::forget(model);
-        warnings
-    })?;
-    terminal::report(&warnings, "", None);
-    std::mem::forget(loaded);
-    Ok(())
+    loaded.export(&ExportRequest::new(Subject::Drawing(Box::new(request)), format), &args.output)
 }

@@ -1,14 +1,11 @@
 //! Tells the contour formats apart, and hands each to its reader.
 
-use std::path::Path;
-
 use super::ContourSource;
 use crate::contour::files::{
     Reading, chain, dicom, dxf, geojson, imod, jser, nuages, segments, shapefile, table,
 };
-use crate::files::{self, FileError};
-use crate::polyhedron::files::write_special_function;
-use crate::scene::{Format, Input, PlacedPart, mesh};
+use crate::files;
+use crate::scene::{Format, Input};
 use crate::text::Diagnostic;
 
 pub fn recognise(input: &Input) -> Option<Format> {
@@ -65,9 +62,4 @@ pub fn open(input: &Input, format: Format) -> Result<(ContourSource, Vec<Diagnos
     let (stack, findings) = read(input, format)?;
     stack.structures.iter().try_for_each(|structure| structure.check([].iter()))?;
     Ok((ContourSource::new(stack), findings))
-}
-
-/// Writes MOVIE.BYU's special-function file for the geometry file of the same parts.
-pub fn export_heights(parts: &[PlacedPart], path: &Path) -> Result<(), FileError> {
-    mesh::in_world(parts, |parts| files::write_with(path, |out| write_special_function(out, parts)))
 }

@@ -6,9 +6,9 @@ mod model;
 mod slicing;
 mod source;
 
-pub use files::{export_heights, open, recognise};
+pub use files::{open, recognise};
 pub use info::info;
-pub use model::{ContourModel, Shown, derive, rings};
+pub use model::{ContourModel, Shown, derive, rings, stack_in_use};
 pub use slicing::{slice, solids};
 pub use source::ContourSource;
 pub(super) use source::reloaded;

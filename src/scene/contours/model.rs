@@ -6,10 +6,12 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::ContourSource;
-use crate::contour::{Closure, Stitched, Task};
+use crate::contour::{Closure, Stack, Stitched, Task};
 use crate::progress::Cancelled;
-use crate::scene::{Curves, Derived, Detail, Facets, Part, Request, Rgb, palette};
-use crate::text::Diagnostic;
+use crate::scene::{
+    Curves, Derived, Detail, Facets, NodeId, Part, Request, Rgb, Scene, Source, palette,
+};
+use crate::text::{Diagnostic, codes};
 
 /// What the pairing dialogue needs of a stitched stack.
 pub struct ContourModel {
@@ -136,7 +138,26 @@ pub fn rings(derived: &Derived, part: &str) -> Result<Vec<Vec<DVec3>>, Diagnosti
     let shown =
         ContourModel::of(derived).and_then(|model| model.structures[model.find(part)?].as_ref());
     shown
-        .ok_or_else(|| Diagnostic::error(format!("{part} is not a stitched surface")))?
+        .ok_or_else(|| codes::BAD_ARGUMENT.error(format!("{part} is not a stitched surface")))?
         .stitched
         .rings()
+}
+
+/// A node's stack as it shows: with its nodes as edited, and without the levels that are skipped or out of range.
+pub fn stack_in_use(scene: &Scene, id: NodeId) -> Option<Stack> {
+    let Source::Contours(source) = &scene.node(id)?.source else { return None };
+    let (mut stack, model) = (source.edited_stack(), ContourModel::of(scene.current(id)?)?);
+    for (structure, shown) in stack.structures.iter_mut().zip(&model.structures) {
+        let Some(Shown { stitched, .. }) = shown.as_deref() else { continue };
+        // The first level of the first slab stands below the stack, and is not one of its own.
+        let used = || stitched.slabs.iter().skip(1).map(|slab| slab.gap.levels[0].id);
+        let is_unused = |id| !used().any(|other| other == id);
+        let levels = stitched.levels.iter().zip(&stitched.survey.sections);
+        let unused = levels.filter(|(level, _)| is_unused(level.id) && !level.loops.is_empty());
+        for &number in unused.flat_map(|(_, section)| &section.contours) {
+            Arc::make_mut(structure).contours[number as usize].nodes.clear();
+        }
+        Arc::make_mut(structure).contours.retain(|contour| !contour.nodes.is_empty());
+    }
+    Some(stack)
 }

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 use crate::contour::{Decisions, Settings, Stack, Structure, Survey};
-use crate::text::Diagnostic;
+use crate::text::{Diagnostic, codes};
 
 /// The structures as read, with the user's settings and decisions.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -63,7 +63,8 @@ impl ContourSource {
             if found.is_empty() {
                 let all =
                     self.stack.structures.iter().take(40).map(|own| format!("\"{}\"", own.name));
-                return Err(Diagnostic::error(format!("there is no structure \"{name}\""))
+                return Err(codes::BAD_ARGUMENT
+                    .error(format!("there is no structure \"{name}\""))
                     .with_help(format!(
                         "the structures are {}",
                         all.collect::<Vec<_>>().join(", ")

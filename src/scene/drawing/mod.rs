@@ -1,13 +1,11 @@
 //! The scene as a drawing sees it.
 
-mod export;
 mod views;
 
 use std::sync::Arc;
 
 use glam::DVec3;
 
-pub use export::{export, frame_path};
 pub use views::{NamedView, Views};
 
 use super::{Curves, Detail, NodeId, PlacedPart, Scene, palette};
@@ -18,12 +16,12 @@ use crate::toolpath::{Motion, Toolpath};
 
 /// What is to be drawn. It shares the scene's shapes, and can be taken to another thread.
 #[derive(Clone, Default)]
-pub struct Subject {
+pub struct DrawingInput {
     pub solids: Vec<Solid>,
     pub wires: Vec<Wire>,
 }
 
-impl Subject {
+impl DrawingInput {
     pub fn of_parts<'a>(parts: impl IntoIterator<Item = PlacedPart<'a>>) -> Self {
         let solid = |placed: PlacedPart| Solid {
             shape: placed.part.shape.clone(),

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::drawing::camera::Camera;
-use crate::text::{Diagnostic, limits};
+use crate::text::{Diagnostic, codes, limits};
 
 /// The views that a scene keeps, in the order that a fly-through visits them.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -61,14 +61,12 @@ impl Views {
     /// Cameras at even times from the first view to the last.
     pub fn frames(&self, count: usize) -> Result<Vec<Camera>, Diagnostic> {
         if self.named.len() < 2 {
-            let error = Diagnostic::error("a fly-through needs two or more named views");
+            let error = codes::BAD_ARGUMENT.error("a fly-through needs two or more named views");
             return Err(error.with_help("keep some in the Cameras pane, and save the project"));
         }
         if !(2..=limits::FLIGHT_FRAMES).contains(&count) {
-            return Err(Diagnostic::error(format!(
-                "a fly-through has from 2 to {} frames",
-                limits::FLIGHT_FRAMES
-            )));
+            return Err(codes::BAD_ARGUMENT
+                .error(format!("a fly-through has from 2 to {} frames", limits::FLIGHT_FRAMES)));
         }
         Ok((0..count).filter_map(|frame| self.flown(frame as f64 / (count - 1) as f64)).collect())
     }

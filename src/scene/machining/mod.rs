@@ -1,24 +1,26 @@
 //! Tool paths in the scene: reading them, and what is said of them.
 
 mod blank;
-mod export;
 mod findings;
 mod plan;
 mod setup;
+mod simulation;
 
 use std::sync::Arc;
 
 use serde_json::json;
 
-pub use self::export::{Export, Listing, export_stock};
 pub use self::findings::{Finding, findings};
 pub use self::plan::{Material, Plan, Shapes};
 pub use self::setup::{PostChoice, Setup, Solid, StockChoice};
-use super::{Derived, Detail, Format, Info, Input, NodeId, Request, Scene, Source, TextSource};
+pub use self::simulation::{Checked, Prepared, Simulation};
+use super::{
+    Derived, Detail, Format, Info, Input, NodeId, Request, Scene, Source, TextSource, codes,
+};
 use crate::apt::Program;
 use crate::math::Unit;
 use crate::progress::Cancelled;
-use crate::text::{Decimal, Diagnostic, Syntax, has_errors};
+use crate::text::{self, Decimal, Syntax, has_errors};
 use crate::toolpath::{
     self, ClSyntax, GcodeSyntax, Language, Reading, Timeline, Toolpath, Totals, cl, clock, gcode,
 };
@@ -58,9 +60,9 @@ pub(super) fn derive(source: &TextSource, request: Request) -> Result<Derived, C
         _ => (cl::read(&text(), request.progress)?, Arc::new(ClSyntax)),
     };
     if source.text.chars().all(char::is_whitespace) {
-        reading.diagnostics.push(Diagnostic::error("the file is empty"));
+        reading.diagnostics.push(text::codes::EMPTY_FILE.error("the file is empty"));
     } else if reading.path.moves.is_empty() && !has_errors(&reading.diagnostics) {
-        reading.diagnostics.push(Diagnostic::warning("nothing in this file moves the cutter"));
+        reading.diagnostics.push(codes::NO_MOVES.warning("nothing in this file moves the cutter"));
     }
     Ok(Derived { syntax: Some(syntax), ..derived(reading, None) })
 }

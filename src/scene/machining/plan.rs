@@ -5,12 +5,14 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec3};
 
 use super::blank::fitted_box;
-use super::{Setup, Solid, StockChoice};
+use super::{Prepared, Setup, Solid, StockChoice};
 use crate::math::tolerance::GOUGE_MILLIMETRES;
 use crate::math::{Aabb, Unit};
 use crate::polyhedron::Polyhedron;
 use crate::progress::{Cancelled, Progress};
-use crate::scene::{Facets, Graph, NodeId, Options, PlacedPart, Request, Role, Scene, Source};
+use crate::scene::{
+    Facets, Graph, NodeId, Options, PlacedPart, Request, Role, Scene, Source, codes,
+};
 use crate::text::limits::{STOCK_GRID, TOOLPATH_COORDINATE};
 use crate::text::{Diagnostic, Span};
 use crate::toolpath::stock::{Blank, Body, Job};
@@ -66,11 +68,11 @@ impl Setup {
 }
 
 impl Plan {
-    /// For a node's path under a set-up, which need not be the node's own. `grid` serves if the set-up has none.
-    pub fn new(scene: &Scene, id: NodeId, setup: &Setup, grid: u32) -> Result<Self, Diagnostic> {
+    /// For a node's path under a set-up, which need not be the node's own.
+    pub fn new(scene: &Scene, id: NodeId, setup: &Setup) -> Result<Self, Diagnostic> {
         let path = scene
             .path_model(id)
-            .ok_or_else(|| Diagnostic::error("there is no tool path to simulate"))?
+            .ok_or_else(|| codes::NOT_SIMULATED.error("there is no tool path to simulate"))?
             .path
             .clone();
         let shapes = |solid: &Solid, role: &str| {
@@ -79,10 +81,9 @@ impl Plan {
                 .parts_of(&item)
                 .filter(|placed| solid.part.is_some() || placed.part.role == Role::Solid);
             Shapes::new(parts, scene.to_world(id).inverse()).ok_or_else(|| {
-                Diagnostic::error(format!(
-                    "the {role} is no longer in the scene, or has no surface"
-                ))
-                .with_help("choose another")
+                codes::NOT_SIMULATED
+                    .error(format!("the {role} is no longer in the scene, or has no surface"))
+                    .with_help("choose another")
             })
         };
         let stock = match &setup.stock {
@@ -97,7 +98,7 @@ impl Plan {
             guessed: tools.filter(|&tool| setup.stated_cutter(&path, tool).is_none()).collect(),
             stock,
             part: setup.part.as_ref().map(|solid| shapes(solid, "design part")).transpose()?,
-            grid: setup.grid.unwrap_or(grid).clamp(Job::LEAST_GRID, STOCK_GRID),
+            grid: setup.grid.unwrap_or(Job::GRID).clamp(Job::LEAST_GRID, STOCK_GRID),
             tolerance: setup
                 .tolerance
                 .filter(|&tolerance| tolerance > 0.0)
@@ -127,13 +128,13 @@ impl Plan {
         Ok(())
     }
 
-    /// The job, and what is doubtful about it. This takes time that grows with the path and the surfaces.
-    pub fn job(&self) -> Result<(Job, Vec<Diagnostic>), Diagnostic> {
+    /// This takes time that grows with the path and the surfaces.
+    pub fn prepare(&self) -> Result<Prepared, Diagnostic> {
         let mut warnings = self.cutter_warnings();
         let mut body = |shapes: &Shapes, role: &str| {
             let body = Body::new(shapes.0.iter().map(|shape| (&*shape.surface, shape.to_path)));
             if !body.is_closed() {
-                let warning = Diagnostic::warning(format!(
+                let warning = codes::STOCK_DOUBTFUL.warning(format!(
                     "the {role} is an open surface, so all below it counts as inside"
                 ));
                 warnings.push(warning.with_help("cap its ends for a true answer beneath it"));
@@ -146,7 +147,8 @@ impl Plan {
                 if part.is_none()
                     && self.path.moves.iter().all(|step| step.motion != Motion::Feed) =>
             {
-                return Err(Diagnostic::error("the path makes no cut to fit a box to")
+                return Err(codes::NOT_SIMULATED
+                    .error("the path makes no cut to fit a box to")
                     .with_help("give the stock's corners, or a design part"));
             }
             Material::Fitted => {
@@ -162,17 +164,17 @@ impl Plan {
             && farthest <= TOOLPATH_COORDINATE
             && bounds.size().min_element() > 1e-7 * farthest)
         {
-            return Err(Diagnostic::error("the stock has no volume, or is too large")
+            return Err(codes::NOT_SIMULATED
+                .error("the stock has no volume, or is too large")
                 .with_help("give a box whose corners differ in x, y and z"));
         }
         if part.as_ref().is_some_and(|part| !part.bounds().overlaps(&bounds)) {
-            let warning = Diagnostic::warning(
-                "the design part lies outside the stock, so no gouge can be found",
-            );
+            let warning = codes::STOCK_DOUBTFUL
+                .warning("the design part lies outside the stock, so no gouge can be found");
             warnings.push(warning.with_help("check its placement and its unit"));
         }
         let Self { path, cutters, grid, tolerance, .. } = self.clone();
-        Ok((Job { path, cutters, blank, part, grid, tolerance }, warnings))
+        Ok(Prepared { job: Job { path, cutters, blank, part, grid, tolerance }, warnings })
     }
 
     fn cutter_warnings(&self) -> Vec<Diagnostic> {

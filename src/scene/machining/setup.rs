@@ -6,7 +6,7 @@ use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
 use crate::scene::{Item, NodeId};
-use crate::text::Diagnostic;
+use crate::text::{Diagnostic, codes};
 use crate::toolpath::post::{Post, SUPPLIED};
 
 /// A path's stock, design part, cutters and post-processor. Lengths are the path's.
@@ -52,6 +52,15 @@ pub enum PostChoice {
     Custom(String),
 }
 
+impl Setup {
+    /// The stock and the design part, where they are solids of the scene.
+    pub fn solids(&self) -> impl Iterator<Item = &Solid> {
+        let stock =
+            if let Some(StockChoice::Solid(solid)) = &self.stock { Some(solid) } else { None };
+        stock.into_iter().chain(&self.part)
+    }
+}
+
 impl Solid {
     pub fn item(&self) -> Item {
         Item { node: self.node, part: self.part.clone() }
@@ -76,7 +85,8 @@ impl PostChoice {
             Self::Custom(text) => Post::read(text),
             Self::Supplied(name) => Post::read(Post::supplied(name).ok_or_else(|| {
                 let names = SUPPLIED.map(|(name, _)| name).join(", ");
-                Diagnostic::error(format!("no post-processor is called \"{name}\""))
+                codes::BAD_ARGUMENT
+                    .error(format!("no post-processor is called \"{name}\""))
                     .with_help(format!("choose one of {names}, or a RON file"))
             })?),
         }

@@ -1,7 +1,6 @@
 //! Imported polyhedra as a source in the scene.
 
 mod editing;
-mod export;
 mod shape;
 
 use std::sync::Arc;
@@ -11,7 +10,6 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 pub use editing::{editable_copy, reshape};
-pub use export::{export, in_world};
 use shape::Shape;
 
 use super::{Derived, Format, Info, Input, Part, Request, palette};

@@ -69,6 +69,8 @@ pub const COMMANDS: &[Command] = &[
     Command::new(File, "Save", documents::save).key(CTRL, Key::S),
     Command::new(File, "Save text as…", documents::save_text_as).when(has_text),
     Command::new(File, "Save project as…", documents::save_project_as).key(CTRL_SHIFT, Key::S),
+    Command::new(File, "Reload from the file", documents::reload_selected)
+        .when(documents::can_reload),
     Command::new(File, "Quit", documents::quit).key(CTRL, Key::Q).grouped(),
     Command::new(Edit, "Undo", |app| retrace(app, false))
         .key(CTRL, Key::Z)

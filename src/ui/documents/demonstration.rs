@@ -29,9 +29,9 @@ pub fn open_demonstration(app: &mut App) {
     super::clear(app);
     let scene = &mut app.workspace.scene;
     for (name, text, place) in FILES {
-        let Ok(Opened::Source(mut node, _)) = Input::new(name, text).open(None) else { continue };
+        let Ok(Opened::Source(mut node)) = Input::new(name, text).open(None) else { continue };
         // A file of the same name in the current folder is no business of the demonstration's.
-        node.path = None;
+        node.link = None;
         if let Some(translation) = place {
             node.placement = Placement { translation, scale: ENLARGEMENT, ..Placement::default() };
             node.unit = Some(crate::math::Unit::Millimetre);
@@ -43,7 +43,7 @@ pub fn open_demonstration(app: &mut App) {
             });
         }
         let id = scene.add(*node.clone());
-        app.documents.on_disk.insert(id, *node);
+        app.documents.as_opened.insert(id, *node);
     }
     scene.forget_history();
     app.documents.demonstration = Some(scene.graph().revision());

@@ -6,7 +6,6 @@ mod picker;
 mod questions;
 mod recovery;
 mod saving;
-mod ties;
 mod typed_path;
 mod watcher;
 
@@ -14,7 +13,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::path::{Path, PathBuf};
 
 pub use demonstration::open_demonstration;
-pub use opening::{ask_to_open, clear, new_text, open};
+pub use opening::{ask_to_open, can_reload, clear, new_text, open, reload_selected};
 pub use picker::PathRequest;
 pub use questions::unless_unsaved;
 pub use saving::{save, save_project_as, save_text_as};
@@ -22,6 +21,7 @@ pub use saving::{save, save_project_as, save_text_as};
 use super::app::{App, Launch};
 use crate::files;
 use crate::scene::{Job, Node, NodeId, Revision, Scene, Source};
+use crate::text::Diagnostic;
 
 const MOST_RECENT: usize = 10;
 
@@ -29,34 +29,34 @@ const MOST_RECENT: usize = 10;
 pub struct Documents {
     /// The latest first.
     pub recent: Vec<PathBuf>,
-    project: Option<PathBuf>,
-    /// The graph as it was when the project was last opened or saved.
-    project_revision: Option<Revision>,
-    /// Each node as it was when its own file was last opened or saved.
-    on_disk: BTreeMap<NodeId, Node>,
+    /// Each node as it was opened, for telling what only a project could keep.
+    as_opened: BTreeMap<NodeId, Node>,
+    /// The files that the save under way has written.
+    saved: Vec<String>,
     /// The graph of the demonstration, which gives way to the first file opened unless the user has changed it.
     demonstration: Option<Revision>,
     reading: VecDeque<Option<Job<opening::Read>>>,
     questions: VecDeque<questions::Question>,
     picker: picker::Picker,
     watcher: watcher::Watcher,
-    recovery: Option<recovery::Recovery>,
+    recovery: Option<Result<recovery::Recovery, Diagnostic>>,
     may_close: bool,
     title: String,
 }
 
 impl Documents {
     pub fn new(context: &egui::Context, launch: &Launch, recent: Vec<PathBuf>) -> Self {
-        let recovery = launch.recovery_folder.as_deref().and_then(recovery::Recovery::start);
-        let orphans = recovery.iter().flat_map(recovery::Recovery::orphans);
+        let recovery = launch.recovery_folder.as_deref().map(recovery::Recovery::start);
+        let orphans = recovery.iter().flatten().flat_map(recovery::Recovery::orphans);
+        let failure = recovery.as_ref().and_then(|started| started.as_ref().err().cloned());
+        let questions = failure.map(questions::Question::NoAutosave).into_iter();
         Self {
             recent,
-            project: None,
-            project_revision: None,
-            on_disk: BTreeMap::new(),
+            as_opened: BTreeMap::new(),
+            saved: Vec::new(),
             demonstration: None,
             reading: VecDeque::new(),
-            questions: orphans.map(questions::Question::Recover).collect(),
+            questions: questions.chain(orphans.map(questions::Question::Recover)).collect(),
             picker: picker::Picker::new(launch.system_dialogs),
             watcher: watcher::Watcher::start(context),
             recovery,
@@ -68,19 +68,26 @@ impl Documents {
     /// Whether closing would lose anything but which parts are hidden.
     pub fn has_unsaved_work(&self, scene: &Scene) -> bool {
         let graph = scene.graph();
-        if self.project.is_some() || self.project_revision == Some(graph.revision()) {
-            return self.project_revision != Some(graph.revision());
+        if let Some(project) = scene.project_link() {
+            return project.revision != Some(graph.revision());
         }
         *graph.views() != Default::default()
             || graph.nodes().any(|(id, node)| {
                 self.is_edited(id, node)
-                    || self.on_disk.get(&id).is_some_and(|old| is_arranged(old, node))
+                    || self.as_opened.get(&id).is_none_or(|old| is_arranged(old, node))
             })
     }
 
     /// Whether a node's source differs from its file's.
     fn is_edited(&self, id: NodeId, node: &Node) -> bool {
-        self.on_disk.get(&id).is_none_or(|old| old.revision != node.revision)
+        // The demonstration's sources have no files, and need no saving until they are changed.
+        let is_as_opened = self.as_opened.get(&id).is_some_and(|old| old.revision == node.revision);
+        node.differs_from_file() && (node.link.is_some() || !is_as_opened)
+    }
+
+    /// Why unsaved work is not being kept against a crash.
+    pub fn autosave_failure(&self) -> Option<&Diagnostic> {
+        self.recovery.as_ref()?.as_ref().map_or_else(Some, |recovery| recovery.failure.as_ref())
     }
 
     fn remember(&mut self, path: &Path) {
@@ -115,12 +122,11 @@ pub fn update(app: &mut App) {
     open(app, dropped, None);
     opening::take_finished(app);
     for path in app.documents.watcher.changed() {
-        opening::changed_on_disk(app, &path);
+        opening::changed_on_disk(app, path);
     }
     let unsaved = app.documents.has_unsaved_work(&app.workspace.scene);
-    if let Some(mut recovery) = app.documents.recovery.take() {
-        recovery.update(&mut app.workspace, unsaved, |scene| ties::Ties::of(&app.documents, scene));
-        app.documents.recovery = Some(recovery);
+    if let Some(Ok(recovery)) = &mut app.documents.recovery {
+        recovery.update(&mut app.workspace, unsaved);
     }
     if context.input(|input| input.viewport().close_requested()) && !app.documents.may_close {
         context.send_viewport_cmd(egui::ViewportCommand::CancelClose);
@@ -140,7 +146,7 @@ pub fn dialogs(app: &mut App) {
 pub fn quit(app: &mut App) {
     unless_unsaved(app, |app| {
         app.documents.may_close = true;
-        if let Some(recovery) = app.documents.recovery.take() {
+        if let Some(Ok(recovery)) = app.documents.recovery.take() {
             recovery.finish();
         }
         app.workspace.context.send_viewport_cmd(egui::ViewportCommand::Close);
@@ -148,7 +154,7 @@ pub fn quit(app: &mut App) {
 }
 
 fn show_title(app: &mut App, unsaved: bool) {
-    let project = app.documents.project.as_deref().map(files::name);
+    let project = app.workspace.scene.project_link().map(|link| files::name(&link.path));
     let name = project
         .or_else(|| app.workspace.scene.graph().nodes().next().map(|(_, node)| node.name.clone()));
     let title = name.map_or("Cardloft".into(), |name| {

@@ -1,15 +1,15 @@
 //! Reading files in the background, and bringing them into the scene.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::questions::Question;
 use super::watcher::Stamp;
-use super::{PathRequest, unless_unsaved};
-use crate::files;
+use super::{PathRequest, as_opened, unless_unsaved};
+use crate::files::{self, Fingerprint};
 use crate::scene::{
-    Family, Format, Input, Item, Job, Node, NodeId, Opened, Revision, Scene, Source, TextSource,
+    Family, Format, Input, Item, Job, Node, NodeId, Opened, Source, TextSource, codes,
 };
-use crate::text::Diagnostic;
+use crate::text::{Diagnostic, Severity};
 use crate::ui::app::App;
 use crate::ui::layout::{Pane, Preset};
 use crate::ui::widgets;
@@ -19,9 +19,21 @@ pub struct Read {
     path: PathBuf,
     /// The file as it was just before it was read.
     stamp: Option<Stamp>,
-    /// The node that it is to refresh.
-    reloads: Option<(NodeId, Revision)>,
-    opened: Result<Opened, Diagnostic>,
+    purpose: Purpose,
+    /// `None` if it still holds what its node was read from.
+    opened: Result<Option<Opened>, Diagnostic>,
+}
+
+/// Why a file is read.
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    Open,
+    /// A node's file has been touched, and had this content before.
+    Follow(Fingerprint),
+    /// As `Follow`, but the node came from a project, whose copy is replaced only if the user agrees.
+    Compare(Fingerprint),
+    /// The user has asked for a node to be read again.
+    Revert,
 }
 
 pub fn ask_to_open(app: &mut App) {
@@ -30,7 +42,7 @@ pub fn ask_to_open(app: &mut App) {
 
 /// The files join the scene in this order, whichever is read first.
 pub fn open(app: &mut App, paths: Vec<PathBuf>, format: Option<Format>) {
-    paths.into_iter().for_each(|path| start(app, path, format, None));
+    paths.into_iter().for_each(|path| start(app, path, format, Purpose::Open));
 }
 
 /// Adds a text that has no file yet.
@@ -46,27 +58,41 @@ pub fn new_text(app: &mut App, name: &str, format: Format, text: &str) -> NodeId
 
 /// Empties the scene, asking nothing.
 pub fn clear(app: &mut App) {
-    replace_scene(app, Opened::Project(Default::default()), None);
+    replace_scene(app, Opened::Project(Default::default(), None));
 }
 
-pub(super) fn reload(app: &mut App, id: NodeId) {
-    if let Some(Node { path: Some(path), source, revision, .. }) =
-        app.workspace.scene.node(id).cloned()
-    {
-        start(app, path, source.text().map(|text| text.format), Some((id, revision)));
+pub fn can_reload(app: &App) -> bool {
+    selected_file(app).is_some()
+}
+
+pub fn reload_selected(app: &mut App) {
+    if let Some(path) = selected_file(app) {
+        read_again(app, path, |_| Purpose::Revert);
     }
 }
 
-pub(super) fn changed_on_disk(app: &mut App, path: &Path) {
+fn selected_file(app: &App) -> Option<PathBuf> {
+    let scene = &app.workspace.scene;
+    let id = scene.selection.primary().map(|item| item.node).or(app.workspace.latest(|_| true))?;
+    scene.node(scene.original(id))?.path().map(PathBuf::from)
+}
+
+pub(super) fn changed_on_disk(app: &mut App, path: PathBuf) {
+    read_again(app, path, Purpose::Follow);
+}
+
+fn read_again(app: &mut App, path: PathBuf, purpose: fn(Fingerprint) -> Purpose) {
     let graph = app.workspace.scene.graph();
-    let Some(id) = graph.opened_from(path) else { return };
-    let is_asked =
-        |question: &Question| matches!(question, Question::Reload(asked) if *asked == id);
-    if !graph.node(id).is_some_and(|node| app.documents.is_edited(id, node)) {
-        reload(app, id);
-    } else if !app.documents.questions.iter().any(is_asked) {
-        app.documents.questions.push_back(Question::Reload(id));
+    let Some(node) = graph.linked_to(&path).and_then(|id| graph.node(id)) else { return };
+    let format = node.source.text().map(|text| text.format);
+    if let Some(purpose) = node.link.as_ref().map(|link| purpose(link.fingerprint)) {
+        start(app, path, format, purpose);
     }
+}
+
+pub(super) fn reload(app: &mut App, id: NodeId, read: Node) {
+    app.workspace.say(format!("Reloaded {}", read.name));
+    app.workspace.scene.reload(id, read);
 }
 
 /// Says that a file which is being dragged over the window may be let go.
@@ -86,89 +112,103 @@ pub(super) fn take_finished(app: &mut App) {
     }
 }
 
-pub(super) fn replace_scene(app: &mut App, project: Opened, path: Option<PathBuf>) {
+pub(super) fn replace_scene(app: &mut App, project: Opened) {
     let ids = app.workspace.scene.insert(project);
     app.forget_scene();
-    let documents = &mut app.documents;
-    (documents.project, documents.project_revision) =
-        (path, Some(app.workspace.scene.graph().revision()));
-    documents.on_disk.clear();
-    documents.watcher.clear();
-    // Once its nodes are numbered afresh, what was asked or read of the old scene would reach the wrong ones.
-    documents.questions.retain(|question| !matches!(question, Question::Reload(_)));
+    app.documents.as_opened.clear();
+    app.documents.watcher.clear();
+    // Once its nodes are numbered afresh, what was asked of the old scene would reach the wrong ones.
+    let is_outdated =
+        |question: &Question| matches!(question, Question::Reload(..) | Question::Overwrite(..));
+    app.documents.questions.retain(|question| !is_outdated(question));
+    for (id, node) in app.workspace.scene.graph().clone().nodes() {
+        let Some(path) = node.path() else { continue };
+        app.documents.as_opened.insert(id, as_opened(node, path));
+        app.documents.watcher.watch(path.into(), Stamp::of(path));
+        if path.is_file() {
+            read_again(app, path.into(), Purpose::Compare);
+        } else {
+            let message =
+                format!("{} is missing, so the project's own copy is used", path.display());
+            app.workspace.report(codes::LINK_MISSING.warning(message));
+        }
+    }
     app.workspace.view.fit_when_loaded();
-    if let Some(&first) = ids.iter().find(|&&id| family(&app.workspace.scene, id).is_some()) {
+    if let Some(&first) = ids.iter().find(|&&id| app.workspace.scene.family(id).is_some()) {
         settle_in(app, first);
     }
 }
 
-fn start(
-    app: &mut App,
-    path: PathBuf,
-    format: Option<Format>,
-    reloads: Option<(NodeId, Revision)>,
-) {
+fn start(app: &mut App, path: PathBuf, format: Option<Format>, purpose: Purpose) {
     let path = std::path::absolute(&path).unwrap_or(path);
     let name = format!("Reading {}", files::name(&path));
     app.documents.reading.push_back(Some(app.workspace.jobs.spawn(name, move |progress| {
         let stamp = Stamp::of(&path);
-        let opened = Input::read(&path).and_then(|input| {
-            input.open(format).map_err(|error| Diagnostic {
+        let opened = Input::read(&path).and_then(|input| match purpose {
+            Purpose::Follow(old) | Purpose::Compare(old)
+                if old == Fingerprint::of(&input.bytes) =>
+            {
+                Ok(None)
+            }
+            _ => input.open(format).map(Some).map_err(|error| Diagnostic {
                 message: format!("{} cannot be opened: {}", input.name(), error.message),
                 ..error
-            })
+            }),
         });
-        progress.check().map(|()| Read { path, stamp, reloads, opened })
+        progress.check().map(|()| Read { path, stamp, purpose, opened })
     })));
 }
 
-fn take(app: &mut App, Read { path, stamp, reloads, opened }: Read) {
-    let id = match (opened, reloads) {
-        (Err(error), None) => return app.workspace.report(error),
+fn take(app: &mut App, Read { path, stamp, purpose, opened }: Read) {
+    let holder = app.workspace.scene.graph().linked_to(&path);
+    match (opened, purpose, holder) {
+        (Err(error), Purpose::Open | Purpose::Revert, _) => app.workspace.report(error),
         // Another program may be halfway through writing it, and will be heard from again.
-        (Err(error), Some(_)) => return app.workspace.report(Diagnostic::warning(error.message)),
-        (Ok(project @ Opened::Project(_)), _) => {
-            app.documents.remember(&path);
-            return unless_unsaved(app, |app| replace_scene(app, project, Some(path)));
+        (Err(error), ..) => {
+            app.workspace.report(Diagnostic { severity: Severity::Warning, ..error })
         }
-        (Ok(opened), Some((id, revision))) => {
-            if app.workspace.scene.node(id).is_none_or(|node| node.revision != revision) {
-                return changed_on_disk(app, &path);
-            }
-            app.workspace.scene.reload(id, opened);
-            app.workspace.say(format!("Reloaded {}", files::name(&path)));
-            id
+        (Ok(Some(project @ Opened::Project(..))), Purpose::Open, _) => {
+            app.documents.remember(&path);
+            unless_unsaved(app, |app| replace_scene(app, project));
         }
         // Two nodes of one file would each save over the other's work.
-        (Ok(_), None) if let Some(id) = app.workspace.scene.graph().opened_from(&path) => {
-            app.workspace.say(format!(
-                "{} is open already; Edit > Duplicate makes a copy",
-                files::name(&path)
-            ));
-            return settle_in(app, id);
-        }
-        (Ok(opened), None) => {
-            leave_demonstration(app);
-            let is_first = app.workspace.scene.graph().nodes().next().is_none()
-                && app.workspace.scene.undo_label().is_none();
-            let [id] = app.workspace.scene.insert(opened)[..] else { return };
-            if is_first {
-                // Undoing a run of edits should end at the file as it was opened, and not at an empty scene.
-                app.workspace.scene.forget_history();
-            }
-            app.documents.remember(&path);
+        (Ok(_), Purpose::Open, Some(id)) => {
+            let name = files::name(&path);
+            app.workspace.say(format!("{name} is open already; Edit > Duplicate makes a copy"));
             settle_in(app, id);
-            id
         }
-    };
-    app.documents.watcher.watch(path, stamp);
-    if let Some(node) = app.workspace.scene.node(id) {
-        app.documents
-            .on_disk
-            .entry(id)
-            .and_modify(|old| old.revision = node.revision)
-            .or_insert_with(|| node.clone());
+        (Ok(Some(Opened::Source(node))), Purpose::Open, None) => {
+            add(app, *node);
+            app.documents.remember(&path);
+            app.documents.watcher.watch(path, stamp);
+        }
+        (Ok(Some(Opened::Source(read))), _, Some(id)) => {
+            let is_edited = app.workspace.scene.node(id).is_some_and(Node::differs_from_file);
+            app.documents
+                .questions
+                .retain(|one| !matches!(one, Question::Reload(asked, _) if *asked == id));
+            match purpose {
+                Purpose::Revert => reload(app, id, *read),
+                Purpose::Follow(_) if !is_edited => reload(app, id, *read),
+                _ => app.documents.questions.push_back(Question::Reload(id, read)),
+            }
+        }
+        // The file is as it was, or its node has gone.
+        (Ok(_), ..) => {}
     }
+}
+
+fn add(app: &mut App, node: Node) {
+    leave_demonstration(app);
+    let scene = &mut app.workspace.scene;
+    let is_first = scene.graph().nodes().next().is_none() && scene.undo_label().is_none();
+    let id = scene.add(node);
+    if is_first {
+        // Undoing a run of edits should end at the file as it was opened, and not at an empty scene.
+        scene.forget_history();
+    }
+    app.documents.as_opened.extend(scene.node(id).map(|node| (id, node.clone())));
+    settle_in(app, id);
 }
 
 fn leave_demonstration(app: &mut App) {
@@ -180,9 +220,9 @@ fn leave_demonstration(app: &mut App) {
 /// Brings up the panes that a new node needs.
 fn settle_in(app: &mut App, id: NodeId) {
     let scene = &app.workspace.scene;
-    let holds = |wanted| scene.graph().nodes().any(|(id, _)| family(scene, id) == Some(wanted));
+    let holds = |wanted| scene.graph().nodes().any(|(id, _)| scene.family(id) == Some(wanted));
     let is_machining = app.layout.preset == Preset::Machine && holds(Family::Machining);
-    let (preset, panes): (_, &[_]) = match family(scene, id) {
+    let (preset, panes): (_, &[_]) = match scene.family(id) {
         // A deck that joins a tool path is most likely its stock or its part.
         Some(Family::Deck) if is_machining => (Preset::Machine, &[Pane::Viewport]),
         Some(Family::Deck) => (Preset::Model, &[Pane::Editor, Pane::Viewport, Pane::Problems]),
@@ -200,8 +240,4 @@ fn settle_in(app: &mut App, id: NodeId) {
     app.workspace.activate(id);
     app.workspace.scene.selection.set([Item::node(id)]);
     app.workspace.view.fit_when_loaded();
-}
-
-fn family(scene: &Scene, id: NodeId) -> Option<Family> {
-    scene.node(id)?.source.family()
 }

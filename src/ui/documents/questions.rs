@@ -1,19 +1,25 @@
 //! What the user is asked before work could be lost.
 
+use std::path::PathBuf;
+
 use super::opening;
 use super::recovery::Orphan;
-use super::saving::{self, Sequel};
-use super::ties::Ties;
-use crate::scene::{Input, NodeId};
+use super::saving::{self, Continuation, Document};
+use crate::files;
+use crate::scene::{Node, NodeId};
+use crate::text::Diagnostic;
 use crate::ui::app::App;
 use crate::ui::widgets;
 
 /// A question that waits for its answer.
 pub enum Question {
     /// What is to be done would drop unsaved work.
-    Unsaved(Sequel),
-    /// A node was edited here, and its file changed too.
-    Reload(NodeId),
+    Unsaved(Continuation),
+    /// A node's file has changed, to hold this, and the scene has a version of its own.
+    Reload(NodeId, Box<Node>),
+    /// Saving would replace what something else has written.
+    Overwrite(Document, PathBuf, Continuation),
+    NoAutosave(Diagnostic),
     Recover(Orphan),
 }
 
@@ -44,12 +50,30 @@ pub fn show(app: &mut App) {
             "The scene has changes that are not saved.".into(),
             &[("Don't save", No), ("Cancel", Cancel), ("Save", Yes)],
         ),
-        Some(&Question::Reload(id)) => {
-            let name = app.workspace.scene.node(id).map_or("The file", |node| &node.name);
+        Some(Question::Reload(_, read)) => {
             let text = format!(
-                "{name} was changed by another program, and you have edited it here. Reloading can be undone."
+                "{} has changed on disk, and differs from the version here. Reloading can be undone.",
+                read.name
             );
             ("Changed on disk", text, &[("Keep mine", No), ("Reload", Yes)])
+        }
+        Some(Question::Overwrite(_, path, _)) => {
+            let text = format!(
+                "{} was changed by another window or program after it was read here. Overwriting it loses that change.",
+                files::name(path)
+            );
+            (
+                "Overwrite the other version?",
+                text,
+                &[("Overwrite", No), ("Cancel", Cancel), ("Save as…", Yes)],
+            )
+        }
+        Some(Question::NoAutosave(reason)) => {
+            let text = format!(
+                "{} A crash would lose all that you have not saved.",
+                widgets::sentence(&reason.message)
+            );
+            ("Autosave cannot run", text, &[("OK", Cancel)])
         }
         Some(Question::Recover(orphan)) => {
             let text = format!(
@@ -66,9 +90,18 @@ pub fn show(app: &mut App) {
     });
     let Some(answer) = answer.or(escaped.then_some(Cancel)) else { return };
     match (app.documents.questions.pop_front(), answer) {
-        (Some(Question::Unsaved(sequel)), Yes) => saving::save_then(app, sequel),
-        (Some(Question::Unsaved(sequel)), No) => sequel(app),
-        (Some(Question::Reload(id)), Yes) => opening::reload(app, id),
+        (Some(Question::Unsaved(then)), Yes) => {
+            app.documents.saved.clear();
+            saving::save_then(app, then)
+        }
+        (Some(Question::Unsaved(then)), No) => then(app),
+        (Some(Question::Reload(id, read)), Yes) => opening::reload(app, id, *read),
+        (Some(Question::Overwrite(document, _, then)), Yes) => {
+            saving::ask_where(app, document, then)
+        }
+        (Some(Question::Overwrite(document, path, then)), No) => {
+            saving::overwrite(app, document, &path, then)
+        }
         (Some(Question::Recover(orphan)), Yes) => unless_unsaved(app, |app| recover(app, orphan)),
         (Some(Question::Recover(orphan)), No) => orphan.discard(),
         _ => {}
@@ -77,20 +110,13 @@ pub fn show(app: &mut App) {
 }
 
 fn recover(app: &mut App, orphan: Orphan) {
-    let read = Input::read(&orphan.path)
-        .and_then(|input| Ok((input.open(None)?, Ties::read(input.text()?))));
-    let (project, ties) = match read {
-        Ok(read) => read,
+    match orphan.read() {
+        Ok(project) => opening::replace_scene(app, project),
         Err(error) => return app.workspace.report(error),
-    };
-    opening::replace_scene(app, project, None);
-    app.documents.project_revision = None;
-    if let Some(ties) = ties {
-        ties.restore(&mut app.documents, &mut app.workspace.scene);
     }
     // Any other copy waits for the next start, since it could only replace this one.
     app.documents.questions.retain(|question| !matches!(question, Question::Recover(_)));
-    if let Some(recovery) = &mut app.documents.recovery {
+    if let Some(Ok(recovery)) = &mut app.documents.recovery {
         recovery.adopt(&orphan);
     }
     app.workspace.say("Recovered. Save it to keep it");

@@ -4,12 +4,11 @@
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use super::ties::Ties;
-use crate::files;
-use crate::scene::{Job, Revision, Scene, project};
+use crate::files::{self, Fingerprint};
+use crate::scene::{FileLink, Input, Job, Opened, Revision, codes, locked, project};
 use crate::text::Diagnostic;
 use crate::ui::workspace::Workspace;
 
@@ -19,10 +18,15 @@ const INTERVAL: Duration = Duration::from_secs(2);
 /// Saving takes at most one part in this many of the time.
 const DUTY: u32 = 10;
 
+/// Starts the comment that ends a copy with the file of its project. They are written in one step, so cannot disagree.
+const PROJECT_MARK: &str = "// project: ";
+
 /// This window's copy.
 pub struct Recovery {
     path: PathBuf,
     _lock: File,
+    /// Why the last copy could not be written.
+    pub failure: Option<Diagnostic>,
     /// The graph that the copy holds or is being given.
     kept: Option<Revision>,
     due: Option<Instant>,
@@ -44,13 +48,20 @@ fn lock(copy: &Path) -> Option<File> {
 }
 
 impl Recovery {
-    /// `None` if the folder cannot be written.
-    pub fn start(folder: &Path) -> Option<Self> {
-        fs::create_dir_all(folder).ok()?;
+    pub fn start(folder: &Path) -> Result<Self, Diagnostic> {
+        if folder.as_os_str().is_empty() {
+            return Err(
+                codes::NO_AUTOSAVE.warning("the system names no folder for a program's data")
+            );
+        }
+        let unwritable =
+            || codes::NO_AUTOSAVE.warning(format!("{} cannot be written to", folder.display()));
+        fs::create_dir_all(folder).map_err(|_| unwritable())?;
         let mut unused = (1..1000).map(|number| folder.join(format!("unsaved-{number}.ron")));
-        let (lock, path) =
-            unused.find_map(|path| Some((lock(&path).filter(|_| !path.exists())?, path)))?;
-        Some(Self {
+        let free = unused.find_map(|path| Some((lock(&path).filter(|_| !path.exists())?, path)));
+        let (lock, path) = free.ok_or_else(unwritable)?;
+        Ok(Self {
+            failure: None,
             path,
             _lock: lock,
             kept: None,
@@ -78,18 +89,16 @@ impl Recovery {
         orphans
     }
 
-    pub fn update(
-        &mut self,
-        workspace: &mut Workspace,
-        unsaved: bool,
-        ties: impl FnOnce(&Scene) -> Ties,
-    ) {
-        match Job::take_finished(&mut self.job) {
-            Some(Ok(Ok(taken))) => self.pause = INTERVAL.max(taken * DUTY),
-            Some(Ok(Err(error))) => {
-                workspace.report(Diagnostic::warning(format!("autosave failed: {}", error.message)))
+    pub fn update(&mut self, workspace: &mut Workspace, unsaved: bool) {
+        let ended = Job::take_finished(&mut self.job);
+        match ended.map(|outcome| outcome.unwrap_or_else(|unfinished| Err(unfinished.into()))) {
+            Some(Ok(taken)) => (self.pause, self.failure) = (INTERVAL.max(taken * DUTY), None),
+            Some(Err(error)) => {
+                let failure =
+                    codes::NO_AUTOSAVE.warning(format!("autosave failed: {}", error.message));
+                workspace.report(self.failure.insert(failure).clone());
             }
-            _ => {}
+            None => {}
         }
         let revision = workspace.scene.graph().revision();
         if !unsaved {
@@ -107,15 +116,17 @@ impl Recovery {
             return workspace.context.request_repaint_after(wait);
         }
         let (graph, path, turn) =
-            (workspace.scene.snapshot(), self.path.clone(), self.turn.clone());
-        let ties = ties(&workspace.scene).comment();
+            (workspace.scene.stored_graph(), self.path.clone(), self.turn.clone());
+        let project = workspace.scene.project_link().map(|link| (&link.path, link.fingerprint));
+        // A path that is not Unicode cannot be written, and the work then comes back as a new project.
+        let comment =
+            PROJECT_MARK.to_owned() + &serde_json::to_string(&project).unwrap_or_default();
         (self.kept, self.due) = (Some(revision), None);
         self.job = Some(workspace.jobs.spawn("Autosave", move |progress| {
-            let (_turn, started) =
-                (turn.lock().unwrap_or_else(PoisonError::into_inner), Instant::now());
+            let (_turn, started) = (locked(&turn), Instant::now());
             progress.check()?;
-            Ok(project::write(&graph).and_then(|text| {
-                files::write(&path, (text + &ties).as_bytes())?;
+            Ok(project::write(&graph, None).and_then(|text| {
+                files::save(&path, (text + &comment).as_bytes())?;
                 Ok(started.elapsed())
             }))
         }));
@@ -135,7 +146,7 @@ impl Recovery {
     fn delete(&mut self) {
         self.job = None;
         if self.kept.take().is_some() {
-            let _turn = self.turn.lock().unwrap_or_else(PoisonError::into_inner);
+            let _turn = locked(&self.turn);
             // If it stays, the worst that follows is a needless offer to recover it.
             _ = fs::remove_file(&self.path);
         }
@@ -143,6 +154,21 @@ impl Recovery {
 }
 
 impl Orphan {
+    /// The work, linked to the project that it was a change to.
+    pub fn read(&self) -> Result<Opened, Diagnostic> {
+        let input = Input::read(&self.path)?;
+        let comment =
+            input.text()?.lines().next_back().and_then(|last| last.strip_prefix(PROJECT_MARK));
+        let project =
+            comment.and_then(|json| serde_json::from_str::<(PathBuf, Fingerprint)>(json).ok());
+        let link =
+            project.map(|(path, fingerprint)| FileLink { path, fingerprint, revision: None });
+        Ok(match input.open(None)? {
+            Opened::Project(graph, _) => Opened::Project(graph, link),
+            other => other,
+        })
+    }
+
     /// As in "it stopped *3 hours ago*".
     pub fn age(&self) -> String {
         match self.elapsed().as_secs() / 60 {

@@ -2,124 +2,173 @@
 
 use std::path::{Path, PathBuf};
 
+use super::questions::Question;
 use super::watcher::Stamp;
 use super::{PathRequest, as_opened};
-use crate::files;
-use crate::scene::{NodeId, project};
+use crate::files::{self, Fingerprint};
+use crate::scene::{FileLink, NodeId, codes, project};
 use crate::text::Diagnostic;
 use crate::ui::app::App;
 use crate::ui::editor;
 
-/// What to do once all is saved.
-pub(super) type Sequel = Box<dyn FnOnce(&mut App)>;
+/// What to do once the user has answered, or all is saved.
+pub(super) type Continuation = Box<dyn FnOnce(&mut App)>;
+
+/// What one file holds.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Document {
+    Text(NodeId),
+    Project,
+}
 
 /// Saves each edited text to its file, and all else that is unsaved as a project.
 pub fn save(app: &mut App) {
-    if !app.documents.has_unsaved_work(&app.workspace.scene) {
-        app.workspace.say("There is nothing to save");
+    if !app.documents.has_unsaved_work(&app.workspace.scene) && to_rewrite(app).is_none() {
+        return app.workspace.say("There is nothing to save");
     }
+    app.documents.saved.clear();
     save_then(app, Box::new(|_| {}));
 }
 
 pub fn save_text_as(app: &mut App) {
     if let Some(id) = editor::shown(&app.workspace) {
-        ask_for_text(app, id, Box::new(|_| {}));
+        app.documents.saved.clear();
+        ask_where(app, Document::Text(id), Box::new(|_| {}));
     }
 }
 
 pub fn save_project_as(app: &mut App) {
-    ask_for_project(app, Box::new(|_| {}));
+    app.documents.saved.clear();
+    ask_where(app, Document::Project, Box::new(|_| {}));
 }
 
-pub(super) fn save_then(app: &mut App, sequel: Sequel) {
-    let graph = app.workspace.scene.graph().clone();
-    let edited: Vec<_> = graph
-        .nodes()
-        .filter(|&(id, node)| node.source.text().is_some() && app.documents.is_edited(id, node))
-        .collect();
-    for (id, path) in edited.iter().filter_map(|&(id, node)| Some((id, node.path.as_ref()?))) {
-        if !write_text(app, id, path) {
-            return;
-        }
-    }
-    match (app.documents.project.clone(), &edited[..]) {
-        (Some(path), _) => write_project(app, path, sequel),
-        (None, _) if !app.documents.has_unsaved_work(&app.workspace.scene) => sequel(app),
-        // One new text is a file of its own kind. Anything more needs a project to hold it together.
-        (None, &[(id, node)]) if node.path.is_none() => {
-            ask_for_text(app, id, Box::new(|app| save_then(app, sequel)))
-        }
-        (None, _) => ask_for_project(app, sequel),
-    }
-}
-
-fn ask_for_text(app: &mut App, id: NodeId, sequel: Sequel) {
-    let Some((node, text)) =
-        app.workspace.scene.node(id).and_then(|node| Some((node, node.source.text()?)))
-    else {
-        return;
-    };
-    let request = PathRequest::save("Save the text as", &node.name, text.format.extensions());
-    app.workspace.ask_path(request, move |app, path| {
-        if write_text(app, id, &path) {
-            sequel(app);
-        }
+pub(super) fn save_then(app: &mut App, then: Continuation) {
+    let scene = &app.workspace.scene;
+    let go_on = |then| -> Continuation { Box::new(|app| save_then(app, then)) };
+    let new_texts = scene.graph().nodes().filter(|&(id, node)| {
+        node.source.text().is_some() && node.link.is_none() && app.documents.is_edited(id, node)
     });
+    let new_texts: Vec<_> = new_texts.map(|(id, _)| id).collect();
+    match (to_rewrite(app), scene.project_link(), &new_texts[..]) {
+        (Some((id, path)), ..) => write(app, Document::Text(id), path, go_on(then)),
+        _ if !app.documents.has_unsaved_work(scene) => then(app),
+        (None, Some(link), _) => write(app, Document::Project, link.path.clone(), then),
+        // One new text is a file of its own kind. Anything more needs a project to hold it together.
+        (None, None, &[id]) => ask_where(app, Document::Text(id), go_on(then)),
+        (None, None, _) => ask_where(app, Document::Project, then),
+    }
 }
 
-fn ask_for_project(app: &mut App, sequel: Sequel) {
-    let first =
-        app.workspace.scene.graph().nodes().next().map(|(_, node)| PathBuf::from(&node.name));
-    let name =
-        app.documents.project.clone().or(first).unwrap_or("scene".into()).with_extension("ron");
-    let request = PathRequest::save("Save the project as", &files::name(&name), &["ron"]);
-    app.workspace.ask_path(request, |app, path| write_project(app, path, sequel));
+/// An edited text, and its file. A project may have come from anywhere, so it never creates a file that it links to.
+fn to_rewrite(app: &App) -> Option<(NodeId, PathBuf)> {
+    let scene = &app.workspace.scene;
+    scene.graph().nodes().find_map(|(id, node)| {
+        let path = node.path().filter(|path| scene.project_link().is_none() || path.is_file())?;
+        (node.source.text().is_some() && node.differs_from_file()).then(|| (id, path.into()))
+    })
 }
 
-/// False if it failed, which the user has then been told.
-fn write_text(app: &mut App, id: NodeId, path: &Path) -> bool {
-    let Some(node) = app.workspace.scene.node(id).cloned() else { return false };
-    let Some(source) = node.source.text() else { return false };
-    if let Some(other) = app.workspace.scene.graph().opened_from(path).filter(|&other| other != id)
-    {
-        let name = app.workspace.scene.node(other).map_or("", |other| &other.name);
-        let error = Diagnostic::error(format!("{} is open here as {name}", files::name(path)));
-        app.workspace
-            .report(error.with_help("choose another name, or remove that from the scene first"));
-        return false;
-    }
-    let bytes =
-        project::protect_newer(path).and_then(|()| source.form.encode(&String::from(&source.text)));
-    if let Err(error) = bytes.and_then(|bytes| files::write(path, &bytes).map_err(Diagnostic::from))
-    {
-        app.workspace.report(error);
-        return false;
-    }
-    let saved = app.documents.on_disk.entry(id).or_insert_with(|| as_opened(&node, path));
-    saved.revision = node.revision;
-    if node.path.as_deref() != Some(path) {
-        let scene = &mut app.workspace.scene;
-        scene.set_path(id, path);
-        scene.name_after_file(id, &files::name(path));
-        saved.name = scene.node(id).map_or(node.name, |node| node.name.clone());
-    }
-    app.documents.watcher.watch(path.into(), Stamp::of(path));
-    note_saved(app, path);
-    true
+pub(super) fn ask_where(app: &mut App, document: Document, then: Continuation) {
+    let scene = &app.workspace.scene;
+    let request = match document {
+        Document::Text(id) => {
+            let Some((node, text)) = scene.node(id).zip(scene.text(id)) else { return };
+            PathRequest::save("Save the text as", &node.name, text.format.extensions())
+        }
+        Document::Project => {
+            let first = scene.graph().nodes().next().map(|(_, node)| Path::new(&node.name));
+            let name = scene.project_link().map(|link| link.path.as_path()).or(first);
+            let name = name.unwrap_or("scene".as_ref()).with_extension("ron");
+            PathRequest::save("Save the project as", &files::name(&name), &["ron"])
+        }
+    };
+    app.workspace.ask_path(request, move |app, path| write(app, document, path, then));
 }
 
-fn write_project(app: &mut App, path: PathBuf, sequel: Sequel) {
-    if let Err(error) = project::save(&app.workspace.scene.snapshot(), &path) {
+/// Asks first if that would lose what something else has written to the file.
+fn write(app: &mut App, document: Document, path: PathBuf, then: Continuation) {
+    let scene = &app.workspace.scene;
+    let link = match document {
+        Document::Text(id) => scene.node(id).and_then(|node| node.link.as_ref()),
+        Document::Project => scene.project_link(),
+    };
+    if link.is_some_and(|link| files::is_same(&path, &link.path) && link.has_changed()) {
+        app.documents.questions.push_front(Question::Overwrite(document, path, then));
+        return app.workspace.context.request_repaint();
+    }
+    overwrite(app, document, &path, then);
+}
+
+pub(super) fn overwrite(app: &mut App, document: Document, path: &Path, then: Continuation) {
+    let outcome = protect_others(app, document, path).and_then(|()| match document {
+        Document::Text(id) => write_text(app, id, path),
+        Document::Project => write_project(app, path),
+    });
+    if let Err(error) = outcome {
         return app.workspace.report(error);
     }
-    note_saved(app, &path);
-    (app.documents.project, app.documents.project_revision) =
-        (Some(path), Some(app.workspace.scene.graph().revision()));
-    sequel(app);
-}
-
-fn note_saved(app: &mut App, path: &Path) {
     app.documents.remember(path);
     app.documents.demonstration = None;
-    app.workspace.say(format!("Saved {}", files::name(path)));
+    app.documents.saved.push(files::name(path));
+    let saved = format!("Saved {}", app.documents.saved.join(" and "));
+    match missing_file(app).filter(|_| document == Document::Project) {
+        Some(name) => app.workspace.report(
+            codes::LINK_MISSING
+                .warning(format!("{saved}, but not {name}, which is not where it was")),
+        ),
+        None => app.workspace.say(saved),
+    }
+    then(app);
+}
+
+/// The file of an edited text that was not saved to it because it has gone.
+fn missing_file(app: &App) -> Option<String> {
+    let nodes = app.workspace.scene.graph().nodes().map(|(_, node)| node);
+    let edited = nodes.filter(|node| node.source.text().is_some() && node.differs_from_file());
+    edited.filter_map(|node| node.path()).find(|path| !path.is_file()).map(files::name)
+}
+
+/// Fails if a file holds some other part of the scene, or a project from a later release.
+fn protect_others(app: &App, document: Document, path: &Path) -> Result<(), Diagnostic> {
+    let scene = &app.workspace.scene;
+    let is_project = scene.project_link().is_some_and(|link| files::is_same(path, &link.path));
+    let holder = scene.graph().linked_to(path).map(Document::Text);
+    let name = match holder.or(is_project.then_some(Document::Project)) {
+        Some(other) if other == document => return project::protect_newer(path),
+        Some(Document::Text(id)) => scene.node(id).map_or("", |node| &node.name),
+        Some(Document::Project) => "the project",
+        None => return project::protect_newer(path),
+    };
+    let error =
+        codes::OVERWRITES_INPUT.error(format!("{} is open here as {name}", files::name(path)));
+    Err(error.with_help("choose another name, or remove that from the scene first"))
+}
+
+fn write_text(app: &mut App, id: NodeId, path: &Path) -> Result<(), Diagnostic> {
+    let scene = &mut app.workspace.scene;
+    let gone = || codes::NOTHING_TO_WRITE.error("the text is no longer in the scene");
+    let node = scene.node(id).cloned().ok_or_else(gone)?;
+    let source = node.source.text().ok_or_else(gone)?;
+    let bytes = source.form.encode(&String::from(&source.text))?;
+    files::save(path, &bytes)?;
+    let fingerprint = Fingerprint::of(&bytes);
+    scene.set_link(id, FileLink { path: path.into(), fingerprint, revision: Some(node.revision) });
+    let opened = app.documents.as_opened.entry(id).or_insert_with(|| as_opened(&node, path));
+    if node.path() != Some(path) {
+        scene.name_after_file(id, &files::name(path));
+        opened.name = scene.node(id).map_or(node.name, |node| node.name.clone());
+    }
+    // The project's record of the file is now out of date.
+    let project = scene.project_link().cloned();
+    scene.set_project_link(project.map(|link| FileLink { revision: None, ..link }));
+    app.documents.watcher.watch(path.into(), Stamp::of(path));
+    Ok(())
+}
+
+fn write_project(app: &mut App, path: &Path) -> Result<(), Diagnostic> {
+    let scene = &mut app.workspace.scene;
+    let text = project::write(&scene.stored_graph(), Some(path))?;
+    files::save(path, text.as_bytes())?;
+    scene.set_project_link(FileLink::new(path, text.as_bytes(), Some(scene.graph().revision())));
+    Ok(())
 }

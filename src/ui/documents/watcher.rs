@@ -5,13 +5,15 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, SystemTime};
+
+use crate::scene::locked;
 
 const PERIOD: Duration = Duration::from_millis(500);
 
 /// Tells one state of a file from another.
-#[derive(Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Stamp(SystemTime, u64);
 
 impl Stamp {
@@ -28,10 +30,6 @@ struct Watched {
     /// The state that the window has dealt with.
     known: Option<Stamp>,
     suspect: bool,
-}
-
-fn locked<T>(files: &Mutex<T>) -> MutexGuard<'_, T> {
-    files.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Watcher {
@@ -60,11 +58,6 @@ impl Watcher {
 
     pub fn watch(&self, path: PathBuf, known: Option<Stamp>) {
         locked(&self.0).insert(path, Watched { known, suspect: false });
-    }
-
-    /// The state of a file that the window has dealt with.
-    pub fn known(&self, path: &Path) -> Option<Stamp> {
-        locked(&self.0).get(path)?.known
     }
 
     pub fn clear(&self) {

@@ -11,16 +11,14 @@ use glam::{DAffine3, DVec3};
 use crate::drawing::page::{Layer, Style};
 use crate::drawing::{Hiding, Line, Model, View};
 use crate::math::Plane;
-use crate::progress::{Cancelled, Progress};
 use crate::render::{Depth, Fill, LineDraw, Lines, Mesh, MeshDraw};
-use crate::scene::drawing::Subject;
-use crate::scene::{Item, Job};
-use crate::text::Diagnostic;
+use crate::scene::drawing::DrawingInput;
+use crate::scene::{Item, Query};
 use crate::ui::theme::{SHADED_INK, colour};
 use crate::ui::viewport::Overlay;
 use crate::ui::workspace::Workspace;
 
-/// Among other tools' solids, lines are brought this share of the scene's size nearer, clear of their own surfaces.
+/// Among other tools' solids, lines are brought this fraction of the scene's size nearer, clear of their own surfaces.
 const LIFT: f64 = 0.005;
 
 /// The opacity of hatching and of hidden lines.
@@ -34,12 +32,12 @@ pub struct ExactLines {
     appearance: Option<u64>,
     /// The parts that other tools then drew.
     replaced: Vec<Item>,
-    subject: Subject,
+    subject: DrawingInput,
     /// Counts the changes of `subject`.
     serial: u64,
-    model: Cache<ModelKey, Arc<Model>>,
-    section: Cache<(ModelKey, Plane), Section>,
-    lines: Cache<LinesKey, Drawn>,
+    model: Query<ModelKey, Arc<Model>>,
+    section: Query<(ModelKey, Plane), Section>,
+    lines: Query<LinesKey, Drawn>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -64,46 +62,6 @@ struct Section {
 /// The lines of a view, back in the world, by the pen that draws them.
 type Drawn = Vec<(Layer, Arc<Lines>)>;
 
-/// The result of a job for the one key that was last asked for.
-struct Cache<K, T> {
-    key: Option<K>,
-    job: Option<Job<T>>,
-    value: Option<T>,
-}
-
-impl<K, T> Default for Cache<K, T> {
-    fn default() -> Self {
-        Self { key: None, job: None, value: None }
-    }
-}
-
-impl<K: PartialEq, T: Send + 'static> Cache<K, T> {
-    /// Starts the work that `plan` gives if the key is new. Work that fails or is cancelled is not tried again.
-    fn get<W>(
-        &mut self,
-        key: K,
-        name: &str,
-        workspace: &mut Workspace,
-        plan: impl FnOnce() -> W,
-    ) -> Option<&T>
-    where
-        W: FnOnce(&Progress) -> Result<T, Cancelled> + Send + 'static,
-    {
-        if self.key.as_ref() != Some(&key) {
-            *self =
-                Self { key: Some(key), job: Some(workspace.jobs.spawn(name, plan())), value: None };
-        }
-        match Job::take_finished(&mut self.job) {
-            Some(Ok(value)) => self.value = Some(value),
-            Some(Err(error)) => {
-                workspace.report(Diagnostic::warning(format!("the lines are not exact: {error}")))
-            }
-            None => {}
-        }
-        self.value.as_ref()
-    }
-}
-
 impl ExactLines {
     pub fn show(&mut self, overlay: &mut Overlay, workspace: &mut Workspace) {
         self.gather(overlay, workspace);
@@ -113,7 +71,7 @@ impl ExactLines {
         }
         let (style, section) = (workspace.view.style, workspace.view.section);
         let model_key = ModelKey { serial: self.serial, junctions: !self.omits_junctions };
-        let Some(mut model) = self.model.get(model_key, "Finding edges", workspace, || {
+        let Some(mut model) = self.model.get(&workspace.jobs, "Finding edges", &model_key, || {
             let subject = self.subject.clone();
             move |progress| subject.model(model_key.junctions, None, progress).map(Arc::new)
         }) else {
@@ -121,12 +79,15 @@ impl ExactLines {
         };
         let is_among_solids = overlay.meshes.iter().any(|draw| draw.fill == Fill::Solid);
         if let Some(plane) = section {
-            let Some(cut) =
-                self.section.get((model_key, plane), "Cutting the section", workspace, || {
+            let Some(cut) = self.section.get(
+                &workspace.jobs,
+                "Cutting the section",
+                &(model_key, plane),
+                || {
                     let whole = model.clone();
                     move |_| Ok(Section::new(&whole, &plane))
-                })
-            else {
+                },
+            ) else {
                 return;
             };
             let fill = if style == Style::Shaded { Fill::Solid } else { Fill::Occluder };
@@ -138,14 +99,11 @@ impl ExactLines {
 
         // Lines that are right for one eye are wrong for both of a stereo pair.
         if overlay.moving || workspace.view.is_gliding() || workspace.view.stereo {
-            if self.lines.job.is_some() {
-                self.lines = Cache::default();
-            }
-            return;
+            return self.lines.cancel();
         }
         let view = View::framed(overlay.screen.camera, workspace.view.aspect);
         let key = LinesKey { model: model_key, section, view, hiding: style.hiding() };
-        let drawn = self.lines.get(key, "Drawing exact lines", workspace, || {
+        let drawn = self.lines.get(&workspace.jobs, "Drawing exact lines", &key, || {
             let model = model.clone();
             move |progress| Ok(in_world(&model, &view, &model.lines(&view, key.hiding, progress)?))
         });
@@ -167,7 +125,7 @@ impl ExactLines {
             .scene
             .exported_parts()
             .filter(|placed| replaced.is_empty() || !replaced.contains(&placed.item()));
-        let subject = Subject::of_parts(parts);
+        let subject = DrawingInput::of_parts(parts);
         if subject.solids != self.subject.solids {
             (self.subject, self.serial) = (subject, self.serial + 1);
         }
@@ -226,15 +184,15 @@ fn in_world(model: &Model, view: &View, lines: &[Line]) -> Drawn {
 impl ExactLines {
     /// How many segments the viewport has of a layer.
     pub fn segments(&self, layer: Layer) -> usize {
-        let sets = self.lines.value.iter().flatten();
+        let sets = self.lines.last().into_iter().flatten();
         sets.filter(|set| set.0 == layer).map(|set| set.1.segment_count()).sum()
     }
 
     pub fn model(&self) -> Option<Arc<Model>> {
-        self.model.value.clone()
+        self.model.last().cloned()
     }
 
     pub fn cap_triangles(&self) -> usize {
-        self.section.value.as_ref().map_or(0, |section| section.caps.triangle_count())
+        self.section.last().map_or(0, |section| section.caps.triangle_count())
     }
 }

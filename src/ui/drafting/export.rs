@@ -1,16 +1,14 @@
 //! File > Export of drawings and fly-through frames.
 
-use std::path::{Path, PathBuf};
-
 use egui::Ui;
 
 use crate::drawing::View;
 use crate::drawing::camera::{Camera, Film};
 use crate::drawing::files::Format;
 use crate::drawing::page::{Layout, Look, Paper, Style};
-use crate::scene::drawing::{self, Subject};
-use crate::text::limits;
-use crate::ui::documents::PathRequest;
+use crate::scene::export::{DrawingRequest, ExportFormat, ExportRequest, Scope, Subject};
+use crate::text::{codes, limits};
+use crate::ui::export::Review;
 use crate::ui::widgets;
 use crate::ui::workspace::Workspace;
 
@@ -67,6 +65,7 @@ pub struct Export {
     look: Look,
     scale: String,
     frames_a_second: u32,
+    review: Review,
 }
 
 impl Default for Export {
@@ -79,6 +78,7 @@ impl Default for Export {
             look: Look::default(),
             scale: String::new(),
             frames_a_second: 25,
+            review: Review::default(),
         }
     }
 }
@@ -89,7 +89,7 @@ impl Export {
             self.framing = Framing::Viewport;
             self.format = if product == Product::Frames { Format::Png } else { Format::Svg };
         }
-        (self.is_open, self.product) = (true, product);
+        (self.is_open, self.product, self.review) = (true, product, Review::default());
     }
 
     pub fn show(&mut self, workspace: &mut Workspace, film: Film, junctions: bool) {
@@ -100,43 +100,28 @@ impl Export {
             Product::Drawing => "Export drawing",
             Product::Frames => "Export fly-through frames",
         };
-        let mut accepted = None;
+        self.review.stem = stem(workspace);
         let escaped = widgets::dialog(&workspace.context.clone(), title, |ui| {
             widgets::form(ui, "export", |ui| self.form(ui, workspace));
-            let plan = self.plan(workspace, film);
-            match &plan {
-                Ok(plan) => ui.weak(self.remark(plan, workspace)),
-                Err(reason) => {
-                    ui.colored_label(ui.visuals().error_fg_color, widgets::sentence(reason))
-                }
-            };
-            match widgets::buttons(ui, &[("Cancel", false), ("Export…", true)]) {
-                Some(true) => accepted = plan.ok(),
-                Some(false) => self.is_open = false,
-                None => {}
-            }
+            let plan =
+                self.plan(workspace, film).map_err(|reason| codes::BAD_ARGUMENT.error(reason));
+            let request = plan.map(|Plan { layouts, look }| {
+                ui.weak(if workspace.view.stereo && !matches!(layouts[0], Layout::Stereo(_)) {
+                    "Stereo is left out: it needs one unshaded view, as SVG, PDF or PNG."
+                } else {
+                    "The section, depth cue, shading and stereo are those of the viewport."
+                });
+                let section = workspace.view.section;
+                let drawing =
+                    DrawingRequest { scope: Scope::Shown, layouts, look, junctions, section };
+                ExportRequest::new(
+                    Subject::Drawing(Box::new(drawing)),
+                    ExportFormat::Drawing(self.format),
+                )
+            });
+            self.is_open = !self.review.show(ui, workspace, request);
         });
-        self.is_open &= !escaped && accepted.is_none();
-        let Some(plan) = accepted else { return };
-        let extension = self.format.extension();
-        let name = format!("{}.{extension}", stem(workspace));
-        let request = PathRequest::save("Save the drawing as", &name, &[extension]);
-        workspace
-            .ask_path(request, move |app, path| write(&mut app.workspace, plan, junctions, path));
-    }
-
-    /// What the user may not expect of a plan.
-    fn remark(&self, plan: &Plan, workspace: &Workspace) -> String {
-        let is_stereo = matches!(plan.layouts[0], Layout::Stereo(_));
-        if self.product == Product::Frames {
-            format!("{} numbered files will be written.", plan.layouts.len())
-        } else if plan.look.style == Style::Shaded && !self.format.is_picture() {
-            "This format holds the lines but not the shading.".into()
-        } else if workspace.view.stereo && !is_stereo {
-            "Stereo is left out: it needs one unshaded view, as SVG, PDF or PNG.".into()
-        } else {
-            "The section, depth cue, shading and stereo are those of the viewport.".into()
-        }
+        self.is_open &= !escaped;
     }
 
     fn form(&mut self, ui: &mut Ui, workspace: &mut Workspace) {
@@ -252,27 +237,7 @@ impl Export {
 }
 
 /// The name of the first node that shows, without its extension.
-pub fn stem(workspace: &Workspace) -> String {
-    let graph = workspace.scene.graph();
-    let first = graph
-        .nodes()
-        .find(|(id, _)| graph.is_visible(*id))
-        .and_then(|(_, node)| Path::new(&node.name).file_stem());
-    first.map_or("drawing".into(), |stem| stem.to_string_lossy().into())
-}
-
-fn write(workspace: &mut Workspace, plan: Plan, junctions: bool, path: PathBuf) {
-    let (subject, section) = (Subject::of_scene(&workspace.scene), workspace.view.section);
-    workspace.run_task("Exporting the drawing", move |progress| {
-        let model = subject.model(junctions, section, progress)?;
-        let warnings = drawing::export(&model, &plan.layouts, &plan.look, &path, progress)?;
-        let written = match plan.layouts.len() {
-            1 => path.display().to_string(),
-            count => format!("{count} frames, from {}", drawing::frame_path(&path, 1).display()),
-        };
-        Ok(match warnings.first() {
-            Some(warning) => format!("Wrote {written}, but {}", warning.message),
-            None => format!("Wrote {written}"),
-        })
-    });
+fn stem(workspace: &Workspace) -> String {
+    let first = workspace.scene.nodes_in(&Scope::Shown).first().copied();
+    first.map_or("drawing", |id| workspace.scene.stem(id)).into()
 }

@@ -3,7 +3,6 @@
 mod cameras;
 mod exact;
 mod export;
-mod mesh_export;
 mod sphere;
 #[cfg(test)]
 mod tests;
@@ -18,8 +17,8 @@ use super::layout::Pane;
 use super::tool::Tool;
 use super::viewport::Overlay;
 use super::workspace::Workspace;
+use crate::scene::export::{ExportFormat, Scope, Subject};
 use export::Product;
-use mesh_export::Scope;
 
 /// The state of the tool's controls, and its caches.
 #[derive(Default)]
@@ -42,11 +41,12 @@ const COMMANDS: &[Command] = &[
     })
     .when(can_fly),
     Command::new(Menu::Export, "Export mesh…", |app| {
-        mesh_export::start(&mut app.workspace, Scope::Shown)
+        export_mesh(&mut app.workspace, Scope::Shown)
     })
     .when(|app| app.workspace.scene.exported_parts().next().is_some()),
     Command::new(Menu::Export, "Export selection as mesh…", |app| {
-        mesh_export::start(&mut app.workspace, Scope::Selected)
+        let scope = Scope::Items(app.workspace.scene.selection.items().cloned().collect());
+        export_mesh(&mut app.workspace, scope)
     })
     .when(|app| super::selecting::any(&app.workspace)),
     Command::new(Menu::View, "Keep this view", |app| tour::keep(&mut app.workspace))
@@ -67,6 +67,13 @@ const COMMANDS: &[Command] = &[
     })
     .checked(|app| !app.tools.drafting.exact.omits_junctions),
 ];
+
+fn export_mesh(workspace: &mut Workspace, scope: Scope) {
+    let scene = &workspace.scene;
+    let stem =
+        scene.parts_in(&scope).first().map_or("mesh", |first| scene.stem(first.node)).to_owned();
+    workspace.export("Export mesh", &stem, Subject::Parts(scope), ExportFormat::MESHES[0]);
+}
 
 fn has_anything(app: &App) -> bool {
     app.workspace.view.bounds.is_finite()

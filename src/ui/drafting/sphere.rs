@@ -1,9 +1,12 @@
 //! Baumgart's spatial query: selecting the parts that lie within a sphere.
 
+use std::time::Duration;
+
 use egui::Ui;
 use glam::{DVec2, DVec3};
 
-use crate::scene::{Item, Job};
+use crate::progress::Progress;
+use crate::scene::{Item, PlacedPart, Query};
 use crate::ui::layout::Pane;
 use crate::ui::viewport::Overlay;
 use crate::ui::widgets;
@@ -15,9 +18,8 @@ const SIDES: u32 = 48;
 /// A query that is open. The selection follows it.
 pub struct SphereQuery {
     wanted: Sphere,
-    /// What the last job was given, with the appearance of the scene.
-    asked: Option<(Sphere, u64)>,
-    job: Option<Job<Vec<Item>>>,
+    /// The parts that meet a sphere, at one appearance of the scene.
+    found: Query<(Sphere, u64), Vec<Item>>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -27,44 +29,48 @@ struct Sphere {
     is_strict: bool,
 }
 
+impl Sphere {
+    fn selects(self, placed: &PlacedPart) -> bool {
+        let shape = placed.part.shape.placed(&placed.to_world);
+        if self.is_strict {
+            shape.is_within_sphere(self.centre, self.radius)
+        } else {
+            shape.meets_sphere(self.centre, self.radius)
+        }
+    }
+}
+
 pub fn toggle(query: &mut Option<SphereQuery>, workspace: &mut Workspace) {
     if query.take().is_none() {
         let camera = workspace.view.camera;
         let centre =
             workspace.scene.selection.pick().map_or(camera.target, |pick| pick.world_point);
         let wanted = Sphere { centre, radius: 0.25 * camera.reach, is_strict: false };
-        *query = Some(SphereQuery { wanted, asked: None, job: None });
+        *query = Some(SphereQuery { wanted, found: Query::default() });
         workspace.show_pane(Pane::Inspector);
     }
 }
 
 impl SphereQuery {
     pub fn update(&mut self, workspace: &mut Workspace) {
-        if let Some(Ok(items)) = Job::take_finished(&mut self.job) {
-            workspace.scene.selection.set(items);
+        let (scene, sphere) = (&workspace.scene, self.wanted);
+        let plan = |_: Option<&_>| {
+            let scene = scene.snapshot();
+            move |_: &Progress| {
+                let found = scene.parts().filter(|placed| placed.visible && sphere.selects(placed));
+                Ok(found.map(|placed| placed.item()).collect())
+            }
+        };
+        let question = (sphere, scene.appearance());
+        if self.found.ask_patiently(
+            Duration::MAX,
+            &workspace.jobs,
+            "Searching the sphere",
+            &question,
+            plan,
+        ) {
+            workspace.scene.selection.set(self.found.last().into_iter().flatten().cloned());
         }
-        let question = (self.wanted, workspace.scene.appearance());
-        if self.job.is_some() || self.asked.replace(question) == Some(question) {
-            return;
-        }
-        let Sphere { centre, radius, is_strict } = self.wanted;
-        let shown = workspace.scene.parts().filter(|placed| placed.visible);
-        let parts: Vec<_> = shown
-            .map(|placed| (placed.item(), placed.part.shape.clone(), placed.to_world.inverse()))
-            .collect();
-        self.job = Some(workspace.jobs.spawn("Searching the sphere", move |_| {
-            let found = parts.into_iter().filter(|(_, shape, to_own)| {
-                // A placement scales alike in all directions.
-                let (centre, radius) =
-                    (to_own.transform_point3(centre), radius * to_own.matrix3.x_axis.length());
-                if is_strict {
-                    shape.is_within_sphere(centre, radius)
-                } else {
-                    shape.meets_sphere(centre, radius)
-                }
-            });
-            Ok(found.map(|part| part.0).collect())
-        }));
     }
 
     /// True when the user has done.

@@ -201,7 +201,7 @@ fn a_sphere_selects_parts_which_are_exported_or_copied() {
     window.fill("Sphere radius", "2");
     assert_eq!(selected(&window), ["2", "3"]);
     window.command("Export selection as mesh…");
-    let obj = std::fs::read_to_string(window.choose_file("two.obj")).unwrap();
+    let obj = window.export_as("two.obj");
     assert_eq!(
         obj.lines().filter(|line| line.starts_with("o ")).collect::<Vec<_>>(),
         ["o 2", "o 3"]

@@ -3,7 +3,8 @@
 use egui::{Key, Modifiers};
 
 use super::player::{Player, Way};
-use crate::scene::machining::{Listing, Solid, StockChoice};
+use crate::scene::export::ExportFormat;
+use crate::scene::machining::{Solid, StockChoice};
 use crate::toolpath::Moment;
 use crate::ui::app::App;
 use crate::ui::commands::{Command, Menu};
@@ -63,14 +64,18 @@ pub const COMMANDS: &[Command] = &[
     .when(|app| selected(app).is_some()),
     Command::new(Menu::Machine, "Use the selection as design part", set_part)
         .when(|app| selected(app).is_some()),
-    export("G-code…", |app| app.tools.machining.export_path(&mut app.workspace, Listing::Gcode))
-        .grouped(),
-    export("CL text…", |app| app.tools.machining.export_path(&mut app.workspace, Listing::Cl)),
+    export("G-code…", |app| {
+        app.tools.machining.export_path(&mut app.workspace, ExportFormat::Gcode)
+    })
+    .grouped(),
+    export("CL text…", |app| {
+        app.tools.machining.export_path(&mut app.workspace, ExportFormat::Cl)
+    }),
     export("Cutter locations as CSV…", |app| {
-        app.tools.machining.export_path(&mut app.workspace, Listing::Table)
+        app.tools.machining.export_path(&mut app.workspace, ExportFormat::Locations)
     }),
     export("Stock as a mesh…", |app| app.tools.machining.export_stock(&mut app.workspace))
-        .when(|app| app.tools.machining.simulation.frame.is_some()),
+        .when(|app| app.tools.machining.stock.frame().is_some()),
 ];
 
 fn has_path(app: &App) -> bool {

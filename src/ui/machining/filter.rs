@@ -15,13 +15,14 @@ pub fn menu(ui: &mut Ui, player: &mut Player) {
     let title = if player.style.is_filtering() { "Show: some" } else { "Show: all" };
     let config = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
     MenuButton::new(title).config(config).ui(ui, |ui| {
+        let ranges = player.trace().map(|trace| (trace.feeds, trace.depths));
         let (path, style) = (&player.model.path, &mut player.style);
         let mut rapids = !style.hides_rapids;
         ui.checkbox(&mut rapids, "Rapids");
         style.hides_rapids = !rapids;
-        if let Some(trace) = &player.trace {
-            range(ui, "Feeds", &mut style.feeds, trace.feeds);
-            range(ui, "Depths", &mut style.depths, trace.depths);
+        if let Some((feeds, depths)) = ranges {
+            range(ui, "Feeds", &mut style.feeds, feeds);
+            range(ui, "Depths", &mut style.depths, depths);
         }
         let coloured = |by| style.colouring == by;
         let (by_tool, by_operation) = (coloured(Colouring::Tool), coloured(Colouring::Operation));

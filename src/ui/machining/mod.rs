@@ -11,23 +11,24 @@ mod overlay;
 mod player;
 mod report;
 mod setup;
-mod simulation;
+mod stock;
 #[cfg(test)]
 mod tests;
 mod trace;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use self::cutter::CutterMeshes;
 use self::player::{Player, Way};
-use self::simulation::Simulation;
+use self::stock::StockView;
 use super::commands::Command;
 use super::layout::Pane;
 use super::tool::Tool;
 use super::viewport::Overlay;
 use super::widgets;
 use super::workspace::Workspace;
-use crate::scene::machining::Setup;
+use crate::scene::machining::{Checked, Finding, Setup};
 use crate::scene::{Edit, Family, NodeId};
 use crate::text::Severity;
 use crate::toolpath::Moment;
@@ -38,7 +39,9 @@ pub struct Machining {
     /// One for each path that has a move.
     players: BTreeMap<NodeId, Player>,
     active: Option<NodeId>,
-    simulation: Simulation,
+    /// What the simulation of the active path has found.
+    checked: Option<Arc<Checked>>,
+    stock: StockView,
     cutters: CutterMeshes,
     /// While the stock shows.
     hides_path: bool,
@@ -55,9 +58,13 @@ impl Machining {
         self.players.get_mut(&self.active?)
     }
 
+    fn findings(&self) -> &[Finding] {
+        self.checked.as_ref().map_or(&[], |checked| &checked.findings)
+    }
+
     /// The moves that have something wrong with them, in order: those with a warning or an error, and the findings.
     fn problems(&self) -> Vec<usize> {
-        let found = self.simulation.findings().iter().map(|finding| finding.index);
+        let found = self.findings().iter().map(|finding| finding.index);
         let mut all: Vec<_> = self
             .player()
             .into_iter()
@@ -101,16 +108,21 @@ impl Tool for Machining {
     fn update(&mut self, workspace: &mut Workspace) {
         self.active = workspace.active(Family::Machining);
         self.keep_players(workspace);
+        self.checked =
+            self.active.and_then(|id| workspace.scene.simulation(id)?.checked().cloned());
         let Some((id, player)) = self.active.and_then(|id| Some((id, self.players.get_mut(&id)?)))
         else {
-            (workspace.cutter, workspace.text.marker, self.simulation) = Default::default();
-            return workspace.scene.set_findings(None);
+            (workspace.cutter, workspace.text.marker, self.stock) = Default::default();
+            return;
         };
-        // The findings must be those of the player's path before one is gone to.
-        self.simulation.keep_plan(workspace, id);
         if let Some((_, line)) = workspace.text.chosen_line.filter(|(node, _)| *node == id) {
             // A line in a loop makes many moves, and the one with something wrong is the one to see.
-            match self.simulation.findings().iter().find(|finding| finding.line == line) {
+            match self
+                .checked
+                .iter()
+                .flat_map(|checked| &checked.findings)
+                .find(|finding| finding.line == line)
+            {
                 Some(finding) => player.seek(Moment::end_of(finding.index)),
                 None => player.choose_line(line),
             }
@@ -122,8 +134,7 @@ impl Tool for Machining {
         }
         workspace.text.marker = player.leads_text.then(|| (id, player.current().line as usize));
         workspace.cutter = Some((id, player.moment.index, player.pose()));
-        self.simulation.update(workspace, player.moment);
-        workspace.scene.set_findings(self.simulation.listed());
+        self.stock.update(workspace, id, player.moment);
     }
 
     fn pane(&mut self, pane: Pane, ui: &mut egui::Ui, workspace: &mut Workspace) {

@@ -4,7 +4,7 @@ use egui::{Align2, Color32, FontId, Pos2, Rect, vec2};
 use glam::{DAffine3, DVec3};
 
 use super::player::Player;
-use super::simulation::{GOUGED, LEFTOVER, MAP_RANGE, ON_SIZE};
+use super::stock::{GOUGED, LEFTOVER, MAP_RANGE, ON_SIZE};
 use super::trace::{Colouring, Trace, ramp, swatch};
 use super::{Machining, cutter};
 use crate::math::Aabb;
@@ -28,10 +28,8 @@ impl Machining {
         let scene = &workspace.scene;
         for (&id, player) in self.players.iter().filter(|(id, _)| scene.graph().is_visible(**id)) {
             let (to_world, is_active) = (scene.to_world(id), self.active == Some(id));
-            let is_simulated = is_active && self.simulation.frame.is_some();
-            if let Some(trace) =
-                player.trace.as_ref().filter(|_| !(is_simulated && self.hides_path))
-            {
+            let is_simulated = is_active && self.stock.frame().is_some();
+            if let Some(trace) = player.trace().filter(|_| !(is_simulated && self.hides_path)) {
                 overlay.lines.extend(trace.draws(
                     is_active.then_some(player.moment),
                     to_world,
@@ -71,7 +69,7 @@ impl Machining {
         id: NodeId,
         to_world: DAffine3,
     ) -> Vec<(Color32, String)> {
-        let (Some(frame), Some(setup)) = (&self.simulation.frame, scene.setup(id)) else {
+        let (Some(frame), Some(setup)) = (self.stock.frame(), scene.setup(id)) else {
             return Vec::new();
         };
         let job = &frame.prepared.job;
@@ -86,8 +84,7 @@ impl Machining {
         }
         let here = self.player().map(|player| player.moment.index);
         for gouge in self
-            .simulation
-            .verdict
+            .checked
             .iter()
             .flat_map(|checked| &checked.verdict.gouges)
             .filter(|gouge| Some(gouge.index) == here)
@@ -109,7 +106,7 @@ impl Machining {
     pub(super) fn take_click(&mut self, overlay: &mut Overlay, workspace: &mut Workspace) {
         let Some(click) = &overlay.click else { return };
         let scene = &workspace.scene;
-        let hidden = self.active.filter(|_| self.hides_path && self.simulation.frame.is_some());
+        let hidden = self.active.filter(|_| self.hides_path && self.stock.frame().is_some());
         let shown = self
             .players
             .iter()
@@ -133,10 +130,8 @@ fn nearest(
     overlay: &Overlay,
     click: &Click,
 ) -> Option<(f64, Moment)> {
-    let trace = player
-        .trace
-        .as_ref()
-        .filter(|trace| std::sync::Arc::ptr_eq(&trace.path, &player.model.path))?;
+    let trace =
+        player.trace().filter(|trace| std::sync::Arc::ptr_eq(&trace.path, &player.model.path))?;
     let along = |world: DVec3| click.ray.direction.normalize().dot(world - click.ray.origin);
     let surface = click.pick.as_ref().map(|pick| {
         along(pick.world_point)
@@ -175,7 +170,7 @@ fn nearest(
 }
 
 fn path_legend(player: &Player, theme: egui::Theme) -> Vec<(Color32, String)> {
-    let Some(Trace { path, feeds, depths, .. }) = &player.trace else { return Vec::new() };
+    let Some(Trace { path, feeds, depths, .. }) = player.trace() else { return Vec::new() };
     let graded = |letter: &str, [low, high]: [f64; 2]| {
         let shares: &[f64] = if high > low { &[1.0, 0.5, 0.0] } else { &[0.0] };
         shares

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use egui::Theme;
 
 use super::trace::{Style, Trace};
+use crate::progress::Progress;
 use crate::scene::machining::PathModel;
-use crate::scene::{Job, Jobs};
-use crate::toolpath::{Moment, Move, Pose};
+use crate::scene::{Jobs, Query, Same};
+use crate::toolpath::{Moment, Move, Pose, Toolpath};
 
 /// Multiples of the machine's own speed.
 pub const SPEEDS: [f64; 12] =
@@ -35,10 +36,7 @@ pub struct Player {
     /// The move at or before each line with a warning or an error.
     pub faults: Vec<usize>,
     pub style: Style,
-    /// The last lines made, which may be of an earlier path or style.
-    pub trace: Option<Trace>,
-    traced: Option<(Style, Theme)>,
-    job: Option<Job<Trace>>,
+    tracing: Query<(Same<Toolpath>, Style, Theme), Trace>,
     is_surveyed: bool,
 }
 
@@ -57,9 +55,7 @@ impl Player {
             changes: Vec::new(),
             faults: Vec::new(),
             style: Style::default(),
-            trace: None,
-            traced: None,
-            job: None,
+            tracing: Query::default(),
             is_surveyed: false,
         }
     }
@@ -68,8 +64,7 @@ impl Player {
     pub fn follow(&mut self, model: &Arc<PathModel>, faulty_lines: impl Iterator<Item = usize>) {
         if !Arc::ptr_eq(&self.model, model) {
             let (line, was_at_end) = (self.current().line, self.moment == self.end());
-            (self.model, self.traced, self.is_surveyed, self.leads_text) =
-                (model.clone(), None, false, false);
+            (self.model, self.is_surveyed, self.leads_text) = (model.clone(), false, false);
             if was_at_end {
                 self.moment = self.end();
             } else if model.path.moves.get(self.moment.index).is_none_or(|step| step.line != line) {
@@ -89,16 +84,16 @@ impl Player {
 
     /// Has the lines made again if the path, the style or the theme has changed.
     pub fn keep_trace(&mut self, jobs: &Jobs, theme: Theme) {
-        if let Some(Ok(trace)) = Job::take_finished(&mut self.job) {
-            self.trace = Some(trace);
-        }
-        if self.traced.as_ref().is_none_or(|(style, old)| *style != self.style || *old != theme) {
-            let (path, style) = (self.model.path.clone(), self.style.clone());
-            self.traced = Some((style.clone(), theme));
-            self.job = Some(jobs.spawn("Drawing the path", move |progress| {
-                Trace::new(path, &style, theme, progress)
-            }));
-        }
+        let question = (Same(self.model.path.clone()), self.style.clone(), theme);
+        self.tracing.ask(jobs, "Drawing the path", &question, |_| {
+            let (Same(path), style, _) = question.clone();
+            move |progress: &Progress| Trace::new(path, &style, theme, progress)
+        });
+    }
+
+    /// The last lines made, which may be of an earlier path or style.
+    pub fn trace(&self) -> Option<&Trace> {
+        self.tracing.last()
     }
 
     pub fn current(&self) -> &Move {

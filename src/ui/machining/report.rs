@@ -5,7 +5,7 @@ use egui::{Button, Ui};
 use super::Machining;
 use crate::scene::NodeId;
 use crate::scene::machining::Finding;
-use crate::text::{Decimal, Diagnostic, Position};
+use crate::text::{Decimal, Position};
 use crate::toolpath::Moment;
 use crate::ui::icons::Icon;
 use crate::ui::theme::Colours;
@@ -16,23 +16,22 @@ const ROW_HEIGHT: f32 = 20.0;
 
 impl Machining {
     pub(super) fn report(&mut self, ui: &mut Ui, workspace: &mut Workspace, id: NodeId) {
-        if let Some(failure) = &self.simulation.failure {
-            notice(ui, failure);
+        let Some(simulation) = workspace.scene.simulation(id) else { return };
+        if let Some(failure) = simulation.failure() {
+            widgets::diagnostic(ui, "", &failure);
             if ui.button("Try again").clicked() {
-                self.simulation.retry();
+                workspace.scene.invalidate(id);
                 ui.ctx().request_repaint();
             }
             return;
         }
-        self.simulation
-            .prepared
-            .iter()
-            .flat_map(|prepared| &prepared.warnings)
-            .for_each(|warning| notice(ui, warning));
-        let Some(verdict) = self.simulation.verdict.as_ref().map(|checked| &checked.verdict) else {
+        let warnings = simulation.prepared().into_iter().flat_map(|prepared| &prepared.warnings);
+        warnings.for_each(|warning| widgets::diagnostic(ui, "", warning));
+        let Some(checked) = simulation.checked().cloned() else {
             ui.weak("Checking…");
             return;
         };
+        let (verdict, findings) = (&checked.verdict, &checked.findings);
         let unit = workspace
             .scene
             .node_unit(id)
@@ -46,8 +45,9 @@ impl Machining {
                 .into_iter()
                 .for_each(|leftover| widgets::fact(ui, "Left over", volume(leftover)));
         });
-        let findings = self.simulation.findings();
-        if findings.is_empty() {
+        let is_whole =
+            widgets::all_clear_possible(ui, &workspace.scene, workspace.scene.simulated_nodes(id));
+        if findings.is_empty() && is_whole {
             let gouges = if verdict.leftover_volume.is_some() { "No gouges, and no" } else { "No" };
             ui.label(format!("{gouges} rapids through the stock."));
             return;
@@ -73,27 +73,9 @@ fn finding_row(ui: &mut Ui, Finding { line, diagnostic, .. }: &Finding, is_here:
     let text = format!("Line {}: {}", line + 1, diagnostic.message);
     let help = capitalised(diagnostic.help.as_deref().unwrap_or_default());
     let row = ui.horizontal(|ui| {
-        severity_icon(ui, diagnostic);
+        let severity = diagnostic.severity;
+        Icon::Severity(severity).label(ui, Colours::of(ui.visuals()).severity(severity));
         ui.add(Button::selectable(is_here, text).truncate()).on_hover_text(help)
     });
     row.inner.clicked()
-}
-
-fn severity_icon(ui: &mut Ui, Diagnostic { severity, .. }: &Diagnostic) {
-    Icon::Severity(*severity).label(ui, Colours::of(ui.visuals()).severity(*severity));
-}
-
-fn notice(ui: &mut Ui, diagnostic: &Diagnostic) {
-    ui.horizontal_top(|ui| {
-        severity_icon(ui, diagnostic);
-        let place = diagnostic
-            .span
-            .map(|span| format!("Line {}: ", span.start.line + 1))
-            .unwrap_or_default();
-        let label = ui
-            .add(egui::Label::new(capitalised(&format!("{place}{}.", diagnostic.message))).wrap());
-        if let Some(help) = &diagnostic.help {
-            label.on_hover_text(capitalised(help));
-        }
-    });
 }

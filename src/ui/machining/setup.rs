@@ -2,10 +2,11 @@
 
 use egui::{ComboBox, DragValue, Ui};
 
-use super::simulation::GRID;
+use super::stock::GRID;
 use super::{Machining, edit_setup, export};
 use crate::math::Aabb;
-use crate::scene::machining::{Listing, PostChoice, Setup, Solid, StockChoice};
+use crate::scene::export::ExportFormat;
+use crate::scene::machining::{PostChoice, Setup, Solid, StockChoice};
 use crate::scene::{NodeId, Role, Scene};
 use crate::text::Decimal;
 use crate::text::limits::STOCK_GRID;
@@ -58,7 +59,7 @@ impl Machining {
     }
 
     fn stock_section(&mut self, ui: &mut Ui, workspace: &mut Workspace, id: NodeId, setup: &Setup) {
-        let bounds = self.simulation.frame.as_ref().map(|frame| frame.prepared.job.blank.bounds());
+        let bounds = self.stock.frame().map(|frame| frame.prepared.job.blank.bounds());
         form(ui, "stock", |ui| {
             let mut stock = setup.stock.clone();
             row(ui, "Blank", |ui| stock_choice(ui, &workspace.scene, id, &mut stock));
@@ -81,7 +82,11 @@ impl Machining {
             let Setup { mut part, mut grid, mut tolerance, .. } = setup.clone();
             row(ui, "Part", |ui| part_choice(ui, &workspace.scene, &mut part));
             self.set_part(workspace, id, part);
-            if let Some(mut value) = self.simulation.plan().map(|plan| plan.tolerance) {
+            if let Some(mut value) = workspace
+                .scene
+                .simulation(id)
+                .and_then(|simulation| Some(simulation.plan()?.tolerance))
+            {
                 let speed = value / 50.0;
                 if row(ui, "Tolerance", |ui| {
                     widgets::number(ui, "Gouge tolerance", &mut value, speed)
@@ -112,9 +117,9 @@ impl Machining {
         }
         ui.horizontal_wrapped(|ui| {
             ui.checkbox(&mut self.hides_path, "Hide the path");
-            let mut is_mapped = !self.simulation.is_plain;
+            let mut is_mapped = !self.stock.is_plain;
             if setup.part.is_some() && ui.checkbox(&mut is_mapped, "Colour map").changed() {
-                self.simulation.is_plain = !is_mapped;
+                self.stock.is_plain = !is_mapped;
                 ui.ctx().request_repaint();
             }
         });
@@ -186,16 +191,16 @@ impl Machining {
         edit_setup(workspace, id, "choose the post-processor", |setup| setup.post = post);
         ui.checkbox(&mut self.expand, "Write cycles as moves");
         ui.horizontal_wrapped(|ui| {
-            for (label, listing) in
-                [("G-code…", Listing::Gcode), ("CL…", Listing::Cl), ("CSV…", Listing::Table)]
-            {
+            for (label, listing) in [
+                ("G-code…", ExportFormat::Gcode),
+                ("CL…", ExportFormat::Cl),
+                ("CSV…", ExportFormat::Locations),
+            ] {
                 if ui.button(label).clicked() {
                     self.export_path(workspace, listing);
                 }
             }
-            if ui
-                .add_enabled(self.simulation.frame.is_some(), egui::Button::new("Stock…"))
-                .clicked()
+            if ui.add_enabled(self.stock.frame().is_some(), egui::Button::new("Stock…")).clicked()
             {
                 self.export_stock(workspace);
             }

@@ -35,18 +35,15 @@ fn marked_line(window: &Window) -> Option<usize> {
 
 fn lines(window: &Window) -> Vec<Arc<Lines>> {
     let player = tool(window).player().unwrap();
-    let draws = player.trace.as_ref().unwrap().draws(
-        Some(player.moment),
-        DAffine3::IDENTITY,
-        Color32::GRAY,
-    );
+    let draws =
+        player.trace().unwrap().draws(Some(player.moment), DAffine3::IDENTITY, Color32::GRAY);
     let mut lines: Vec<_> = draws.into_iter().map(|draw| draw.lines).collect();
     lines.dedup();
     lines
 }
 
 fn stock_volume(window: &Window) -> f64 {
-    tool(window).simulation.frame.as_ref().unwrap().stock.polyhedron().volume()
+    tool(window).stock.frame().unwrap().stock.polyhedron().volume()
 }
 
 /// A window on the path, whose stock is the part with 2 mm more on top.
@@ -139,8 +136,7 @@ fn the_stock_is_cut_and_restored_and_exported() {
     window.click("Next tool change");
     assert!((stock_volume(&window) - 7520.0).abs() < 2.0, "{}", stock_volume(&window));
     window.command("Stock as a mesh…");
-    let file = window.choose_file("left.obj");
-    assert!(std::fs::read_to_string(file).unwrap().contains("o stock"));
+    assert!(window.export_as("left.obj").contains("o stock"));
     window.click("Go to the start");
     assert!((stock_volume(&window) - 8000.0).abs() < 0.1);
 
@@ -160,7 +156,7 @@ fn gouges_and_rapids_are_listed_and_the_setup_is_kept_in_the_project() {
     assert_eq!(cutter(&window), [-5.0, 15.0, -3.0]);
     window.click("Next problem");
     assert!(marked_line(&window) == Some(16) && window.shows("Line 16: rapid through the stock"));
-    assert!(tool(&window).simulation.frame.as_ref().unwrap().is_mapped);
+    assert!(tool(&window).stock.frame().unwrap().is_mapped);
 
     // Problems and the editor have them too, until they are mended.
     window.app().workspace.show_pane(Pane::Problems);
@@ -168,8 +164,8 @@ fn gouges_and_rapids_are_listed_and_the_setup_is_kept_in_the_project() {
     window.click("job.cl:14");
     assert_eq!(cutter(&window), [-5.0, 15.0, -3.0]);
     window.command("G-code…");
-    window.choose_file("job.nc");
-    assert!(window.shows("but on line 14, there is a gouge 1 mm deep"));
+    assert!(window.shows("job.cl, line 14: Gouge 1 mm deep"));
+    window.click("Cancel");
     let edit = Edit::Text(job, vec![TextEdit::new(Span::line(13), "GOTO/45,15,5")]);
     window.app().workspace.apply("type", [edit]);
     window.settle();
@@ -178,7 +174,9 @@ fn gouges_and_rapids_are_listed_and_the_setup_is_kept_in_the_project() {
 
     let mut reopened = crate::scene::Scene::default();
     reopened.insert(
-        Input::new("job.ron", project::write(window.scene().graph()).unwrap()).open(None).unwrap(),
+        Input::new("job.ron", project::write(window.scene().graph(), None).unwrap())
+            .open(None)
+            .unwrap(),
     );
     assert_eq!(reopened.setup(job).unwrap().part.as_ref().unwrap().node, part);
     assert_eq!(reopened.setup(job), window.scene().setup(job));
@@ -190,21 +188,37 @@ fn gcode_is_posted_as_chosen_and_never_from_a_faulty_path() {
     window.click("Post-processor");
     window.click("Fanuc");
     window.command("G-code…");
-    let file = window.choose_file("job.nc");
-    assert!(std::fs::read_to_string(file).unwrap().contains("G43 H2"));
+    assert!(window.export_as("job.nc").contains("G43 H2"));
 
     let edit = Edit::Text(window.node("job.cl"), vec![TextEdit::new(Span::line(6), "GOTO/45,5")]);
     window.app().workspace.apply("type", [edit]);
     window.settle();
     window.command("G-code…");
-    assert!(window.shows("moves may be missing"));
+    window.click("Export…");
+    assert!(window.shows("job.cl, line 7") && !window.shows("Export as"));
+}
+
+#[test]
+fn a_path_that_was_not_wholly_read_gets_no_all_clear() {
+    let mut window = Window::with(&[(
+        "job.cl",
+        "UNITS/MM\nCUTTER/4\nFEDRAT/90\nFROM/0,0,9\nGOTO/0,0,-1\nGOTO/9,0,-1\n",
+    )]);
+    window.command("Cut the stock");
+    assert!(window.shows("No rapids through the stock"));
+    let edit = Edit::Text(window.node("job.cl"), vec![TextEdit::new(Span::line(5), "GOTO/9,0")]);
+    window.app().workspace.apply("type", [edit]);
+    window.settle();
+    assert!(
+        !window.shows("No rapids through the stock") && window.shows("only part of it was checked")
+    );
 }
 
 #[test]
 fn a_tilted_path_is_refused_before_a_file_is_named() {
     let mut window = Window::with(&[("job.cl", "GOTO/0,0,0\nGOTO/1,0,0,0,.6,.8\n")]);
     window.command("G-code…");
-    assert!(window.shows("On line 2, the tool axis is tilted"));
+    assert!(window.shows("2: The tool axis is tilted"));
 }
 
 #[test]

@@ -4,10 +4,10 @@ use egui::{Key, Modifiers};
 
 use super::adding;
 use super::analysis::Page;
-use super::export::export;
 use super::focus::selected_region;
 use super::handles::Mode;
 use crate::deck::{Kind, templates};
+use crate::scene::export::{ExportFormat, Subject};
 use crate::scene::{Family, Format};
 use crate::ui::app::App;
 use crate::ui::commands::Command;
@@ -103,4 +103,11 @@ fn find_overlaps(app: &mut App) {
     let analysis = &mut app.tools.modeling.analysis;
     analysis.overlaps.is_wanted = true;
     analysis.open(&mut app.workspace, Page::Overlaps);
+}
+
+fn export(workspace: &mut crate::ui::workspace::Workspace, version: Format) {
+    let Some(node) = workspace.active(crate::scene::Family::Deck) else { return };
+    let (stem, subject) =
+        (format!("{}-gift", workspace.scene.stem(node)), Subject::Deck { node, region: None });
+    workspace.export("Export the deck", &stem, subject, ExportFormat::Deck(version));
 }

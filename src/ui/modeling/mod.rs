@@ -6,7 +6,6 @@ mod adding;
 mod analysis;
 mod commands;
 mod expansion;
-mod export;
 mod focus;
 mod ghosts;
 mod handles;

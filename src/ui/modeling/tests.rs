@@ -204,7 +204,7 @@ fn a_copy_leads_to_its_dp_card_and_its_handles_move_the_model() {
     window.click_at(inner);
     assert_eq!(window.app().workspace.text.caret.map(|caret| caret.1.line), Some(4));
     window.command("Export deck as GIFT5…");
-    let written = std::fs::read_to_string(window.choose_file("can.cg")).unwrap();
+    let written = window.export_as("can.cg");
     assert_eq!(written.lines().nth(1), Some("    4    2"));
 }
 

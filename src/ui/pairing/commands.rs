@@ -1,20 +1,15 @@
 //! The Stitch menu, and the exports of a stack.
 
-use std::path::Path;
-
 use egui::{Key, Modifiers};
 
 use super::mode::Mode;
-use super::subject::{self, Subject};
+use super::subject::Subject;
 use crate::contour::Side;
-use crate::contour::files::table;
-use crate::files;
 use crate::polyhedron::files::OutputFormat;
-use crate::scene::{Family, PlacedPart, contours, mesh};
-use crate::text::Diagnostic;
+use crate::scene::export::{self, ExportFormat, Scope};
+use crate::scene::{Family, Item};
 use crate::ui::app::App;
 use crate::ui::commands::{Command, Menu};
-use crate::ui::documents::PathRequest;
 use crate::ui::layout::Pane;
 use crate::ui::workspace::Workspace;
 
@@ -85,20 +80,8 @@ pub const COMMANDS: &[Command] = &[
     })
     .when(has_pair)
     .grouped(),
-    Command::new(Menu::Export, "Stitched structure as 1978 MOVIE.BYU…", |app| {
-        on_pair(app, |workspace, own| {
-            export(workspace, own, &["byu", "g"], |parts, path| {
-                Ok(mesh::export(parts, OutputFormat::Byu1978, path)?)
-            })
-        });
-    })
-    .when(has_pair),
     Command::new(Menu::Export, "MOVIE.BYU special-function file…", |app| {
-        on_pair(app, |workspace, own| {
-            export(workspace, own, &["txt"], |parts, path| {
-                Ok(contours::export_heights(parts, path)?)
-            })
-        });
+        on_pair(app, |workspace, subject| export(workspace, subject, ExportFormat::Heights))
     })
     .when(has_pair),
     Command::new(Menu::Export, "Contours as a table…", |app| on_pair(app, export_table))
@@ -116,62 +99,27 @@ fn on_pair(app: &mut App, work: fn(&mut Workspace, &Subject)) {
 }
 
 pub fn export_structure(workspace: &mut Workspace, subject: &Subject) {
-    export(workspace, subject, &["obj", "stl", "ply", "byu", "glb"], |parts, path| {
-        Ok(mesh::export(parts, OutputFormat::of_path(path)?, path)?)
-    });
+    export(workspace, subject, ExportFormat::Mesh(OutputFormat::Obj));
 }
 
-fn request(name: &str, extensions: &[&'static str]) -> PathRequest {
-    let stem = name.replace(|c: char| !c.is_alphanumeric() && c != '-', "_");
-    PathRequest::save(&format!("Export {name}"), &format!("{stem}.{}", extensions[0]), extensions)
+/// Exports the structure's parts, whether they show or not.
+fn export(workspace: &mut Workspace, Subject { node, shown, .. }: &Subject, format: ExportFormat) {
+    let parts = Scope::Items(shown.part_names().map(|name| Item::part(*node, &name)).collect());
+    let stem = shown.name.replace(|c: char| !c.is_alphanumeric() && c != '-', "_");
+    workspace.export(
+        &format!("Export {}", shown.name),
+        &stem,
+        export::Subject::Parts(parts),
+        format,
+    );
 }
 
-fn written(path: &Path, outcome: Result<(), Diagnostic>) -> Result<String, Diagnostic> {
-    outcome.map(|()| format!("Wrote {}", path.display()))
-}
-
-/// Writes the structure's parts, shown or not, as they are once the path has been chosen.
-fn export(
-    workspace: &mut Workspace,
-    subject: &Subject,
-    extensions: &[&'static str],
-    write: fn(&[PlacedPart], &Path) -> Result<(), Diagnostic>,
-) {
-    workspace.ask_path(request(&subject.shown.name, extensions), move |app, path| {
-        let Some(Subject { node, shown, .. }) = app.tools.pairing.subject(&app.workspace) else {
-            return;
-        };
-        let placed = app
-            .workspace
-            .scene
-            .node_parts(node)
-            .filter(|own| shown.part_names().any(|name| name == own.part.name));
-        let owned: Vec<_> =
-            placed.map(|own| (own.part.clone(), own.to_world, own.colour)).collect();
-        app.workspace.run_task("Exporting", move |_| {
-            let parts = owned.iter().map(|&(ref part, to_world, colour)| PlacedPart {
-                node,
-                part,
-                to_world,
-                colour,
-                visible: true,
-            });
-            written(&path, write(&parts.collect::<Vec<_>>(), &path))
-        });
-    });
-}
-
-fn export_table(workspace: &mut Workspace, subject: &Subject) {
-    let Some(source) = subject::source(&workspace.scene, subject.node).cloned() else { return };
-    // The table holds every structure, and its name must not be that of the file that it was read from.
-    let name = format!("{} contours", subject::short_name(&workspace.scene, subject.node));
-    workspace.ask_path(request(&name, &["csv"]), move |app, path| {
-        app.workspace.run_task("Exporting", move |_| {
-            let stack = source.edited_stack();
-            written(
-                &path,
-                files::write_with(&path, |out| table::write(out, &stack)).map_err(Diagnostic::from),
-            )
-        });
-    });
+fn export_table(workspace: &mut Workspace, &Subject { node, .. }: &Subject) {
+    let stem = format!("{}-contours", workspace.scene.stem(node));
+    workspace.export(
+        "Export contours",
+        &stem,
+        export::Subject::Contours(node),
+        ExportFormat::Contours,
+    );
 }

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use super::subject;
 use crate::contour::Solid;
 use crate::math::{Aabb, decade};
-use crate::scene::{Edit, Item, Job, Node, PlacedPart, Scene, Source, contours};
-use crate::text::{Diagnostic, limits};
+use crate::progress::Progress;
+use crate::scene::export::Policy;
+use crate::scene::{Edit, Item, Node, PlacedPart, Scene, Source, contours};
+use crate::text::limits;
 use crate::ui::layout::Pane;
 use crate::ui::widgets::{self, figure};
 use crate::ui::workspace::Workspace;
@@ -14,11 +15,10 @@ use crate::ui::workspace::Workspace;
 /// The step first offered makes about this many levels.
 const USUAL_LEVELS: f64 = 40.0;
 
-/// The question that is open, and the job that is running.
+/// The question that is open.
 #[derive(Default)]
 pub struct Slicing {
     question: Option<Question>,
-    job: Option<Job<Result<Sliced, Diagnostic>>>,
 }
 
 struct Question {
@@ -74,33 +74,36 @@ impl Slicing {
                 None => {}
             }
         }
-        match Job::take_finished(&mut self.job) {
-            Some(Ok(Ok(sliced))) => sliced.add_to(workspace),
-            Some(Ok(Err(error))) => workspace.report(error),
-            Some(Err(unfinished)) => workspace.report(unfinished.into()),
-            None => {}
-        }
     }
 
-    fn start(&mut self, workspace: &Workspace) {
+    fn start(&mut self, workspace: &mut Workspace) {
         let Some(Question { name, items, solids, step, hides, .. }) = self.question.take() else {
             return;
         };
         let unit = workspace.scene.unit();
-        self.job = Some(workspace.jobs.spawn("Slicing", move |progress| {
-            let outcome = contours::slice(&solids, step, unit).map(|source| Sliced {
-                node: Node::new(format!("Slices of {name}"), Source::Contours(Arc::new(source))),
-                hidden: if hides { items } else { Vec::new() },
-            });
-            progress.check().map(|()| outcome)
-        }));
+        // Slices of a source with errors must not pass for those of a whole one.
+        let problems = match workspace.scene.gate(items.iter().map(|item| item.node)) {
+            Ok(gate) => gate.check(&Policy::default()).err().map(|error| {
+                let message =
+                    format!("these were cut from a source with errors: {}", error.message);
+                error.code.error(message).with_help("mend the source, and slice it again")
+            }),
+            Err(outdated) => return workspace.report(outdated),
+        };
+        let work = move |_: &Progress| {
+            let source = Source::Contours(Arc::new(contours::slice(&solids, step, unit)?));
+            let read_problems = Arc::new(problems.into_iter().collect());
+            let node = Node { read_problems, ..Node::new(format!("Slices of {name}"), source) };
+            Ok(Sliced { node, hidden: if hides { items } else { Vec::new() } })
+        };
+        workspace.run_task("Slicing", work, |workspace, sliced| sliced.add_to(workspace));
     }
 }
 
 /// "truck", "truck region 536" or "3 parts". A deck's regions are often bare numbers, which say little alone.
 fn name(scene: &Scene, parts: &[PlacedPart]) -> String {
     let node = parts[0].node;
-    let owner = subject::short_name(scene, node);
+    let owner = scene.stem(node);
     let is_deck = scene.node(node).is_some_and(|own| matches!(own.source, Source::Deck(_)));
     let is_whole = parts.len() == scene.exported_parts().filter(|own| own.node == node).count();
     match parts {

@@ -23,13 +23,6 @@ pub fn source(scene: &Scene, node: NodeId) -> Option<&Arc<ContourSource>> {
     if let Source::Contours(source) = &scene.node(node)?.source { Some(source) } else { None }
 }
 
-/// A node's name without the extension of its file.
-pub fn short_name(scene: &Scene, node: NodeId) -> &str {
-    let name = scene.node(node).map_or("", |node| &node.name);
-    let is_extension = |end: &str| end.starts_with(char::is_alphabetic) && !end.contains(' ');
-    name.rsplit_once('.').filter(|(_, end)| is_extension(end)).map_or(name, |(stem, _)| stem)
-}
-
 /// Makes one undo step, unless nothing changes.
 pub fn change(
     workspace: &mut Workspace,

@@ -198,8 +198,15 @@ fn the_queue_leads_to_a_ruined_level_and_the_result_is_exported() {
     assert!(window.shows("Nothing to review") && window.shows("Restore z 6"));
     window.fill("Part number", "2");
     window.command("Stitched structure as a mesh…");
-    let text = std::fs::read_to_string(window.choose_file("post.obj")).unwrap();
+    let text = window.export_as("post.obj");
     assert!(text.contains("o test part 2\n") && !text.contains(" 6.0\n"));
+    let (node, unit) = (subject(&mut window).node, Some(crate::math::Unit::Centimetre));
+    window.app().workspace.apply("unit", [crate::scene::Edit::Unit(node, unit)]);
+    window.command("Contours as a table…");
+    let table = crate::contour::files::table::read(&window.export_as("levels.csv")).unwrap().0;
+    let heights: Vec<_> =
+        table.structures[0].contours.iter().map(|contour| contour.nodes[0].z).collect();
+    assert_eq!((table.unit, heights), (unit, vec![0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 7.0, 8.0]));
     window.command("Limits of visibility");
     key(&mut window, Key::PageDown);
     assert!(window.shows("z 4 to 5"));

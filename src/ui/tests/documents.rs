@@ -59,7 +59,7 @@ fn a_save_that_fails_says_so_and_keeps_both_the_file_and_the_work() {
 fn closing_asks_first_and_what_no_source_holds_is_saved_as_a_project() {
     let mut window = Window::with(&[("cubes.obj", &cubes())]);
     window.fill("Position x", "3");
-    let before = project::write(&window.scene().snapshot()).unwrap();
+    let before = project::write(&window.scene().stored_graph(), None).unwrap();
     window.command("Quit");
     window.click("Cancel");
     assert!(is_unsaved(&mut window));
@@ -69,19 +69,19 @@ fn closing_asks_first_and_what_no_source_holds_is_saved_as_a_project() {
     assert_eq!(window.scene().graph().nodes().count(), 0);
     window.command("Open…");
     window.choose_file("scene.ron");
-    assert_eq!(project::write(&window.scene().snapshot()).unwrap(), before);
+    assert_eq!(project::write(&window.scene().stored_graph(), None).unwrap(), before);
 }
 
 #[test]
 fn a_file_changed_on_disk_reloads_unless_it_was_edited_here_too() {
     let mut window = Window::with(&[("path.cl", PATH)]);
     let (id, longer) = (window.node("path.cl"), format!("{PATH}GOTO/5,5,5\n"));
-    crate::files::write(&window.path("path.cl"), longer.as_bytes()).unwrap();
+    crate::files::save(&window.path("path.cl"), longer.as_bytes()).unwrap();
     window.wait_until(|app| app.workspace.scene.node_bounds(id).max.z == 5.0);
     assert!(!is_unsaved(&mut window));
 
     edit(&mut window);
-    crate::files::write(&window.path("path.cl"), PATH.as_bytes()).unwrap();
+    crate::files::save(&window.path("path.cl"), PATH.as_bytes()).unwrap();
     window.wait_until(|app| {
         app.workspace.context.memory(|memory| memory.top_modal_layer().is_some())
     });

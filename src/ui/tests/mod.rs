@@ -3,6 +3,8 @@
 mod commands;
 mod documents;
 mod editor;
+mod exports;
+mod projects;
 mod viewport;
 mod whole_way;
 

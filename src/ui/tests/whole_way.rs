@@ -64,7 +64,7 @@ fn a_deck_is_edited_sliced_pinned_machined_saved_and_reopened() {
     window.command("Empty scene");
     window.command("Open…");
     window.choose_file("all.ron");
-    assert_eq!(project::write(window.scene().graph()), project::write(&saved));
+    assert_eq!(project::write(window.scene().graph(), None), project::write(&saved, None));
     assert_eq!(surface(&window), stitched);
     window.command("Layout for machining");
     window.command("Simulation pane");

@@ -1,7 +1,10 @@
-//! The project file: the whole graph in RON, with every source embedded.
+//! The project file: the whole graph in RON, with every source embedded and a link to its file.
 //!
 //! Its first field is the format version. A change that old files would not survive raises [`VERSION`], adds a
 //! migration here, and adds a fixture beside the old ones in `tests/fixtures/projects`.
+
+mod links;
+pub(super) mod problems;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -10,12 +13,14 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::drawing::Views;
-use super::{Graph, Node, NodeId, Scene};
+use super::{FileLink, Graph, Input, Node, NodeId, Opened, Scene, codes};
 use crate::files;
+use crate::text::codes::{DAMAGED, INTERNAL, LIMIT};
 use crate::text::{Diagnostic, Span, limits};
+use links::StoredLink;
 
-/// The version that is written, and the newest that is read.
-pub const VERSION: u32 = 1;
+/// The version that is written, and the newest that is read. Version 1 lacks only fields that have defaults.
+pub const VERSION: u32 = 2;
 
 const TAG: &str = "CardloftProject(";
 
@@ -26,6 +31,8 @@ const HEAD_BYTES: usize = 200;
 #[serde(deny_unknown_fields)]
 struct CardloftProject {
     version: u32,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    files: BTreeMap<NodeId, StoredLink>,
     nodes: BTreeMap<NodeId, Arc<Node>>,
     #[serde(default)]
     views: Arc<Views>,
@@ -51,35 +58,42 @@ fn refuse_newer(bytes: &[u8]) -> Result<(), Diagnostic> {
     version.map_or(Ok(()), check_version)
 }
 
-pub(super) fn read(text: &str) -> Result<Graph, Diagnostic> {
+pub(super) fn read(input: &Input) -> Result<Opened, Diagnostic> {
+    let text = input.text()?;
     refuse_newer(text.as_bytes())?;
     let project: CardloftProject = ron::from_str(text).map_err(|error| {
         let start = error.span.start;
-        Diagnostic::error(format!("this project is damaged: {}", error.code))
+        DAMAGED
+            .error(format!("this project is damaged: {}", error.code))
             .at(Span::columns(start.line.saturating_sub(1), start.col.saturating_sub(1)..start.col))
     })?;
     check_version(project.version.into())?;
-    let graph = Graph { nodes: project.nodes, views: project.views, ..Graph::default() };
+    let mut graph = Graph { nodes: project.nodes, views: project.views, ..Graph::default() };
     check_tree(&graph)
-        .map_err(|fault| Diagnostic::error(format!("this project is damaged: {fault}")))?;
-    Ok(graph)
+        .map_err(|fault| DAMAGED.error(format!("this project is damaged: {fault}")))?;
+    links::restore(&mut graph, project.files, &input.path);
+    let link = FileLink::new(&input.path, &input.bytes, Some(graph.revision));
+    Ok(Opened::Project(graph, link))
 }
 
-/// The text of a project that holds a [`Scene::snapshot`].
-pub fn write(graph: &Graph) -> Result<String, Diagnostic> {
+/// The text of a project that holds a [`Scene::stored_graph`]. Links are relative to the `path` that it is for, or
+/// without one absolute.
+pub fn write(graph: &Graph, path: Option<&Path>) -> Result<String, Diagnostic> {
     check_tree(graph)
-        .map_err(|fault| Diagnostic::error(format!("the project would not open again: {fault}")))?;
+        .map_err(|fault| LIMIT.error(format!("the project would not open again: {fault}")))?;
     let project = CardloftProject {
         version: VERSION,
+        files: links::stored(graph, path),
         nodes: graph.nodes.clone(),
         views: graph.views.clone(),
     };
     // Below this depth lie points and corners, which would take a line for each number.
     let style = ron::ser::PrettyConfig::new().depth_limit(6).indentor(" ").new_line("\n");
     let body = ron::ser::to_string_pretty(&project, style)
-        .map_err(|error| Diagnostic::error(format!("the project cannot be written: {error}")))?;
+        .map_err(|error| INTERNAL.error(format!("the project cannot be written: {error}")))?;
     if body.len() as u64 > limits::FILE_BYTES {
-        return Err(Diagnostic::error("the project would be too large to open again")
+        return Err(LIMIT
+            .error("the project would be too large to open again")
             .with_help("remove a large mesh"));
     }
     Ok(format!("{}{body}\n", TAG.trim_end_matches('(')))
@@ -91,15 +105,9 @@ pub fn protect_newer(path: &Path) -> Result<(), Diagnostic> {
     old.map_or(Ok(()), |old| refuse_newer(&old))
 }
 
-/// Saves a project, unless that would overwrite one from a later release.
-pub fn save(graph: &Graph, path: &Path) -> Result<(), Diagnostic> {
-    protect_newer(path)?;
-    Ok(files::write(path, write(graph)?.as_bytes())?)
-}
-
 impl Scene {
     /// The graph with the library files that its programs use embedded, so that it stands alone.
-    pub fn snapshot(&self) -> Graph {
+    pub fn stored_graph(&self) -> Graph {
         let mut graph = self.graph.clone();
         for (id, _) in self.graph.nodes() {
             let includes = self
@@ -131,7 +139,8 @@ fn check_version(version: u64) -> Result<(), Diagnostic> {
     let message = format!(
         "this project has format version {version}, and this Cardloft knows versions up to {VERSION}"
     );
-    Err(Diagnostic::error(message)
+    Err(codes::NEWER_PROJECT
+        .error(message)
         .with_help("use the newer Cardloft that saved it; the file has not been changed"))
 }
 
@@ -142,7 +151,7 @@ fn check_tree(graph: &Graph) -> Result<(), String> {
     graph.views.fault().map_or(Ok(()), Err)?;
     let mut names = BTreeSet::new();
     for (id, node) in graph.nodes() {
-        let fault = if !names.insert(&node.name) || id.0 > u32::MAX / 2 {
+        let fault = if !names.insert(&node.name) || id.0 > NodeId::MOST {
             "shares its name with another, or has an impossible number"
         } else if node.parent.is_some_and(|parent| graph.node(parent).is_none()) {
             "is attached to a node that is missing"

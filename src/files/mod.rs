@@ -1,10 +1,13 @@
 //! Reading and writing whole files, so that a failure loses nothing and says what happened.
 
+mod identity;
+
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
-use crate::text::{Diagnostic, limits};
+use crate::text::{Diagnostic, codes, limits};
+pub use identity::{Fingerprint, is_same, is_standard_output};
 
 /// A file could not be read or written.
 #[derive(Debug, thiserror::Error)]
@@ -19,7 +22,12 @@ pub enum FileError {
 
 impl From<FileError> for Diagnostic {
     fn from(error: FileError) -> Self {
-        Self::error(error.to_string())
+        let code = match error {
+            FileError::Read(..) => codes::UNREADABLE,
+            FileError::TooLarge(_) => codes::LIMIT,
+            FileError::Write(..) => codes::UNWRITABLE,
+        };
+        code.error(error.to_string())
     }
 }
 
@@ -48,6 +56,7 @@ pub fn read(path: &Path) -> Result<Vec<u8>, FileError> {
     if stated.max(bytes.len() as u64) > limits::FILE_BYTES {
         return Err(FileError::TooLarge(path.into()));
     }
+    log::debug!("read {} bytes from {}", bytes.len(), path.display());
     Ok(bytes)
 }
 
@@ -58,25 +67,42 @@ pub fn read_start(path: &Path, most: usize) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-pub fn write(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
-    write_with(path, |out| out.write_all(bytes))
+/// Writes the user's own work. It is on the disk when this returns, so any other copy may then be dropped.
+pub fn save(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
+    replace(path, true, |out| out.write_all(bytes))
+        .map_err(|error| FileError::Write(path.into(), error))
 }
 
 /// Replaces a file in one step: whatever fails, and whenever the process dies, it is wholly old or wholly new.
+/// `-` is standard output.
 pub fn write_with(
     path: &Path,
     fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), FileError> {
-    replace(path, fill).map_err(|error| FileError::Write(path.into(), error))
+    let outcome = if is_standard_output(path) {
+        // A reader such as `head` may have had all that it wants.
+        let is_closed = |error: &io::Error| error.kind() == ErrorKind::BrokenPipe;
+        buffered(io::stdout().lock(), fill)
+            .or_else(|error| if is_closed(&error) { Ok(()) } else { Err(error) })
+    } else if identity::is_descriptor(path) {
+        File::options().append(true).open(path).and_then(|file| buffered(file, fill))
+    } else {
+        replace(path, false, fill)
+    };
+    outcome.map_err(|error| FileError::Write(path.into(), error))
 }
 
-fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+fn replace(
+    path: &Path,
+    is_only_copy: bool,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
     // Write through a symbolic link, not over it.
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
     let old = fs::metadata(&target).ok();
     if old.as_ref().is_some_and(|old| !old.is_file()) {
         // A pipe or a device must not be replaced by a file.
-        return buffered(&File::options().write(true).open(&target)?, fill);
+        return buffered(File::options().write(true).open(&target)?, fill);
     }
     if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
         return Err(ErrorKind::PermissionDenied.into());
@@ -88,16 +114,26 @@ fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> 
         .prefix(".cardloft-")
         .make_in(folder, |path| File::create_new(path))?;
     buffered(temporary.as_file(), fill)?;
-    if let Some(old) = old {
+    if let Some(old) = &old {
         temporary.as_file().set_permissions(old.permissions())?;
-        // Only an old file can be lost if the rename reaches the disk before the data does.
+    }
+    // If the rename reached the disk before the data did, an old file would be lost. A new export can be made again.
+    if old.is_some() || is_only_copy {
         temporary.as_file().sync_data()?;
     }
     temporary.persist(&target)?;
+    if is_only_copy {
+        // Not every system can sync a folder, and the data is safe already.
+        _ = File::open(folder).and_then(|folder| folder.sync_all());
+    }
+    log::info!("wrote {}", target.display());
     Ok(())
 }
 
-fn buffered(file: &File, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+fn buffered(
+    file: impl Write,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
     let mut out = BufWriter::with_capacity(1 << 16, file);
     fill(&mut out)?;
     out.flush()
@@ -121,7 +157,7 @@ mod tests {
     fn a_failed_write_leaves_the_old_file_and_no_litter() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("deck.cg");
-        write(&path, b"old").unwrap();
+        save(&path, b"old").unwrap();
         let error = write_with(&path, |out| {
             out.write_all(&[b'x'; 200_000])?;
             Err(ErrorKind::StorageFull.into())
@@ -135,11 +171,11 @@ mod tests {
     fn a_read_only_file_is_not_replaced() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("deck.cg");
-        write(&path, b"old").unwrap();
+        save(&path, b"old").unwrap();
         let mut permissions = fs::metadata(&path).unwrap().permissions();
         permissions.set_readonly(true);
         fs::set_permissions(&path, permissions).unwrap();
-        assert!(write(&path, b"new").unwrap_err().to_string().contains("read-only"));
+        assert!(save(&path, b"new").unwrap_err().to_string().contains("read-only"));
         assert_eq!(read(&path).unwrap(), b"old");
     }
 

@@ -1,0 +1,158 @@
+//! The simulation of a path, which is derived from it, its set-up and the solids that the set-up names.
+//!
+//! It has two stages, so that the stock can be shown being cut before the verdict is in.
+
+use std::sync::Arc;
+
+use super::{Finding, Plan, StockChoice, findings};
+use crate::progress::{Cancelled, Progress};
+use crate::scene::{Graph, Jobs, NodeId, Query, Same, Scene, codes};
+use crate::text::Diagnostic;
+use crate::toolpath::Findings;
+use crate::toolpath::stock::{Job, Verdict};
+
+/// A job for the simulator, and what is doubtful about it.
+#[derive(Clone, Debug)]
+pub struct Prepared {
+    pub job: Job,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// What the simulator found.
+pub struct Checked {
+    pub verdict: Verdict,
+    pub findings: Vec<Finding>,
+    /// The job's warnings and the findings, as many as a list can show.
+    pub listed: Vec<Diagnostic>,
+}
+
+/// The state of one node's simulation.
+#[derive(Default)]
+pub struct Simulation {
+    /// The scene's appearance that the plan was made at.
+    planned_at: Option<u64>,
+    plan: Option<Result<Plan, Diagnostic>>,
+    preparing: Query<Plan, Result<Arc<Prepared>, Diagnostic>>,
+    checking: Query<Same<Prepared>, Arc<Checked>>,
+}
+
+impl Prepared {
+    pub fn check(&self, progress: &Progress) -> Result<Checked, Cancelled> {
+        let verdict = self.job.verify(progress)?;
+        let findings = findings(&self.job.path, &verdict);
+        let untouched = (verdict.removed_volume == 0.0).then(|| {
+            let warning = codes::STOCK_DOUBTFUL.warning("the cutter never touches the stock");
+            warning.with_help("check its corners and their unit")
+        });
+        let found = findings.iter().map(|finding| finding.diagnostic.clone());
+        let mut listed = Findings::default();
+        self.warnings
+            .iter()
+            .cloned()
+            .chain(untouched)
+            .chain(found)
+            .for_each(|one| listed.push(one));
+        Ok(Checked { verdict, findings, listed: listed.finish() })
+    }
+}
+
+impl Simulation {
+    pub fn plan(&self) -> Option<&Plan> {
+        self.plan.as_ref()?.as_ref().ok()
+    }
+
+    pub fn prepared(&self) -> Option<&Arc<Prepared>> {
+        self.preparing.answer_to(self.plan()?)?.as_ref().ok()
+    }
+
+    pub fn checked(&self) -> Option<&Arc<Checked>> {
+        self.checking.answer_to(&Same(self.prepared()?.clone()))
+    }
+
+    /// Why there is no verdict, and will be none.
+    pub fn failure(&self) -> Option<Diagnostic> {
+        let plan = match self.plan.as_ref()? {
+            Ok(plan) => plan,
+            Err(failure) => return Some(failure.clone()),
+        };
+        let stopped = match self.preparing.answer_to(plan) {
+            Some(Err(failure)) => return Some(failure.clone()),
+            Some(Ok(_)) => self.checking.failure().filter(|_| !self.checking.is_working()),
+            None => self.preparing.failure().filter(|_| !self.preparing.is_working()),
+        };
+        stopped.map(|error| codes::NOT_SIMULATED.error(format!("the simulation stopped: {error}")))
+    }
+
+    /// True if anything has changed.
+    fn update(&mut self, graph: &Graph, jobs: &Jobs) -> bool {
+        let Some(Ok(plan)) = &self.plan else { return false };
+        let has_prepared = self.preparing.ask(jobs, "Simulating", plan, |_| {
+            let (mut plan, graph) = (plan.clone(), graph.clone());
+            move |progress: &Progress| {
+                plan.refine_part(&graph, progress)?;
+                Ok(plan.prepare().map(Arc::new))
+            }
+        });
+        let Some(prepared) = self.prepared().cloned() else {
+            self.checking.retry();
+            return has_prepared;
+        };
+        let question = Same(prepared.clone());
+        let work = move |progress: &Progress| prepared.check(progress).map(Arc::new);
+        self.checking.ask(jobs, "Checking the path", &question, |_| work) || has_prepared
+    }
+
+    pub(in crate::scene) fn snapshot(&self) -> Self {
+        Self {
+            planned_at: self.planned_at,
+            plan: self.plan.clone(),
+            preparing: self.preparing.snapshot(),
+            checking: self.checking.snapshot(),
+        }
+    }
+}
+
+impl Scene {
+    /// A path has a simulation while its set-up has a stock, and the scene is derived in the background.
+    pub fn simulation(&self, id: NodeId) -> Option<&Simulation> {
+        self.simulations.get(&id)
+    }
+
+    /// A path's node, and those that its stock and design part come from.
+    pub fn simulated_nodes(&self, id: NodeId) -> Vec<NodeId> {
+        let solids: Vec<_> = self.setup(id).into_iter().flat_map(|setup| setup.solids()).collect();
+        let is_used = |&other: &NodeId| {
+            other == id || solids.iter().any(|solid| self.graph.is_within(other, solid.node))
+        };
+        self.graph.nodes().map(|(id, _)| id).filter(is_used).collect()
+    }
+
+    /// A warning if a path that is to be checked has not been.
+    pub(in crate::scene) fn unfinished_simulation(&self, id: NodeId) -> Option<Diagnostic> {
+        let simulation = self.simulation(id).filter(|simulation| simulation.checked().is_none())?;
+        let reason = simulation.failure().map(|failure| failure.message);
+        let reason = reason.unwrap_or("its simulation is still running".into());
+        Some(codes::NOT_SIMULATED.warning(format!("the path has not been checked: {reason}")))
+    }
+
+    pub(in crate::scene) fn simulate_in_background(&mut self, jobs: &Jobs) {
+        let mut old = std::mem::take(&mut self.simulations);
+        let (appearance, mut has_changed) = (Some(self.appearance()), false);
+        for (id, _) in self.graph.nodes() {
+            let stock: Option<&StockChoice> = self.setup(id).and_then(|setup| setup.stock.as_ref());
+            let has_moves = self.path_model(id).is_some_and(|model| !model.path.moves.is_empty());
+            let Some(setup) = self.setup(id).filter(|_| stock.is_some() && has_moves) else {
+                continue;
+            };
+            let mut simulation = old.remove(&id).unwrap_or_default();
+            if std::mem::replace(&mut simulation.planned_at, appearance) != appearance {
+                let plan = Some(Plan::new(self, id, setup));
+                has_changed |= plan != simulation.plan;
+                simulation.plan = plan;
+            }
+            has_changed |= simulation.update(&self.graph, jobs);
+            self.simulations.insert(id, simulation);
+        }
+        self.generation += u64::from(has_changed || !old.is_empty());
+    }
+}

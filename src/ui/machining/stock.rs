@@ -1,0 +1,140 @@
+//! The stock as the viewport shows it: a replay of the scene's simulation, meshed at the moment being played.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use egui::Color32;
+use glam::DVec3;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use crate::progress::{Cancelled, Progress};
+use crate::render::Mesh;
+use crate::scene::machining::Prepared;
+use crate::scene::{NodeId, Query, Same};
+use crate::toolpath::Moment;
+use crate::toolpath::stock::{Job, Merge, Replay, Stock};
+use crate::ui::workspace::Workspace;
+
+/// Columns along the stock on screen, unless the set-up says. It plays smoothly without a graphics card.
+pub const GRID: u32 = 250;
+
+const METAL: Color32 = Color32::from_rgb(176, 183, 192);
+pub const GOUGED: Color32 = Color32::from_rgb(235, 80, 30);
+pub const ON_SIZE: Color32 = Color32::from_rgb(205, 222, 200);
+/// A trace of leftover, and as much as the map tells apart.
+pub const LEFTOVER: [Color32; 2] =
+    [Color32::from_rgb(140, 200, 245), Color32::from_rgb(50, 90, 200)];
+/// The latter, in tolerances.
+pub const MAP_RANGE: f64 = 40.0;
+
+/// The stock of the path that is being played.
+#[derive(Default)]
+pub struct StockView {
+    node: Option<NodeId>,
+    replay: Query<(Same<Prepared>, u32), Arc<Replay>>,
+    meshing: Query<(Same<Replay>, Moment, bool), Arc<StockFrame>>,
+    /// Show plain metal though there is a design part.
+    pub is_plain: bool,
+}
+
+/// The stock at one moment, with a mesh for each tile.
+pub struct StockFrame {
+    pub prepared: Arc<Prepared>,
+    pub stock: Arc<Stock>,
+    pub meshes: Vec<Arc<Mesh>>,
+    pub is_mapped: bool,
+}
+
+impl StockView {
+    /// The newest that is ready, which may be a little behind the cutter or the set-up.
+    pub fn frame(&self) -> Option<&Arc<StockFrame>> {
+        self.meshing.last()
+    }
+
+    pub fn update(&mut self, workspace: &Workspace, id: NodeId, moment: Moment) {
+        let Workspace { scene, jobs, .. } = workspace;
+        let simulation = scene.simulation(id).filter(|simulation| simulation.failure().is_none());
+        if self.node.replace(id) != Some(id) || simulation.is_none() {
+            (self.replay, self.meshing) = Default::default();
+        }
+        let Some(prepared) = simulation.and_then(|simulation| simulation.prepared()) else {
+            return;
+        };
+        let grid = scene.setup(id).and_then(|setup| setup.grid).map_or(GRID, |_| prepared.job.grid);
+        let question = (Same(prepared.clone()), grid);
+        self.replay.ask(jobs, "Cutting the stock", &question, |_| {
+            let job = Job { grid, ..prepared.job.clone() };
+            move |progress: &Progress| job.replay(progress).map(Arc::new)
+        });
+        let Some(replay) = self.replay.answer_to(&question) else { return };
+        let is_mapped = !self.is_plain && prepared.job.part.is_some();
+        let question = (Same(replay.clone()), moment, is_mapped);
+        self.meshing.ask_patiently(Duration::MAX, jobs, "Drawing the stock", &question, |last| {
+            let last = last.filter(|last| Arc::ptr_eq(&last.prepared, prepared)).cloned();
+            let (prepared, replay) = (prepared.clone(), replay.clone());
+            move |progress: &Progress| {
+                StockFrame::new(prepared, &replay, moment, is_mapped, last.as_deref(), progress)
+                    .map(Arc::new)
+            }
+        });
+    }
+}
+
+impl StockFrame {
+    /// Tiles that have not changed since the `last` frame keep their meshes, and so are not uploaded again.
+    fn new(
+        prepared: Arc<Prepared>,
+        replay: &Replay,
+        moment: Moment,
+        is_mapped: bool,
+        last: Option<&Self>,
+        progress: &Progress,
+    ) -> Result<Self, Cancelled> {
+        let stock = Arc::new(replay.at(moment, last.map(|last| &*last.stock), progress)?);
+        let part = prepared.job.part.as_deref().filter(|_| is_mapped);
+        let tolerance = prepared.job.tolerance;
+        let colour = |point| {
+            part.map_or(METAL, |part| {
+                deviation_colour(part.signed_distance(point, MAP_RANGE * tolerance) / tolerance)
+            })
+        };
+        let mesh = |tile: usize| {
+            progress.check()?;
+            let kept = last.filter(|last| {
+                last.is_mapped == is_mapped && stock.shares_triangles(&last.stock, tile)
+            });
+            let merge = if is_mapped { Merge::Undersides } else { Merge::All };
+            Ok(kept.map_or_else(
+                || Arc::new(tile_mesh(&stock.triangles(tile, merge), colour)),
+                |last| last.meshes[tile].clone(),
+            ))
+        };
+        let meshes = (0..stock.tile_count()).into_par_iter().map(mesh).collect::<Result<_, _>>()?;
+        Ok(Self { prepared, stock, meshes, is_mapped })
+    }
+}
+
+fn tile_mesh(triangles: &[[DVec3; 3]], colour: impl Fn(DVec3) -> Color32) -> Mesh {
+    let (mut mesh, mut numbers) = (Mesh::default(), FxHashMap::default());
+    for triangle in triangles {
+        let corners = triangle.map(|point| {
+            *numbers
+                .entry(point.to_array().map(f64::to_bits))
+                .or_insert_with(|| mesh.push_corner(point, DVec3::ZERO, colour(point)))
+        });
+        mesh.push_triangle(corners);
+    }
+    mesh
+}
+
+/// For a point so many tolerances outside the part.
+fn deviation_colour(tolerances: f64) -> Color32 {
+    if tolerances < -1.0 {
+        GOUGED
+    } else if tolerances <= 1.0 {
+        ON_SIZE
+    } else {
+        LEFTOVER[0].lerp_to_gamma(LEFTOVER[1], (tolerances / MAP_RANGE) as f32)
+    }
+}
