@@ -1,9 +1,11 @@
 //! The ARBN: a convex body whose planes are given by three points, by an equation, or by two angles and a point.
 
+use std::ops::Range;
+
 use glam::DVec3;
 
-use super::Form;
 use super::geometry::Fault;
+use super::{Form, Primitive};
 use crate::math::{Aabb, Plane, tolerance};
 use crate::solid::shapes::Polytope;
 use crate::solid::view_direction;
@@ -17,12 +19,35 @@ impl Form {
         })
     }
 
+    /// Where the values are of the planes by points, by equation and by angles.
+    pub(super) fn arbn_sections(&self) -> [Range<usize>; 3] {
+        let Primitive::Arbn { by_points, by_equation, .. } = self.primitive() else {
+            return Default::default();
+        };
+        let equations = self.points_end() + 3 * by_points;
+        let angles = equations + 4 * by_equation;
+        [self.points_end()..equations, equations..angles, angles..self.values.len()]
+    }
+
+    /// The ARBN of some equations, `normal · p = distance`, and of a point inside them if there is one.
+    pub(super) fn from_equations(inside: Option<DVec3>, equations: &[[f64; 4]]) -> Self {
+        let (point_count, by_equation) = (inside.iter().len(), equations.len());
+        let head = Primitive::Arbn { point_count, by_points: 0, by_equation, by_angles: 0 };
+        let mut arbn = Self::from(head).with_points(inside);
+        arbn.values.extend(equations.as_flattened());
+        arbn
+    }
+
     /// The mean of the points, which is inside. It lies on y = 0 if a plane goes through a mirrored point.
     pub(super) fn arbn_middle(&self) -> DVec3 {
         let points = self.points();
         let mean = points.iter().sum::<DVec3>() / points.len().max(1) as f64;
-        let triples = &self.values[4 + 3 * points.len()..][..3 * self.count(1)];
-        if triples.iter().any(|&number| number < 0.0) { mean.with_y(0.0) } else { mean }
+        let [triples, ..] = self.arbn_sections();
+        if self.values[triples].iter().any(|&number| number < 0.0) {
+            mean.with_y(0.0)
+        } else {
+            mean
+        }
     }
 
     /// The planes, with their normals outward.
@@ -39,20 +64,24 @@ impl Form {
                 Fault::new(format!("has no point {number}"), help, index..index + 1)
             })
         };
-        let triples = 4 + 3 * points.len();
-        let equations = triples + 3 * self.count(1);
-        let angles = equations + 4 * self.count(2);
+        let [triples, equations, angles] = self.arbn_sections();
         let mut found = Vec::new();
-        for at in (triples..equations).step_by(3) {
+        for at in triples.step_by(3) {
             found.push((Plane::through(point(at)?, point(at + 1)?, point(at + 2)?), at..at + 3));
         }
-        for at in (equations..angles).step_by(4) {
-            let normal = self.vector(at);
-            let foot = normal * self.values[at + 3] / normal.length_squared();
-            found.push((Plane::new(foot, normal), at..at + 4));
+        for (at, &[x, y, z, distance]) in
+            equations.clone().step_by(4).zip(self.values[equations].as_chunks().0)
+        {
+            let normal = DVec3::new(x, y, z);
+            found.push((
+                Plane::new(normal * distance / normal.length_squared(), normal),
+                at..at + 4,
+            ));
         }
-        for at in (angles..self.values.len()).step_by(3) {
-            let normal = view_direction(self.values[at], self.values[at + 1]);
+        for (at, &[azimuth, elevation, _]) in
+            angles.clone().step_by(3).zip(self.values[angles].as_chunks().0)
+        {
+            let normal = view_direction(azimuth, elevation);
             found.push((Plane::new(point(at + 2)?, normal), at..at + 3));
         }
 

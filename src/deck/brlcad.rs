@@ -3,7 +3,7 @@
 use glam::DVec3;
 use nalgebra::Matrix3;
 
-use super::{Deck, Dialect, Form, Kind};
+use super::{Deck, Dialect, Form, Kind, Primitive};
 use crate::math::{Aabb, Quadric, tolerance};
 use crate::solid::{self, shapes::Faceting};
 
@@ -23,7 +23,7 @@ pub fn substitute(deck: &Deck, index: usize, dialect: Dialect) -> Option<Substit
         Kind::Arbn => arbn(form, solid)?,
         Kind::ArbFaces if is_gift5 => arbn(form, solid)?,
         Kind::Aqs if is_gift5 => match solid.planes() {
-            [plane] => Form::new(Kind::Haf, &[plane.normal], &[-plane.offset]),
+            [plane] => Primitive::Haf { normal: plane.normal, constant: -plane.offset }.into(),
             _ => return epa(&solid.quadric(0)?, used_within(deck, index)?),
         },
         Kind::Ell | Kind::Ell1 => ellipsoid(form, is_gift5)?,
@@ -35,10 +35,10 @@ pub fn substitute(deck: &Deck, index: usize, dialect: Dialect) -> Option<Substit
 
 /// Whether the importer refuses a body even as it is written.
 pub fn is_refused(form: &Form, solid: &solid::Body) -> bool {
-    match form.kind {
-        Kind::Aqs | Kind::ArbFaces => true,
-        Kind::Arbn => !solid.bounds.is_finite(),
-        Kind::Tor => form.values[7] > form.values[6],
+    match form.primitive() {
+        Primitive::Aqs { .. } | Primitive::ArbFaces {} => true,
+        Primitive::Arbn { .. } => !solid.bounds.is_finite(),
+        Primitive::Tor { ring_radius, tube_radius, .. } => tube_radius > ring_radius,
         _ => false,
     }
 }
@@ -60,16 +60,13 @@ fn arbn(form: &Form, solid: &solid::Body) -> Option<Form> {
         .flat_map(|(corners, _)| corners.iter().map(|&corner| facets.points[corner as usize]))
         .collect();
     let middle = corners.iter().sum::<DVec3>() / corners.len() as f64;
-    let mut values = vec![1.0, 0.0, faces.len() as f64, 0.0, middle.x, middle.y, middle.z];
-    for face in faces {
-        // With no points there are only equations, whose own digits fit their columns.
-        if has_points {
-            values.extend(planes[face].normal.extend(planes[face].offset).to_array());
-        } else {
-            values.extend(&form.values[4 + 4 * face..][..4]);
-        }
-    }
-    Some(Form { kind: Kind::Arbn, values })
+    let [_, equations, _] = form.arbn_sections();
+    // With no points there are only equations, whose own digits fit their columns.
+    let equation = |face: usize| match has_points {
+        true => planes[face].normal.extend(planes[face].offset).to_array(),
+        false => form.values[equations.clone()].as_chunks().0[face],
+    };
+    Some(Form::from_equations(Some(middle), &faces.into_iter().map(equation).collect::<Vec<_>>()))
 }
 
 /// A box round every group that names a body. `None` if one of them is unbounded.
@@ -100,36 +97,39 @@ fn epa(surface: &Quadric, within: Aabb) -> Option<Substitute> {
         (foot - surface.value(foot) / slope * axis, -(slope * sharp).signum() * axis);
     let depths = within.corners().map(|corner| (corner - apex).dot(opening));
     let depth = depths.into_iter().fold(0.0, f64::max) + 0.1 * within.diagonal();
-    let radii = [gentle, sharp].map(|curvature| (slope * depth / curvature).abs().sqrt());
-    let fits = depth.max(radii[0]) < tolerance::EPA_OVERSIZE * within.diagonal();
-    (gentle * sharp > 0.0 && fits).then(|| Substitute {
-        form: Form::new(Kind::Epa, &[apex + depth * opening, -depth * opening, major], &radii)
-            .cleaned(),
-        is_complement: sharp < 0.0,
-    })
+    let (base, height, axis) = (apex + depth * opening, -depth * opening, major);
+    let [major, minor] = [gentle, sharp].map(|curvature| (slope * depth / curvature).abs().sqrt());
+    let fits = depth.max(major) < tolerance::EPA_OVERSIZE * within.diagonal();
+    let form = Form::from(Primitive::Epa { base, height, axis, major, minor }).cleaned();
+    (gentle * sharp > 0.0 && fits).then_some(Substitute { form, is_complement: sharp < 0.0 })
 }
 
 /// The importer divides by the distance between the foci, and finds the other two axes by crossing the first with the
 /// centre plus (π, π, π). In version 5 a plain ELL is the centre form, so foci cannot be written at all.
 fn ellipsoid(form: &Form, is_gift5: bool) -> Option<Form> {
     let centred = form.without_foci();
-    let (centre, axis, radius) = (centred.vector(0), centred.vector(3), centred.values[6]);
+    let Primitive::Ell1 { centre, axis, radius } = centred.primitive() else { return None };
     let helper = (centre + std::f64::consts::PI).normalize_or_zero();
     if helper.cross(axis.normalize()).length() < tolerance::COPLANAR_VOLUME {
         let (a, b) = axis.normalize().any_orthonormal_pair();
-        return Some(Form::new(Kind::EllG, &[centre, axis, radius * a, radius * b], &[]));
+        return Some(Primitive::EllG { centre, a: axis, b: radius * a, c: radius * b }.into());
     }
-    (form.kind == Kind::Ell && (is_gift5 || form.vector(0) == form.vector(3))).then_some(centred)
+    matches!(form.primitive(), Primitive::Ell { first, second, .. } if is_gift5 || first == second)
+        .then_some(centred)
 }
 
 /// BRL-CAD wants the major axis of unit length, and the greater radius along it.
 fn major_axis_first(form: &Form) -> Option<Form> {
-    let (mut mended, major) = (form.clone(), form.vector(6));
-    if form.values[9] < form.values[10] {
-        mended.set_vector(6, form.vector(3).cross(major).normalize());
-        mended.values.swap(9, 10);
-    } else if (major.length() - 1.0).abs() > tolerance::HARMLESS_CARD_ROUNDING {
-        mended.set_vector(6, major.normalize());
+    let mut mended = form.primitive();
+    if let Primitive::Epa { height, axis, major, minor, .. }
+    | Primitive::Ehy { height, axis, major, minor, .. } = &mut mended
+    {
+        if major < minor {
+            *axis = height.cross(*axis).normalize();
+            std::mem::swap(major, minor);
+        } else if (axis.length() - 1.0).abs() > tolerance::HARMLESS_CARD_ROUNDING {
+            *axis = axis.normalize();
+        }
     }
-    Some(mended).filter(|mended| mended != form)
+    (mended != form.primitive()).then(|| mended.into())
 }

@@ -1,4 +1,4 @@
-//! Faults in a body that still has a solid: edges that are not square, warped faces, and poor fits.
+//! Faults in a body that still has a solid: edges that are not perpendicular, warped faces, and poor fits.
 
 use std::ops::Range;
 
@@ -7,7 +7,7 @@ use glam::DVec3;
 use super::cards::BodyCards;
 use super::expand::meeting_point;
 use super::number::cleaned;
-use super::{Form, Kind, codes, edit};
+use super::{Form, Meaning, Primitive, codes, edit};
 use crate::math::{Aabb, Plane, tolerance};
 use crate::solid::shapes::{face_plane, face_points, warp};
 use crate::text::{Decimal, Diagnostic, Severity, rounded};
@@ -18,22 +18,24 @@ const MOST_BULGE: f64 = 0.14;
 /// The warning or note, if any, about a body whose values make a solid.
 pub fn check(body: &BodyCards, form: &Form) -> Option<Diagnostic> {
     let check = Check { body, form };
-    match form.kind {
-        Kind::Box | Kind::Raw | Kind::Rec | Kind::EllG => check.right_angles(&[3, 6, 9]),
-        Kind::Tec | Kind::Tgc => check.right_angles(&[6, 9]),
-        Kind::Rpc | Kind::Rhc | Kind::Epa | Kind::Ehy => check.right_angles(&[3, 6]),
-        Kind::Arb(_) | Kind::ArbFaces => check.warped_face().or_else(|| check.cutting_face()),
-        Kind::Tor if form.values[7] > form.values[6] => Some(
+    use Primitive as P;
+    match form.primitive() {
+        P::Box { .. } | P::Raw { .. } | P::Rec { .. } | P::EllG { .. } => check.right_angles(&form.vector_starts()),
+        P::Rpc { .. } | P::Rhc { .. } | P::Epa { .. } | P::Ehy { .. } => check.right_angles(&form.vector_starts()),
+        // The height may lean.
+        P::Tec { .. } | P::Tgc { .. } => check.right_angles(&form.vector_starts()[1..]),
+        P::Arb { .. } | P::ArbFaces {} => check.warped_face().or_else(|| check.cutting_face()),
+        P::Tor { ring_radius, tube_radius, .. } if tube_radius > ring_radius => Some(
             check
-                .warning("has a tube wider than its ring", 6..8)
+                .warning("has a tube wider than its ring", form.values_of(Meaning::Length))
                 .with_help("the ring's radius comes first; GIFT and BRL-CAD refuse this"),
         ),
-        Kind::Ars if check.has_open_end() => Some(
-            check
-                .warning("has an open end, which was closed flat", 0..0)
-                .with_help("make the first and last curves one repeated point; BRL-CAD leaves such an end open"),
-        ),
-        Kind::Aqs => check.fit(),
+        P::Ars { curve_points, .. } if check.has_open_end(curve_points) => {
+            Some(check.warning("has an open end, which was closed flat", 0..0).with_help(
+                "make the first and last curves one repeated point; BRL-CAD leaves such an end open",
+            ))
+        }
+        P::Aqs { .. } => check.fit(),
         _ => None,
     }
 }
@@ -63,9 +65,9 @@ impl Check<'_> {
         warning.with_fix(label, edit::set_values(self.body, &form.values))
     }
 
-    fn has_open_end(&self) -> bool {
+    fn has_open_end(&self, curve_points: usize) -> bool {
         let points = self.form.points();
-        let mut curves = points.chunks(self.form.count(1));
+        let mut curves = points.chunks(curve_points);
         [curves.next(), curves.next_back()]
             .into_iter()
             .flatten()

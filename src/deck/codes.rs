@@ -1,7 +1,7 @@
 //! The kinds of diagnostic that come of reading, building and writing decks.
 
 pub use crate::text::codes::{
-    BAD_ARGUMENT, BAD_NUMBER, EMPTY_FILE, LIMIT, NOT_READ, NOT_WRITTEN, ROUNDED, SYNTAX,
+    BAD_ARGUMENT, BAD_NUMBER, EMPTY_FILE, INTERNAL, LIMIT, NOT_READ, NOT_WRITTEN, ROUNDED, SYNTAX,
     UNIT_ASSUMED,
 };
 

@@ -5,11 +5,11 @@ use std::ops::Range;
 
 use glam::DVec3;
 
-use super::Kind;
 use super::dialect::{VALUES, value_columns};
+use super::{Kind, Primitive};
 use crate::math::Aabb;
 
-/// A body as its cards give it.
+/// A body as its cards give it. [`Self::primitive`] has its values by name.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Form {
     pub kind: Kind,
@@ -41,7 +41,7 @@ pub struct Parameter {
     pub start: usize,
 }
 
-/// One card's share of a body's values.
+/// The part of a body's values that is on one card.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Row {
     pub count: usize,
@@ -104,6 +104,12 @@ impl Form {
         Self::new(Kind::Rpp, &[], &[min.x, max.x, min.y, max.y, min.z, max.z])
     }
 
+    /// Adds the points that follow the head.
+    pub fn with_points(mut self, points: impl IntoIterator<Item = DVec3>) -> Self {
+        self.values.extend(points.into_iter().flat_map(|point| point.to_array()));
+        self
+    }
+
     /// The three values from index `start`.
     pub fn vector(&self, start: usize) -> DVec3 {
         DVec3::from_slice(&self.values[start..])
@@ -113,9 +119,21 @@ impl Form {
         vector.write_to_slice(&mut self.values[start..]);
     }
 
-    /// The whole number at `index`.
-    pub fn count(&self, index: usize) -> usize {
-        self.values[index] as usize
+    /// From the first value that has a role to the last.
+    pub fn values_of(&self, meaning: Meaning) -> Range<usize> {
+        let found = self.parameters().filter(|parameter| parameter.meaning == meaning);
+        found
+            .map(|parameter| parameter.values())
+            .reduce(|first, last| first.start..last.end)
+            .unwrap_or(0..0)
+    }
+
+    /// Where each vector or direction starts.
+    pub fn vector_starts(&self) -> Vec<usize> {
+        let is_vector = |parameter: &Parameter| {
+            matches!(parameter.meaning, Meaning::Vector | Meaning::Direction)
+        };
+        self.parameters().filter(is_vector).map(|parameter| parameter.start).collect()
     }
 
     /// The number of values before those that counts decide.
@@ -129,13 +147,18 @@ impl Form {
         (0..self.point_count()).map(|point| self.vector(start + 3 * point)).collect()
     }
 
+    /// The index of the value that follows those points.
+    pub fn points_end(&self) -> usize {
+        Self::head_length(self.kind) + 3 * self.point_count()
+    }
+
     fn point_count(&self) -> usize {
-        match self.kind {
-            Kind::Arb(corners) => corners.into(),
-            Kind::ArbFaces => 8,
-            Kind::Ars => self.count(0) * self.count(1),
-            Kind::Aqs | Kind::Arbn => self.count(0),
-            Kind::Wire => self.values.len() / 3,
+        match self.primitive() {
+            Primitive::Arb { corner_count } => corner_count.into(),
+            Primitive::ArbFaces {} => 8,
+            Primitive::Ars { curves, curve_points } => curves * curve_points,
+            Primitive::Aqs { point_count, .. } | Primitive::Arbn { point_count, .. } => point_count,
+            Primitive::Wire {} => self.values.len() / 3,
             _ => 0,
         }
     }
@@ -157,7 +180,12 @@ impl Form {
                 .map(|(_, digit)| digit - 1)
                 .collect::<Vec<_>>()
         };
-        self.values[24..].iter().map(face).filter(|face| face.len() >= 3).map(Cow::from).collect()
+        self.values[self.points_end()..]
+            .iter()
+            .map(face)
+            .filter(|face| face.len() >= 3)
+            .map(Cow::from)
+            .collect()
     }
 
     /// The cards of the body in order. It needs only the head's values, or for a wire the right number of any.
@@ -175,20 +203,24 @@ impl Form {
     /// Runs of values that each start on a new card: how many times one comes, its length, and how many go on a card.
     fn runs(&self) -> smallvec::SmallVec<[(usize, usize, usize); 5]> {
         let (head, points) = (Self::head_length(self.kind), 3 * self.point_count());
-        match self.kind {
-            Kind::Ars => [(1, head, 6), (self.count(0), 3 * self.count(1), 6)][..].into(),
-            Kind::Aqs => [(1, head, 6), (1, points, 6)][..].into(),
-            Kind::Pipe => [(1, head, 6), (1, 5 * self.count(0), 5)][..].into(),
-            Kind::Arbn => [
+        match self.primitive() {
+            Primitive::Ars { curves, curve_points } => {
+                [(1, head, 6), (curves, 3 * curve_points, 6)][..].into()
+            }
+            Primitive::Aqs { .. } => [(1, head, 6), (1, points, 6)][..].into(),
+            Primitive::Pipe { point_count, .. } => {
+                [(1, head, 6), (1, 5 * point_count, 5)][..].into()
+            }
+            Primitive::Arbn { by_points, by_equation, by_angles, .. } => [
                 (1, head, 6),
                 (1, points, 6),
-                (1, 3 * self.count(1), 18),
-                (1, 4 * self.count(2), 4),
-                (1, 3 * self.count(3), 6),
+                (1, 3 * by_points, 18),
+                (1, 4 * by_equation, 4),
+                (1, 3 * by_angles, 6),
             ]
             .into(),
-            Kind::ArbFaces => [(1, points + 6, 6)][..].into(),
-            Kind::Wire => [(1, points + 1, 6)][..].into(),
+            Primitive::ArbFaces {} => [(1, points + 6, 6)][..].into(),
+            Primitive::Wire {} => [(1, points + 1, 6)][..].into(),
             _ => [(1, head + points, 6)][..].into(),
         }
     }
@@ -208,17 +240,17 @@ impl Form {
         } else {
             &[("point", Point)]
         };
-        let rest: &[(usize, &[(&'static str, Meaning)])] = match self.kind {
-            Kind::Pipe => {
+        let rest: &[(usize, &[(&'static str, Meaning)])] = match self.primitive() {
+            Primitive::Pipe { .. } => {
                 &[(usize::MAX, &[("point", Point), ("radius", Length), ("wall", Length)])]
             }
-            Kind::ArbFaces => &[(8, point), (6, &[("face", Count)])],
-            Kind::Arbn => &[
-                (self.count(0), point),
-                (3 * self.count(1), &[("point number", Count)]),
-                (self.count(2), &[("normal", Direction), ("distance", Number)]),
+            Primitive::ArbFaces {} => &[(8, point), (6, &[("face", Count)])],
+            Primitive::Arbn { point_count, by_points, by_equation, by_angles } => &[
+                (point_count, point),
+                (3 * by_points, &[("point number", Count)]),
+                (by_equation, &[("normal", Direction), ("distance", Number)]),
                 (
-                    self.count(3),
+                    by_angles,
                     &[("azimuth", Number), ("elevation", Number), ("point number of plane", Count)],
                 ),
             ],
@@ -247,7 +279,9 @@ impl Form {
     pub fn wall_count(&self) -> Option<usize> {
         match self.kind {
             Kind::Pipe => Some(0),
-            Kind::Aqs if self.values[5] != 0.0 => Some(self.count(0)),
+            _ if let Primitive::Aqs { point_count, wall_by_point: true, .. } = self.primitive() => {
+                Some(point_count)
+            }
             Kind::Sph | Kind::Ell | Kind::Ell1 | Kind::EllG | Kind::Tor | Kind::Haf | Kind::Aqs => {
                 Some(1)
             }

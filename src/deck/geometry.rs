@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use glam::{DAffine3, DVec2, DVec3};
 
-use super::{Form, Kind, Meaning, codes};
+use super::{Form, Kind, Meaning, Primitive, codes};
 use crate::math::tolerance::SHORTEST;
 use crate::math::{Aabb, Plane};
 use crate::solid::shapes::{Cone, Dome, Ellipsoid, Fit, Mesh, Polytope, Shape, Torus, square_axes};
@@ -43,7 +43,13 @@ impl Form {
 
     /// An AQS's surface.
     pub fn fit(&self) -> Result<Fit, Fault> {
-        Fit::new(&self.points(), self.values[1], self.vector(2)).map_err(|error| {
+        let Primitive::Aqs { tolerance, inside, .. } = self.primitive() else {
+            return Err(Fault {
+                code: codes::INTERNAL,
+                ..Fault::new("is no AQS", "report this", 0..0)
+            });
+        };
+        Fit::new(&self.points(), tolerance, inside).map_err(|error| {
             let help =
                 "give six or more points spread over the patch, and an inside point clear of it";
             Fault::new(format!("cannot be fitted: {error}"), help, 0..0)
@@ -52,51 +58,46 @@ impl Form {
 
     /// The same ellipsoid by its centre, axis and radius, if it was given by its foci.
     pub(super) fn without_foci(&self) -> Self {
-        if self.kind != Kind::Ell {
+        let Primitive::Ell { first, second, length } = self.primitive() else {
             return self.clone();
-        }
-        let (first, second, major) = (self.vector(0), self.vector(3), self.values[6]);
-        let minor = (major * major - first.distance_squared(second)).sqrt();
-        Self::new(
-            Kind::Ell1,
-            &[0.5 * (first + second), 0.5 * major * (second - first).normalize_or(DVec3::X)],
-            &[0.5 * minor],
-        )
+        };
+        let axis = 0.5 * length * (second - first).normalize_or(DVec3::X);
+        let radius = 0.5 * (length * length - first.distance_squared(second)).sqrt();
+        Primitive::Ell1 { centre: 0.5 * (first + second), axis, radius }.into()
     }
 
     /// The same solid by a corner and edges, if it is an RPP or an RVW.
     pub(super) fn by_edges(&self) -> Self {
-        match (self.kind, &self.values[..]) {
-            (Kind::Rpp, &[x, far_x, y, far_y, z, far_z]) => {
-                let edges =
-                    [(far_x - x) * DVec3::X, (far_y - y) * DVec3::Y, (far_z - z) * DVec3::Z];
-                Self::new(Kind::Box, &[DVec3::new(x, y, z), edges[0], edges[1], edges[2]], &[])
-            }
-            (Kind::Rvw, &[_, _, _, side, angle, turn, height]) => {
-                let leg = side * view_direction(turn + angle, 0.0);
-                let other =
-                    side * angle.to_radians().tan() * view_direction(turn + angle - 90.0, 0.0);
-                Self::new(Kind::Raw, &[self.vector(0) + leg, -leg, other, height * DVec3::Z], &[])
-            }
-            _ => self.clone(),
+        if let Some([corner, far]) = self.rpp_corners() {
+            let [a, b, c] = [0, 1, 2].map(|axis| (far - corner)[axis] * DVec3::AXES[axis]);
+            return Primitive::Box { corner, a, b, c }.into();
         }
+        let Primitive::Rvw { corner, side, angle, turn, height } = self.primitive() else {
+            return self.clone();
+        };
+        let leg = side * view_direction(turn + angle, 0.0);
+        let b = side * angle.to_radians().tan() * view_direction(turn + angle - 90.0, 0.0);
+        Primitive::Raw { corner: corner + leg, a: -leg, b, c: height * DVec3::Z }.into()
     }
 
-    /// The plane of a HAF. `None` if its normal is zero.
+    /// The plane of a HAF whose normal is not zero.
     pub(super) fn haf_plane(&self) -> Option<Plane> {
-        let length = Some(self.vector(0).length()).filter(|&length| length > 0.0)?;
-        Some(Plane { normal: self.vector(0) / length, offset: -self.values[3] / length })
+        let Primitive::Haf { normal, constant } = self.primitive() else { return None };
+        let length = Some(normal.length()).filter(|&length| length > 0.0)?;
+        Some(Plane { normal: normal / length, offset: -constant / length })
     }
 
     /// The corners of an RPP that its least and its greatest values give.
-    pub(super) fn rpp_corners(&self) -> [DVec3; 2] {
-        [0, 1].map(|side| DVec3::from_array([0, 2, 4].map(|axis| self.values[axis + side])))
+    pub(super) fn rpp_corners(&self) -> Option<[DVec3; 2]> {
+        let Primitive::Rpp { x_min, x_max, y_min, y_max, z_min, z_max } = self.primitive() else {
+            return None;
+        };
+        Some([DVec3::new(x_min, y_min, z_min), DVec3::new(x_max, y_max, z_max)])
     }
 
-    fn rpp_bounds(&self) -> Result<Aabb, Fault> {
-        let [min, max] = self.rpp_corners();
+    fn cuboid([min, max]: [DVec3; 2]) -> Result<Polytope, Fault> {
         let Some(axis) = (0..3).find(|&axis| max[axis] - min[axis] < SHORTEST) else {
-            return Ok(Aabb::new(min, max));
+            return Ok(Polytope::cuboid(&Aabb::new(min, max)));
         };
         Err(Fault::new(
             format!("has a greatest {} that is not above its least", ["x", "y", "z"][axis]),
@@ -110,7 +111,11 @@ impl Form {
         let (faces, points) = (self.faces(), self.points());
         if faces.len() < 4 {
             let help = "its fifth card lists the corners round each face: 1234.";
-            return Err(Fault::new("has fewer than four faces", help, 24..30));
+            return Err(Fault::new(
+                "has fewer than four faces",
+                help,
+                self.values_of(Meaning::Count),
+            ));
         }
         // A corner that no face names is only there to fill its card.
         let is_used = |corner| faces.iter().any(|face| face.contains(&corner));
@@ -156,128 +161,117 @@ impl Form {
         fn boxed(shape: Option<impl Shape + 'static>) -> Option<Box<dyn Shape>> {
             Some(Box::new(shape?))
         }
-        let (values, vector) = (&self.values, |index: usize| self.vector(3 * index));
         let round = |axis: DVec3, radius: f64| square_axes(axis).map(|unit| radius * unit);
-        let cone = |axes, base: DVec2, top: DVec2| {
-            boxed(Cone::new(vector(0), vector(1), axes, [base, top]))
+        let cone = |base, height, axes, top: DVec2| {
+            boxed(Cone::new(base, height, axes, [DVec2::ONE, top]))
         };
-        let flare = |crown: DVec3, apex: Option<&f64>| {
-            apex.map_or(0.0, |apex| crown.length() / (crown.length() + 2.0 * apex))
+        let fault = |message, help, role| Err(Fault::new(message, help, self.values_of(role)));
+        // A hyperbola's flare, which is zero for a parabola.
+        let flare =
+            |crown: DVec3, asymptote: f64| crown.length() / (crown.length() + 2.0 * asymptote);
+        let trough = |base, height: DVec3, breadth, half_width: f64, flare| {
+            let across = half_width * height.cross(breadth).normalize_or_zero();
+            boxed(Dome::new(DAffine3::from_cols(across, height, breadth, base), flare, true))
         };
-        Ok(match self.kind {
-            Kind::Rpp => boxed(Some(Polytope::cuboid(&self.rpp_bounds()?))),
-            Kind::Box => {
-                let [v, a, b, c] = [0, 1, 2, 3].map(vector);
+        let dome = |base, height: DVec3, axis: DVec3, [major, minor]: [f64; 2], flare| {
+            let (major, minor) =
+                (major * axis.normalize(), minor * height.cross(axis).normalize_or_zero());
+            boxed(Dome::new(DAffine3::from_cols(major, minor, height, base), flare, false))
+        };
+        use Primitive as P;
+        Ok(match self.primitive() {
+            P::Rpp { .. } => boxed(self.rpp_corners().map(Self::cuboid).transpose()?),
+            P::Box { corner: v, a, b, c } => {
                 let base = [v, v + a, v + a + b, v + b];
                 boxed(Polytope::hull(
                     [base, base.map(|corner| corner + c)].concat(),
                     Kind::Arb(8).faces(),
                 ))
             }
-            Kind::Raw | Kind::Arw => {
-                let [v, a, b, c] = [0, 1, 2, 3].map(vector);
-                boxed(Polytope::hull(
-                    vec![v, v + a, v + a + c, v + c, v + b, v + b + c],
-                    Kind::Arb(6).faces(),
-                ))
+            P::Raw { corner: v, a, b, c } | P::Arw { corner: v, a, b, c } => {
+                let corners = vec![v, v + a, v + a + c, v + c, v + b, v + b + c];
+                boxed(Polytope::hull(corners, Kind::Arb(6).faces()))
             }
-            Kind::Rvw => self.by_edges().shape()?,
-            Kind::Arb(_) => boxed(Polytope::hull(self.points(), self.kind.faces())),
-            Kind::ArbFaces => boxed(self.hull_of_faces()?),
-            Kind::Haf => {
+            P::Rvw { .. } => self.by_edges().shape()?,
+            P::Arb { .. } => boxed(Polytope::hull(self.points(), self.kind.faces())),
+            P::ArbFaces {} => boxed(self.hull_of_faces()?),
+            P::Haf { .. } => {
                 boxed(self.haf_plane().and_then(|plane| Polytope::from_planes(vec![plane])))
             }
-            Kind::Arbn => boxed(Some(self.arbn()?)),
-            Kind::Sph => boxed(Ellipsoid::new(vector(0), DVec3::AXES.map(|axis| values[3] * axis))),
-            Kind::Ell if values[6] <= vector(0).distance(vector(1)) => {
-                let help = "the length is the whole major axis, not half of it";
-                return Err(Fault::new(
-                    "has a major axis no longer than the distance between its foci",
-                    help,
-                    6..7,
-                ));
+            P::Arbn { .. } => boxed(Some(self.arbn()?)),
+            P::Sph { centre, radius } => {
+                boxed(Ellipsoid::new(centre, DVec3::AXES.map(|axis| radius * axis)))
             }
-            Kind::Ell => self.without_foci().shape()?,
-            Kind::Ell1 => {
-                let [a, b] = round(vector(1), values[6]);
-                boxed(Ellipsoid::new(vector(0), [a, b, vector(1)]))
+            P::Ell { first, second, length } if length <= first.distance(second) => {
+                let message = "has a major axis no longer than the distance between its foci";
+                return fault(
+                    message,
+                    "the length is the whole major axis, not half of it",
+                    Meaning::Length,
+                );
             }
-            Kind::EllG => boxed(Ellipsoid::new(vector(0), [1, 2, 3].map(vector))),
-            Kind::Rcc => cone(round(vector(1), values[6]), DVec2::ONE, DVec2::ONE),
-            Kind::Rec => cone([vector(2), vector(3)], DVec2::ONE, DVec2::ONE),
-            Kind::Trc => {
-                let widest = values[6].max(values[7]);
+            P::Ell { .. } => self.without_foci().shape()?,
+            P::Ell1 { centre, axis, radius } => {
+                let [a, b] = round(axis, radius);
+                boxed(Ellipsoid::new(centre, [a, b, axis]))
+            }
+            P::EllG { centre, a, b, c } => boxed(Ellipsoid::new(centre, [a, b, c])),
+            P::Rcc { base, height, radius } => {
+                cone(base, height, round(height, radius), DVec2::ONE)
+            }
+            P::Rec { base, height, a, b } => cone(base, height, [a, b], DVec2::ONE),
+            P::Trc { base, height, base_radius, top_radius } => {
+                let widest = base_radius.max(top_radius);
                 if widest < SHORTEST {
-                    return Err(Fault::new(
+                    return fault(
                         "has two zero radii",
                         "make one greater than zero",
-                        6..8,
-                    ));
+                        Meaning::Length,
+                    );
                 }
-                cone(
-                    round(vector(1), widest),
-                    DVec2::splat(values[6] / widest),
-                    DVec2::splat(values[7] / widest),
-                )
+                let ends = [base_radius, top_radius].map(|radius| DVec2::splat(radius / widest));
+                boxed(Cone::new(base, height, round(height, widest), ends))
             }
-            Kind::Tec if values[12] < SHORTEST => {
-                return Err(Fault::new(
-                    "has a ratio that is not above zero",
-                    "it is the base's size over the top's",
-                    12..13,
-                ));
+            P::Tec { ratio, .. } if ratio < SHORTEST => {
+                let help = "it is the base's size over the top's";
+                return fault("has a ratio that is not above zero", help, Meaning::Number);
             }
-            Kind::Tec => cone([vector(2), vector(3)], DVec2::ONE, DVec2::splat(values[12].recip())),
-            Kind::Tgc => {
-                let top =
-                    DVec2::new(values[12] / vector(2).length(), values[13] / vector(3).length());
-                cone(
-                    [vector(2), vector(3)],
-                    DVec2::ONE,
-                    if (top.x - top.y).abs() < SHORTEST { DVec2::splat(top.x) } else { top },
-                )
+            P::Tec { base, height, a, b, ratio } => {
+                cone(base, height, [a, b], DVec2::splat(ratio.recip()))
             }
-            Kind::Tor => boxed(Some(Torus::new(
-                vector(0),
-                vector(1),
-                values[6],
-                DVec2::AXES.map(|axis| values[7] * axis),
-            ))),
-            Kind::Eto => {
-                let (axis, major) = (vector(1).normalize(), vector(2));
+            P::Tgc { base, height, a, b, top_a, top_b } => {
+                let top = DVec2::new(top_a / a.length(), top_b / b.length());
+                let is_similar = (top.x - top.y).abs() < SHORTEST;
+                cone(base, height, [a, b], if is_similar { DVec2::splat(top.x) } else { top })
+            }
+            P::Tor { centre, axis, ring_radius, tube_radius } => {
+                let tube = DVec2::AXES.map(|axis| tube_radius * axis);
+                boxed(Some(Torus::new(centre, axis, ring_radius, tube)))
+            }
+            P::Eto { centre, axis, major, ring_radius, minor } => {
+                let axis = axis.normalize();
                 // As in BRL-CAD, the long axis leans outward as it rises, whatever its signs.
                 let major = DVec2::new(major.reject_from(axis).length(), major.dot(axis).abs());
-                boxed(Some(Torus::new(
-                    vector(0),
-                    axis,
-                    values[9],
-                    [major, values[10] * major.perp().normalize()],
-                )))
+                let tube = [major, minor * major.perp().normalize()];
+                boxed(Some(Torus::new(centre, axis, ring_radius, tube)))
             }
-            Kind::Rpc | Kind::Rhc => {
-                let across = values[9] * vector(1).cross(vector(2)).normalize_or_zero();
-                boxed(Dome::new(
-                    DAffine3::from_cols(across, vector(1), vector(2), vector(0)),
-                    flare(vector(2), values.get(10)),
-                    true,
-                ))
+            P::Rpc { base, height, breadth, half_width } => {
+                trough(base, height, breadth, half_width, 0.0)
             }
-            Kind::Epa | Kind::Ehy => {
-                let (major, minor) = (
-                    values[9] * vector(2).normalize(),
-                    values[10] * vector(1).cross(vector(2)).normalize_or_zero(),
-                );
-                boxed(Dome::new(
-                    DAffine3::from_cols(major, minor, vector(1), vector(0)),
-                    flare(vector(1), values.get(11)),
-                    false,
-                ))
+            P::Rhc { base, height, breadth, half_width, asymptote } => {
+                trough(base, height, breadth, half_width, flare(breadth, asymptote))
             }
-            Kind::Ars => {
-                boxed(Mesh::from_curves(&self.points().chunks(self.count(1)).collect::<Vec<_>>()))
+            P::Epa { base, height, axis, major, minor } => {
+                dome(base, height, axis, [major, minor], 0.0)
             }
-            Kind::Aqs => self.fit()?.shape(),
-            Kind::Pipe | Kind::Wire => None,
+            P::Ehy { base, height, axis, major, minor, asymptote } => {
+                dome(base, height, axis, [major, minor], flare(height, asymptote))
+            }
+            P::Ars { curve_points, .. } => {
+                boxed(Mesh::from_curves(&self.points().chunks(curve_points).collect::<Vec<_>>()))
+            }
+            P::Aqs { .. } => self.fit()?.shape(),
+            P::Pipe { .. } | P::Wire {} => None,
         })
     }
 }

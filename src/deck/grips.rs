@@ -3,7 +3,8 @@
 use glam::DVec3;
 
 use super::expand::shrunk_arb;
-use super::{Form, Kind, Meaning};
+use super::form::Parameter;
+use super::{Form, Kind, Meaning, Primitive};
 use crate::math::Aabb;
 use crate::solid::shapes::{face_plane, face_points, square_axes};
 
@@ -64,49 +65,67 @@ impl Form {
     }
 
     pub fn grips(&self) -> Vec<Grip> {
-        let (values, centre, name) =
-            (&self.values, self.centre(), |start| self.parameter_at(start).name());
+        let centre = self.centre();
         let grip = |name, position, direction: DVec3, change| {
             Some(Grip { name, position, direction: direction.try_normalize()?, change })
         };
-        let vector = |start: usize, from: DVec3| {
-            grip(name(start), from + self.vector(start), self.vector(start), Change::Vector(start))
-        };
-        let radius = |index: usize, from: DVec3, across: DVec3| {
-            grip(name(index), from + values[index] * across, across, Change::Value(index, 1.0))
-        };
-        let (origin, axis) = (|| self.vector(0), || self.vector(3));
-        let across = || square_axes(axis().normalize_or(DVec3::Z))[0];
-        let grips = match self.kind {
-            Kind::Rpp => Vec::from_iter((0..6).map(|index| {
-                let (sign, mut position) = (if index % 2 == 0 { -1.0 } else { 1.0 }, centre);
-                position[index / 2] = values[index];
+        let with_role =
+            |meaning| self.parameters().filter(move |parameter| parameter.meaning == meaning);
+        // A grip at the tip of each vector, which `from` gives the tail of.
+        let vectors = |from: &dyn Fn(DVec3) -> DVec3| {
+            let tip = |parameter: Parameter| {
+                let vector = self.vector(parameter.start);
                 grip(
-                    name(index),
+                    parameter.name(),
+                    from(vector) + vector,
+                    vector,
+                    Change::Vector(parameter.start),
+                )
+            };
+            with_role(Meaning::Vector).map(tip).collect::<Vec<_>>()
+        };
+        // A grip for each radius, which is measured from a point along a direction.
+        let radii = |places: &[(DVec3, DVec3)]| {
+            let rim = |(parameter, &(from, across)): (Parameter, &(DVec3, DVec3))| {
+                let position = from + self.values[parameter.start] * across;
+                grip(parameter.name(), position, across, Change::Value(parameter.start, 1.0))
+            };
+            with_role(Meaning::Length).zip(places).map(rim).collect::<Vec<_>>()
+        };
+        let across = |axis: DVec3| square_axes(axis.normalize_or(DVec3::Z))[0];
+        use Primitive as P;
+        let grips = match self.primitive() {
+            P::Rpp { .. } => Vec::from_iter(self.parameters().map(|side| {
+                let index = side.start;
+                let (sign, mut position) = (if index % 2 == 0 { -1.0 } else { 1.0 }, centre);
+                position[index / 2] = self.values[index];
+                grip(
+                    side.name(),
                     position,
                     sign * DVec3::AXES[index / 2],
                     Change::Value(index, sign),
                 )
             })),
-            Kind::Box => {
-                [3, 6, 9].map(|start| vector(start, centre - 0.5 * self.vector(start))).into()
+            P::Box { .. } => vectors(&|edge| centre - 0.5 * edge),
+            P::Raw { corner, .. } | P::Arw { corner, .. } => vectors(&|_| corner),
+            P::Rec { base, .. } | P::Tec { base, .. } | P::Tgc { base, .. } => vectors(&|_| base),
+            P::EllG { centre, .. } => vectors(&|_| centre),
+            P::Sph { .. } => radii(&[(centre, DVec3::Z)]),
+            P::Rcc { base, height, .. } => {
+                [vectors(&|_| base), radii(&[(base + 0.5 * height, across(height))])].concat()
             }
-            Kind::Raw | Kind::Arw | Kind::Rec | Kind::Tec | Kind::Tgc | Kind::EllG => {
-                [3, 6, 9].map(|start| vector(start, origin())).into()
+            P::Trc { base, height, .. } => {
+                let ends = [base, base + height].map(|end| (end, across(height)));
+                [vectors(&|_| base), radii(&ends)].concat()
             }
-            Kind::Sph => vec![radius(3, centre, DVec3::Z)],
-            Kind::Rcc => vec![vector(3, origin()), radius(6, origin() + 0.5 * axis(), across())],
-            Kind::Trc => vec![
-                vector(3, origin()),
-                radius(6, origin(), across()),
-                radius(7, origin() + axis(), across()),
-            ],
-            Kind::Ell1 => vec![vector(3, origin()), radius(6, origin(), across())],
-            Kind::Tor => vec![
-                radius(6, origin(), across()),
-                radius(7, origin() - values[6] * across(), -across()),
-            ],
-            Kind::Arb(_) | Kind::ArbFaces => self.face_grips(),
+            P::Ell1 { centre, axis, .. } => {
+                [vectors(&|_| centre), radii(&[(centre, across(axis))])].concat()
+            }
+            P::Tor { centre, axis, ring_radius, .. } => radii(&[
+                (centre, across(axis)),
+                (centre - ring_radius * across(axis), -across(axis)),
+            ]),
+            P::Arb { .. } | P::ArbFaces {} => self.face_grips(),
             _ => {
                 let far =
                     self.places().max_by(|a, b| a.distance(centre).total_cmp(&b.distance(centre)));

@@ -1,44 +1,115 @@
 //! The body types: their names, their values and their faces.
+//!
+//! A new type needs a row in the table here and one in `NAMES`, and an arm of `shape` in geometry.rs. Reading, writing,
+//! mapping, the editor's ruler and the inspector all follow from the roles that the row gives its values.
 
-use super::Dialect;
+use glam::DVec3;
+
 use super::form::Meaning::{self, Count, Direction, Length, Number, Point, Vector};
+use super::primitive::{CardValue, body_types};
+use super::{Dialect, Form};
 
-/// A type of body, as a lead card names it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Kind {
-    Rpp,
-    Box,
-    Raw,
+const BASE: (&str, Meaning) = ("base centre", Point);
+const CENTRE: (&str, Meaning) = ("centre", Point);
+const CORNER: (&str, Meaning) = ("corner", Point);
+const HEIGHT: (&str, Meaning) = ("height vector", Vector);
+const BREADTH: (&str, Meaning) = ("breadth vector", Vector);
+const A: (&str, Meaning) = ("semi-axis A", Vector);
+const B: (&str, Meaning) = ("semi-axis B", Vector);
+const LEG_A: (&str, Meaning) = ("leg A", Vector);
+const LEG_B: (&str, Meaning) = ("leg B", Vector);
+const SWEEP: (&str, Meaning) = ("sweep C", Vector);
+const AXIS: (&str, Meaning) = ("axis", Direction);
+const MAJOR_AXIS: (&str, Meaning) = ("major axis", Direction);
+const RADIUS: (&str, Meaning) = ("radius", Length);
+const RING_RADIUS: (&str, Meaning) = ("ring radius", Length);
+const MAJOR_RADIUS: (&str, Meaning) = ("major radius", Length);
+const MINOR_RADIUS: (&str, Meaning) = ("minor radius", Length);
+const HALF_WIDTH: (&str, Meaning) = ("half width", Length);
+const ASYMPTOTE: (&str, Meaning) = ("apex to asymptotes", Length);
+const POINTS: (&str, Meaning) = ("points", Count);
+
+body_types! {
+    Rpp {
+        x_min: f64 = ("least x", Number), x_max: f64 = ("greatest x", Number),
+        y_min: f64 = ("least y", Number), y_max: f64 = ("greatest y", Number),
+        z_min: f64 = ("least z", Number), z_max: f64 = ("greatest z", Number)
+    }
+    Box {
+        corner: DVec3 = CORNER,
+        a: DVec3 = ("edge A", Vector), b: DVec3 = ("edge B", Vector), c: DVec3 = ("edge C", Vector)
+    }
+    Raw { corner: DVec3 = CORNER, a: DVec3 = LEG_A, b: DVec3 = LEG_B, c: DVec3 = SWEEP }
     /// A wedge that need not have right angles.
-    Arw,
-    /// A vertical wedge, given by angles.
-    Rvw,
-    Sph,
-    Rcc,
-    Rec,
-    Trc,
-    Tec,
-    Tgc,
-    /// By two foci and the length of the major axis.
-    Ell,
-    Ell1,
-    EllG,
-    Tor,
-    Haf,
-    /// ARB4 to ARB8, by the number of corners.
-    Arb(u8),
+    Arw { corner: DVec3 = CORNER, a: DVec3 = LEG_A, b: DVec3 = LEG_B, c: DVec3 = SWEEP }
+    /// A vertical wedge, given by angles in degrees.
+    Rvw {
+        corner: DVec3 = CORNER, side: f64 = ("side", Length), angle: f64 = ("wedge angle", Number),
+        turn: f64 = ("turn", Number), height: f64 = ("height", Length)
+    }
+    Sph { centre: DVec3 = CENTRE, radius: f64 = RADIUS }
+    Rcc { base: DVec3 = BASE, height: DVec3 = HEIGHT, radius: f64 = RADIUS }
+    Rec { base: DVec3 = BASE, height: DVec3 = HEIGHT, a: DVec3 = A, b: DVec3 = B }
+    Trc {
+        base: DVec3 = BASE, height: DVec3 = HEIGHT,
+        base_radius: f64 = ("base radius", Length), top_radius: f64 = ("top radius", Length)
+    }
+    Tec {
+        base: DVec3 = BASE, height: DVec3 = HEIGHT, a: DVec3 = A, b: DVec3 = B,
+        ratio: f64 = ("base over top", Number)
+    }
+    Tgc {
+        base: DVec3 = BASE, height: DVec3 = HEIGHT, a: DVec3 = A, b: DVec3 = B,
+        top_a: f64 = ("top semi-axis C", Length), top_b: f64 = ("top semi-axis D", Length)
+    }
+    /// An ellipsoid by two foci and the length of the major axis.
+    Ell {
+        first: DVec3 = ("first focus", Point), second: DVec3 = ("second focus", Point),
+        length: f64 = ("major axis", Length)
+    }
+    Ell1 { centre: DVec3 = CENTRE, axis: DVec3 = A, radius: f64 = RADIUS }
+    EllG { centre: DVec3 = CENTRE, a: DVec3 = A, b: DVec3 = B, c: DVec3 = ("semi-axis C", Vector) }
+    Tor {
+        centre: DVec3 = CENTRE, axis: DVec3 = AXIS,
+        ring_radius: f64 = RING_RADIUS, tube_radius: f64 = ("tube radius", Length)
+    }
+    Haf { normal: DVec3 = ("outward normal", Direction), constant: f64 = ("constant", Number) }
+    /// ARB4 to ARB8.
+    Arb(corner_count: u8) {}
     /// Eight corners and a face card.
-    ArbFaces,
-    Arbn,
-    Ars,
-    Aqs,
-    Rpc,
-    Rhc,
-    Epa,
-    Ehy,
-    Eto,
-    Wire,
-    Pipe,
+    ArbFaces {}
+    Arbn {
+        point_count: usize = POINTS, by_points: usize = ("planes by points", Count),
+        by_equation: usize = ("equations", Count), by_angles: usize = ("planes by angles", Count)
+    }
+    Ars { curves: usize = ("curves", Count), curve_points: usize = ("points a curve", Count) }
+    Aqs {
+        point_count: usize = POINTS, tolerance: f64 = ("tolerance", Length),
+        inside: DVec3 = ("inside point", Point), wall_by_point: bool = ("thickness by point", Count)
+    }
+    Rpc { base: DVec3 = BASE, height: DVec3 = HEIGHT, breadth: DVec3 = BREADTH, half_width: f64 = HALF_WIDTH }
+    Rhc {
+        base: DVec3 = BASE, height: DVec3 = HEIGHT, breadth: DVec3 = BREADTH, half_width: f64 = HALF_WIDTH,
+        asymptote: f64 = ASYMPTOTE
+    }
+    Epa {
+        base: DVec3 = BASE, height: DVec3 = HEIGHT, axis: DVec3 = MAJOR_AXIS,
+        major: f64 = MAJOR_RADIUS, minor: f64 = MINOR_RADIUS
+    }
+    Ehy {
+        base: DVec3 = BASE, height: DVec3 = HEIGHT, axis: DVec3 = MAJOR_AXIS,
+        major: f64 = MAJOR_RADIUS, minor: f64 = MINOR_RADIUS, asymptote: f64 = ASYMPTOTE
+    }
+    Eto {
+        centre: DVec3 = CENTRE, axis: DVec3 = AXIS, major: DVec3 = ("tube's major semi-axis", Vector),
+        ring_radius: f64 = RING_RADIUS, minor: f64 = ("tube's minor radius", Length)
+    }
+    /// Points, and then a radius.
+    Wire {}
+    Pipe {
+        point_count: usize = POINTS, radius: f64 = ("common radius", Length),
+        wall: f64 = ("common wall", Length), is_closed: bool = ("closed", Number)
+    }
 }
 
 const NAMES: [(&str, Kind); 34] = [
@@ -132,89 +203,6 @@ impl Kind {
             self,
             Rpp | Box | Raw | Arw | Rvw | Rec | Tec | EllG | Haf | Arb(_) | ArbFaces | Arbn | Ars
         )
-    }
-
-    /// The values that every body of the type starts with.
-    pub(super) fn head(self) -> &'static [(&'static str, Meaning)] {
-        const BASE: (&str, Meaning) = ("base centre", Point);
-        const CENTRE: (&str, Meaning) = ("centre", Point);
-        const HEIGHT: (&str, Meaning) = ("height vector", Vector);
-        const RADIUS: (&str, Meaning) = ("radius", Length);
-        const A: (&str, Meaning) = ("semi-axis A", Vector);
-        const B: (&str, Meaning) = ("semi-axis B", Vector);
-        const CORNER: (&str, Meaning) = ("corner", Point);
-        const APEX: (&str, Meaning) = ("apex to asymptotes", Length);
-        const BREADTH: (&str, Meaning) = ("breadth vector", Vector);
-        const MAJOR: (&str, Meaning) = ("major axis", Direction);
-        match self {
-            Self::Rpp => &[
-                ("least x", Number),
-                ("greatest x", Number),
-                ("least y", Number),
-                ("greatest y", Number),
-                ("least z", Number),
-                ("greatest z", Number),
-            ],
-            Self::Box => &[CORNER, ("edge A", Vector), ("edge B", Vector), ("edge C", Vector)],
-            Self::Raw | Self::Arw => {
-                &[CORNER, ("leg A", Vector), ("leg B", Vector), ("sweep C", Vector)]
-            }
-            Self::Rvw => &[
-                CORNER,
-                ("side", Length),
-                ("wedge angle", Number),
-                ("turn", Number),
-                ("height", Length),
-            ],
-            Self::Sph => &[CENTRE, RADIUS],
-            Self::Rcc => &[BASE, HEIGHT, RADIUS],
-            Self::Rec => &[BASE, HEIGHT, A, B],
-            Self::Trc => &[BASE, HEIGHT, ("base radius", Length), ("top radius", Length)],
-            Self::Tec => &[BASE, HEIGHT, A, B, ("base over top", Number)],
-            Self::Tgc => {
-                &[BASE, HEIGHT, A, B, ("top semi-axis C", Length), ("top semi-axis D", Length)]
-            }
-            Self::Ell => &[("first focus", Point), ("second focus", Point), ("major axis", Length)],
-            Self::Ell1 => &[CENTRE, A, RADIUS],
-            Self::EllG => &[CENTRE, A, B, ("semi-axis C", Vector)],
-            Self::Tor => {
-                &[CENTRE, ("axis", Direction), ("ring radius", Length), ("tube radius", Length)]
-            }
-            Self::Haf => &[("outward normal", Direction), ("constant", Number)],
-            Self::Arb(_) | Self::ArbFaces | Self::Wire => &[],
-            Self::Arbn => &[
-                ("points", Count),
-                ("planes by points", Count),
-                ("equations", Count),
-                ("planes by angles", Count),
-            ],
-            Self::Ars => &[("curves", Count), ("points a curve", Count)],
-            Self::Aqs => &[
-                ("points", Count),
-                ("tolerance", Length),
-                ("inside point", Point),
-                ("thickness by point", Count),
-            ],
-            Self::Rpc => &[BASE, HEIGHT, BREADTH, ("half width", Length)],
-            Self::Rhc => &[BASE, HEIGHT, BREADTH, ("half width", Length), APEX],
-            Self::Epa => &[BASE, HEIGHT, MAJOR, ("major radius", Length), ("minor radius", Length)],
-            Self::Ehy => {
-                &[BASE, HEIGHT, MAJOR, ("major radius", Length), ("minor radius", Length), APEX]
-            }
-            Self::Eto => &[
-                CENTRE,
-                ("axis", Direction),
-                ("tube's major semi-axis", Vector),
-                ("ring radius", Length),
-                ("tube's minor radius", Length),
-            ],
-            Self::Pipe => &[
-                ("points", Count),
-                ("common radius", Length),
-                ("common wall", Length),
-                ("closed", Number),
-            ],
-        }
     }
 
     /// The corners round each face of an ARB4 to ARB8, in the order that thicknesses are given in.

@@ -18,6 +18,7 @@ mod grips;
 mod kind;
 mod number;
 mod patch;
+mod primitive;
 mod printer;
 mod read;
 mod syntax;
@@ -39,7 +40,7 @@ pub use cards::Cards;
 pub use dialect::Dialect;
 pub use form::{Form, Meaning};
 pub use grips::Grip;
-pub use kind::Kind;
+pub use kind::{Kind, Primitive};
 pub use read::recognise;
 pub use write::write;
 pub use write_notes::check_copy;
@@ -87,6 +88,18 @@ pub struct Region {
     pub source: usize,
     /// False if it has an error, or uses something that has one. It then has no groups.
     pub is_whole: bool,
+    /// Set if a DP card made it as an exact image of another of the deck's regions.
+    pub copy_of: Option<RegionCopy>,
+}
+
+/// How a region is the image of another. Their groups and terms correspond in order.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct RegionCopy {
+    /// An earlier region, by its place in [`Deck::regions`], that is itself no copy. If the model has been stripped, its
+    /// first copy stands in for it.
+    pub original: usize,
+    /// From the original to the copy. It may reflect, scale or shear.
+    pub map: DAffine3,
 }
 
 /// The inside or the outside of a body, which is known by its place in [`Deck::bodies`].
@@ -196,15 +209,23 @@ impl Region {
         self.split_comment().0
     }
 
-    /// The last folder of a description that is a path, and what follows it. Otherwise the folder is empty.
-    pub fn folder_and_leaf(&self) -> (&str, &str) {
+    /// The folders of a description that is a path, outermost first, and what follows them.
+    pub fn folders_and_leaf(&self) -> (Vec<&str>, &str) {
         // A slash in a sentence or in a fraction makes no path.
         let is_path =
             |path: &str| !path.contains(' ') && !path.ends_with(|last: char| last.is_ascii_digit());
         match self.description().rsplit_once('/') {
-            Some((path, leaf)) if is_path(path) => (path.rsplit('/').next().unwrap_or(path), leaf),
-            _ => ("", self.description()),
+            Some((path, leaf)) if is_path(path) => {
+                (path.split('/').filter(|name| !name.is_empty()).collect(), leaf)
+            }
+            _ => (Vec::new(), self.description()),
         }
+    }
+
+    /// The last of those folders, which is empty if there are none, and what follows it.
+    pub fn folder_and_leaf(&self) -> (&str, &str) {
+        let (mut folders, leaf) = self.folders_and_leaf();
+        (folders.pop().unwrap_or_default(), leaf)
     }
 
     /// A comment may end in a colour, as `#rrggbb`.

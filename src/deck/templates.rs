@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::dialect::unit_field;
-use super::{Form, Kind};
+use super::{Form, Kind, Primitive};
 use crate::math::{Aabb, Unit};
 
 /// A BRITL deck with one region.
@@ -60,18 +60,14 @@ pub fn ars(rings: &[Vec<DVec3>]) -> Option<Form> {
     let tip = |ring: &[DVec3]| vec![ring.iter().sum::<DVec3>() / ring.len() as f64; ring.len()];
     let (bottom, top) = (tip(first), tip(last));
     let curves = std::iter::once(&bottom).chain(rings).chain([&top]);
-    let points =
-        curves.flat_map(|curve| curve.iter().chain(curve.first())).flat_map(DVec3::to_array);
-    let counts = [rings.len() as f64 + 2.0, first.len() as f64 + 1.0];
-    Some(Form { kind: Kind::Ars, values: counts.into_iter().chain(points).collect() }.cleaned())
+    let head = Primitive::Ars { curves: rings.len() + 2, curve_points: first.len() + 1 };
+    let points = curves.flat_map(|curve| curve.iter().chain(curve.first()));
+    Some(Form::from(head).with_points(points.copied()).cleaned())
 }
 
 /// An AQS through points, which is a plane if they lie within `tolerance` of one.
 pub fn aqs(points: &[DVec3], tolerance: f64, inside: DVec3) -> Form {
-    let head = [points.len() as f64, tolerance, inside.x, inside.y, inside.z, 0.0];
-    Form {
-        kind: Kind::Aqs,
-        values: head.into_iter().chain(points.iter().flat_map(DVec3::to_array)).collect(),
-    }
-    .cleaned()
+    let head =
+        Primitive::Aqs { point_count: points.len(), tolerance, inside, wall_by_point: false };
+    Form::from(head).with_points(points.iter().copied()).cleaned()
 }

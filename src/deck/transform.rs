@@ -3,7 +3,7 @@
 use glam::{DAffine3, DMat3, DVec3};
 
 use super::number::cleaned;
-use super::{Form, Kind, Meaning};
+use super::{Form, Kind, Meaning, Primitive};
 use crate::math::{Aabb, tolerance};
 
 /// The map that takes four points to four others. `None` if either four lie in one plane.
@@ -36,8 +36,11 @@ fn are_square(vectors: &[DVec3]) -> bool {
 }
 
 /// Turns conjugate semi-diameters of an ellipse or ellipsoid into its semi-axes, by Jacobi's rotations.
-fn make_principal(axes: &mut [DVec3]) {
-    let pairs = if axes.len() == 2 { &[(0, 1)][..] } else { &[(0, 1), (0, 2), (1, 2)] };
+fn principal_axes<const N: usize>(mut axes: [DVec3; N]) -> [DVec3; N] {
+    if are_square(&axes) {
+        return axes;
+    }
+    let pairs = if N == 2 { &[(0, 1)][..] } else { &[(0, 1), (0, 2), (1, 2)] };
     for _ in 0..12 {
         for &(i, j) in pairs {
             let (a, b) = (axes[i], axes[j]);
@@ -46,6 +49,7 @@ fn make_principal(axes: &mut [DVec3]) {
             (axes[i], axes[j]) = (cosine * a + sine * b, cosine * b - sine * a);
         }
     }
+    axes
 }
 
 impl Form {
@@ -58,27 +62,19 @@ impl Form {
         });
         let mut image = match self.kind {
             Kind::Rpp if keeps_axes => {
-                let corners = self.rpp_corners().map(|corner| map.transform_point3(corner));
+                let corners = self.rpp_corners()?.map(|corner| map.transform_point3(corner));
                 Self::block(&Aabb::from_points(corners))
             }
             Kind::Rpp | Kind::Rvw => return self.by_edges().mapped(map),
             Kind::Haf => {
                 let plane = self.haf_plane()?.transformed(map);
-                Self::new(Kind::Haf, &[plane.normal], &[-plane.offset])
+                Primitive::Haf { normal: plane.normal, constant: -plane.offset }.into()
             }
             Kind::Arbn => {
-                let planes = self.arbn_planes().ok()?;
-                let equations = planes
-                    .iter()
-                    .map(|plane| plane.transformed(map))
-                    .flat_map(|plane| plane.normal.extend(plane.offset).to_array());
-                Self {
-                    kind: Kind::Arbn,
-                    values: [0.0, 0.0, planes.len() as f64, 0.0]
-                        .into_iter()
-                        .chain(equations)
-                        .collect(),
-                }
+                let planes =
+                    self.arbn_planes().ok()?.into_iter().map(|plane| plane.transformed(map));
+                let equations = planes.map(|plane| plane.normal.extend(plane.offset).to_array());
+                Self::from_equations(None, &equations.collect::<Vec<_>>())
             }
             _ => {
                 let mut image = self.clone();
@@ -104,28 +100,22 @@ impl Form {
 
     /// Makes a body whose vectors have been sheared or scaled a body of its type again, if that can be done.
     fn mend_distortion(&mut self) -> Option<()> {
-        match self.kind {
-            Kind::Rpp
-            | Kind::Haf
-            | Kind::Arbn
-            | Kind::Arb(_)
-            | Kind::ArbFaces
-            | Kind::Arw
-            | Kind::Ars
-            | Kind::Aqs => {}
-            Kind::Box | Kind::Raw | Kind::Rec
-                if are_square(&[3, 6, 9].map(|start| self.vector(start))) => {}
-            Kind::EllG | Kind::Tec => {
-                let starts = if self.kind == Kind::Tec { &[6, 9][..] } else { &[3, 6, 9] };
-                let mut axes: Vec<DVec3> = starts.iter().map(|&start| self.vector(start)).collect();
-                if !are_square(&axes) {
-                    make_principal(&mut axes);
-                    starts.iter().zip(axes).for_each(|(&start, axis)| self.set_vector(start, axis));
-                }
+        use Primitive as P;
+        match self.primitive() {
+            P::Box { a, b, c, .. } | P::Raw { a, b, c, .. } | P::Rec { a, b, height: c, .. } => {
+                return are_square(&[a, b, c]).then_some(());
             }
-            _ => return None,
+            P::EllG { centre, a, b, c } => {
+                let [a, b, c] = principal_axes([a, b, c]);
+                *self = P::EllG { centre, a, b, c }.into();
+            }
+            P::Tec { base, height, a, b, ratio } => {
+                let [a, b] = principal_axes([a, b]);
+                *self = P::Tec { base, height, a, b, ratio }.into();
+            }
+            _ => {}
         }
-        Some(())
+        (self.kind.takes_any_map() || self.kind == Kind::Aqs).then_some(())
     }
 
     /// The image under a change of scale about a point, which every type can take.

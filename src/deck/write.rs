@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use super::dialect::unit_field;
 use super::printer::{Printer, Signed, field};
-use super::{Body, Deck, Dialect, Form, Ident, Kind, Region, Term, brlcad, codes};
+use super::{Body, Deck, Dialect, Form, Ident, Primitive, Region, Term, brlcad, codes};
 use crate::math::{Unit, tolerance};
 use crate::text::{Diagnostic, Severity, Span};
 
@@ -104,7 +104,7 @@ impl<'a> Contents<'a> {
         if self.bodies.last().is_none_or(|body| body.source.is_some()) {
             for normal in [DVec3::Z, DVec3::NEG_Z] {
                 last += 1;
-                let form = Cow::Owned(Form::new(Kind::Haf, &[normal], &[0.0]));
+                let form = Cow::Owned(Primitive::Haf { normal, constant: 0.0 }.into());
                 self.bodies.push(OutputBody { number: last, form, source: None });
             }
         }

@@ -10,7 +10,7 @@ use super::Expansion;
 use super::regions::Failure;
 use crate::deck::cards::{Reference, Target};
 use crate::deck::transform::{four_point_map, is_rigid, stretch};
-use crate::deck::{Body, Region, Term, codes};
+use crate::deck::{Body, Region, RegionCopy, Term, codes};
 use crate::math::tolerance;
 use crate::text::Span;
 
@@ -46,7 +46,7 @@ impl Expansion<'_> {
         for Term { body, .. } in terms {
             if let Entry::Vacant(place) = copies.entry(body) {
                 self.take_room(self.bodies[body].form.values.len() / 4, source)?;
-                let copy = self.copy_of(&self.bodies[body], &map, source)?;
+                let copy = self.copy_body(&self.bodies[body], &map, source)?;
                 place.insert(self.bodies.len());
                 self.bodies.push(copy);
             }
@@ -68,12 +68,21 @@ impl Expansion<'_> {
             let groups = model.groups.iter().map(|group| {
                 group.iter().map(|term| Term { body: copies[&term.body], ..*term }).collect()
             });
+            // Under a map that is only nearly rigid a round body keeps its radius, and so is not quite the image.
+            let is_image = stretch(map.matrix3) < tolerance::EXACT_COPY
+                || model.terms().all(|term| self.bodies[term.body].form.kind.takes_any_map());
+            let copy_of = (is_image && model.is_whole).then(|| match model.copy_of {
+                Some(copy) => RegionCopy { map: map * copy.map, ..copy },
+                None => RegionCopy { original, map },
+            });
+            let index = self.regions.len();
             self.add_region(source, model.is_whole.then(|| groups.collect()), Some(original));
+            self.regions[index].copy_of = copy_of;
         }
         Ok(())
     }
 
-    fn copy_of(&self, model: &Body, map: &DAffine3, source: usize) -> Result<Body, Failure> {
+    fn copy_body(&self, model: &Body, map: &DAffine3, source: usize) -> Result<Body, Failure> {
         let name =
             || format!("{} {}", model.form.kind.name(), self.cards.bodies[model.source].name);
         let form = model.form.mapped(map).ok_or_else(|| {
@@ -97,6 +106,23 @@ impl Expansion<'_> {
             placement: *map * model.placement,
             solid: Some(Arc::new(solid)),
         })
+    }
+
+    /// Drops the regions that are to be stripped. The first that is left of a model and its copies becomes their original.
+    pub(super) fn strip(&mut self, stripped: &[bool]) {
+        let mut firsts = FxHashMap::<usize, (usize, DAffine3)>::default();
+        let regions = std::mem::take(&mut self.regions).into_iter().enumerate();
+        for (index, mut region) in regions.filter(|(index, _)| !stripped[*index]) {
+            let (model, map) = region
+                .copy_of
+                .map_or((index, DAffine3::IDENTITY), |copy| (copy.original, copy.map));
+            let place = self.regions.len();
+            let &mut (original, to_model) =
+                firsts.entry(model).or_insert_with(|| (place, map.inverse()));
+            region.copy_of =
+                (original != place).then(|| RegionCopy { original, map: map * to_model });
+            self.regions.push(region);
+        }
     }
 
     fn copy_error(&self, source: usize, message: String, help: &str) -> Failure {

@@ -114,8 +114,7 @@ impl Expansion<'_> {
                 number.to_string()
             }
         };
-        let mut stripped = stripped.iter();
-        self.regions.retain(|_| stripped.next() != Some(&true));
+        self.strip(stripped);
         let mut old: Vec<_> = std::mem::take(&mut self.bodies).into_iter().map(Some).collect();
         let mut places = vec![0; old.len()];
         for (region, number) in self.regions.iter_mut().zip(cards.first_numbers.region..) {

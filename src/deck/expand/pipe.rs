@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use crate::deck::geometry::Fault;
-use crate::deck::{Form, Kind, Meaning, codes};
+use crate::deck::{Form, Kind, Primitive, codes};
 use crate::math::tolerance;
 
 /// One section or bend.
@@ -72,10 +72,10 @@ pub fn pieces(form: &Form, is_thick: bool, doubts: &mut Vec<Fault>) -> Result<Ve
                 from,
             );
         }
-        let mut add = |outer: Form, inner: Form| {
+        let mut add = |outer: Primitive, inner: Primitive| {
             pieces.push(Piece {
-                outer: outer.cleaned(),
-                inner: is_thick.then(|| inner.cleaned()),
+                outer: Form::from(outer).cleaned(),
+                inner: is_thick.then(|| Form::from(inner).cleaned()),
                 card: from.card,
             })
         };
@@ -103,12 +103,15 @@ pub fn pieces(form: &Form, is_thick: bool, doubts: &mut Vec<Fault>) -> Result<Ve
             }
         }
         if has_sphere {
-            let sphere = |wall: f64| Form::new(Kind::Sph, &[from.point], &[from.radius - wall]);
+            let sphere =
+                |wall: f64| Primitive::Sph { centre: from.point, radius: from.radius - wall };
             add(sphere(0.0), sphere(from.wall.max(before.wall)));
         }
-        let section = |wall: f64| match [from.radius - wall, to.radius - wall] {
-            [base, top] if base == top => Form::new(Kind::Rcc, &[from.point, height], &[base]),
-            radii => Form::new(Kind::Trc, &[from.point, height], &radii),
+        let section = |wall: f64| match (from.point, from.radius - wall, to.radius - wall) {
+            (base, radius, top) if radius == top => Primitive::Rcc { base, height, radius },
+            (base, base_radius, top_radius) => {
+                Primitive::Trc { base, height, base_radius, top_radius }
+            }
         };
         add(section(0.0), section(across));
     }
@@ -117,52 +120,62 @@ pub fn pieces(form: &Form, is_thick: bool, doubts: &mut Vec<Fault>) -> Result<Ve
 
 /// A radius or wall on a pipe's cards that has no effect.
 pub fn unused_value(form: &Form, is_thick: bool) -> Option<Fault> {
-    let common = |name| form.parameters().find(|parameter| parameter.name() == name);
-    let mut lengths = form.parameters().filter(|parameter| parameter.meaning == Meaning::Length);
-    lengths.find_map(|parameter| {
-        let (name, value) = (parameter.name(), form.values[parameter.start]);
-        let is_wall = name.contains("wall");
-        let common =
-            form.values[common(if is_wall { "common wall" } else { "common radius" })?.start];
-        let (message, help) = if value != 0.0 && is_wall && !is_thick {
-            (
-                "has a wall but is not thick, so it is solid".into(),
+    let Primitive::Pipe { radius, wall, .. } = form.primitive() else { return None };
+    let overrides = |common: f64, given: f64| common != 0.0 && given != 0.0 && common != given;
+    let (message, help, point) = written_points(form).find_map(|point| {
+        if !is_thick && (wall != 0.0 || point.wall != 0.0) {
+            Some((
+                "has a wall but is not thick, so it is solid",
                 "put T in column 10 to make it hollow",
-            )
-        } else if value != 0.0 && common != 0.0 && value != common {
-            (
-                format!("takes the value on its lead card in place of {name}"),
-                "make that zero to give each point its own",
-            )
+                point,
+            ))
         } else {
-            return None;
-        };
-        Some(Fault { code: codes::WALL, ..Fault::new(message, help, parameter.values()) })
-    })
+            let (message, help) = (
+                "takes its lead card's radius and wall in place of this point's",
+                "make those zero to give each point its own",
+            );
+            (overrides(radius, point.radius) || overrides(wall, point.wall))
+                .then_some((message, help, point))
+        }
+    })?;
+    let values = if !is_thick && wall != 0.0 { 0..0 } else { point.start..point.start + 5 };
+    Some(Fault { code: codes::WALL, ..Fault::new(message, help, values) })
+}
+
+/// A pipe's points as their own cards have them.
+fn written_points(form: &Form) -> impl Iterator<Item = Station> {
+    let head = Form::head_length(Kind::Pipe);
+    form.values[head..].as_chunks().0.iter().enumerate().map(
+        move |(index, &[x, y, z, radius, wall])| Station {
+            point: DVec3::new(x, y, z),
+            radius,
+            wall,
+            start: head + 5 * index,
+            card: index + 1,
+        },
+    )
 }
 
 /// The points, and whether the last joins the first.
 fn stations(form: &Form) -> (Vec<Station>, bool) {
-    let values = &form.values;
-    if form.kind == Kind::Wire {
+    let Primitive::Pipe { radius, wall, is_closed, .. } = form.primitive() else {
+        let radius = form.values[form.points_end()];
         let station = |(index, point)| Station {
             point,
-            radius: values[values.len() - 1],
+            radius,
             wall: 0.0,
             start: 3 * index,
             card: index / 2,
         };
         return (form.points().into_iter().enumerate().map(station).collect(), false);
-    }
-    let common_or = |common: f64, own: f64| if common != 0.0 { common } else { own };
-    let station = |index: usize| {
-        let start = 4 + 5 * index;
-        let (radius, wall) =
-            (common_or(values[1], values[start + 3]), common_or(values[2], values[start + 4]));
-        Station { point: form.vector(start), radius, wall, start, card: index + 1 }
     };
-    let (mut stations, is_closed): (Vec<Station>, _) =
-        ((0..form.count(0)).map(station).collect(), values[3] != 0.0);
+    let common_or = |common: f64, given: f64| if common != 0.0 { common } else { given };
+    let station = |point: Station| Station {
+        radius: common_or(radius, point.radius),
+        wall: common_or(wall, point.wall),
+        ..point
+    };
+    let mut stations: Vec<Station> = written_points(form).map(station).collect();
     // A closed pipe may or may not repeat its first point.
     let first = stations[0].point;
     stations.pop_if(|last| is_closed && last.point == first);

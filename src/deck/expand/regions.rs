@@ -65,6 +65,7 @@ impl Expansion<'_> {
             ident: None,
             comment: entry.comment.clone(),
             source,
+            copy_of: None,
         });
     }
 

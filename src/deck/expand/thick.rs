@@ -3,7 +3,7 @@
 use glam::{DMat3, DVec3};
 
 use crate::deck::geometry::Fault;
-use crate::deck::{Form, Kind};
+use crate::deck::{Form, Kind, Primitive};
 use crate::math::{Aabb, Plane, tolerance};
 use crate::solid::shapes::{face_plane, face_points};
 
@@ -54,113 +54,154 @@ fn shortened(vector: DVec3, by: f64) -> Option<DVec3> {
 }
 
 fn shrunk(outer: &Form, walls: &[f64]) -> Option<Form> {
-    let (kind, values, vector) =
-        (outer.kind, &outer.values, |index: usize| outer.vector(3 * index));
-    let less = |length: f64, wall: f64| Some(length - wall).filter(|&left| left > 0.0);
-    Some(match kind {
-        Kind::Box | Kind::Raw => {
-            let corner = vector(0)
-                + (0..3).map(|edge| walls[2 * edge] * vector(edge + 1).normalize()).sum::<DVec3>();
-            let edge =
-                |edge: usize| shortened(vector(edge + 1), walls[2 * edge] + walls[2 * edge + 1]);
-            if kind == Kind::Box {
-                return Some(Form::new(kind, &[corner, edge(0)?, edge(1)?, edge(2)?], &[]));
-            }
-            let (a, b) = (vector(1).length(), vector(2).length());
-            let share = less(
-                1.0,
-                walls[0] / a + walls[2] / b + walls[1].max(walls[3]) * a.hypot(b) / (a * b),
-            )?;
-            Form::new(kind, &[corner, share * vector(1), share * vector(2), edge(2)?], &[])
+    let less = |length: f64| Some(length - walls[0]).filter(|&left| left > 0.0);
+    let semi_axis = |axis| shortened(axis, walls[0]);
+    // A box or wedge has a wall at the start and at the end of each edge.
+    let moved = |corner: DVec3, edges: [DVec3; 3]| {
+        corner + (0..3).map(|edge| walls[2 * edge] * edges[edge].normalize()).sum::<DVec3>()
+    };
+    let edge = |rank: usize, edge| shortened(edge, walls[2 * rank] + walls[2 * rank + 1]);
+    use Primitive as P;
+    let inner = match outer.primitive() {
+        P::Box { corner, a, b, c } => P::Box {
+            corner: moved(corner, [a, b, c]),
+            a: edge(0, a)?,
+            b: edge(1, b)?,
+            c: edge(2, c)?,
+        },
+        P::Raw { corner, a, b, c } => {
+            let (x, y) = (a.length(), b.length());
+            let lost = walls[0] / x + walls[2] / y + walls[1].max(walls[3]) * x.hypot(y) / (x * y);
+            let scale = Some(1.0 - lost).filter(|&scale| scale > 0.0)?;
+            P::Raw { corner: moved(corner, [a, b, c]), a: scale * a, b: scale * b, c: edge(2, c)? }
         }
-        Kind::Sph => Form::new(kind, &[vector(0)], &[less(values[3], walls[0])?]),
-        Kind::Tor => {
-            Form::new(kind, &[vector(0), vector(1)], &[values[6], less(values[7], walls[0])?])
+        P::Sph { centre, radius } => P::Sph { centre, radius: less(radius)? },
+        P::Tor { centre, axis, ring_radius, tube_radius } => {
+            P::Tor { centre, axis, ring_radius, tube_radius: less(tube_radius)? }
         }
-        Kind::Haf => Form::new(kind, &[vector(0)], &[values[3] + walls[0] * vector(0).length()]),
-        Kind::Ell1 => Form::new(
-            kind,
-            &[vector(0), shortened(vector(1), walls[0])?],
-            &[less(values[6], walls[0])?],
-        ),
-        Kind::EllG => {
-            let axis = |index| shortened(vector(index), walls[0]);
-            Form::new(kind, &[vector(0), axis(1)?, axis(2)?, axis(3)?], &[])
+        P::Haf { normal, constant } => {
+            P::Haf { normal, constant: constant + walls[0] * normal.length() }
         }
-        Kind::Ell => {
-            let inner = shrunk(&outer.without_foci(), walls)?;
-            let (centre, axis) = (inner.vector(0), inner.vector(3));
-            let focus = axis.normalize()
-                * (axis.length_squared() - inner.values[6].powi(2)).max(0.0).sqrt();
-            Form::new(kind, &[centre - focus, centre + focus], &[2.0 * axis.length()])
+        P::Ell1 { centre, axis, radius } => {
+            P::Ell1 { centre, axis: semi_axis(axis)?, radius: less(radius)? }
         }
-        Kind::Rcc | Kind::Rec | Kind::Trc | Kind::Tec | Kind::Tgc => shrunk_cone(outer, walls)?,
-        Kind::Arb(_) | Kind::ArbFaces => shrunk_arb(outer, walls)?,
-        Kind::Aqs => {
-            let (fit, mut inner) = (outer.fit().ok()?, outer.clone());
-            for (index, point) in outer.points().into_iter().enumerate() {
-                let wall = Some(walls[index % walls.len()]).filter(|&wall| fit.can_offset(wall))?;
-                inner.set_vector(6 + 3 * index, point - wall * fit.normal(point));
-            }
-            let deepest = walls.iter().copied().fold(0.0, f64::max);
-            let middle = outer.points().iter().sum::<DVec3>() / values[0];
-            inner.set_vector(2, outer.vector(2) - deepest * fit.normal(middle));
-            inner.values[5] = 0.0;
-            inner
+        P::EllG { centre, a, b, c } => {
+            P::EllG { centre, a: semi_axis(a)?, b: semi_axis(b)?, c: semi_axis(c)? }
         }
-        _ => return None,
-    })
+        P::Ell { .. } => {
+            let P::Ell1 { centre, axis, radius } =
+                shrunk(&outer.without_foci(), walls)?.primitive()
+            else {
+                return None;
+            };
+            let focus = axis.normalize() * (axis.length_squared() - radius.powi(2)).max(0.0).sqrt();
+            P::Ell { first: centre - focus, second: centre + focus, length: 2.0 * axis.length() }
+        }
+        P::Arb { .. } | P::ArbFaces {} => return shrunk_arb(outer, walls),
+        P::Aqs { point_count, tolerance, inside, .. } => {
+            let (fit, points) = (outer.fit().ok()?, outer.points());
+            let deepest = Some(walls.iter().copied().fold(0.0, f64::max))
+                .filter(|&wall| fit.can_offset(wall))?;
+            let inside =
+                inside - deepest * fit.normal(points.iter().sum::<DVec3>() / point_count as f64);
+            let moved = points
+                .iter()
+                .zip(walls.iter().cycle())
+                .map(|(&point, &wall)| point - wall * fit.normal(point));
+            let head = P::Aqs { point_count, tolerance, inside, wall_by_point: false };
+            return Some(Form::from(head).with_points(moved));
+        }
+        _ => shrunk_cone(outer.kind, Frustum::of(outer)?, walls)?,
+    };
+    Some(inner.into())
 }
 
-fn shrunk_cone(outer: &Form, walls: &[f64]) -> Option<Form> {
-    let (kind, values, height) = (outer.kind, &outer.values, outer.vector(3));
-    let is_round = matches!(kind, Kind::Rcc | Kind::Trc);
-    let axes = if is_round { [DVec3::ZERO; 2] } else { [outer.vector(6), outer.vector(9)] };
-    let rise = if is_round {
-        height.length()
-    } else {
-        height.dot(axes[0].cross(axes[1]).normalize()).abs()
+/// Any of the cylinders and cones.
+pub struct Frustum {
+    pub base: DVec3,
+    pub height: DVec3,
+    /// The directions of the semi-axes, of any length. A round body has none.
+    pub axes: Option<[DVec3; 2]>,
+    /// The lengths of the semi-axes, at the base and at the top.
+    pub radii: [[f64; 2]; 2],
+}
+
+impl Frustum {
+    pub fn of(form: &Form) -> Option<Self> {
+        let round = |base, height, ends: [f64; 2]| Self {
+            base,
+            height,
+            axes: None,
+            radii: ends.map(|radius| [radius; 2]),
+        };
+        let elliptic = |base, height, axes: [DVec3; 2], top| Self {
+            base,
+            height,
+            axes: Some(axes),
+            radii: [axes.map(DVec3::length), top],
+        };
+        use Primitive as P;
+        Some(match form.primitive() {
+            P::Rcc { base, height, radius } => round(base, height, [radius; 2]),
+            P::Trc { base, height, base_radius, top_radius } => {
+                round(base, height, [base_radius, top_radius])
+            }
+            P::Rec { base, height, a, b } => {
+                elliptic(base, height, [a, b], [a.length(), b.length()])
+            }
+            P::Tec { base, height, a, b, ratio } => {
+                elliptic(base, height, [a, b], [a.length() / ratio, b.length() / ratio])
+            }
+            P::Tgc { base, height, a, b, top_a, top_b } => {
+                elliptic(base, height, [a, b], [top_a, top_b])
+            }
+            _ => return None,
+        })
+    }
+}
+
+fn shrunk_cone(kind: Kind, outer: Frustum, walls: &[f64]) -> Option<Primitive> {
+    let (Frustum { height, axes, radii: [bottom, top], .. }, &[base_wall, top_wall, side_wall]) =
+        (&outer, walls)
+    else {
+        return None;
     };
-    let base = if is_round { [values[6]; 2] } else { axes.map(DVec3::length) };
-    let top = match kind {
-        Kind::Trc => [values[7]; 2],
-        Kind::Tec => base.map(|radius| radius / values[12]),
-        Kind::Tgc => [values[12], values[13]],
-        _ => base,
-    };
+    let rise = axes.map_or(height.length(), |[a, b]| height.dot(a.cross(b).normalize()).abs());
     // The side moves along its own normal, which leans with the taper.
-    let radius = |axis: usize, share: f64| {
-        let taper = top[axis] - base[axis];
-        base[axis] + share * taper - walls[2] * (taper / rise).hypot(1.0)
+    let radius = |axis: usize, fraction: f64| {
+        let taper = top[axis] - bottom[axis];
+        bottom[axis] + fraction * taper - side_wall * (taper / rise).hypot(1.0)
     };
-    let (mut from, mut to) = (walls[0] / rise, 1.0 - walls[1] / rise);
+    let (mut from, mut to) = (base_wall / rise, 1.0 - top_wall / rise);
     if kind == Kind::Trc && radius(0, from) * radius(0, to) < 0.0 {
         // The inner cone comes to its point before it reaches that end.
-        let apex = -radius(0, 0.0) / (top[0] - base[0]);
+        let apex = -radius(0, 0.0) / (top[0] - bottom[0]);
         if radius(0, from) < 0.0 { from = apex } else { to = apex }
     }
-    let [low, high] = [from, to].map(|share| [0, 1].map(|axis| radius(axis, share)));
-    if from >= to
-        || low
-            .into_iter()
-            .chain(high)
-            .any(|radius| radius < -tolerance::BODY_ARITHMETIC * base[0].max(top[0]))
-    {
+    let [low, high] = [from, to].map(|fraction| [0, 1].map(|axis| radius(axis, fraction)));
+    let least = -tolerance::BODY_ARITHMETIC * bottom[0].max(top[0]);
+    if from >= to || low.into_iter().chain(high).any(|radius| radius < least) {
         return None;
     }
-    let (start, height) = (outer.vector(0) + from * height, (to - from) * height);
-    let [a, b] = [0, 1].map(|axis| low[axis] * axes[axis].normalize_or_zero());
+    let (base, height) = (outer.base + from * *height, (to - from) * *height);
+    let [a, b] = [0, 1]
+        .map(|axis| axes.map_or(DVec3::ZERO, |axes| low[axis] * axes[axis].normalize_or_zero()));
     Some(match kind {
-        Kind::Rcc => Form::new(kind, &[start, height], &low[..1]),
-        Kind::Trc => Form::new(kind, &[start, height], &[low[0].max(0.0), high[0].max(0.0)]),
-        Kind::Rec => Form::new(kind, &[start, height, a, b], &[]),
-        // One ratio must serve both axes. The greater leaves no wall thinner than was asked.
-        Kind::Tec => Form::new(
-            kind,
-            &[start, height, a, b],
-            &[Some((low[0] / high[0]).max(low[1] / high[1])).filter(|ratio| ratio.is_finite())?],
-        ),
-        _ => Form::new(kind, &[start, height, a, b], &high),
+        Kind::Rcc => Primitive::Rcc { base, height, radius: low[0] },
+        Kind::Trc => Primitive::Trc {
+            base,
+            height,
+            base_radius: low[0].max(0.0),
+            top_radius: high[0].max(0.0),
+        },
+        Kind::Rec => Primitive::Rec { base, height, a, b },
+        Kind::Tec => {
+            // One ratio must serve both axes. The greater leaves no wall thinner than was asked.
+            let ratio =
+                Some((low[0] / high[0]).max(low[1] / high[1])).filter(|ratio| ratio.is_finite())?;
+            Primitive::Tec { base, height, a, b, ratio }
+        }
+        _ => Primitive::Tgc { base, height, a, b, top_a: high[0], top_b: high[1] },
     })
 }
 

@@ -1,7 +1,6 @@
 //! Thick bodies whose walls the report's rules do not make as thick as their cards say.
 
-use glam::DVec3;
-
+use super::thick::Frustum;
 use crate::deck::geometry::Fault;
 use crate::deck::{Form, Kind, codes};
 use crate::math::tolerance;
@@ -12,7 +11,7 @@ use crate::text::Decimal;
 pub fn uneven_wall(outer: &Form, inner: &Form, walls: &[f64]) -> Option<Fault> {
     let (found, help) = match outer.kind {
         Kind::Rec | Kind::Tec | Kind::Tgc => (
-            side_walls(outer, inner),
+            side_walls(&Frustum::of(outer)?, &Frustum::of(inner)?)?,
             "the wall comes off the semi-axes in the plane of the base, and a TEC keeps one ratio; \
              subtract a second body to set it exactly",
         ),
@@ -33,30 +32,19 @@ pub fn uneven_wall(outer: &Form, inner: &Form, walls: &[f64]) -> Option<Fault> {
 }
 
 /// The side wall's number, with its thickness along the normal at both ends of each semi-axis of the inner body.
-fn side_walls(outer: &Form, inner: &Form) -> Vec<(usize, f64)> {
-    let (base, height, [a, b]) =
-        (outer.vector(0), outer.vector(3), [6, 9].map(|at| outer.vector(at)));
-    let top = |form: &Form| match form.kind {
-        Kind::Tec => [6, 9].map(|at| form.vector(at) / form.values[12]),
-        Kind::Tgc => {
-            [0, 1].map(|axis| form.vector(6 + 3 * axis).normalize() * form.values[12 + axis])
-        }
-        _ => [6, 9].map(|at| form.vector(at)),
-    };
-    let ends = [
-        (inner.vector(0), [6, 9].map(|at| inner.vector(at))),
-        (inner.vector(0) + inner.vector(3), top(inner)),
-    ];
-    let mut found = Vec::new();
+fn side_walls(outer: &Frustum, inner: &Frustum) -> Option<Vec<(usize, f64)>> {
+    let (axes, mut found) = (outer.axes?.map(|axis| axis.normalize()), Vec::new());
     for (axis, sign) in [(0, 1.0), (0, -1.0), (1, 1.0), (1, -1.0)] {
-        let (foot, head): (DVec3, DVec3) =
-            (base + sign * [a, b][axis], base + height + sign * top(outer)[axis]);
-        let normal = (head - foot).cross([b, a][axis]).normalize();
-        found.extend(
-            ends.map(|(centre, axes)| (2, (centre + sign * axes[axis] - foot).dot(normal).abs())),
-        );
+        let rim = |body: &Frustum| {
+            [0, 1].map(|end| {
+                body.base + end as f64 * body.height + sign * body.radii[end][axis] * axes[axis]
+            })
+        };
+        let [foot, head] = rim(outer);
+        let normal = (head - foot).cross(axes[1 - axis]).normalize();
+        found.extend(rim(inner).map(|point| (2, (point - foot).dot(normal).abs())));
     }
-    found
+    Some(found)
 }
 
 /// Each face's number, with the depth below it of each of its inner corners.

@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
+use glam::DVec3;
+
 use super::{Reader, parse_integer, straddle};
 use crate::deck::cards::Role;
 use crate::deck::dialect::{VALUES, value_columns};
 use crate::deck::form::{Row, rows_of};
 use crate::deck::number::real_field;
-use crate::deck::{Dialect, Form, Kind, Meaning, codes};
+use crate::deck::{Dialect, Form, Kind, Meaning, Primitive, codes};
 use crate::text::{Card, Diagnostic, TextEdit, limits, parse_real};
 
 /// An ARB's face codes come after its four cards of corners.
@@ -20,7 +22,7 @@ impl Reader<'_> {
             let field = lead.field(columns.clone());
             let count =
                 parse_integer(field).filter(|count| (least as i64..=most as i64).contains(count));
-            count.map(|count| count as f64).ok_or_else(|| {
+            count.map(|count| count as usize).ok_or_else(|| {
                 let help =
                     format!("this field says how many points or planes the {} has", kind.name());
                 codes::BAD_NUMBER
@@ -30,26 +32,34 @@ impl Reader<'_> {
             })
         };
         let (pieces, field) = (limits::BODY_PIECES, value_columns);
-        let values = match kind {
+        Ok(match kind {
             Kind::Ars => {
                 let curves = count(field(0), 2, limits::BODY_POINTS / 3)?;
-                vec![curves, count(field(1), 3, limits::BODY_POINTS / curves as usize)?]
+                Primitive::Ars {
+                    curves,
+                    curve_points: count(field(1), 3, limits::BODY_POINTS / curves)?,
+                }
+                .into()
             }
             Kind::Aqs => {
-                let is_by_point = parse_real(lead.columns(field(5))).unwrap_or(0.0);
-                vec![count(field(0), 3, limits::BODY_POINTS)?, 0.0, 0.0, 0.0, 0.0, is_by_point]
+                let point_count = count(field(0), 3, limits::BODY_POINTS)?;
+                let wall_by_point =
+                    parse_real(lead.columns(field(5))).is_ok_and(|flag| flag != 0.0);
+                Primitive::Aqs { point_count, tolerance: 0.0, inside: DVec3::ZERO, wall_by_point }
+                    .into()
             }
-            Kind::Pipe => vec![count(field(0), 2, pieces)?],
+            Kind::Pipe => Form::new(kind, &[], &[count(field(0), 2, pieces)? as f64]),
             Kind::Arbn => {
-                (0..4).map(|index| count(field(index), 0, pieces)).collect::<Result<_, _>>()?
+                let counts =
+                    (0..4).map(|index| count(field(index), 0, pieces).map(|count| count as f64));
+                Form { kind, values: counts.collect::<Result<_, _>>()? }
             }
             Kind::Wire => {
                 let points = count(self.dialect.body_type().start + 3..VALUES.start, 2, pieces)?;
-                vec![0.0; 3 * points as usize + 1]
+                Form::new(kind, &vec![DVec3::ZERO; points], &[0.0])
             }
-            _ => Vec::new(),
-        };
-        Ok(Form { kind, values })
+            _ => Form::new(kind, &[], &[]),
+        })
     }
 
     /// How many cards a body has, with those of its thicknesses.

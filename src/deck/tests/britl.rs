@@ -5,8 +5,8 @@ use std::f64::consts::PI;
 use glam::{DVec3, dvec3};
 
 use super::*;
-use crate::deck::Kind;
 use crate::deck::templates::template;
+use crate::deck::{Kind, RegionCopy};
 
 fn thick(kind: &str, values: &[f64], walls: &[f64]) -> String {
     cards(&format!("AAA{kind:<6}T"), values) + &cards("", walls)
@@ -354,4 +354,88 @@ fn generated_parts_lead_to_the_card_that_made_them() {
             .collect::<Vec<_>>(),
         [("ONE", 8), ("TWO", 9), ("3", 10)]
     );
+}
+
+/// Checks each copy against the image of its original, by the terms' bodies and by rays, and returns how many there are.
+#[track_caller]
+fn assert_copies_are_images(deck: &Deck) -> usize {
+    let (model, mut random, mut count) = (deck.model(), crate::testing::Random::new(9), 0);
+    for (index, region) in deck.regions.iter().enumerate() {
+        let Some(RegionCopy { original, map }) = region.copy_of else { continue };
+        assert!(original < index && deck.regions[original].copy_of.is_none());
+        let (bounds, mut hits) = (model.regions[original].bounds, 0);
+        for _ in 0..100 {
+            let point = bounds.centre() + random.point(0.5) * bounds.size();
+            let sides = |region: usize, point| {
+                let side =
+                    |body: usize| deck.bodies[body].solid.as_ref().unwrap().distance(point).0 < 0.0;
+                deck.regions[region]
+                    .terms()
+                    .map(|term| (term.inside, side(term.body)))
+                    .collect::<Vec<_>>()
+            };
+            assert_eq!(sides(index, map.transform_point3(point)), sides(original, point));
+            // Where a ray enters and leaves a region, in lengths of its direction.
+            let crossings = |region: usize, from: DVec3, along: DVec3| {
+                let hits = model.shoot(from, along).into_iter().filter(|hit| hit.region == region);
+                hits.flat_map(|hit| [hit.enter, hit.leave].map(|t| t / along.length()))
+                    .collect::<Vec<_>>()
+            };
+            let along = random.point(1.0).normalize();
+            let found = crossings(index, map.transform_point3(point), map.transform_vector3(along));
+            let expected = crossings(original, point, along);
+            assert_eq!(found.len(), expected.len());
+            assert!(
+                found.iter().zip(&expected).all(|(a, b)| (a - b).abs() < 1e-7 * bounds.diagonal())
+            );
+            hits += found.len();
+        }
+        assert!(hits > 0, "{}", region.name);
+        count += 1;
+    }
+    count
+}
+
+#[test]
+fn a_copy_is_the_image_of_a_region_that_is_no_copy() {
+    let bodies =
+        [cards("AAASPH", &[1.0, 2.0, 3.0, 1.0]), cards("BLKRPP", &[1.0, 2.0, 3.0, 5.0, 0.0, 4.0])];
+    let turn = |point: DVec3| {
+        dvec3(0.6 * point.x - 0.8 * point.y, 0.8 * point.x + 0.6 * point.y, 9.0 - point.z)
+    };
+    let regions = [
+        region("ONE", "AAA -BLK"),
+        region("TWO", "BLK"),
+        copies("C1", "ONE", 2, turn),
+        copies("C2", "C1", 2, |point| point + 20.0),
+        copies("C3", "ONE", 2, |point| point * dvec3(1.0002, 1.0, 1.0) - 20.0),
+        copies("C4", "C3", 1, turn),
+        region("REF", "C1"),
+    ];
+    let text = britl(&bodies, &regions);
+    let originals = |deck: &Deck| {
+        Vec::from_iter(deck.regions.iter().map(|region| Some(region.copy_of?.original)))
+    };
+    let deck = good(&text);
+    assert_eq!(
+        originals(&deck),
+        [None, None, Some(0), Some(1), Some(0), Some(1), None, Some(1), Some(6), None]
+    );
+    assert_eq!(assert_copies_are_images(&deck), 6);
+    let stripped = good(&(text + "MODST  ONE        10\n"));
+    assert_eq!(
+        originals(&stripped),
+        [None, None, Some(0), Some(1), Some(0), None, Some(0), Some(5), None]
+    );
+    assert_eq!(assert_copies_are_images(&stripped), 5);
+
+    let vehicle = good(include_str!("../../../assets/vehicle.britl"));
+    let made = vehicle
+        .regions
+        .iter()
+        .filter(|region| vehicle.cards.regions[region.source].name != region.name);
+    // Only the first wheel is no copy, since its model is stripped.
+    let first_wheel =
+        vehicle.regions.iter().filter(|region| vehicle.cards.regions[region.source].name == "WL1");
+    assert_eq!(assert_copies_are_images(&vehicle), made.count() - first_wheel.count());
 }

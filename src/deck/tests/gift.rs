@@ -1,8 +1,8 @@
 //! The dialects, files as people save them, writing, and the editor's view.
 
 use super::*;
-use crate::deck::Kind;
 use crate::deck::templates::NEW_DECK;
+use crate::deck::{Form, Kind, Primitive};
 use crate::math::Unit;
 use crate::text::{Position, Syntax};
 
@@ -196,4 +196,33 @@ fn a_patched_deck_is_what_a_whole_reading_gives() {
         }
     }
     assert!(patches > 200);
+}
+
+#[test]
+fn a_description_gives_its_folders_to_any_depth() {
+    for (description, folders, leaf) in [
+        ("/truck/cab/door/hinge #102030", &["truck", "cab", "door"][..], "hinge"),
+        ("top/plate", &["top"], "plate"),
+        ("a 3/4 bolt", &[], "a 3/4 bolt"),
+    ] {
+        let deck = good(&GIFT5.replace("top/plate", description));
+        assert_eq!(deck.regions[0].folders_and_leaf(), (folders.to_vec(), leaf));
+    }
+}
+
+#[test]
+fn the_named_fields_of_every_type_are_its_values_in_order() {
+    for kind in Kind::names().map(|name| Kind::parse(name, Dialect::Gift4).unwrap()) {
+        let values = (1..=Form::head_length(kind)).map(|value| value as f64).collect();
+        let form = Form { kind, values };
+        let mut expected = form.clone();
+        // Their last fields are flags.
+        if matches!(kind, Kind::Aqs | Kind::Pipe) {
+            *expected.values.last_mut().unwrap() = 1.0;
+        }
+        assert_eq!(Form::from(form.primitive()), expected);
+    }
+    let hole =
+        Primitive::Rcc { base: -5.0 * glam::DVec3::Z, height: 10.0 * glam::DVec3::Z, radius: 1.0 };
+    assert_eq!(good(GIFT5).bodies[1].form.primitive(), hole);
 }
