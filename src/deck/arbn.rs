@@ -4,18 +4,18 @@ use std::ops::Range;
 
 use glam::DVec3;
 
-use super::geometry::Fault;
-use super::{Form, Primitive};
+use super::geometry::BodyFault;
+use super::{BodyParameters, Primitive};
 use crate::math::{Aabb, Plane, tolerance};
 use crate::solid::shapes::Polytope;
 use crate::solid::view_direction;
 
-impl Form {
-    pub(super) fn arbn(&self) -> Result<Polytope, Fault> {
+impl BodyParameters {
+    pub(super) fn arbn(&self) -> Result<Polytope, BodyFault> {
         let planes = Some(self.arbn_planes()?).filter(|planes| !planes.is_empty());
         planes.and_then(Polytope::from_planes).ok_or_else(|| {
             let help = "check that each normal points outward";
-            Fault::new("has nothing inside all its planes", help, 0..0)
+            BodyFault::new("has nothing inside all its planes", help, 0..0)
         })
     }
 
@@ -51,7 +51,7 @@ impl Form {
     }
 
     /// The planes, with their normals outward.
-    pub(super) fn arbn_planes(&self) -> Result<Vec<Plane>, Fault> {
+    pub(super) fn arbn_planes(&self) -> Result<Vec<Plane>, BodyFault> {
         let points = self.points();
         // A negative number stands for the point's mirror image in y.
         let point = |index: usize| {
@@ -61,7 +61,7 @@ impl Form {
                 .filter(|_| number.fract() == 0.0);
             found.map(|&point| point * DVec3::new(1.0, number.signum(), 1.0)).ok_or_else(|| {
                 let help = "points are numbered from 1, in the order of their cards";
-                Fault::new(format!("has no point {number}"), help, index..index + 1)
+                BodyFault::new(format!("has no point {number}"), help, index..index + 1)
             })
         };
         let [triples, equations, angles] = self.arbn_sections();
@@ -91,8 +91,8 @@ impl Form {
         let is_inward = |plane: &Plane| !points.is_empty() && plane.distance(middle) > slack;
         let outward = |(plane, values): (Option<Plane>, _)| {
             let help = "its points must not lie on one line";
-            let plane =
-                plane.ok_or_else(|| Fault::new("has a plane with no direction", help, values))?;
+            let plane = plane
+                .ok_or_else(|| BodyFault::new("has a plane with no direction", help, values))?;
             Ok(if is_inward(&plane) { plane.flipped() } else { plane })
         };
         found.into_iter().map(outward).collect()

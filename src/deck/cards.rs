@@ -5,8 +5,8 @@ use std::ops::Range;
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
-use super::form::{Row, rows_of};
-use super::{Dialect, Form, Ident, Kind};
+use super::parameters::{CardRow, rows_of};
+use super::{BodyParameters, BodyType, Dialect, Ident};
 use crate::math::Unit;
 use crate::text::{Position, Span};
 
@@ -27,7 +27,7 @@ pub struct Cards {
     pub(super) body_names: FxHashMap<String, usize>,
     pub(super) region_names: FxHashMap<String, usize>,
     /// What each line of the text is.
-    pub(super) roles: Vec<Role>,
+    pub(super) roles: Vec<CardRole>,
     pub(super) count_line: Option<usize>,
     /// How many of the bodies are enclosing RPPs, which the count of bodies leaves out.
     pub(super) enclosures: usize,
@@ -64,7 +64,7 @@ pub(super) struct TableEnds {
 pub struct BodyCards {
     pub name: String,
     /// As far as it could be read. `None` if not even its type and counts could be.
-    pub form: Option<Form>,
+    pub params: Option<BodyParameters>,
     /// The thicknesses of a thick body.
     pub walls: Option<Vec<f64>>,
     /// Whether all its cards were there and could be read.
@@ -79,17 +79,17 @@ pub struct BodyCards {
 pub struct RegionCards {
     pub name: String,
     pub line: usize,
-    pub(super) content: Content,
+    pub(super) content: RegionContent,
     pub(super) comment: String,
     pub(super) is_whole: bool,
 }
 
 #[derive(Clone)]
-pub(super) enum Content {
-    Groups(Vec<Vec<Reference>>),
+pub(super) enum RegionContent {
+    Groups(Vec<Vec<CardReference>>),
     /// A DP card: the first of the regions to copy, how many, and four points before and after.
     Copies {
-        first: Reference,
+        first: CardReference,
         count: usize,
         pairs: Box<[[DVec3; 2]; 4]>,
     },
@@ -97,15 +97,15 @@ pub(super) enum Content {
 
 /// A signed name on a region card.
 #[derive(Clone, Debug)]
-pub(super) struct Reference {
+pub(super) struct CardReference {
     pub name: String,
-    pub target: Target,
+    pub target: ReferenceTarget,
     pub inside: bool,
     pub span: Span,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Target {
+pub(super) enum ReferenceTarget {
     /// A body, or in BRITL failing that a region.
     Whole,
     /// A thick body's wall.
@@ -127,7 +127,7 @@ pub(super) struct IdentCard {
 
 /// What a line is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Role {
+pub(super) enum CardRole {
     #[default]
     Other,
     Comment,
@@ -137,7 +137,7 @@ pub(super) enum Role {
     Body {
         body: u32,
         first: u32,
-        row: Row,
+        row: CardRow,
     },
     Region,
     CopyCount,
@@ -148,14 +148,14 @@ pub(super) enum Role {
 }
 
 impl BodyCards {
-    pub fn kind(&self) -> Option<Kind> {
-        self.form.as_ref().map(|form| form.kind)
+    pub fn kind(&self) -> Option<BodyType> {
+        self.params.as_ref().map(|params| params.kind)
     }
 
     /// The line and columns of each value, and then of each thickness.
     pub(super) fn slots(&self) -> impl Iterator<Item = (usize, Range<usize>)> {
         let walls = rows_of(self.walls.as_ref().map_or(0, Vec::len), 6);
-        let rows = self.form.iter().flat_map(Form::rows).chain(walls);
+        let rows = self.params.iter().flat_map(BodyParameters::rows).chain(walls);
         rows.zip(&self.lines)
             .flat_map(|(row, &line)| (0..row.count).map(move |index| (line, row.columns(index))))
     }
@@ -174,7 +174,7 @@ impl Cards {
     /// The entry of the body table that a line is a card of.
     pub fn body_at(&self, line: usize) -> Option<usize> {
         match self.roles.get(line)? {
-            Role::Body { body, .. } => Some(*body as usize),
+            CardRole::Body { body, .. } => Some(*body as usize),
             _ => None,
         }
     }
@@ -186,7 +186,7 @@ impl Cards {
     /// The line of each card of an entry of the region table that is not a DP.
     pub(super) fn region_lines(&self, region: usize) -> impl Iterator<Item = usize> {
         let end = self.regions.get(region + 1).map_or(self.table_ends.regions, |next| next.line);
-        (self.regions[region].line..end).filter(|&line| self.roles[line] == Role::Region)
+        (self.regions[region].line..end).filter(|&line| self.roles[line] == CardRole::Region)
     }
 
     pub(super) fn region_span(&self, region: usize) -> Span {

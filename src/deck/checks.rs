@@ -7,7 +7,7 @@ use glam::DVec3;
 use super::cards::BodyCards;
 use super::expand::meeting_point;
 use super::number::cleaned;
-use super::{Form, Meaning, Primitive, codes, edit};
+use super::{BodyParameters, Primitive, ValueRole, codes, edit};
 use crate::math::{Aabb, Plane, tolerance};
 use crate::solid::shapes::{face_plane, face_points, warp};
 use crate::text::{Decimal, Diagnostic, Severity, rounded};
@@ -16,18 +16,18 @@ use crate::text::{Decimal, Diagnostic, Severity, rounded};
 const MOST_BULGE: f64 = 0.14;
 
 /// The warning or note, if any, about a body whose values make a solid.
-pub fn check(body: &BodyCards, form: &Form) -> Option<Diagnostic> {
-    let check = Check { body, form };
+pub fn check(body: &BodyCards, params: &BodyParameters) -> Option<Diagnostic> {
+    let check = BodyCheck { body, params };
     use Primitive as P;
-    match form.primitive() {
-        P::Box { .. } | P::Raw { .. } | P::Rec { .. } | P::EllG { .. } => check.right_angles(&form.vector_starts()),
-        P::Rpc { .. } | P::Rhc { .. } | P::Epa { .. } | P::Ehy { .. } => check.right_angles(&form.vector_starts()),
+    match params.primitive() {
+        P::Box { .. } | P::Raw { .. } | P::Rec { .. } | P::EllG { .. } => check.right_angles(&params.vector_starts()),
+        P::Rpc { .. } | P::Rhc { .. } | P::Epa { .. } | P::Ehy { .. } => check.right_angles(&params.vector_starts()),
         // The height may lean.
-        P::Tec { .. } | P::Tgc { .. } => check.right_angles(&form.vector_starts()[1..]),
+        P::Tec { .. } | P::Tgc { .. } => check.right_angles(&params.vector_starts()[1..]),
         P::Arb { .. } | P::ArbFaces {} => check.warped_face().or_else(|| check.cutting_face()),
         P::Tor { ring_radius, tube_radius, .. } if tube_radius > ring_radius => Some(
             check
-                .warning("has a tube wider than its ring", form.values_of(Meaning::Length))
+                .warning("has a tube wider than its ring", params.values_of(ValueRole::Length))
                 .with_help("the ring's radius comes first; GIFT and BRL-CAD refuse this"),
         ),
         P::Ars { curve_points, .. } if check.has_open_end(curve_points) => {
@@ -40,15 +40,15 @@ pub fn check(body: &BodyCards, form: &Form) -> Option<Diagnostic> {
     }
 }
 
-struct Check<'a> {
+struct BodyCheck<'a> {
     body: &'a BodyCards,
-    form: &'a Form,
+    params: &'a BodyParameters,
 }
 
-impl Check<'_> {
+impl BodyCheck<'_> {
     fn warning(&self, message: &str, values: Range<usize>) -> Diagnostic {
         codes::DOUBTFUL_BODY
-            .warning(format!("{} {} {message}", self.form.kind.name(), self.body.name))
+            .warning(format!("{} {} {message}", self.params.kind.name(), self.body.name))
             .at(self.body.span(values))
     }
 
@@ -60,13 +60,13 @@ impl Check<'_> {
         start: usize,
         vector: DVec3,
     ) -> Diagnostic {
-        let mut form = self.form.clone();
-        form.set_vector(start, vector.map(|value| cleaned(value, vector.length())));
-        warning.with_fix(label, edit::set_values(self.body, &form.values))
+        let mut params = self.params.clone();
+        params.set_vector(start, vector.map(|value| cleaned(value, vector.length())));
+        warning.with_fix(label, edit::set_values(self.body, &params.values))
     }
 
     fn has_open_end(&self, curve_points: usize) -> bool {
-        let points = self.form.points();
+        let points = self.params.points();
         let mut curves = points.chunks(curve_points);
         [curves.next(), curves.next_back()]
             .into_iter()
@@ -77,7 +77,7 @@ impl Check<'_> {
     /// The vectors start at these values.
     fn right_angles(&self, starts: &[usize]) -> Option<Diagnostic> {
         let (vector, name) =
-            (|start| self.form.vector(start), |start| self.form.parameter_at(start).name());
+            (|start| self.params.vector(start), |start| self.params.named_value_at(start).name());
         let pairs = starts
             .iter()
             .flat_map(|&b| starts.iter().take_while(move |&&a| a < b).map(move |&a| [a, b]));
@@ -107,18 +107,19 @@ impl Check<'_> {
             ));
         };
         let others = starts.iter().filter(|&&start| start != culprit);
-        let square =
-            others.fold(vector(culprit), |square, &other| square.reject_from(vector(other)));
+        let perpendicular = others.fold(vector(culprit), |perpendicular, &other| {
+            perpendicular.reject_from(vector(other))
+        });
         Some(self.with_vector(
             self.warning(&message, culprit..culprit + 3),
             format!("Make the {} perpendicular", name(culprit)),
             culprit,
-            square,
+            perpendicular,
         ))
     }
 
     fn warped_face(&self) -> Option<Diagnostic> {
-        let (corners, faces) = (self.form.points(), self.form.faces());
+        let (corners, faces) = (self.params.points(), self.params.faces());
         let size = Aabb::from_points(corners.iter().copied()).diagonal();
         let [least, most] = tolerance::ARB_WARP_RANGE.map(|fraction| fraction * size);
         let allowed = (2.0 * tolerance::CARD_ROUNDING).min(most).max(least);
@@ -146,20 +147,20 @@ impl Check<'_> {
 
     /// Where the planes through the other corners of a corner's faces meet.
     fn right_place(&self, corner: usize) -> Option<DVec3> {
-        let corners = self.form.points();
+        let corners = self.params.points();
         let plane = |face: &[usize]| {
             let mut others = face.to_vec();
             others.retain(|&other| other != corner || face.len() == 3);
             face_plane(&face_points(&corners, &others))
         };
-        let faces = self.form.faces();
-        let own = faces.iter().filter(|face| face.contains(&corner));
-        meeting_point(&own.filter_map(|face| plane(face)).collect::<Vec<_>>())
+        let faces = self.params.faces();
+        let at_corner = faces.iter().filter(|face| face.contains(&corner));
+        meeting_point(&at_corner.filter_map(|face| plane(face)).collect::<Vec<_>>())
     }
 
     /// A face with corners well to both sides of it.
     fn cutting_face(&self) -> Option<Diagnostic> {
-        let (corners, faces) = (self.form.points(), self.form.faces());
+        let (corners, faces) = (self.params.points(), self.params.faces());
         let clear =
             tolerance::ARB_CONCAVITY * Aabb::from_points(corners.iter().copied()).diagonal();
         let cuts_through = |plane: Plane| {
@@ -174,7 +175,7 @@ impl Check<'_> {
     }
 
     fn fit(&self) -> Option<Diagnostic> {
-        let fit = self.form.fit().ok()?;
+        let fit = self.params.fit().ok()?;
         let surface = if fit.is_plane { "plane" } else { "paraboloid" };
         let [rms, worst] = [fit.rms_residual, fit.worst_residual]
             .map(|residual| Decimal::significant(rounded(residual, 9), 3));

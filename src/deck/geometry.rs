@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use glam::{DAffine3, DVec2, DVec3};
 
-use super::{Form, Kind, Meaning, Primitive, codes};
+use super::{BodyParameters, BodyType, Primitive, ValueRole, codes};
 use crate::math::tolerance::SHORTEST;
 use crate::math::{Aabb, Plane};
 use crate::solid::shapes::{Cone, Dome, Ellipsoid, Fit, Mesh, Polytope, Shape, Torus, square_axes};
@@ -14,7 +14,7 @@ use crate::text::Code;
 
 /// Why some values make no solid, or a doubtful one.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Fault {
+pub struct BodyFault {
     pub code: Code,
     /// What follows the body's type and name in a sentence: "has no volume".
     pub message: String,
@@ -23,18 +23,19 @@ pub struct Fault {
     pub values: Range<usize>,
 }
 
-impl Fault {
+impl BodyFault {
     pub fn new(message: impl Into<String>, help: impl Into<String>, values: Range<usize>) -> Self {
         Self { code: codes::BAD_BODY, message: message.into(), help: help.into(), values }
     }
 }
 
-impl Form {
+impl BodyParameters {
     /// The solid of a body of one of GIFT's own types.
-    pub fn solid(&self) -> Result<solid::Body, Fault> {
+    pub fn solid(&self) -> Result<solid::Body, BodyFault> {
         self.check_sizes()?;
-        let flat =
-            || Fault::new("has no volume", "its vectors or points must not lie in one plane", 0..0);
+        let flat = || {
+            BodyFault::new("has no volume", "its vectors or points must not lie in one plane", 0..0)
+        };
         let mut hasher = DefaultHasher::new();
         self.kind.hash(&mut hasher);
         self.values.iter().for_each(|value| (value + 0.0).to_bits().hash(&mut hasher));
@@ -42,17 +43,17 @@ impl Form {
     }
 
     /// An AQS's surface.
-    pub fn fit(&self) -> Result<Fit, Fault> {
+    pub fn fit(&self) -> Result<Fit, BodyFault> {
         let Primitive::Aqs { tolerance, inside, .. } = self.primitive() else {
-            return Err(Fault {
+            return Err(BodyFault {
                 code: codes::INTERNAL,
-                ..Fault::new("is no AQS", "report this", 0..0)
+                ..BodyFault::new("is no AQS", "report this", 0..0)
             });
         };
         Fit::new(&self.points(), tolerance, inside).map_err(|error| {
             let help =
                 "give six or more points spread over the patch, and an inside point clear of it";
-            Fault::new(format!("cannot be fitted: {error}"), help, 0..0)
+            BodyFault::new(format!("cannot be fitted: {error}"), help, 0..0)
         })
     }
 
@@ -95,11 +96,11 @@ impl Form {
         Some([DVec3::new(x_min, y_min, z_min), DVec3::new(x_max, y_max, z_max)])
     }
 
-    fn cuboid([min, max]: [DVec3; 2]) -> Result<Polytope, Fault> {
+    fn cuboid([min, max]: [DVec3; 2]) -> Result<Polytope, BodyFault> {
         let Some(axis) = (0..3).find(|&axis| max[axis] - min[axis] < SHORTEST) else {
             return Ok(Polytope::cuboid(&Aabb::new(min, max)));
         };
-        Err(Fault::new(
+        Err(BodyFault::new(
             format!("has a greatest {} that is not above its least", ["x", "y", "z"][axis]),
             "the order is least x, greatest x, least y, greatest y, least z, greatest z",
             2 * axis..2 * axis + 2,
@@ -107,14 +108,14 @@ impl Form {
     }
 
     /// The solid of an ARB that has a face card.
-    fn hull_of_faces(&self) -> Result<Option<Polytope>, Fault> {
+    fn hull_of_faces(&self) -> Result<Option<Polytope>, BodyFault> {
         let (faces, points) = (self.faces(), self.points());
         if faces.len() < 4 {
             let help = "its fifth card lists the corners round each face: 1234.";
-            return Err(Fault::new(
+            return Err(BodyFault::new(
                 "has fewer than four faces",
                 help,
-                self.values_of(Meaning::Count),
+                self.values_of(ValueRole::Count),
             ));
         }
         // A corner that no face names is only there to fill its card.
@@ -124,19 +125,19 @@ impl Form {
         Ok(Polytope::hull(corners.collect(), &faces.iter().map(AsRef::as_ref).collect::<Vec<_>>()))
     }
 
-    fn check_sizes(&self) -> Result<(), Fault> {
-        let may_be_zero = matches!(self.kind, Kind::Trc | Kind::Tgc | Kind::Aqs);
-        for parameter in self.parameters().take(self.kind.head().len()) {
+    fn check_sizes(&self) -> Result<(), BodyFault> {
+        let may_be_zero = matches!(self.kind, BodyType::Trc | BodyType::Tgc | BodyType::Aqs);
+        for parameter in self.named_values().take(self.kind.head().len()) {
             let value = self.values[parameter.start];
             let fault = |what: &str, help: &str| {
-                Err(Fault::new(
+                Err(BodyFault::new(
                     format!("has a {what} {}", parameter.name()),
                     help,
                     parameter.values(),
                 ))
             };
-            match parameter.meaning {
-                Meaning::Vector | Meaning::Direction
+            match parameter.role {
+                ValueRole::Vector | ValueRole::Direction
                     if self.vector(parameter.start).length() < SHORTEST =>
                 {
                     return fault(
@@ -144,10 +145,10 @@ impl Form {
                         "give the vector a length, and check that its values are in the right columns",
                     );
                 }
-                Meaning::Length if value < 0.0 => {
+                ValueRole::Length if value < 0.0 => {
                     return fault("negative", "make it greater than zero");
                 }
-                Meaning::Length if value < SHORTEST && !may_be_zero => {
+                ValueRole::Length if value < SHORTEST && !may_be_zero => {
                     return fault("zero", "make it greater than zero");
                 }
                 _ => {}
@@ -157,7 +158,7 @@ impl Form {
     }
 
     /// `None` if the values leave no volume.
-    fn shape(&self) -> Result<Option<Box<dyn Shape>>, Fault> {
+    fn shape(&self) -> Result<Option<Box<dyn Shape>>, BodyFault> {
         fn boxed(shape: Option<impl Shape + 'static>) -> Option<Box<dyn Shape>> {
             Some(Box::new(shape?))
         }
@@ -165,7 +166,7 @@ impl Form {
         let cone = |base, height, axes, top: DVec2| {
             boxed(Cone::new(base, height, axes, [DVec2::ONE, top]))
         };
-        let fault = |message, help, role| Err(Fault::new(message, help, self.values_of(role)));
+        let fault = |message, help, role| Err(BodyFault::new(message, help, self.values_of(role)));
         // A hyperbola's flare, which is zero for a parabola.
         let flare =
             |crown: DVec3, asymptote: f64| crown.length() / (crown.length() + 2.0 * asymptote);
@@ -185,12 +186,12 @@ impl Form {
                 let base = [v, v + a, v + a + b, v + b];
                 boxed(Polytope::hull(
                     [base, base.map(|corner| corner + c)].concat(),
-                    Kind::Arb(8).faces(),
+                    BodyType::Arb(8).faces(),
                 ))
             }
             P::Raw { corner: v, a, b, c } | P::Arw { corner: v, a, b, c } => {
                 let corners = vec![v, v + a, v + a + c, v + c, v + b, v + b + c];
-                boxed(Polytope::hull(corners, Kind::Arb(6).faces()))
+                boxed(Polytope::hull(corners, BodyType::Arb(6).faces()))
             }
             P::Rvw { .. } => self.by_edges().shape()?,
             P::Arb { .. } => boxed(Polytope::hull(self.points(), self.kind.faces())),
@@ -207,7 +208,7 @@ impl Form {
                 return fault(
                     message,
                     "the length is the whole major axis, not half of it",
-                    Meaning::Length,
+                    ValueRole::Length,
                 );
             }
             P::Ell { .. } => self.without_foci().shape()?,
@@ -226,7 +227,7 @@ impl Form {
                     return fault(
                         "has two zero radii",
                         "make one greater than zero",
-                        Meaning::Length,
+                        ValueRole::Length,
                     );
                 }
                 let ends = [base_radius, top_radius].map(|radius| DVec2::splat(radius / widest));
@@ -234,7 +235,7 @@ impl Form {
             }
             P::Tec { ratio, .. } if ratio < SHORTEST => {
                 let help = "it is the base's size over the top's";
-                return fault("has a ratio that is not above zero", help, Meaning::Number);
+                return fault("has a ratio that is not above zero", help, ValueRole::Number);
             }
             P::Tec { base, height, a, b, ratio } => {
                 cone(base, height, [a, b], DVec2::splat(ratio.recip()))

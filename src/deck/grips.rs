@@ -3,8 +3,8 @@
 use glam::DVec3;
 
 use super::expand::shrunk_arb;
-use super::form::Parameter;
-use super::{Form, Kind, Meaning, Primitive};
+use super::parameters::NamedValue;
+use super::{BodyParameters, BodyType, Primitive, ValueRole};
 use crate::math::Aabb;
 use crate::solid::shapes::{face_plane, face_points, square_axes};
 
@@ -15,11 +15,11 @@ pub struct Grip {
     pub position: DVec3,
     /// Of unit length, towards a larger body.
     pub direction: DVec3,
-    change: Change,
+    change: GripEffect,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Change {
+enum GripEffect {
     /// The value grows by this much for each unit that the grip slides.
     Value(usize, f64),
     /// The vector that starts at this value grows longer.
@@ -29,24 +29,24 @@ enum Change {
     Scale,
 }
 
-impl Form {
+impl BodyParameters {
     /// The middle of the body's box, or of its points if it has none.
     pub fn centre(&self) -> DVec3 {
-        let own = match self.kind {
-            Kind::Haf => {
+        let solid_bounds = match self.kind {
+            BodyType::Haf => {
                 return self.haf_plane().map_or(DVec3::ZERO, |plane| plane.project(DVec3::ZERO));
             }
             // These may have a million points, and their solids take long to make.
-            Kind::Ars | Kind::Aqs => None,
+            BodyType::Ars | BodyType::Aqs => None,
             _ => self.solid().ok().map(|solid| solid.bounds).filter(Aabb::is_finite),
         };
-        let bounds = own.unwrap_or_else(|| Aabb::from_points(self.places()));
+        let bounds = solid_bounds.unwrap_or_else(|| Aabb::from_points(self.places()));
         if bounds.is_empty() { DVec3::ZERO } else { bounds.centre() }
     }
 
     /// Every value that is a point.
     fn places(&self) -> impl Iterator<Item = DVec3> {
-        let points = self.parameters().filter(|one| one.meaning == Meaning::Point);
+        let points = self.named_values().filter(|one| one.role == ValueRole::Point);
         points.map(|one| self.vector(one.start))
     }
 
@@ -59,7 +59,7 @@ impl Form {
             let (position, normal) = (mean(&points), face_plane(&points)?.normal);
             let direction = normal * normal.dot(position - mean(&corners)).signum();
             let name = format!("face {}", index + 1);
-            Some(Grip { name, position, direction, change: Change::Face(index) })
+            Some(Grip { name, position, direction, change: GripEffect::Face(index) })
         };
         self.faces().iter().map(AsRef::as_ref).enumerate().map(grip).collect()
     }
@@ -69,33 +69,32 @@ impl Form {
         let grip = |name, position, direction: DVec3, change| {
             Some(Grip { name, position, direction: direction.try_normalize()?, change })
         };
-        let with_role =
-            |meaning| self.parameters().filter(move |parameter| parameter.meaning == meaning);
+        let with_role = |role| self.named_values().filter(move |parameter| parameter.role == role);
         // A grip at the tip of each vector, which `from` gives the tail of.
         let vectors = |from: &dyn Fn(DVec3) -> DVec3| {
-            let tip = |parameter: Parameter| {
+            let tip = |parameter: NamedValue| {
                 let vector = self.vector(parameter.start);
                 grip(
                     parameter.name(),
                     from(vector) + vector,
                     vector,
-                    Change::Vector(parameter.start),
+                    GripEffect::Vector(parameter.start),
                 )
             };
-            with_role(Meaning::Vector).map(tip).collect::<Vec<_>>()
+            with_role(ValueRole::Vector).map(tip).collect::<Vec<_>>()
         };
         // A grip for each radius, which is measured from a point along a direction.
         let radii = |places: &[(DVec3, DVec3)]| {
-            let rim = |(parameter, &(from, across)): (Parameter, &(DVec3, DVec3))| {
+            let rim = |(parameter, &(from, across)): (NamedValue, &(DVec3, DVec3))| {
                 let position = from + self.values[parameter.start] * across;
-                grip(parameter.name(), position, across, Change::Value(parameter.start, 1.0))
+                grip(parameter.name(), position, across, GripEffect::Value(parameter.start, 1.0))
             };
-            with_role(Meaning::Length).zip(places).map(rim).collect::<Vec<_>>()
+            with_role(ValueRole::Length).zip(places).map(rim).collect::<Vec<_>>()
         };
         let across = |axis: DVec3| square_axes(axis.normalize_or(DVec3::Z))[0];
         use Primitive as P;
         let grips = match self.primitive() {
-            P::Rpp { .. } => Vec::from_iter(self.parameters().map(|side| {
+            P::Rpp { .. } => Vec::from_iter(self.named_values().map(|side| {
                 let index = side.start;
                 let (sign, mut position) = (if index % 2 == 0 { -1.0 } else { 1.0 }, centre);
                 position[index / 2] = self.values[index];
@@ -103,7 +102,7 @@ impl Form {
                     side.name(),
                     position,
                     sign * DVec3::AXES[index / 2],
-                    Change::Value(index, sign),
+                    GripEffect::Value(index, sign),
                 )
             })),
             P::Box { .. } => vectors(&|edge| centre - 0.5 * edge),
@@ -129,7 +128,7 @@ impl Form {
             _ => {
                 let far =
                     self.places().max_by(|a, b| a.distance(centre).total_cmp(&b.distance(centre)));
-                vec![far.and_then(|far| grip("size".into(), far, far - centre, Change::Scale))]
+                vec![far.and_then(|far| grip("size".into(), far, far - centre, GripEffect::Scale))]
             }
         };
         grips.into_iter().flatten().collect()
@@ -140,16 +139,16 @@ impl Form {
         let factor = |length: f64| Some(1.0 + distance / length).filter(|&factor| factor > 0.0);
         let mut resized = self.clone();
         match grip.change {
-            Change::Value(index, rate) => resized.values[index] += rate * distance,
-            Change::Vector(start) => {
+            GripEffect::Value(index, rate) => resized.values[index] += rate * distance,
+            GripEffect::Vector(start) => {
                 resized.set_vector(start, factor(self.vector(start).length())? * self.vector(start))
             }
-            Change::Face(face) => {
+            GripEffect::Face(face) => {
                 let mut walls = [0.0; 6];
                 walls[face] = -distance;
                 resized = shrunk_arb(self, &walls)?;
             }
-            Change::Scale => {
+            GripEffect::Scale => {
                 return Some(
                     self.scaled(self.centre(), factor(grip.position.distance(self.centre()))?),
                 );
@@ -166,15 +165,18 @@ mod tests {
 
     #[test]
     fn every_grip_follows_the_hand_that_slides_it() {
-        for form in TEMPLATES.map(|kind| template(kind, DVec3::ONE, 4.0)) {
-            assert!(!form.grips().is_empty());
-            for (index, grip) in form.grips().iter().enumerate() {
-                let moved = form.resized(grip, 0.5).unwrap().grips()[index].position;
+        for params in TEMPLATES.map(|kind| template(kind, DVec3::ONE, 4.0)) {
+            assert!(!params.grips().is_empty());
+            for (index, grip) in params.grips().iter().enumerate() {
+                let moved = params.resized(grip, 0.5).unwrap().grips()[index].position;
                 let slid = (moved - grip.position).dot(grip.direction);
                 // A pyramid's apex follows only three of its four sides.
-                let is_right =
-                    if form.kind == Kind::Arb(5) { slid > 0.3 } else { (slid - 0.5).abs() < 1e-9 };
-                assert!(is_right, "{form:?}: {grip:?}");
+                let is_right = if params.kind == BodyType::Arb(5) {
+                    slid > 0.3
+                } else {
+                    (slid - 0.5).abs() < 1e-9
+                };
+                assert!(is_right, "{params:?}: {grip:?}");
             }
         }
     }

@@ -5,6 +5,7 @@
 //! `write` prints the result as a GIFT deck, and `edit` changes the text that it came from.
 
 mod arbn;
+mod body_type;
 mod brlcad;
 mod cards;
 mod checks;
@@ -12,11 +13,10 @@ pub mod codes;
 mod dialect;
 pub mod edit;
 mod expand;
-mod form;
 mod geometry;
 mod grips;
-mod kind;
 mod number;
+mod parameters;
 mod patch;
 mod primitive;
 mod printer;
@@ -36,30 +36,37 @@ use rayon::prelude::*;
 
 use crate::solid;
 use crate::text::Diagnostic;
+pub use body_type::{BodyType, Primitive};
 pub use cards::Cards;
 pub use dialect::Dialect;
-pub use form::{Form, Meaning};
 pub use grips::Grip;
-pub use kind::{Kind, Primitive};
+pub use parameters::{BodyParameters, ValueRole};
 pub use read::recognise;
 pub use write::write;
 pub use write_notes::check_copy;
 
+// The former names, until the other modules have taken up the new ones.
+#[cfg(test)]
+pub use BodyParameters as Form;
+#[cfg(any(test, feature = "gui"))]
+pub use BodyType as Kind;
+pub use DeckRegion as Region;
+
 /// A deck as GIFT would see it, and the cards that it came from.
 pub struct Deck {
     pub cards: Arc<Cards>,
-    pub bodies: Vec<Body>,
-    pub regions: Arc<[Region]>,
+    pub bodies: Vec<DeckBody>,
+    pub regions: Arc<[DeckRegion]>,
 }
 
 /// A body of one of GIFT's own types.
 #[derive(Clone)]
-pub struct Body {
+pub struct DeckBody {
     /// Its name on the cards, or else its number.
     pub name: String,
     /// Its number in a GIFT deck.
     pub number: usize,
-    pub form: Form,
+    pub params: BodyParameters,
     pub comment: String,
     /// The card that made it: its lead card, a thickness card, a pipe's point or a DP card.
     pub line: usize,
@@ -75,12 +82,12 @@ pub struct Body {
 
 /// A union of groups, each the intersection of its terms.
 #[derive(Clone, Debug)]
-pub struct Region {
+pub struct DeckRegion {
     /// Its name on the cards, or else its number.
     pub name: String,
     /// Its number in a GIFT deck.
     pub number: usize,
-    pub groups: Vec<Vec<Term>>,
+    pub groups: Vec<Vec<DeckTerm>>,
     pub ident: Option<Ident>,
     /// From its region card.
     pub comment: String,
@@ -104,7 +111,7 @@ pub struct RegionCopy {
 
 /// The inside or the outside of a body, which is known by its place in [`Deck::bodies`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Term {
+pub struct DeckTerm {
     pub body: usize,
     pub inside: bool,
 }
@@ -130,7 +137,7 @@ impl Deck {
 
     /// A region by its name, in either case, or else by its number or its label in a MORSE deck.
     pub fn find_region(&self, name: &str) -> Option<usize> {
-        let find = |test: &dyn Fn(&Region) -> bool| self.regions.iter().position(test);
+        let find = |test: &dyn Fn(&DeckRegion) -> bool| self.regions.iter().position(test);
         let (number, has_labels) = (name.parse(), self.cards.dialect == Dialect::Morse);
         find(&|region| region.name.eq_ignore_ascii_case(name))
             .or_else(|| find(&|region| number == Ok(region.number)))
@@ -148,16 +155,16 @@ impl Deck {
     }
 
     /// The line of the card that made a region.
-    pub fn line_of(&self, region: &Region) -> usize {
+    pub fn line_of(&self, region: &DeckRegion) -> usize {
         self.cards.regions[region.source].line
     }
 
     /// The regions as solids, in the same order and with their terms in the same order.
     pub fn model(&self) -> solid::Model {
-        let term = |term: &Term| {
+        let term = |term: &DeckTerm| {
             Some(solid::Term { body: self.bodies[term.body].solid.clone()?, inside: term.inside })
         };
-        let solid = |region: &Region| {
+        let solid = |region: &DeckRegion| {
             (
                 solid::Region::new(region.groups.iter().map(|group| group.iter().filter_map(term))),
                 region.is_air(),
@@ -167,7 +174,7 @@ impl Deck {
     }
 
     /// A group's terms in the source's words. In BRITL, whose expansion reorders them, those that are inside come first.
-    pub fn written_terms(&self, group: &[Term]) -> impl Iterator<Item = (Term, String)> {
+    pub fn written_terms(&self, group: &[DeckTerm]) -> impl Iterator<Item = (DeckTerm, String)> {
         let mut terms = group.to_vec();
         if self.cards.dialect == Dialect::Britl {
             terms.reverse();
@@ -182,24 +189,24 @@ impl Deck {
     }
 
     /// The body that best stands for a region: the first that it is inside, or else its first.
-    pub fn main_body(&self, region: &Region) -> Option<usize> {
+    pub fn main_body(&self, region: &DeckRegion) -> Option<usize> {
         let terms = self.written_terms(region.groups.first()?).map(|(term, _)| term);
         terms.min_by_key(|term| !term.inside).map(|term| term.body)
     }
 
     /// A term as a region card has it: "12" or "-12".
-    pub fn term_name(&self, term: Term) -> String {
+    pub fn term_name(&self, term: DeckTerm) -> String {
         format!("{}{}", if term.inside { "" } else { "-" }, self.bodies[term.body].name)
     }
 }
 
-impl Term {
+impl DeckTerm {
     pub fn opposite(self) -> Self {
         Self { inside: !self.inside, ..self }
     }
 }
 
-impl Region {
+impl DeckRegion {
     pub fn is_air(&self) -> bool {
         self.ident.as_ref().is_some_and(|ident| ident.air != 0)
     }
@@ -253,7 +260,7 @@ impl Region {
             .unwrap_or(&self.comment)
     }
 
-    pub fn terms(&self) -> impl Iterator<Item = Term> + Clone {
+    pub fn terms(&self) -> impl Iterator<Item = DeckTerm> + Clone {
         self.groups.iter().flatten().copied()
     }
 }

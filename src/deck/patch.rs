@@ -5,11 +5,11 @@ use std::sync::Arc;
 use super::cards::BodyCards;
 use super::dialect::VALUES;
 use super::read::{LARGEST, has_point, is_fortran_only, straddle};
-use super::{Deck, Dialect, Form, Kind, Meaning, checks};
+use super::{BodyParameters, BodyType, Deck, Dialect, ValueRole, checks};
 use crate::text::{Card, Diagnostic, parse_real};
 
 /// The lines of a text before and after an edit, of which there are as many.
-struct Change<'a> {
+struct EditedLines<'a> {
     old: Vec<&'a str>,
     new: Vec<&'a str>,
     dialect: Dialect,
@@ -32,37 +32,38 @@ impl Deck {
         let mut entries: Vec<usize> =
             changed.map(|line| self.cards.body_at(line)).collect::<Option<_>>()?;
         entries.dedup();
-        let change = Change { old, new, dialect: self.cards.dialect };
-        let forms: Vec<Form> = (entries.iter())
-            .map(|&entry| change.new_form(&self.cards.bodies[entry]))
+        let change = EditedLines { old, new, dialect: self.cards.dialect };
+        let changed: Vec<BodyParameters> = (entries.iter())
+            .map(|&entry| change.new_parameters(&self.cards.bodies[entry]))
             .collect::<Option<_>>()?;
 
         let (mut cards, mut bodies) = (self.cards.as_ref().clone(), self.bodies.clone());
         let mut diagnostics = diagnostics.to_vec();
-        for (entry, form) in entries.into_iter().zip(forms) {
+        for (entry, params) in entries.into_iter().zip(changed) {
             let body =
                 bodies.iter_mut().find(|body| body.source == entry && body.solid.is_some())?;
-            body.solid = Some(Arc::new(form.solid().ok()?));
-            let stale = checks::check(&cards.bodies[entry], &body.form);
+            body.solid = Some(Arc::new(params.solid().ok()?));
+            let stale = checks::check(&cards.bodies[entry], &body.params);
             diagnostics.retain(|diagnostic| Some(diagnostic) != stale.as_ref());
-            cards.bodies[entry].form = Some(form.clone());
-            diagnostics.extend(checks::check(&cards.bodies[entry], &form));
-            body.form = form;
+            cards.bodies[entry].params = Some(params.clone());
+            diagnostics.extend(checks::check(&cards.bodies[entry], &params));
+            body.params = params;
         }
         Some((Self { cards: Arc::new(cards), bodies, regions: self.regions.clone() }, diagnostics))
     }
 }
 
-impl Change<'_> {
+impl EditedLines<'_> {
     /// A body's new values. `None` if more than those has changed, or if reading them could draw a diagnostic.
-    fn new_form(&self, body: &BodyCards) -> Option<Form> {
-        let is_simple =
-            |form: &Form| !matches!(form.kind, Kind::Wire | Kind::Pipe | Kind::ArbFaces);
-        let mut form = body.form.clone().filter(is_simple)?;
+    fn new_parameters(&self, body: &BodyCards) -> Option<BodyParameters> {
+        let is_simple = |params: &BodyParameters| {
+            !matches!(params.kind, BodyType::Wire | BodyType::Pipe | BodyType::ArbFaces)
+        };
+        let mut params = body.params.clone().filter(is_simple)?;
         if !body.is_whole || !body.lines.iter().all(|&line| self.is_of_values_alone(line)) {
             return None;
         }
-        for (row, &line) in form.rows().zip(&body.lines) {
+        for (row, &line) in params.rows().zip(&body.lines) {
             let [before, after] = self.cards(line).map(|card| card.field(row.unused_columns()));
             if before != after {
                 return None;
@@ -72,13 +73,13 @@ impl Change<'_> {
             let [before, after] = self.cards(line).map(|card| card.columns(columns.clone()));
             if before == after {
                 continue;
-            } else if form.parameter_at(index).meaning != Meaning::Count {
-                form.values[index] = plain_real(before).and(plain_real(after))?;
+            } else if params.named_value_at(index).role != ValueRole::Count {
+                params.values[index] = plain_real(before).and(plain_real(after))?;
             } else {
                 return None;
             }
         }
-        Some(form)
+        Some(params)
     }
 
     fn is_of_values_alone(&self, line: usize) -> bool {

@@ -58,7 +58,7 @@ macro_rules! body_types {
     )*) => {
         /// A type of body, as a lead card names it.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub enum Kind {
+        pub enum BodyType {
             $($(#[$doc])* $variant $(($size_type))?,)*
         }
 
@@ -69,33 +69,33 @@ macro_rules! body_types {
             $($(#[$doc])* $variant { $($size: $size_type,)? $($field: $field_type,)* },)*
         }
 
-        impl Kind {
+        impl BodyType {
             /// The label and role of each field of the type's [`Primitive`].
-            pub(super) fn head(self) -> &'static [(&'static str, Meaning)] {
+            pub(super) fn head(self) -> &'static [(&'static str, ValueRole)] {
                 match self {
                     $(Self::$variant { .. } => &[$($label),*],)*
                 }
             }
         }
 
-        impl Form {
+        impl BodyParameters {
             pub fn primitive(&self) -> Primitive {
                 let values = &mut self.values.iter().copied();
                 match self.kind {
-                    $(Kind::$variant $(($size))? => {
+                    $(BodyType::$variant $(($size))? => {
                         Primitive::$variant { $($size,)? $($field: CardValue::take(values),)* }
                     })*
                 }
             }
         }
 
-        impl From<Primitive> for Form {
+        impl From<Primitive> for BodyParameters {
             fn from(primitive: Primitive) -> Self {
                 let mut values = Vec::new();
                 let kind = match primitive {
                     $(Primitive::$variant { $($size,)? $($field,)* } => {
                         $($field.put(&mut values);)*
-                        Kind::$variant $(($size))?
+                        BodyType::$variant $(($size))?
                     })*
                 };
                 Self { kind, values }

@@ -3,19 +3,19 @@
 use std::fmt::Display;
 
 use super::dialect::{REFERENCES_PER_CARD, VALUES};
-use super::form::rows_of;
 use super::number::format_real;
-use super::{Dialect, Form, Ident, Kind, Meaning, codes};
+use super::parameters::rows_of;
+use super::{BodyParameters, BodyType, Dialect, Ident, ValueRole, codes};
 use crate::text::{Diagnostic, parse_real};
 
 /// The characters of a description that fit before the codes on an ident card of version 4.
 const DESCRIPTION_WIDTH: usize = 33;
 
 /// Prints cards of one dialect, and keeps count of what did not fit.
-pub struct Printer {
+pub struct CardPrinter {
     dialect: Dialect,
     pub text: String,
-    pub losses: Losses,
+    pub losses: PrintLosses,
     /// The line of the source behind each card so far, and behind the next.
     pub origins: Vec<Option<usize>>,
     pub origin: Option<usize>,
@@ -23,7 +23,7 @@ pub struct Printer {
 
 /// What did not fit its columns.
 #[derive(Default)]
-pub struct Losses {
+pub struct PrintLosses {
     pub rounded_values: usize,
     pub greatest_rounding: f64,
     pub cut_descriptions: usize,
@@ -49,12 +49,12 @@ pub fn field(what: &str, value: impl Display, columns: usize) -> Result<String, 
     )
 }
 
-impl Printer {
+impl CardPrinter {
     pub fn new(dialect: Dialect) -> Self {
         Self {
             dialect,
             text: String::new(),
-            losses: Losses::default(),
+            losses: PrintLosses::default(),
             origins: Vec::new(),
             origin: None,
         }
@@ -84,11 +84,11 @@ impl Printer {
     pub fn body(
         &mut self,
         name: &str,
-        form: &Form,
+        params: &BodyParameters,
         walls: Option<&[f64]>,
         comment: &str,
     ) -> Result<f64, Diagnostic> {
-        let (label, kind) = (self.label(name)?, self.cased(form.kind.name()));
+        let (label, kind) = (self.label(name)?, self.cased(params.kind.name()));
         if self.dialect == Dialect::Morse && kind.len() > 3 {
             return Err(codes::NOT_WRITTEN
                 .error(format!("a MORSE deck cannot hold an {kind}"))
@@ -109,12 +109,12 @@ impl Printer {
         } else {
             ""
         };
-        let mut values = form.values.iter().chain(walls).enumerate();
-        for (rank, row) in form.rows().chain(rows_of(walls.len(), 6)).enumerate() {
+        let mut values = params.values.iter().chain(walls).enumerate();
+        for (rank, row) in params.rows().chain(rows_of(walls.len(), 6)).enumerate() {
             let mut card = format!("{:<10}", if rank == 0 { &lead } else { &rest });
             for (place, (index, &value)) in values.by_ref().take(row.count).enumerate() {
-                let is_integer = matches!(form.kind, Kind::Ars | Kind::Arbn)
-                    && form.parameter_at(index).meaning == Meaning::Count;
+                let is_integer = matches!(params.kind, BodyType::Ars | BodyType::Arbn)
+                    && params.named_value_at(index).role == ValueRole::Count;
                 let text = if is_integer { (value as i64).to_string() } else { format_real(value) };
                 let loss = parse_real(&text).map_or(0.0, |read| (read - value).abs());
                 self.losses.rounded_values += usize::from(loss > 0.0);
@@ -173,9 +173,9 @@ impl Printer {
             field("air code", ident.air, width)?,
         ];
         if self.dialect == Dialect::Gift5 {
-            let share = ident.line_of_sight.unwrap_or(if ident.air == 0 { 100 } else { 0 });
+            let percent = ident.line_of_sight.unwrap_or(if ident.air == 0 { 100 } else { 0 });
             fields.push(field("material code", ident.material.unwrap_or(0), width)?);
-            fields.push(field("line of sight", share, width)?);
+            fields.push(field("line of sight", percent, width)?);
             fields.push(format!("     {}", ident.description));
         } else {
             fields.push(format!("{:10}{}", "", self.description_and_codes(ident)));
@@ -186,9 +186,9 @@ impl Printer {
 
     /// In version 4 the codes take the last six columns, so a long description keeps its tail, as vdeck's do.
     fn description_and_codes(&mut self, ident: &Ident) -> String {
-        let (description, share) = (&ident.description, ident.line_of_sight.unwrap_or(0));
+        let (description, percent) = (&ident.description, ident.line_of_sight.unwrap_or(0));
         let Some(material) = ident.material else { return description.clone() };
-        if ![material, share].iter().all(|code| (0..1000).contains(code)) {
+        if ![material, percent].iter().all(|code| (0..1000).contains(code)) {
             self.losses.dropped_codes += 1;
             return description.clone();
         }
@@ -199,6 +199,6 @@ impl Printer {
                 std::iter::once('*').chain(description.chars().skip(excess + 1)).collect()
             }
         };
-        format!("{kept:<DESCRIPTION_WIDTH$} {material:>3}{share:>3}")
+        format!("{kept:<DESCRIPTION_WIDTH$} {material:>3}{percent:>3}")
     }
 }

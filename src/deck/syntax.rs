@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::cards::{BodyCards, Role, Target};
+use super::cards::{BodyCards, CardRole, ReferenceTarget};
 use super::dialect::{REFERENCES_PER_CARD, VALUES, value_columns};
-use super::form::Row;
+use super::parameters::CardRow;
 use super::read::{is_comment, parse_integer, parse_reference};
-use super::{Cards, Dialect, Form, Kind};
+use super::{BodyParameters, BodyType, Cards, Dialect};
 use crate::text::TokenKind::{Comment, Keyword, Modifier, Name, Number};
 use crate::text::{Card, Field, Position, Syntax, Token, TokenKind};
 
@@ -14,14 +14,14 @@ use crate::text::{Card, Field, Position, Syntax, Token, TokenKind};
 const CARD_END: usize = 80;
 
 /// A field, with what it holds.
-struct Slot {
+struct CardField {
     columns: Range<usize>,
     kind: TokenKind,
     name: String,
 }
 
-fn slot(columns: Range<usize>, kind: TokenKind, name: impl Into<String>) -> Slot {
-    Slot { columns, kind, name: name.into() }
+fn slot(columns: Range<usize>, kind: TokenKind, name: impl Into<String>) -> CardField {
+    CardField { columns, kind, name: name.into() }
 }
 
 impl Syntax for Cards {
@@ -32,7 +32,7 @@ impl Syntax for Cards {
         }
         let slots = self.slots(line, card);
         let last = slots.len().saturating_sub(1);
-        let token = |(rank, Slot { columns, kind, .. }): (usize, Slot)| {
+        let token = |(rank, CardField { columns, kind, .. }): (usize, CardField)| {
             let end =
                 if rank == last && kind == Comment { length } else { columns.end.min(length) };
             (!card.field(columns.start..end).is_empty())
@@ -44,7 +44,7 @@ impl Syntax for Cards {
     fn fields(&self, line: usize, text: &str) -> Vec<Field> {
         let slots =
             if is_comment(text) { Vec::new() } else { self.slots(line, Card::new(line, text)) };
-        slots.into_iter().map(|Slot { columns, name, .. }| Field { columns, name }).collect()
+        slots.into_iter().map(|CardField { columns, name, .. }| Field { columns, name }).collect()
     }
 
     fn completions(&self, prefix: &str) -> Vec<String> {
@@ -52,7 +52,7 @@ impl Syntax for Cards {
         let cased = |name: &str| {
             if self.dialect == Dialect::Gift5 { name.to_lowercase() } else { name.into() }
         };
-        Kind::names()
+        BodyType::names()
             .filter(|name| !prefix.is_empty() && name.starts_with(&prefix))
             .map(cased)
             .collect()
@@ -73,18 +73,18 @@ impl Syntax for Cards {
             ))
         };
         match self.roles.get(position.line)? {
-            Role::Region => {
+            CardRole::Region => {
                 let index = (0..REFERENCES_PER_CARD)
                     .find(|&index| position.column <= dialect.reference_columns(index)[1].end)?;
                 let reference = parse_reference(card, index, dialect).ok()?.1?;
-                let is_region = reference.target == Target::Region
+                let is_region = reference.target == ReferenceTarget::Region
                     || card.field(6..8).eq_ignore_ascii_case("DP");
                 body(&reference.name)
                     .filter(|_| !is_region)
                     .or_else(|| region(&reference.name))
                     .or_else(|| body(reference.name.get(1..)?))
             }
-            Role::Ident => {
+            CardRole::Ident => {
                 let columns = dialect.ident_columns();
                 let is_model = card.field(0..3).eq_ignore_ascii_case("DUP")
                     && position.column > columns.item.start;
@@ -99,42 +99,42 @@ impl Syntax for Cards {
 
 impl Cards {
     /// The fields of a card from left to right.
-    fn slots(&self, line: usize, card: Card) -> Vec<Slot> {
+    fn slots(&self, line: usize, card: Card) -> Vec<CardField> {
         let role = |line: usize| {
             self.roles
                 .get(line)
                 .copied()
-                .filter(|role| !matches!(role, Role::Other | Role::Comment))
+                .filter(|role| !matches!(role, CardRole::Other | CardRole::Comment))
         };
         // A line that has just been opened is most likely of the kind above it.
         let above = || role(line.checked_sub(1)?).filter(|_| card.is_blank());
         let mut slots = match role(line).or_else(above).unwrap_or_default() {
-            Role::Other | Role::Comment => Vec::new(),
-            Role::Title if self.dialect == Dialect::Morse => {
+            CardRole::Other | CardRole::Comment => Vec::new(),
+            CardRole::Title if self.dialect == Dialect::Morse => {
                 vec![slot(0..CARD_END, Comment, "title")]
             }
-            Role::Title if self.unit.is_some() => {
+            CardRole::Title if self.unit.is_some() => {
                 vec![slot(0..2, Keyword, "unit"), slot(2..CARD_END, Comment, "title")]
             }
-            Role::Title => {
+            CardRole::Title => {
                 let name = "title, after a unit such as `in` or `mm` in columns 1-2";
                 vec![slot(0..CARD_END, Comment, name)]
             }
-            Role::Counts => self.count_slots(),
-            Role::Body { body, first, row } => {
+            CardRole::Counts => self.count_slots(),
+            CardRole::Body { body, first, row } => {
                 let mut slots = self.body_slots();
                 slots.extend(value_slots(&self.bodies[body as usize], first as usize, row));
                 slots
             }
-            Role::Region => self.region_slots(),
-            Role::CopyCount => vec![slot(0..5, Number, "number of regions to copy")],
-            Role::CopyPair => (0..6).map(pair_slot).collect(),
-            Role::End => vec![slot(0..5, Keyword, "end of the table")],
-            Role::FirstNumbers => vec![
+            CardRole::Region => self.region_slots(),
+            CardRole::CopyCount => vec![slot(0..5, Number, "number of regions to copy")],
+            CardRole::CopyPair => (0..6).map(pair_slot).collect(),
+            CardRole::End => vec![slot(0..5, Keyword, "end of the table")],
+            CardRole::FirstNumbers => vec![
                 slot(0..10, Number, "first body number"),
                 slot(10..20, Number, "first region number"),
             ],
-            Role::Ident => self.ident_slots(card),
+            CardRole::Ident => self.ident_slots(card),
         };
         slots.sort_by_key(|slot| slot.columns.start);
         slots
@@ -145,7 +145,7 @@ impl Cards {
         if self.dialect == Dialect::Britl { "name" } else { "number" }
     }
 
-    fn count_slots(&self) -> Vec<Slot> {
+    fn count_slots(&self) -> Vec<CardField> {
         let [bodies, regions] = self.dialect.count_columns();
         let mut slots = vec![
             slot(bodies, Number, "number of bodies"),
@@ -158,7 +158,7 @@ impl Cards {
     }
 
     /// All but the values.
-    fn body_slots(&self) -> Vec<Slot> {
+    fn body_slots(&self) -> Vec<CardField> {
         let mut slots = vec![
             slot(self.dialect.body_name(), Name, format!("body {}", self.noun())),
             slot(self.dialect.body_type(), Keyword, "body type"),
@@ -170,7 +170,7 @@ impl Cards {
         slots
     }
 
-    fn region_slots(&self) -> Vec<Slot> {
+    fn region_slots(&self) -> Vec<CardField> {
         let dialect = self.dialect;
         let (kind, reference) = match dialect {
             Dialect::Britl => (Name, "sign, S or I, and body or region name"),
@@ -192,7 +192,7 @@ impl Cards {
         slots
     }
 
-    fn ident_slots(&self, card: Card) -> Vec<Slot> {
+    fn ident_slots(&self, card: Card) -> Vec<CardField> {
         let (columns, is_britl) = (self.dialect.ident_columns(), self.dialect == Dialect::Britl);
         let mut slots = vec![
             slot(columns.region, Name, format!("region {}", self.noun())),
@@ -221,25 +221,23 @@ impl Cards {
     }
 }
 
-fn pair_slot(index: usize) -> Slot {
+fn pair_slot(index: usize) -> CardField {
     let (side, axis) = (["model", "copy"][index / 3], ["x", "y", "z"][index % 3]);
     slot(value_columns(index), Number, format!("DP point in the {side}, {axis}"))
 }
 
-fn value_slots(body: &BodyCards, first: usize, row: Row) -> Vec<Slot> {
-    let Some(form) = body
-        .form
-        .as_ref()
-        .filter(|form| row.count > 0 && form.values.len() >= Form::head_length(form.kind).min(6))
-    else {
+fn value_slots(body: &BodyCards, first: usize, row: CardRow) -> Vec<CardField> {
+    let Some(params) = body.params.as_ref().filter(|params| {
+        row.count > 0 && params.values.len() >= BodyParameters::head_length(params.kind).min(6)
+    }) else {
         return (0..6)
             .map(|index| slot(value_columns(index), Number, format!("value {}", index + 1)))
             .collect();
     };
-    let name = |index: usize| match index.checked_sub(form.values.len()) {
-        Some(wall) => form.kind.wall_name(wall),
-        None => match form.parameter_at(index) {
-            parameter if parameter.meaning.width() == 3 => {
+    let name = |index: usize| match index.checked_sub(params.values.len()) {
+        Some(wall) => params.kind.wall_name(wall),
+        None => match params.named_value_at(index) {
+            parameter if parameter.role.width() == 3 => {
                 format!("{}, {}", parameter.name(), ["x", "y", "z"][index - parameter.start])
             }
             parameter => parameter.name(),
@@ -250,7 +248,7 @@ fn value_slots(body: &BodyCards, first: usize, row: Row) -> Vec<Slot> {
             slot(
                 row.columns(place),
                 Number,
-                format!("{} {}", form.kind.name(), name(first + place)),
+                format!("{} {}", params.kind.name(), name(first + place)),
             )
         })
         .collect()

@@ -3,7 +3,7 @@
 use glam::{DAffine3, DMat3, DVec3};
 
 use super::number::cleaned;
-use super::{Form, Kind, Meaning, Primitive};
+use super::{BodyParameters, BodyType, Primitive, ValueRole};
 use crate::math::{Aabb, tolerance};
 
 /// The map that takes four points to four others. `None` if either four lie in one plane.
@@ -28,16 +28,19 @@ pub fn is_rigid(matrix: DMat3) -> bool {
     stretch(matrix) <= tolerance::RIGHT_ANGLE_COSINE
 }
 
-fn are_square(vectors: &[DVec3]) -> bool {
-    let is_square = |a: DVec3, b: DVec3| {
+fn are_perpendicular(vectors: &[DVec3]) -> bool {
+    let is_perpendicular = |a: DVec3, b: DVec3| {
         a.dot(b).abs() <= tolerance::RIGHT_ANGLE_COSINE * a.length() * b.length()
     };
-    vectors.iter().enumerate().all(|(index, &a)| vectors[..index].iter().all(|&b| is_square(a, b)))
+    vectors
+        .iter()
+        .enumerate()
+        .all(|(index, &a)| vectors[..index].iter().all(|&b| is_perpendicular(a, b)))
 }
 
 /// Turns conjugate semi-diameters of an ellipse or ellipsoid into its semi-axes, by Jacobi's rotations.
 fn principal_axes<const N: usize>(mut axes: [DVec3; N]) -> [DVec3; N] {
-    if are_square(&axes) {
+    if are_perpendicular(&axes) {
         return axes;
     }
     let pairs = if N == 2 { &[(0, 1)][..] } else { &[(0, 1), (0, 2), (1, 2)] };
@@ -52,7 +55,7 @@ fn principal_axes<const N: usize>(mut axes: [DVec3; N]) -> [DVec3; N] {
     axes
 }
 
-impl Form {
+impl BodyParameters {
     /// The image under a map, which may be of another type. `None` if the map distorts and the type cannot take that.
     pub fn mapped(&self, map: &DAffine3) -> Option<Self> {
         let matrix = map.matrix3;
@@ -61,16 +64,16 @@ impl Form {
                 <= (1.0 + tolerance::BODY_ARITHMETIC) * matrix.col(axis).abs().max_element()
         });
         let mut image = match self.kind {
-            Kind::Rpp if keeps_axes => {
+            BodyType::Rpp if keeps_axes => {
                 let corners = self.rpp_corners()?.map(|corner| map.transform_point3(corner));
                 Self::block(&Aabb::from_points(corners))
             }
-            Kind::Rpp | Kind::Rvw => return self.by_edges().mapped(map),
-            Kind::Haf => {
+            BodyType::Rpp | BodyType::Rvw => return self.by_edges().mapped(map),
+            BodyType::Haf => {
                 let plane = self.haf_plane()?.transformed(map);
                 Primitive::Haf { normal: plane.normal, constant: -plane.offset }.into()
             }
-            Kind::Arbn => {
+            BodyType::Arbn => {
                 let planes =
                     self.arbn_planes().ok()?.into_iter().map(|plane| plane.transformed(map));
                 let equations = planes.map(|plane| plane.normal.extend(plane.offset).to_array());
@@ -78,10 +81,9 @@ impl Form {
             }
             _ => {
                 let mut image = self.clone();
-                for parameter in
-                    self.parameters().filter(|parameter| parameter.meaning.width() == 3)
+                for parameter in self.named_values().filter(|parameter| parameter.role.width() == 3)
                 {
-                    let shift = if parameter.meaning == Meaning::Point {
+                    let shift = if parameter.role == ValueRole::Point {
                         map.translation
                     } else {
                         DVec3::ZERO
@@ -103,7 +105,7 @@ impl Form {
         use Primitive as P;
         match self.primitive() {
             P::Box { a, b, c, .. } | P::Raw { a, b, c, .. } | P::Rec { a, b, height: c, .. } => {
-                return are_square(&[a, b, c]).then_some(());
+                return are_perpendicular(&[a, b, c]).then_some(());
             }
             P::EllG { centre, a, b, c } => {
                 let [a, b, c] = principal_axes([a, b, c]);
@@ -115,7 +117,7 @@ impl Form {
             }
             _ => {}
         }
-        (self.kind.takes_any_map() || self.kind == Kind::Aqs).then_some(())
+        (self.kind.takes_any_map() || self.kind == BodyType::Aqs).then_some(())
     }
 
     /// The image under a change of scale about a point, which every type can take.
@@ -123,17 +125,17 @@ impl Form {
         let map = DAffine3::from_translation(centre)
             * DAffine3::from_scale(DVec3::splat(factor))
             * DAffine3::from_translation(-centre);
-        if matches!(self.kind, Kind::Rpp | Kind::Haf | Kind::Arbn) {
+        if matches!(self.kind, BodyType::Rpp | BodyType::Haf | BodyType::Arbn) {
             return self.mapped(&map).unwrap_or_else(|| self.clone());
         }
         let mut image = self.clone();
-        for parameter in self.parameters() {
-            match parameter.meaning {
-                Meaning::Point => image.set_vector(
+        for parameter in self.named_values() {
+            match parameter.role {
+                ValueRole::Point => image.set_vector(
                     parameter.start,
                     map.transform_point3(self.vector(parameter.start)),
                 ),
-                Meaning::Vector | Meaning::Length => {
+                ValueRole::Vector | ValueRole::Length => {
                     image.values[parameter.values()].iter_mut().for_each(|value| *value *= factor)
                 }
                 _ => {}

@@ -5,13 +5,15 @@ use std::borrow::Cow;
 use glam::DVec3;
 
 use super::dialect::unit_field;
-use super::printer::{Printer, Signed, field};
-use super::{Body, Deck, Dialect, Form, Ident, Primitive, Region, Term, brlcad, codes};
+use super::printer::{CardPrinter, Signed, field};
+use super::{
+    BodyParameters, Deck, DeckBody, DeckRegion, DeckTerm, Dialect, Ident, Primitive, brlcad, codes,
+};
 use crate::math::{Unit, tolerance};
 use crate::text::{Diagnostic, Severity, Span};
 
 /// A deck as GIFT cards.
-pub struct Written {
+pub struct WrittenDeck {
     pub text: String,
     /// For each line, the line of the source that it comes of.
     pub origins: Vec<Option<usize>>,
@@ -20,7 +22,7 @@ pub struct Written {
 }
 
 /// What is to be written, and under which numbers.
-pub(super) struct Contents<'a> {
+pub(super) struct OutputDeck<'a> {
     pub deck: &'a Deck,
     pub dialect: Dialect,
     /// In order of number.
@@ -31,29 +33,33 @@ pub(super) struct Contents<'a> {
 pub(super) struct OutputBody<'a> {
     pub number: usize,
     /// It is owned if it is not what the deck has.
-    pub form: Cow<'a, Form>,
+    pub params: Cow<'a, BodyParameters>,
     /// `None` for a half-space that the writer adds.
-    pub source: Option<&'a Body>,
+    pub source: Option<&'a DeckBody>,
 }
 
 pub(super) struct OutputRegion<'a> {
     pub number: usize,
     /// Here a term's body is its number. Each group starts with a positive term.
-    pub groups: Vec<Vec<Term>>,
-    pub source: &'a Region,
+    pub groups: Vec<Vec<DeckTerm>>,
+    pub source: &'a DeckRegion,
 }
 
 /// Prints a deck, or one region of it with its bodies numbered from 1.
-pub fn write(deck: &Deck, dialect: Dialect, only: Option<usize>) -> Result<Written, Diagnostic> {
-    let (contents, mut printer) = (Contents::new(deck, dialect, only), Printer::new(dialect));
+pub fn write(
+    deck: &Deck,
+    dialect: Dialect,
+    only: Option<usize>,
+) -> Result<WrittenDeck, Diagnostic> {
+    let (contents, mut printer) = (OutputDeck::new(deck, dialect, only), CardPrinter::new(dialect));
     let mut notes = contents
         .print(&mut printer)
         .map_err(|error| Diagnostic { span: printer.origin.map(Span::line), ..error })?;
     notes.extend(contents.changes().chain(contents.doubts()));
-    Ok(Written { text: printer.text, origins: printer.origins, notes })
+    Ok(WrittenDeck { text: printer.text, origins: printer.origins, notes })
 }
 
-impl<'a> Contents<'a> {
+impl<'a> OutputDeck<'a> {
     pub fn new(deck: &'a Deck, dialect: Dialect, only: Option<usize>) -> Self {
         // A body that is not written has the number 0.
         let mut numbers: Vec<usize> = deck.bodies.iter().map(|body| body.number).collect();
@@ -73,12 +79,13 @@ impl<'a> Contents<'a> {
             let (body, substitute) =
                 (&deck.bodies[index], brlcad::substitute(deck, index, dialect));
             is_complement[index] = substitute.as_ref().is_some_and(|new| new.is_complement);
-            let form = substitute.map_or(Cow::Borrowed(&body.form), |new| Cow::Owned(new.form));
-            bodies.push(OutputBody { number, form, source: Some(body) });
+            let params =
+                substitute.map_or(Cow::Borrowed(&body.params), |new| Cow::Owned(new.params));
+            bodies.push(OutputBody { number, params, source: Some(body) });
         }
         bodies.sort_by_key(|body| body.number);
         let mut contents = Self { deck, dialect, bodies, regions: Vec::new() };
-        let numbered = |&Term { body, inside }: &Term| Term {
+        let numbered = |&DeckTerm { body, inside }: &DeckTerm| DeckTerm {
             body: numbers[body],
             inside: inside != is_complement[body],
         };
@@ -95,7 +102,7 @@ impl<'a> Contents<'a> {
 
     /// BRL-CAD ignores a minus at the start of a region, and finds no body for one after OR. So a positive term goes
     /// first, and a group that has none is written twice, once in each half of space.
-    fn add_group(&mut self, groups: &mut Vec<Vec<Term>>, mut terms: Vec<Term>) {
+    fn add_group(&mut self, groups: &mut Vec<Vec<DeckTerm>>, mut terms: Vec<DeckTerm>) {
         if let Some(first) = terms.iter().position(|term| term.inside) {
             terms[..=first].rotate_right(1);
             return groups.push(terms);
@@ -104,23 +111,23 @@ impl<'a> Contents<'a> {
         if self.bodies.last().is_none_or(|body| body.source.is_some()) {
             for normal in [DVec3::Z, DVec3::NEG_Z] {
                 last += 1;
-                let form = Cow::Owned(Primitive::Haf { normal, constant: 0.0 }.into());
-                self.bodies.push(OutputBody { number: last, form, source: None });
+                let params = Cow::Owned(Primitive::Haf { normal, constant: 0.0 }.into());
+                self.bodies.push(OutputBody { number: last, params, source: None });
             }
         }
         groups.extend(
-            [last - 1, last].map(|body| [&[Term { body, inside: true }], &terms[..]].concat()),
+            [last - 1, last].map(|body| [&[DeckTerm { body, inside: true }], &terms[..]].concat()),
         );
     }
 
     /// Returns what did not fit its columns. After an error the printer's origin is the line at fault.
-    fn print(&self, printer: &mut Printer) -> Result<Vec<Diagnostic>, Diagnostic> {
+    fn print(&self, printer: &mut CardPrinter) -> Result<Vec<Diagnostic>, Diagnostic> {
         self.print_heading(printer)?;
         let mut harmed = None;
-        for OutputBody { number, form, source } in &self.bodies {
+        for OutputBody { number, params, source } in &self.bodies {
             printer.origin = source.map(|body| body.line);
             let comment = source.map_or("half of space", |body| &body.comment);
-            let rounding = printer.body(&number.to_string(), form, None, comment)?;
+            let rounding = printer.body(&number.to_string(), params, None, comment)?;
             let size =
                 source.and_then(|body| body.solid.as_ref()).map(|solid| solid.bounds.diagonal());
             if size.is_some_and(|size| rounding > tolerance::HARMLESS_CARD_ROUNDING * size) {
@@ -129,7 +136,8 @@ impl<'a> Contents<'a> {
         }
         for region in &self.regions {
             printer.origin = Some(self.deck.line_of(region.source));
-            let signed = |term: &Term| Signed { name: term.body.to_string(), inside: term.inside };
+            let signed =
+                |term: &DeckTerm| Signed { name: term.body.to_string(), inside: term.inside };
             let groups: Vec<_> =
                 region.groups.iter().map(|group| group.iter().map(signed).collect()).collect();
             printer.region(&region.number.to_string(), &groups, &region.source.comment)?;
@@ -154,7 +162,7 @@ impl<'a> Contents<'a> {
         cards.unit.or((cards.dialect == Dialect::Morse).then_some(Unit::Centimetre))
     }
 
-    fn print_heading(&self, printer: &mut Printer) -> Result<(), Diagnostic> {
+    fn print_heading(&self, printer: &mut CardPrinter) -> Result<(), Diagnostic> {
         printer.card(&format!("{:<5}{}", unit_field(self.unit()), self.deck.cards.title));
         let [body_columns, region_columns] = self.dialect.count_columns();
         let mut bodies = field("the count of bodies", self.bodies.len(), body_columns.len())?;
@@ -169,7 +177,7 @@ impl<'a> Contents<'a> {
 }
 
 /// `harmed` is the line of the first body that rounding moves by enough to matter.
-fn losses(printer: &Printer, harmed: Option<usize>) -> Vec<Diagnostic> {
+fn losses(printer: &CardPrinter, harmed: Option<usize>) -> Vec<Diagnostic> {
     let (mut found, losses) = (Vec::new(), &printer.losses);
     if losses.rounded_values > 0 {
         let message = format!(

@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
-use super::cards::Role;
+use super::cards::CardRole;
 use super::dialect::unit_field;
-use super::write::{Contents, OutputBody};
-use super::{Deck, Dialect, Kind, brlcad, codes};
+use super::write::{OutputBody, OutputDeck};
+use super::{BodyType, Deck, Dialect, brlcad, codes};
 use crate::text::{Card, Diagnostic, Span};
 
 /// From this number on, a minus does not fit in a reference's five columns.
@@ -18,8 +18,8 @@ pub fn check_copy(deck: &Deck, text: &str) -> Result<Vec<Diagnostic>, Diagnostic
     if matches!(cards.dialect, Dialect::Morse | Dialect::Britl) {
         return Ok(Vec::new());
     }
-    let contents = Contents::new(deck, cards.dialect, None);
-    let replaced = contents.bodies.iter().find(|body| matches!(body.form, Cow::Owned(_)));
+    let contents = OutputDeck::new(deck, cards.dialect, None);
+    let replaced = contents.bodies.iter().find(|body| matches!(body.params, Cow::Owned(_)));
     let misread = cards.misread_by_brlcad.or(replaced.and_then(|body| Some(body.source?.line)));
     // Only a copy keeps the cards of a region that could not be read.
     if let Some(line) = misread.filter(|_| deck.regions.iter().all(|region| region.is_whole)) {
@@ -38,8 +38,9 @@ pub fn check_copy(deck: &Deck, text: &str) -> Result<Vec<Diagnostic>, Diagnostic
     // The importer counts lines. Only a title may be blank, and version 4 must have one blank card before its idents.
     let roles = &cards.roles[..cards.table_ends.idents.min(cards.roles.len())];
     let is_gift4 = cards.dialect == Dialect::Gift4;
-    let skipped = roles.iter().filter(|role| matches!(role, Role::Comment | Role::Other)).count();
-    let expected = usize::from(is_gift4) + usize::from(!roles.contains(&Role::Title));
+    let skipped =
+        roles.iter().filter(|role| matches!(role, CardRole::Comment | CardRole::Other)).count();
+    let expected = usize::from(is_gift4) + usize::from(!roles.contains(&CardRole::Title));
     let counts = cards.count_line.and_then(|line| Card::all(text).nth(line));
     let has_third_count = is_gift4 && counts.is_some_and(|card| !card.field(0..10).is_empty());
     if (skipped != expected && !cards.idents.is_empty()) || has_third_count {
@@ -56,18 +57,18 @@ impl OutputBody<'_> {
     }
 }
 
-impl Contents<'_> {
+impl OutputDeck<'_> {
     /// Notes of what is written in another form than the deck has it.
     pub fn changes(&self) -> impl Iterator<Item = Diagnostic> {
         let (mut found, mut seen) = (Vec::new(), Vec::new());
-        for body in self.bodies.iter().filter(|body| matches!(body.form, Cow::Owned(_))) {
-            let change = (body.source.map(|source| source.form.kind), body.form.kind);
+        for body in self.bodies.iter().filter(|body| matches!(body.params, Cow::Owned(_))) {
+            let change = (body.source.map(|source| source.params.kind), body.params.kind);
             if seen.contains(&change) {
                 continue;
             }
             seen.push(change);
             let new = change.1.name();
-            found.push(body.locate(codes::REWRITTEN.note(match change.0.map(Kind::name) {
+            found.push(body.locate(codes::REWRITTEN.note(match change.0.map(BodyType::name) {
                 Some(old) if old == new => format!("{old} bodies such as this are rearranged, as BRL-CAD requires"),
                 Some(old) => format!("{old} bodies such as this are written as {new}, which BRL-CAD reads"),
                 None => "two half-spaces are added, since BRL-CAD needs a positive term in each group".into(),
@@ -133,10 +134,11 @@ impl Contents<'_> {
     fn foreign_types(&self) -> Vec<Diagnostic> {
         let (mut found, mut seen) = (Vec::new(), Vec::new());
         for body in &self.bodies {
-            let (kind, solid) = (body.form.kind, body.source.and_then(|body| body.solid.as_ref()));
+            let (kind, solid) =
+                (body.params.kind, body.source.and_then(|body| body.solid.as_ref()));
             let warning = if seen.contains(&kind) {
                 continue;
-            } else if solid.is_some_and(|solid| brlcad::is_refused(&body.form, solid)) {
+            } else if solid.is_some_and(|solid| brlcad::is_refused(&body.params, solid)) {
                 let help = "BRL-CAD has no face cards, no saddle or unbounded AQS, no open ARBN and no torus without a \
                             hole; version 5 replaces what it can, and a mesh format holds the rest";
                 codes::BRLCAD_DIFFERS

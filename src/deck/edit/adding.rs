@@ -4,8 +4,8 @@ use glam::{DAffine3, DVec3};
 
 use crate::deck::cards::VOID_MEDIA;
 use crate::deck::number::{cleaned, real_field};
-use crate::deck::printer::{Printer, Signed, field};
-use crate::deck::{Cards, Deck, Dialect, Form, Ident, Term, codes};
+use crate::deck::printer::{CardPrinter, Signed, field};
+use crate::deck::{BodyParameters, Cards, Deck, DeckTerm, Dialect, Ident, codes};
 use crate::text::{Diagnostic, Span, TextEdit};
 
 /// How far apart the four points of a new DP card are. The further, the less their rounding turns the copy.
@@ -21,20 +21,24 @@ pub struct Addition {
 
 /// One more entry of the region table, and the cards that go with it.
 struct NewCards {
-    bodies: Printer,
-    regions: Printer,
-    idents: Printer,
+    bodies: CardPrinter,
+    regions: CardPrinter,
+    idents: CardPrinter,
     body_count: usize,
 }
 
 /// Adds bodies, a region that is what they have in common, and its ident card.
-pub fn add_region(deck: &Deck, forms: &[Form], description: &str) -> Result<Addition, Diagnostic> {
+pub fn add_region(
+    deck: &Deck,
+    new_bodies: &[BodyParameters],
+    description: &str,
+) -> Result<Addition, Diagnostic> {
     let items = deck.regions.iter().filter_map(|region| Some(region.ident.as_ref()?.item));
     // The next item code, kept to four digits.
     let item = items.max().unwrap_or(0) % 9999 + 1;
     let ident = Ident { item, description: description.into(), ..Ident::default() };
-    let bodies: Vec<_> = forms.iter().map(|form| (form.clone(), "")).collect();
-    let group = (0..forms.len()).map(|body| Term { body, inside: true }).collect();
+    let bodies: Vec<_> = new_bodies.iter().map(|params| (params.clone(), "")).collect();
+    let group = (0..new_bodies.len()).map(|body| DeckTerm { body, inside: true }).collect();
     add(&deck.cards, &bodies, &[group], &ident)
 }
 
@@ -48,7 +52,7 @@ pub fn copy_region(deck: &Deck, index: usize, map: &DAffine3) -> Result<Addition
     used.sort_unstable();
     used.dedup();
     let copy = |&body: &usize| {
-        Some((deck.bodies[body].form.mapped(map)?, deck.bodies[body].comment.as_str()))
+        Some((deck.bodies[body].params.mapped(map)?, deck.bodies[body].comment.as_str()))
     };
     let bodies =
         used.iter().map(copy).collect::<Option<Vec<_>>>().filter(|bodies| !bodies.is_empty());
@@ -56,8 +60,10 @@ pub fn copy_region(deck: &Deck, index: usize, map: &DAffine3) -> Result<Addition
         codes::EDIT_REFUSED
             .error(format!("region {} has no bodies that can be copied", region.name))
     })?;
-    let renumbered =
-        |term: &Term| Term { body: used.partition_point(|&body| body < term.body), ..*term };
+    let renumbered = |term: &DeckTerm| DeckTerm {
+        body: used.partition_point(|&body| body < term.body),
+        ..*term
+    };
     let groups: Vec<_> =
         region.groups.iter().map(|group| group.iter().map(renumbered).collect()).collect();
     add(&deck.cards, &bodies, &groups, &region.ident.clone().unwrap_or_default())
@@ -66,18 +72,18 @@ pub fn copy_region(deck: &Deck, index: usize, map: &DAffine3) -> Result<Addition
 /// Each body comes with its comment, and the groups know it by its place among them.
 fn add(
     cards: &Cards,
-    bodies: &[(Form, &str)],
-    groups: &[Vec<Term>],
+    bodies: &[(BodyParameters, &str)],
+    groups: &[Vec<DeckTerm>],
     ident: &Ident,
 ) -> Result<Addition, Diagnostic> {
     let mut new = NewCards::new(cards.dialect, bodies.len());
     let names = unused_names(cards, cards.bodies.iter().map(|body| &body.name), 'B', bodies.len())?;
-    for (name, (form, comment)) in names.iter().zip(bodies) {
-        let form = if cards.dialect == Dialect::Gift5 { &form.without_foci() } else { form };
-        new.bodies.body(name, form, None, comment)?;
+    for (name, (params, comment)) in names.iter().zip(bodies) {
+        let params = if cards.dialect == Dialect::Gift5 { &params.without_foci() } else { params };
+        new.bodies.body(name, params, None, comment)?;
     }
     let region = unused_region_name(cards)?;
-    let signed = |term: &Term| Signed { name: names[term.body].clone(), inside: term.inside };
+    let signed = |term: &DeckTerm| Signed { name: names[term.body].clone(), inside: term.inside };
     let groups: Vec<_> = groups.iter().map(|group| group.iter().map(signed).collect()).collect();
     new.regions.region(&region, &groups, "")?;
     if cards.dialect != Dialect::Morse && (cards.regions.is_empty() || !cards.idents.is_empty()) {
@@ -147,7 +153,7 @@ fn unused_names<'a>(
 
 impl NewCards {
     fn new(dialect: Dialect, body_count: usize) -> Self {
-        let [bodies, regions, idents] = [dialect; 3].map(Printer::new);
+        let [bodies, regions, idents] = [dialect; 3].map(CardPrinter::new);
         Self { bodies, regions, idents, body_count }
     }
 

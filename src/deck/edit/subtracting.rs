@@ -1,9 +1,9 @@
 //! Mending an overlap by taking one region from the other, on that one's region cards.
 
-use crate::deck::cards::{Content, Reference, Target};
+use crate::deck::cards::{CardReference, ReferenceTarget, RegionContent};
 use crate::deck::dialect::REFERENCES_PER_CARD;
-use crate::deck::printer::{Printer, Signed};
-use crate::deck::{Cards, Deck, Dialect, Kind, Region, Term, codes};
+use crate::deck::printer::{CardPrinter, Signed};
+use crate::deck::{BodyType, Cards, Deck, DeckRegion, DeckTerm, Dialect, codes};
 use crate::solid::{Model, Remainder};
 use crate::text::{Diagnostic, Span, TextEdit};
 
@@ -19,11 +19,13 @@ pub fn subtract_region(
     let [from, other] = [from, other].map(|index| &deck.regions[index]);
     let (name, cutter) = (&from.name, &other.name);
     let groups = match (remainder, &deck.cards.regions[from.source].content) {
-        (_, Content::Copies { .. }) => Err(format!("{name} is a copy, with no card of its own")),
+        (_, RegionContent::Copies { .. }) => {
+            Err(format!("{name} is a copy, with no card of its own"))
+        }
         (Err(error), _) => Err(format!("{name} cannot be faceted: {error}")),
         (Ok(None), _) => Err(format!("{name} would need too many OR groups")),
         (Ok(Some(left)), _) if left.is_empty() => Err(format!("{name} lies wholly in {cutter}")),
-        (_, Content::Groups(written)) if deck.cards.dialect == Dialect::Britl => {
+        (_, RegionContent::Groups(written)) if deck.cards.dialect == Dialect::Britl => {
             by_region(&deck.cards, written, [from, other])
         }
         (Ok(Some(left)), _) => by_bodies(deck, &left, [from, other]),
@@ -35,13 +37,13 @@ pub fn subtract_region(
 fn by_bodies(
     deck: &Deck,
     left: &[Remainder],
-    regions: [&Region; 2],
+    regions: [&DeckRegion; 2],
 ) -> Result<Vec<Vec<Signed>>, String> {
     let [own, others] = regions.map(|region| region.terms().collect::<Vec<_>>());
-    let signed = |Term { body, inside }| {
+    let signed = |DeckTerm { body, inside }| {
         let entry = &deck.cards.bodies[deck.bodies[body].source];
         match entry.kind() {
-            Some(Kind::Wire | Kind::Pipe) => {
+            Some(BodyType::Wire | BodyType::Pipe) => {
                 Err(format!("the pieces of body {} have no numbers", entry.name))
             }
             _ => Ok(Signed { name: entry.name.clone(), inside }),
@@ -57,14 +59,14 @@ fn by_bodies(
 /// BRITL can name the other region itself.
 fn by_region(
     cards: &Cards,
-    written: &[Vec<Reference>],
-    [from, other]: [&Region; 2],
+    written: &[Vec<CardReference>],
+    [from, other]: [&DeckRegion; 2],
 ) -> Result<Vec<Vec<Signed>>, String> {
     let name = &cards.regions[other.source].name;
     let may_be_copied = cards.regions.iter().any(|entry| match &entry.content {
-        Content::Copies { first, count, .. } => (cards.region_names.get(&first.name))
+        RegionContent::Copies { first, count, .. } => (cards.region_names.get(&first.name))
             .is_some_and(|&first| (first..first + count).contains(&from.source)),
-        Content::Groups(_) => false,
+        RegionContent::Groups(_) => false,
     });
     if other.source > from.source {
         Err(format!("only an earlier region can be subtracted, and {} is later", other.name))
@@ -79,11 +81,11 @@ fn by_region(
     }
 }
 
-fn signed(Reference { name, target, inside, .. }: &Reference) -> Signed {
+fn signed(CardReference { name, target, inside, .. }: &CardReference) -> Signed {
     let name = match target {
-        Target::Shell => format!("S{name:>3}"),
-        Target::Interior => format!("I{name:>3}"),
-        Target::Whole | Target::Region => name.clone(),
+        ReferenceTarget::Shell => format!("S{name:>3}"),
+        ReferenceTarget::Interior => format!("I{name:>3}"),
+        ReferenceTarget::Whole | ReferenceTarget::Region => name.clone(),
     };
     Signed { name, inside: *inside }
 }
@@ -94,7 +96,9 @@ fn set_groups(
     entry: usize,
     groups: &[Vec<Signed>],
 ) -> Result<Vec<TextEdit>, Diagnostic> {
-    let Content::Groups(written) = &cards.regions[entry].content else { return Ok(Vec::new()) };
+    let RegionContent::Groups(written) = &cards.regions[entry].content else {
+        return Ok(Vec::new());
+    };
     let lines: Vec<usize> = cards.region_lines(entry).collect();
     // The operator and the name of every field on those cards.
     let fields: Vec<[Span; 2]> = (lines.iter())
@@ -106,11 +110,11 @@ fn set_groups(
     let old = || written.iter().flat_map(|group| group.iter().enumerate());
     let new = groups.iter().flat_map(|group| group.iter().cloned().enumerate());
     let in_place = old().zip(&fields).map_while(|((rank, old), &[_, name])| {
-        (old.span == name && old.target != Target::Region).then(|| (rank, signed(old)))
+        (old.span == name && old.target != ReferenceTarget::Region).then(|| (rank, signed(old)))
     });
     let kept = in_place.zip(new).take_while(|(old, new)| old == new).count();
 
-    let mut printer = Printer::new(cards.dialect);
+    let mut printer = CardPrinter::new(cards.dialect);
     let texts = printer.references(groups)?;
     let needed = texts.len().div_ceil(REFERENCES_PER_CARD).clamp(1, lines.len());
     let room = needed * REFERENCES_PER_CARD;

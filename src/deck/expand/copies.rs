@@ -6,25 +6,26 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec3};
 use rustc_hash::FxHashMap;
 
-use super::Expansion;
-use super::regions::Failure;
-use crate::deck::cards::{Reference, Target};
+use super::Expander;
+use super::regions::RegionFailure;
+use crate::deck::cards::{CardReference, ReferenceTarget};
 use crate::deck::transform::{four_point_map, is_rigid, stretch};
-use crate::deck::{Body, Region, RegionCopy, Term, codes};
+use crate::deck::{DeckBody, DeckRegion, DeckTerm, RegionCopy, codes};
 use crate::math::tolerance;
 use crate::text::Span;
 
-impl Expansion<'_> {
+impl Expander<'_> {
     /// Copies `count` regions from `first` on, for the entry `source` of the region table.
     pub(super) fn copy(
         &mut self,
         source: usize,
-        first: &Reference,
+        first: &CardReference,
         count: usize,
         pairs: &[[DVec3; 2]; 4],
-    ) -> Result<(), Failure> {
-        let start =
-            self.earlier_regions(&Reference { target: Target::Region, ..first.clone() })?.start;
+    ) -> Result<(), RegionFailure> {
+        let start = self
+            .earlier_regions(&CardReference { target: ReferenceTarget::Region, ..first.clone() })?
+            .start;
         let earlier = &self.regions[start..];
         if count > earlier.len() {
             let (there, name) = (earlier.len(), &first.name);
@@ -40,18 +41,18 @@ impl Expansion<'_> {
             let help = "move one pair out of the plane of the other three, before and after";
             self.copy_error(source, "the four points of this DP are coplanar".into(), help)
         })?;
-        let terms: Vec<Term> = earlier[..count].iter().flat_map(Region::terms).collect();
+        let terms: Vec<DeckTerm> = earlier[..count].iter().flat_map(DeckRegion::terms).collect();
         self.take_room(terms.len() + count, source)?;
         let mut copies = FxHashMap::default();
-        for Term { body, .. } in terms {
+        for DeckTerm { body, .. } in terms {
             if let Entry::Vacant(place) = copies.entry(body) {
-                self.take_room(self.bodies[body].form.values.len() / 4, source)?;
+                self.take_room(self.bodies[body].params.values.len() / 4, source)?;
                 let copy = self.copy_body(&self.bodies[body], &map, source)?;
                 place.insert(self.bodies.len());
                 self.bodies.push(copy);
             }
         }
-        let is_distorted = |&body: &usize| !self.bodies[body].form.kind.takes_any_map();
+        let is_distorted = |&body: &usize| !self.bodies[body].params.kind.takes_any_map();
         if stretch(map.matrix3) > tolerance::DP_STRETCH
             && copies.keys().any(is_distorted)
             && is_rigid(map.matrix3)
@@ -66,11 +67,11 @@ impl Expansion<'_> {
         for original in start..start + count {
             let model = &self.regions[original];
             let groups = model.groups.iter().map(|group| {
-                group.iter().map(|term| Term { body: copies[&term.body], ..*term }).collect()
+                group.iter().map(|term| DeckTerm { body: copies[&term.body], ..*term }).collect()
             });
             // Under a map that is only nearly rigid a round body keeps its radius, and so is not quite the image.
             let is_image = stretch(map.matrix3) < tolerance::EXACT_COPY
-                || model.terms().all(|term| self.bodies[term.body].form.kind.takes_any_map());
+                || model.terms().all(|term| self.bodies[term.body].params.kind.takes_any_map());
             let copy_of = (is_image && model.is_whole).then(|| match model.copy_of {
                 Some(copy) => RegionCopy { map: map * copy.map, ..copy },
                 None => RegionCopy { original, map },
@@ -82,23 +83,28 @@ impl Expansion<'_> {
         Ok(())
     }
 
-    fn copy_body(&self, model: &Body, map: &DAffine3, source: usize) -> Result<Body, Failure> {
+    fn copy_body(
+        &self,
+        model: &DeckBody,
+        map: &DAffine3,
+        source: usize,
+    ) -> Result<DeckBody, RegionFailure> {
         let name =
-            || format!("{} {}", model.form.kind.name(), self.cards.bodies[model.source].name);
-        let form = model.form.mapped(map).ok_or_else(|| {
+            || format!("{} {}", model.params.kind.name(), self.cards.bodies[model.source].name);
+        let params = model.params.mapped(map).ok_or_else(|| {
             let message = format!("this DP scales or distorts, which {} cannot take", name());
             let help = "make the four pairs a rigid motion or reflection, \
                         or use ELLG, TEC, ARB, ARS or AQS bodies";
             self.copy_error(source, message, help)
         })?;
-        let solid = form.solid().map_err(|fault| {
+        let solid = params.solid().map_err(|fault| {
             let message = format!("the copy of {} {}", name(), fault.message);
             self.copy_error(source, message, &fault.help)
         })?;
-        Ok(Body {
+        Ok(DeckBody {
             name: String::new(),
             number: 0,
-            form,
+            params,
             comment: model.comment.clone(),
             line: self.cards.regions[source].line,
             source: model.source,
@@ -125,7 +131,7 @@ impl Expansion<'_> {
         }
     }
 
-    fn copy_error(&self, source: usize, message: String, help: &str) -> Failure {
+    fn copy_error(&self, source: usize, message: String, help: &str) -> RegionFailure {
         let span = Span::columns(self.cards.regions[source].line, 2..13);
         Some(codes::DP_COPY.error(message).at(span).with_help(help))
     }

@@ -1,10 +1,10 @@
 //! Regions in GIFT's form, a union of intersections, under "and" and "not".
 
-use crate::deck::Term;
+use crate::deck::DeckTerm;
 use crate::text::limits;
 
 /// A union of groups, each the intersection of its terms.
-pub type Groups = Vec<Vec<Term>>;
+pub type OrGroups = Vec<Vec<DeckTerm>>;
 
 /// The expansion passed a limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,11 +17,11 @@ pub struct Logic {
 }
 
 impl Logic {
-    pub fn and(&mut self, left: Groups, right: &[Vec<Term>]) -> Result<Groups, TooLarge> {
+    pub fn and(&mut self, left: OrGroups, right: &[Vec<DeckTerm>]) -> Result<OrGroups, TooLarge> {
         if left.len() * right.len() > 32 * limits::EXPANDED_GROUPS {
             return Err(TooLarge);
         }
-        let mut product = Groups::new();
+        let mut product = OrGroups::new();
         for (first, second) in
             left.iter().flat_map(|first| right.iter().map(move |second| (first, second)))
         {
@@ -41,19 +41,23 @@ impl Logic {
     }
 
     /// By De Morgan's rules, the outside of a union is outside each group, and so outside one of that group's terms.
-    pub fn and_not(&mut self, left: Groups, right: &[Vec<Term>]) -> Result<Groups, TooLarge> {
+    pub fn and_not(
+        &mut self,
+        left: OrGroups,
+        right: &[Vec<DeckTerm>],
+    ) -> Result<OrGroups, TooLarge> {
         right.iter().try_fold(left, |left, group| {
-            self.and(left, &group.iter().map(|&term| vec![term.opposite()]).collect::<Groups>())
+            self.and(left, &group.iter().map(|&term| vec![term.opposite()]).collect::<OrGroups>())
         })
     }
 
     /// Drops each group that has all the terms of another, and so lies inside it.
-    pub fn absorbed(&mut self, groups: Groups) -> Result<Groups, TooLarge> {
+    pub fn absorbed(&mut self, groups: OrGroups) -> Result<OrGroups, TooLarge> {
         if groups.len() < 2 {
             return Ok(groups);
         }
         // One bit for each term rules out most pairs at a glance.
-        let signature = |group: &Vec<Term>| {
+        let signature = |group: &Vec<DeckTerm>| {
             group.iter().fold(0u128, |bits, term| {
                 bits | 1 << ((2 * term.body + usize::from(term.inside)) % 128)
             })
@@ -97,18 +101,18 @@ mod tests {
     #[test]
     fn agrees_with_the_truth_table_and_leaves_nothing_to_absorb() {
         let mut random = Random::new(5);
-        let holds = |groups: &Groups, state: usize| {
+        let holds = |groups: &OrGroups, state: usize| {
             groups
                 .iter()
                 .any(|group| group.iter().all(|term| (state >> term.body & 1 == 1) == term.inside))
         };
         for _ in 0..200 {
-            let mut any = || -> Groups {
+            let mut any = || -> OrGroups {
                 let first = random.below(6);
                 (0..=random.below(3))
                     .map(|_| {
                         (0..=random.below(3))
-                            .map(|step| Term {
+                            .map(|step| DeckTerm {
                                 body: (first + step) % 6,
                                 inside: random.below(2) == 0,
                             })

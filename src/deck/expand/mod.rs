@@ -13,17 +13,17 @@ mod walls;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Body, Cards, Deck, Dialect, Region};
+use super::{Cards, Deck, DeckBody, DeckRegion, Dialect};
 use crate::text::{Diagnostic, limits};
 pub(super) use thick::{meeting_point, shrunk_arb};
 
-struct Expansion<'a> {
+struct Expander<'a> {
     cards: &'a Cards,
     diagnostics: &'a mut Vec<Diagnostic>,
-    bodies: Vec<Body>,
-    regions: Vec<Region>,
+    bodies: Vec<DeckBody>,
+    regions: Vec<DeckRegion>,
     /// What each entry of the body table became. It is `None` after an error.
-    made_bodies: Vec<Option<Made>>,
+    made_bodies: Vec<Option<MadeBodies>>,
     /// The regions that each entry of the region table became, as far as they have been made.
     made_regions: Vec<Range<usize>>,
     /// The region that each copy is of.
@@ -35,13 +35,13 @@ struct Expansion<'a> {
 }
 
 /// The bodies that one entry of the body table became: one, or for a pipe a row of them, and as many more if it is thick.
-struct Made {
+struct MadeBodies {
     outer: Range<usize>,
     inner: Range<usize>,
 }
 
 pub fn expand(cards: Cards, diagnostics: &mut Vec<Diagnostic>) -> Deck {
-    let mut expansion = Expansion {
+    let mut expansion = Expander {
         cards: &cards,
         diagnostics,
         bodies: Vec::with_capacity(cards.bodies.len()),

@@ -1,11 +1,11 @@
 //! Idents, stripping, and the numbers that bodies and regions have in a GIFT deck.
 
-use super::Expansion;
-use crate::deck::cards::{Content, IdentCard};
+use super::Expander;
+use crate::deck::cards::{IdentCard, RegionContent};
 use crate::deck::{Dialect, codes};
 use crate::text::Span;
 
-impl Expansion<'_> {
+impl Expander<'_> {
     /// Gives each region its ident, and returns which are to be stripped.
     pub(super) fn identify(&mut self) -> Vec<bool> {
         let cards = self.cards;
@@ -40,7 +40,7 @@ impl Expansion<'_> {
         let mut stripped = vec![false; self.regions.len()];
         for (source, card) in idents.into_iter().enumerate() {
             let (entry, made) = (&cards.regions[source], self.made_regions[source].clone());
-            let is_series = matches!(entry.content, Content::Copies { .. });
+            let is_series = matches!(entry.content, RegionContent::Copies { .. });
             if card.is_none() && !cards.idents.is_empty() && !is_series && entry.is_whole {
                 let warning = codes::IDENT
                     .warning(format!("region {} has no ident card", entry.name))
@@ -51,10 +51,10 @@ impl Expansion<'_> {
             }
             let models = card.and_then(|card| self.models(card, made.clone()));
             for (rank, region) in made.enumerate() {
-                let own = card.filter(|card| card.models.is_none()).map(|card| &card.ident);
+                let stated = card.filter(|card| card.models.is_none()).map(|card| &card.ident);
                 let model = models.map(|first| first + rank).or(self.originals[region]);
                 self.regions[region].ident =
-                    own.or_else(|| self.regions[model?].ident.as_ref()).cloned();
+                    stated.or_else(|| self.regions[model?].ident.as_ref()).cloned();
                 stripped[region] = card.is_some_and(|card| card.is_stripped);
             }
         }

@@ -2,22 +2,22 @@
 
 use glam::DVec3;
 
-use crate::deck::geometry::Fault;
-use crate::deck::{Form, Kind, Primitive, codes};
+use crate::deck::geometry::BodyFault;
+use crate::deck::{BodyParameters, BodyType, Primitive, codes};
 use crate::math::tolerance;
 
 /// One section or bend.
-pub struct Piece {
-    pub outer: Form,
+pub struct PipePiece {
+    pub outer: BodyParameters,
     /// Only a thick pipe has one.
-    pub inner: Option<Form>,
+    pub inner: Option<BodyParameters>,
     /// Which of the body's cards gives the point that it starts at.
     pub card: usize,
 }
 
 /// A point of a pipe, with the wall of the section that starts there.
 #[derive(Clone, Copy)]
-struct Station {
+struct PipePoint {
     point: DVec3,
     radius: f64,
     wall: f64,
@@ -27,11 +27,15 @@ struct Station {
 }
 
 /// The pieces in order along the pipe. `doubts` gets what is not as the cards suggest.
-pub fn pieces(form: &Form, is_thick: bool, doubts: &mut Vec<Fault>) -> Result<Vec<Piece>, Fault> {
-    let (stations, is_closed) = stations(form);
-    let count = stations.len();
+pub fn pieces(
+    params: &BodyParameters,
+    is_thick: bool,
+    doubts: &mut Vec<BodyFault>,
+) -> Result<Vec<PipePiece>, BodyFault> {
+    let (pipe_points, is_closed) = pipe_points(params);
+    let count = pipe_points.len();
     if count < 2 + usize::from(is_closed) {
-        return Err(Fault::new(
+        return Err(BodyFault::new(
             "has too few points",
             "an open pipe needs two, and a closed one three",
             0..1,
@@ -39,10 +43,13 @@ pub fn pieces(form: &Form, is_thick: bool, doubts: &mut Vec<Fault>) -> Result<Ve
     }
     let mut pieces = Vec::new();
     for index in 0..count - usize::from(!is_closed) {
-        let (before, from, to) =
-            (stations[(index + count - 1) % count], stations[index], stations[(index + 1) % count]);
-        let fault = |message: &str, help: &str, station: Station| {
-            Err(Fault::new(message, help, station.start..station.start + 5))
+        let (before, from, to) = (
+            pipe_points[(index + count - 1) % count],
+            pipe_points[index],
+            pipe_points[(index + 1) % count],
+        );
+        let fault = |message: &str, help: &str, pipe_point: PipePoint| {
+            Err(BodyFault::new(message, help, pipe_point.start..pipe_point.start + 5))
         };
         let height = to.point - from.point;
         if height.length() < tolerance::SHORTEST {
@@ -51,7 +58,7 @@ pub fn pieces(form: &Form, is_thick: bool, doubts: &mut Vec<Fault>) -> Result<Ve
                 "remove one, and lower the count",
                 to,
             );
-        } else if let Some(&thin) = [from, to].iter().find(|station| station.radius <= 0.0) {
+        } else if let Some(&thin) = [from, to].iter().find(|pipe_point| pipe_point.radius <= 0.0) {
             return fault(
                 "has a radius that is not above zero",
                 "give a common radius in columns 21-30, or one for each point in 41-50",
@@ -73,9 +80,9 @@ pub fn pieces(form: &Form, is_thick: bool, doubts: &mut Vec<Fault>) -> Result<Ve
             );
         }
         let mut add = |outer: Primitive, inner: Primitive| {
-            pieces.push(Piece {
-                outer: Form::from(outer).cleaned(),
-                inner: is_thick.then(|| Form::from(inner).cleaned()),
+            pieces.push(PipePiece {
+                outer: BodyParameters::from(outer).cleaned(),
+                inner: is_thick.then(|| BodyParameters::from(inner).cleaned()),
                 card: from.card,
             })
         };
@@ -83,17 +90,21 @@ pub fn pieces(form: &Form, is_thick: bool, doubts: &mut Vec<Fault>) -> Result<Ve
         if has_sphere {
             let arriving = (from.point - before.point).normalize();
             let is_straight = arriving.distance(height.normalize()) < tolerance::COPLANAR_VOLUME;
-            let reaches = |end: Station| end.point.distance(from.point) < from.radius;
-            let passes_end = !is_closed && (reaches(stations[0]) || reaches(stations[count - 1]));
+            let reaches = |end: PipePoint| end.point.distance(from.point) < from.radius;
+            let passes_end =
+                !is_closed && (reaches(pipe_points[0]) || reaches(pipe_points[count - 1]));
             // A straight joint leaves no gap, so there a sphere that would stand out of the end is left out.
             has_sphere = !(passes_end && is_straight);
             let mut doubt = |code, message: &str, help: &str| {
-                doubts.push(Fault { code, ..Fault::new(message, help, from.start..from.start + 3) })
+                doubts.push(BodyFault {
+                    code,
+                    ..BodyFault::new(message, help, from.start..from.start + 3)
+                })
             };
             if passes_end && !is_straight {
                 let message = "has a bend nearer to its end than its radius, so the bend stands out past the end";
                 doubt(codes::PIPE_JOINT, message, "make the end section longer than the radius");
-            } else if form.kind == Kind::Wire && !is_straight {
+            } else if params.kind == BodyType::Wire && !is_straight {
                 let message = "has a sphere at this bend, where BRL-CAD would round it";
                 doubt(
                     codes::PIPE_JOINT,
@@ -119,10 +130,10 @@ pub fn pieces(form: &Form, is_thick: bool, doubts: &mut Vec<Fault>) -> Result<Ve
 }
 
 /// A radius or wall on a pipe's cards that has no effect.
-pub fn unused_value(form: &Form, is_thick: bool) -> Option<Fault> {
-    let Primitive::Pipe { radius, wall, .. } = form.primitive() else { return None };
+pub fn unused_value(params: &BodyParameters, is_thick: bool) -> Option<BodyFault> {
+    let Primitive::Pipe { radius, wall, .. } = params.primitive() else { return None };
     let overrides = |common: f64, given: f64| common != 0.0 && given != 0.0 && common != given;
-    let (message, help, point) = written_points(form).find_map(|point| {
+    let (message, help, point) = written_points(params).find_map(|point| {
         if !is_thick && (wall != 0.0 || point.wall != 0.0) {
             Some((
                 "has a wall but is not thick, so it is solid",
@@ -139,14 +150,14 @@ pub fn unused_value(form: &Form, is_thick: bool) -> Option<Fault> {
         }
     })?;
     let values = if !is_thick && wall != 0.0 { 0..0 } else { point.start..point.start + 5 };
-    Some(Fault { code: codes::WALL, ..Fault::new(message, help, values) })
+    Some(BodyFault { code: codes::WALL, ..BodyFault::new(message, help, values) })
 }
 
 /// A pipe's points as their own cards have them.
-fn written_points(form: &Form) -> impl Iterator<Item = Station> {
-    let head = Form::head_length(Kind::Pipe);
-    form.values[head..].as_chunks().0.iter().enumerate().map(
-        move |(index, &[x, y, z, radius, wall])| Station {
+fn written_points(params: &BodyParameters) -> impl Iterator<Item = PipePoint> {
+    let head = BodyParameters::head_length(BodyType::Pipe);
+    params.values[head..].as_chunks().0.iter().enumerate().map(
+        move |(index, &[x, y, z, radius, wall])| PipePoint {
             point: DVec3::new(x, y, z),
             radius,
             wall,
@@ -157,27 +168,27 @@ fn written_points(form: &Form) -> impl Iterator<Item = Station> {
 }
 
 /// The points, and whether the last joins the first.
-fn stations(form: &Form) -> (Vec<Station>, bool) {
-    let Primitive::Pipe { radius, wall, is_closed, .. } = form.primitive() else {
-        let radius = form.values[form.points_end()];
-        let station = |(index, point)| Station {
+fn pipe_points(params: &BodyParameters) -> (Vec<PipePoint>, bool) {
+    let Primitive::Pipe { radius, wall, is_closed, .. } = params.primitive() else {
+        let radius = params.values[params.points_end()];
+        let pipe_point = |(index, point)| PipePoint {
             point,
             radius,
             wall: 0.0,
             start: 3 * index,
             card: index / 2,
         };
-        return (form.points().into_iter().enumerate().map(station).collect(), false);
+        return (params.points().into_iter().enumerate().map(pipe_point).collect(), false);
     };
     let common_or = |common: f64, given: f64| if common != 0.0 { common } else { given };
-    let station = |point: Station| Station {
+    let pipe_point = |point: PipePoint| PipePoint {
         radius: common_or(radius, point.radius),
         wall: common_or(wall, point.wall),
         ..point
     };
-    let mut stations: Vec<Station> = written_points(form).map(station).collect();
+    let mut pipe_points: Vec<PipePoint> = written_points(params).map(pipe_point).collect();
     // A closed pipe may or may not repeat its first point.
-    let first = stations[0].point;
-    stations.pop_if(|last| is_closed && last.point == first);
-    (stations, is_closed)
+    let first = pipe_points[0].point;
+    pipe_points.pop_if(|last| is_closed && last.point == first);
+    (pipe_points, is_closed)
 }

@@ -2,8 +2,8 @@
 
 use glam::{DMat3, DVec3};
 
-use crate::deck::geometry::Fault;
-use crate::deck::{Form, Kind, Primitive};
+use crate::deck::geometry::BodyFault;
+use crate::deck::{BodyParameters, BodyType, Primitive};
 use crate::math::{Aabb, Plane, tolerance};
 use crate::solid::shapes::{face_plane, face_points};
 
@@ -20,27 +20,31 @@ pub fn meeting_point(planes: &[Plane]) -> Option<DVec3> {
 }
 
 /// The body that is left when each surface of `outer` moves inward by its wall.
-pub fn inner_body(outer: &Form, walls: &[f64]) -> Result<Form, Fault> {
+pub fn inner_body(outer: &BodyParameters, walls: &[f64]) -> Result<BodyParameters, BodyFault> {
     let values = outer.values.len()..outer.values.len() + walls.len();
     if let Some(index) = walls.iter().position(|&wall| wall < 0.0) {
         let at = values.start + index;
-        return Err(Fault::new(
+        return Err(BodyFault::new(
             "has a negative thickness",
             "walls grow inward from the body's surface",
             at..at + 1,
         ));
-    } else if outer.kind == Kind::Raw && walls[1] != walls[3] && walls[1] != 0.0 && walls[3] != 0.0
+    } else if outer.kind == BodyType::Raw
+        && walls[1] != walls[3]
+        && walls[1] != 0.0
+        && walls[3] != 0.0
     {
-        return Err(Fault::new(
+        return Err(BodyFault::new(
             "has two thicknesses for its slope",
             "make the second and the fourth equal",
             values,
         ));
     }
-    let inner =
-        shrunk(&outer.by_edges(), walls).map(Form::cleaned).filter(|inner| inner.solid().is_ok());
+    let inner = shrunk(&outer.by_edges(), walls)
+        .map(BodyParameters::cleaned)
+        .filter(|inner| inner.solid().is_ok());
     inner.ok_or_else(|| {
-        Fault::new(
+        BodyFault::new(
             "has a wall thicker than its body",
             "make the walls thinner, so that some of the inside is left",
             values,
@@ -53,7 +57,7 @@ fn shortened(vector: DVec3, by: f64) -> Option<DVec3> {
     (by < vector.length()).then(|| vector - by * vector.normalize())
 }
 
-fn shrunk(outer: &Form, walls: &[f64]) -> Option<Form> {
+fn shrunk(outer: &BodyParameters, walls: &[f64]) -> Option<BodyParameters> {
     let less = |length: f64| Some(length - walls[0]).filter(|&left| left > 0.0);
     let semi_axis = |axis| shortened(axis, walls[0]);
     // A box or wedge has a wall at the start and at the end of each edge.
@@ -109,7 +113,7 @@ fn shrunk(outer: &Form, walls: &[f64]) -> Option<Form> {
                 .zip(walls.iter().cycle())
                 .map(|(&point, &wall)| point - wall * fit.normal(point));
             let head = P::Aqs { point_count, tolerance, inside, wall_by_point: false };
-            return Some(Form::from(head).with_points(moved));
+            return Some(BodyParameters::from(head).with_points(moved));
         }
         _ => shrunk_cone(outer.kind, Frustum::of(outer)?, walls)?,
     };
@@ -127,7 +131,7 @@ pub struct Frustum {
 }
 
 impl Frustum {
-    pub fn of(form: &Form) -> Option<Self> {
+    pub fn of(params: &BodyParameters) -> Option<Self> {
         let round = |base, height, ends: [f64; 2]| Self {
             base,
             height,
@@ -141,7 +145,7 @@ impl Frustum {
             radii: [axes.map(DVec3::length), top],
         };
         use Primitive as P;
-        Some(match form.primitive() {
+        Some(match params.primitive() {
             P::Rcc { base, height, radius } => round(base, height, [radius; 2]),
             P::Trc { base, height, base_radius, top_radius } => {
                 round(base, height, [base_radius, top_radius])
@@ -160,7 +164,7 @@ impl Frustum {
     }
 }
 
-fn shrunk_cone(kind: Kind, outer: Frustum, walls: &[f64]) -> Option<Primitive> {
+fn shrunk_cone(kind: BodyType, outer: Frustum, walls: &[f64]) -> Option<Primitive> {
     let (Frustum { height, axes, radii: [bottom, top], .. }, &[base_wall, top_wall, side_wall]) =
         (&outer, walls)
     else {
@@ -173,7 +177,7 @@ fn shrunk_cone(kind: Kind, outer: Frustum, walls: &[f64]) -> Option<Primitive> {
         bottom[axis] + fraction * taper - side_wall * (taper / rise).hypot(1.0)
     };
     let (mut from, mut to) = (base_wall / rise, 1.0 - top_wall / rise);
-    if kind == Kind::Trc && radius(0, from) * radius(0, to) < 0.0 {
+    if kind == BodyType::Trc && radius(0, from) * radius(0, to) < 0.0 {
         // The inner cone comes to its point before it reaches that end.
         let apex = -radius(0, 0.0) / (top[0] - bottom[0]);
         if radius(0, from) < 0.0 { from = apex } else { to = apex }
@@ -187,15 +191,15 @@ fn shrunk_cone(kind: Kind, outer: Frustum, walls: &[f64]) -> Option<Primitive> {
     let [a, b] = [0, 1]
         .map(|axis| axes.map_or(DVec3::ZERO, |axes| low[axis] * axes[axis].normalize_or_zero()));
     Some(match kind {
-        Kind::Rcc => Primitive::Rcc { base, height, radius: low[0] },
-        Kind::Trc => Primitive::Trc {
+        BodyType::Rcc => Primitive::Rcc { base, height, radius: low[0] },
+        BodyType::Trc => Primitive::Trc {
             base,
             height,
             base_radius: low[0].max(0.0),
             top_radius: high[0].max(0.0),
         },
-        Kind::Rec => Primitive::Rec { base, height, a, b },
-        Kind::Tec => {
+        BodyType::Rec => Primitive::Rec { base, height, a, b },
+        BodyType::Tec => {
             // One ratio must serve both axes. The greater leaves no wall thinner than was asked.
             let ratio =
                 Some((low[0] / high[0]).max(low[1] / high[1])).filter(|ratio| ratio.is_finite())?;
@@ -206,7 +210,7 @@ fn shrunk_cone(kind: Kind, outer: Frustum, walls: &[f64]) -> Option<Primitive> {
 }
 
 /// Each corner goes to where the first three of its faces meet once they have moved.
-pub fn shrunk_arb(outer: &Form, walls: &[f64]) -> Option<Form> {
+pub fn shrunk_arb(outer: &BodyParameters, walls: &[f64]) -> Option<BodyParameters> {
     let (corners, faces) = (outer.points(), outer.faces());
     let used: Vec<DVec3> = faces.iter().flat_map(|face| face_points(&corners, face)).collect();
     let middle = used.iter().sum::<DVec3>() / used.len() as f64;
@@ -220,10 +224,10 @@ pub fn shrunk_arb(outer: &Form, walls: &[f64]) -> Option<Form> {
         (moved.collect(), tolerance::ON_BODY_FACE * Aabb::from_points(used).diagonal());
     let mut inner = outer.clone();
     for (index, corner) in corners.iter().enumerate() {
-        let (own, others): (Vec<_>, Vec<_>) =
+        let (at_corner, others): (Vec<_>, Vec<_>) =
             moved.iter().partition(|(points, _)| points.contains(corner));
-        if !own.is_empty() {
-            let place = meeting_point(&own.iter().map(|face| face.1).collect::<Vec<_>>())?;
+        if !at_corner.is_empty() {
+            let place = meeting_point(&at_corner.iter().map(|face| face.1).collect::<Vec<_>>())?;
             if others.iter().any(|(_, plane)| plane.distance(place) > -slack) {
                 return None;
             }

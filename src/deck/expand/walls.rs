@@ -1,21 +1,25 @@
 //! Thick bodies whose walls the report's rules do not make as thick as their cards say.
 
 use super::thick::Frustum;
-use crate::deck::geometry::Fault;
-use crate::deck::{Form, Kind, codes};
+use crate::deck::geometry::BodyFault;
+use crate::deck::{BodyParameters, BodyType, codes};
 use crate::math::tolerance;
 use crate::solid::shapes::{face_plane, face_points};
 use crate::text::Decimal;
 
 /// The place where a wall is furthest from its thickness, if that is by enough to matter.
-pub fn uneven_wall(outer: &Form, inner: &Form, walls: &[f64]) -> Option<Fault> {
+pub fn uneven_wall(
+    outer: &BodyParameters,
+    inner: &BodyParameters,
+    walls: &[f64],
+) -> Option<BodyFault> {
     let (found, help) = match outer.kind {
-        Kind::Rec | Kind::Tec | Kind::Tgc => (
+        BodyType::Rec | BodyType::Tec | BodyType::Tgc => (
             side_walls(&Frustum::of(outer)?, &Frustum::of(inner)?)?,
             "the wall comes off the semi-axes in the plane of the base, and a TEC keeps one ratio; \
              subtract a second body to set it exactly",
         ),
-        Kind::Arb(_) | Kind::ArbFaces => (
+        BodyType::Arb(_) | BodyType::ArbFaces => (
             face_walls(outer, inner),
             "a corner of four faces follows only the first three; subtract a second body to set each wall",
         ),
@@ -28,7 +32,7 @@ pub fn uneven_wall(outer: &Form, inner: &Form, walls: &[f64]) -> Option<Fault> {
     let (name, thickness) = (outer.kind.wall_name(index), Decimal::significant(thickness, 3));
     let message = format!("has a {name} that is {thickness} thick in places, not {}", walls[index]);
     let at = outer.values.len() + index;
-    Some(Fault { code: codes::WALL, ..Fault::new(message, help, at..at + 1) })
+    Some(BodyFault { code: codes::WALL, ..BodyFault::new(message, help, at..at + 1) })
 }
 
 /// The side wall's number, with its thickness along the normal at both ends of each semi-axis of the inner body.
@@ -48,7 +52,7 @@ fn side_walls(outer: &Frustum, inner: &Frustum) -> Option<Vec<(usize, f64)>> {
 }
 
 /// Each face's number, with the depth below it of each of its inner corners.
-fn face_walls(outer: &Form, inner: &Form) -> Vec<(usize, f64)> {
+fn face_walls(outer: &BodyParameters, inner: &BodyParameters) -> Vec<(usize, f64)> {
     let (corners, moved, mut found) = (outer.points(), inner.points(), Vec::new());
     for (index, face) in outer.faces().iter().enumerate() {
         let Some(plane) = face_plane(&face_points(&corners, face)) else { continue };

@@ -1,19 +1,19 @@
 //! The body table: which cards are one body's, and what it is called.
 
-use super::{Reader, parse_integer, wrong_count};
-use crate::deck::cards::{BodyCards, Role};
+use super::{DeckReader, parse_integer, wrong_count};
+use crate::deck::cards::{BodyCards, CardRole};
 use crate::deck::dialect::VALUES;
-use crate::deck::form::Row;
-use crate::deck::{Dialect, Kind, codes};
+use crate::deck::parameters::CardRow;
+use crate::deck::{BodyType, Dialect, codes};
 use crate::text::{Card, Diagnostic, Span};
 
-const NO_VALUES: Row = Row { count: 0, is_packed: false };
+const NO_VALUES: CardRow = CardRow { count: 0, is_packed: false };
 
 /// The type that a card names, if it is a lead card.
-pub fn kind_on(card: Card, dialect: Dialect) -> Option<Kind> {
+pub fn kind_on(card: Card, dialect: Dialect) -> Option<BodyType> {
     Some(card.field(dialect.body_type()))
         .filter(|field| field.len() >= 3)
-        .and_then(|field| Kind::parse(field, dialect))
+        .and_then(|field| BodyType::parse(field, dialect))
 }
 
 /// Whether a card has a decimal point among its values, which no region card has.
@@ -53,12 +53,12 @@ fn body_number(field: &str) -> Option<usize> {
     parse_integer(field).and_then(|number| usize::try_from(number).ok()).or_else(lettered)
 }
 
-impl<'a> Reader<'a> {
+impl<'a> DeckReader<'a> {
     /// Enclosing RPPs are bodies only where the body table leaves their numbers free.
     pub(super) fn enclosures(&mut self, count: usize, count_card: Card) {
         let present = self.rest.iter().take(count).take_while(|line| {
             line.card().text.contains('.')
-                && kind_on(line.card(), self.dialect).is_none_or(|kind| kind == Kind::Rpp)
+                && kind_on(line.card(), self.dialect).is_none_or(|kind| kind == BodyType::Rpp)
         });
         let present = present.count();
         if present < count {
@@ -70,10 +70,10 @@ impl<'a> Reader<'a> {
         let first = self.rest.get(present).and_then(|line| body_number(line.card().field(0..3)));
         let are_bodies = self.dialect == Dialect::Gift4 && first == Some(present + 1);
         for number in 1..=present {
-            let Some(card) = self.take(Role::Other) else { return };
+            let Some(card) = self.take(CardRole::Other) else { return };
             if are_bodies {
                 self.cards.enclosures += 1;
-                self.body(number.to_string(), Some(Kind::Rpp), vec![card]);
+                self.body(number.to_string(), Some(BodyType::Rpp), vec![card]);
             } else if number == 1 {
                 let note = codes::NOT_READ
                     .note("enclosing RPPs only bound the rays of GIFT, and are not read as bodies");
@@ -93,7 +93,7 @@ impl<'a> Reader<'a> {
                 self.body(name, kind_on(card, dialect), cards);
             } else if !is_table_end(card, dialect) && (dialect == Dialect::Morse || has_point(card))
             {
-                self.take(Role::Other);
+                self.take(CardRole::Other);
                 let error =
                     codes::SYNTAX.error("this card belongs to no body").at(Span::line(card.line));
                 let columns = dialect.body_type();
@@ -109,7 +109,7 @@ impl<'a> Reader<'a> {
             self.check_size(self.cards.bodies.len(), "bodies");
         }
         if dialect == Dialect::Morse {
-            self.take(Role::End);
+            self.take(CardRole::End);
         }
     }
 
@@ -146,7 +146,8 @@ impl<'a> Reader<'a> {
 
     /// Takes a lead card, and the cards after it that can only be its own.
     fn body_cards(&mut self, lead: Card<'a>) -> Vec<Card<'a>> {
-        let role = Role::Body { body: self.cards.bodies.len() as u32, first: 0, row: NO_VALUES };
+        let role =
+            CardRole::Body { body: self.cards.bodies.len() as u32, first: 0, row: NO_VALUES };
         let head = kind_on(lead, self.dialect).and_then(|kind| self.head(kind, lead).ok());
         let needed = head.map(|head| self.cards_needed(&head, lead));
         let mut cards = Vec::with_capacity(6);
@@ -183,9 +184,9 @@ impl<'a> Reader<'a> {
     fn restore_blank_cards(&mut self, cards: &mut Vec<Card<'a>>, needed: usize) {
         let Some(next) = self.peek() else { return };
         let first = cards[0].line;
-        let is_double_spaced = first > 0 && self.cards.roles[first - 1] == Role::Other;
+        let is_double_spaced = first > 0 && self.cards.roles[first - 1] == CardRole::Other;
         let blanks: Vec<usize> =
-            (first..next.line).filter(|&line| self.cards.roles[line] == Role::Other).collect();
+            (first..next.line).filter(|&line| self.cards.roles[line] == CardRole::Other).collect();
         if cards.len() + blanks.len() == needed && !is_double_spaced {
             cards.extend(blanks.into_iter().map(|line| Card::new(line, "")));
             cards.sort_by_key(|card| card.line);
@@ -193,17 +194,17 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn body(&mut self, name: String, kind: Option<Kind>, cards: Vec<Card>) {
+    fn body(&mut self, name: String, kind: Option<BodyType>, cards: Vec<Card>) {
         let (lead, errors) = (cards[0], self.errors);
         if let Err(error) = self.claim_name(&name) {
             self.report(error.at(lead.span(self.dialect.body_name())));
         }
         let head =
             kind.ok_or_else(|| self.unknown_type(lead)).and_then(|kind| self.head(kind, lead));
-        let (form, walls) = match head {
+        let (params, walls) = match head {
             Ok(head) => {
-                let (form, walls) = self.values(&name, head, &cards);
-                (Some(form), walls)
+                let (params, walls) = self.values(&name, head, &cards);
+                (Some(params), walls)
             }
             Err(error) => {
                 self.report(error);
@@ -212,7 +213,7 @@ impl<'a> Reader<'a> {
         };
         self.cards.bodies.push(BodyCards {
             name,
-            form,
+            params,
             walls,
             is_whole: self.errors == errors,
             comment: lead.field(VALUES.end..usize::MAX).into(),
@@ -242,7 +243,7 @@ impl<'a> Reader<'a> {
             "vdeck leaves such a card for a shape that it could not write; replace or remove it"
                 .into()
         } else {
-            format!("the types are {}", Kind::names().collect::<Vec<_>>().join(", "))
+            format!("the types are {}", BodyType::names().collect::<Vec<_>>().join(", "))
         };
         let error = codes::BODY_TYPE.error(format!("`{field}` is not a type of body"));
         error.at(lead.span(columns)).with_help(help)

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Reader;
+use super::DeckReader;
 use crate::deck::dialect::VALUES;
 use crate::deck::{Dialect, codes};
 use crate::text::{Card, NumberError, TextEdit, parse_real};
@@ -47,7 +47,7 @@ pub fn straddle(card: Card, dialect: Dialect) -> Option<Range<usize>> {
     })
 }
 
-impl Reader<'_> {
+impl DeckReader<'_> {
     pub(super) fn real(&mut self, card: Card, columns: Range<usize>) -> Option<f64> {
         if is_fortran_only(card.field(columns.clone())) {
             self.cards.misread_by_brlcad.get_or_insert(card.line);

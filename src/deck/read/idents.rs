@@ -1,11 +1,11 @@
 //! The region identification table, and BRITL's last card.
 
-use super::{Reader, parse_integer};
-use crate::deck::cards::{FirstNumbers, IdentCard, Role};
+use super::{DeckReader, parse_integer};
+use crate::deck::cards::{CardRole, FirstNumbers, IdentCard};
 use crate::deck::{Dialect, Ident, codes};
 use crate::text::{Card, Span};
 
-impl Reader<'_> {
+impl DeckReader<'_> {
     pub(super) fn ident_name(&self, card: Card) -> Option<String> {
         let columns = self.dialect.ident_columns().region;
         if self.dialect == Dialect::Britl {
@@ -41,9 +41,9 @@ impl Reader<'_> {
                         "the boxes round regions only speed up GIFT's rays, and are not read";
                     self.report(codes::NOT_READ.note(message).at(Span::line(card.line)));
                 }
-                self.take(Role::Other);
+                self.take(CardRole::Other);
             } else {
-                self.take(Role::Ident);
+                self.take(CardRole::Ident);
                 match name {
                     Some(name) => self.ident(card, name),
                     None => _ = self.integer(card, self.dialect.ident_columns().region),
@@ -66,7 +66,7 @@ impl Reader<'_> {
     }
 
     fn first_numbers(&mut self) {
-        let Some(card) = self.take(Role::FirstNumbers) else { return };
+        let Some(card) = self.take(CardRole::FirstNumbers) else { return };
         let [body, region] = [0..10, 10..20].map(|columns| {
             let number = self.integer(card, columns.clone()).unwrap_or(1);
             if !(0..100_000).contains(&number) {
@@ -110,14 +110,15 @@ impl Reader<'_> {
         if self.dialect == Dialect::Gift5 {
             [ident.material, ident.line_of_sight] =
                 codes.map(|columns| self.integer(card, columns));
-        } else if let [Ok(material), Ok(share)] =
+        } else if let [Ok(material), Ok(percent)] =
             codes.map(|columns| card.columns(columns).trim_start().parse::<u16>())
         {
             // Often these columns are only the end of the description.
             if card.text.chars().count() == 80
                 && card.field(73..74).chars().all(|before| !before.is_ascii_digit())
             {
-                (ident.material, ident.line_of_sight) = (Some(material.into()), Some(share.into()));
+                (ident.material, ident.line_of_sight) =
+                    (Some(material.into()), Some(percent.into()));
                 description.end = columns.material.start;
             }
         }

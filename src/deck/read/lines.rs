@@ -9,7 +9,7 @@ use crate::text::{Card, Diagnostic, Span, TextEdit, expand_tabs};
 const DATA_COLUMNS: usize = 72;
 
 /// A line that says something.
-pub struct Line<'a> {
+pub struct CardLine<'a> {
     pub number: usize,
     pub text: Cow<'a, str>,
     /// The column of a tab that stands among its fields.
@@ -21,7 +21,7 @@ pub fn is_comment(text: &str) -> bool {
 }
 
 /// The lines that are neither comments nor blank, with tabs turned to blanks.
-pub fn significant(text: &str) -> impl Iterator<Item = Line<'_>> {
+pub fn significant(text: &str) -> impl Iterator<Item = CardLine<'_>> {
     let cards = Card::all(text).filter(|card| !is_comment(card.text) && !card.is_blank());
     let is_numbered = |card: &Card| {
         let tail = card.columns(DATA_COLUMNS..usize::MAX).trim_end();
@@ -38,7 +38,7 @@ pub fn significant(text: &str) -> impl Iterator<Item = Line<'_>> {
         let text = text.trim_end();
         let tab = text.find('\t').map(|byte| text[..byte].chars().count());
         let text = if tab.is_some() { without_tabs(text).into() } else { Cow::from(text) };
-        (!text.is_empty()).then_some(Line { number: card.line, text, tab })
+        (!text.is_empty()).then_some(CardLine { number: card.line, text, tab })
     })
 }
 
@@ -53,7 +53,7 @@ fn without_tabs(text: &str) -> String {
     if text.contains('.') && straddles(&editor) && !straddles(&fields) { fields } else { editor }
 }
 
-impl Line<'_> {
+impl CardLine<'_> {
     pub fn card(&self) -> Card<'_> {
         Card::new(self.number, &self.text)
     }

@@ -1,12 +1,12 @@
 //! What follows the regions of a transport deck: a number for each region, and then each one's medium.
 
-use super::{Reader, parse_integer};
-use crate::deck::cards::{IdentCard, Role, VOID_MEDIA};
+use super::{DeckReader, parse_integer};
+use crate::deck::cards::{CardRole, IdentCard, VOID_MEDIA};
 use crate::deck::{Ident, codes};
 use crate::math::Unit;
 use crate::text::{Position, Span};
 
-impl Reader<'_> {
+impl DeckReader<'_> {
     /// Gives each region an ident: an air code if its medium is void, and else the medium as item and material.
     pub(super) fn media(&mut self) {
         let (count, first_line) = (self.cards.regions.len(), self.next_line);
@@ -58,7 +58,7 @@ impl Reader<'_> {
     fn list(&mut self, count: usize) -> Option<Vec<(i64, Position)>> {
         let mut numbers = Vec::new();
         while numbers.len() < count {
-            let (card, before) = (self.take(Role::Other)?, numbers.len());
+            let (card, before) = (self.take(CardRole::Other)?, numbers.len());
             let mut end = Position::new(card.line, 0);
             for word in card.text.split_inclusive(' ') {
                 let Some(number) = parse_integer(word) else { break };

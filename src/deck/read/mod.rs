@@ -12,21 +12,21 @@ mod values;
 
 use std::ops::Range;
 
-use super::cards::Role;
+use super::cards::CardRole;
 use super::dialect::{VALUES, parse_unit};
 use super::{Cards, Dialect, codes};
 use crate::text::{Card, Diagnostic, Severity, Span, TextEdit, limits};
 pub(super) use bodies::has_point;
 pub(super) use fields::{LARGEST, is_fortran_only, parse_integer, straddle};
-use lines::Line;
+use lines::CardLine;
 pub(super) use lines::is_comment;
 pub use recognise::recognise;
 pub(super) use regions::parse_reference;
 
-struct Reader<'a> {
+struct DeckReader<'a> {
     dialect: Dialect,
     /// The lines that are yet to be read.
-    rest: &'a [Line<'a>],
+    rest: &'a [CardLine<'a>],
     /// The line after the last that was read.
     next_line: usize,
     cards: Cards,
@@ -36,14 +36,14 @@ struct Reader<'a> {
 
 pub fn read(text: &str, dialect: Dialect) -> (Cards, Vec<Diagnostic>) {
     let mut cards = Cards { dialect, ..Cards::default() };
-    let role = |line: &str| if is_comment(line) { Role::Comment } else { Role::Other };
+    let role = |line: &str| if is_comment(line) { CardRole::Comment } else { CardRole::Other };
     if text.bytes().filter(|&byte| byte == b'\n').count() > limits::DECK_CARDS {
         let error =
             codes::LIMIT.error(format!("the deck has more than {} lines", limits::DECK_CARDS));
         return (cards, vec![error.at(Span::line(0)).with_help("split it into several decks")]);
     }
     cards.roles = text.split_terminator('\n').map(role).collect();
-    let lines: Vec<Line> = lines::significant(text).collect();
+    let lines: Vec<CardLine> = lines::significant(text).collect();
     if lines.is_empty() {
         let error = codes::EMPTY_FILE.error("the deck is empty").at(Span::line(0));
         return (
@@ -51,8 +51,14 @@ pub fn read(text: &str, dialect: Dialect) -> (Cards, Vec<Diagnostic>) {
             vec![error.with_help("it needs a title card, a count card, bodies and regions")],
         );
     }
-    let mut reader =
-        Reader { dialect, rest: &lines, next_line: 0, cards, diagnostics: Vec::new(), errors: 0 };
+    let mut reader = DeckReader {
+        dialect,
+        rest: &lines,
+        next_line: 0,
+        cards,
+        diagnostics: Vec::new(),
+        errors: 0,
+    };
     let counts = reader.heading();
     reader.bodies();
     reader.regions();
@@ -68,18 +74,18 @@ pub fn read(text: &str, dialect: Dialect) -> (Cards, Vec<Diagnostic>) {
     (reader.cards, reader.diagnostics)
 }
 
-impl<'a> Reader<'a> {
+impl<'a> DeckReader<'a> {
     fn peek(&self) -> Option<Card<'a>> {
-        self.rest.first().map(Line::card)
+        self.rest.first().map(CardLine::card)
     }
 
-    fn take(&mut self, role: Role) -> Option<Card<'a>> {
+    fn take(&mut self, role: CardRole) -> Option<Card<'a>> {
         let (line, rest) = self.rest.split_first()?;
         (self.rest, self.next_line) = (rest, line.number + 1);
         self.cards.roles[line.number] = role;
         let text_column = match role {
-            Role::Title | Role::Other => 0,
-            Role::Ident => self.dialect.ident_columns().description.start,
+            CardRole::Title | CardRole::Other => 0,
+            CardRole::Ident => self.dialect.ident_columns().description.start,
             _ => VALUES.end - 1,
         };
         line.tab_error(text_column).into_iter().for_each(|error| self.report(error));
@@ -103,7 +109,7 @@ impl<'a> Reader<'a> {
         let ends_table = |card: &Card| {
             card.text.trim().parse::<i64>().is_ok() || card.text.trim().eq_ignore_ascii_case("END")
         };
-        if let Some(card) = self.rest.iter().map(Line::card).find(|card| !ends_table(card)) {
+        if let Some(card) = self.rest.iter().map(CardLine::card).find(|card| !ends_table(card)) {
             let has_body =
                 self.rest.iter().any(|line| bodies::kind_on(line.card(), self.dialect).is_some());
             let note = codes::NOT_READ.at_level(
@@ -130,12 +136,12 @@ impl<'a> Reader<'a> {
 
     /// The title card of a MORSE deck may be left out, and may start with two flags.
     fn morse_title(&mut self) -> Option<()> {
-        let is_body = |line: &Line| bodies::kind_on(line.card(), Dialect::Morse).is_some();
+        let is_body = |line: &CardLine| bodies::kind_on(line.card(), Dialect::Morse).is_some();
         let first = self.rest.first()?;
         // A title may happen to hold a body's type.
         let is_title =
             !is_body(first) || (self.rest.get(1).is_some_and(is_body) && !first.text.contains('.'));
-        let card = is_title.then(|| self.take(Role::Title))??;
+        let card = is_title.then(|| self.take(CardRole::Title))??;
         let has_flags =
             [0..5, 5..10].into_iter().all(|flag| parse_integer(card.columns(flag)).is_some());
         self.cards.title = card.field(if has_flags { 10 } else { 0 }..usize::MAX).into();
@@ -150,10 +156,10 @@ impl<'a> Reader<'a> {
             self.morse_title();
             return None;
         }
-        let is_counts = |line: &Line| recognise::is_count_card(line.card(), dialect);
+        let is_counts = |line: &CardLine| recognise::is_count_card(line.card(), dialect);
         // A blank title card has been passed over already.
         if !self.rest.first().is_some_and(is_counts) || self.rest.get(1).is_some_and(is_counts) {
-            let card = self.take(Role::Title)?;
+            let card = self.take(CardRole::Title)?;
             self.cards.unit = parse_unit(card.field(0..2)).filter(|_| card.field(2..3).is_empty());
             self.cards.title = card.field(self.cards.unit.map_or(0, |_| 2)..usize::MAX).into();
             if ["yd", "mi", "dm", "nm"]
@@ -181,7 +187,7 @@ impl<'a> Reader<'a> {
             );
             return None;
         }
-        let card = self.take(Role::Counts)?;
+        let card = self.take(CardRole::Counts)?;
         self.cards.count_line = Some(card.line);
         if dialect != Dialect::Gift5 {
             let enclosures = self.integer(card, 0..10).unwrap_or(0);

@@ -1,10 +1,10 @@
 //! Telling a deck, and its dialect, by its content.
 
 use super::bodies::{is_table_end, kind_on};
-use super::lines::{Line, significant};
+use super::lines::{CardLine, significant};
 use super::parse_integer;
 use crate::deck::dialect::value_columns;
-use crate::deck::{Dialect, Kind};
+use crate::deck::{BodyType, Dialect};
 use crate::text::{Card, parse_real};
 
 /// A deck's first body comes within this many cards.
@@ -19,7 +19,7 @@ pub fn is_count_card(card: Card, dialect: Dialect) -> bool {
 /// The dialect is told by the column where the first body's type starts. One card that looks like a body's is not enough:
 /// there must also be a count card before it, or a second body or the end of a table after it.
 pub fn recognise(text: &str) -> Option<Dialect> {
-    let heading: Vec<Line> = significant(text).take(HEADING_CARDS).collect();
+    let heading: Vec<CardLine> = significant(text).take(HEADING_CARDS).collect();
     // FLUKA's input holds such cards among many of its own.
     if heading.iter().any(|line| line.card().field(0..8).eq_ignore_ascii_case("GEOBEGIN")) {
         return None;
@@ -33,7 +33,7 @@ pub fn recognise(text: &str) -> Option<Dialect> {
     let has_counts = dialect != Dialect::Morse
         && heading[..rank].iter().any(|line| is_count_card(line.card(), dialect));
     let confirms =
-        |line: Line| is_body_card(line.card(), dialect) || is_table_end(line.card(), dialect);
+        |line: CardLine| is_body_card(line.card(), dialect) || is_table_end(line.card(), dialect);
     (has_counts || significant(text).skip(rank + 1).any(confirms))
         .then(|| if dialect == Dialect::Gift4 && is_britl(text) { Dialect::Britl } else { dialect })
 }
@@ -65,7 +65,7 @@ fn is_britl(text: &str) -> bool {
                 return true;
             }
         } else if let Some(kind) = kind_on(card, Dialect::Britl) {
-            if kind == Kind::Pipe || has(9..10, "T") {
+            if kind == BodyType::Pipe || has(9..10, "T") {
                 return true;
             }
             let name = card.field(0..3);

@@ -4,21 +4,21 @@ use glam::DVec3;
 
 use super::bodies::{has_point, is_table_end};
 use super::values::split_number;
-use super::{Reader, parse_integer};
-use crate::deck::cards::{Content, Reference, RegionCards, Role, Target};
+use super::{DeckReader, parse_integer};
+use crate::deck::cards::{CardReference, CardRole, ReferenceTarget, RegionCards, RegionContent};
 use crate::deck::dialect::{REFERENCES_PER_CARD, value_columns};
 use crate::deck::{Dialect, codes};
 use crate::text::{Card, Diagnostic, Span, TextEdit};
 
 /// What a reference does to those before it. BRL-CAD gives one that names a region the operation of the field before.
 #[derive(Clone, Copy, PartialEq)]
-enum Operation {
+enum BooleanOperator {
     Union,
     Intersection,
     Subtraction,
 }
 
-impl Operation {
+impl BooleanOperator {
     fn of(starts_group: bool, inside: bool) -> Self {
         match (starts_group, inside) {
             (true, _) => Self::Union,
@@ -33,7 +33,7 @@ pub fn parse_reference(
     card: Card,
     index: usize,
     dialect: Dialect,
-) -> Result<(bool, Option<Reference>), Diagnostic> {
+) -> Result<(bool, Option<CardReference>), Diagnostic> {
     let [operator_columns, columns] = dialect.reference_columns(index);
     let (operator, field) = (card.field(operator_columns.clone()), card.field(columns.clone()));
     if operator.is_empty() && field.is_empty() {
@@ -72,9 +72,9 @@ pub fn parse_reference(
             format!("columns {first}-{last} must hold one, with a minus if the body is subtracted");
         codes::BAD_NUMBER.error(format!("`{field}` is not a body number")).at(span).with_help(help)
     })?;
-    let reference = || Reference {
+    let reference = || CardReference {
         name: number.abs().to_string(),
-        target: if names_region { Target::Region } else { Target::Whole },
+        target: if names_region { ReferenceTarget::Region } else { ReferenceTarget::Whole },
         inside: number > 0 && !is_negated,
         span,
     };
@@ -82,15 +82,15 @@ pub fn parse_reference(
 }
 
 /// A reference of BRITL: a sign, a prefix and a name.
-fn named_reference(field: &str, span: Span) -> Result<Option<Reference>, Diagnostic> {
+fn named_reference(field: &str, span: Span) -> Result<Option<CardReference>, Diagnostic> {
     let word = field.strip_prefix(['-', '+']).unwrap_or(field).trim_start().to_uppercase();
     // A prefix has a column of its own, but a name of three letters shows it wherever it stands.
     let is_prefixed =
         word.chars().count() > 3 || (word.contains(' ') && word.starts_with(['S', 'I']));
     let (target, name) = match word.split_at_checked(1) {
-        _ if !is_prefixed => (Target::Whole, word.as_str()),
-        Some(("S", name)) => (Target::Shell, name.trim()),
-        Some(("I", name)) => (Target::Interior, name.trim()),
+        _ if !is_prefixed => (ReferenceTarget::Whole, word.as_str()),
+        Some(("S", name)) => (ReferenceTarget::Shell, name.trim()),
+        Some(("I", name)) => (ReferenceTarget::Interior, name.trim()),
         _ => {
             let help = "write a sign, then S for a shell, I for an interior or a blank, \
                         then a name of three characters";
@@ -101,18 +101,18 @@ fn named_reference(field: &str, span: Span) -> Result<Option<Reference>, Diagnos
         }
     };
     let reference =
-        || Reference { name: name.into(), target, inside: !field.starts_with('-'), span };
+        || CardReference { name: name.into(), target, inside: !field.starts_with('-'), span };
     Ok((!name.is_empty() && name != "0").then(reference))
 }
 
-impl<'a> Reader<'a> {
+impl<'a> DeckReader<'a> {
     pub(super) fn regions(&mut self) {
         let dialect = self.dialect;
         loop {
             self.cards.table_ends.regions = self.next_line;
             let Some(card) = self.peek().filter(|&card| !self.is_stray_ident(card)) else { break };
             if is_table_end(card, dialect) {
-                self.take(Role::End);
+                self.take(CardRole::End);
                 return;
             }
             self.region(card);
@@ -149,7 +149,7 @@ impl<'a> Reader<'a> {
 
     fn region(&mut self, lead: Card<'a>) {
         let (dialect, errors) = (self.dialect, self.errors);
-        self.take(Role::Region);
+        self.take(CardRole::Region);
         let span = lead.span(dialect.region_name());
         let name = match dialect {
             Dialect::Morse => (self.cards.regions.len() + 1).to_string(),
@@ -187,15 +187,16 @@ impl<'a> Reader<'a> {
             name,
             line: lead.line,
             is_whole: self.errors == errors,
-            content: content.unwrap_or(Content::Groups(Vec::new())),
+            content: content.unwrap_or(RegionContent::Groups(Vec::new())),
             comment: lead.field(label).into(),
         });
     }
 
-    fn groups(&mut self, lead: Card<'a>) -> Content {
-        let (mut groups, mut next, mut is_new) = (Vec::<Vec<Reference>>::new(), Some(lead), true);
+    fn groups(&mut self, lead: Card<'a>) -> RegionContent {
+        let (mut groups, mut next, mut is_new) =
+            (Vec::<Vec<CardReference>>::new(), Some(lead), true);
         while let Some(card) = next {
-            let mut imported = Operation::Union;
+            let mut imported = BooleanOperator::Union;
             for index in 0..REFERENCES_PER_CARD {
                 let (starts_group, reference) = parse_reference(card, index, self.dialect)
                     .unwrap_or_else(|error| {
@@ -204,12 +205,13 @@ impl<'a> Reader<'a> {
                     });
                 is_new |= starts_group;
                 let Some(reference) = reference else { continue };
-                if reference.target != Target::Region {
-                    imported = Operation::of(starts_group, reference.inside);
+                if reference.target != ReferenceTarget::Region {
+                    imported = BooleanOperator::of(starts_group, reference.inside);
                 }
-                let meant = Operation::of(is_new, reference.inside);
+                let meant = BooleanOperator::of(is_new, reference.inside);
                 if (imported != meant && !groups.is_empty())
-                    || (!reference.inside && (is_new || reference.target == Target::Region))
+                    || (!reference.inside
+                        && (is_new || reference.target == ReferenceTarget::Region))
                 {
                     self.misread(&reference, imported);
                 }
@@ -225,20 +227,20 @@ impl<'a> Reader<'a> {
                     && !is_table_end(card, self.dialect)
                     && !self.is_stray_ident(card)
             });
-            next = next.and_then(|_| self.take(Role::Region));
+            next = next.and_then(|_| self.take(CardRole::Region));
         }
-        Content::Groups(groups)
+        RegionContent::Groups(groups)
     }
 
     /// Marks a reference that BRL-CAD takes otherwise. One that names a region may have been written for BRL-CAD's way.
-    fn misread(&mut self, reference: &Reference, imported: Operation) {
+    fn misread(&mut self, reference: &CardReference, imported: BooleanOperator) {
         self.cards.misread_by_brlcad.get_or_insert(reference.span.start.line);
-        if reference.target == Target::Region {
+        if reference.target == ReferenceTarget::Region {
             let what = match imported {
                 _ if !reference.inside => "finds no region for this reference",
-                Operation::Union => "takes this reference as a union",
-                Operation::Intersection => "takes this reference as an intersection",
-                Operation::Subtraction => "takes this reference as a subtraction",
+                BooleanOperator::Union => "takes this reference as a union",
+                BooleanOperator::Intersection => "takes this reference as an intersection",
+                BooleanOperator::Subtraction => "takes this reference as a subtraction",
             };
             let warning = codes::BRLCAD_DIFFERS
                 .warning(format!("BRL-CAD {what}, which is not how it is read here"));
@@ -301,14 +303,16 @@ impl<'a> Reader<'a> {
             })
     }
 
-    fn copies(&mut self, lead: Card<'a>) -> Option<Content> {
+    fn copies(&mut self, lead: Card<'a>) -> Option<RegionContent> {
         let first = parse_reference(lead, 0, self.dialect)
             .map_err(|error| self.report(error))
             .ok()
             .and_then(|field| field.1);
         let (others, is_signed) = (
             13..self.dialect.region_comment(),
-            first.as_ref().is_some_and(|first| !first.inside || first.target != Target::Whole),
+            first
+                .as_ref()
+                .is_some_and(|first| !first.inside || first.target != ReferenceTarget::Whole),
         );
         if is_signed || !lead.field(others.clone()).is_empty() {
             let warning = codes::WRONG_COLUMNS
@@ -322,14 +326,14 @@ impl<'a> Reader<'a> {
         let count = self
             .peek()
             .filter(is_count)
-            .and_then(|_| self.take(Role::CopyCount))
+            .and_then(|_| self.take(CardRole::CopyCount))
             .and_then(|card| self.integer(card, 0..5));
         let mut pairs = Vec::new();
         while let Some(card) = self
             .peek()
             .filter(|card| pairs.len() < 4 && (card.field(0..10).is_empty() || has_point(*card)))
         {
-            self.take(Role::CopyPair);
+            self.take(CardRole::CopyPair);
             let values: [f64; 6] =
                 std::array::from_fn(|index| self.real(card, value_columns(index)).unwrap_or(0.0));
             split_number(card, self.dialect).into_iter().for_each(|warning| self.report(warning));
@@ -337,7 +341,11 @@ impl<'a> Reader<'a> {
         }
         let lacking = match (first, count, <[_; 4]>::try_from(pairs)) {
             (Some(first), Some(count), Ok(pairs)) => {
-                return Some(Content::Copies { first, count: count as usize, pairs: pairs.into() });
+                return Some(RegionContent::Copies {
+                    first,
+                    count: count as usize,
+                    pairs: pairs.into(),
+                });
             }
             (None, ..) => "the name of the first region to copy",
             (_, None, _) => "the card with the number of regions",

@@ -4,20 +4,20 @@ use std::ops::Range;
 
 use glam::DVec3;
 
-use super::{Reader, parse_integer, straddle};
-use crate::deck::cards::Role;
+use super::{DeckReader, parse_integer, straddle};
+use crate::deck::cards::CardRole;
 use crate::deck::dialect::{VALUES, value_columns};
-use crate::deck::form::{Row, rows_of};
 use crate::deck::number::real_field;
-use crate::deck::{Dialect, Form, Kind, Meaning, Primitive, codes};
+use crate::deck::parameters::{CardRow, rows_of};
+use crate::deck::{BodyParameters, BodyType, Dialect, Primitive, ValueRole, codes};
 use crate::text::{Card, Diagnostic, TextEdit, limits, parse_real};
 
 /// An ARB's face codes come after its four cards of corners.
 const FACE_CARD: usize = 4;
 
-impl Reader<'_> {
+impl DeckReader<'_> {
     /// A form that has only the values that say which cards follow.
-    pub(super) fn head(&self, kind: Kind, lead: Card) -> Result<Form, Diagnostic> {
+    pub(super) fn head(&self, kind: BodyType, lead: Card) -> Result<BodyParameters, Diagnostic> {
         let count = |columns: Range<usize>, least: usize, most: usize| {
             let field = lead.field(columns.clone());
             let count =
@@ -33,7 +33,7 @@ impl Reader<'_> {
         };
         let (pieces, field) = (limits::BODY_PIECES, value_columns);
         Ok(match kind {
-            Kind::Ars => {
+            BodyType::Ars => {
                 let curves = count(field(0), 2, limits::BODY_POINTS / 3)?;
                 Primitive::Ars {
                     curves,
@@ -41,29 +41,29 @@ impl Reader<'_> {
                 }
                 .into()
             }
-            Kind::Aqs => {
+            BodyType::Aqs => {
                 let point_count = count(field(0), 3, limits::BODY_POINTS)?;
                 let wall_by_point =
                     parse_real(lead.columns(field(5))).is_ok_and(|flag| flag != 0.0);
                 Primitive::Aqs { point_count, tolerance: 0.0, inside: DVec3::ZERO, wall_by_point }
                     .into()
             }
-            Kind::Pipe => Form::new(kind, &[], &[count(field(0), 2, pieces)? as f64]),
-            Kind::Arbn => {
+            BodyType::Pipe => BodyParameters::new(kind, &[], &[count(field(0), 2, pieces)? as f64]),
+            BodyType::Arbn => {
                 let counts =
                     (0..4).map(|index| count(field(index), 0, pieces).map(|count| count as f64));
-                Form { kind, values: counts.collect::<Result<_, _>>()? }
+                BodyParameters { kind, values: counts.collect::<Result<_, _>>()? }
             }
-            Kind::Wire => {
+            BodyType::Wire => {
                 let points = count(self.dialect.body_type().start + 3..VALUES.start, 2, pieces)?;
-                Form::new(kind, &vec![DVec3::ZERO; points], &[0.0])
+                BodyParameters::new(kind, &vec![DVec3::ZERO; points], &[0.0])
             }
-            _ => Form::new(kind, &[], &[]),
+            _ => BodyParameters::new(kind, &[], &[]),
         })
     }
 
     /// How many cards a body has, with those of its thicknesses.
-    pub(super) fn cards_needed(&self, head: &Form, lead: Card) -> usize {
+    pub(super) fn cards_needed(&self, head: &BodyParameters, lead: Card) -> usize {
         head.card_count() + self.wall_count(head, lead).unwrap_or(0).div_ceil(6)
     }
 
@@ -71,7 +71,7 @@ impl Reader<'_> {
         self.dialect == Dialect::Britl && lead.field(7..10).eq_ignore_ascii_case("T")
     }
 
-    fn wall_count(&self, head: &Form, lead: Card) -> Option<usize> {
+    fn wall_count(&self, head: &BodyParameters, lead: Card) -> Option<usize> {
         head.wall_count().filter(|_| self.is_thick(lead))
     }
 
@@ -79,9 +79,9 @@ impl Reader<'_> {
     pub(super) fn values(
         &mut self,
         name: &str,
-        head: Form,
+        head: BodyParameters,
         cards: &[Card],
-    ) -> (Form, Option<Vec<f64>>) {
+    ) -> (BodyParameters, Option<Vec<f64>>) {
         let (kind, lead) = (head.kind, cards[0]);
         let (wall_count, needed) = (self.wall_count(&head, lead), self.cards_needed(&head, lead));
         if self.is_thick(lead) && wall_count.is_none() {
@@ -92,7 +92,7 @@ impl Reader<'_> {
         let mut values = self.fields(&head, wall_count.unwrap_or(0), cards);
         if cards.len() >= needed {
             let walls = wall_count.map(|count| values.split_off(values.len() - count));
-            return (Form { kind, values }, walls);
+            return (BodyParameters { kind, values }, walls);
         }
         let lacks = match needed - cards.len() {
             1 => "a card is".into(),
@@ -105,22 +105,23 @@ impl Reader<'_> {
             error.at(lead.span(0..10)).with_help(format!("it needs {needed} cards{walls}")),
         );
         // Of these two only the number of values says what each one is.
-        if matches!(kind, Kind::Wire | Kind::ArbFaces) {
+        if matches!(kind, BodyType::Wire | BodyType::ArbFaces) {
             values.resize(head.rows().map(|row| row.count).sum(), 0.0);
         }
-        (Form { kind, values }, None)
+        (BodyParameters { kind, values }, None)
     }
 
     /// Every value on the cards, in order.
-    fn fields(&mut self, head: &Form, wall_count: usize, cards: &[Card]) -> Vec<f64> {
+    fn fields(&mut self, head: &BodyParameters, wall_count: usize, cards: &[Card]) -> Vec<f64> {
         let (mut values, mut mends) = (Vec::with_capacity(6 * cards.len()), Vec::new());
         let rows = head.rows().chain(rows_of(wall_count, 6));
-        let has_counts = matches!(head.kind, Kind::Arbn | Kind::Ars | Kind::Aqs | Kind::Pipe);
-        let is_count = |index| has_counts && head.parameter_at(index).meaning == Meaning::Count;
+        let has_counts =
+            matches!(head.kind, BodyType::Arbn | BodyType::Ars | BodyType::Aqs | BodyType::Pipe);
+        let is_count = |index| has_counts && head.named_value_at(index).role == ValueRole::Count;
         for (rank, (&card, row)) in cards.iter().zip(rows).enumerate() {
             let (body, first) = (self.cards.bodies.len() as u32, values.len() as u32);
-            self.cards.roles[card.line] = Role::Body { body, first, row };
-            if head.kind == Kind::ArbFaces && rank == FACE_CARD {
+            self.cards.roles[card.line] = CardRole::Body { body, first, row };
+            if head.kind == BodyType::ArbFaces && rank == FACE_CARD {
                 values.extend(self.face_codes(card));
                 continue;
             }
@@ -159,7 +160,7 @@ impl Reader<'_> {
     }
 
     /// The columns of something on a body's card that no field takes: a value too many, or text before the first.
-    fn unread(&self, card: Card, lead: Card, row: Row) -> Option<Range<usize>> {
+    fn unread(&self, card: Card, lead: Card, row: CardRow) -> Option<Range<usize>> {
         let (name, kind) = (self.dialect.body_name(), self.dialect.body_type());
         let is_lead = card.line == lead.line;
         let margin = if is_lead { name.end.max(kind.end) } else { 0 }..VALUES.start;

@@ -6,7 +6,7 @@ use glam::{DVec3, dvec3};
 
 use super::*;
 use crate::deck::templates::template;
-use crate::deck::{Kind, RegionCopy};
+use crate::deck::{BodyType, RegionCopy};
 
 fn thick(kind: &str, values: &[f64], walls: &[f64]) -> String {
     cards(&format!("AAA{kind:<6}T"), values) + &cards("", walls)
@@ -26,7 +26,7 @@ fn three_regions() -> [String; 3] {
 #[test]
 fn each_thick_body_leaves_the_interior_of_its_closed_form() {
     let frustum = |height: f64, a: f64, b: f64| PI * height * (a * a + a * b + b * b) / 3.0;
-    let corners = |count| template(Kind::Arb(count), DVec3::ZERO, 6.0).values;
+    let corners = |count| template(BodyType::Arb(count), DVec3::ZERO, 6.0).values;
     let cube = [
         0., 0., 0., 9., 0., 0., 9., 9., 0., 0., 9., 0., 0., 0., 9., 9., 0., 9., 9., 9., 9., 0., 9.,
         9.,
@@ -293,11 +293,11 @@ fn copies_reflect_any_body_and_distort_those_that_allow_it() {
     let shear =
         |point: DVec3| dvec3(2.0 * point.x + point.z, point.y + 0.5 * point.x, point.z + 7.0);
     for (kind, takes_shear) in [
-        (Kind::EllG, true),
-        (Kind::Tec, true),
-        (Kind::Arb(5), true),
-        (Kind::Rpp, false),
-        (Kind::Trc, false),
+        (BodyType::EllG, true),
+        (BodyType::Tec, true),
+        (BodyType::Arb(5), true),
+        (BodyType::Rpp, false),
+        (BodyType::Trc, false),
     ] {
         let body = [cards(
             &format!("AAA{}", kind.name()),

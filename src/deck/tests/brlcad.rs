@@ -7,7 +7,7 @@ use super::gift::{GIFT4, GIFT5, MORSE};
 use super::importer::Imported;
 use super::*;
 use crate::deck::templates::{TEMPLATES, template};
-use crate::deck::{Kind, check_copy, codes, write};
+use crate::deck::{BodyType, check_copy, codes, write};
 use crate::math::Aabb;
 use crate::testing::{Random, sample_text};
 use crate::text::Code;
@@ -31,7 +31,7 @@ fn assert_imports(deck: &Deck, dialect: Dialect, only: Option<usize>) -> usize {
             let point = bounds.centre() + random.point(reach) * bounds.size();
             let distance =
                 |body: usize| deck.bodies[body].solid.as_ref().unwrap().distance(point).0;
-            let holds = |group: &Vec<crate::deck::Term>| {
+            let holds = |group: &Vec<crate::deck::DeckTerm>| {
                 group.iter().all(|term| (distance(term.body) < 0.0) == term.inside)
             };
             // Rounded cards, and faces that they leave a little warped, decide points that are this near.
@@ -93,7 +93,7 @@ fn every_region_of_our_decks_means_the_same_to_the_importer() {
         [codes::BRLCAD_DIFFERS]
     );
     for (index, region) in vehicle.regions.iter().enumerate() {
-        if region.terms().all(|term| vehicle.bodies[term.body].form.kind != Kind::Aqs) {
+        if region.terms().all(|term| vehicle.bodies[term.body].params.kind != BodyType::Aqs) {
             assert_imports(&vehicle, Dialect::Gift4, Some(index));
         }
     }
@@ -131,7 +131,7 @@ fn bodies_that_the_importer_refuses_or_misreads_are_written_in_another_form() {
         .take(6)
         .map(|card| format!("     {}\n", &card[5..]))
         .collect::<String>();
-    let corners = template(Kind::Arb(8), DVec3::ZERO, 1.0).values;
+    let corners = template(BodyType::Arb(8), DVec3::ZERO, 1.0).values;
     let mut bodies = vec![
         // The last plane is no face.
         cards("AAAARBN", &[0.0, 0.0, 7.0]) + &arbn + &cards("", &[1.0, 1.0, 1.0, 9.0]),
@@ -168,7 +168,7 @@ fn bodies_that_the_importer_refuses_or_misreads_are_written_in_another_form() {
             warnings(&write(&deck, Dialect::Gift5, None).unwrap().notes),
             [codes::UNIT_ASSUMED]
         );
-        if !matches!(deck.cards.bodies[0].kind(), Some(Kind::Aqs | Kind::ArbFaces)) {
+        if !matches!(deck.cards.bodies[0].kind(), Some(BodyType::Aqs | BodyType::ArbFaces)) {
             assert_imports(&deck, Dialect::Gift4, None);
         }
     }

@@ -6,7 +6,7 @@ use super::britl::copies;
 use super::gift::{GIFT4, GIFT5, MORSE};
 use super::*;
 use crate::deck::templates::{NEW_DECK, TEMPLATES, template};
-use crate::deck::{Kind, edit};
+use crate::deck::{BodyType, edit};
 use crate::math::tolerance::OVERLAP_DEPTH;
 use crate::solid::{Model, facet};
 use crate::testing::{Random, sample_text};
@@ -14,13 +14,13 @@ use crate::testing::{Random, sample_text};
 #[test]
 fn an_edit_rewrites_only_the_fields_that_change() {
     let deck = good(GIFT5);
-    let moved = deck.bodies[1].form.mapped(&DAffine3::from_translation(DVec3::X / 3.0)).unwrap();
-    let text = edited(GIFT5, &edit::set_form(&deck.cards, 1, &moved, None).unwrap());
+    let moved = deck.bodies[1].params.mapped(&DAffine3::from_translation(DVec3::X / 3.0)).unwrap();
+    let text = edited(GIFT5, &edit::set_parameters(&deck.cards, 1, &moved, None).unwrap());
     assert_eq!(text, GIFT5.replace("2rcc          0.", "2rcc  .333333333"));
 
-    let turned = deck.bodies[0].form.mapped(&DAffine3::from_rotation_z(0.5)).unwrap();
-    let text = edited(GIFT5, &edit::set_form(&deck.cards, 0, &turned, None).unwrap());
-    assert_eq!((good(&text).bodies[0].form.kind, text.lines().count()), (Kind::Box, 14));
+    let turned = deck.bodies[0].params.mapped(&DAffine3::from_rotation_z(0.5)).unwrap();
+    let text = edited(GIFT5, &edit::set_parameters(&deck.cards, 0, &turned, None).unwrap());
+    assert_eq!((good(&text).bodies[0].params.kind, text.lines().count()), (BodyType::Box, 14));
     assert!(text.ends_with(GIFT5.split_once("block\n").unwrap().1));
 }
 
@@ -29,10 +29,10 @@ fn templates_and_copies_can_be_added_in_every_dialect() {
     for text in [GIFT5, GIFT4, MORSE, NEW_DECK] {
         let deck = good(text);
         for kind in TEMPLATES.into_iter().filter(|kind| text != MORSE || kind.name().len() == 3) {
-            let form = template(kind, DVec3::splat(20.0), 2.0);
-            let addition = edit::add_region(&deck, std::slice::from_ref(&form), "new").unwrap();
+            let params = template(kind, DVec3::splat(20.0), 2.0);
+            let addition = edit::add_region(&deck, std::slice::from_ref(&params), "new").unwrap();
             let (after, diagnostics) = read(&edited(text, &addition.edits));
-            assert_eq!((diagnostics, &after.bodies.last().unwrap().form), (Vec::new(), &form));
+            assert_eq!((diagnostics, &after.bodies.last().unwrap().params), (Vec::new(), &params));
             assert_eq!(after.find_region(&addition.region), Some(deck.regions.len()));
         }
         let addition =

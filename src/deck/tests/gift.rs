@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::deck::templates::NEW_DECK;
-use crate::deck::{Form, Kind, Primitive};
+use crate::deck::{BodyParameters, BodyType, Primitive};
 use crate::math::Unit;
 use crate::text::{Position, Syntax};
 
@@ -64,8 +64,8 @@ fn the_dialects_are_told_apart_and_mean_the_same() {
     assert_eq!(meaning(&good(GIFT4)), meaning(&good(GIFT5)));
     assert_eq!(good(MORSE).regions[0].groups, good(GIFT5).regions[0].groups);
     assert_eq!(
-        (good(MORSE).bodies[2].form.kind, good(GIFT5).bodies[2].form.kind),
-        (Kind::Ell, Kind::Ell1)
+        (good(MORSE).bodies[2].params.kind, good(GIFT5).bodies[2].params.kind),
+        (BodyType::Ell, BodyType::Ell1)
     );
     for other in ["", "x,y,z\n1.0,2.0,3.0\n", "PARTNO BOX\n  SPH = SPHERE/0.,0.,0.,1.\n"] {
         assert_eq!(recognise(other), None);
@@ -212,17 +212,17 @@ fn a_description_gives_its_folders_to_any_depth() {
 
 #[test]
 fn the_named_fields_of_every_type_are_its_values_in_order() {
-    for kind in Kind::names().map(|name| Kind::parse(name, Dialect::Gift4).unwrap()) {
-        let values = (1..=Form::head_length(kind)).map(|value| value as f64).collect();
-        let form = Form { kind, values };
-        let mut expected = form.clone();
+    for kind in BodyType::names().map(|name| BodyType::parse(name, Dialect::Gift4).unwrap()) {
+        let values = (1..=BodyParameters::head_length(kind)).map(|value| value as f64).collect();
+        let params = BodyParameters { kind, values };
+        let mut expected = params.clone();
         // Their last fields are flags.
-        if matches!(kind, Kind::Aqs | Kind::Pipe) {
+        if matches!(kind, BodyType::Aqs | BodyType::Pipe) {
             *expected.values.last_mut().unwrap() = 1.0;
         }
-        assert_eq!(Form::from(form.primitive()), expected);
+        assert_eq!(BodyParameters::from(params.primitive()), expected);
     }
     let hole =
         Primitive::Rcc { base: -5.0 * glam::DVec3::Z, height: 10.0 * glam::DVec3::Z, radius: 1.0 };
-    assert_eq!(good(GIFT5).bodies[1].form.primitive(), hole);
+    assert_eq!(good(GIFT5).bodies[1].params.primitive(), hole);
 }

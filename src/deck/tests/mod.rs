@@ -90,6 +90,6 @@ fn meaning(deck: &Deck) -> String {
 }
 
 #[track_caller]
-fn assert_near(found: f64, expected: f64, share: f64) {
-    assert!((found - expected).abs() <= share * expected.abs(), "{found} is not {expected}");
+fn assert_near(found: f64, expected: f64, fraction: f64) {
+    assert!((found - expected).abs() <= fraction * expected.abs(), "{found} is not {expected}");
 }

@@ -6,7 +6,7 @@ use super::britl::{copies, pipe};
 use super::gift::{GIFT4, GIFT5, MORSE};
 use super::*;
 use crate::deck::templates::template;
-use crate::deck::{Kind, codes};
+use crate::deck::{BodyType, codes};
 use crate::text::Code;
 
 fn codes_of(text: &str) -> Vec<Code> {
@@ -73,8 +73,8 @@ fn what_lies_in_no_field_is_warned_of() {
 #[test]
 fn britl_values_that_have_no_effect_or_another_are_warned_of() {
     let ball = || cards("AAASPH", &[0.0, 0.0, 0.0, 1.0]);
-    let pyramid = template(Kind::Arb(5), DVec3::ZERO, 6.0).values;
-    let cube = template(Kind::Arb(8), DVec3::ZERO, 6.0).values;
+    let pyramid = template(BodyType::Arb(5), DVec3::ZERO, 6.0).values;
+    let cube = template(BodyType::Arb(8), DVec3::ZERO, 6.0).values;
     let one = || region("ONE", "AAA");
     for (body, regions, code) in [
         (

@@ -6,7 +6,7 @@ use std::fmt::Write;
 use serde_json::{Map, Value, json};
 
 use super::DeckModel;
-use crate::deck::{Body, Deck, Region};
+use crate::deck::{Deck, DeckBody, DeckRegion};
 use crate::math::{Aabb, Unit};
 use crate::scene::Info;
 
@@ -17,7 +17,7 @@ pub fn info(model: &DeckModel) -> Info {
 
 fn text(deck: &Deck, bounds: Aabb) -> String {
     let mut kinds = BTreeMap::<_, usize>::new();
-    deck.bodies.iter().for_each(|body| *kinds.entry(body.form.kind.name()).or_default() += 1);
+    deck.bodies.iter().for_each(|body| *kinds.entry(body.params.kind.name()).or_default() += 1);
     let kinds: Vec<String> = kinds.iter().map(|(kind, count)| format!("{count} {kind}")).collect();
     let unit = deck.cards.unit.map(Unit::symbol);
     let air = deck.regions.iter().filter(|region| region.is_air()).count();
@@ -55,16 +55,16 @@ fn text(deck: &Deck, bounds: Aabb) -> String {
 }
 
 fn json(deck: &Deck) -> Map<String, Value> {
-    let body = |body: &Body| {
+    let body = |body: &DeckBody| {
         json!({
             "name": body.name,
             "number": body.number,
-            "type": body.form.kind.name(),
-            "values": body.form.values,
+            "type": body.params.kind.name(),
+            "values": body.params.values,
             "comment": body.comment,
         })
     };
-    let region = |region: &Region| {
+    let region = |region: &DeckRegion| {
         let ident = region.ident.clone().unwrap_or_default();
         json!({
             "name": region.name,
@@ -86,7 +86,7 @@ fn json(deck: &Deck) -> Map<String, Value> {
     json.into_iter().map(|(key, value)| (key.into(), value)).collect()
 }
 
-fn groups(deck: &Deck, region: &Region) -> Vec<Vec<String>> {
+fn groups(deck: &Deck, region: &DeckRegion) -> Vec<Vec<String>> {
     region
         .groups
         .iter()

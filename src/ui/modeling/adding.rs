@@ -4,7 +4,7 @@ use glam::{DAffine3, DVec3};
 
 use super::focus::selected_region;
 use crate::deck::edit::{self, Addition};
-use crate::deck::{Deck, Dialect, Form, Kind, codes, templates};
+use crate::deck::{BodyParameters, BodyType, Deck, Dialect, codes, templates};
 use crate::math::{Aabb, nearest_decade};
 use crate::scene::{Edit, Family, Format, Item, Node, Source, TextSource, contours};
 use crate::text::{Diagnostic, apply_edits};
@@ -60,22 +60,22 @@ fn round_step(size: f64) -> f64 {
 }
 
 /// A new body, at the point last clicked or else in the middle of the view.
-pub fn from_template(app: &mut App, kind: Kind) {
+pub fn from_template(app: &mut App, kind: BodyType) {
     let (camera, pick) = (app.workspace.view.camera, app.workspace.scene.selection.pick());
     let centre = pick.map_or(camera.target, |pick| pick.world_point);
     add(app, "add body", |deck, to_deck| {
         let size = 0.15 * camera.reach * to_deck.matrix3.x_axis.length();
         let step = round_step(0.2 * size);
-        let form = templates::template(
+        let params = templates::template(
             kind,
             (to_deck.transform_point3(centre) / step).round() * step,
             (size / step).round() * step,
         );
-        edit::add_region(deck, &[form], &format!("new {}", kind.name()))
+        edit::add_region(deck, &[params], &format!("new {}", kind.name()))
     });
 }
 
-/// A copy of the selected region: mirrored in the plane through the origin that is square to an axis, or with no axis
+/// A copy of the selected region: mirrored in the plane through the origin that is perpendicular to an axis, or with no axis
 /// set down beside the region.
 pub fn copy(app: &mut App, mirror: Option<usize>) {
     let Some((id, model, region)) = selected_region(&app.workspace.scene) else { return };
@@ -119,9 +119,9 @@ pub fn from_stitched(app: &mut App) {
             .iter_mut()
             .flatten()
             .for_each(|point| *point = (to_deck * to_world).transform_point3(*point));
-        let form = templates::ars(&rings)
+        let params = templates::ars(&rings)
             .ok_or_else(|| codes::EDIT_REFUSED.error(format!("{name} has no contours")))?;
-        edit::add_region(deck, &[form], &name)
+        edit::add_region(deck, &[params], &name)
     });
 }
 
@@ -173,7 +173,11 @@ pub fn from_points(app: &mut App) {
             codes::EDIT_REFUSED.warning(format!("the AQS {}; pick more points", fault.message))
         })?;
         is_fitted = true;
-        edit::add_region(deck, &[surface, Form::block(&bounds.grown(0.1 * size))], "fitted patch")
+        edit::add_region(
+            deck,
+            &[surface, BodyParameters::block(&bounds.grown(0.1 * size))],
+            "fitted patch",
+        )
     });
     app.tools.modeling.fitting.points.take_if(|_| is_fitted);
 }

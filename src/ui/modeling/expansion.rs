@@ -18,25 +18,25 @@ use crate::ui::workspace::Workspace;
 #[derive(Default)]
 pub struct Expansion {
     shows_gift5: bool,
-    kept: Kept<(Snapshot, Dialect), Result<Listing, Diagnostic>>,
+    kept: Kept<(Snapshot, Dialect), Result<CardListing, Diagnostic>>,
     /// The line of the source that the listing was last scrolled to.
     followed: Option<usize>,
 }
 
-struct Listing {
+struct CardListing {
     /// Each card, with the line of the source that made it.
     cards: Vec<(String, Option<usize>)>,
     /// The listing read back, which knows the colour of each field.
     written: Deck,
 }
 
-fn listing(deck: &Deck, dialect: Dialect) -> Result<Listing, Diagnostic> {
+fn listing(deck: &Deck, dialect: Dialect) -> Result<CardListing, Diagnostic> {
     let written = deck::write(deck, dialect, None)?;
     let cards = written.text.lines().map(String::from).zip(written.origins).collect();
-    Ok(Listing { cards, written: Deck::read(&written.text, dialect).0 })
+    Ok(CardListing { cards, written: Deck::read(&written.text, dialect).0 })
 }
 
-impl Listing {
+impl CardListing {
     /// A card in the editor's colours.
     fn coloured(&self, ui: &Ui, card: Card, is_marked: bool) -> LayoutJob {
         let colours = Colours::of(ui.visuals());

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::DAffine3;
 
-use crate::deck::{Form, edit};
+use crate::deck::{BodyParameters, edit};
 use crate::scene::deck::DeckModel;
 use crate::scene::{Edit, Item, NodeId, Revision, Scene, Selection, Source, TextSource};
 use crate::text::apply_edits;
@@ -19,17 +19,17 @@ pub struct Focus {
     seen: Selection,
     /// A region to select as soon as the deck has it.
     awaited: Option<Item>,
-    draft: Option<Subject>,
+    draft: Option<FocusedBody>,
 }
 
 /// The body in focus, with the text that edits to it start from.
 #[derive(Clone)]
-pub struct Subject {
+pub struct FocusedBody {
     pub node: NodeId,
     pub model: Arc<DeckModel>,
     /// Its entry in the body table.
     pub entry: usize,
-    pub form: Form,
+    pub params: BodyParameters,
     pub walls: Option<Vec<f64>>,
     /// From where its cards put it to where the selected region has it, which differ in a copy.
     pub placement: DAffine3,
@@ -108,11 +108,11 @@ impl Focus {
         }
     }
 
-    pub fn subject(&self, scene: &Scene) -> Option<Subject> {
+    pub fn subject(&self, scene: &Scene) -> Option<FocusedBody> {
         let (node, name) = self.body.as_ref()?;
         let (revision, is_current) = (scene.node(*node)?.revision, scene.current(*node).is_some());
         // Until the deck has been read again, the next step of a drag goes on from the last.
-        let is_latest = |draft: &&Subject| {
+        let is_latest = |draft: &&FocusedBody| {
             draft.revision == revision && draft.model.deck.cards.bodies[draft.entry].name == *name
         };
         if let Some(draft) = self.draft.as_ref().filter(is_latest).filter(|_| !is_current) {
@@ -127,10 +127,10 @@ impl Focus {
                     model.deck.regions[region].terms().map(|term| &model.deck.bodies[term.body]);
                 bodies.find(|body| body.source == entry).map(|body| body.placement)
             });
-        Some(Subject {
+        Some(FocusedBody {
             node: *node,
             entry,
-            form: body.form.clone()?,
+            params: body.params.clone()?,
             walls: body.walls.clone(),
             placement: placement.unwrap_or_default(),
             source: scene.node(*node)?.source.text().filter(|_| is_current).cloned(),
@@ -140,12 +140,12 @@ impl Focus {
     }
 
     /// Rewrites the body's cards to hold `changed`'s values. The steps of one drag are one undo step.
-    pub fn rewrite(&mut self, workspace: &mut Workspace, label: &str, mut changed: Subject) {
+    pub fn rewrite(&mut self, workspace: &mut Workspace, label: &str, mut changed: FocusedBody) {
         let Some(mut source) = changed.source.clone() else { return };
-        match edit::set_form(
+        match edit::set_parameters(
             &changed.model.deck.cards,
             changed.entry,
-            &changed.form,
+            &changed.params,
             changed.walls.as_deref(),
         ) {
             Err(refusal) => return workspace.report(refusal),
@@ -165,7 +165,7 @@ impl Focus {
     }
 }
 
-impl Subject {
+impl FocusedBody {
     pub fn name(&self) -> &str {
         &self.model.deck.cards.bodies[self.entry].name
     }

@@ -23,11 +23,11 @@ const MOST_GHOSTS: usize = 200;
 #[derive(Default)]
 pub struct Ghosts {
     pub are_hidden: bool,
-    kept: Kept<Question, Vec<Ghost>>,
+    kept: Kept<GhostQuery, Vec<Ghost>>,
 }
 
 #[derive(Clone, PartialEq)]
-struct Question {
+struct GhostQuery {
     node: NodeId,
     deck: Snapshot,
     region: Option<usize>,
@@ -55,33 +55,30 @@ impl Ghosts {
             return;
         };
         let entry = subject.filter(|subject| subject.node == node).map(|subject| subject.entry);
-        let question = Question {
+        let query = GhostQuery {
             node,
             deck: Snapshot(model.clone()),
             region: region.map(|region| region.1),
             entry,
         };
-        self.kept.ask(workspace, "Ghosts", question, make);
+        self.kept.ask(workspace, "Ghosts", query, make);
     }
 
     pub fn draw(&self, overlay: &mut Overlay, workspace: &Workspace) {
         let scene = &workspace.scene;
-        let Some((question, ghosts)) = self
+        let Some((query, ghosts)) = self
             .kept
             .answer()
             .filter(|answer| scene.node(answer.0.node).is_some_and(|node| node.visible))
         else {
             return;
         };
-        let to_world = scene.to_world(question.node);
+        let to_world = scene.to_world(query.node);
         for ghost in ghosts {
             let colour =
                 Some(if ghost.inside { overlay.colours.accent } else { overlay.colours.error });
-            let (fill, width, opacity) = if Some(ghost.entry) == question.entry {
-                (0.16, 1.5, 1.0)
-            } else {
-                (0.07, 1.0, 0.6)
-            };
+            let (fill, width, opacity) =
+                if Some(ghost.entry) == query.entry { (0.16, 1.5, 1.0) } else { (0.07, 1.0, 0.6) };
             overlay.meshes.push(MeshDraw {
                 fill: Fill::Ghost(fill),
                 colour,
@@ -113,17 +110,17 @@ impl Ghosts {
     }
 }
 
-fn make(question: &Question, progress: &Progress) -> Result<Vec<Ghost>, Cancelled> {
-    let (deck, solids) = (&question.deck.0.deck, &question.deck.0.solids);
+fn make(query: &GhostQuery, progress: &Progress) -> Result<Vec<Ghost>, Cancelled> {
+    let (deck, solids) = (&query.deck.0.deck, &query.deck.0.solids);
     let mut terms: Vec<_> =
-        question.region.into_iter().flat_map(|region| deck.regions[region].terms()).collect();
-    if !terms.iter().any(|term| Some(deck.bodies[term.body].source) == question.entry) {
-        let body = deck.bodies.iter().position(|body| Some(body.source) == question.entry);
-        terms.extend(body.map(|body| crate::deck::Term { body, inside: true }));
+        query.region.into_iter().flat_map(|region| deck.regions[region].terms()).collect();
+    if !terms.iter().any(|term| Some(deck.bodies[term.body].source) == query.entry) {
+        let body = deck.bodies.iter().position(|body| Some(body.source) == query.entry);
+        terms.extend(body.map(|body| crate::deck::DeckTerm { body, inside: true }));
     }
     terms.sort_by_key(|term| (term.body, !term.inside));
     terms.dedup_by_key(|term| term.body);
-    let near = question.region.map(|region| solids.regions[region].bounds).filter(Aabb::is_finite);
+    let near = query.region.map(|region| solids.regions[region].bounds).filter(Aabb::is_finite);
     let settings = Settings::new(
         32,
         near.map_or(solids.window(), |bounds| bounds.grown(0.05 * bounds.diagonal())),

@@ -5,8 +5,8 @@ use std::f64::consts::TAU;
 use egui::{Color32, CursorIcon, Id, Pos2, Rect, Sense, vec2};
 use glam::{DAffine3, DVec3};
 
-use super::focus::{Focus, Subject};
-use crate::deck::{Form, Grip};
+use super::focus::{Focus, FocusedBody};
+use crate::deck::{BodyParameters, Grip};
 use crate::math::{Plane, nearest_decade};
 use crate::ui::viewport::{Overlay, Screen};
 use crate::ui::widgets;
@@ -29,21 +29,21 @@ pub enum Mode {
 #[derive(Default)]
 pub struct Handles {
     pub mode: Mode,
-    drag: Option<Drag>,
+    drag: Option<HandleDrag>,
 }
 
 /// Each step of a drag is worked out from its start, so that rounding to the cards' columns does not pile up.
-struct Drag {
-    subject: Subject,
-    handle: Handle,
+struct HandleDrag {
+    subject: FocusedBody,
+    handle: BodyHandle,
     from: Pos2,
 }
 
 /// One thing to drag. Its places are in the deck's coordinates, as the selected region has the body.
 #[derive(Clone)]
-struct Handle {
+struct BodyHandle {
     name: String,
-    action: Action,
+    action: HandleAction,
     pivot: DVec3,
     knob: DVec3,
     /// What it slides along or turns about, of unit length.
@@ -51,7 +51,7 @@ struct Handle {
 }
 
 #[derive(Clone)]
-enum Action {
+enum HandleAction {
     Move(usize),
     Rotate(usize),
     Resize(Grip),
@@ -82,7 +82,8 @@ impl Handles {
             if let Some(from) = pressed_at
                 .filter(|_| response.dragged() && self.drag.is_none() && subject.is_editable())
             {
-                self.drag = Some(Drag { subject: subject.clone(), handle: handle.clone(), from });
+                self.drag =
+                    Some(HandleDrag { subject: subject.clone(), handle: handle.clone(), from });
             }
             is_dragged |= response.dragged();
             let is_lit = response.hovered() || response.dragged();
@@ -100,20 +101,25 @@ impl Handles {
         let Some((drag, pointer)) = self.drag.as_ref().zip(pointer) else { return };
         let Some(amount) = drag.amount(&overlay.screen, to_world, pointer) else { return };
         let (label, unit) = match drag.handle.action {
-            Action::Move(_) => ("move body", ""),
-            Action::Rotate(_) => ("rotate body", "°"),
-            Action::Resize(_) => ("resize body", ""),
+            HandleAction::Move(_) => ("move body", ""),
+            HandleAction::Rotate(_) => ("rotate body", "°"),
+            HandleAction::Resize(_) => ("resize body", ""),
         };
         overlay.prompt(&format!("{} by {}{unit}", drag.handle.name, widgets::figure(amount)));
-        if let Some(form) = drag.form(amount) {
+        if let Some(params) = drag.params(amount) {
             let mut changed = drag.subject.clone();
-            changed.form = form;
+            changed.params = params;
             focus.rewrite(workspace, label, changed);
         }
     }
 
-    fn handles(&self, subject: &Subject, screen: &Screen, to_world: DAffine3) -> Vec<Handle> {
-        let pivot = subject.placement.transform_point3(subject.form.centre());
+    fn handles(
+        &self,
+        subject: &FocusedBody,
+        screen: &Screen,
+        to_world: DAffine3,
+    ) -> Vec<BodyHandle> {
+        let pivot = subject.placement.transform_point3(subject.params.centre());
         let reach = REACH * screen.length_per_point(to_world.transform_point3(pivot))
             / to_world.matrix3.x_axis.length();
         let along = |index: usize| {
@@ -122,43 +128,43 @@ impl Handles {
             let (name, action, offset) = match self.mode {
                 Mode::Rotate => (
                     format!("Rotate about {}", AXES[index]),
-                    Action::Rotate(index),
+                    HandleAction::Rotate(index),
                     (next + last).normalize(),
                 ),
-                _ => (format!("Move along {}", AXES[index]), Action::Move(index), axis),
+                _ => (format!("Move along {}", AXES[index]), HandleAction::Move(index), axis),
             };
-            Handle { name, action, pivot, knob: pivot + reach * offset, axis }
+            BodyHandle { name, action, pivot, knob: pivot + reach * offset, axis }
         };
-        let resize = |grip: Grip| Handle {
+        let resize = |grip: Grip| BodyHandle {
             name: format!("Change {}", grip.name),
             pivot,
             knob: subject.placement.transform_point3(grip.position),
             axis: subject.placement.transform_vector3(grip.direction).normalize(),
-            action: Action::Resize(grip),
+            action: HandleAction::Resize(grip),
         };
         if self.mode == Mode::Resize {
-            subject.form.grips().into_iter().map(resize).collect()
+            subject.params.grips().into_iter().map(resize).collect()
         } else {
             (0..3).map(along).collect()
         }
     }
 }
 
-fn paint(overlay: &Overlay, handle: &Handle, to_world: DAffine3, knob: Pos2, is_lit: bool) {
+fn paint(overlay: &Overlay, handle: &BodyHandle, to_world: DAffine3, knob: Pos2, is_lit: bool) {
     let colours = overlay.colours;
-    let own = match handle.action {
-        Action::Move(axis) | Action::Rotate(axis) => colours.axes[axis],
-        Action::Resize(_) => colours.accent,
+    let plain = match handle.action {
+        HandleAction::Move(axis) | HandleAction::Rotate(axis) => colours.axes[axis],
+        HandleAction::Resize(_) => colours.accent,
     };
-    let colour: Color32 = if is_lit { colours.highlight } else { own };
+    let colour: Color32 = if is_lit { colours.highlight } else { plain };
     let (painter, outline) = (overlay.ui.painter(), (1.5, colours.backdrop));
     match handle.action {
-        Action::Move(_) => overlay.line(
+        HandleAction::Move(_) => overlay.line(
             [handle.pivot, handle.knob].map(|end| to_world.transform_point3(end)),
             2.5,
             colour,
         ),
-        Action::Rotate(_) => {
+        HandleAction::Rotate(_) => {
             let turned = |step: u8| {
                 glam::DQuat::from_axis_angle(handle.axis, TAU * f64::from(step) / 48.0)
                     * (handle.knob - handle.pivot)
@@ -168,7 +174,7 @@ fn paint(overlay: &Overlay, handle: &Handle, to_world: DAffine3, knob: Pos2, is_
             });
             painter.line(ring.collect(), (2.0, colour));
         }
-        Action::Resize(_) => {
+        HandleAction::Resize(_) => {
             painter.rect(
                 Rect::from_center_size(knob, vec2(10.0, 10.0)),
                 1.5,
@@ -182,10 +188,10 @@ fn paint(overlay: &Overlay, handle: &Handle, to_world: DAffine3, knob: Pos2, is_
     painter.circle(knob, 6.0, colour, outline);
 }
 
-impl Drag {
+impl HandleDrag {
     /// How far the pointer has taken the handle: whole degrees, or a round length about as fine as the pointer can tell.
     fn amount(&self, screen: &Screen, to_world: DAffine3, pointer: Pos2) -> Option<f64> {
-        let Handle { pivot, knob, axis, .. } = self.handle;
+        let BodyHandle { pivot, knob, axis, .. } = self.handle;
         let per_point = screen.length_per_point(to_world.transform_point3(knob))
             / to_world.matrix3.x_axis.length();
         let slide = |direction: DVec3| {
@@ -197,7 +203,7 @@ impl Drag {
                 f64::from((pointer - self.from).dot(shown) / shown.length_sq()) * REACH * per_point,
             )
         };
-        if !matches!(self.handle.action, Action::Rotate(_)) {
+        if !matches!(self.handle.action, HandleAction::Rotate(_)) {
             let step = nearest_decade(per_point);
             return Some((slide(axis)? / step).round() * step);
         }
@@ -218,19 +224,19 @@ impl Drag {
     }
 
     /// The body's values after the drag, if they still make a body.
-    fn form(&self, amount: f64) -> Option<Form> {
-        let (Handle { pivot, axis, .. }, Subject { form, placement, .. }) =
+    fn params(&self, amount: f64) -> Option<BodyParameters> {
+        let (BodyHandle { pivot, axis, .. }, FocusedBody { params, placement, .. }) =
             (&self.handle, &self.subject);
         let map = match &self.handle.action {
-            _ if amount == 0.0 => return Some(form.clone()),
-            Action::Resize(grip) => return form.resized(grip, amount),
-            Action::Move(_) => DAffine3::from_translation(amount * *axis),
-            Action::Rotate(_) => {
+            _ if amount == 0.0 => return Some(params.clone()),
+            HandleAction::Resize(grip) => return params.resized(grip, amount),
+            HandleAction::Move(_) => DAffine3::from_translation(amount * *axis),
+            HandleAction::Rotate(_) => {
                 DAffine3::from_translation(*pivot)
                     * DAffine3::from_axis_angle(*axis, amount.to_radians())
                     * DAffine3::from_translation(-*pivot)
             }
         };
-        form.mapped(&(placement.inverse() * map * *placement))
+        params.mapped(&(placement.inverse() * map * *placement))
     }
 }

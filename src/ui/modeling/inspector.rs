@@ -4,9 +4,9 @@ use egui::Ui;
 use glam::DVec3;
 
 use super::Modeling;
-use super::focus::{Subject, selected_region};
+use super::focus::{FocusedBody, selected_region};
 use super::handles::Mode;
-use crate::deck::{Deck, Meaning, Region};
+use crate::deck::{Deck, DeckRegion, ValueRole};
 use crate::scene::NodeId;
 use crate::text::Position;
 use crate::ui::widgets;
@@ -30,7 +30,7 @@ impl Modeling {
         let Some(subject) = subject else { return };
         ui.separator();
         ui.horizontal_wrapped(|ui| {
-            ui.strong(format!("{} {}", subject.form.kind.name(), subject.name()));
+            ui.strong(format!("{} {}", subject.params.kind.name(), subject.name()));
             if subject.placement != glam::DAffine3::IDENTITY {
                 ui.weak("the model of this copy");
             }
@@ -49,7 +49,7 @@ impl Modeling {
         ui.add_enabled_ui(subject.is_editable(), |ui| {
             values(ui, &mut changed, workspace.view.camera.reach / scale / 300.0)
         });
-        if (&changed.form, &changed.walls) != (&subject.form, &subject.walls) {
+        if (&changed.params, &changed.walls) != (&subject.params, &subject.walls) {
             self.focus.rewrite(workspace, "change body", changed);
         }
     }
@@ -61,7 +61,7 @@ impl Modeling {
         workspace: &mut Workspace,
         node: NodeId,
         deck: &Deck,
-        region: &Region,
+        region: &DeckRegion,
         entry: Option<usize>,
     ) {
         if let Some(ident) = &region.ident {
@@ -90,7 +90,7 @@ impl Modeling {
                 if ui
                     .add(button)
                     .accessible_name(&name)
-                    .on_hover_text(format!("{} {}", body.form.kind.name(), body.comment))
+                    .on_hover_text(format!("{} {}", body.params.kind.name(), body.comment))
                     .clicked()
                 {
                     self.focus.choose(node, &deck.cards.bodies[body.source].name);
@@ -105,7 +105,7 @@ impl Modeling {
 }
 
 /// Each vector has a line to itself, since the inspector is narrow.
-fn values(ui: &mut Ui, subject: &mut Subject, speed: f64) {
+fn values(ui: &mut Ui, subject: &mut FocusedBody, speed: f64) {
     let scalar = |ui: &mut Ui, name: &str, value: &mut f64, speed: f64| {
         ui.horizontal(|ui| {
             let (size, layout) = (
@@ -119,19 +119,19 @@ fn values(ui: &mut Ui, subject: &mut Subject, speed: f64) {
             widgets::number(ui, name, value, speed);
         });
     };
-    let parameters: Vec<_> = subject.form.parameters().take(MOST_SHOWN + 1).collect();
+    let parameters: Vec<_> = subject.params.named_values().take(MOST_SHOWN + 1).collect();
     for parameter in parameters.iter().take(MOST_SHOWN) {
         let (name, value) =
-            (widgets::capitalised(&parameter.name()), &mut subject.form.values[parameter.start]);
-        match parameter.meaning {
-            Meaning::Count => _ = ui.weak(format!("{name}: {value}")),
-            Meaning::Length | Meaning::Number => scalar(ui, &name, value, speed),
-            Meaning::Point | Meaning::Vector | Meaning::Direction => {
-                let mut vector: DVec3 = subject.form.vector(parameter.start);
-                let speed = if parameter.meaning == Meaning::Direction { 0.01 } else { speed };
+            (widgets::capitalised(&parameter.name()), &mut subject.params.values[parameter.start]);
+        match parameter.role {
+            ValueRole::Count => _ = ui.weak(format!("{name}: {value}")),
+            ValueRole::Length | ValueRole::Number => scalar(ui, &name, value, speed),
+            ValueRole::Point | ValueRole::Vector | ValueRole::Direction => {
+                let mut vector: DVec3 = subject.params.vector(parameter.start);
+                let speed = if parameter.role == ValueRole::Direction { 0.01 } else { speed };
                 ui.weak(&name);
                 ui.horizontal(|ui| widgets::vector(ui, &name, &mut vector, speed));
-                subject.form.set_vector(parameter.start, vector);
+                subject.params.set_vector(parameter.start, vector);
             }
         }
     }
@@ -139,6 +139,6 @@ fn values(ui: &mut Ui, subject: &mut Subject, speed: f64) {
         ui.weak("The other values are on its cards.");
     }
     for (index, wall) in subject.walls.iter_mut().flatten().enumerate().take(MOST_SHOWN) {
-        scalar(ui, &widgets::capitalised(&subject.form.kind.wall_name(index)), wall, 0.2 * speed);
+        scalar(ui, &widgets::capitalised(&subject.params.kind.wall_name(index)), wall, 0.2 * speed);
     }
 }

@@ -6,7 +6,7 @@ use egui::{Key, Modifiers, vec2};
 use egui_kittest::kittest::Queryable;
 use glam::{DVec3, dvec3};
 
-use crate::deck::Kind;
+use crate::deck::BodyType;
 use crate::scene::deck::DeckModel;
 use crate::scene::{Item, Part};
 use crate::ui::testing::Window;
@@ -89,7 +89,7 @@ fn the_form_rewrites_one_field_and_rebuilds_only_the_regions_that_use_it() {
 #[test]
 fn handles_move_resize_and_rotate_in_one_step_each() {
     let mut window = with_plate();
-    let values = |window: &Window| model(window, "deck.cg").deck.bodies[0].form.values.clone();
+    let values = |window: &Window| model(window, "deck.cg").deck.bodies[0].params.values.clone();
     drag_handle(&mut window, "Move along y", -4.0 * DVec3::Y);
     assert_eq!(values(&window), [-10.0, 10.0, -14.0, 6.0, 0.0, 10.0]);
     assert_one_undo_restores(&mut window, "deck.cg", DECK);
@@ -102,9 +102,9 @@ fn handles_move_resize_and_rotate_in_one_step_each() {
     window.click("Rotate");
     let from = window.harness.get_by_label("Rotate about z").rect().center();
     window.drag(from, from + vec2(-40.0, 5.0));
-    let turned = model(&window, "deck.cg").deck.bodies[0].form.clone();
+    let turned = model(&window, "deck.cg").deck.bodies[0].params.clone();
     assert!(
-        turned.kind == Kind::Box
+        turned.kind == BodyType::Box
             && turned.vector(3).y.abs() > 1.0
             && turned.centre().distance(5.0 * DVec3::Z) < 1e-6,
         "{turned:?}"
@@ -218,7 +218,7 @@ fn a_stitched_surface_becomes_an_ars_in_a_new_deck() {
     let mut window =
         Window::with(&[("angle.csv", &format!("x,y,z\n{}{}{}", ring(0), ring(2), ring(4)))]);
     window.command("Add ARS from stitched surface");
-    assert_eq!(model(&window, "untitled.cg").deck.bodies[0].form.kind, Kind::Ars);
+    assert_eq!(model(&window, "untitled.cg").deck.bodies[0].params.kind, BodyType::Ars);
     assert!((parts(&window, "untitled.cg")[0].shape.volume() - 28.0).abs() < 1e-6);
     window.command("Undo");
     assert_eq!(window.scene().graph().nodes().count(), 1);
@@ -242,7 +242,7 @@ fn an_aqs_is_fitted_to_picked_points() {
         .find(|hit| hit.region == 2)
         .unwrap();
     assert!(
-        fitted.deck.bodies[3].form.kind == Kind::Aqs && (patch.enter - 10.0).abs() < 0.05,
+        fitted.deck.bodies[3].params.kind == BodyType::Aqs && (patch.enter - 10.0).abs() < 0.05,
         "{patch:?}"
     );
     assert_one_undo_restores(&mut window, "deck.cg", DECK);

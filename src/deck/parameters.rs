@@ -6,20 +6,20 @@ use std::ops::Range;
 use glam::DVec3;
 
 use super::dialect::{VALUES, value_columns};
-use super::{Kind, Primitive};
+use super::{BodyType, Primitive};
 use crate::math::Aabb;
 
 /// A body as its cards give it. [`Self::primitive`] has its values by name.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Form {
-    pub kind: Kind,
+pub struct BodyParameters {
+    pub kind: BodyType,
     /// In the order of the cards, counts included, without the fields that a type leaves unused.
     pub values: Vec<f64>,
 }
 
 /// What a value, or three together, stand for. That decides how a map changes them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Meaning {
+pub enum ValueRole {
     Point,
     Vector,
     /// A vector whose length does not matter.
@@ -32,40 +32,40 @@ pub enum Meaning {
 
 /// One named value, or three.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Parameter {
+pub struct NamedValue {
     label: &'static str,
     /// Which of several with the same label, counting from 1.
     ordinal: Option<usize>,
-    pub meaning: Meaning,
+    pub role: ValueRole,
     /// The index of its first value.
     pub start: usize,
 }
 
 /// The part of a body's values that is on one card.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Row {
+pub struct CardRow {
     pub count: usize,
     /// Whether each field holds three point numbers, as in an ARBN.
     pub is_packed: bool,
 }
 
-impl Meaning {
+impl ValueRole {
     pub fn width(self) -> usize {
         if matches!(self, Self::Point | Self::Vector | Self::Direction) { 3 } else { 1 }
     }
 }
 
-impl Parameter {
+impl NamedValue {
     pub fn name(&self) -> String {
         self.ordinal.map_or(self.label.into(), |ordinal| format!("{} {ordinal}", self.label))
     }
 
     pub fn values(&self) -> Range<usize> {
-        self.start..self.start + self.meaning.width()
+        self.start..self.start + self.role.width()
     }
 }
 
-impl Row {
+impl CardRow {
     /// The fields that follow the card's last value.
     pub fn unused_columns(self) -> Range<usize> {
         value_columns(self.count.div_ceil(if self.is_packed { 3 } else { 1 })).start..VALUES.end
@@ -81,14 +81,14 @@ impl Row {
 }
 
 /// The cards that hold `count` values, `per_card` to a card.
-pub fn rows_of(count: usize, per_card: usize) -> impl Iterator<Item = Row> + Clone {
+pub fn rows_of(count: usize, per_card: usize) -> impl Iterator<Item = CardRow> + Clone {
     (0..count)
         .step_by(per_card)
-        .map(move |done| Row { count: per_card.min(count - done), is_packed: per_card > 6 })
+        .map(move |done| CardRow { count: per_card.min(count - done), is_packed: per_card > 6 })
 }
 
-impl Form {
-    pub fn new(kind: Kind, vectors: &[DVec3], scalars: &[f64]) -> Self {
+impl BodyParameters {
+    pub fn new(kind: BodyType, vectors: &[DVec3], scalars: &[f64]) -> Self {
         Self {
             kind,
             values: vectors
@@ -101,7 +101,7 @@ impl Form {
 
     /// The RPP of a box.
     pub fn block(&Aabb { min, max }: &Aabb) -> Self {
-        Self::new(Kind::Rpp, &[], &[min.x, max.x, min.y, max.y, min.z, max.z])
+        Self::new(BodyType::Rpp, &[], &[min.x, max.x, min.y, max.y, min.z, max.z])
     }
 
     /// Adds the points that follow the head.
@@ -120,8 +120,8 @@ impl Form {
     }
 
     /// From the first value that has a role to the last.
-    pub fn values_of(&self, meaning: Meaning) -> Range<usize> {
-        let found = self.parameters().filter(|parameter| parameter.meaning == meaning);
+    pub fn values_of(&self, role: ValueRole) -> Range<usize> {
+        let found = self.named_values().filter(|parameter| parameter.role == role);
         found
             .map(|parameter| parameter.values())
             .reduce(|first, last| first.start..last.end)
@@ -130,15 +130,15 @@ impl Form {
 
     /// Where each vector or direction starts.
     pub fn vector_starts(&self) -> Vec<usize> {
-        let is_vector = |parameter: &Parameter| {
-            matches!(parameter.meaning, Meaning::Vector | Meaning::Direction)
+        let is_vector = |parameter: &NamedValue| {
+            matches!(parameter.role, ValueRole::Vector | ValueRole::Direction)
         };
-        self.parameters().filter(is_vector).map(|parameter| parameter.start).collect()
+        self.named_values().filter(is_vector).map(|parameter| parameter.start).collect()
     }
 
     /// The number of values before those that counts decide.
-    pub fn head_length(kind: Kind) -> usize {
-        kind.head().iter().map(|(_, meaning)| meaning.width()).sum()
+    pub fn head_length(kind: BodyType) -> usize {
+        kind.head().iter().map(|(_, role)| role.width()).sum()
     }
 
     /// The points that follow the head: an ARB's corners, or the points of an ARS, AQS, ARBN or wire.
@@ -165,7 +165,7 @@ impl Form {
 
     /// The corners round each face of an ARB.
     pub fn faces(&self) -> Vec<Cow<'static, [usize]>> {
-        if self.kind != Kind::ArbFaces {
+        if self.kind != BodyType::ArbFaces {
             return self.kind.faces().iter().map(|&face| face.into()).collect();
         }
         let face = |&code: &f64| {
@@ -189,7 +189,7 @@ impl Form {
     }
 
     /// The cards of the body in order. It needs only the head's values, or for a wire the right number of any.
-    pub fn rows(&self) -> impl Iterator<Item = Row> + use<> {
+    pub fn rows(&self) -> impl Iterator<Item = CardRow> + use<> {
         let rows = |(times, count, per_card)| {
             std::iter::repeat_n(rows_of(count, per_card), times).flatten()
         };
@@ -226,21 +226,21 @@ impl Form {
     }
 
     /// The parameter that a value belongs to.
-    pub fn parameter_at(&self, index: usize) -> Parameter {
+    pub fn named_value_at(&self, index: usize) -> NamedValue {
         let mut start = 0;
-        for &(label, meaning) in self.kind.head() {
-            if index < start + meaning.width() {
-                return Parameter { label, ordinal: None, meaning, start };
+        for &(label, role) in self.kind.head() {
+            if index < start + role.width() {
+                return NamedValue { label, ordinal: None, role, start };
             }
-            start += meaning.width();
+            start += role.width();
         }
-        use Meaning::{Count, Direction, Length, Number, Point};
-        let point = if matches!(self.kind, Kind::Arb(_) | Kind::ArbFaces) {
+        use ValueRole::{Count, Direction, Length, Number, Point};
+        let point = if matches!(self.kind, BodyType::Arb(_) | BodyType::ArbFaces) {
             &[("corner", Point)]
         } else {
             &[("point", Point)]
         };
-        let rest: &[(usize, &[(&'static str, Meaning)])] = match self.primitive() {
+        let rest: &[(usize, &[(&'static str, ValueRole)])] = match self.primitive() {
             Primitive::Pipe { .. } => {
                 &[(usize::MAX, &[("point", Point), ("radius", Length), ("wall", Length)])]
             }
@@ -257,37 +257,43 @@ impl Form {
             _ => &[(self.point_count(), point)],
         };
         for &(times, pattern) in rest {
-            let width: usize = pattern.iter().map(|(_, meaning)| meaning.width()).sum();
+            let width: usize = pattern.iter().map(|(_, role)| role.width()).sum();
             let rank = ((index - start) / width).min(times);
             start += rank * width;
-            for &(label, meaning) in pattern.iter().filter(|_| rank < times) {
-                if index < start + meaning.width() {
-                    return Parameter { label, ordinal: Some(rank + 1), meaning, start };
+            for &(label, role) in pattern.iter().filter(|_| rank < times) {
+                if index < start + role.width() {
+                    return NamedValue { label, ordinal: Some(rank + 1), role, start };
                 }
-                start += meaning.width();
+                start += role.width();
             }
         }
-        Parameter { label: "radius", ordinal: None, meaning: Length, start: index }
+        NamedValue { label: "radius", ordinal: None, role: Length, start: index }
     }
 
-    pub fn parameters(&self) -> impl Iterator<Item = Parameter> {
-        let at = |index: usize| (index < self.values.len()).then(|| self.parameter_at(index));
+    pub fn named_values(&self) -> impl Iterator<Item = NamedValue> {
+        let at = |index: usize| (index < self.values.len()).then(|| self.named_value_at(index));
         std::iter::successors(at(0), move |parameter| at(parameter.values().end))
     }
 
     /// How many thicknesses a thick body has on cards of their own. `None` if the type cannot be thick.
     pub fn wall_count(&self) -> Option<usize> {
         match self.kind {
-            Kind::Pipe => Some(0),
+            BodyType::Pipe => Some(0),
             _ if let Primitive::Aqs { point_count, wall_by_point: true, .. } = self.primitive() => {
                 Some(point_count)
             }
-            Kind::Sph | Kind::Ell | Kind::Ell1 | Kind::EllG | Kind::Tor | Kind::Haf | Kind::Aqs => {
-                Some(1)
+            BodyType::Sph
+            | BodyType::Ell
+            | BodyType::Ell1
+            | BodyType::EllG
+            | BodyType::Tor
+            | BodyType::Haf
+            | BodyType::Aqs => Some(1),
+            BodyType::Rcc | BodyType::Rec | BodyType::Trc | BodyType::Tec | BodyType::Tgc => {
+                Some(3)
             }
-            Kind::Rcc | Kind::Rec | Kind::Trc | Kind::Tec | Kind::Tgc => Some(3),
-            Kind::Rpp | Kind::Box | Kind::Raw | Kind::ArbFaces => Some(6),
-            Kind::Arb(_) => Some(self.kind.faces().len()),
+            BodyType::Rpp | BodyType::Box | BodyType::Raw | BodyType::ArbFaces => Some(6),
+            BodyType::Arb(_) => Some(self.kind.faces().len()),
             _ => None,
         }
     }

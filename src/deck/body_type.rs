@@ -5,29 +5,29 @@
 
 use glam::DVec3;
 
-use super::form::Meaning::{self, Count, Direction, Length, Number, Point, Vector};
+use super::parameters::ValueRole::{self, Count, Direction, Length, Number, Point, Vector};
 use super::primitive::{CardValue, body_types};
-use super::{Dialect, Form};
+use super::{BodyParameters, Dialect};
 
-const BASE: (&str, Meaning) = ("base centre", Point);
-const CENTRE: (&str, Meaning) = ("centre", Point);
-const CORNER: (&str, Meaning) = ("corner", Point);
-const HEIGHT: (&str, Meaning) = ("height vector", Vector);
-const BREADTH: (&str, Meaning) = ("breadth vector", Vector);
-const A: (&str, Meaning) = ("semi-axis A", Vector);
-const B: (&str, Meaning) = ("semi-axis B", Vector);
-const LEG_A: (&str, Meaning) = ("leg A", Vector);
-const LEG_B: (&str, Meaning) = ("leg B", Vector);
-const SWEEP: (&str, Meaning) = ("sweep C", Vector);
-const AXIS: (&str, Meaning) = ("axis", Direction);
-const MAJOR_AXIS: (&str, Meaning) = ("major axis", Direction);
-const RADIUS: (&str, Meaning) = ("radius", Length);
-const RING_RADIUS: (&str, Meaning) = ("ring radius", Length);
-const MAJOR_RADIUS: (&str, Meaning) = ("major radius", Length);
-const MINOR_RADIUS: (&str, Meaning) = ("minor radius", Length);
-const HALF_WIDTH: (&str, Meaning) = ("half width", Length);
-const ASYMPTOTE: (&str, Meaning) = ("apex to asymptotes", Length);
-const POINTS: (&str, Meaning) = ("points", Count);
+const BASE: (&str, ValueRole) = ("base centre", Point);
+const CENTRE: (&str, ValueRole) = ("centre", Point);
+const CORNER: (&str, ValueRole) = ("corner", Point);
+const HEIGHT: (&str, ValueRole) = ("height vector", Vector);
+const BREADTH: (&str, ValueRole) = ("breadth vector", Vector);
+const A: (&str, ValueRole) = ("semi-axis A", Vector);
+const B: (&str, ValueRole) = ("semi-axis B", Vector);
+const LEG_A: (&str, ValueRole) = ("leg A", Vector);
+const LEG_B: (&str, ValueRole) = ("leg B", Vector);
+const SWEEP: (&str, ValueRole) = ("sweep C", Vector);
+const AXIS: (&str, ValueRole) = ("axis", Direction);
+const MAJOR_AXIS: (&str, ValueRole) = ("major axis", Direction);
+const RADIUS: (&str, ValueRole) = ("radius", Length);
+const RING_RADIUS: (&str, ValueRole) = ("ring radius", Length);
+const MAJOR_RADIUS: (&str, ValueRole) = ("major radius", Length);
+const MINOR_RADIUS: (&str, ValueRole) = ("minor radius", Length);
+const HALF_WIDTH: (&str, ValueRole) = ("half width", Length);
+const ASYMPTOTE: (&str, ValueRole) = ("apex to asymptotes", Length);
+const POINTS: (&str, ValueRole) = ("points", Count);
 
 body_types! {
     Rpp {
@@ -112,44 +112,44 @@ body_types! {
     }
 }
 
-const NAMES: [(&str, Kind); 34] = [
-    ("RPP", Kind::Rpp),
-    ("BOX", Kind::Box),
-    ("RAW", Kind::Raw),
-    ("WED", Kind::Raw),
-    ("ARW", Kind::Arw),
-    ("RVW", Kind::Rvw),
-    ("SPH", Kind::Sph),
-    ("RCC", Kind::Rcc),
-    ("REC", Kind::Rec),
-    ("TRC", Kind::Trc),
-    ("TEC", Kind::Tec),
-    ("TGC", Kind::Tgc),
-    ("ELL", Kind::Ell),
-    ("ELL1", Kind::Ell1),
-    ("ELLG", Kind::EllG),
-    ("TOR", Kind::Tor),
-    ("HAF", Kind::Haf),
-    ("ARB4", Kind::Arb(4)),
-    ("ARB5", Kind::Arb(5)),
-    ("ARB6", Kind::Arb(6)),
-    ("ARB7", Kind::Arb(7)),
-    ("ARB8", Kind::Arb(8)),
-    ("ARB", Kind::ArbFaces),
-    ("ARBN", Kind::Arbn),
-    ("ARS", Kind::Ars),
-    ("AQS", Kind::Aqs),
-    ("RPC", Kind::Rpc),
-    ("RHC", Kind::Rhc),
-    ("EPA", Kind::Epa),
-    ("EHY", Kind::Ehy),
-    ("ETO", Kind::Eto),
-    ("WIR", Kind::Wire),
-    ("PIP", Kind::Pipe),
-    ("PIPE", Kind::Pipe),
+const NAMES: [(&str, BodyType); 34] = [
+    ("RPP", BodyType::Rpp),
+    ("BOX", BodyType::Box),
+    ("RAW", BodyType::Raw),
+    ("WED", BodyType::Raw),
+    ("ARW", BodyType::Arw),
+    ("RVW", BodyType::Rvw),
+    ("SPH", BodyType::Sph),
+    ("RCC", BodyType::Rcc),
+    ("REC", BodyType::Rec),
+    ("TRC", BodyType::Trc),
+    ("TEC", BodyType::Tec),
+    ("TGC", BodyType::Tgc),
+    ("ELL", BodyType::Ell),
+    ("ELL1", BodyType::Ell1),
+    ("ELLG", BodyType::EllG),
+    ("TOR", BodyType::Tor),
+    ("HAF", BodyType::Haf),
+    ("ARB4", BodyType::Arb(4)),
+    ("ARB5", BodyType::Arb(5)),
+    ("ARB6", BodyType::Arb(6)),
+    ("ARB7", BodyType::Arb(7)),
+    ("ARB8", BodyType::Arb(8)),
+    ("ARB", BodyType::ArbFaces),
+    ("ARBN", BodyType::Arbn),
+    ("ARS", BodyType::Ars),
+    ("AQS", BodyType::Aqs),
+    ("RPC", BodyType::Rpc),
+    ("RHC", BodyType::Rhc),
+    ("EPA", BodyType::Epa),
+    ("EHY", BodyType::Ehy),
+    ("ETO", BodyType::Eto),
+    ("WIR", BodyType::Wire),
+    ("PIP", BodyType::Pipe),
+    ("PIPE", BodyType::Pipe),
 ];
 
-impl Kind {
+impl BodyType {
     pub fn names() -> impl Iterator<Item = &'static str> {
         NAMES.iter().map(|entry| entry.0)
     }
@@ -175,7 +175,7 @@ impl Kind {
 
     /// Whether GIFT of the 1970s reads the type.
     pub(super) fn is_in_gift4(self) -> bool {
-        use Kind::*;
+        use BodyType::*;
         matches!(
             self,
             Rpp | Box
@@ -198,7 +198,7 @@ impl Kind {
 
     /// Whether points and vectors alone fix the solid, so that mapping them maps it exactly.
     pub(super) fn takes_any_map(self) -> bool {
-        use Kind::*;
+        use BodyType::*;
         matches!(
             self,
             Rpp | Box | Raw | Arw | Rvw | Rec | Tec | EllG | Haf | Arb(_) | ArbFaces | Arbn | Ars
