@@ -196,6 +196,11 @@ impl BodyType {
         )
     }
 
+    /// Whether BRL-CAD's importer reads the type.
+    pub(super) fn is_in_brlcad(self) -> bool {
+        !matches!(self, Self::Aqs | Self::ArbFaces)
+    }
+
     /// Whether points and vectors alone fix the solid, so that mapping them maps it exactly.
     pub(super) fn takes_any_map(self) -> bool {
         use BodyType::*;

@@ -36,10 +36,9 @@ pub fn substitute(deck: &Deck, index: usize, dialect: Dialect) -> Option<Substit
 /// Whether the importer refuses a body even as it is written.
 pub fn is_refused(params: &BodyParameters, solid: &solid::Body) -> bool {
     match params.primitive() {
-        Primitive::Aqs { .. } | Primitive::ArbFaces {} => true,
         Primitive::Arbn { .. } => !solid.bounds.is_finite(),
         Primitive::Tor { ring_radius, tube_radius, .. } => tube_radius > ring_radius,
-        _ => false,
+        _ => !params.kind.is_in_brlcad(),
     }
 }
 

@@ -162,6 +162,10 @@ impl CardPrinter {
         let (start, end) =
             (self.dialect.reference_columns(0)[0].start, self.dialect.region_comment());
         let card = format!("{lead:<start$}{}", references.concat());
+        // Straight after nine references, a number would be taken for a tenth.
+        let is_doubtful = references.len() == REFERENCES_PER_CARD
+            && comment.starts_with(|first: char| first.is_ascii_digit());
+        let end = if is_doubtful { end + 9 } else { end };
         self.card(&format!("{card:<end$}{comment}"));
     }
 

@@ -44,7 +44,8 @@ pub fn check_copy(deck: &Deck, text: &str) -> Result<Vec<Diagnostic>, Diagnostic
     let counts = cards.count_line.and_then(|line| Card::all(text).nth(line));
     let has_third_count = is_gift4 && counts.is_some_and(|card| !card.field(0..10).is_empty());
     if (skipped != expected && !cards.idents.is_empty()) || has_third_count {
-        let message = "the copy keeps comments, blank cards or a count of enclosing RPPs where BRL-CAD takes none";
+        let message = "the copy keeps comments, blank cards or a count of enclosing RPPs where \
+                       BRL-CAD takes none";
         let help = "for BRL-CAD, write the deck in the other version of GIFT, which prints each card afresh";
         found.push(codes::BRLCAD_DIFFERS.warning(message).with_help(help));
     }
@@ -77,7 +78,8 @@ impl OutputDeck<'_> {
         let bare = self.regions.iter().filter(|region| region.source.ident.is_none()).count();
         if bare > 0 {
             found.push(codes::REWRITTEN.note(format!(
-                "{bare} regions have no ident card, which BRL-CAD needs, and are given their numbers as item codes"
+                "{bare} regions have no ident card, which BRL-CAD needs, and are given their \
+                 numbers as item codes"
             )));
         }
         found.into_iter()

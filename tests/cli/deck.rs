@@ -65,8 +65,10 @@ fn the_crew_expands_as_the_report_prints_it() {
                 ["name", "ident", "comment"].iter().all(|key| region[key] == printed[key]),
                 "{region}"
             );
-            let terms: Vec<String> =
+            let mut terms: Vec<String> =
                 list(&printed["bodies"]).iter().map(Value::to_string).collect();
+            // The report prints the one positive term last, and BRL-CAD needs it first.
+            terms.rotate_right(usize::from(file == "crew.cg4"));
             assert_eq!(region["groups"], serde_json::json!([terms]));
         }
     }

@@ -39,7 +39,7 @@ fn by_bodies(
     left: &[Remainder],
     regions: [&DeckRegion; 2],
 ) -> Result<Vec<Vec<Signed>>, String> {
-    let [own, others] = regions.map(|region| region.terms().collect::<Vec<_>>());
+    let [terms, others] = regions.map(|region| region.terms().collect::<Vec<_>>());
     let signed = |DeckTerm { body, inside }| {
         let entry = &deck.cards.bodies[deck.bodies[body].source];
         match entry.kind() {
@@ -51,7 +51,7 @@ fn by_bodies(
     };
     let group = |group: &Remainder| {
         let negated = group.negated.iter().map(|&place| others[place].opposite());
-        own[group.own.clone()].iter().copied().chain(negated).map(signed).collect()
+        terms[group.own.clone()].iter().copied().chain(negated).map(signed).collect()
     };
     left.iter().map(group).collect()
 }

@@ -114,7 +114,8 @@ impl Expander<'_> {
         })
     }
 
-    /// Drops the regions that are to be stripped. The first that is left of a model and its copies becomes their original.
+    /// Drops the regions that are to be stripped. The first that is left of a model and its copies becomes
+    /// their original.
     pub(super) fn strip(&mut self, stripped: &[bool]) {
         let mut firsts = FxHashMap::<usize, (usize, DAffine3)>::default();
         let regions = std::mem::take(&mut self.regions).into_iter().enumerate();

@@ -102,7 +102,8 @@ pub fn pieces(
                 })
             };
             if passes_end && !is_straight {
-                let message = "has a bend nearer to its end than its radius, so the bend stands out past the end";
+                let message = "has a bend nearer to its end than its radius, so the bend stands \
+                               out past the end";
                 doubt(codes::PIPE_JOINT, message, "make the end section longer than the radius");
             } else if params.kind == BodyType::Wire && !is_straight {
                 let message = "has a sphere at this bend, where BRL-CAD would round it";

@@ -7,6 +7,7 @@ mod idents;
 mod lines;
 mod media;
 mod recognise;
+mod references;
 mod regions;
 mod values;
 
@@ -21,7 +22,7 @@ pub(super) use fields::{LARGEST, is_fortran_only, parse_integer, straddle};
 use lines::CardLine;
 pub(super) use lines::is_comment;
 pub use recognise::recognise;
-pub(super) use regions::parse_reference;
+pub(super) use references::parse_reference;
 
 struct DeckReader<'a> {
     dialect: Dialect,
@@ -116,7 +117,9 @@ impl<'a> DeckReader<'a> {
                 if has_body { Severity::Warning } else { Severity::Note },
                 "the ident table has ended, so the cards from here on are not read",
             );
-            self.report(note.at(Span::line(card.line)).with_help("if they belong to the deck, check the region's number on this card and the one before"));
+            let help = "if they belong to the deck, check the region's number on this card \
+                        and the one before";
+            self.report(note.at(Span::line(card.line)).with_help(help));
         }
     }
 

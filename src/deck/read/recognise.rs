@@ -38,7 +38,7 @@ pub fn recognise(text: &str) -> Option<Dialect> {
         .then(|| if dialect == Dialect::Gift4 && is_britl(text) { Dialect::Britl } else { dialect })
 }
 
-/// Whether a card has a body's type and number in their columns, and numbers in at least half of the fields that it fills.
+/// Whether a card has a body's type and number in their columns, and numbers in at least half of its filled fields.
 fn is_body_card(card: Card, dialect: Dialect) -> bool {
     let first = dialect.body_type().start;
     let is_in_place = !card.field(first..first + 1).is_empty() || dialect == Dialect::Gift5;

@@ -16,7 +16,7 @@ use crate::text::{Card, Diagnostic, TextEdit, limits, parse_real};
 const FACE_CARD: usize = 4;
 
 impl DeckReader<'_> {
-    /// A form that has only the values that say which cards follow.
+    /// A body that has only the values that say which cards follow.
     pub(super) fn head(&self, kind: BodyType, lead: Card) -> Result<BodyParameters, Diagnostic> {
         let count = |columns: Range<usize>, least: usize, most: usize| {
             let field = lead.field(columns.clone());
@@ -195,7 +195,8 @@ impl DeckReader<'_> {
                 continue;
             }
             let error = codes::BAD_NUMBER.error(format!("`{word}` is not a face code"));
-            let help = "each of up to six faces is three or four corner numbers, from 1 to 8, run together: 1234.";
+            let help = "each of up to six faces is three or four corner numbers, from 1 to 8, \
+                        run together: 1234.";
             self.report(error.at(card.span(VALUES)).with_help(help));
         }
         codes

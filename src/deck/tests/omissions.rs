@@ -42,6 +42,9 @@ fn a_tenth_reference_is_warned_of_however_it_is_spelt() {
     for comment in ["", "bracket", " 4 bolts", "orbit", "     77", "r10"] {
         assert_eq!(with(comment), [], "{comment}");
     }
+    // A MORSE region's label becomes its comment.
+    let nine = MORSE.replace("  AIR          +2", &format!("  002     {}", "     +2".repeat(9)));
+    assert_eq!((with("   00000010"), codes_of(&meaning(&good(&nine)))), (Vec::new(), Vec::new()));
     let shell = include_str!("../../../tests/fixtures/deck/hollow-box.britl");
     for tail in ["   SBOX", "  -IBOX", "OR  BOX"] {
         let text = shell.replace("  WAL    SBOX", &format!("{:<69}{tail}", "  WAL    SBOX"));

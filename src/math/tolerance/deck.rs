@@ -40,5 +40,9 @@ pub const EPA_OVERSIZE: f64 = 1e3;
 /// The values of a smaller body are kept to no more decimals than those of a body of this size.
 pub const SMALLEST_BODY: f64 = 1e-9;
 
-/// A map that changes no length by this fraction makes copies that are images of their models to more digits than cards hold.
+/// A map that changes no length by this fraction makes copies that are images of their models to more digits
+/// than cards hold.
 pub const EXACT_COPY: f64 = 1e-9;
+
+/// Points picked in the viewport that lie within this fraction of their spread from a plane were meant to be on it.
+pub const PICKED_FLATNESS: f64 = 1e-3;

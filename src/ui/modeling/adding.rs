@@ -5,7 +5,7 @@ use glam::{DAffine3, DVec3};
 use super::focus::selected_region;
 use crate::deck::edit::{self, Addition};
 use crate::deck::{BodyParameters, BodyType, Deck, Dialect, codes, templates};
-use crate::math::{Aabb, nearest_decade};
+use crate::math::{Aabb, nearest_decade, tolerance};
 use crate::scene::{Edit, Family, Format, Item, Node, Source, TextSource, contours};
 use crate::text::{Diagnostic, apply_edits};
 use crate::ui::app::App;
@@ -168,7 +168,8 @@ pub fn from_points(app: &mut App) {
         let (size, middle) =
             (bounds.diagonal(), points.iter().sum::<DVec3>() / points.len() as f64);
         let inside = middle - 0.25 * size * to_deck.transform_vector3(towards_eye).normalize();
-        let surface = templates::aqs(&points, round_step(1e-3 * size), inside);
+        let surface =
+            templates::aqs(&points, round_step(tolerance::PICKED_FLATNESS * size), inside);
         surface.fit().map_err(|fault| {
             codes::EDIT_REFUSED.warning(format!("the AQS {}; pick more points", fault.message))
         })?;
