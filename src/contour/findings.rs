@@ -1,19 +1,24 @@
 //! What the user is told about a stitched structure.
 
+use std::sync::Arc;
+
 use super::levels::{list_heights, spelt, summarise};
-use super::{Cap, Closure, Doubt, Form, Method, Slab, Stitched, Survey, Task};
-use crate::text::Diagnostic;
+use super::{
+    Cap, Closure, Doubt, Form, Method, Settings, Slab, Stitched, Subject, Survey, Task, codes,
+};
+use crate::text::{Code, Decimal, Diagnostic, Severity};
 
 /// Why a structure cannot be stitched at all, if it cannot.
 pub fn refusal(Task { structure, decisions, .. }: &Task, survey: &Survey) -> Option<Diagnostic> {
     let name = &structure.name;
-    let by_hand = decisions.moved.values().chain(decisions.added.iter().map(|own| &own.position));
+    let by_hand =
+        decisions.moved.values().chain(decisions.added.iter().map(|added| &added.position));
     if let Err(error) = structure.check(by_hand) {
         Some(error)
     } else if structure.node_count() == 0 {
-        Some(Diagnostic::note(format!("{name} has no contours")))
-    } else if structure.contours.iter().all(|own| own.closure == Closure::Points) {
-        Some(Diagnostic::note(format!("{name} is not a stack: it only marks points")))
+        Some(codes::NO_CONTOURS.note(format!("{name} has no contours")))
+    } else if structure.contours.iter().all(|contour| contour.closure == Closure::Points) {
+        Some(codes::NOT_A_STACK.note(format!("{name} is not a stack: it only marks points")))
     } else if !survey.is_stack() {
         let (askew, all) = (survey.askew.len(), structure.contours.len());
         let message = format!(
@@ -21,7 +26,7 @@ pub fn refusal(Task { structure, decisions, .. }: &Task, survey: &Survey) -> Opt
              and lie in no common plane"
         );
         let help = "only sections cut by parallel planes can be stitched";
-        Some(Diagnostic::warning(message).with_help(help))
+        Some(codes::NOT_A_STACK.warning(message).with_help(help))
     } else {
         None
     }
@@ -32,7 +37,7 @@ pub fn clashes(name: &str, count: usize) -> Option<Diagnostic> {
     let message = format!(
         "{name}: lines touch or cross at {count} places, where the surface follows only one"
     );
-    (count > 0).then(|| Diagnostic::note(message))
+    (count > 0).then(|| codes::CONTOURS_OVERLAP.note(message))
 }
 
 /// The repairs, then how the contours were taken, then what is wrong with the surface.
@@ -40,36 +45,134 @@ pub fn all(stitched: &Stitched) -> Vec<Diagnostic> {
     let name = &stitched.task.structure.name;
     let repairs = stitched.levels.iter().map(|level| (level.height, &level.repairs));
     let mut found = summarise(name, repairs);
-    found.extend(notes(stitched).into_iter().map(|own| Diagnostic::note(format!("{name}: {own}"))));
-    let askew = stitched.survey.askew.len();
-    if askew > 0 {
-        let message = format!("{name}: left out {askew} contours that lie in none of its planes");
-        found.push(Diagnostic::warning(message));
-    }
-    found.extend(guessed_thickness(stitched));
+    found.extend(
+        notes(stitched).into_iter().map(|(code, note)| code.note(format!("{name}: {note}"))),
+    );
+    found.extend(left_out(stitched));
+    found.extend(
+        [guessed_thickness(stitched), mixed_closure(stitched), bridged_gaps(stitched)]
+            .into_iter()
+            .flatten(),
+    );
+    found.extend(assumed_form(stitched));
     found.extend(faults(stitched));
     if stitched.surface.totals.panels == 0 {
         let reason = why_empty(stitched);
-        found.push(Diagnostic::warning(format!("{name} has no surface: {reason}")));
+        found.push(codes::NO_SURFACE.warning(format!("{name} has no surface: {reason}")));
     }
     found
 }
 
-fn notes(stitched: &Stitched) -> Vec<String> {
+/// The contours that are on no level. Without one of its sections a solid is wrong, whereas a stray line or point is
+/// usually no part of it.
+fn left_out(
+    Stitched { task, survey, is_terrain, .. }: &Stitched,
+) -> impl Iterator<Item = Diagnostic> {
+    let (name, markers, askew) =
+        (&task.structure.name, survey.markers, survey.askew.len() - survey.markers);
+    let is_loop = |&number: &u32| {
+        matches!(
+            task.structure.contours[number as usize].closure,
+            Closure::Closed | Closure::Unstated
+        )
+    };
+    let is_missed = !is_terrain && survey.askew.iter().any(is_loop);
+    let severity = if is_missed { Severity::Error } else { Severity::Warning };
+    let found = [
+        (askew > 0).then(|| {
+            let message =
+                format!("{name}: left out {askew} contours that lie in none of its planes");
+            codes::CONTOURS_LEFT_OUT
+                .at_level(severity, message)
+                .with_help("only parallel sections can be stitched")
+        }),
+        (markers > 0).then(|| {
+            codes::CONTOURS_LEFT_OUT
+                .warning(format!("{name}: left out {markers} contours that only mark points"))
+        }),
+    ];
+    found.into_iter().flatten()
+}
+
+/// That a table or drawing was taken for a map, or that a map could not be one.
+fn assumed_form(Stitched { task, is_terrain, slabs, .. }: &Stitched) -> Option<Diagnostic> {
+    let name = &task.structure.name;
+    match (task.settings.form, task.structure.subject, is_terrain) {
+        (Form::Auto, Subject::Either, true) => {
+            let note = codes::CLOSURE_ASSUMED
+                .note(format!("{name} has open lines, and was taken to be terrain"));
+            Some(note.with_help("if it is not, give --form sheet or --form solid"))
+        }
+        (Form::Auto, Subject::Map, false) if slabs.len() > 2 => {
+            let warning = codes::CLOSURE_ASSUMED
+                .warning(format!("{name}: the levels overhang, so the map was stitched as a body"));
+            Some(warning.with_help("for one height at each point, give --form terrain"))
+        }
+        _ => None,
+    }
+}
+
+/// Loops are not joined to lines, so a sheet of which some sections are closed falls apart.
+fn mixed_closure(stitched: &Stitched) -> Option<Diagnostic> {
+    let outlines = || stitched.slabs.iter().flat_map(|slab| &slab.gap.levels[1].loops);
+    let (loops, lines) = (
+        outlines().filter(|outline| outline.closed).count(),
+        outlines().filter(|outline| !outline.closed).count(),
+    );
+    (!stitched.is_terrain && stitched.task.settings.form == Form::Auto && loops > 0 && lines > 0)
+        .then(|| {
+            let name = &stitched.task.structure.name;
+            codes::CLOSURE_ASSUMED
+                .warning(format!(
+                    "{name}: its {loops} loops and its {lines} open lines became separate surfaces"
+                ))
+                .with_help("for one surface, give --form solid or --form sheet")
+        })
+}
+
+/// Where levels were joined across others: by the file's spacing if it has one, and otherwise by the structure's own.
+fn bridged_gaps(stitched: &Stitched) -> Option<Diagnostic> {
+    let Task { structure, settings, .. } = &stitched.task;
+    let stated = stitched.task.stated_spacing().filter(|_| settings.max_gap.is_none());
+    let widest =
+        stated.map(|spacing| spacing * settings.every.max(1) as f64 * Settings::NO_MISSING_LEVEL);
+    let is_wide = |slab: &&Arc<Slab>| {
+        slab.doubts.contains(&Doubt::WideGap)
+            || widest.is_some_and(|widest| slab.gap.thickness() > widest)
+    };
+    let slabs: Vec<_> =
+        stitched.slabs.iter().filter(|slab| !slab.links.is_empty()).filter(is_wide).collect();
+    // --max-gap counts in the structure's own spacings, which may be several of the file's.
+    let narrowest =
+        slabs.iter().map(|slab| slab.gap.thickness() / slab.gap.spacing).min_by(f64::total_cmp)?;
+    let places =
+        list_heights(&slabs.iter().map(|slab| slab.gap.levels[0].height).collect::<Vec<_>>());
+    let warning = codes::GAP_BRIDGED
+        .warning(format!("{}: missing levels were bridged above {places}", structure.name));
+    Some(warning.with_help(format!(
+        "to leave such gaps, give --max-gap a value below {}",
+        Decimal::significant(narrowest, 3)
+    )))
+}
+
+fn notes(stitched: &Stitched) -> Vec<(Code, String)> {
     let (settings, normal) = (stitched.task.settings, stitched.survey.frame.axes[2]);
     let mut notes = Vec::new();
     if normal.z != 1.0 {
-        notes.push(format!("the levels are square to {normal:.4}, and z is measured along that"));
+        notes.push((
+            codes::LEVELS_TILTED,
+            format!("the levels are perpendicular to {normal:.4}, and z is measured along that"),
+        ));
     }
     if stitched.flattened {
         let note = "moved nodes onto their levels' planes, \
                     as their rounding made the surface cross itself";
-        notes.push(note.into());
+        notes.push((codes::CONTOURS_REPAIRED, note.into()));
     }
     if stitched.is_terrain && settings.method != Method::Auto && settings.form == Form::Auto {
         let note = "terrain is triangulated as one map, whatever the method; \
                     --form sheet joins it level by level";
-        notes.push(note.into());
+        notes.push((codes::DECISION_UNUSED, note.into()));
     }
     notes
 }
@@ -79,46 +182,56 @@ fn guessed_thickness(stitched: &Stitched) -> Option<Diagnostic> {
     let Task { structure, settings, .. } = &stitched.task;
     let [_, top] = &stitched.slabs[..] else { return None };
     let is_solid = settings.caps != Cap::None && !top.triangles.is_empty();
-    let spacing = stitched.survey.spacing().or(stitched.task.stated_spacing());
-    (is_solid && spacing.is_none()).then(|| {
-        let (height, spacing) = (spelt(top.gap.levels[0].height), spelt(top.gap.spacing));
-        let name = &structure.name;
-        Diagnostic::warning(format!(
-            "{name} has one level, at z = {height}, so its spacing of {spacing} is a guess"
-        ))
-        .with_help("if the contours are of several levels, export them with their heights")
+    let (height, spacing, name) =
+        (spelt(top.gap.levels[0].height), spelt(top.gap.spacing), &structure.name);
+    let message = format!("{name} has one level, at z = {height}, so its spacing of {spacing} is");
+    (is_solid && stitched.survey.spacing().is_none()).then(|| match stitched.task.stated_spacing() {
+        Some(_) => codes::SPACING_ASSUMED.note(format!("{message} that of its file")),
+        None => codes::SPACING_ASSUMED.warning(format!("{message} a guess"))
+            .with_help("if the contours are of several levels, export them with their heights; --cap-height sets the thickness"),
     })
 }
 
 /// One warning for each kind of doubt that is more than a reason to look.
 fn faults(stitched: &Stitched) -> impl Iterator<Item = Diagnostic> {
-    const FAULTS: [(Doubt, &str, &str); 4] = [
+    const FAULTS: [(Doubt, Code, &str, &str); 4] = [
         (
             Doubt::Crossing,
+            codes::SURFACE_CROSSES,
             "the surface crosses itself",
             "use the auto method, or correct the pair in the window",
         ),
         (
             Doubt::Unjoined,
+            codes::DOUBTFUL_LINK,
             "loops are too tangled to be joined, and are capped",
             "mend or skip one of the levels",
         ),
         (
             Doubt::UnusedDecision,
+            codes::DECISION_UNUSED,
             "a decision cannot be applied",
             "its nodes have gone, or a later decision contradicts it",
         ),
-        (Doubt::WideGap, "missing levels were bridged", "to leave such gaps, give --max-gap"),
+        (
+            Doubt::Nearness,
+            codes::DOUBTFUL_LINK,
+            "loops that do not overlap were joined by nearness",
+            "accept or relink those pairs in the window's review queue",
+        ),
     ];
-    FAULTS.into_iter().filter_map(|(doubt, what, help)| {
+    FAULTS.into_iter().filter_map(|(doubt, code, what, help)| {
+        let is_accepted = |slab: &Slab| {
+            stitched.task.decisions.pairs.get(&slab.gap.id()).is_some_and(|pair| pair.accepted)
+        };
         let applies = |slab: &Slab| {
-            slab.doubts.contains(&doubt) && (doubt != Doubt::WideGap || !slab.links.is_empty())
+            slab.doubts.contains(&doubt) && !(doubt == Doubt::Nearness && is_accepted(slab))
         };
         let slabs = stitched.slabs.iter().filter(|slab| applies(slab));
         let heights: Vec<_> = slabs.map(|slab| slab.gap.levels[0].height).collect();
         let (name, places) = (&stitched.task.structure.name, list_heights(&heights));
         (!heights.is_empty())
-            .then(|| Diagnostic::warning(format!("{name}: {what} above {places}")).with_help(help))
+            .then(|| code.warning(format!("{name}: {what} above {places}")).with_help(help))
     })
 }
 

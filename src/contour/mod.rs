@@ -3,6 +3,7 @@
 //! A [`Structure`] holds contours as a file does. `levels` sorts and repairs them, `slab` covers the space between each
 //! two levels (or `terrain` covers a whole map), and [`Stitched`] holds the result and all that can be reused of it.
 
+mod boolean;
 pub mod codes;
 mod decisions;
 mod delaunay;

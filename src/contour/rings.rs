@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 
+use super::codes;
 use super::levels::{Node, spelt};
 use super::plan::ring_edges;
 use super::{Level, Stitched};
@@ -14,7 +15,7 @@ impl Stitched {
     /// One ring for each level from the bottom up, counter-clockwise, with like-numbered points joined.
     pub fn rings(&self) -> Result<Vec<Vec<DVec3>>, Diagnostic> {
         let refusal = |reason: String| {
-            Diagnostic::error(format!("{} {reason}", self.task.structure.name)).with_help(
+            codes::NO_SURFACE.error(format!("{} {reason}", self.task.structure.name)).with_help(
                 "rings need one closed loop on each level; a level range can leave out the others",
             )
         };

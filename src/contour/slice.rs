@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
 
+use super::codes;
 use super::levels::spelt;
 use super::plan::distance_squared;
 use super::{Closure, Contour, Stack, Structure};
@@ -37,7 +38,8 @@ pub fn slice(solids: &[Solid], step: f64) -> Result<Stack, Diagnostic> {
     let meshes: Vec<_> = solids.par_iter().map(Mesh::new).collect();
     let bounds = meshes.iter().map(Mesh::bounds).fold(Aabb::EMPTY, Aabb::union);
     let too_fine = |limit: usize, what: &str| {
-        Diagnostic::error(format!("a step of {step} makes more than the limit of {limit} {what}"))
+        codes::LIMIT
+            .error(format!("a step of {step} makes more than the limit of {limit} {what}"))
             .with_help(format!("the height is {}; take a longer step", spelt(bounds.size().z)))
     };
     let count = (bounds.size().z / step + 0.5).floor();
@@ -59,7 +61,8 @@ pub fn slice(solids: &[Solid], step: f64) -> Result<Stack, Diagnostic> {
     let structures: Vec<_> = solids.par_iter().zip(&meshes).map(structure).collect();
     let stack = Stack::new(structures.into_iter().filter(|own| !own.contours.is_empty()), None);
     if stack.structures.is_empty() {
-        return Err(Diagnostic::error(format!("no plane cuts anything at a step of {step}"))
+        return Err(codes::NO_CONTOURS
+            .error(format!("no plane cuts anything at a step of {step}"))
             .with_help(format!("the height is {}; take a shorter step", spelt(bounds.size().z))));
     }
     Ok(Stack { spacing: Some(step), ..stack })

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
+use super::codes;
 use crate::math::{Aabb, Unit};
 use crate::text::{Diagnostic, limits};
 
@@ -26,6 +27,13 @@ pub struct Structure {
     pub colour: Option<[u8; 3]>,
     pub subject: Subject,
     pub contours: Vec<Contour>,
+    /// How many more contours its file had, that could not be read.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub unreadable: usize,
+}
+
+fn is_zero(count: &usize) -> bool {
+    *count == 0
 }
 
 /// What files of a format usually describe.
@@ -103,8 +111,8 @@ impl Stack {
         };
         let folded = name.trim().to_lowercase();
         let found = [
-            matching(&|_, own| own == name),
-            matching(&|_, own| own.trim().to_lowercase() == folded),
+            matching(&|_, other| other == name),
+            matching(&|_, other| other.trim().to_lowercase() == folded),
             matching(&|index, _| folded.parse() == Ok(index + 1)),
         ];
         found.into_iter().find(|found| !found.is_empty()).unwrap_or_default()
@@ -122,11 +130,19 @@ impl Structure {
         let most = limits::MESH_COORDINATE;
         match nodes.find(|node| !node.abs().cmple(DVec3::splat(most)).all()) {
             None => Ok(()),
-            Some(DVec3 { x, y, z }) => {
-                Err(Diagnostic::error(format!("{} has a node at ({x:e}, {y:e}, {z:e})", self.name))
-                    .with_help(format!("a coordinate must be a number no larger than {most:e}")))
-            }
+            Some(DVec3 { x, y, z }) => Err(codes::LIMIT
+                .error(format!("{} has a node at ({x:e}, {y:e}, {z:e})", self.name))
+                .with_help(format!("a coordinate must be a number no larger than {most:e}"))),
         }
+    }
+
+    /// The error that some of its contours could not be read, if so.
+    pub fn damage(&self) -> Option<Diagnostic> {
+        let Self { name, unreadable, .. } = self;
+        (*unreadable > 0).then(|| {
+            let message = format!("{name}: {unreadable} of its contours could not be read, as they are not triples of numbers");
+            codes::DAMAGED.error(message).with_help("export it again, or choose other structures with --structure")
+        })
     }
 
     /// The diagonal of the box round its nodes.

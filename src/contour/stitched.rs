@@ -49,6 +49,7 @@ impl Stitched {
             surface: Arc::default(),
             diagnostics: Vec::new(),
         };
+        stitched.diagnostics.extend(stitched.task.structure.damage());
         if let Some(refusal) = findings::refusal(&stitched.task, &stitched.survey) {
             stitched.diagnostics.push(refusal);
             return Ok(stitched);

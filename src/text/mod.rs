@@ -5,6 +5,7 @@
 
 mod card;
 mod code;
+pub mod code_page;
 pub mod codes;
 mod diagnostic;
 mod encoding;
@@ -18,8 +19,8 @@ pub use card::{Card, NumberError, expand_tabs, parse_real};
 pub use code::Code;
 pub(crate) use code::declare_codes;
 pub use diagnostic::{Diagnostic, Severity, counted, has_errors, quoted};
-pub use encoding::{Decoded, TextForm, decode};
+pub use encoding::{Decoded, TextForm, decode, decode_start};
 pub use number::{Decimal, parse_finite, places_for, rounded};
-pub use report::report;
+pub use report::{quoted_list, report};
 pub use span::{Position, Span, TextEdit, apply_edits};
 pub use syntax::{Field, Syntax, Token, TokenKind};

@@ -3,7 +3,7 @@
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use ropey::Rope;
 
-use super::{Diagnostic, Position, Severity};
+use super::{Diagnostic, Position, Severity, quoted};
 
 /// How much of a very long line is shown beyond the fault.
 const CONTEXT_COLUMNS: usize = 200;
@@ -48,16 +48,26 @@ pub fn report(diagnostic: &Diagnostic, file: &str, text: Option<&Rope>, coloured
     if coloured { Renderer::styled() } else { Renderer::plain() }.render(&[group])
 }
 
+/// Names from a file for a message, cut short if there are many.
+pub fn quoted_list(names: &[impl AsRef<str>]) -> String {
+    const SHOWN: usize = 6;
+    let mut words: Vec<_> = names.iter().take(SHOWN).map(|name| quoted(name.as_ref())).collect();
+    words.extend((names.len() > SHOWN).then(|| format!("and {} more", names.len() - SHOWN)));
+    words.join(", ")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::text::Span;
+    use crate::text::{Span, codes};
 
     #[test]
     fn gives_file_line_column_card_and_help() {
         let text = Rope::from_str("title\né  1rcc  6O.0\n");
-        let diagnostic =
-            Diagnostic::error("not a number").at(Span::columns(1, 9..13)).with_help("type a zero");
+        let diagnostic = codes::BAD_NUMBER
+            .error("not a number")
+            .at(Span::columns(1, 9..13))
+            .with_help("type a zero");
         let shown = report(&diagnostic, "a.cg", Some(&text), false);
         for expected in
             ["error: not a number", "a.cg:2:10", "é  1rcc  6O.0", " ^^^^\n", "help: type a zero"]
@@ -69,7 +79,8 @@ mod tests {
     #[test]
     fn a_place_past_the_card_or_the_text_is_still_named() {
         let text = Rope::from_str("short");
-        let at = |span| report(&Diagnostic::warning("blank").at(span), "a.cg", Some(&text), false);
+        let at =
+            |span| report(&codes::SYNTAX.warning("blank").at(span), "a.cg", Some(&text), false);
         assert!(at(Span::columns(0, 20..30)).contains("a.cg:1:21"));
         assert!(at(Span::line(7)).contains("a.cg:8:1"));
     }

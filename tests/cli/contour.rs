@@ -14,8 +14,11 @@ fn written(scratch: &Scratch, name: &str) -> Value {
 }
 
 #[track_caller]
-fn assert_near(value: &Value, expected: f64, share: f64) {
-    assert!((value.as_f64().unwrap() / expected - 1.0).abs() <= share, "{value} is not {expected}");
+fn assert_near(value: &Value, expected: f64, fraction: f64) {
+    assert!(
+        (value.as_f64().unwrap() / expected - 1.0).abs() <= fraction,
+        "{value} is not {expected}"
+    );
 }
 
 #[test]
@@ -104,6 +107,111 @@ fn the_coral_is_the_same_from_a_project_and_survives_being_sliced() {
             .stderr
             .contains("limit")
     );
+}
+
+fn fixture(name: &str) -> String {
+    own(&format!("tests/fixtures/contour/{name}"))
+}
+
+/// The structures' totals, the bounds of the first, and all that was said.
+fn stitched(name: &str, flags: &[&str]) -> (Value, Value, String) {
+    let (scratch, file) = (Scratch::new(), fixture(name));
+    let outcome = scratch.ok(&[&["stitch", &file, "-o", "out.obj", "--json"], flags].concat());
+    let mut totals: Value = serde_json::from_str(&outcome.stdout).unwrap();
+    (totals["structures"].take(), written(&scratch, "out.obj")["bounds"].take(), outcome.stderr)
+}
+
+#[test]
+fn names_are_read_in_the_character_set_that_the_file_declares() {
+    for (file, name) in [
+        ("d_cs_korean.dcm", "간"),
+        ("d_cs_cyr.dcm", "Печень"),
+        ("d_cs_arabic.dcm", "كبد"),
+        ("x_cp1251.dxf", "Руда"),
+    ] {
+        let (structures, _, said) = stitched(file, &[]);
+        assert!(structures[0]["name"] == name && !said.contains("warning"), "{structures} {said}");
+    }
+}
+
+#[test]
+fn structure_sets_are_read_as_planning_systems_write_them() {
+    assert_eq!(stitched("d_interpolated.dcm", &[]).0[0]["shells"], 1);
+    let (structures, _, said) = stitched("d_points_mixed.dcm", &[]);
+    assert!(structures[0]["shells"] == 1 && said.contains("2 contours that only mark points"));
+    let bounds = stitched("d_single_slice.dcm", &["--structure", "dot"]).1;
+    assert_eq!(json!([bounds[0][2], bounds[1][2]]), json!([9.0, 11.0]));
+
+    let (structures, _, said) = stitched("d_one_bad_contour.dcm", &["--structure", "good"]);
+    assert!(structures[0]["closed"] == true && said.contains("bad: 1 of its contours"));
+    assert_eq!(
+        Scratch::new().run(&["stitch", &fixture("d_one_bad_contour.dcm"), "-o", "all.obj"]).status,
+        1
+    );
+}
+
+#[test]
+fn traces_times_and_layers_make_the_solids_that_were_meant() {
+    let volumes = |name| {
+        let all = stitched(name, &["--caps", "flat"]).0;
+        all.as_array()
+            .unwrap()
+            .iter()
+            .map(|one| one["volume"].as_f64().unwrap().round())
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(volumes("j_overlap.jser"), [640.0]);
+    assert_eq!(volumes("j_object_alignment.jser"), [400.0]);
+    assert_eq!(volumes("i_times.mod"), [400.0, 576.0]);
+    assert_eq!(volumes("x_two_lenses.dxf"), [169_706.0; 2]);
+    for name in ["x_one_layer_sections.dxf", "x_layer_per_section.dxf"] {
+        assert_eq!(volumes(name), [169_706.0]);
+    }
+    assert_near(&json!(volumes("m_datamine.csv")[0]), 169_706.0, 1e-4);
+}
+
+#[test]
+fn maps_come_out_in_metres_and_the_right_way_up() {
+    let bounds = |name| stitched(name, &["--caps", "flat"]).1;
+    let wide = bounds("g_wide_lowland.geojson");
+    assert_near(&wide[1][0], 41_200.0, 0.01);
+    assert_near(&wide[1][1], 66_760.0, 0.01);
+    assert_eq!(bounds("g_depth.geojson")[0][2], -10.0);
+    assert_eq!(bounds("g_wrong_field.geojson")[1][2], 120.0);
+    for name in ["g_feet.geojson", "s_vertical_feet.shp"] {
+        assert_near(&bounds(name)[0][2], 30.48, 1e-5);
+    }
+    for name in ["s_many_fields.shp", "s_edited.shp"] {
+        let map = Scratch::new().json(&["info", &fixture(name), "--json"])["structures"][0].take();
+        assert_eq!(json!([map["levels"], map["loops"]]), json!([3, 3]));
+    }
+}
+
+#[test]
+fn a_guess_that_shapes_the_surface_is_said() {
+    for (file, status, words) in [
+        ("d_two_seeds.dcm", 0, "seeds: missing levels were bridged"),
+        ("d_two_lesions.dcm", 0, "--max-gap"),
+        ("two_veins.csv", 0, "joined by nearness"),
+        ("h_full.csv", 0, "--form sheet"),
+        ("x_fit_spline.dxf", 0, "joined by straight lines"),
+        ("g_wrong_field.geojson", 0, "`hoogte`, and not from `level`"),
+        ("g_depth.geojson", 0, "measured downward"),
+        ("one_skew_section.csv", 1, "left out 1 contours"),
+        ("fan_sections.csv", 1, "not a stack"),
+        ("snapped_2.csv", 1, "not a stack"),
+    ] {
+        let outcome = Scratch::new().run(&["stitch", &fixture(file), "-o", "out.obj"]);
+        assert!(outcome.status == status && outcome.stderr.contains(words), "{file}: {outcome:?}");
+    }
+}
+
+#[test]
+fn slices_keep_the_unit_of_their_solid() {
+    let scratch = Scratch::new();
+    scratch.ok(&["slice", &fixture("d_interpolated.dcm"), "--step", "1", "-o", "cut.csv"]);
+    assert!(scratch.read("cut.csv").starts_with("x,y,z,loop,structure,unit\n"));
+    assert_eq!(scratch.json(&["info", "cut.csv", "--json"])["unit"], "mm");
 }
 
 #[test]

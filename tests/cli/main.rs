@@ -8,6 +8,7 @@ mod deck;
 #[path = "../display/mod.rs"]
 mod display;
 mod draw;
+mod formats;
 mod gate;
 mod layers;
 mod linuxcnc;

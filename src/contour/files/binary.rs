@@ -1,7 +1,8 @@
 //! What the readers of binary files share.
 
 use super::{clean_name, damaged};
-use crate::text::Diagnostic;
+use crate::contour::codes;
+use crate::text::{Diagnostic, code_page, quoted};
 
 /// A stretch of a binary file. Every read is checked against its end, so no count can reach beyond the file.
 #[derive(Clone, Copy)]
@@ -37,11 +38,28 @@ impl<'a> Bytes<'a> {
     }
 }
 
-/// Text in a binary file: up to the first NUL, in UTF-8 or else Windows-1252.
+/// Text in a binary file: up to the first NUL, in UTF-8 or else the likeliest code page.
 pub fn binary_text(bytes: &[u8]) -> String {
+    binary_name(bytes, &mut Vec::new())
+}
+
+/// As [`binary_text`], with a warning if the code page had to be guessed.
+pub fn binary_name(bytes: &[u8], findings: &mut Vec<Diagnostic>) -> String {
     let bytes = bytes.split(|&byte| byte == 0).next().unwrap_or_default();
-    match std::str::from_utf8(bytes) {
-        Ok(text) => clean_name(text),
-        Err(_) => clean_name(&encoding_rs::WINDOWS_1252.decode(bytes).0),
+    if let Ok(text) = std::str::from_utf8(bytes) {
+        return clean_name(text);
     }
+    let page = code_page::guess(bytes);
+    let name = clean_name(&page.decode_without_bom_handling(bytes).0);
+    let message = format!(
+        "the name {} is not in UTF-8, and was taken to be in {}",
+        quoted(&name),
+        page.name()
+    );
+    findings.push(
+        codes::ENCODING
+            .warning(message)
+            .with_help("if it is garbled, choose the structure by its number"),
+    );
+    name
 }

@@ -15,7 +15,7 @@
 use glam::{DVec3, I64Vec2};
 
 use super::{Named, Reading, UNNAMED, cards, clean_name, count_nodes, opening, real};
-use crate::contour::{Closure, Contour, Stack, Subject};
+use crate::contour::{Closure, Contour, Stack, Subject, codes};
 use crate::text::{Diagnostic, Span, limits, quoted};
 
 const STEPS: [[i64; 2]; 8] = [[1, 0], [1, 1], [0, 1], [-1, 1], [-1, 0], [-1, -1], [0, -1], [1, -1]];
@@ -37,8 +37,9 @@ pub fn recognise(text: &str) -> bool {
     let is_chain = |word: &str| {
         word.len() >= UNMISTAKABLE && word.bytes().all(|byte| matches!(byte, b'0'..=b'7'))
     };
-    let has_chain =
-        statements(opening(text)).take(20).any(|(_, own)| words(own).nth(3).is_some_and(is_chain));
+    let has_chain = statements(opening(text))
+        .take(20)
+        .any(|(_, statement)| words(statement).nth(3).is_some_and(is_chain));
     has_chain && read(text).is_ok()
 }
 
@@ -55,7 +56,8 @@ pub fn read(text: &str) -> Reading {
     let (mut named, mut chain, mut nodes) = (Named::default(), None::<Chain>, 0);
     for (line, statement) in statements(text) {
         let fault = |message: String| {
-            Diagnostic::error(message)
+            codes::SYNTAX
+                .error(message)
                 .at(Span::line(line))
                 .with_help("a contour is x, y, elevation, and then digits from 0 to 7")
         };

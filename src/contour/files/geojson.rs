@@ -3,9 +3,9 @@
 use glam::DVec3;
 use serde_json::Value;
 
-use super::map::{self, Claim, Feature};
+use super::map::{self, Crs, Feature};
 use super::{Reading, count_nodes, json, opening};
-use crate::text::Diagnostic;
+use crate::contour::codes;
 
 pub fn recognise(text: &str) -> bool {
     let keys = ["\"FeatureCollection\"", "\"features\"", "\"coordinates\""];
@@ -23,21 +23,21 @@ pub fn read(text: &str) -> Reading {
         let fields = properties.filter_map(|(name, value)| Some((name.clone(), number_in(value)?)));
         let mut feature = Feature { fields: fields.collect(), ..Feature::default() };
         add_lines(stored.get("geometry").unwrap_or(stored), &mut feature).ok_or_else(|| {
-            Diagnostic::error(format!("the coordinates of feature {number} do not fit its type"))
+            codes::SYNTAX
+                .error(format!("the coordinates of feature {number} do not fit its type"))
                 .with_help("each position is a list of two or three numbers")
         })?;
         count_nodes(&mut nodes, feature.lines.iter().map(Vec::len).sum())?;
         features.push(feature);
     }
-    let claim = match root["crs"]["properties"]["name"].as_str() {
-        Some(name)
-            if ["CRS84", ":4326", ":4269", ":4258"].iter().any(|end| name.ends_with(end)) =>
-        {
-            Claim::Degrees
-        }
-        _ => Claim::Nothing,
+    let name = root["crs"]["properties"]["name"].as_str();
+    let crs = match name.and_then(|name| name.rsplit([':', '/']).next()) {
+        Some("CRS84" | "4326" | "4269" | "4258") => Crs::Degrees,
+        // Most other geographic systems have EPSG codes from 4000 to 4999, but so have some projected ones.
+        Some(code) if !(code.len() == 4 && code.starts_with('4')) => Crs::Projected(None),
+        _ => Crs::Unstated,
     };
-    map::terrain(features, claim)
+    map::terrain(features, crs, None)
 }
 
 fn add_lines(geometry: &Value, feature: &mut Feature) -> Option<()> {
@@ -50,22 +50,23 @@ fn add_lines(geometry: &Value, feature: &mut Feature) -> Option<()> {
             return geometry["geometries"]
                 .as_array()?
                 .iter()
-                .try_for_each(|own| add_lines(own, feature));
+                .try_for_each(|member| add_lines(member, feature));
         }
         _ => return Some(()),
     };
     feature.is_area |= kind.ends_with("Polygon");
-    add_nested(&geometry["coordinates"], depth, &mut feature.lines)
+    add_nested(&geometry["coordinates"], depth, feature)
 }
 
-fn add_nested(list: &Value, depth: usize, lines: &mut Vec<Vec<DVec3>>) -> Option<()> {
+fn add_nested(list: &Value, depth: usize, feature: &mut Feature) -> Option<()> {
     let mut members = list.as_array()?.iter();
     if depth > 0 {
-        return members.try_for_each(|member| add_nested(member, depth - 1, lines));
+        return members.try_for_each(|member| add_nested(member, depth - 1, feature));
     }
     let node = |at: &Value| {
         Some(DVec3::new(at[0].as_f64()?, at[1].as_f64()?, at[2].as_f64().unwrap_or(0.0)))
     };
-    lines.push(members.map(node).collect::<Option<_>>()?);
+    feature.is_flat |= members.clone().any(|at| !at[2].is_number());
+    feature.lines.push(members.map(node).collect::<Option<_>>()?);
     Some(())
 }

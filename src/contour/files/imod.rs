@@ -1,10 +1,12 @@
 //! IMOD binary models. Coordinates stay in pixels, with the header's scale applied so that all three axes share them.
 
+use std::collections::BTreeMap;
+
 use glam::DVec3;
 
-use super::binary::{Bytes, binary_text};
+use super::binary::{Bytes, binary_name};
 use super::{Reading, count_nodes, damaged, within_structure_limit};
-use crate::contour::{Closure, Contour, Stack, Structure};
+use crate::contour::{Closure, Contour, Stack, Structure, codes};
 use crate::math::Unit;
 use crate::text::Diagnostic;
 
@@ -27,8 +29,10 @@ const CONTOUR_COUNT: usize = 128;
 const FLAGS: usize = 132;
 const COLOUR: usize = 144;
 
-struct Object {
+struct ImodObject {
     structure: Structure,
+    /// The time of each contour, from 1, or 0 if it belongs to all times.
+    times: Vec<usize>,
     flags: usize,
     /// The number of contours that it says it has.
     promised: usize,
@@ -52,25 +56,27 @@ fn triple(bytes: Bytes, offset: usize) -> Result<DVec3, Diagnostic> {
 
 pub fn read(file: &[u8]) -> Reading {
     if !recognise(file) {
-        return Err(Diagnostic::error("this is not an IMOD model, which starts with IMODV1.2")
+        return Err(codes::DAMAGED
+            .error("this is not an IMOD model, which starts with IMODV1.2")
             .with_help("write a text model as binary, or as a table with model2point"));
     }
     let mut bytes = Bytes::new(file);
     let header = bytes.take(HEADER_BYTES)?;
     let scale = triple(header, SCALE)?.map(|scale| if scale.is_normal() { scale } else { 1.0 });
-    let (mut objects, mut nodes) = (Vec::<Object>::new(), 0);
+    let (mut objects, mut nodes) = (Vec::<ImodObject>::new(), 0);
+    let mut findings = Vec::new();
     loop {
         match &bytes.array::<4>()? {
             b"IEOF" => break,
             b"OBJT" => {
                 let object = bytes.take(OBJECT_BYTES)?;
-                let name =
-                    Some(binary_text(&object.rest[..NAME_BYTES])).filter(|name| !name.is_empty());
+                let name = Some(binary_name(&object.rest[..NAME_BYTES], &mut findings))
+                    .filter(|name| !name.is_empty());
                 let name = name.unwrap_or_else(|| format!("Object {}", objects.len() + 1));
                 let colour = triple(object, COLOUR)?.to_array().map(|level| (255.0 * level) as u8);
                 let structure = Structure { name, colour: Some(colour), ..Structure::default() };
                 let (flags, promised) = (whole(object, FLAGS)?, whole(object, CONTOUR_COUNT)?);
-                objects.push(Object { structure, flags, promised });
+                objects.push(ImodObject { structure, times: Vec::new(), flags, promised });
                 within_structure_limit(objects.len())?;
             }
             b"CONT" => {
@@ -78,7 +84,7 @@ pub fn read(file: &[u8]) -> Reading {
                 let count = whole(contour, 0)?;
                 let stored = bytes.take(count.saturating_mul(12))?;
                 count_nodes(&mut nodes, count)?;
-                let Object { structure, flags, .. } =
+                let ImodObject { structure, times, flags, .. } =
                     objects.last_mut().ok_or_else(|| damaged("a contour has no object"))?;
                 let is_open = (*flags | whole(contour, 4)?) & OPEN != 0;
                 let points = (0..count).map(|node| Ok(triple(stored, 12 * node)? * scale));
@@ -89,6 +95,7 @@ pub fn read(file: &[u8]) -> Reading {
                 };
                 let points = points.collect::<Result<_, Diagnostic>>()?;
                 structure.contours.push(Contour::new(closure, points));
+                times.push(whole(contour, 8)?);
             }
             b"MESH" => {
                 let mesh = bytes.take(16)?;
@@ -101,7 +108,7 @@ pub fn read(file: &[u8]) -> Reading {
             }
         }
     }
-    let is_short = |object: &Object| object.structure.contours.len() < object.promised;
+    let is_short = |object: &ImodObject| object.structure.contours.len() < object.promised;
     if objects.len() < whole(header, OBJECT_COUNT)? || objects.iter().any(is_short) {
         return Err(damaged("it holds fewer objects or contours than it states"));
     }
@@ -111,6 +118,36 @@ pub fn read(file: &[u8]) -> Reading {
     let femtometres = (metres * 1e15).round();
     let is_known = exponent != 0 && (1.0..1e19).contains(&femtometres);
     let unit = is_known.then_some(Unit::Pixel { femtometres: femtometres as u64 });
-    let stack = Stack::new(objects.into_iter().map(|object| object.structure), unit);
-    Ok((Stack { spacing: Some(scale.z.abs()), ..stack }, Vec::new()))
+    let mut structures = Vec::new();
+    for object in objects {
+        structures.extend(by_time(object, &mut findings)?);
+        within_structure_limit(structures.len())?;
+    }
+    Ok((Stack { spacing: Some(scale.z.abs()), ..Stack::new(structures, unit) }, findings))
+}
+
+/// An object that was traced at several times is a structure for each, and one for the contours that have no time.
+fn by_time(
+    ImodObject { mut structure, times, .. }: ImodObject,
+    findings: &mut Vec<Diagnostic>,
+) -> Result<Vec<Structure>, Diagnostic> {
+    if times.iter().all(|&time| time == times[0]) {
+        return Ok(vec![structure]);
+    }
+    let mut groups = BTreeMap::<_, Vec<_>>::new();
+    for (contour, time) in std::mem::take(&mut structure.contours).into_iter().zip(times) {
+        groups.entry(time).or_default().push(contour);
+        within_structure_limit(groups.len())?;
+    }
+    let (name, count) = (&structure.name, groups.len());
+    findings.push(
+        codes::CONTOURS_REGROUPED
+            .note(format!("{name} was traced at {count} times, and each is a structure")),
+    );
+    let at_time = |(time, contours)| Structure {
+        name: format!("{name} time {time}"),
+        contours,
+        ..structure.clone()
+    };
+    Ok(groups.into_iter().map(at_time).collect())
 }

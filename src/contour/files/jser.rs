@@ -1,13 +1,16 @@
 //! PyReconstruct series, in the older layout (one key for each section) and the newer (a list of sections).
 
+use std::collections::BTreeSet;
+
 use glam::{DAffine2, DVec2};
 use serde_json::Value;
 
 use super::{Named, Reading, clean_name, json, opening};
-use crate::contour::plan::{median, passes_left_of, ring_edges};
-use crate::contour::{Closure, Contour, Stack};
+use crate::contour::boolean;
+use crate::contour::plan::median;
+use crate::contour::{Closure, Contour, Stack, codes};
 use crate::math::Unit;
-use crate::text::{Diagnostic, quoted};
+use crate::text::{quoted, quoted_list};
 
 pub fn recognise(text: &str) -> bool {
     let keys = ["\"tforms\"", "\"palette_traces\"", "\"align_locked\""];
@@ -25,35 +28,37 @@ pub fn read(text: &str) -> Reading {
     let root = json(text)?;
     let (settings, sections) = layout(&root);
     if sections.is_empty() {
-        return Err(Diagnostic::error("this series has no sections")
+        return Err(codes::NO_CONTOURS
+            .error("this series has no sections")
             .with_help("save it from PyReconstruct as a .jser file"));
     }
-    let alignment = settings["alignment"].as_str().unwrap_or("default");
-    let (mut named, mut findings, mut height) = (Named::default(), Vec::new(), 0.0);
+    let usual_alignment = settings["alignment"].as_str().unwrap_or("default");
+    let (mut named, mut merged, mut height) = (Named::default(), BTreeSet::new(), 0.0);
     let mut thicknesses = Vec::new();
     for (number, section) in sections {
         let faulty = |what: String| {
-            Diagnostic::error(format!("section {number} {what}"))
+            codes::DAMAGED
+                .error(format!("section {number} {what}"))
                 .with_help("open the series in PyReconstruct, and save it again")
         };
         let thickness = section["thickness"].as_f64().filter(|&thickness| thickness > 0.0);
         let thickness = thickness.ok_or_else(|| faulty("has no thickness".into()))?;
-        let map = match numbers(&section["tforms"][alignment]).as_deref() {
-            Some(&[a, b, c, d, e, f]) => DAffine2::from_cols_array(&[a, d, b, e, c, f]),
-            _ if alignment == "no-alignment" => DAffine2::IDENTITY,
-            _ => return Err(faulty(format!("lacks the alignment {}", quoted(alignment)))),
-        };
         for (name, traces) in section["contours"].as_object().into_iter().flatten() {
+            let alignment =
+                settings["obj_attrs"][name]["alignment"].as_str().filter(|name| !name.is_empty());
+            let alignment = alignment.unwrap_or(usual_alignment);
+            let map = match numbers(&section["tforms"][alignment]).as_deref() {
+                Some(&[a, b, c, d, e, f]) => DAffine2::from_cols_array(&[a, d, b, e, c, f]),
+                _ if alignment == "no-alignment" => DAffine2::IDENTITY,
+                _ => return Err(faulty(format!("lacks the alignment {}", quoted(alignment)))),
+            };
             let name = clean_name(name);
             let traces = traces.as_array().and_then(|all| all.iter().map(trace).collect());
-            let traces: Vec<Trace> =
+            let mut traces: Vec<Trace> =
                 traces.ok_or_else(|| faulty(format!("has a damaged trace of {name}")))?;
-            findings.extend(has_stray_negative(&traces).then(|| {
-                Diagnostic::warning(format!(
-                    "{name}: a negative trace on section {number} is not inside a positive one"
-                ))
-                .with_help("the part of it that lies outside is taken to be material")
-            }));
+            if merge_overlapping(&mut traces) {
+                merged.insert(name.clone());
+            }
             for Trace { points, colour, closed, .. } in traces {
                 let nodes = points.iter().map(|&point| map.transform_point2(point).extend(height));
                 let closure = if closed { Closure::Closed } else { Closure::Open };
@@ -64,6 +69,11 @@ pub fn read(text: &str) -> Reading {
         height += thickness;
         thicknesses.push(thickness);
     }
+    let findings = Vec::from_iter((!merged.is_empty()).then(|| {
+        let names = quoted_list(&Vec::from_iter(merged));
+        codes::CONTOURS_REGROUPED
+            .note(format!("overlapping traces were united, less the negative ones, in {names}"))
+    }));
     let stack = Stack::new(named.structures, Some(Unit::Micrometre));
     Ok((Stack { spacing: median(thicknesses), ..stack }, findings))
 }
@@ -104,18 +114,21 @@ fn trace(stored: &Value) -> Option<Trace> {
     })
 }
 
-/// Nesting makes a negative trace a hole, so it means what it should only inside a positive one.
-fn has_stray_negative(traces: &[Trace]) -> bool {
-    const SAMPLES: usize = 8;
-    let is_covered = |&point: &DVec2| {
-        traces.iter().filter(|trace| !trace.negative).any(|trace| {
-            let edges = ring_edges(trace.points.iter().copied());
-            edges.filter(|&edge| passes_left_of(edge, point)).count() % 2 == 1
-        })
+/// PyReconstruct unites an object's positive traces and then subtracts the negative ones. Where the even-odd rule would
+/// give something else, this puts the outline of that region in place of the closed traces, and returns true.
+fn merge_overlapping(traces: &mut Vec<Trace>) -> bool {
+    let rings = |negative: bool| {
+        let chosen = traces.iter().filter(|trace| trace.closed && trace.negative == negative);
+        chosen.map(|trace| &trace.points[..]).collect::<Vec<_>>()
     };
-    traces
-        .iter()
-        .filter(|trace| trace.negative)
-        .take(64)
-        .any(|trace| !trace.points.iter().step_by(trace.points.len() / SAMPLES + 1).all(is_covered))
+    let Some(outlines) = boolean::union_less(&rings(false), &rings(true)) else { return false };
+    let colour = traces.iter().find_map(|trace| trace.colour);
+    traces.retain(|trace| !trace.closed);
+    traces.extend(outlines.into_iter().map(|points| Trace {
+        points,
+        colour,
+        closed: true,
+        negative: false,
+    }));
+    true
 }

@@ -17,7 +17,7 @@ mod tests;
 
 use rustc_hash::FxHashMap;
 
-use super::{Contour, Stack, Structure, Subject};
+use super::{Contour, Stack, Structure, Subject, codes};
 use crate::text::{Diagnostic, Span, limits, parse_real, quoted};
 
 /// The name of a structure that its file does not name.
@@ -74,12 +74,14 @@ fn within_structure_limit(count: usize) -> Result<(), Diagnostic> {
 }
 
 fn over_limit(limit: usize, what: &str) -> Diagnostic {
-    Diagnostic::error(format!("the file has more than the limit of {limit} {what}"))
+    codes::LIMIT
+        .error(format!("the file has more than the limit of {limit} {what}"))
         .with_help("divide it into several files")
 }
 
 fn damaged(what: impl std::fmt::Display) -> Diagnostic {
-    Diagnostic::error(format!("the file is cut off or damaged: {what}"))
+    codes::DAMAGED
+        .error(format!("the file is cut off or damaged: {what}"))
         .with_help("copy or export it again")
 }
 
@@ -114,7 +116,8 @@ fn cards(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
 fn real(line: usize, word: &str) -> Result<f64, Diagnostic> {
     let value = parse_real(word).ok().filter(|_| word.bytes().any(|byte| byte.is_ascii_digit()));
     value.ok_or_else(|| {
-        Diagnostic::error(format!("{} is not a number", quoted(word)))
+        codes::BAD_NUMBER
+            .error(format!("{} is not a number", quoted(word)))
             .at(Span::line(line))
             .with_help("correct it, or remove the line")
     })
@@ -133,7 +136,8 @@ fn json(text: &str) -> Result<serde_json::Value, Diagnostic> {
     }
     serde_json::from_str(text).map_err(|error| {
         let column = error.column().saturating_sub(1);
-        Diagnostic::error(format!("this is not valid JSON: {error}"))
+        codes::SYNTAX
+            .error(format!("this is not valid JSON: {error}"))
             .at(Span::columns(error.line().saturating_sub(1), column..column + 1))
             .with_help("if the file was cut off, copy or export it again")
     })

@@ -6,7 +6,7 @@
 use glam::DVec3;
 
 use super::{Named, Reading, UNNAMED, cards, count_nodes, opening, real};
-use crate::contour::{Closure, Contour, Stack};
+use crate::contour::{Closure, Contour, Stack, codes};
 use crate::text::{Diagnostic, Span};
 
 /// Brain data counts its levels downward from this one, this far apart, and is then scaled as a whole.
@@ -24,10 +24,17 @@ pub fn recognise(text: &str) -> bool {
 }
 
 pub fn read(text: &str) -> Reading {
-    let brain = stream(text, true);
     // Brain data must match its own counts, so an ordinary stream is not taken for it.
+    let brain = stream(text, true);
+    let note = brain.is_ok().then(|| {
+        let message = format!(
+            "this is laid out as brain data, so z is -(level + {}) × {BRAIN_SPACING}, and all is scaled by {BRAIN_SCALE}",
+            -BRAIN_TOP_LEVEL
+        );
+        codes::COORDINATES_CONVERTED.note(message).with_help("for another size, give --scale")
+    });
     let named = brain.or_else(|_| stream(text, false))?;
-    Ok((Stack::new(named.structures, None), Vec::new()))
+    Ok((Stack::new(named.structures, None), Vec::from_iter(note)))
 }
 
 struct Numbers<I> {
@@ -56,7 +63,7 @@ impl<'a, I: Iterator<Item = (usize, &'a str)> + Clone> Numbers<I> {
     }
 
     fn fault(&self, message: &str) -> Diagnostic {
-        Diagnostic::error(message).at(Span::line(self.line)).with_help(
+        codes::SYNTAX.error(message).at(Span::line(self.line)).with_help(
             "a segment is its level, two unused numbers, its node count, and that many x y pairs",
         )
     }

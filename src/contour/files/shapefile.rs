@@ -6,10 +6,11 @@
 use glam::DVec3;
 
 use super::binary::{Bytes, binary_text};
-use super::map::{self, Claim, Feature};
+use super::map::{self, Crs, Feature};
 use super::{Reading, count_nodes, damaged};
-use crate::math::Unit;
-use crate::text::Diagnostic;
+use crate::contour::codes;
+use crate::math::{Unit, tolerance};
+use crate::text::{Diagnostic, parse_finite};
 
 const HEADER_BYTES: usize = 100;
 
@@ -17,33 +18,58 @@ pub fn recognise(bytes: &[u8]) -> bool {
     bytes.starts_with(&9994u32.to_be_bytes())
 }
 
-/// `table` and `projection` are the `.dbf` and `.prj` files, if they were found.
-pub fn read(shapes: &[u8], table: Option<&[u8]>, projection: Option<&[u8]>) -> Reading {
+/// `companion` gives the file of the same name that has another extension, if there is one.
+pub fn read(shapes: &[u8], companion: impl Fn(&str) -> Option<Vec<u8>>) -> Reading {
     if !recognise(shapes) {
         return Err(damaged("it does not start as a shapefile does"));
     }
-    let words = |field| 2 * u32::from_be_bytes(field) as usize;
-    let mut file = Bytes::new(shapes);
-    let mut bytes = file.take(words(file.at(24)?))?;
-    bytes.take(HEADER_BYTES)?;
+
     let (mut features, mut nodes) = (Vec::new(), 0);
-    while !bytes.rest.is_empty() {
+    let mut read_record = |bytes: &mut Bytes| {
         let length = words(bytes.take(8)?.at(4)?);
-        features.push(feature(bytes.take(length)?, &mut nodes)?);
+        feature(bytes.take(length)?, &mut nodes).map(|feature| features.push(feature))
+    };
+    let index = companion("shx");
+    let mut bytes = records(index.as_deref().unwrap_or(shapes))?;
+    while !bytes.rest.is_empty() {
+        if index.is_none() {
+            read_record(&mut bytes)?;
+            continue;
+        }
+        // Editing leaves a shape's old record in the file, so only the index says which are current.
+        let mut record = Bytes::new(shapes);
+        record.take(words(bytes.take(8)?.at(0)?))?;
+        read_record(&mut record)?;
     }
     let has_heights =
-        features.iter().flat_map(|own| own.lines.iter().flatten()).any(|at| at.z != 0.0);
-    match table {
-        Some(table) => add_fields(Bytes::new(table), &mut features).map_err(|error| {
+        features.iter().flat_map(|feature| feature.lines.iter().flatten()).any(|at| at.z != 0.0);
+    match companion("dbf") {
+        Some(table) => add_fields(Bytes::new(&table), &mut features).map_err(|error| {
             Diagnostic { message: format!("in the .dbf table, {}", error.message), ..error }
         })?,
         None if has_heights => {}
         None => {
-            return Err(Diagnostic::error("the heights are in a .dbf file, which was not found")
+            return Err(codes::NO_HEIGHTS
+                .error("the heights are in a .dbf file, which was not found")
                 .with_help("put it beside the .shp file, under the same name"));
         }
     }
-    map::terrain(features, projection.map_or(Claim::Nothing, claim))
+    let (crs, height_unit) =
+        companion("prj").map_or((Crs::Unstated, None), |text| projection(&text));
+    map::terrain(features, crs, height_unit)
+}
+
+/// Lengths and offsets are counted in words of two bytes.
+fn words(field: [u8; 4]) -> usize {
+    2 * u32::from_be_bytes(field) as usize
+}
+
+/// What follows the header of a `.shp` or `.shx` file.
+fn records(file: &[u8]) -> Result<Bytes<'_>, Diagnostic> {
+    let mut file = Bytes::new(file);
+    let mut bytes = file.take(words(file.at(24)?))?;
+    bytes.take(HEADER_BYTES)?;
+    Ok(bytes)
 }
 
 fn feature(mut record: Bytes, nodes: &mut usize) -> Result<Feature, Diagnostic> {
@@ -76,11 +102,11 @@ fn feature(mut record: Bytes, nodes: &mut usize) -> Result<Feature, Diagnostic> 
         ))),
     };
     let lines = (0..parts).map(line).collect::<Result<_, Diagnostic>>()?;
-    Ok(Feature { lines, is_area, fields: Vec::new() })
+    Ok(Feature { lines, is_area, is_flat: !has_heights, fields: Vec::new() })
 }
 
 fn add_fields(mut table: Bytes, features: &mut [Feature]) -> Result<(), Diagnostic> {
-    /// More numeric fields than a map has, and few enough to keep for every line.
+    /// Few enough numeric fields to keep for every line. Those that are named as heights are kept besides.
     const MOST_FIELDS: usize = 32;
     let short = |field| usize::from(u16::from_le_bytes(field));
     let (rows, row_bytes) = (u32::from_le_bytes(table.at(4)?) as usize, short(table.at(10)?));
@@ -92,18 +118,19 @@ fn add_fields(mut table: Bytes, features: &mut [Feature]) -> Result<(), Diagnost
     let mut fields = Vec::new();
     while header.rest.first().is_some_and(|&byte| byte != 0x0D) {
         let field = header.array::<32>()?;
-        fields.push((binary_text(&field[..11]), usize::from(field[16])));
+        let name = binary_text(&field[..11]);
+        fields.push((map::is_height_name(&name), name, usize::from(field[16])));
     }
     for feature in features {
         let mut row = table.take(row_bytes)?;
         if row.array()? == *b"*" {
             feature.lines.clear();
         }
-        for (name, width) in &fields {
+        for (is_height, name, width) in &fields {
             let text = String::from_utf8_lossy(row.take(*width)?.rest).replace(',', ".");
             if let Ok(value) = text.trim_matches([' ', '\0']).parse::<f64>()
                 && !feature.lines.is_empty()
-                && feature.fields.len() < MOST_FIELDS
+                && feature.fields.len() < if *is_height { 2 * MOST_FIELDS } else { MOST_FIELDS }
             {
                 feature.fields.push((name.clone(), value));
             }
@@ -112,13 +139,25 @@ fn add_fields(mut table: Bytes, features: &mut [Feature]) -> Result<(), Diagnost
     Ok(())
 }
 
-fn claim(projection: &[u8]) -> Claim {
-    let text = String::from_utf8_lossy(projection).to_uppercase();
-    if text.trim_start().starts_with("GEOG") {
-        return Claim::Degrees;
+/// What well-known text says of the horizontal coordinates, and the unit of heights as [`map::terrain`] takes it.
+fn projection(text: &[u8]) -> (Crs, Option<f64>) {
+    let text = String::from_utf8_lossy(text).to_uppercase().replace(char::is_whitespace, "");
+    let vertical = ["VERTCS[", "VERT_CS[", "VERTCRS["].iter().find_map(|word| text.find(word));
+    let (horizontal, vertical) = text.split_at(vertical.unwrap_or(text.len()));
+    // A unit is its name and then its length in metres. That of the whole system comes last.
+    let metres = |system: &str| {
+        let length = system.rsplit_once("UNIT[")?.1.split([',', ']']).nth(1)?;
+        parse_finite(length).filter(|&length| length > 0.0)
+    };
+    let is_downward = vertical.contains("\"DIRECTION\",-1") || vertical.contains(",DOWN");
+    let height_unit = metres(vertical).map(|length| if is_downward { -length } else { length });
+    if horizontal.contains("GEOG") && !horizontal.contains("PROJC") {
+        return (Crs::Degrees, height_unit);
     }
-    let unit =
-        text.rsplit("UNIT[").next().unwrap_or_default().split(',').next().unwrap_or_default();
-    let known = [("KILOMET", Unit::Kilometre), ("\"MET", Unit::Metre), ("FOOT", Unit::Foot)];
-    Claim::Projected(known.into_iter().find(|known| unit.contains(known.0)).map(|known| known.1))
+    let is_it = |unit: &Unit| {
+        metres(horizontal).is_some_and(|length| {
+            (length / unit.factor_to(Unit::Metre) - 1.0).abs() < tolerance::SAME_UNIT
+        })
+    };
+    (Crs::Projected(Unit::ALL.into_iter().find(is_it)), height_unit)
 }

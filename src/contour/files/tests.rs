@@ -20,7 +20,7 @@ fn post() -> Vec<Vec<DVec3>> {
 
 fn open(bytes: &[u8]) -> Result<(Format, Stack, Vec<Diagnostic>), Diagnostic> {
     let input = Input::new("unnamed", bytes);
-    let format = contours::recognise(&input).ok_or(Diagnostic::error("not recognised"))?;
+    let format = input.identify()?;
     contours::open(&input, format).map(|(source, findings)| (format, source.stack, findings))
 }
 
@@ -63,6 +63,7 @@ fn dicom_file(explicit: bool, delimited: bool) -> Vec<u8> {
     };
     let contours: Vec<_> = post().into_iter().flat_map(contour).collect();
     let elements = [
+        own(0x0008_0005, "CS", b"ISO_IR 100"),
         own(0x0008_0060, "CS", b"RTSTRUCT"),
         own(0x0009_1001, "UN", &item(&[element(false, 0x0009_1002, "LO", b"private ")])),
         own(0x0010_0010, "PN", b"Secret^Patient"),
@@ -184,7 +185,14 @@ fn every_format_is_told_by_content_and_gives_the_post() {
     for (format, bytes) in samples() {
         let (found, stack, findings) =
             open(&bytes).unwrap_or_else(|error| panic!("{format:?}: {error:?}"));
-        assert_eq!((found, nodes(&stack), findings), (format, post(), Vec::new()));
+        // A map so small, with no coordinate system, could be in degrees.
+        let expected: &[_] = match format {
+            Format::GeoJson => &[codes::HEIGHT_FIELD, codes::UNIT_ASSUMED],
+            Format::Shapefile => &[codes::UNIT_ASSUMED],
+            _ => &[],
+        };
+        let said: Vec<_> = findings.iter().map(|finding| finding.code).collect();
+        assert_eq!((found, nodes(&stack), &said[..]), (format, post(), expected));
     }
 }
 
@@ -325,6 +333,71 @@ fn a_written_table_reads_back_and_its_names_stay_text() {
 }
 
 #[test]
+fn a_written_table_keeps_its_unit() {
+    let post = Structure::new("post", vec![square(0.0, [0.0; 2], 1.0)]);
+    for unit in Unit::ALL.into_iter().chain([Unit::Pixel { femtometres: 1_234_567 }]) {
+        let mut bytes = Vec::new();
+        table::write(&mut bytes, &Stack::new([post.clone()], Some(unit))).unwrap();
+        assert!(bytes.is_ascii() && bytes.starts_with(b"x,y,z,loop,structure,unit\n"));
+        let (_, stack, findings) = open(&bytes).unwrap();
+        assert_eq!(
+            (stack.unit, nodes(&stack), findings),
+            (Some(unit), vec![post.contours[0].nodes.clone()], vec![])
+        );
+    }
+    assert_eq!(table::read("x,y,z,unit\n1,2,3,Km\n1,2,3,shale\n").unwrap().0.unit, None);
+    assert_eq!(
+        table::read("x,y,z,unit\n1,2,3,m\n1,2,3,ft\n").unwrap().1[0].span.unwrap().start.line,
+        2
+    );
+}
+
+#[test]
+fn what_a_table_cannot_hold_is_listed() {
+    let post = |name| Structure::new(name, vec![square(0.0, [0.0; 2], 1.0)]);
+    let said = |structures: Vec<Structure>| {
+        let found = table::losses(&Stack::new(structures, None));
+        found
+            .into_iter()
+            .map(|one| format!("{:?} {}", one.severity, one.message))
+            .collect::<Vec<_>>()
+            .join("; ")
+    };
+    assert_eq!(said(vec![post("a"), post("b")]), "");
+    assert!(
+        said(vec![post("a"), post("a")])
+            .starts_with("Warning a table tells structures apart by name")
+    );
+    assert!(said(vec![Structure { unreadable: 1, ..post("a") }]).starts_with("Error a: 1 of its"));
+    let marker = Structure::new("iso", vec![Contour::new(Closure::Points, vec![DVec3::ZERO])]);
+    assert!(
+        said(vec![marker, Structure::new("none", vec![])])
+            .ends_with("`iso`; Note left out, for want of contours: `none`")
+    );
+}
+
+#[test]
+fn what_is_assumed_about_columns_is_said() {
+    use crate::text::Severity::{Note, Warning};
+    for (header, extra, severity, words) in [
+        ("lat,lon,depth\n", "", Warning, "taken to be x, y, z"),
+        ("x,y,z,label\n", ",7", Warning, "not read: `label`"),
+        ("x,y,z,dose\n", ",7", Note, "not read: `dose`"),
+        ("x (m),y (m),z (feet)\n", "", Note, "unit of x, m"),
+    ] {
+        let text = table(header, |at| format!("{},{},{}{extra}", at.x, at.y, at.z));
+        let first = table::read(&text).unwrap().1.remove(0);
+        assert!(first.severity == severity && first.message.contains(words), "{first:?}");
+    }
+    assert_eq!(nodes(&table::read("x (m),y (m),z (feet)\n1,2,100\n").unwrap().0)[0][0].z, 30.48);
+    assert_eq!(
+        table::read("x,y,z,closed\n1,2,3,0.0\n1,3,3,perhaps\n").unwrap().1[0].message,
+        "closed is `perhaps`"
+    );
+    assert!(table::read("1 2 3\n4 5 3\n7 4 5 3\n").unwrap().1[0].message.contains("4 cells"));
+}
+
+#[test]
 fn chains_bulges_brain_data_and_degrees_are_worked_out() {
     let (format, stack, _) = open(b"grid 0.5\n10 20 100 00224466 # a square\n0 0 50 17\n").unwrap();
     assert_eq!((format, nodes(&stack)[0][4]), (Format::ChainCode, DVec3::new(11.0, 21.0, 100.0)));
@@ -405,8 +478,18 @@ fn a_map_is_one_structure_without_its_flat_linework() {
         (counts, findings.into_iter().map(|own| own.message).collect::<String>())
     };
     let high = [("MINOR", 40), ("MAJOR", 50), ("MINOR", 60), ("\\U+0420amka", 0)];
-    assert_eq!(read(&high), (vec![3], "left out layers with no heights: `\u{420}amka`".into()));
-    assert_eq!(read(&[("COAST", 0), ("A", 10), ("B", 20)]), (vec![3], String::new()));
+    let merged = "these layers share no level, and were read as one structure: ";
+    assert_eq!(
+        read(&high),
+        (
+            vec![3],
+            format!("left out layers with no heights: `\u{420}amka`{merged}`MINOR`, `MAJOR`")
+        )
+    );
+    assert_eq!(
+        read(&[("COAST", 0), ("A", 10), ("B", 20)]),
+        (vec![3], format!("{merged}`COAST`, `A`, `B`"))
+    );
 }
 
 #[test]
@@ -415,5 +498,8 @@ fn filled_bands_are_not_taken_quietly_for_contours() {
     let band =
         |z: u32| json!({"properties": {"ELEV_MIN": z, "ELEV_MAX": z + 5}, "geometry": polygon});
     let findings = geojson::read(&json!({"features": [band(0), band(5)]}).to_string()).unwrap().1;
-    assert!(findings[0].message.contains("bands between two heights"), "{findings:?}");
+    assert!(
+        findings.iter().any(|one| one.message.contains("bands between two heights")),
+        "{findings:?}"
+    );
 }

@@ -18,16 +18,15 @@ pub struct Frame {
 impl Frame {
     pub const UPRIGHT: Self = Self { axes: DVec3::AXES };
 
-    /// The frame in which a structure's contours are flattest.
-    pub fn of(structure: &Structure) -> Self {
-        let thickness = |frame: &Self| {
-            structure.contours.iter().map(|contour| frame.thickness(contour)).sum::<f64>()
-        };
+    /// The frame in which contours are flattest.
+    pub fn of<'a>(contours: impl Iterator<Item = &'a Contour> + Clone) -> Self {
+        let thickness =
+            |frame: &Self| contours.clone().map(|contour| frame.thickness(contour)).sum::<f64>();
         if thickness(&Self::UPRIGHT) == 0.0 {
             return Self::UPRIGHT;
         }
         let mut normal = DVec3::ZERO;
-        for nodes in structure.contours.iter().map(|contour| &contour.nodes) {
+        for nodes in contours.clone().map(|contour| &contour.nodes) {
             for pair in nodes.windows(2) {
                 // Each triangle of a fan is normal to the plane, one way or the other, however the contour winds.
                 let area = (pair[0] - nodes[0]).cross(pair[1] - nodes[0]);
@@ -98,11 +97,15 @@ pub struct Survey {
     pub sections: Vec<Section>,
     /// The contours that lie in no level plane.
     pub askew: Vec<u32>,
+    /// How many of those only mark points.
+    pub markers: usize,
 }
 
 impl Survey {
     pub fn of(structure: &Structure) -> Self {
-        let frame = Frame::of(structure);
+        let frame = Frame::of(
+            structure.contours.iter().filter(|contour| contour.closure != Closure::Points),
+        );
         let size = structure.size();
         let (mut flat, mut askew) = (Vec::new(), Vec::new());
         for (contour, number) in
@@ -131,7 +134,10 @@ impl Survey {
             };
             Section { height, contours, rough: members.iter().any(is_off) }
         });
-        let mut survey = Self { frame, sections: sections.collect(), askew };
+        let is_marker =
+            |number: &&u32| structure.contours[**number as usize].closure == Closure::Points;
+        let markers = askew.iter().filter(is_marker).count();
+        let mut survey = Self { frame, sections: sections.collect(), askew, markers };
         if survey.is_flat_by_chance(structure) {
             survey.askew.extend(survey.sections.drain(..).flat_map(|section| section.contours));
         }
@@ -155,7 +161,8 @@ impl Survey {
 
     /// Whether the contours are sections at all, and not curves in space.
     pub fn is_stack(&self) -> bool {
-        3 * self.askew.len() <= self.flat_count()
+        3 * (self.askew.len() - self.markers) <= self.flat_count()
+            && (self.markers == 0 || !self.sections.is_empty())
     }
 
     fn flat_count(&self) -> usize {

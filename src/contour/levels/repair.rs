@@ -214,7 +214,8 @@ impl<'a> Mender<'a> {
             if let Some([share, _]) = plan::crossing(p, q).filter(|_| !touching) {
                 let node = self.make_node(&rings[a.ring][a.start], (p[1] - p[0]) * share);
                 [a, b].into_iter().for_each(|edge| cuts.entry(edge).or_default().push(node));
-                self.repairs.add(Repair::Crossing, 1);
+                self.repairs
+                    .add(if a.ring == b.ring { Repair::Crossing } else { Repair::Overlap }, 1);
             }
         }
 

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::text::{Decimal, Diagnostic, Severity};
+use crate::contour::codes;
+use crate::text::{Decimal, Diagnostic};
 
 /// A kind of change that makes contours fit to stitch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -16,6 +17,7 @@ pub enum Repair {
     Retraced,
     Parted,
     Crossing,
+    Overlap,
     NoArea,
     Ruined,
 }
@@ -33,6 +35,9 @@ impl Repair {
             Self::Retraced => ("removed", "retraced edge", ", as in a keyhole"),
             Self::Parted => ("parted touching loops at", "point", ""),
             Self::Crossing => ("cut loops at", "crossing", ""),
+            Self::Overlap => {
+                ("loops overlap, and what they share was left out; they cross at", "point", "")
+            }
             Self::NoArea => ("left out", "contour", " with no area"),
             Self::Ruined => ("left out", "loop", " too tangled to repair"),
         };
@@ -41,7 +46,7 @@ impl Repair {
 
     /// Whether the repair had to guess at the shape.
     pub fn is_doubtful(self) -> bool {
-        matches!(self, Self::Closed | Self::Crossing | Self::NoArea | Self::Ruined)
+        matches!(self, Self::Closed | Self::Crossing | Self::Overlap | Self::NoArea | Self::Ruined)
     }
 }
 
@@ -77,9 +82,19 @@ pub fn summarise<'a>(
         }
     }
     let summary = |(repair, (count, heights)): (Repair, (usize, Vec<f64>))| {
-        let severity = if repair == Repair::Ruined { Severity::Warning } else { Severity::Note };
-        let (what, heights) = (repair.describe(count), list_heights(&heights));
-        Diagnostic::new(severity, format!("{name}: {what} at {heights}"))
+        let message = format!("{name}: {} at {}", repair.describe(count), list_heights(&heights));
+        match repair {
+            Repair::Ruined => codes::CONTOURS_LEFT_OUT
+                .error(message)
+                .with_help("mend those levels, or skip them in the window"),
+            Repair::Overlap => codes::CONTOURS_OVERLAP
+                .warning(message)
+                .with_help("if they are of different things, make each a structure"),
+            Repair::Closed => codes::CLOSURE_ASSUMED
+                .warning(message)
+                .with_help("to leave them open, give --form sheet"),
+            _ => codes::CONTOURS_REPAIRED.note(message),
+        }
     };
     kinds.into_iter().map(summary).collect()
 }

@@ -32,3 +32,9 @@ pub const OVERLAY_SHIFT: f64 = 0.02;
 /// On a stitched surface a sharper bend than this (in radians) is a real edge. Traced contours are too rough for the
 /// angle that serves other meshes.
 pub const STITCHED_CREASE_ANGLE: f64 = 80.0 * std::f64::consts::PI / 180.0;
+
+/// Contours of a structure set are on one slice if they are within this many millimetres. No scanner cuts so finely.
+pub const SAME_SLICE: f64 = 0.01;
+
+/// Units are one if their lengths differ by less than this fraction, as the survey foot and the international foot do.
+pub const SAME_UNIT: f64 = 1e-5;

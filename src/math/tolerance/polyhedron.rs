@@ -7,3 +7,23 @@ pub const SEAM_ANGLE: f64 = 1e-4;
 /// In a mesh that does not say which faces share a surface, a sharper bend than this (in radians) is a real edge.
 /// Thirteen or more facets round a circle then read as a curve.
 pub const CREASE_ANGLE: f64 = 29.0 * std::f64::consts::PI / 180.0;
+
+/// A facet of a binary STL file is believed to be one if the cosine between its stored and its true normal is this near 1.
+/// It allows for normals that were printed to two places.
+pub const STORED_NORMAL: f64 = 0.02;
+
+/// A closed shell encloses nothing if its volume is less than this fraction of the cube of its size, which is rounding.
+pub const FLAT_SHELL: f64 = 1e-13;
+
+/// Shells only touch if their boxes overlap by less than this fraction of the mesh's size. It allows for single precision.
+pub const SHELLS_TOUCH: f64 = 1e-5;
+
+/// A shape is far from the origin if its coordinates are this many times its size. Any nearer, even the six digits of
+/// MOVIE.BYU keep it to a part in ten thousand.
+pub const FAR_FROM_ORIGIN: f64 = 16.0;
+
+/// Rounding on export is said if it moves a point by this fraction of the mean edge, or changes the volume by as much.
+pub const ROUNDING_NOTICED: f64 = 2e-3;
+
+/// At this fraction it turns facets by over a degree, which shows, and the export is refused.
+pub const ROUNDING_REFUSED: f64 = 2e-2;

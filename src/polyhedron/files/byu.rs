@@ -7,9 +7,9 @@ use std::io::{self, Write};
 
 use glam::DVec3;
 
-use super::stored::{Stored, on_line};
+use super::builder::{MeshBuilder, on_line};
 use super::{Part, cannot_hold, polygons, write_integer, write_real};
-use crate::polyhedron::FaceList;
+use crate::polyhedron::{FaceList, codes};
 use crate::text::{Card, Diagnostic, Span, parse_real, quoted};
 
 /// The most that an `I4` field holds.
@@ -46,7 +46,7 @@ fn fields(line: &str, width: usize) -> Option<impl Iterator<Item = &str> + Clone
 }
 
 /// The lines of a file, taken a block at a time.
-struct Blocks<'a, I: Iterator<Item = Card<'a>>> {
+struct BlockReader<'a, I: Iterator<Item = Card<'a>>> {
     cards: I,
     /// The width of an integer field, where the file keeps to one and so may let its integers touch.
     width: Option<usize>,
@@ -56,7 +56,7 @@ struct Blocks<'a, I: Iterator<Item = Card<'a>>> {
     line: usize,
 }
 
-impl<'a, I: Iterator<Item = Card<'a>>> Blocks<'a, I> {
+impl<'a, I: Iterator<Item = Card<'a>>> BlockReader<'a, I> {
     /// Hands on each number of the next lines, and whether it ends its line, until `take` says that it has them all.
     fn read(
         &mut self,
@@ -88,7 +88,8 @@ impl<'a, I: Iterator<Item = Card<'a>>> Blocks<'a, I> {
 }
 
 fn miscounted(message: String, line: usize) -> Diagnostic {
-    Diagnostic::error(message)
+    codes::DAMAGED
+        .error(message)
         .at(Span::line(line))
         .with_help("check the counts on the first line against the file")
 }
@@ -98,13 +99,14 @@ fn integer(word: &str) -> Result<i64, Diagnostic> {
         return Ok(0);
     }
     word.parse::<i32>().map(i64::from).map_err(|_| {
-        Diagnostic::error(format!("{} is not a whole number", quoted(word)))
+        codes::BAD_NUMBER
+            .error(format!("{} is not a whole number", quoted(word)))
             .with_help("check the counts on the first line against the file")
     })
 }
 
 /// The first line.
-struct Counts {
+struct HeaderCounts {
     parts: usize,
     nodes: usize,
     polygons: usize,
@@ -113,14 +115,16 @@ struct Counts {
 }
 
 /// Where each part begins, from 0.
-enum Starts {
+enum PartStarts {
     Polygons(Vec<usize>),
     /// One description of the format, which some programs follow, counts connectivity entries instead.
     Entries(Vec<usize>),
 }
 
 /// Reads the first line, which also shows how the others are laid out.
-fn counts(text: &str) -> Result<(Counts, Blocks<'_, impl Iterator<Item = Card<'_>>>), Diagnostic> {
+fn counts(
+    text: &str,
+) -> Result<(HeaderCounts, BlockReader<'_, impl Iterator<Item = Card<'_>>>), Diagnostic> {
     let mut cards = Card::all(text).filter(|card| !card.is_blank());
     let first = cards.next().unwrap_or(Card::new(0, ""));
     let data = first.columns(0..REAL_COLUMNS);
@@ -137,23 +141,24 @@ fn counts(text: &str) -> Result<(Counts, Blocks<'_, impl Iterator<Item = Card<'_
             if parts.min(nodes).min(polygons) > 0 && more.len() <= 2 =>
         {
             let numbered = !first.field(REAL_COLUMNS..usize::MAX).is_empty();
-            let counts = Counts { parts, nodes, polygons, entries: more.first().copied() };
-            Ok((counts, Blocks { cards, width, numbered, line: first.line }))
+            let counts = HeaderCounts { parts, nodes, polygons, entries: more.first().copied() };
+            Ok((counts, BlockReader { cards, width, numbered, line: first.line }))
         }
         _ => {
             let message = "a MOVIE.BYU file begins with its numbers of parts, nodes and polygons";
             let help = "the later form adds a fourth number, that of connectivity entries";
-            Err(Diagnostic::error(message).at(Span::line(first.line)).with_help(help))
+            Err(codes::SYNTAX.error(message).at(Span::line(first.line)).with_help(help))
         }
     }
 }
 
 fn part_starts<'a>(
-    counts: &Counts,
-    blocks: &mut Blocks<'a, impl Iterator<Item = Card<'a>>>,
-) -> Result<Starts, Diagnostic> {
+    counts: &HeaderCounts,
+    blocks: &mut BlockReader<'a, impl Iterator<Item = Card<'a>>>,
+) -> Result<PartStarts, Diagnostic> {
     let misplaced = |limit: i64| {
-        Diagnostic::error(format!("a part cannot begin or end at polygon {limit}"))
+        codes::DAMAGED
+            .error(format!("a part cannot begin or end at polygon {limit}"))
             .with_help(format!("parts run in order through polygons 1 to {}", counts.polygons))
     };
     let mut limits: Vec<usize> = Vec::new();
@@ -167,27 +172,28 @@ fn part_starts<'a>(
     })?;
     let starts = limits.iter().step_by(2).map(|first| first - 1).collect();
     match limits[limits.len() - 1] {
-        last if last <= counts.polygons => Ok(Starts::Polygons(starts)),
-        last if Some(last) == counts.entries => Ok(Starts::Entries(starts)),
+        last if last <= counts.polygons => Ok(PartStarts::Polygons(starts)),
+        last if Some(last) == counts.entries => Ok(PartStarts::Entries(starts)),
         last => Err(misplaced(last as i64).at(Span::line(blocks.line))),
     }
 }
 
 pub fn recognise(text: &str) -> bool {
     let Ok((counts, mut blocks)) = counts(text) else { return false };
-    let begins_at_first = |(Starts::Polygons(starts) | Starts::Entries(starts))| starts[0] == 0;
+    let begins_at_first =
+        |(PartStarts::Polygons(starts) | PartStarts::Entries(starts))| starts[0] == 0;
     counts.nodes >= 3 && part_starts(&counts, &mut blocks).is_ok_and(begins_at_first)
 }
 
-pub fn read(text: &str, stored: &mut Stored) -> Result<(), Diagnostic> {
+pub fn read(text: &str, mesh: &mut MeshBuilder) -> Result<(), Diagnostic> {
     let (counts, mut blocks) = counts(text)?;
     let starts = part_starts(&counts, &mut blocks)?;
     let (mut point, mut axis) = (DVec3::ZERO, 0);
     blocks.read("coordinates", None, |word, _| {
-        point[axis] =
-            parse_real(word).map_err(|why| Diagnostic::error(format!("{} {why}", quoted(word))))?;
+        point[axis] = parse_real(word)
+            .map_err(|why| codes::BAD_NUMBER.error(format!("{} {why}", quoted(word))))?;
         axis = (axis + 1) % 3;
-        Ok(axis == 0 && stored.add_point(point)? as usize + 1 == counts.nodes)
+        Ok(axis == 0 && mesh.add_point(point)? as usize + 1 == counts.nodes)
     })?;
 
     // A few programs write three counts and still negate last entries.
@@ -200,7 +206,8 @@ pub fn read(text: &str, stored: &mut Stored) -> Result<(), Diagnostic> {
         let is_filler = four_entries && entry == 0 && corners.len() == 3;
         if !is_filler {
             if !(1..=counts.nodes as i64).contains(&entry.abs()) {
-                return Err(Diagnostic::error(format!("there is no node {}", entry.abs()))
+                return Err(codes::MISSING_POINT
+                    .error(format!("there is no node {}", entry.abs()))
                     .with_help(format!("nodes are numbered from 1 to {}", counts.nodes)));
             }
             corners.push(entry.unsigned_abs() as u32 - 1);
@@ -209,22 +216,22 @@ pub fn read(text: &str, stored: &mut Stored) -> Result<(), Diagnostic> {
         let is_trimmed = width.is_some() && ends_line && corners.len() == 3;
         if entry < 0 || (four_entries && (is_filler || is_trimmed || corners.len() == 4)) {
             let (starts, place) = match &starts {
-                Starts::Polygons(starts) => (starts, stored.list.face_count()),
-                Starts::Entries(starts) => (starts, entries_read),
+                PartStarts::Polygons(starts) => (starts, mesh.list.face_count()),
+                PartStarts::Entries(starts) => (starts, entries_read),
             };
             while starts.get(parts_begun).is_some_and(|&start| start <= place) {
                 parts_begun += 1;
-                stored.begin_part(&format!("part {parts_begun}"));
+                mesh.begin_part(&format!("part {parts_begun}"));
             }
-            stored.add_face(&corners)?;
+            mesh.add_face(&corners)?;
             entries_read += corners.len();
             corners.clear();
         }
-        Ok(stored.list.face_count() == counts.polygons)
+        Ok(mesh.list.face_count() == counts.polygons)
     })?;
     if let Some(card) = blocks.cards.next() {
-        let warning = Diagnostic::warning("what follows the last polygon was not read");
-        stored.diagnostics.push(
+        let warning = codes::NOT_READ.warning("what follows the last polygon was not read");
+        mesh.diagnostics.push(
             warning.at(Span::line(card.line)).with_help("check the counts on the first line"),
         );
     }
@@ -252,7 +259,7 @@ fn connectivity(lists: &[FaceList]) -> impl Iterator<Item = impl ExactSizeIterat
     })
 }
 
-pub fn write(out: &mut impl Write, parts: &[Part]) -> io::Result<()> {
+pub(super) fn write(out: &mut impl Write, parts: &[Part]) -> io::Result<()> {
     let lists = polygons(parts, usize::MAX);
     let ([parts, nodes, polygons], ranges) = sizes(&lists);
     let entries: usize = connectivity(&lists).map(|polygon| polygon.len()).sum();
@@ -271,7 +278,7 @@ pub fn write(out: &mut impl Write, parts: &[Part]) -> io::Result<()> {
     Ok(())
 }
 
-pub fn write_1978(out: &mut impl Write, parts: &[Part]) -> io::Result<()> {
+pub(super) fn write_1978(out: &mut impl Write, parts: &[Part]) -> io::Result<()> {
     let lists = polygons(parts, 4);
     let (counts, ranges) = sizes(&lists);
     if let [_, nodes, panels] = counts

@@ -4,7 +4,8 @@
 
 use glam::DVec3;
 
-use super::stored::{Stored, on_line, parse_point};
+use super::builder::{MeshBuilder, on_line, parse_point};
+use crate::polyhedron::codes;
 use crate::text::{Card, Diagnostic, Span, parse_real};
 
 /// Columns 73 to 80 may hold a sequence number.
@@ -33,7 +34,8 @@ fn point(card: &Card) -> Result<DVec3, Diagnostic> {
     }
     match [0, 20, 40].map(|start| parse_real(card.field(start..start + 20))) {
         [Ok(x), Ok(y), Ok(z)] if card.field(60..DATA_COLUMNS).is_empty() => Ok(DVec3::new(x, y, z)),
-        _ => Err(Diagnostic::error("this card is not a point")
+        _ => Err(codes::SYNTAX
+            .error("this card is not a point")
             .with_help("put x, y and z in columns 1-20, 21-40 and 41-60")),
     }
 }
@@ -49,31 +51,31 @@ pub fn recognise(text: &str) -> bool {
         && cards.take(3).filter(|card| count(card).is_none() && point(card).is_ok()).count() == 3
 }
 
-pub fn read(text: &str, stored: &mut Stored) -> Result<(), Diagnostic> {
+pub fn read(text: &str, mesh: &mut MeshBuilder) -> Result<(), Diagnostic> {
+    mesh.draws_every_edge = true;
     let mut cards = cards(text).peekable();
     let mut corners = Vec::new();
     while let Some(head) = cards.next() {
         let stated = count(&head).ok_or_else(|| {
-            Diagnostic::error("a face must begin with its number of points")
+            codes::SYNTAX
+                .error("a face must begin with its number of points")
                 .at(Span::line(head.line))
                 .with_help("end the count in column 10, or correct the count of the face before")
         })?;
         corners.clear();
         while let Some(card) = cards.next_if(|card| corners.len() < stated && count(card).is_none())
         {
-            let corner = point(&card).and_then(|point| stored.share_point(point));
+            let corner = point(&card).and_then(|point| mesh.share_point(point));
             corners.push(corner.map_err(on_line(card.line))?);
         }
         if corners.len() < stated {
-            return Err(Diagnostic::error(format!(
-                "this face states {stated} points and has {}",
-                corners.len()
-            ))
-            .at(head.span(0..10))
-            .with_help("add the missing cards, or correct the count"));
+            return Err(codes::DAMAGED
+                .error(format!("this face states {stated} points and has {}", corners.len()))
+                .at(head.span(0..10))
+                .with_help("add the missing cards, or correct the count"));
         }
         if stated > 0 {
-            stored.add_face(&corners).map_err(on_line(head.line))?;
+            mesh.add_face(&corners).map_err(on_line(head.line))?;
         }
     }
     Ok(())

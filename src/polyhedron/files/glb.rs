@@ -1,26 +1,40 @@
 //! Binary glTF 2.0: one named node and one material for each part, under a root that turns Z up into glTF's Y up.
+//! Lengths are in metres, as glTF requires.
 
 use std::f64::consts::FRAC_1_SQRT_2;
 use std::io::{self, Write};
 
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 use serde_json::{Value, json};
 
 use super::{Part, cannot_hold, polygons, single_precision};
+use crate::math::{Aabb, Unit, tolerance};
 
 const FLOAT: u32 = 5126;
 const UNSIGNED_INT: u32 = 5125;
 const ARRAY_BUFFER: u32 = 34962;
 const ELEMENT_ARRAY_BUFFER: u32 = 34963;
 
-pub fn write(out: &mut impl Write, parts: &[Part]) -> io::Result<()> {
+/// The point that vertices are measured from. Far from the origin single precision would lose their digits, so there the
+/// root node holds a round offset, in double precision.
+pub fn origin(parts: &[Part]) -> DVec3 {
+    let bounds =
+        parts.iter().map(|part| part.polyhedron.bounds()).fold(Aabb::default(), Aabb::union);
+    let (centre, size) = (bounds.centre(), bounds.diagonal());
+    let step = 10f64.powf(size.log10().ceil());
+    let is_far = step.is_normal() && centre.length() > tolerance::FAR_FROM_ORIGIN * size;
+    if is_far { (centre / step).round() * step + 0.0 } else { DVec3::ZERO }
+}
+
+pub fn write(out: &mut impl Write, parts: &[Part], unit: Option<Unit>) -> io::Result<()> {
+    let (origin, to_metres) = (origin(parts), unit.map_or(1.0, |unit| unit.factor_to(Unit::Metre)));
     let mut data: Vec<u8> = Vec::new();
     let [mut nodes, mut meshes, mut materials, mut accessors, mut views] =
         [const { Vec::<Value>::new() }; 5];
     for (index, (part, list)) in parts.iter().zip(polygons(parts, 3)).enumerate() {
         let (mut min, mut max, start) = (Vec3::INFINITY, Vec3::NEG_INFINITY, data.len());
         for &point in &list.points {
-            let point = single_precision(point)?;
+            let point = single_precision((point - origin) * to_metres)?;
             (min, max) = (min.min(point), max.max(point));
             data.extend(point.to_array().map(f32::to_le_bytes).as_flattened());
         }
@@ -60,7 +74,11 @@ pub fn write(out: &mut impl Write, parts: &[Part]) -> io::Result<()> {
     if !parts.is_empty() {
         let children: Vec<usize> = (0..parts.len()).collect();
         let rotation = [-FRAC_1_SQRT_2, 0.0, 0.0, FRAC_1_SQRT_2];
-        nodes.push(json!({"name": "model", "rotation": rotation, "children": children}));
+        let mut root = json!({"name": "model", "rotation": rotation, "children": children});
+        if origin != DVec3::ZERO {
+            root["translation"] = json!(DVec3::new(origin.x, origin.z, -origin.y) * to_metres);
+        }
+        nodes.push(root);
         document = json!({
             "asset": document["asset"], "scene": 0, "scenes": [{"nodes": [parts.len()]}], "nodes": nodes,
             "meshes": meshes, "materials": materials, "accessors": accessors, "bufferViews": views,

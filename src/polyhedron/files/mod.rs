@@ -1,12 +1,13 @@
-//! Mesh files: Desens's face decks, STL, OBJ and MOVIE.BYU are read; STL, OBJ, PLY, BYU and GLB are written.
+//! Mesh files. A reader fills a [`MeshBuilder`], which repairs what it is given; `scene::format` says which reader to use.
 
-mod byu;
-mod faces;
+mod builder;
+pub mod byu;
+pub mod faces;
 mod glb;
-mod obj;
-mod ply;
-mod stl;
-mod stored;
+mod losses;
+pub mod obj;
+pub mod ply;
+pub mod stl;
 #[cfg(test)]
 mod tests;
 
@@ -17,12 +18,11 @@ use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
-use super::{FaceList, Polyhedron, is_convex};
+use super::{FaceList, Polyhedron, codes, is_convex};
 use crate::math::Unit;
-use crate::text::{self, Diagnostic};
+use crate::text::Diagnostic;
+pub use builder::{MeshBuilder, StoredCounts};
 pub use byu::write_special_function;
-use stored::Stored;
-pub use stored::{Mesh, StoredCounts};
 
 /// A named, coloured surface, already where it belongs.
 #[derive(Clone, Copy, Debug)]
@@ -31,15 +31,6 @@ pub struct Part<'a> {
     /// sRGB.
     pub colour: [u8; 3],
     pub polyhedron: &'a Polyhedron,
-}
-
-/// A kind of mesh file that can be read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum InputFormat {
-    FaceDeck,
-    Stl,
-    Obj,
-    Byu,
 }
 
 /// A kind of mesh file that can be written.
@@ -52,42 +43,6 @@ pub enum OutputFormat {
     Byu,
     Byu1978,
     Glb,
-}
-
-impl InputFormat {
-    /// The one binary format, if these bytes are a whole file of it.
-    pub fn of_bytes(bytes: &[u8]) -> Option<Self> {
-        stl::is_whole_binary(bytes).then_some(Self::Stl)
-    }
-
-    /// The format that a text begins as.
-    pub fn of_text(text: &str) -> Option<Self> {
-        if stl::recognise(text) {
-            Some(Self::Stl)
-        } else if obj::recognise(text) {
-            Some(Self::Obj)
-        } else if faces::recognise(text) {
-            Some(Self::FaceDeck)
-        } else {
-            byu::recognise(text).then_some(Self::Byu)
-        }
-    }
-
-    /// Reads and repairs a file. Whatever came before an error in a text is kept.
-    pub fn read(self, bytes: &[u8]) -> (Mesh, Vec<Diagnostic>) {
-        let mut stored = Stored::default();
-        let outcome = if self == Self::Stl && stl::is_binary(bytes) {
-            stl::read_binary(bytes, &mut stored)
-        } else {
-            text::decode(bytes).and_then(|decoded| match self {
-                Self::FaceDeck => faces::read(&decoded.text, &mut stored),
-                Self::Stl => stl::read_text(&decoded.text, &mut stored),
-                Self::Obj => obj::read(&decoded.text, &mut stored),
-                Self::Byu => byu::read(&decoded.text, &mut stored),
-            })
-        };
-        stored.finish(self, outcome.err())
-    }
 }
 
 impl OutputFormat {
@@ -108,18 +63,14 @@ impl OutputFormat {
     /// The format that a file's name ends in, or else an error that lists the endings.
     pub fn of_path(path: &Path) -> Result<Self, Diagnostic> {
         Self::from_extension(&crate::files::extension(path)).ok_or_else(|| {
-            Diagnostic::error(format!("cannot tell what to write from the name {}", path.display()))
+            codes::BAD_ARGUMENT
+                .error(format!("cannot tell what to write from the name {}", path.display()))
                 .with_help(format!("end it in one of .{}", Self::EXTENSIONS.join(", .")))
         })
     }
 
-    /// What a file of this format would lack or alter of parts whose lengths are in `unit`.
-    pub fn losses(self, _parts: &[Part], _unit: Option<Unit>) -> Vec<Diagnostic> {
-        Vec::new()
-    }
-
     /// Parts with no faces are left out. Parts that the format cannot hold are an error that says why.
-    pub fn write(self, out: &mut dyn Write, parts: &[Part], _unit: Option<Unit>) -> io::Result<()> {
+    pub fn write(self, out: &mut dyn Write, parts: &[Part], unit: Option<Unit>) -> io::Result<()> {
         let parts: Vec<Part> =
             parts.iter().filter(|part| !part.polyhedron.is_empty()).copied().collect();
         // A buffer of a known type saves a virtual call for every number.
@@ -130,7 +81,7 @@ impl OutputFormat {
             Self::Ply => ply::write(out, &parts),
             Self::Byu => byu::write(out, &parts),
             Self::Byu1978 => byu::write_1978(out, &parts),
-            Self::Glb => glb::write(out, &parts),
+            Self::Glb => glb::write(out, &parts, unit),
         }?;
         out.flush()
     }

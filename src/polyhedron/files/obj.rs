@@ -3,9 +3,10 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use super::stored::{Heading, Stored, on_line, parse_point};
+use super::builder::{Heading, MeshBuilder, on_line, parse_point};
 use super::{Part, polygons, write_integer, write_real};
-use crate::text::{Diagnostic, Span, quoted};
+use crate::polyhedron::codes;
+use crate::text::{Diagnostic, Severity, Span, quoted};
 
 /// Statements that say nothing about shape.
 const PASSED_OVER: [&str; 15] = [
@@ -25,6 +26,9 @@ const PASSED_OVER: [&str; 15] = [
     "shadow_obj",
     "trace_obj",
 ];
+
+/// How many kinds of unread statement are reported.
+const MOST_UNREAD: usize = 20;
 
 /// Each statement with its first line, without comments, and with continued lines joined.
 fn statements(text: &str) -> impl Iterator<Item = (usize, Cow<'_, str>)> {
@@ -58,10 +62,10 @@ pub fn recognise(text: &str) -> bool {
     false
 }
 
-pub fn read(text: &str, stored: &mut Stored) -> Result<(), Diagnostic> {
+pub fn read(text: &str, mesh: &mut MeshBuilder) -> Result<(), Diagnostic> {
     let mut groups = Vec::new();
     let mut corners = Vec::new();
-    let mut unread = None;
+    let (mut unread, mut has_materials) = (Vec::new(), false);
     let mut statements = statements(text).peekable();
     while let Some((line, statement)) = statements.next() {
         let (keyword, rest) = statement.split_once([' ', '\t']).unwrap_or((&statement, ""));
@@ -69,38 +73,60 @@ pub fn read(text: &str, stored: &mut Stored) -> Result<(), Diagnostic> {
         match keyword {
             "v" | "V" => {
                 let point = parse_point(&mut words).map_err(on_line(line))?;
-                stored.add_point(point).map_err(on_line(line))?;
+                mesh.add_point(point).map_err(on_line(line))?;
             }
             "f" | "F" | "fo" => {
                 corners.clear();
                 for word in words {
-                    corners.push(corner(word, stored.list.points.len()).map_err(on_line(line))?);
+                    corners.push(corner(word, mesh.list.points.len()).map_err(on_line(line))?);
                 }
                 // Some exporters write a loose edge as a face, which repair drops.
                 if corners.len() < 3 && statements.peek().is_none() {
-                    let error =
-                        Diagnostic::error("the last face is not whole, so the file may be cut off");
+                    let error = codes::DAMAGED
+                        .error("the last face is not whole, so the file may be cut off");
                     return Err(error
                         .at(Span::line(line))
                         .with_help("copy it again, or remove the line if nothing is missing"));
                 }
-                stored.add_face(&corners).map_err(on_line(line))?;
+                mesh.add_face(&corners).map_err(on_line(line))?;
             }
-            "o" | "O" => stored.begin_part(rest.trim()),
-            "g" | "G" => Heading::add(&mut groups, rest.trim(), stored.list.face_count()),
+            "o" | "O" => mesh.begin_part(rest.trim()),
+            "g" | "G" => Heading::add(&mut groups, rest.trim(), mesh.list.face_count()),
+            "usemtl" => has_materials = true,
             _ if PASSED_OVER.iter().any(|word| word.eq_ignore_ascii_case(keyword)) => {}
-            _ => _ = unread.get_or_insert_with(|| (line, quoted(keyword))),
+            _ => {
+                let is_new = !unread.iter().any(|(_, other)| other == keyword);
+                unread.extend(
+                    (is_new && unread.len() < MOST_UNREAD).then(|| (line, keyword.to_owned())),
+                );
+            }
         }
     }
-    stored.diagnostics.extend(unread.map(|(line, keyword)| {
-        Diagnostic::warning(format!("{keyword} statements are not read: only polygons are"))
-            .at(Span::line(line))
-            .with_help("export curves and free-form surfaces as polygons")
-    }));
-    if stored.parts.is_empty() && are_separate(&groups, stored) {
-        stored.parts = groups;
+    mesh.diagnostics
+        .extend(unread.iter().map(|(line, keyword)| not_read(keyword).at(Span::line(*line))));
+    if has_materials {
+        mesh.note_unread_appearance();
+    }
+    if mesh.parts.is_empty() && are_separate(&groups, mesh) {
+        mesh.parts = groups;
     }
     Ok(())
+}
+
+/// It is an error if a surface is lost with the statement, or if a lost point would renumber the rest.
+fn not_read(keyword: &str) -> Diagnostic {
+    if keyword.strip_prefix(['v', 'f']).is_some_and(|rest| !rest.starts_with(char::is_alphabetic)) {
+        let error = codes::SYNTAX.error(format!("{} is not a statement of OBJ", quoted(keyword)));
+        return error.with_help("put blanks between the letter and its numbers");
+    }
+    let severity =
+        if ["surf", "call"].contains(&keyword) { Severity::Error } else { Severity::Warning };
+    codes::NOT_READ
+        .at_level(
+            severity,
+            format!("{} statements are not read: only polygons are", quoted(keyword)),
+        )
+        .with_help("export curves and free-form surfaces as polygons")
 }
 
 /// The point that a corner such as `7/2/3` or `-1` names, among the `count` so far.
@@ -109,31 +135,32 @@ fn corner(word: &str, count: usize) -> Result<u32, Diagnostic> {
     let index = number.map(|number| if number < 0 { count as i64 + number } else { number - 1 });
     match index {
         Some(index) if (0..count as i64).contains(&index) => Ok(index as u32),
-        _ => Err(Diagnostic::error(format!("{} is not the number of a point", quoted(word)))
+        _ => Err(codes::MISSING_POINT
+            .error(format!("{} is not the number of a point", quoted(word)))
             .with_help(format!("{count} points come before this line, numbered from 1"))),
     }
 }
 
 /// Groups that share points are patches of one surface, and not parts.
-fn are_separate(groups: &[Heading], stored: &Stored) -> bool {
-    let mut owners = vec![None; stored.list.points.len()];
-    stored.list.faces().enumerate().all(|(face, (corners, _))| {
+fn are_separate(groups: &[Heading], mesh: &MeshBuilder) -> bool {
+    let mut owners = vec![None; mesh.list.points.len()];
+    mesh.list.faces().enumerate().all(|(face, (corners, _))| {
         let group = groups.partition_point(|group| group.first_face <= face);
         corners.iter().all(|&corner| *owners[corner as usize].get_or_insert(group) == group)
     })
 }
 
-pub fn write(out: &mut impl Write, parts: &[Part]) -> io::Result<()> {
+/// A line end, a backslash or a comment in a name would change the statements that follow.
+pub(super) fn written_name(name: &str) -> String {
+    let name = Some(name.trim()).filter(|name| !name.is_empty()).unwrap_or("part");
+    name.replace(|c: char| c.is_control() || c == '\\', "_").replace(" #", " _")
+}
+
+pub(super) fn write(out: &mut impl Write, parts: &[Part]) -> io::Result<()> {
     writeln!(out, "# Cardloft")?;
     let mut first = 1;
     for (part, list) in parts.iter().zip(polygons(parts, usize::MAX)) {
-        // A line end or a backslash in a name would change the statements that follow.
-        let name = part
-            .name
-            .trim()
-            .replace(|c: char| c.is_control() || c == '\\', "_")
-            .replace(" #", " _");
-        writeln!(out, "o {}", if name.is_empty() { "part" } else { &name })?;
+        writeln!(out, "o {}", written_name(part.name))?;
         for point in &list.points {
             out.write_all(b"v")?;
             point.to_array().into_iter().try_for_each(|value| write_real(out, value))?;

@@ -4,8 +4,10 @@ use std::io::{self, Write};
 
 use glam::DVec3;
 
-use super::stored::{Stored, on_line, parse_point, too_large};
+use super::builder::{MeshBuilder, on_line, parse_point, too_large};
 use super::{Part, cannot_hold, polygons, single_precision};
+use crate::math::tolerance;
+use crate::polyhedron::codes;
 use crate::text::{self, Diagnostic, Span, limits, quoted};
 
 /// In bytes: a title, then the count of triangles.
@@ -22,6 +24,27 @@ fn stated_count(bytes: &[u8]) -> Option<usize> {
 pub fn is_whole_binary(bytes: &[u8]) -> bool {
     stated_count(bytes)
         .is_some_and(|count| bytes.len() as u64 == HEADER as u64 + RECORD as u64 * count as u64)
+}
+
+/// Whether the first records are facets, in a binary file whose count does not fit its length.
+pub fn starts_with_facets(bytes: &[u8]) -> bool {
+    let records = bytes.get(HEADER..).unwrap_or_default().as_chunks::<RECORD>().0;
+    let is_facet = |record| {
+        let [normal, a, b, c] = vectors(record);
+        let alignment = (b - a).cross(c - a).normalize_or_zero().dot(normal);
+        (alignment.abs() - 1.0).abs() < tolerance::STORED_NORMAL
+    };
+    is_binary(bytes) && records.iter().take(16).filter(|record| is_facet(record)).count() >= 2
+}
+
+/// A record's normal and corners.
+fn vectors(record: &[u8; RECORD]) -> [DVec3; 4] {
+    let reals = record.as_chunks::<4>().0;
+    [0, 3, 6, 9].map(|first| {
+        DVec3::from_array(std::array::from_fn(|axis| {
+            f32::from_le_bytes(reals[first + axis]).into()
+        }))
+    })
 }
 
 /// Many binary files begin with "solid" too, but text never has the zero that ends a count below 16 million.
@@ -41,9 +64,9 @@ pub fn recognise(text: &str) -> bool {
             .any(|word| word.eq_ignore_ascii_case("facet") || word.eq_ignore_ascii_case("endsolid"))
 }
 
-pub fn read_binary(bytes: &[u8], stored: &mut Stored) -> Result<(), Diagnostic> {
+pub fn read_binary(bytes: &[u8], mesh: &mut MeshBuilder) -> Result<(), Diagnostic> {
     let cut_off =
-        |message: String| Diagnostic::error(message).with_help("copy or export the file again");
+        |message: String| codes::DAMAGED.error(message).with_help("copy or export the file again");
     let stated = stated_count(bytes)
         .ok_or_else(|| cut_off("the file is cut off within its header".into()))?;
     let records = bytes[HEADER..].as_chunks::<RECORD>().0;
@@ -60,30 +83,26 @@ pub fn read_binary(bytes: &[u8], stored: &mut Stored) -> Result<(), Diagnostic> 
     }
     if records.len() > count {
         let spare = bytes.len() - HEADER - RECORD * count;
-        stored.diagnostics.push(Diagnostic::warning(format!(
-            "{spare} bytes after the last triangle were not read"
-        )));
+        mesh.diagnostics.push(
+            codes::NOT_READ.warning(format!("{spare} bytes after the last triangle were not read")),
+        );
     }
     for (index, record) in records[..count].iter().enumerate() {
-        let reals = record.as_chunks::<4>().0;
         let mut corners = [0; 3];
-        for (corner, first) in corners.iter_mut().zip([3, 6, 9]) {
-            let point = DVec3::from_array(std::array::from_fn(|axis| {
-                f32::from_le_bytes(reals[first + axis]).into()
-            }));
-            *corner = stored.share_point(point).map_err(|error| Diagnostic {
+        for (corner, &point) in corners.iter_mut().zip(&vectors(record)[1..]) {
+            *corner = mesh.share_point(point).map_err(|error| Diagnostic {
                 message: format!("in triangle {}, {}", index + 1, error.message),
                 ..error
             })?;
         }
-        stored.add_face(&corners)?;
+        mesh.add_face(&corners)?;
     }
     Ok(())
 }
 
 /// What a word of a text file means.
 #[derive(Clone, Copy, PartialEq)]
-enum Keyword {
+enum StlWord {
     Solid,
     Normal,
     Vertex,
@@ -94,17 +113,17 @@ enum Keyword {
     Filler,
 }
 
-impl Keyword {
+impl StlWord {
     /// Some programs write `end loop` as two words, or run `endsolid` into the name that follows.
     fn read<'a>(word: &str, rest: &mut impl Iterator<Item = &'a str>) -> Option<Self> {
-        const OPENING: [(&str, Keyword); 7] = [
-            ("vertex", Keyword::Vertex),
-            ("facet", Keyword::Filler),
-            ("normal", Keyword::Normal),
-            ("outer", Keyword::Filler),
-            ("loop", Keyword::Filler),
-            ("solid", Keyword::Solid),
-            ("color", Keyword::Colour),
+        const OPENING: [(&str, StlWord); 7] = [
+            ("vertex", StlWord::Vertex),
+            ("facet", StlWord::Filler),
+            ("normal", StlWord::Normal),
+            ("outer", StlWord::Filler),
+            ("loop", StlWord::Filler),
+            ("solid", StlWord::Solid),
+            ("color", StlWord::Colour),
         ];
         let Some(closed) = after(word, "end") else {
             let found = OPENING.iter().find(|(spelling, _)| spelling.eq_ignore_ascii_case(word));
@@ -127,35 +146,35 @@ fn after<'a>(word: &'a str, start: &str) -> Option<&'a str> {
     first.eq_ignore_ascii_case(start).then_some(rest)
 }
 
-pub fn read_text(text: &str, stored: &mut Stored) -> Result<(), Diagnostic> {
+pub fn read_text(text: &str, mesh: &mut MeshBuilder) -> Result<(), Diagnostic> {
     let mut corners = Vec::new();
     let (mut is_in_solid, mut last_line) = (false, 0);
     for (line, content) in text.lines().enumerate() {
         let fault = |message: String, help: &str| {
-            Err(Diagnostic::error(message).at(Span::line(line)).with_help(help))
+            Err(codes::SYNTAX.error(message).at(Span::line(line)).with_help(help))
         };
         let mut words = content.split_ascii_whitespace();
         while let Some(word) = words.next() {
             last_line = line;
-            match Keyword::read(word, &mut words) {
-                Some(Keyword::Vertex) => {
+            match StlWord::read(word, &mut words) {
+                Some(StlWord::Vertex) => {
                     let point = parse_point(&mut words).map_err(on_line(line))?;
-                    corners.push(stored.share_point(point).map_err(on_line(line))?);
+                    corners.push(mesh.share_point(point).map_err(on_line(line))?);
                 }
-                Some(Keyword::EndLoop) if corners.len() >= 3 => {
-                    stored.add_face(&corners).map_err(on_line(line))?;
+                Some(StlWord::EndLoop) if corners.len() >= 3 => {
+                    mesh.add_face(&corners).map_err(on_line(line))?;
                     corners.clear();
                 }
-                Some(Keyword::Filler) if corners.is_empty() => {}
+                Some(StlWord::Filler) if corners.is_empty() => {}
                 // Exporters disagree about normals, so the order of the corners decides.
-                Some(Keyword::Normal) if corners.is_empty() => _ = words.nth(2),
-                Some(Keyword::Colour) if corners.is_empty() => break,
-                Some(Keyword::Solid) if corners.is_empty() => {
-                    stored.begin_part(&words.collect::<Vec<_>>().join(" "));
+                Some(StlWord::Normal) if corners.is_empty() => _ = words.nth(2),
+                Some(StlWord::Colour) if corners.is_empty() => break,
+                Some(StlWord::Solid) if corners.is_empty() => {
+                    mesh.begin_part(&words.collect::<Vec<_>>().join(" "));
                     is_in_solid = true;
                     break;
                 }
-                Some(Keyword::EndSolid) if corners.is_empty() => {
+                Some(StlWord::EndSolid) if corners.is_empty() => {
                     is_in_solid = false;
                     break;
                 }
@@ -171,7 +190,7 @@ pub fn read_text(text: &str, stored: &mut Stored) -> Result<(), Diagnostic> {
         }
     }
     if is_in_solid || !corners.is_empty() {
-        let error = Diagnostic::error("the file ends before `endsolid`, so it may be cut off");
+        let error = codes::DAMAGED.error("the file ends before `endsolid`, so it may be cut off");
         return Err(error
             .at(Span::line(last_line))
             .with_help("copy it again, or add `endsolid` if nothing is missing"));
@@ -179,7 +198,7 @@ pub fn read_text(text: &str, stored: &mut Stored) -> Result<(), Diagnostic> {
     Ok(())
 }
 
-pub fn write(out: &mut impl Write, parts: &[Part]) -> io::Result<()> {
+pub(super) fn write(out: &mut impl Write, parts: &[Part]) -> io::Result<()> {
     let lists = polygons(parts, 3);
     let count: usize = lists.iter().map(|list| list.face_count()).sum();
     write!(out, "{:TITLE$}", "Binary STL from Cardloft")?;

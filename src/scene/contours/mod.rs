@@ -6,7 +6,7 @@ mod model;
 mod slicing;
 mod source;
 
-pub use files::{open, recognise};
+pub use files::{is_table, open};
 pub use info::info;
 pub use model::{ContourModel, Shown, derive, rings, stack_in_use};
 pub use slicing::{slice, solids};

@@ -12,18 +12,11 @@ use serde_json::json;
 pub use editing::{editable_copy, reshape};
 use shape::Shape;
 
-use super::{Derived, Format, Info, Input, Part, Request, palette};
-use crate::polyhedron::Polyhedron;
-use crate::polyhedron::files::{InputFormat, StoredCounts};
+use super::{Derived, Info, Input, Part, Request, palette};
+use crate::polyhedron::files::{MeshBuilder, StoredCounts};
+use crate::polyhedron::{Polyhedron, codes};
 use crate::progress::Cancelled;
 use crate::text::{Diagnostic, Severity, has_errors};
-
-const FORMATS: [(Format, InputFormat); 4] = [
-    (Format::Faces, InputFormat::FaceDeck),
-    (Format::Stl, InputFormat::Stl),
-    (Format::Obj, InputFormat::Obj),
-    (Format::Byu, InputFormat::Byu),
-];
 
 /// A mesh as read and repaired, with the user's changes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -75,28 +68,21 @@ impl MeshSource {
     }
 }
 
-pub(super) fn recognise(input: &Input) -> Option<Format> {
-    let found =
-        InputFormat::of_bytes(&input.bytes).or_else(|| InputFormat::of_text(input.text().ok()?))?;
-    FORMATS.into_iter().find(|(_, format)| *format == found).map(|(format, _)| format)
-}
-
 pub(super) fn open(
     input: &Input,
-    format: Format,
+    read: fn(&Input, &mut MeshBuilder) -> Result<(), Diagnostic>,
 ) -> Result<(MeshSource, Vec<Diagnostic>), Diagnostic> {
-    let reader = FORMATS
-        .into_iter()
-        .find(|(own, _)| *own == format)
-        .map_or(InputFormat::Obj, |(_, reader)| reader);
-    let (mesh, mut diagnostics) = reader.read(&input.bytes);
+    let (mesh, mut diagnostics) = MeshBuilder::build(|builder| read(input, builder));
     // Half of a binary file cannot be mended in an editor, and would pass for a smaller model.
     let is_lost = mesh.parts.is_empty()
         || (has_errors(&diagnostics) && diagnostics.iter().all(|one| one.span.is_none()));
     if is_lost {
         let error = diagnostics.pop().filter(|last| last.severity == Severity::Error);
-        return Err(error.unwrap_or_else(|| Diagnostic::error("none of the faces has any area")));
+        return Err(
+            error.unwrap_or_else(|| codes::NO_FACES.error("none of the faces has any area"))
+        );
     }
+    diagnostics.extend(input.code_page_guess(mesh.parts.iter().any(|part| !part.0.is_ascii())));
     let stem = input.path.file_stem().map_or("mesh".into(), |stem| stem.to_string_lossy());
     let source =
         MeshSource::new(mesh.parts.into_iter().map(|(name, shape)| (name, Arc::new(shape))), &stem);

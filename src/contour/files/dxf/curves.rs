@@ -14,7 +14,7 @@ const HIGHEST_DEGREE: usize = 25;
 
 /// A vertex of a polyline, or a control point.
 #[derive(Clone, Copy)]
-pub struct Vertex {
+pub struct BulgeVertex {
     pub at: DVec3,
     /// Of the stretch that follows it: zero if that is straight.
     pub bulge: f64,
@@ -38,9 +38,9 @@ pub fn arc(centre: DVec2, first: DVec2, sweep: f64) -> impl Iterator<Item = DVec
     [first].into_iter().chain((1..count).map(move |chord| centre + turned(chord)))
 }
 
-pub fn bulged(vertices: &[Vertex], closed: bool) -> Vec<DVec2> {
+pub fn bulged(vertices: &[BulgeVertex], closed: bool) -> Vec<DVec2> {
     let mut points = Vec::new();
-    for (index, &Vertex { at, bulge }) in vertices.iter().enumerate() {
+    for (index, &BulgeVertex { at, bulge }) in vertices.iter().enumerate() {
         let from = at.truncate();
         match vertices.get(index + 1).or(vertices.first().filter(|_| closed)) {
             Some(to) if bulge != 0.0 => {
@@ -57,7 +57,7 @@ pub fn bulged(vertices: &[Vertex], closed: bool) -> Vec<DVec2> {
 /// The points of a rational B-spline, unless its degree, knots and weights do not fit its control points.
 pub fn spline(
     degree: usize,
-    controls: &[Vertex],
+    controls: &[BulgeVertex],
     knots: &[f64],
     weights: &[f64],
 ) -> Option<Vec<DVec3>> {
@@ -76,9 +76,9 @@ pub fn spline(
         (controls[index].at - origin).extend(1.0) * weights.get(index).copied().unwrap_or(1.0)
     };
     // De Boor's algorithm, in the span that starts at this knot.
-    let point = |span: usize, share: f64| {
+    let point = |span: usize, fraction: f64| {
         let (parameter, first) =
-            (knots[span] + share * (knots[span + 1] - knots[span]), span - degree);
+            (knots[span] + fraction * (knots[span + 1] - knots[span]), span - degree);
         let mut points: Vec<DVec4> = (first..=span).map(weighted).collect();
         for round in 1..=degree {
             for place in (round..=degree).rev() {
@@ -91,8 +91,8 @@ pub fn spline(
     };
     // A span turns no more than its control points do.
     let chords_of = |span: usize| {
-        let turn = |own: &[Vertex]| {
-            let (before, after) = (own[1].at - own[0].at, own[2].at - own[1].at);
+        let turn = |three: &[BulgeVertex]| {
+            let (before, after) = (three[1].at - three[0].at, three[2].at - three[1].at);
             before.cross(after).length().atan2(before.dot(after))
         };
         chords(controls[span - degree..=span].windows(3).map(turn).sum())

@@ -6,7 +6,7 @@ use std::f64::consts::TAU;
 use glam::{DMat3, DVec2, DVec3};
 
 use super::Group;
-use super::curves::{self, Vertex};
+use super::curves::{self, BulgeVertex};
 use crate::contour::files::{clean_name, count_nodes, damaged, real};
 use crate::contour::{Closure, Contour};
 use crate::math::tolerance;
@@ -21,7 +21,7 @@ const MESH: u32 = 16 | 64;
 const STEERING: u32 = 16;
 
 #[derive(Clone, Copy, Default, PartialEq)]
-pub enum Kind {
+pub enum EntityKind {
     Line,
     Arc,
     Circle,
@@ -40,12 +40,14 @@ pub enum Kind {
 /// The groups of one entity that bear on its shape.
 #[derive(Default)]
 pub struct Entity {
-    pub kind: Kind,
+    pub kind: EntityKind,
+    /// As the file spells its kind.
+    pub name: String,
     pub layer: String,
     line: usize,
     numbers: BTreeMap<i32, f64>,
     /// Of a polyline, or the control points of a spline.
-    vertices: Vec<Vertex>,
+    vertices: Vec<BulgeVertex>,
     knots: Vec<f64>,
     weights: Vec<f64>,
     /// The points that a spline was fitted through.
@@ -56,28 +58,33 @@ impl Entity {
     /// `start` is the group that names its kind.
     pub fn new(start: Group) -> Self {
         let kinds = [
-            ("LINE", Kind::Line),
-            ("ARC", Kind::Arc),
-            ("CIRCLE", Kind::Circle),
-            ("ELLIPSE", Kind::Ellipse),
-            ("SPLINE", Kind::Spline),
-            ("LWPOLYLINE", Kind::LightPolyline),
-            ("POLYLINE", Kind::Polyline),
-            ("VERTEX", Kind::Vertex),
-            ("INSERT", Kind::Block),
+            ("LINE", EntityKind::Line),
+            ("ARC", EntityKind::Arc),
+            ("CIRCLE", EntityKind::Circle),
+            ("ELLIPSE", EntityKind::Ellipse),
+            ("SPLINE", EntityKind::Spline),
+            ("LWPOLYLINE", EntityKind::LightPolyline),
+            ("POLYLINE", EntityKind::Polyline),
+            ("VERTEX", EntityKind::Vertex),
+            ("INSERT", EntityKind::Block),
         ];
         let kind = kinds.into_iter().find(|(name, _)| start.is(name));
-        Self { kind: kind.map_or(Kind::Other, |own| own.1), line: start.line, ..Self::default() }
+        Self {
+            kind: kind.map_or(EntityKind::Other, |entry| entry.1),
+            name: clean_name(start.value),
+            line: start.line,
+            ..Self::default()
+        }
     }
 
     pub fn add(&mut self, group: Group) -> Result<(), Diagnostic> {
         let number = || real(group.line, group.value);
-        let is_spline = self.kind == Kind::Spline;
+        let is_spline = self.kind == EntityKind::Spline;
         match (group.code, self.vertices.last_mut(), self.fitted.last_mut()) {
-            _ if self.kind == Kind::Other => {}
+            _ if self.kind == EntityKind::Other && group.code != 67 => {}
             (8, ..) => self.layer = clean_name(&unescaped(group.value)),
-            (10, ..) if is_spline || self.kind == Kind::LightPolyline => {
-                self.vertices.push(Vertex { at: DVec3::X * number()?, bulge: 0.0 });
+            (10, ..) if is_spline || self.kind == EntityKind::LightPolyline => {
+                self.vertices.push(BulgeVertex { at: DVec3::X * number()?, bulge: 0.0 });
             }
             (20, Some(vertex), _) => vertex.at.y = number()?,
             (30, Some(vertex), _) => vertex.at.z = number()?,
@@ -97,13 +104,25 @@ impl Entity {
 
     pub fn add_vertex(&mut self, vertex: &Self) {
         if !vertex.has_flag(STEERING) {
-            self.vertices.push(Vertex { at: vertex.point(10), bulge: vertex.number(42) });
+            self.vertices.push(BulgeVertex { at: vertex.point(10), bulge: vertex.number(42) });
         }
     }
 
     /// Paper space holds the sheet's frame and title.
     pub fn is_on_paper(&self) -> bool {
         self.number(67) == 1.0
+    }
+
+    /// Whether its contour only follows it closely, by chords.
+    pub fn is_curved(&self) -> bool {
+        use EntityKind::{Arc, Circle, Ellipse, Spline};
+        matches!(self.kind, Arc | Circle | Ellipse | Spline)
+            || self.vertices.iter().any(|vertex| vertex.bulge != 0.0)
+    }
+
+    /// Whether it is a spline that has only the points that it was fitted through.
+    pub fn is_fitted(&self) -> bool {
+        self.kind == EntityKind::Spline && self.vertices.is_empty()
     }
 
     fn number(&self, code: i32) -> f64 {
@@ -129,7 +148,7 @@ impl Entity {
 
     /// Points of the entity's own plane, whose height writers put in any of three places.
     fn in_world(&self, plans: impl IntoIterator<Item = DVec2>) -> Vec<DVec3> {
-        let first = self.vertices.first().map_or(0.0, |own| own.at.z);
+        let first = self.vertices.first().map_or(0.0, |vertex| vertex.at.z);
         let heights = [self.number(38), self.number(30), first];
         let height = heights.into_iter().find(|&height| height != 0.0).unwrap_or(0.0);
         let axes = self.axes();
@@ -140,27 +159,27 @@ impl Entity {
         let is_flagged = self.has_flag(CLOSED);
         let (closed, nodes) = match self.kind {
             _ if self.is_on_paper() => return Ok(None),
-            Kind::Line => (false, vec![self.point(10), self.point(11)]),
-            Kind::Polyline if self.has_flag(MESH) => return Ok(None),
-            Kind::Polyline if self.has_flag(IN_SPACE) => {
-                (is_flagged, self.vertices.iter().map(|own| own.at).collect())
+            EntityKind::Line => (false, vec![self.point(10), self.point(11)]),
+            EntityKind::Polyline if self.has_flag(MESH) => return Ok(None),
+            EntityKind::Polyline if self.has_flag(IN_SPACE) => {
+                (is_flagged, self.vertices.iter().map(|vertex| vertex.at).collect())
             }
-            Kind::Polyline | Kind::LightPolyline => {
+            EntityKind::Polyline | EntityKind::LightPolyline => {
                 (is_flagged, self.in_world(curves::bulged(&self.vertices, is_flagged)))
             }
-            Kind::Circle | Kind::Arc => {
+            EntityKind::Circle | EntityKind::Arc => {
                 let (closed, round) = unit_arc([50, 51].map(|code| self.number(code).to_radians()));
                 let (centre, radius) = (self.point(10).truncate(), self.number(40));
                 (closed, self.in_world(round.map(|at| centre + radius * at)))
             }
-            Kind::Ellipse => {
+            EntityKind::Ellipse => {
                 let (closed, round) = unit_arc([41, 42].map(|code| self.number(code)));
                 let (centre, major) = (self.point(10), self.point(11));
                 let minor = self.number(40) * self.axes().z_axis.cross(major);
                 (closed, round.map(|at| centre + at.x * major + at.y * minor).collect())
             }
-            Kind::Spline if self.vertices.is_empty() => (is_flagged, self.fitted.clone()),
-            Kind::Spline => {
+            EntityKind::Spline if self.is_fitted() => (is_flagged, self.fitted.clone()),
+            EntityKind::Spline => {
                 let degree = self.number(71) as usize;
                 let unfit = || {
                     damaged("this spline's degree, knots and weights do not fit its control points")
@@ -169,7 +188,7 @@ impl Entity {
                 let nodes = curves::spline(degree, &self.vertices, &self.knots, &self.weights);
                 (is_flagged, nodes.ok_or_else(unfit)?)
             }
-            Kind::Vertex | Kind::Block | Kind::Other => return Ok(None),
+            EntityKind::Vertex | EntityKind::Block | EntityKind::Other => return Ok(None),
         };
         Ok(Some(Contour::new(if closed { Closure::Closed } else { Closure::Open }, nodes)))
     }

@@ -4,15 +4,32 @@ mod curves;
 mod entity;
 mod layers;
 
-use super::{Named, Reading, UNNAMED, count_nodes, damaged, opening};
-use crate::contour::{Stack, Subject};
-use crate::math::Unit;
-use crate::text::{Diagnostic, Span};
-use entity::{Entity, Kind};
+use std::collections::BTreeMap;
 
-pub fn is_binary(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"AutoCAD Binary DXF")
-}
+use super::{Named, Reading, UNNAMED, count_nodes, damaged, opening};
+use crate::contour::{Stack, Subject, codes};
+use crate::math::Unit;
+use crate::text::{Diagnostic, Span, quoted, quoted_list};
+use entity::{Entity, EntityKind};
+
+/// Entities that mark or letter a drawing, and so are no loss to a surface.
+const ANNOTATIONS: [&str; 13] = [
+    "TEXT",
+    "MTEXT",
+    "ATTRIB",
+    "ATTDEF",
+    "DIMENSION",
+    "LEADER",
+    "MULTILEADER",
+    "TOLERANCE",
+    "POINT",
+    "HATCH",
+    "VIEWPORT",
+    "IMAGE",
+    "WIPEOUT",
+];
+
+const EXPLODE: &str = "explode whatever holds contours into polylines";
 
 pub fn recognise(text: &str) -> bool {
     let mut groups = groups(opening(text)).map_while(Result::ok);
@@ -44,19 +61,21 @@ fn groups(text: &str) -> impl Iterator<Item = Result<Group<'_>, Diagnostic>> {
 }
 
 #[derive(Default)]
-struct Drawing {
+struct DxfDrawing {
     layers: Named,
     /// An old-style polyline whose vertices are still to come.
     polyline: Option<Entity>,
     /// The most nodes that the vertices so far can become.
     reserved: usize,
-    /// Blocks are mostly symbols, such as trees and spot heights, which would spoil a surface.
-    blocks_left_out: usize,
+    /// How many entities of each kind made no contour. Blocks are among them: most are symbols, such as trees.
+    left_out: BTreeMap<String, usize>,
+    curves: usize,
+    fitted_splines: usize,
 }
 
-impl Drawing {
+impl DxfDrawing {
     fn add(&mut self, entity: Entity) -> Result<(), Diagnostic> {
-        if let (Kind::Vertex, Some(polyline)) = (entity.kind, &mut self.polyline) {
+        if let (EntityKind::Vertex, Some(polyline)) = (entity.kind, &mut self.polyline) {
             polyline.add_vertex(&entity);
             return Ok(());
         }
@@ -64,8 +83,8 @@ impl Drawing {
             self.finish(&polyline)?;
         }
         match entity.kind {
-            Kind::Polyline => self.polyline = Some(entity),
-            Kind::Block => self.blocks_left_out += usize::from(!entity.is_on_paper()),
+            EntityKind::Polyline => self.polyline = Some(entity),
+
             _ => self.finish(&entity)?,
         }
         Ok(())
@@ -73,7 +92,39 @@ impl Drawing {
 
     fn finish(&mut self, entity: &Entity) -> Result<(), Diagnostic> {
         let name = if entity.layer.is_empty() { UNNAMED } else { &entity.layer };
-        entity.contour()?.map_or(Ok(()), |contour| self.layers.add(name, contour).map(drop))
+        let Some(contour) = entity.contour()? else {
+            if !entity.is_on_paper() && !["", "SEQEND"].contains(&entity.name.as_str()) {
+                *self.left_out.entry(entity.name.to_uppercase()).or_default() += 1;
+            }
+            return Ok(());
+        };
+        self.curves += usize::from(entity.is_curved() && !entity.is_fitted());
+        self.fitted_splines += usize::from(entity.is_fitted());
+        self.layers.add(name, contour).map(drop)
+    }
+
+    fn findings(&self) -> Vec<Diagnostic> {
+        let listed = |annotations: bool| {
+            let chosen = self
+                .left_out
+                .iter()
+                .filter(|(name, _)| ANNOTATIONS.contains(&name.as_str()) == annotations);
+            let counts: Vec<_> = chosen.map(|(name, count)| format!("{count} {name}")).collect();
+            (!counts.is_empty()).then(|| {
+                format!("left out entities that are not lines or curves: {}", quoted_list(&counts))
+            })
+        };
+        let Self { curves, fitted_splines, .. } = *self;
+        let found = [
+            listed(false).map(|message| codes::NOT_READ.warning(message).with_help(EXPLODE)),
+            listed(true).map(|message| codes::NOT_READ.note(message)),
+            (curves > 0).then(|| codes::CURVES_AS_CHORDS.note(format!("{curves} curves became chords of about 5° each"))),
+            (fitted_splines > 0).then(|| {
+                let message = format!("{fitted_splines} splines have only fit points, which were joined by straight lines");
+                codes::CURVES_AS_CHORDS.warning(message).with_help("export them with their control points, or as polylines")
+            }),
+        ];
+        found.into_iter().flatten().collect()
     }
 
     /// Counts nodes towards the limit before they are made, since one bulge becomes many.
@@ -90,21 +141,21 @@ impl Drawing {
 }
 
 pub fn read(text: &str) -> Reading {
-    let (mut drawing, mut entity, mut unit) = (Drawing::default(), None::<Entity>, None);
+    let (mut drawing, mut entity, mut unit) = (DxfDrawing::default(), None::<Entity>, None);
     let (mut before, mut is_whole) = (None::<Group>, false);
     for group in groups(text) {
         let group = group?;
-        let follows = |code, word| before.is_some_and(|own| own.code == code && own.is(word));
+        let follows = |code, word| before.is_some_and(|last| last.code == code && last.is(word));
         match &mut entity {
-            Some(own) if group.code == 0 => {
-                drawing.add(std::mem::replace(own, Entity::new(group)))?;
+            Some(current) if group.code == 0 => {
+                drawing.add(std::mem::replace(current, Entity::new(group)))?;
                 is_whole = group.is("ENDSEC");
             }
-            Some(own) => drawing.reserve(group).and_then(|()| own.add(group))?,
+            Some(current) => drawing.reserve(group).and_then(|()| current.add(group))?,
             None if follows(0, "SECTION") && group.is("ENTITIES") => {
                 entity = Some(Entity::default())
             }
-            None if follows(9, "$INSUNITS") => unit = drawing_unit(group.value),
+            None if follows(9, "$INSUNITS") => unit = Some(group.value).filter(|code| *code != "0"),
             None => {}
         }
         if is_whole {
@@ -116,22 +167,23 @@ pub fn read(text: &str) -> Reading {
         return Err(damaged("its ENTITIES section is missing or has no end"));
     }
     drawing.add(Entity::default())?;
-    let (blocks, explode) = (drawing.blocks_left_out, "explode the blocks that hold contours");
+    let mut findings = drawing.findings();
     let layers: Vec<_> = drawing.layers.of_subject(Subject::Either).collect();
     if layers.is_empty() {
-        let error = Diagnostic::error("the drawing has no lines or curves outside blocks");
-        return Err(error.with_help(if blocks > 0 {
-            explode
-        } else {
-            "export the contours as polylines"
-        }));
+        let error = codes::NO_CONTOURS.error("the drawing has no lines or curves outside blocks");
+        return Err(error.with_help(EXPLODE));
     }
-    let (structures, mut findings) = layers::structures(layers);
-    if blocks > 0 {
-        let message = format!("left out {blocks} inserted blocks");
-        findings.push(Diagnostic::warning(message).with_help(explode));
-    }
-    Ok((Stack::new(structures, unit), findings))
+    let structures = layers::structures(layers, &mut findings);
+    findings.extend(unit.filter(|code| drawing_unit(code).is_none()).map(|code| {
+        let message = format!(
+            "the drawing's unit, number {} of $INSUNITS, is not known, so it has none",
+            quoted(code)
+        );
+        codes::UNIT_ASSUMED
+            .warning(message)
+            .with_help("give `stitch` a --scale, and set the unit in the inspector")
+    }));
+    Ok((Stack::new(structures, unit.and_then(drawing_unit)), findings))
 }
 
 fn drawing_unit(code: &str) -> Option<Unit> {

@@ -2,16 +2,21 @@
 
 use std::borrow::Cow;
 
+use glam::DVec3;
+
 use super::cells::{DELIMITERS, cells, is_passed_over, numbers};
 use crate::contour::files::cards;
 use crate::math::Unit;
+use crate::text::parse_finite;
 
 /// How far down the header, or the first row of numbers, may be.
 const TITLE_LINES: usize = 200;
 
+const FEMTOMETRES_IN_NANOMETRE: f64 = 1e6;
+
 /// Where things are in a table.
 #[derive(Default)]
-pub struct Layout {
+pub struct TableLayout {
     pub delimiter: u8,
     pub first_row: usize,
     /// The number of columns, if a header gives it.
@@ -21,16 +26,31 @@ pub struct Layout {
     pub outline: Option<usize>,
     pub structure: Option<usize>,
     pub closed: Option<usize>,
-    pub unit: Option<Unit>,
+    /// The `unit` column.
+    pub unit_column: Option<usize>,
+    /// The unit that the header gives each axis.
+    pub units: [Option<Unit>; 3],
+    /// The titles of the columns that are not read.
+    pub unused: Vec<String>,
     /// What the columns were taken to be, if no header names them and there are more than three.
     pub guess: Option<&'static str>,
 }
 
-pub fn layout(text: &str) -> Option<Layout> {
+impl TableLayout {
+    /// From the unit of each axis to that of x.
+    pub fn factors(&self) -> DVec3 {
+        DVec3::from_array(
+            self.units
+                .map(|unit| unit.zip(self.units[0]).map_or(1.0, |(from, to)| from.factor_to(to))),
+        )
+    }
+}
+
+pub fn layout(text: &str) -> Option<TableLayout> {
     let named = |line, row: &str| {
         DELIMITERS
             .into_iter()
-            .find_map(|own| header(&cells(row.trim_start_matches('#'), own), own, line))
+            .find_map(|mark| header(&cells(row.trim_start_matches('#'), mark), mark, line))
     };
     let mut lines = cards(text).take(TITLE_LINES);
     while let Some((line, row)) = lines.next() {
@@ -41,22 +61,24 @@ pub fn layout(text: &str) -> Option<Layout> {
             // Instruments write the units on a row of their own.
             if let Some((line, units)) = next.filter(|row| !row.1.contains(char::is_numeric)) {
                 let cells = cells(units, layout.delimiter);
-                let own =
-                    cells.get(layout.axes[0]).map(|cell| cell.trim_matches(['(', ')', '[', ']']));
-                (layout.first_row, layout.unit) = (line + 1, own.and_then(unit).or(layout.unit));
+                let stated = layout
+                    .axes
+                    .map(|axis| unit(cells.get(axis)?.trim_matches(['(', ')', '[', ']'])));
+                layout.first_row = line + 1;
+                layout.units = [0, 1, 2].map(|axis| stated[axis].or(layout.units[axis]));
             }
             return Some(layout);
         }
-        if let Some(delimiter) = DELIMITERS.into_iter().find(|&own| numbers(row, own).is_some()) {
+        if let Some(delimiter) = DELIMITERS.into_iter().find(|&mark| numbers(row, mark).is_some()) {
             let rows = [row].into_iter().chain(lines.map(|row| row.1));
             let first: Vec<_> = rows.filter_map(|row| numbers(row, delimiter)).take(3).collect();
-            return Some(Layout { delimiter, first_row: line, ..bare(&first) });
+            return Some(TableLayout { delimiter, first_row: line, ..bare(&first) });
         }
     }
     None
 }
 
-pub fn header(cells: &[Cow<str>], delimiter: u8, line: usize) -> Option<Layout> {
+pub fn header(cells: &[Cow<str>], delimiter: u8, line: usize) -> Option<TableLayout> {
     let words = |cell: &Cow<str>| -> Vec<String> {
         let folded = cell.to_lowercase();
         let words = folded.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
@@ -76,30 +98,68 @@ pub fn header(cells: &[Cow<str>], delimiter: u8, line: usize) -> Option<Layout> 
         matches.min().map(|best| best.3)
     };
     let axes = [
-        column(&["x", "easting", "east"])?,
-        column(&["y", "northing", "north"])?,
-        column(&["z", "elevation", "elev", "height"])?,
+        column(&["x", "easting", "east", "xp"])?,
+        column(&["y", "northing", "north", "yp"])?,
+        column(&["z", "elevation", "elev", "height", "zp"])?,
     ];
     let other = |names: &[&str]| column(names).filter(|column| !axes.contains(column));
-    (axes[0] != axes[1] && axes[1] != axes[2] && axes[0] != axes[2]).then(|| Layout {
+    let outline = other(&["loop", "contour", "ring", "pvalue"]);
+    let (structure, closed) = (other(&["structure", "roi", "object"]), other(&["closed"]));
+    let unit_column = titles.iter().position(|title| title == &["unit"]);
+    let used = [outline, structure, closed, unit_column];
+    let is_unused = |&(column, cell): &(usize, &Cow<str>)| {
+        !cell.is_empty() && !axes.contains(&column) && !used.contains(&Some(column))
+    };
+    (axes[0] != axes[1] && axes[1] != axes[2] && axes[0] != axes[2]).then(|| TableLayout {
         delimiter,
         first_row: line + 1,
         width: Some(cells.len()),
         axes,
-        outline: other(&["loop", "contour", "ring"]),
-        structure: other(&["structure", "roi", "object"]),
-        closed: other(&["closed"]),
-        unit: titles[axes[0]].last().and_then(|word| unit(word)),
+        outline,
+        structure,
+        closed,
+        unit_column,
+        units: axes.map(|axis| titles[axis].last().and_then(|word| unit(word))),
+        unused: cells
+            .iter()
+            .enumerate()
+            .filter(is_unused)
+            .map(|(_, cell)| cell.to_string())
+            .collect(),
         guess: None,
     })
 }
 
-fn unit(word: &str) -> Option<Unit> {
-    if ["um", "μm"].contains(&word) { Some(Unit::Micrometre) } else { Unit::from_symbol(word) }
+/// A unit's symbol or name, or the size of a pixel such as `0.5 nm`.
+pub fn unit(word: &str) -> Option<Unit> {
+    if let Some(size) = word.strip_suffix(" nm") {
+        let femtometres = (parse_finite(size)? * FEMTOMETRES_IN_NANOMETRE).round();
+        return (femtometres >= 1.0).then_some(Unit::Pixel { femtometres: femtometres as u64 });
+    }
+    match word.replace("meter", "metre").trim_end_matches('s') {
+        "um" | "μm" | "micron" | "micrometre" => Some(Unit::Micrometre),
+        "millimetre" => Some(Unit::Millimetre),
+        "centimetre" => Some(Unit::Centimetre),
+        "metre" => Some(Unit::Metre),
+        "inch" | "inche" => Some(Unit::Inch),
+        "feet" | "foot" => Some(Unit::Foot),
+        // Case counts, since a geologist's `unit` column holds the symbols of rocks, such as Km.
+        _ => Unit::ALL.into_iter().find(|unit| unit.symbol() == word),
+    }
+}
+
+/// The opposite of [`unit`], in ASCII, which every spreadsheet shows rightly.
+pub fn unit_cell(unit: Unit) -> String {
+    match unit {
+        Unit::Pixel { femtometres } => {
+            format!("{} nm", femtometres as f64 / FEMTOMETRES_IN_NANOMETRE)
+        }
+        _ => unit.symbol().replace('µ', "u"),
+    }
 }
 
 /// The columns of a table with no header, from its first rows.
-fn bare(rows: &[Vec<f64>]) -> Layout {
+fn bare(rows: &[Vec<f64>]) -> TableLayout {
     let is_steady = |column: usize| rows.iter().all(|row| row.get(column) == rows[0].get(column));
     let is_label = |column: usize| is_steady(column) && rows[0][column].fract() == 0.0;
     let (axes, outline, structure, guess) = match rows[0].len() {
@@ -113,5 +173,5 @@ fn bare(rows: &[Vec<f64>]) -> Layout {
         4 if is_label(3) => ([0, 1, 2], Some(3), None, Some("x, y, z, loop")),
         _ => ([0, 1, 2], None, None, Some("x, y, z, and others of no use")),
     };
-    Layout { axes, outline, structure, guess, ..Layout::default() }
+    TableLayout { axes, outline, structure, guess, ..TableLayout::default() }
 }

@@ -4,19 +4,18 @@ use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::InputFormat;
 use crate::math::tolerance;
 use crate::polyhedron::build::{edge_key, polygon_sides};
 use crate::polyhedron::repair::{Repairs, repair};
-use crate::polyhedron::{Creases, FaceList, Polyhedron, SurfaceId, is_in_range};
-use crate::text::{Diagnostic, Span, limits, parse_real, quoted};
+use crate::polyhedron::{Creases, FaceList, Polyhedron, SurfaceId, codes, is_in_range};
+use crate::text::{Diagnostic, NumberError, Span, limits, parse_real, quoted};
 
 /// As many as the most faces would have if each had four.
 const MOST_CORNERS: usize = 4 * limits::MESH_FACES;
 
 /// The surfaces of a mesh file.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Mesh {
+pub struct MeshFile {
     /// Each with its name, which is empty if the file gives none.
     pub parts: Vec<(String, Polyhedron)>,
     pub stored: StoredCounts,
@@ -46,24 +45,35 @@ impl Heading {
 
 /// A file as it is read.
 #[derive(Default)]
-pub(super) struct Stored {
-    pub list: FaceList,
+pub struct MeshBuilder {
+    pub(super) list: FaceList,
     /// Faces before the first of them form a part with no name.
-    pub parts: Vec<Heading>,
-    pub diagnostics: Vec<Diagnostic>,
+    pub(super) parts: Vec<Heading>,
+    pub(super) diagnostics: Vec<Diagnostic>,
+    /// Whether every edge between two planes is real, however slight its bend.
+    pub(super) draws_every_edge: bool,
     /// The points that have been shared, by their bits.
     numbers: FxHashMap<[u64; 3], u32>,
     /// Of all faces together.
     corners: usize,
 }
 
-impl Stored {
+impl MeshBuilder {
+    /// Runs a reader, and repairs what it gives. Whatever came before an error is kept.
+    pub fn build(
+        read: impl FnOnce(&mut Self) -> Result<(), Diagnostic>,
+    ) -> (MeshFile, Vec<Diagnostic>) {
+        let mut builder = Self::default();
+        let outcome = read(&mut builder);
+        builder.finish(outcome.err())
+    }
+
     pub fn add_point(&mut self, point: DVec3) -> Result<u32, Diagnostic> {
         if !is_in_range(point) {
             let limit = limits::MESH_COORDINATE;
-            return Err(Diagnostic::error(format!(
-                "a coordinate is not a number within ±{limit:e}"
-            )));
+            return Err(
+                codes::BAD_NUMBER.error(format!("a coordinate is not a number within ±{limit:e}"))
+            );
         }
         if self.list.points.len() >= limits::MESH_FACES {
             return Err(too_large());
@@ -89,11 +99,9 @@ impl Stored {
             return Err(too_large());
         }
         if corners.len() > limits::FACE_CORNERS {
-            return Err(Diagnostic::error(format!(
-                "a face has more than {} corners",
-                limits::FACE_CORNERS
-            ))
-            .with_help("export the mesh as triangles"));
+            return Err(codes::LIMIT
+                .error(format!("a face has more than {} corners", limits::FACE_CORNERS))
+                .with_help("export the mesh as triangles"));
         }
         self.list.push(corners.iter().copied(), SurfaceId(self.list.face_count() as u32));
         Ok(())
@@ -103,32 +111,37 @@ impl Stored {
         Heading::add(&mut self.parts, name, self.list.face_count());
     }
 
-    /// Repairs what has been read, which `error` may have cut short.
-    pub fn finish(
-        mut self,
-        format: InputFormat,
-        error: Option<Diagnostic>,
-    ) -> (Mesh, Vec<Diagnostic>) {
+    pub(super) fn note_unread_appearance(&mut self) {
+        let message = "the file's colours and materials are not read";
+        self.diagnostics.push(codes::NOT_READ.note(message));
+    }
+
+    fn finish(mut self, error: Option<Diagnostic>) -> (MeshFile, Vec<Diagnostic>) {
         let faces = self.list.face_count();
-        let empty = (faces == 0)
-            .then(|| Diagnostic::error("the file holds no faces").with_help("export it as a mesh"));
+        let empty = (faces == 0).then(|| {
+            codes::NO_FACES.error("the file holds no faces").with_help("export it as a mesh")
+        });
         let failed = error.is_some();
         self.diagnostics.extend(error.or(empty));
         let is_full =
             self.list.points.len().max(faces) >= limits::MESH_FACES || self.corners > MOST_CORNERS;
         if failed && is_full {
-            return (Mesh::default(), self.diagnostics);
+            return (MeshFile::default(), self.diagnostics);
         }
         // Repair needs the memory.
         self.numbers = FxHashMap::default();
         if self.parts.len() > limits::MESH_PARTS {
             self.parts.clear();
+            let message = format!(
+                "there are more than the limit of {} parts, so they were read as one",
+                limits::MESH_PARTS
+            );
+            self.diagnostics.push(codes::LIMIT.warning(message));
         }
         if self.parts.first().is_none_or(|part| part.first_face > 0) {
             self.parts.insert(0, Heading { name: String::new(), first_face: 0 });
         }
-        // Desens draws every edge between faces, however slight its bend.
-        let creases = if format == InputFormat::FaceDeck {
+        let creases = if self.draws_every_edge {
             Creases::BySurface
         } else {
             Creases::ByAngle(tolerance::CREASE_ANGLE)
@@ -138,7 +151,7 @@ impl Stored {
             || self.count_edges(),
         );
         let stored = StoredCounts { vertices: self.list.points.len(), edges, faces };
-        let mut mesh = Mesh { parts: Vec::new(), stored };
+        let mut mesh = MeshFile { parts: Vec::new(), stored };
         let mut all = Repairs::default();
         for (Heading { name, .. }, (polyhedron, repairs)) in self.parts.into_iter().zip(repaired) {
             all += repairs;
@@ -188,11 +201,12 @@ impl Stored {
 }
 
 pub(super) fn too_large() -> Diagnostic {
-    Diagnostic::error(format!(
-        "the mesh has more than the limit of {} faces or points",
-        limits::MESH_FACES
-    ))
-    .with_help("decimate it, or split it into several files")
+    codes::LIMIT
+        .error(format!(
+            "the mesh has more than the limit of {} faces or points",
+            limits::MESH_FACES
+        ))
+        .with_help("decimate it, or split it into several files")
 }
 
 /// Gives a diagnostic the line that it arose on, unless it has a place already.
@@ -212,12 +226,14 @@ pub(super) fn parse_point<'a>(
         let help = "give x, y and z as numbers";
         let word = words
             .next()
-            .ok_or_else(|| Diagnostic::error("a point lacks a coordinate").with_help(help))?;
-        let value = word
-            .parse()
-            .or_else(|_| parse_real(&word.strip_suffix(',').unwrap_or(word).replacen(',', ".", 1)));
-        point[axis] = value
-            .map_err(|why| Diagnostic::error(format!("{} {why}", quoted(word))).with_help(help))?;
+            .ok_or_else(|| codes::SYNTAX.error("a point lacks a coordinate").with_help(help))?;
+        let value = word.parse().or_else(|_| match word.strip_suffix(',').unwrap_or(word) {
+            "" | "." => Err(NumberError::Malformed),
+            digits => parse_real(&digits.replacen(',', ".", 1)),
+        });
+        point[axis] = value.map_err(|why| {
+            codes::BAD_NUMBER.error(format!("{} {why}", quoted(word))).with_help(help)
+        })?;
     }
     Ok(point)
 }

@@ -1,21 +1,20 @@
 //! Making a sound polyhedron of polygons from a file: cracks are closed, spare faces dropped, and every face is wound
 //! with its neighbours and outward. What cannot be mended is counted, so that it can be reported.
 
+mod shells;
+
 use std::ops::AddAssign;
 
-use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::build::{edge_key, polygon_sides};
-use super::{Creases, FaceList, Polyhedron, Side};
-use crate::math::{Aabb, Bvh, DisjointSets, Ray, tolerance};
-use crate::text::Diagnostic;
+use super::{Creases, FaceList, Polyhedron, Side, codes};
+use crate::math::{Aabb, Bvh, DisjointSets, tolerance};
 use crate::text::Severity::{Note, Warning};
-
-/// Rays that ask what encloses a shell go this way, which no model is likely to have an edge across.
-const PROBE: DVec3 = DVec3::new(0.913, 0.0371, 0.0173);
+use crate::text::{Code, Diagnostic};
+use shells::Shells;
 
 /// A face takes in needles only while it has no more sides than this, since each join walks its perimeter.
 const MOST_ABSORBING_SIDES: usize = 32;
@@ -27,12 +26,18 @@ pub struct Repairs {
     /// Faces that had no area or repeated another.
     pub dropped_faces: usize,
     pub turned_faces: usize,
+    /// Faces that were the backs of others, in a mesh that stored both sides of every face.
+    pub back_faces: usize,
     /// Edges of three or more faces.
     pub branching_edges: usize,
     /// Edges whose two faces cannot be wound alike, as on a Möbius band.
     pub twisted_edges: usize,
     /// Edges of one face.
     pub rim_edges: usize,
+    /// Closed shells with no volume.
+    pub flat_shells: usize,
+    /// Parts that have shells which fill the same space.
+    pub overlapping_parts: usize,
 }
 
 impl AddAssign for Repairs {
@@ -43,69 +48,91 @@ impl AddAssign for Repairs {
         self.branching_edges += other.branching_edges;
         self.twisted_edges += other.twisted_edges;
         self.rim_edges += other.rim_edges;
+        self.back_faces += other.back_faces;
+        self.flat_shells += other.flat_shells;
+        self.overlapping_parts += other.overlapping_parts;
     }
 }
 
 impl Repairs {
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
         let mut found = Vec::new();
-        let mut tell = |severity, what: &str, count: usize, noun: &str| {
+        let mut tell = |code: Code, severity, what: &str, count: usize, noun: &str| {
             let plural = if count == 1 { "" } else { "s" };
             if count > 0 {
-                found.push(Diagnostic::new(severity, format!("{what} {count} {noun}{plural}")));
+                found.push(code.at_level(severity, format!("{what} {count} {noun}{plural}")));
             }
         };
-        tell(Note, "cracks were closed by merging", self.welded_points, "point");
+        tell(
+            codes::MESH_CLEANED,
+            Note,
+            "cracks were closed by merging",
+            self.welded_points,
+            "point",
+        );
         let dropped = "faces that repeat another or have no area were dropped:";
-        tell(Note, dropped, self.dropped_faces, "face");
+        tell(codes::MESH_CLEANED, Note, dropped, self.dropped_faces, "face");
+        let backs = "every face is stored for both of its sides; the backs were dropped:";
+        tell(codes::TWO_SIDED, Note, backs, self.back_faces, "face");
         let turned = "the winding was inconsistent or inward; it was turned on";
-        tell(Warning, turned, self.turned_faces, "face");
+        tell(codes::FACES_REVERSED, Warning, turned, self.turned_faces, "face");
         let parted = "the mesh is non-manifold; it was parted along";
-        tell(Warning, parted, self.branching_edges, "edge");
+        tell(codes::NON_MANIFOLD, Warning, parted, self.branching_edges, "edge");
         let cut = "the surface has only one side; it was cut along";
-        tell(Warning, cut, self.twisted_edges, "edge");
-        tell(Note, "the surface is open along", self.rim_edges, "edge");
+        tell(codes::NON_MANIFOLD, Warning, cut, self.twisted_edges, "edge");
+        let flat = "faces lie back to back, and enclose no volume, in";
+        tell(codes::DOUBTFUL_VOLUME, Warning, flat, self.flat_shells, "closed shell");
+        let twice = "shells overlap, so volumes count what they share twice, in";
+        tell(codes::DOUBTFUL_VOLUME, Warning, twice, self.overlapping_parts, "part");
+        tell(codes::OPEN_SURFACE, Note, "the surface is open along", self.rim_edges, "edge");
         found
     }
 }
 
 /// One side of one polygon. Sorting brings the sides of an edge together.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Run {
+struct FaceSide {
     /// Its [`edge_key`].
     points: u64,
     face: u32,
     rising: bool,
 }
 
-fn runs(list: &FaceList) -> Vec<Run> {
-    let mut runs = Vec::with_capacity(3 * list.face_count());
+fn sorted_sides(list: &FaceList) -> Vec<FaceSide> {
+    let mut sides = Vec::with_capacity(3 * list.face_count());
     for ((corners, _), face) in list.faces().zip(0..) {
-        let run = |(from, to)| Run { points: edge_key((from, to)), face, rising: from < to };
-        runs.extend(polygon_sides(corners).map(run));
+        let side = |(from, to)| FaceSide { points: edge_key((from, to)), face, rising: from < to };
+        sides.extend(polygon_sides(corners).map(side));
     }
-    runs.par_sort_unstable();
-    runs
+    sides.par_sort_unstable();
+    sides
 }
 
-fn edges(runs: &[Run]) -> impl Iterator<Item = &[Run]> {
-    runs.chunk_by(|a, b| a.points == b.points)
+fn edges(sides: &[FaceSide]) -> impl Iterator<Item = &[FaceSide]> {
+    sides.chunk_by(|a, b| a.points == b.points)
 }
 
 pub fn repair(mut list: FaceList, creases: Creases) -> (Polyhedron, Repairs) {
     let mut repairs = Repairs::default();
     let reach = tolerance::WELD * Aabb::from_points(list.points.iter().copied()).diagonal();
-    let mut sorted = runs(&list);
+    if let Some(fronts) = without_back_faces(&list) {
+        (repairs.back_faces, list) = (fronts.face_count(), fronts);
+    }
+    let mut sorted = sorted_sides(&list);
     let faces = list.face_count();
     if edges(&sorted).any(|edge| edge.len() != 2) {
         let numbers = weld(&list, &sorted, reach);
         repairs.welded_points =
-            numbers.iter().zip(0..).filter(|(number, own)| *number != own).count();
+            numbers.iter().zip(0..).filter(|(number, old)| *number != old).count();
         list = without_spare_faces(&list, &numbers);
-        sorted = runs(&list);
+        sorted = sorted_sides(&list);
     }
     let mut turned = wind_alike(&list, &sorted);
-    wind_outward(&list, &sorted, &mut turned);
+    let shells = Shells::new(&list, &sorted, &turned);
+    shells.wind_outward(&mut turned);
+    repairs.flat_shells = shells.flat_count();
+    repairs.overlapping_parts = usize::from(shells.overlap(&turned));
+    drop(shells);
     for edge in edges(&sorted) {
         match edge {
             [_] => repairs.rim_edges += 1,
@@ -128,6 +155,39 @@ pub fn repair(mut list: FaceList, creases: Creases) -> (Polyhedron, Repairs) {
     (polyhedron, repairs)
 }
 
+/// One face of each pair, if every face has a twin on the same points that is wound the other way. Programs that draw
+/// only the fronts of faces export such meshes, which enclose nothing as they stand.
+fn without_back_faces(list: &FaceList) -> Option<FaceList> {
+    // Adding zero makes -0 and 0 one place.
+    let place = |corner: &u32| (list.points[*corner as usize] + 0.0).to_array().map(f64::to_bits);
+    let key = |corners: &[u32], is_reversed: bool| {
+        let mut places: SmallVec<[_; 4]> = corners.iter().map(place).collect();
+        if is_reversed {
+            places.reverse();
+        }
+        let least = (0..places.len()).min_by_key(|&index| places[index]).unwrap_or(0);
+        places.rotate_left(least);
+        places
+    };
+    // Nearly every mesh is let off by its first face.
+    let first = list.faces().next()?.0;
+    let (start, back) = (first.first().map(place)?, key(first, true));
+    let mut near = list
+        .faces()
+        .skip(1)
+        .filter(|(corners, _)| corners.iter().any(|corner| place(corner) == start));
+    near.find(|(corners, _)| key(corners, false) == back)?;
+
+    let (mut fronts, mut awaited) = (FaceList::new(list.points.clone()), FxHashSet::default());
+    for (corners, surface) in list.faces() {
+        if !awaited.remove(&key(corners, false)) {
+            awaited.insert(key(corners, true));
+            fronts.push(corners.iter().copied(), surface);
+        }
+    }
+    (2 * fronts.face_count() == list.face_count()).then_some(fronts)
+}
+
 fn with_faces_turned(list: &FaceList, turned: &[bool]) -> FaceList {
     let mut wound = FaceList::new(list.points.clone());
     for ((corners, surface), &is_turned) in list.faces().zip(turned) {
@@ -140,12 +200,12 @@ fn with_faces_turned(list: &FaceList, turned: &[bool]) -> FaceList {
     wound
 }
 
-fn is_rising(run: &Run, turned: &[bool]) -> bool {
-    run.rising != turned[run.face as usize]
+fn is_rising(side: &FaceSide, turned: &[bool]) -> bool {
+    side.rising != turned[side.face as usize]
 }
 
 /// A new number for each point. Only points on rims are merged, so that sound solids that touch stay apart.
-fn weld(list: &FaceList, sorted: &[Run], reach: f64) -> Vec<u32> {
+fn weld(list: &FaceList, sorted: &[FaceSide], reach: f64) -> Vec<u32> {
     let rims = edges(sorted).filter(|edge| edge.len() == 1);
     let mut loose: Vec<u32> =
         rims.flat_map(|edge| [(edge[0].points >> 32) as u32, edge[0].points as u32]).collect();
@@ -186,11 +246,11 @@ fn without_spare_faces(list: &FaceList, numbers: &[u32]) -> FaceList {
 }
 
 /// Which faces to turn so that neighbours agree, turning the fewer of each patch.
-fn wind_alike(list: &FaceList, sorted: &[Run]) -> Vec<bool> {
+fn wind_alike(list: &FaceList, sorted: &[FaceSide]) -> Vec<bool> {
     let count = list.face_count();
     let pairs = || {
         edges(sorted)
-            .filter_map(|edge| <[Run; 2]>::try_from(edge).ok())
+            .filter_map(|edge| <[FaceSide; 2]>::try_from(edge).ok())
             .filter(|[a, b]| a.face != b.face)
     };
     if pairs().all(|[a, b]| a.rising != b.rising) {
@@ -210,70 +270,6 @@ fn wind_alike(list: &FaceList, sorted: &[Run]) -> Vec<bool> {
     (0..count).for_each(|face| votes[windings.find(2 * face)] += 1);
     let mut standing = |member| (votes[windings.find(member)], windings.find(member));
     (0..count).map(|face| standing(2 * face + 1) > standing(2 * face)).collect()
-}
-
-/// A connected set of faces.
-#[derive(Clone, Copy, Default)]
-struct Shell {
-    bounds: Aabb,
-    volume: f64,
-    is_open: bool,
-}
-
-/// Turns each closed shell that is inside out, unless it is a cavity in another.
-fn wind_outward(list: &FaceList, sorted: &[Run], turned: &mut [bool]) {
-    let mut sets = DisjointSets::new(list.face_count());
-    edges(sorted)
-        .flat_map(|edge| edge.windows(2))
-        .for_each(|pair| sets.join(pair[0].face as usize, pair[1].face as usize));
-    let (shell_of, count) = sets.numbered();
-    let mut shells = vec![Shell::default(); count];
-    for edge in edges(sorted) {
-        let rising = edge.iter().filter(|run| is_rising(run, turned)).count();
-        shells[shell_of[edge[0].face as usize]].is_open |= 2 * rising != edge.len();
-    }
-    let points = |face| list.face(face).0.iter().map(|&corner| list.points[corner as usize]);
-    let fan = |face: usize, turned: bool| {
-        let sides = points(face).skip(1).zip(points(face).skip(2));
-        sides
-            .zip(points(face).take(1).cycle())
-            .map(move |((b, c), a)| if turned { [a, c, b] } else { [a, b, c] })
-    };
-    let mut probes = vec![None; count];
-    for (face, &number) in shell_of.iter().enumerate() {
-        for [a, b, c] in fan(face, turned[face]) {
-            let probe = *probes[number].get_or_insert((a + b + c) / 3.0);
-            shells[number].volume += (a - probe).dot((b - probe).cross(c - probe));
-            shells[number].bounds = shells[number].bounds.including(a).including(b).including(c);
-        }
-    }
-    if shells.iter().all(|shell| shell.is_open || shell.volume >= 0.0) {
-        return;
-    }
-    let tree = Bvh::new(
-        (0..list.face_count()).filter(|_| count > 1).map(|face| Aabb::from_points(points(face))),
-    );
-    let is_wrong = |(number, shell): (usize, &Shell)| {
-        let ray = Ray::new(probes[number].unwrap_or_default(), PROBE);
-        // How many shells enclose this one, with those that are inside out counted as minus one.
-        let mut depth = 0;
-        tree.along(&ray, |face| {
-            let other = &shells[shell_of[face]];
-            if shell_of[face] != number
-                && !other.is_open
-                && other.bounds.union(shell.bounds) == other.bounds
-            {
-                for [a, b, c] in fan(face, turned[face])
-                    .filter(|&corners| ray.meet_triangle(corners) > Some(0.0))
-                {
-                    depth += (b - a).cross(c - a).dot(ray.direction).signum() as i32;
-                }
-            }
-        });
-        !shell.is_open && if shell.volume < 0.0 { depth <= 0 } else { depth < 0 }
-    };
-    let wrong: Vec<bool> = shells.iter().enumerate().map(is_wrong).collect();
-    turned.iter_mut().zip(shell_of).for_each(|(turned, shell)| *turned ^= wrong[shell]);
 }
 
 /// Joins each triangle of no width to the face across its long side. Its normal is only noise, and would make false
