@@ -5,7 +5,7 @@ use manifold_rust::cross_section::CrossSection;
 use manifold_rust::linalg::Vec2;
 use manifold_rust::types::OpType;
 
-use super::plan::Window;
+use super::plan::PlanBox;
 use super::tree::{Tree, go_on_if};
 use crate::math::tolerance;
 
@@ -15,7 +15,7 @@ const EVEN_ODD: i32 = 0;
 /// The outlines of the union of `positive` less the union of `negative`, unless that is just what the even-odd rule makes
 /// of the loops as they stand: when none overlaps another of its sign, and each negative one is inside a positive one.
 pub fn union_less(positive: &[&[DVec2]], negative: &[&[DVec2]]) -> Option<Vec<Vec<DVec2>>> {
-    let window = |ring: &&[DVec2]| Window::round(ring.iter().copied());
+    let window = |ring: &&[DVec2]| PlanBox::round(ring.iter().copied());
     let mut may_overlap = !negative.is_empty();
     Tree::new(positive.iter().filter(|ring| !ring.is_empty()).map(window)).within(|_, _| {
         may_overlap = true;
@@ -23,7 +23,7 @@ pub fn union_less(positive: &[&[DVec2]], negative: &[&[DVec2]]) -> Option<Vec<Ve
     });
     // The library works on a fixed grid, so it is given a unit square.
     let whole =
-        Window::round(positive.iter().chain(negative).flat_map(|ring| ring.iter().copied()));
+        PlanBox::round(positive.iter().chain(negative).flat_map(|ring| ring.iter().copied()));
     let size = Some(whole.size().max_element())
         .filter(|size| may_overlap && size.is_normal() && *size > 0.0)?;
     let region = |ring: &&[DVec2]| {

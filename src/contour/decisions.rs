@@ -103,7 +103,7 @@ impl Decisions {
         let contour = between[0].contour;
         let stored =
             structure.contours.get(contour as usize).filter(|_| !between[0].is_made_by_repair());
-        let Some(stored) = stored.map(|own| own.nodes.len()) else { return };
+        let Some(stored) = stored.map(|contour| contour.nodes.len()) else { return };
         let earlier = self.added.iter().filter(|added| added.id.contour == contour).count();
         let id = NodeId { contour, node: (stored + earlier) as u32 };
         self.added.push(AddedNode { id, between, position });
@@ -114,7 +114,7 @@ impl Decisions {
         let mut edited = structure.clone();
         for (contour, number) in edited.contours.iter_mut().zip(0..) {
             contour.nodes =
-                self.edited(number, &contour.nodes).into_iter().map(|own| own.1).collect();
+                self.edited(number, &contour.nodes).into_iter().map(|node| node.1).collect();
         }
         edited
     }
@@ -124,18 +124,18 @@ impl Decisions {
         let mut nodes: Vec<_> =
             stored.iter().zip(0..).map(|(&at, node)| (NodeId { contour, node }, at)).collect();
         for added in self.added.iter().filter(|added| added.id.contour == contour) {
-            let [Some(own), other] =
+            let [Some(neighbour), other] =
                 added.between.map(|id| nodes.iter().position(|node| node.0 == id))
             else {
                 continue;
             };
             let count = nodes.len();
             let follows = match other {
-                Some(other) if count > 2 => (other + count - own) % count <= count / 2,
-                Some(other) => other > own,
-                None => own > 0,
+                Some(other) if count > 2 => (other + count - neighbour) % count <= count / 2,
+                Some(other) => other > neighbour,
+                None => neighbour > 0,
             };
-            nodes.insert(own + usize::from(follows), (added.id, added.position));
+            nodes.insert(neighbour + usize::from(follows), (added.id, added.position));
         }
         if !(self.deleted.is_empty() && self.moved.is_empty()) {
             nodes.retain(|node| !self.deleted.contains(&node.0));

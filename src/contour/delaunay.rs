@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use spade::handles::FixedVertexHandle;
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation, mitigate_underflow};
 
-pub type Mesh = ConstrainedDelaunayTriangulation<Point2<f64>>;
+pub type Cdt = ConstrainedDelaunayTriangulation<Point2<f64>>;
 
 fn site(point: &DVec2) -> Point2<f64> {
     mitigate_underflow(Point2::new(point.x, point.y))
@@ -18,11 +18,11 @@ fn site(point: &DVec2) -> Point2<f64> {
 pub fn triangulate(
     points: &[DVec2],
     edges: impl Iterator<Item = [u32; 2]>,
-) -> Option<(Mesh, Vec<[usize; 2]>)> {
+) -> Option<(Cdt, Vec<[usize; 2]>)> {
     let vertices = points.iter().map(site).collect();
     let edges = edges.map(|edge| edge.map(|end| end as usize)).collect();
     let mut conflicts = Vec::new();
-    let mesh = Mesh::try_bulk_load_cdt(vertices, edges, |edge| conflicts.push(edge)).ok()?;
+    let mesh = Cdt::try_bulk_load_cdt(vertices, edges, |edge| conflicts.push(edge)).ok()?;
     (mesh.num_vertices() == points.len()).then_some((mesh, conflicts))
 }
 
@@ -30,10 +30,10 @@ pub fn triangulate(
 ///
 /// A sweep takes quadratic time on these, since it meets a whole smooth outline at once. So the points go in by halving:
 /// each lands midway between two that are already there, and disturbs few triangles.
-fn triangulate_outlines(points: &[DVec2]) -> Option<(Mesh, Vec<FixedVertexHandle>)> {
+fn triangulate_outlines(points: &[DVec2]) -> Option<(Cdt, Vec<FixedVertexHandle>)> {
     let mut order: Vec<_> = (0..points.len()).collect();
     order.sort_by_key(|number| Reverse(number.trailing_zeros()));
-    let mut mesh = Mesh::with_capacity(points.len(), 3 * points.len(), 2 * points.len());
+    let mut mesh = Cdt::with_capacity(points.len(), 3 * points.len(), 2 * points.len());
     let mut vertices = vec![FixedVertexHandle::from_index(0); points.len()];
     for number in order {
         let site = site(&points[number]);

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::levels::{list_heights, spelt, summarise};
 use super::{
-    Cap, Closure, Doubt, Form, Method, Settings, Slab, Stitched, Subject, Survey, Task, codes,
+    Cap, Closure, Form, Method, ReviewReason, Settings, Slab, Stitched, Subject, Survey, Task,
+    codes,
 };
 use crate::text::{Code, Decimal, Diagnostic, Severity};
 
@@ -137,7 +138,7 @@ fn bridged_gaps(stitched: &Stitched) -> Option<Diagnostic> {
     let widest =
         stated.map(|spacing| spacing * settings.every.max(1) as f64 * Settings::NO_MISSING_LEVEL);
     let is_wide = |slab: &&Arc<Slab>| {
-        slab.doubts.contains(&Doubt::WideGap)
+        slab.doubts.contains(&ReviewReason::WideGap)
             || widest.is_some_and(|widest| slab.gap.thickness() > widest)
     };
     let slabs: Vec<_> =
@@ -194,27 +195,27 @@ fn guessed_thickness(stitched: &Stitched) -> Option<Diagnostic> {
 
 /// One warning for each kind of doubt that is more than a reason to look.
 fn faults(stitched: &Stitched) -> impl Iterator<Item = Diagnostic> {
-    const FAULTS: [(Doubt, Code, &str, &str); 4] = [
+    const FAULTS: [(ReviewReason, Code, &str, &str); 4] = [
         (
-            Doubt::Crossing,
+            ReviewReason::Crossing,
             codes::SURFACE_CROSSES,
             "the surface crosses itself",
             "use the auto method, or correct the pair in the window",
         ),
         (
-            Doubt::Unjoined,
+            ReviewReason::Unjoined,
             codes::DOUBTFUL_LINK,
             "loops are too tangled to be joined, and are capped",
             "mend or skip one of the levels",
         ),
         (
-            Doubt::UnusedDecision,
+            ReviewReason::UnusedDecision,
             codes::DECISION_UNUSED,
             "a decision cannot be applied",
             "its nodes have gone, or a later decision contradicts it",
         ),
         (
-            Doubt::Nearness,
+            ReviewReason::Nearness,
             codes::DOUBTFUL_LINK,
             "loops that do not overlap were joined by nearness",
             "accept or relink those pairs in the window's review queue",
@@ -225,7 +226,7 @@ fn faults(stitched: &Stitched) -> impl Iterator<Item = Diagnostic> {
             stitched.task.decisions.pairs.get(&slab.gap.id()).is_some_and(|pair| pair.accepted)
         };
         let applies = |slab: &Slab| {
-            slab.doubts.contains(&doubt) && !(doubt == Doubt::Nearness && is_accepted(slab))
+            slab.doubts.contains(&doubt) && !(doubt == ReviewReason::Nearness && is_accepted(slab))
         };
         let slabs = stitched.slabs.iter().filter(|slab| applies(slab));
         let heights: Vec<_> = slabs.map(|slab| slab.gap.levels[0].height).collect();

@@ -28,7 +28,7 @@ mod visibility;
 pub use decisions::{Decisions, Diagonal, PairDecisions, PairId, Side};
 pub use levels::{Level, Survey};
 pub use settings::{Cap, Elimination, Form, Method, Settings};
-pub use slab::{Doubt, Gap, Slab, flip};
+pub use slab::{Gap, ReviewReason, Slab, flip};
 pub use slice::{Solid, slice};
 pub use stack::{Closure, Contour, LevelId, LoopId, NodeId, Stack, Structure, Subject};
 pub use stitched::Stitched;

@@ -6,14 +6,14 @@ use super::tree::Bound;
 use crate::math::{Aabb, Bvh};
 pub use crate::polyhedron::crossing::turn;
 
-/// The upright rectangle round some points: the report's window.
+/// The bounding box of some points in plan, which the 1978 report calls their window.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Window {
+pub struct PlanBox {
     pub min: DVec2,
     pub max: DVec2,
 }
 
-impl Window {
+impl PlanBox {
     pub const EMPTY: Self = Self { min: DVec2::INFINITY, max: DVec2::NEG_INFINITY };
 
     pub fn round(points: impl IntoIterator<Item = DVec2>) -> Self {
@@ -57,7 +57,7 @@ impl Window {
     }
 }
 
-impl Bound for Window {
+impl Bound for PlanBox {
     fn union(self, other: Self) -> Self {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
@@ -79,7 +79,7 @@ pub struct Segments {
 impl Segments {
     pub fn new(segments: impl Iterator<Item = [DVec2; 2]>) -> Self {
         let all: Vec<_> = segments.collect();
-        Self { tree: Bvh::new(all.iter().map(|&own| Window::round(own).to_box())), all }
+        Self { tree: Bvh::new(all.iter().map(|&segment| PlanBox::round(segment).to_box())), all }
     }
 
     pub fn distance(&self, point: DVec2) -> f64 {
@@ -123,10 +123,10 @@ pub fn crossing([a, b]: [DVec2; 2], [c, d]: [DVec2; 2]) -> Option<[f64; 2]> {
         return None;
     }
     let sine = (b - a).perp_dot(d - c);
-    let share = |along: DVec2| {
+    let fraction = |along: DVec2| {
         if sine == 0.0 { 0.5 } else { ((c - a).perp_dot(along) / sine).clamp(0.0, 1.0) }
     };
-    Some([share(d - c), share(b - a)])
+    Some([fraction(d - c), fraction(b - a)])
 }
 
 /// The lower middle of some values.

@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::codes;
-use super::levels::{Node, spelt};
+use super::levels::{LevelNode, spelt};
 use super::plan::ring_edges;
 use super::{Level, Stitched};
 use crate::text::Diagnostic;
@@ -26,10 +26,10 @@ impl Stitched {
         }
         for (level, slab) in levels.iter().zip(&self.slabs[1..]) {
             let fault = match &level.loops[..] {
-                [own] if !own.closed || self.is_terrain => "is open",
+                [outline] if !outline.closed || self.is_terrain => "is open",
                 [_] if slab.links.is_empty() && !slab.gap.is_end() => "breaks off",
                 [_] => continue,
-                several if several.iter().any(|own| own.is_hole()) => "has a hole",
+                several if several.iter().any(|outline| outline.is_hole()) => "has a hole",
                 _ => "branches",
             };
             return Err(refusal(format!("{fault} at z = {}", spelt(level.height))));
@@ -54,7 +54,7 @@ impl Stitched {
 }
 
 /// Points spaced evenly round a loop, each moved to the sharpest corner near it so that the shape is kept.
-fn spread(nodes: &[Node], count: usize) -> Vec<DVec3> {
+fn spread(nodes: &[LevelNode], count: usize) -> Vec<DVec3> {
     let edges: Vec<_> = ring_edges(nodes.iter().map(|node| node.position)).collect();
     let pitch = edges.iter().map(|[a, b]| a.distance(*b)).sum::<f64>() / count as f64;
     let (mut points, mut travelled) = (vec![(DVec3::ZERO, f64::NEG_INFINITY); count], 0.0f64);

@@ -22,21 +22,21 @@ pub struct Solid {
 }
 
 /// An edge that a plane cuts, by its vertex below and its vertex above.
-type Cut = [u32; 2];
+type SliceNode = [u32; 2];
 
 /// The line along which a plane cuts one triangle, with the material on its left.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Stroke {
+struct SliceEdge {
     level: usize,
-    from: Cut,
-    to: Cut,
+    from: SliceNode,
+    to: SliceNode,
 }
 
 /// One structure for each solid that is cut, by level planes `step` apart from half a step above the lowest point.
 /// A vertex exactly on a plane counts as above it, so a plane along a face gives the section just below.
 pub fn slice(solids: &[Solid], step: f64) -> Result<Stack, Diagnostic> {
-    let meshes: Vec<_> = solids.par_iter().map(Mesh::new).collect();
-    let bounds = meshes.iter().map(Mesh::bounds).fold(Aabb::EMPTY, Aabb::union);
+    let meshes: Vec<_> = solids.par_iter().map(PlacedTriangles::new).collect();
+    let bounds = meshes.iter().map(PlacedTriangles::bounds).fold(Aabb::EMPTY, Aabb::union);
     let too_fine = |limit: usize, what: &str| {
         codes::LIMIT
             .error(format!("a step of {step} makes more than the limit of {limit} {what}"))
@@ -48,18 +48,19 @@ pub fn slice(solids: &[Solid], step: f64) -> Result<Stack, Diagnostic> {
     }
     let heights: Vec<_> =
         (0..count as u32).map(|level| bounds.min.z + (f64::from(level) + 0.5) * step).collect();
-    let cuts = |mesh: &Mesh| {
-        mesh.triangles.iter().map(|&own| mesh.levels(own, &heights).len()).sum::<usize>()
+    let cuts = |mesh: &PlacedTriangles| {
+        mesh.triangles.iter().map(|&corners| mesh.levels(corners, &heights).len()).sum::<usize>()
     };
     if meshes.par_iter().map(cuts).sum::<usize>() > limits::CONTOUR_NODES {
         return Err(too_fine(limits::CONTOUR_NODES, "nodes"));
     }
-    let structure = |(solid, mesh): (&Solid, &Mesh)| Structure {
+    let structure = |(solid, mesh): (&Solid, &PlacedTriangles)| Structure {
         colour: Some(solid.colour),
         ..Structure::new(&solid.name, mesh.contours(&heights))
     };
     let structures: Vec<_> = solids.par_iter().zip(&meshes).map(structure).collect();
-    let stack = Stack::new(structures.into_iter().filter(|own| !own.contours.is_empty()), None);
+    let stack =
+        Stack::new(structures.into_iter().filter(|structure| !structure.contours.is_empty()), None);
     if stack.structures.is_empty() {
         return Err(codes::NO_CONTOURS
             .error(format!("no plane cuts anything at a step of {step}"))
@@ -68,19 +69,20 @@ pub fn slice(solids: &[Solid], step: f64) -> Result<Stack, Diagnostic> {
     Ok(Stack { spacing: Some(step), ..stack })
 }
 
-struct Mesh {
+struct PlacedTriangles {
     points: Vec<DVec3>,
     triangles: Vec<[u32; 3]>,
 }
 
-impl Mesh {
+impl PlacedTriangles {
     fn new(solid: &Solid) -> Self {
         let shape = &solid.shape;
         let mut points = vec![DVec3::ZERO; shape.vertex_slots()];
-        shape.vertices().for_each(|own| {
-            points[own.index()] = solid.to_world.transform_point3(shape.position(own))
+        shape.vertices().for_each(|vertex| {
+            points[vertex.index()] = solid.to_world.transform_point3(shape.position(vertex))
         });
-        let triangles = shape.triangles().map(|(_, corners)| corners.map(|own| own.index() as u32));
+        let triangles =
+            shape.triangles().map(|(_, corners)| corners.map(|vertex| vertex.index() as u32));
         Self { points, triangles: triangles.collect() }
     }
 
@@ -91,9 +93,9 @@ impl Mesh {
     }
 
     fn levels(&self, triangle: [u32; 3], heights: &[f64]) -> std::ops::Range<usize> {
-        let own = DVec3::from(triangle.map(|corner| self.points[corner as usize].z));
+        let corners = DVec3::from(triangle.map(|corner| self.points[corner as usize].z));
         let planes_below = |top: f64| heights.partition_point(|&height| height <= top);
-        planes_below(own.min_element())..planes_below(own.max_element())
+        planes_below(corners.min_element())..planes_below(corners.max_element())
     }
 
     fn contours(&self, heights: &[f64]) -> Vec<Contour> {
@@ -101,23 +103,23 @@ impl Mesh {
         for &triangle @ [a, b, c] in &self.triangles {
             for level in self.levels(triangle, heights) {
                 let is_above = |corner: u32| self.points[corner as usize].z >= heights[level];
-                let rising = |cuts: [Cut; 3]| {
+                let rising = |cuts: [SliceNode; 3]| {
                     cuts.into_iter().find(|cut| !is_above(cut[0]) && is_above(cut[1]))
                 };
                 // From the side that falls to the side that rises, so the material is on the left.
                 let ends = rising([[b, a], [c, b], [a, c]]).zip(rising([[a, b], [b, c], [c, a]]));
-                strokes.extend(ends.map(|(from, to)| Stroke { level, from, to }));
+                strokes.extend(ends.map(|(from, to)| SliceEdge { level, from, to }));
             }
         }
         strokes.par_sort_unstable();
         let near = tolerance::RELATIVE_LENGTH * self.bounds().diagonal();
-        let level = |strokes: &[Stroke]| {
-            let point = |cut: Cut| {
+        let level = |strokes: &[SliceEdge]| {
+            let point = |cut: SliceNode| {
                 let ([low, high], height) =
                     (cut.map(|end| self.points[end as usize]), heights[strokes[0].level]);
                 (high + (low - high) * ((high.z - height) / (high.z - low.z))).with_z(height)
             };
-            let contour = |(closure, cuts): (_, Vec<Cut>)| {
+            let contour = |(closure, cuts): (_, Vec<SliceNode>)| {
                 tidy(closure, cuts.into_iter().map(point).collect(), near)
             };
             chains(strokes).into_iter().filter_map(contour).collect::<Vec<_>>()
@@ -127,8 +129,8 @@ impl Mesh {
 }
 
 /// Follows sorted strokes from cut to cut: first from those that nothing leads to, and then round the loops.
-fn chains(strokes: &[Stroke]) -> Vec<(Closure, Vec<Cut>)> {
-    let leaving = |cut: Cut| {
+fn chains(strokes: &[SliceEdge]) -> Vec<(Closure, Vec<SliceNode>)> {
+    let leaving = |cut: SliceNode| {
         let first = strokes.partition_point(|stroke| stroke.from < cut);
         (first..strokes.len()).take_while(move |&index| strokes[index].from == cut)
     };
@@ -137,11 +139,11 @@ fn chains(strokes: &[Stroke]) -> Vec<(Closure, Vec<Cut>)> {
     let (mut is_used, mut chains) = (vec![false; strokes.len()], Vec::new());
     for first in (0..strokes.len()).filter(|&index| !is_reached[index]).chain(0..strokes.len()) {
         let (mut cuts, mut next) =
-            (vec![strokes[first].from], Some(first).filter(|&own| !is_used[own]));
+            (vec![strokes[first].from], Some(first).filter(|&next| !is_used[next]));
         while let Some(index) = next {
             is_used[index] = true;
             cuts.push(strokes[index].to);
-            next = leaving(strokes[index].to).find(|&own| !is_used[own]);
+            next = leaving(strokes[index].to).find(|&next| !is_used[next]);
         }
         if cuts.len() > 1 {
             let is_closed = cuts.pop_if(|last| *last == strokes[first].from).is_some();

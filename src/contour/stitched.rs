@@ -5,10 +5,10 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::slab::Brief;
-use super::surface::{self, Surface};
+use super::slab::SlabParameters;
+use super::surface::{self, StitchedMesh};
 use super::terrain::{self, Terrain};
-use super::{Decisions, Doubt, Gap, Level, Slab, Survey, Task, findings};
+use super::{Decisions, Gap, Level, ReviewReason, Slab, Survey, Task, findings};
 use crate::polyhedron::crossing::crossing_pairs;
 use crate::progress::{Cancelled, Progress};
 use crate::text::Diagnostic;
@@ -25,7 +25,7 @@ pub struct Stitched {
     /// One for each two used levels, and one beyond each end. A face's surface id is its slab's place here.
     pub slabs: Vec<Arc<Slab>>,
     pub is_terrain: bool,
-    pub surface: Arc<Surface>,
+    pub surface: Arc<StitchedMesh>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -81,18 +81,18 @@ impl Stitched {
         let old_slabs: FxHashMap<_, _> = old_slabs.map(|slab| (slab.gap.id(), slab)).collect();
         let slab = |gap: Gap| {
             progress.advance(gap.node_count() as usize / 2)?;
-            let brief = Brief::new(&gap, used.len() == 1, settings, decisions);
+            let parameters = SlabParameters::new(&gap, used.len() == 1, settings, decisions);
             Ok(match old_slabs.get(&gap.id()) {
-                Some(&old) if old.gap.is_same(&gap) && old.brief == brief => old.clone(),
-                _ if terrain.is_some() => Arc::new(Slab::bare(gap, brief)),
-                _ => Arc::new(Slab::new(gap, brief)),
+                Some(&old) if old.gap.is_same(&gap) && old.parameters == parameters => old.clone(),
+                _ if terrain.is_some() => Arc::new(Slab::bare(gap, parameters)),
+                _ => Arc::new(Slab::new(gap, parameters)),
             })
         };
         let gaps = self.task.gaps(&self.survey, &used);
         self.slabs = gaps.into_par_iter().map(slab).collect::<Result<_, Cancelled>>()?;
 
         let part_of =
-            |slab: &Arc<Slab>| decisions.pairs.get(&slab.gap.id()).and_then(|own| own.part);
+            |slab: &Arc<Slab>| decisions.pairs.get(&slab.gap.id()).and_then(|pair| pair.part);
         let parts: Vec<_> = self.slabs.iter().map(|slab| part_of(slab).unwrap_or(1)).collect();
         let is_unchanged = |old: &&Self| {
             (old.task.settings, &old.surface.slab_parts) == (*settings, &parts)
@@ -101,10 +101,10 @@ impl Stitched {
         self.surface = match (terrain, previous.filter(is_unchanged)) {
             (Some(Terrain { faces, clashes }), _) => {
                 self.diagnostics.extend(findings::clashes(&structure.name, clashes));
-                Arc::new(Surface::new(faces, parts, settings, true))
+                Arc::new(StitchedMesh::new(faces, parts, settings, true))
             }
             (None, Some(old)) => old.surface.clone(),
-            (None, None) => Arc::new(Surface::new(
+            (None, None) => Arc::new(StitchedMesh::new(
                 surface::panels(&self.slabs, settings.warp),
                 parts,
                 settings,
@@ -121,9 +121,9 @@ impl Stitched {
         }
         let faces = surface::panels(&self.slabs, None);
         let promised =
-            faces.faces().filter(|(_, slab)| self.slabs[slab.0 as usize].brief.is_unaided());
+            faces.faces().filter(|(_, slab)| self.slabs[slab.0 as usize].parameters.is_unaided());
         let triangles: Vec<_> = promised.filter_map(|face| face.0.try_into().ok()).collect();
-        self.slabs.iter().any(|slab| slab.doubts.contains(&Doubt::Unjoined))
+        self.slabs.iter().any(|slab| slab.doubts.contains(&ReviewReason::Unjoined))
             || !crossing_pairs(&faces.points, &triangles).is_empty()
     }
 

@@ -22,7 +22,7 @@ pub struct Totals {
 
 /// The panels of one structure.
 #[derive(Default)]
-pub struct Surface {
+pub struct StitchedMesh {
     pub whole: Arc<Polyhedron>,
     /// The panels of each MOVIE.BYU part, with its number.
     pub parts: Vec<(u32, Arc<Polyhedron>)>,
@@ -30,7 +30,7 @@ pub struct Surface {
     pub totals: Totals,
 }
 
-impl Surface {
+impl StitchedMesh {
     pub(super) fn new(
         faces: FaceList,
         slab_parts: Vec<u32>,
@@ -55,13 +55,13 @@ impl Surface {
             if numbers.len() == 1 {
                 return (number, whole.clone());
             }
-            let mut own = FaceList::new(faces.points.clone());
+            let mut part = FaceList::new(faces.points.clone());
             for (corners, slab) in
                 faces.faces().filter(|face| slab_parts[face.1.0 as usize] == number)
             {
-                own.push(corners.iter().copied(), slab);
+                part.push(corners.iter().copied(), slab);
             }
-            (number, build(&own))
+            (number, build(&part))
         };
         let parts = numbers.iter().map(part).filter(|part| !part.1.is_empty()).collect();
         Self { whole, parts, slab_parts, totals }
@@ -121,8 +121,9 @@ fn quadrilateral(
     second: [u32; 3],
     least_cosine: f64,
 ) -> Option<[u32; 4]> {
-    let own = |triangle: [u32; 3], other: [u32; 3]| (0..3).find(|&i| !other.contains(&triangle[i]));
-    let (apex, far) = (own(first, second)?, own(second, first)?);
+    let unshared =
+        |triangle: [u32; 3], other: [u32; 3]| (0..3).find(|&i| !other.contains(&triangle[i]));
+    let (apex, far) = (unshared(first, second)?, unshared(second, first)?);
     let corners = [first[(apex + 2) % 3], first[apex], first[(apex + 1) % 3], second[far]];
     let is_adjacent = [second[(far + 1) % 3], second[(far + 2) % 3]] == [corners[0], corners[2]];
     let sides = corners.map(|vertex| slab.gap.node_side(vertex));

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::levels::Draft;
+use super::levels::LevelBuilder;
 use super::plan::median;
 use super::{Decisions, Gap, Level, Settings, Structure, Survey};
 
-/// With nothing else to go by, the spacing is this share of the structure's size.
+/// With nothing else to go by, the spacing is this fraction of the structure's size.
 const GUESSED_SPACING: f64 = 0.1;
 
 /// Everything that a surface depends on.
@@ -29,7 +29,7 @@ impl Task {
     }
 
     pub(super) fn has_same_levels(&self, other: &Self) -> bool {
-        let shaping = |own: &Settings| (own.form, own.elimination, own.every);
+        let shaping = |settings: &Settings| (settings.form, settings.elimination, settings.every);
         let (a, b) = (&self.decisions, &other.decisions);
         shaping(&self.settings) == shaping(&other.settings)
             && (&a.moved, &a.added, &a.deleted) == (&b.moved, &b.added, &b.deleted)
@@ -54,7 +54,7 @@ impl Task {
         old: &[Arc<Level>],
     ) -> Vec<Arc<Level>> {
         let heights: Vec<_> = survey.sections.iter().map(|section| section.height).collect();
-        let draft = Draft {
+        let draft = LevelBuilder {
             structure: &self.structure,
             frame: survey.frame,
             spacing: self.spacing(&heights) * self.settings.every.max(1) as f64,
@@ -64,7 +64,7 @@ impl Task {
         };
         let mut levels: Vec<_> = survey.sections.par_iter().map(draft.level_maker()).collect();
         let mut guide: Option<&Level> = None;
-        for level in levels.iter_mut().filter(|own| !self.decisions.skipped.contains(&own.id)) {
+        for level in levels.iter_mut().filter(|level| !self.decisions.skipped.contains(&level.id)) {
             guide.into_iter().for_each(|below| level.follow(below));
             guide =
                 if level.loops.iter().all(|outline| outline.closed) { guide } else { Some(level) };
@@ -78,8 +78,9 @@ impl Task {
     pub(super) fn used(&self, levels: &[Arc<Level>]) -> Vec<Arc<Level>> {
         let (first, last) = self.settings.range.unwrap_or((1, usize::MAX));
         let chosen = levels.iter().take(last).skip(first.saturating_sub(1));
-        let is_used =
-            |own: &&Arc<Level>| !own.loops.is_empty() && !self.decisions.skipped.contains(&own.id);
+        let is_used = |level: &&Arc<Level>| {
+            !level.loops.is_empty() && !self.decisions.skipped.contains(&level.id)
+        };
         chosen.step_by(self.settings.every.max(1)).filter(is_used).cloned().collect()
     }
 

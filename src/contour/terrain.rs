@@ -14,13 +14,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use spade::Triangulation;
 use spade::handles::{DirectedEdgeHandle, FaceHandle};
 
-use super::levels::Frame;
+use super::levels::LevelFrame;
 use super::plan::{Segments, median};
 use super::{Cap, Form, Level, Settings, Subject, delaunay};
 use crate::math::DisjointSets;
 use crate::polyhedron::{FaceList, SurfaceId};
 
-/// If this share of the loops cross other levels in plan, or of the triangles skip a level, the stack is of a body.
+/// If this fraction of the loops cross other levels in plan, or of the triangles skip a level, the stack is of a body.
 const OVERHANGING: f64 = 0.4;
 
 /// The cosine of the angle beyond which a triangle on the rim is a sliver.
@@ -48,7 +48,7 @@ struct Site {
 }
 
 /// Side `n` runs from corner `n` to the next.
-struct Facet {
+struct TerrainTriangle {
     corners: [u32; 3],
     neighbours: [Option<usize>; 3],
     is_contour: [bool; 3],
@@ -56,14 +56,14 @@ struct Facet {
 }
 
 #[derive(Default)]
-struct Map {
+struct TerrainBuilder {
     /// The first node at each place in plan, in space. The next three lists run beside this.
     points: Vec<DVec3>,
     plans: Vec<DVec2>,
     heights: Vec<f64>,
     sites: Vec<Site>,
     edges: Vec<[u32; 2]>,
-    facets: Vec<Facet>,
+    facets: Vec<TerrainTriangle>,
     /// For each loop or line, whether it touches or crosses another.
     is_crossed: Vec<bool>,
     /// How many nodes lie over a node of another level.
@@ -82,7 +82,7 @@ pub fn is_likely_map(subject: Subject, open: usize, count: usize) -> bool {
 /// The surface, if the levels are those of a map.
 pub fn cover(
     levels: &[Arc<Level>],
-    frame: &Frame,
+    frame: &LevelFrame,
     subject: Subject,
     settings: &Settings,
 ) -> Option<Terrain> {
@@ -93,7 +93,7 @@ pub fn cover(
     if !(is_certain || (settings.form == Form::Auto && is_likely)) {
         return None;
     }
-    let mut map = Map::gather(levels);
+    let mut map = TerrainBuilder::gather(levels);
     map.triangulate()?;
     map.peel_slivers();
     // Cliffs make the lines of a true map touch, so one that says it is a map and has open lines is believed.
@@ -108,33 +108,33 @@ fn chord(a: u32, b: u32) -> Chord {
     [a.min(b), a.max(b)]
 }
 
-impl Facet {
+impl TerrainTriangle {
     /// The ends of a side, and the corner opposite.
     fn seen_from(&self, side: usize) -> [u32; 3] {
         [0, 1, 2].map(|step| self.corners[(side + step) % 3])
     }
 }
 
-impl Map {
+impl TerrainBuilder {
     /// The nodes and edges of all the levels, as yet with no facets.
     fn gather(levels: &[Arc<Level>]) -> Self {
         let (mut map, mut numbers) = (Self::default(), FxHashMap::default());
         for (place, level) in levels.iter().enumerate() {
-            for (index, own) in level.loops.iter().enumerate() {
+            for (index, contour) in level.loops.iter().enumerate() {
                 let (outline, covered_before) = (map.is_crossed.len(), map.covered);
                 let mut vertices = Vec::new();
-                for at in own.nodes.clone() {
+                for at in contour.nodes.clone() {
                     let node = &level.nodes[at];
                     // Adding zero makes the two zeros one.
                     let key = (node.plan + 0.0).to_array().map(f64::to_bits);
                     let vertex = *numbers.entry(key).or_insert(map.sites.len() as u32);
                     if vertex as usize == map.sites.len() {
-                        let is_end =
-                            !own.closed && (at == own.nodes.start || at + 1 == own.nodes.end);
+                        let is_end = !contour.closed
+                            && (at == contour.nodes.start || at + 1 == contour.nodes.end);
                         map.sites.push(Site {
                             level: place,
                             outline,
-                            is_on_loop: own.closed,
+                            is_on_loop: contour.closed,
                             is_end,
                         });
                         map.points.push(node.position);
@@ -144,7 +144,8 @@ impl Map {
                     map.covered += usize::from(map.site(vertex).level != place);
                     vertices.push(vertex);
                 }
-                let numbered = |edge: [usize; 2]| edge.map(|node| vertices[node - own.nodes.start]);
+                let numbered =
+                    |edge: [usize; 2]| edge.map(|node| vertices[node - contour.nodes.start]);
                 map.edges.extend(level.edges(index).map(numbered));
                 map.is_crossed.push(map.covered > covered_before);
             }
@@ -158,7 +159,7 @@ impl Map {
         self.conflicts = conflicts.len();
         let facet = |face: FaceHandle<_, _, _, _, _>| {
             let sides: [DirectedEdgeHandle<_, _, _, _>; 3] = face.adjacent_edges();
-            Facet {
+            TerrainTriangle {
                 corners: sides.map(|side| side.from().index() as u32),
                 // Face 0 is the outside.
                 neighbours: sides.map(|side| side.rev().face().index().checked_sub(1)),
@@ -172,12 +173,12 @@ impl Map {
 
     fn overhangs(&self) -> bool {
         let crossed = self.is_crossed.iter().filter(|&&crossed| crossed).count();
-        let share_crossed = crossed as f64 / self.is_crossed.len() as f64;
-        share_crossed >= OVERHANGING || self.share_that_skips() >= OVERHANGING
+        let crossed_fraction = crossed as f64 / self.is_crossed.len() as f64;
+        crossed_fraction >= OVERHANGING || self.skipping_fraction() >= OVERHANGING
     }
 
     /// Each face is marked with the pair of levels that its middle lies between.
-    fn surface(mut self, levels: &[Arc<Level>], frame: &Frame, cap: Cap) -> Terrain {
+    fn surface(mut self, levels: &[Arc<Level>], frame: &LevelFrame, cap: Cap) -> Terrain {
         let interval = median(levels.windows(2).map(|pair| pair[1].height - pair[0].height));
         let lines = Segments::new(self.edges.iter().map(|edge| edge.map(|end| self.plan(end))));
         let lifted = self.lift_chords(&lines, interval.unwrap_or(0.0), cap);
@@ -232,7 +233,7 @@ impl Map {
         })
     }
 
-    fn share_that_skips(&self) -> f64 {
+    fn skipping_fraction(&self) -> f64 {
         let span = |facet: usize| {
             let levels = self.facets[facet].corners.map(|corner| self.site(corner).level);
             levels[0].abs_diff(levels[1]).max(levels[1].abs_diff(levels[2]))
@@ -257,8 +258,10 @@ impl Map {
             if is_sliver && !self.facets[facet].is_contour[side] && on_rim.insert(apex) {
                 self.facets[facet].is_kept = false;
                 for other in self.facets[facet].neighbours.into_iter().flatten() {
-                    let facing =
-                        self.facets[other].neighbours.iter().position(|&own| own == Some(facet));
+                    let facing = self.facets[other]
+                        .neighbours
+                        .iter()
+                        .position(|&beside| beside == Some(facet));
                     rim.extend(facing.map(|side| (other, side)));
                 }
             }
@@ -279,7 +282,7 @@ impl Map {
             beside.for_each(|other| sets.join(facet, other));
         }
         let (sea, mut plateaus): (Vec<_>, Vec<_>) =
-            sets.gather(flat).into_iter().partition(|own| self.is_sea(own));
+            sets.gather(flat).into_iter().partition(|plateau| self.is_sea(plateau));
         sea.into_iter().flatten().for_each(|facet| self.facets[facet].is_kept = false);
         let profile: fn(f64) -> f64 = match cap {
             Cap::Rounded => |depth| depth * (2.0 - depth),
@@ -331,17 +334,17 @@ impl Map {
         while let Some(Reverse((distance, target, facet, side))) = waiting.pop() {
             let ([a, b, _], distance) =
                 (self.facets[facet].seen_from(side), f64::from_bits(distance));
-            let own = chord(a, b);
-            if lifted.contains_key(&own) {
+            let current = chord(a, b);
+            if lifted.contains_key(&current) {
                 continue;
             }
             let [height, towards] = [a, target].map(|vertex| self.heights[vertex as usize]);
-            let near = self.clearance(lines, own);
-            lifted.insert(own, height + (towards - height) * near / (near + distance));
+            let near = self.clearance(lines, current);
+            lifted.insert(current, height + (towards - height) * near / (near + distance));
             if let Some(next) = self.neighbour(facet, side) {
-                for (side, chord) in self.chords(next).filter(|entry| entry.1 != own) {
+                for (side, chord) in self.chords(next).filter(|entry| entry.1 != current) {
                     waiting.push(entry(
-                        distance + self.middle(own).distance(self.middle(chord)),
+                        distance + self.middle(current).distance(self.middle(chord)),
                         target,
                         next,
                         side,
@@ -368,11 +371,13 @@ impl Map {
             for side in (0..3).filter(|&side| self.facets[facet].is_contour[side]) {
                 let Some(outside) = self.neighbour(facet, side) else { continue };
                 let [a, b, _] = self.facets[facet].seen_from(side);
-                let apex =
-                    self.facets[outside].corners.into_iter().find(|&own| own != a && own != b)?;
+                let apex = self.facets[outside]
+                    .corners
+                    .into_iter()
+                    .find(|&corner| corner != a && corner != b)?;
                 let split = self
                     .chords(outside)
-                    .find_map(|(_, own)| Some((self.middle(own), *lifted.get(&own)?)));
+                    .find_map(|(_, current)| Some((self.middle(current), *lifted.get(&current)?)));
                 let (place, height) =
                     split.unwrap_or((self.plan(apex), self.heights[apex as usize]));
                 if height != self.heights[a as usize] {

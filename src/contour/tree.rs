@@ -64,32 +64,32 @@ impl<B: Bound> Tree<B> {
 
     /// Visits each item of this tree with each of the other's that it meets, until the visitor breaks off.
     pub fn against(&self, other: &Self, mut visit: impl FnMut(usize, usize) -> ControlFlow<()>) {
-        let [own, theirs] =
+        let [ours, theirs] =
             [self, other].map(|tree| Branch { tier: tree.tiers.len() - 1, place: 0 });
-        let _ = self.descend(own, other, theirs, &mut visit);
+        let _ = self.descend(ours, other, theirs, &mut visit);
     }
 
     fn descend(
         &self,
-        own: Branch,
+        ours: Branch,
         other: &Self,
         theirs: Branch,
         visit: &mut impl FnMut(usize, usize) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        match (self.tiers[own.tier].get(own.place), other.tiers[theirs.tier].get(theirs.place)) {
+        match (self.tiers[ours.tier].get(ours.place), other.tiers[theirs.tier].get(theirs.place)) {
             (Some(a), Some(b)) if !a.apart(b) => {}
             _ => return ControlFlow::Continue(()),
         }
-        if own.tier > theirs.tier {
-            let [first, second] = own.children();
+        if ours.tier > theirs.tier {
+            let [first, second] = ours.children();
             self.descend(first, other, theirs, visit)?;
             self.descend(second, other, theirs, visit)
         } else if theirs.tier > 0 {
             let [first, second] = theirs.children();
-            self.descend(own, other, first, visit)?;
-            self.descend(own, other, second, visit)
+            self.descend(ours, other, first, visit)?;
+            self.descend(ours, other, second, visit)
         } else {
-            visit(own.place, theirs.place)
+            visit(ours.place, theirs.place)
         }
     }
 

@@ -7,15 +7,18 @@ use super::{Gap, Level, Side, Stitched};
 
 /// What is drawn of a stack from one viewpoint.
 #[derive(Default)]
-pub struct Cutout {
+pub struct VisibilityLimits {
     /// The outline.
     pub limits: Vec<[DVec3; 2]>,
     pub fronts: Vec<Vec<DVec3>>,
 }
 
 /// `view` gives how far right of the line of sight a point appears (the report's tangent), and how far away it is.
-pub fn limits_of_visibility(stitched: &Stitched, view: impl Fn(DVec3) -> [f64; 2]) -> Cutout {
-    let mut cutout = Cutout::default();
+pub fn limits_of_visibility(
+    stitched: &Stitched,
+    view: impl Fn(DVec3) -> [f64; 2],
+) -> VisibilityLimits {
+    let mut cutout = VisibilityLimits::default();
     let mut below: Vec<[DVec3; 2]> = Vec::new();
     for slab in &stitched.slabs {
         let (gap, level) = (&slab.gap, slab.gap.level(Side::Upper));
@@ -26,7 +29,7 @@ pub fn limits_of_visibility(stitched: &Stitched, view: impl Fn(DVec3) -> [f64; 2
             above.push(ends);
         }
         let ends = [below, above.clone()].concat();
-        let links = if stitched.is_terrain { likest(gap) } else { slab.links.clone() };
+        let links = if stitched.is_terrain { closest_links(gap) } else { slab.links.clone() };
         let is_outer = |outline: &usize| !gap.outline(*outline).is_hole();
         let links: Vec<_> = links.into_iter().filter(|link| link.iter().all(is_outer)).collect();
         let mut is_linked = vec![false; ends.len()];
@@ -45,7 +48,9 @@ pub fn limits_of_visibility(stitched: &Stitched, view: impl Fn(DVec3) -> [f64; 2
             cutout.limits.extend(outer.map(|link| link.map(|outline| ends[outline][hand])));
         }
         cutout.limits.extend(
-            gap.loops().filter(|own| is_outer(own) && !is_linked[*own]).map(|own| ends[own]),
+            gap.loops()
+                .filter(|outline| is_outer(outline) && !is_linked[*outline])
+                .map(|outline| ends[outline]),
         );
         below = above;
     }
@@ -58,15 +63,15 @@ fn limits(
     outline: usize,
     view: &impl Fn(DVec3) -> [f64; 2],
 ) -> ([DVec3; 2], Vec<DVec3>) {
-    let own = &level.loops[outline];
+    let contour = &level.loops[outline];
     let mut points: Vec<_> =
-        level.nodes[own.nodes.clone()].iter().map(|node| node.position).collect();
+        level.nodes[contour.nodes.clone()].iter().map(|node| node.position).collect();
     let across: Vec<_> = points.iter().map(|&point| view(point)[0]).collect();
     let order = |a: &usize, b: &usize| across[*a].total_cmp(&across[*b]);
     let [left, right] = [(0..points.len()).min_by(order), (0..points.len()).max_by(order)]
         .map(Option::unwrap_or_default);
     let ends = [points[left], points[right]];
-    if !own.closed {
+    if !contour.closed {
         return (ends, points);
     }
     let turn = (right + points.len() - left) % points.len();
@@ -79,11 +84,11 @@ fn limits(
 }
 
 /// A map has no links, so each of its contours is of the family of the one below whose window is most like its own.
-fn likest(gap: &Gap) -> Vec<[usize; 2]> {
+fn closest_links(gap: &Gap) -> Vec<[usize; 2]> {
     let link = |upper: usize| {
         let rated = gap
             .loops_on(Side::Lower)
-            .map(|own| (gap.outline(own).window.likeness(&gap.outline(upper).window), own));
+            .map(|lower| (gap.outline(lower).window.likeness(&gap.outline(upper).window), lower));
         rated
             .filter(|entry| entry.0 > 0.0)
             .max_by(|a, b| a.0.total_cmp(&b.0))

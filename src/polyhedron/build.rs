@@ -81,13 +81,13 @@ pub(super) fn edge_key((from, to): (u32, u32)) -> u64 {
 
 /// One side of one polygon.
 #[derive(Clone, Copy)]
-struct Run {
+struct PolygonSide {
     from: u32,
     to: u32,
     face: FaceId,
 }
 
-/// A [`Run`] among those that share its lower point. Sorting puts the runs of an edge together, rising ones first.
+/// A [`PolygonSide`] among those that share its lower point. Sorting puts the runs of an edge together, rising ones first.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Spoke {
     higher: u32,
@@ -173,11 +173,11 @@ impl Polyhedron {
     }
 
     /// Returns the sides of the faces that have three or more, face by face.
-    fn make_faces(&mut self, list: &FaceList) -> Vec<Run> {
+    fn make_faces(&mut self, list: &FaceList) -> Vec<PolygonSide> {
         let mut runs = Vec::with_capacity(list.corners.len());
         for (corners, surface) in list.faces() {
             let (face, first) = (self.make_face(surface), runs.len());
-            polygon_sides(corners).for_each(|(from, to)| runs.push(Run { from, to, face }));
+            polygon_sides(corners).for_each(|(from, to)| runs.push(PolygonSide { from, to, face }));
             if runs.len() < first + 3 {
                 runs.truncate(first);
                 self.kill_face(face);
@@ -187,9 +187,9 @@ impl Polyhedron {
     }
 
     /// Pairs the runs into edges, and returns the side that each became.
-    fn make_edges(&mut self, runs: &[Run]) -> Vec<Side> {
+    fn make_edges(&mut self, runs: &[PolygonSide]) -> Vec<Side> {
         // A counting sort by the lower point brings partners together without hashing.
-        let lower = |run: &Run| run.from.min(run.to) as usize;
+        let lower = |run: &PolygonSide| run.from.min(run.to) as usize;
         let mut ends = vec![0u32; self.vertices.len() + 1];
         runs.iter().for_each(|run| ends[lower(run) + 1] += 1);
         (1..ends.len()).for_each(|point| ends[point] += ends[point - 1]);

@@ -11,7 +11,7 @@ use crate::math::{Aabb, Bvh};
 
 /// A triangle whose corners have an identity as well as a place.
 #[derive(Clone, Copy, Debug)]
-pub struct Triangle {
+pub struct NumberedTriangle {
     pub ids: [u32; 3],
     pub points: [DVec3; 3],
 }
@@ -20,7 +20,7 @@ pub struct Triangle {
 pub fn crossing_pairs(points: &[DVec3], triangles: &[[u32; 3]]) -> Vec<[usize; 2]> {
     let triangle = |index: usize| {
         let ids = triangles[index];
-        Triangle { ids, points: ids.map(|id| points[id as usize]) }
+        NumberedTriangle { ids, points: ids.map(|id| points[id as usize]) }
     };
     let tree =
         Bvh::new((0..triangles.len()).map(|index| Aabb::from_points(triangle(index).points)));
@@ -40,7 +40,7 @@ pub fn crossing_pairs(points: &[DVec3], triangles: &[[u32; 3]]) -> Vec<[usize; 2
     (0..triangles.len()).into_par_iter().flat_map_iter(crossings_of).collect()
 }
 
-impl Triangle {
+impl NumberedTriangle {
     /// Whether the corners lie exactly on one line.
     pub fn is_degenerate(&self) -> bool {
         self.open_axis().is_none()
@@ -191,12 +191,15 @@ mod tests {
         let mut crossed = 0;
         for _ in 0..3000 {
             // Small whole numbers keep the slow test exact, and make every kind of tie common.
-            let [a, b] = [[0, 1, 2], [3, 4, 5]]
-                .map(|ids| Triangle { ids, points: ids.map(|_| random.point(1.6).round()) });
+            let [a, b] = [[0, 1, 2], [3, 4, 5]].map(|ids| NumberedTriangle {
+                ids,
+                points: ids.map(|_| random.point(1.6).round()),
+            });
             if a.is_degenerate() || b.is_degenerate() {
                 continue;
             }
-            let edges = |t: &Triangle| [0, 1, 2].map(|i| t.points[(i + 1) % 3] - t.points[i]);
+            let edges =
+                |t: &NumberedTriangle| [0, 1, 2].map(|i| t.points[(i + 1) % 3] - t.points[i]);
             let mut spans = [edges(&a), edges(&b)].concat();
             spans.extend([spans[0].cross(spans[1]), spans[3].cross(spans[4])]);
             let parts = |axis: DVec3| {

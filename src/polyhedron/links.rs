@@ -4,7 +4,9 @@
 
 use glam::DVec3;
 
-use super::{Edge, EdgeId, EdgeKind, Face, FaceId, Polyhedron, Side, SurfaceId, Vertex, VertexId};
+use super::{
+    EdgeId, EdgeKind, Face, FaceId, Polyhedron, Side, SurfaceId, Vertex, VertexId, WingedEdge,
+};
 use crate::math::Plane;
 
 impl Polyhedron {
@@ -32,7 +34,7 @@ impl Polyhedron {
     ) -> EdgeId {
         let edge = EdgeId::new(self.edges.len());
         let [forth, back] = edge.sides();
-        self.edges.push(Some(Edge {
+        self.edges.push(Some(WingedEdge {
             vertices,
             faces,
             next: [back, forth],

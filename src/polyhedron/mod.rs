@@ -45,7 +45,7 @@ pub use validity::Flaw;
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Polyhedron {
     vertices: Vec<Option<Vertex>>,
-    edges: Vec<Option<Edge>>,
+    edges: Vec<Option<WingedEdge>>,
     faces: Vec<Option<Face>>,
 }
 
@@ -69,7 +69,7 @@ struct Vertex {
 
 /// Each pair is indexed by side. Side 0 runs from `vertices[0]` to `vertices[1]`, with `faces[0]` on its left.
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct Edge {
+struct WingedEdge {
     vertices: [VertexId; 2],
     faces: [Option<FaceId>; 2],
     next: [Side; 2],
@@ -210,7 +210,7 @@ impl Polyhedron {
         self.vertices[id.index()].as_ref().expect("a live vertex")
     }
 
-    fn edge(&self, id: EdgeId) -> &Edge {
+    fn edge(&self, id: EdgeId) -> &WingedEdge {
         self.edges[id.index()].as_ref().expect("a live edge")
     }
 
@@ -222,7 +222,7 @@ impl Polyhedron {
         self.vertices[id.index()].as_mut().expect("a live vertex")
     }
 
-    fn edge_mut(&mut self, id: EdgeId) -> &mut Edge {
+    fn edge_mut(&mut self, id: EdgeId) -> &mut WingedEdge {
         self.edges[id.index()].as_mut().expect("a live edge")
     }
 

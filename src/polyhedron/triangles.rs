@@ -61,8 +61,8 @@ impl Polyhedron {
             for sector in sides.chunk_by(|_, next| !is_crease(next)) {
                 let mean = sector.iter().map(weighted).sum::<DVec3>().try_normalize();
                 for &side in sector {
-                    let own = self.face_of(side).map(|face| self.plane(face).normal);
-                    normals[side.index()] = mean.or(own).unwrap_or_default();
+                    let flat = self.face_of(side).map(|face| self.plane(face).normal);
+                    normals[side.index()] = mean.or(flat).unwrap_or_default();
                 }
             }
         }

@@ -14,7 +14,9 @@
 
 use glam::{DVec3, I64Vec2};
 
-use super::{Named, Reading, UNNAMED, cards, clean_name, count_nodes, opening, real};
+use super::{
+    ContourReading, StructuresByName, UNNAMED, cards, clean_name, count_nodes, opening, real,
+};
 use crate::contour::{Closure, Contour, Stack, Subject, codes};
 use crate::text::{Diagnostic, Span, limits, quoted};
 
@@ -51,9 +53,9 @@ struct Chain {
     places: Vec<I64Vec2>,
 }
 
-pub fn read(text: &str) -> Reading {
+pub fn read(text: &str) -> ContourReading {
     let (mut structure, mut grid) = (UNNAMED.to_owned(), 1.0);
-    let (mut named, mut chain, mut nodes) = (Named::default(), None::<Chain>, 0);
+    let (mut named, mut chain, mut nodes) = (StructuresByName::default(), None::<Chain>, 0);
     for (line, statement) in statements(text) {
         let fault = |message: String| {
             codes::SYNTAX
@@ -100,7 +102,7 @@ pub fn read(text: &str) -> Reading {
     Ok((Stack::new(named.of_subject(Subject::Either), None), Vec::new()))
 }
 
-fn finish(chain: Option<Chain>, named: &mut Named) -> Result<(), Diagnostic> {
+fn finish(chain: Option<Chain>, named: &mut StructuresByName) -> Result<(), Diagnostic> {
     let Some(Chain { structure, start, grid, mut places }) = chain else { return Ok(()) };
     let is_closed = places.len() > 1 && places.pop_if(|last| *last == I64Vec2::ZERO).is_some();
     let nodes = places.iter().map(|place| start + (place.as_dvec2() * grid).extend(0.0)).collect();

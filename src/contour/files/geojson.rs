@@ -4,7 +4,7 @@ use glam::DVec3;
 use serde_json::Value;
 
 use super::map::{self, Crs, Feature};
-use super::{Reading, count_nodes, json, opening};
+use super::{ContourReading, count_nodes, json, opening};
 use crate::contour::codes;
 
 pub fn recognise(text: &str) -> bool {
@@ -12,7 +12,7 @@ pub fn recognise(text: &str) -> bool {
     text.trim_start().starts_with('{') && keys.iter().any(|key| opening(text).contains(key))
 }
 
-pub fn read(text: &str) -> Reading {
+pub fn read(text: &str) -> ContourReading {
     let root = json(text)?;
     let stored = root["features"].as_array().map_or(std::slice::from_ref(&root), Vec::as_slice);
     let (mut features, mut nodes) = (Vec::new(), 0);

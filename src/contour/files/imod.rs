@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use glam::DVec3;
 
 use super::binary::{Bytes, binary_name};
-use super::{Reading, count_nodes, damaged, within_structure_limit};
+use super::{ContourReading, count_nodes, damaged, within_structure_limit};
 use crate::contour::{Closure, Contour, Stack, Structure, codes};
 use crate::math::Unit;
 use crate::text::Diagnostic;
@@ -54,7 +54,7 @@ fn triple(bytes: Bytes, offset: usize) -> Result<DVec3, Diagnostic> {
     Ok(DVec3::new(real(bytes, offset)?, real(bytes, offset + 4)?, real(bytes, offset + 8)?))
 }
 
-pub fn read(file: &[u8]) -> Reading {
+pub fn read(file: &[u8]) -> ContourReading {
     if !recognise(file) {
         return Err(codes::DAMAGED
             .error("this is not an IMOD model, which starts with IMODV1.2")

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use glam::{DAffine2, DVec2};
 use serde_json::Value;
 
-use super::{Named, Reading, clean_name, json, opening};
+use super::{ContourReading, StructuresByName, clean_name, json, opening};
 use crate::contour::boolean;
 use crate::contour::plan::median;
 use crate::contour::{Closure, Contour, Stack, codes};
@@ -17,14 +17,14 @@ pub fn recognise(text: &str) -> bool {
     text.trim_start().starts_with('{') && keys.iter().any(|key| opening(text).contains(key))
 }
 
-struct Trace {
+struct JserTrace {
     points: Vec<DVec2>,
     colour: Option<[u8; 3]>,
     closed: bool,
     negative: bool,
 }
 
-pub fn read(text: &str) -> Reading {
+pub fn read(text: &str) -> ContourReading {
     let root = json(text)?;
     let (settings, sections) = layout(&root);
     if sections.is_empty() {
@@ -33,7 +33,7 @@ pub fn read(text: &str) -> Reading {
             .with_help("save it from PyReconstruct as a .jser file"));
     }
     let usual_alignment = settings["alignment"].as_str().unwrap_or("default");
-    let (mut named, mut merged, mut height) = (Named::default(), BTreeSet::new(), 0.0);
+    let (mut named, mut merged, mut height) = (StructuresByName::default(), BTreeSet::new(), 0.0);
     let mut thicknesses = Vec::new();
     for (number, section) in sections {
         let faulty = |what: String| {
@@ -54,12 +54,12 @@ pub fn read(text: &str) -> Reading {
             };
             let name = clean_name(name);
             let traces = traces.as_array().and_then(|all| all.iter().map(trace).collect());
-            let mut traces: Vec<Trace> =
+            let mut traces: Vec<JserTrace> =
                 traces.ok_or_else(|| faulty(format!("has a damaged trace of {name}")))?;
             if merge_overlapping(&mut traces) {
                 merged.insert(name.clone());
             }
-            for Trace { points, colour, closed, .. } in traces {
+            for JserTrace { points, colour, closed, .. } in traces {
                 let nodes = points.iter().map(|&point| map.transform_point2(point).extend(height));
                 let closure = if closed { Closure::Closed } else { Closure::Open };
                 let structure = named.add(&name, Contour::new(closure, nodes.collect()))?;
@@ -100,13 +100,13 @@ fn numbers(list: &Value) -> Option<Vec<f64>> {
     list.as_array()?.iter().map(Value::as_f64).collect()
 }
 
-fn trace(stored: &Value) -> Option<Trace> {
+fn trace(stored: &Value) -> Option<JserTrace> {
     // Some versions put the name first in the list.
     let first = usize::from(stored[0].is_string());
     let field = |key: &str, place: usize| stored.get(key).unwrap_or(&stored[first + place]);
     let (xs, ys) = (numbers(field("x", 0))?, numbers(field("y", 1))?);
     let colour = numbers(field("color", 2)).and_then(|levels| <[f64; 3]>::try_from(levels).ok());
-    (xs.len() == ys.len()).then(|| Trace {
+    (xs.len() == ys.len()).then(|| JserTrace {
         points: xs.into_iter().zip(ys).map(DVec2::from).collect(),
         colour: colour.map(|levels| levels.map(|level| level as u8)),
         closed: field("closed", 3).as_bool().unwrap_or(true),
@@ -116,7 +116,7 @@ fn trace(stored: &Value) -> Option<Trace> {
 
 /// PyReconstruct unites an object's positive traces and then subtracts the negative ones. Where the even-odd rule would
 /// give something else, this puts the outline of that region in place of the closed traces, and returns true.
-fn merge_overlapping(traces: &mut Vec<Trace>) -> bool {
+fn merge_overlapping(traces: &mut Vec<JserTrace>) -> bool {
     let rings = |negative: bool| {
         let chosen = traces.iter().filter(|trace| trace.closed && trace.negative == negative);
         chosen.map(|trace| &trace.points[..]).collect::<Vec<_>>()
@@ -124,7 +124,7 @@ fn merge_overlapping(traces: &mut Vec<Trace>) -> bool {
     let Some(outlines) = boolean::union_less(&rings(false), &rings(true)) else { return false };
     let colour = traces.iter().find_map(|trace| trace.colour);
     traces.retain(|trace| !trace.closed);
-    traces.extend(outlines.into_iter().map(|points| Trace {
+    traces.extend(outlines.into_iter().map(|points| JserTrace {
         points,
         colour,
         closed: true,

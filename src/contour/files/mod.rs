@@ -24,17 +24,17 @@ use crate::text::{Diagnostic, Span, limits, parse_real, quoted};
 const UNNAMED: &str = "contours";
 
 /// A stack with the findings about it, or the reason that there is none.
-pub type Reading = Result<(Stack, Vec<Diagnostic>), Diagnostic>;
+pub type ContourReading = Result<(Stack, Vec<Diagnostic>), Diagnostic>;
 
 /// Structures by name, in the order first met.
 #[derive(Default)]
-struct Named {
+struct StructuresByName {
     structures: Vec<Structure>,
     numbers: FxHashMap<String, usize>,
     nodes: usize,
 }
 
-impl Named {
+impl StructuresByName {
     fn number(&mut self, name: &str) -> Result<usize, Diagnostic> {
         if let Some(&number) = self.numbers.get(name) {
             return Ok(number);

@@ -2,7 +2,9 @@
 
 use glam::DVec3;
 
-use super::{Named, Reading, UNNAMED, cards, count_nodes, damaged, opening, real};
+use super::{
+    ContourReading, StructuresByName, UNNAMED, cards, count_nodes, damaged, opening, real,
+};
 use crate::contour::{Closure, Contour, Stack};
 use crate::text::Span;
 
@@ -20,8 +22,8 @@ pub fn recognise(text: &str) -> bool {
     matches!(first[..], ["S" | "s", _, "v" | "V", _, "z" | "Z"])
 }
 
-pub fn read(text: &str) -> Reading {
-    let (mut words, mut named) = (words(text), Named::default());
+pub fn read(text: &str) -> ContourReading {
+    let (mut words, mut named) = (words(text), StructuresByName::default());
     let (mut levels_left, mut nodes_left, mut height, mut total) = (0.0, 0.0, None, 0);
     let unfinished = || damaged("it ends within a level");
     while let Some((line, word)) = words.next() {

@@ -5,7 +5,7 @@
 
 use glam::DVec3;
 
-use super::{Named, Reading, UNNAMED, cards, count_nodes, opening, real};
+use super::{ContourReading, StructuresByName, UNNAMED, cards, count_nodes, opening, real};
 use crate::contour::{Closure, Contour, Stack, codes};
 use crate::text::{Diagnostic, Span};
 
@@ -23,7 +23,7 @@ pub fn recognise(text: &str) -> bool {
     first.is_some_and(|line| words(line).count() >= 8) && read(text).is_ok()
 }
 
-pub fn read(text: &str) -> Reading {
+pub fn read(text: &str) -> ContourReading {
     // Brain data must match its own counts, so an ordinary stream is not taken for it.
     let brain = stream(text, true);
     let note = brain.is_ok().then(|| {
@@ -37,12 +37,12 @@ pub fn read(text: &str) -> Reading {
     Ok((Stack::new(named.structures, None), Vec::from_iter(note)))
 }
 
-struct Numbers<I> {
+struct NumberStream<I> {
     words: I,
     line: usize,
 }
 
-impl<'a, I: Iterator<Item = (usize, &'a str)> + Clone> Numbers<I> {
+impl<'a, I: Iterator<Item = (usize, &'a str)> + Clone> NumberStream<I> {
     fn next(&mut self) -> Result<f64, Diagnostic> {
         let (line, word) =
             self.words.next().ok_or_else(|| self.fault("the file ends within a segment"))?;
@@ -84,9 +84,9 @@ impl<'a, I: Iterator<Item = (usize, &'a str)> + Clone> Numbers<I> {
     }
 }
 
-fn stream(text: &str, is_brain: bool) -> Result<Named, Diagnostic> {
+fn stream(text: &str, is_brain: bool) -> Result<StructuresByName, Diagnostic> {
     let words = cards(text).flat_map(|(line, card)| words(card).map(move |word| (line, word)));
-    let (mut numbers, mut named) = (Numbers { words, line: 0 }, Named::default());
+    let (mut numbers, mut named) = (NumberStream { words, line: 0 }, StructuresByName::default());
     loop {
         let (name, count) = match is_brain {
             true => (format!("structure {}", numbers.next()?), numbers.count()?),

@@ -7,7 +7,7 @@ use glam::DVec3;
 
 use super::binary::{Bytes, binary_text};
 use super::map::{self, Crs, Feature};
-use super::{Reading, count_nodes, damaged};
+use super::{ContourReading, count_nodes, damaged};
 use crate::contour::codes;
 use crate::math::{Unit, tolerance};
 use crate::text::{Diagnostic, parse_finite};
@@ -19,7 +19,7 @@ pub fn recognise(bytes: &[u8]) -> bool {
 }
 
 /// `companion` gives the file of the same name that has another extension, if there is one.
-pub fn read(shapes: &[u8], companion: impl Fn(&str) -> Option<Vec<u8>>) -> Reading {
+pub fn read(shapes: &[u8], companion: impl Fn(&str) -> Option<Vec<u8>>) -> ContourReading {
     if !recognise(shapes) {
         return Err(damaged("it does not start as a shapefile does"));
     }

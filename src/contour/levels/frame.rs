@@ -11,11 +11,11 @@ const TILT_HANDICAP: f64 = 3.0;
 
 /// Right-handed axes whose third is normal to the levels.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Frame {
+pub struct LevelFrame {
     pub axes: [DVec3; 3],
 }
 
-impl Frame {
+impl LevelFrame {
     pub const UPRIGHT: Self = Self { axes: DVec3::AXES };
 
     /// The frame in which contours are flattest.
@@ -75,15 +75,15 @@ impl Frame {
 
 /// The contours on one plane, by number.
 #[derive(Clone, Debug)]
-pub struct Section {
+pub struct LevelPlane {
     pub height: f64,
     pub contours: Vec<u32>,
     /// Whether their nodes differ in height by more than arithmetic does.
     pub rough: bool,
 }
 
-/// A contour that lies in a plane square to the frame.
-struct Flat {
+/// A contour that lies in a plane perpendicular to the frame.
+struct FlatContour {
     number: u32,
     height: f64,
     thickness: f64,
@@ -92,9 +92,9 @@ struct Flat {
 /// How a structure's contours lie.
 #[derive(Clone, Debug)]
 pub struct Survey {
-    pub frame: Frame,
+    pub frame: LevelFrame,
     /// From the bottom up.
-    pub sections: Vec<Section>,
+    pub sections: Vec<LevelPlane>,
     /// The contours that lie in no level plane.
     pub askew: Vec<u32>,
     /// How many of those only mark points.
@@ -103,7 +103,7 @@ pub struct Survey {
 
 impl Survey {
     pub fn of(structure: &Structure) -> Self {
-        let frame = Frame::of(
+        let frame = LevelFrame::of(
             structure.contours.iter().filter(|contour| contour.closure != Closure::Points),
         );
         let size = structure.size();
@@ -112,27 +112,32 @@ impl Survey {
             structure.contours.iter().zip(0..).filter(|(contour, _)| !contour.nodes.is_empty())
         {
             let [low, high] = frame.extremes(contour);
-            let own_size = || Aabb::from_points(contour.nodes.iter().copied()).diagonal();
+            let contour_size = || Aabb::from_points(contour.nodes.iter().copied()).diagonal();
             let is_flat = low == high
-                || high - low <= tolerance::CONTOUR_FLATNESS * own_size().max(size / 10.0);
+                || high - low <= tolerance::CONTOUR_FLATNESS * contour_size().max(size / 10.0);
             if is_flat && contour.closure != Closure::Points {
-                flat.push(Flat { number, height: low.midpoint(high), thickness: high - low });
+                flat.push(FlatContour {
+                    number,
+                    height: low.midpoint(high),
+                    thickness: high - low,
+                });
             } else {
                 askew.push(number);
             }
         }
         flat.sort_by(|a, b| a.height.total_cmp(&b.height));
-        let roughness = flat.iter().map(|own| own.thickness).fold(0.0, f64::max);
-        let heights: Vec<_> = flat.iter().map(|own| own.height).collect();
+        let roughness = flat.iter().map(|contour| contour.thickness).fold(0.0, f64::max);
+        let heights: Vec<_> = flat.iter().map(|contour| contour.height).collect();
         let rounding = height_rounding(&heights, size, roughness);
         let sections = flat.chunk_by(|a, b| b.height - a.height <= rounding).map(|members| {
-            let mut contours: Vec<_> = members.iter().map(|own| own.number).collect();
+            let mut contours: Vec<_> = members.iter().map(|contour| contour.number).collect();
             contours.sort_unstable();
             let height = members[members.len() / 2].height;
-            let is_off = |own: &Flat| {
-                (own.height - height).abs() + own.thickness > tolerance::RELATIVE_LENGTH * size
+            let is_off = |contour: &FlatContour| {
+                (contour.height - height).abs() + contour.thickness
+                    > tolerance::RELATIVE_LENGTH * size
             };
-            Section { height, contours, rough: members.iter().any(is_off) }
+            LevelPlane { height, contours, rough: members.iter().any(is_off) }
         });
         let is_marker =
             |number: &&u32| structure.contours[**number as usize].closure == Closure::Points;
@@ -146,9 +151,10 @@ impl Survey {
 
     /// Straight filaments lie in parallel planes too, but not in ones that are level or evenly spaced.
     fn is_flat_by_chance(&self, structure: &Structure) -> bool {
-        let open = structure.contours.iter().filter(|own| own.closure == Closure::Open).count();
+        let open =
+            structure.contours.iter().filter(|contour| contour.closure == Closure::Open).count();
         let rough = self.sections.iter().filter(|section| section.rough).count();
-        let is_level = self.frame == Frame::UPRIGHT && 2 * rough <= self.sections.len();
+        let is_level = self.frame == LevelFrame::UPRIGHT && 2 * rough <= self.sections.len();
         let spacing = self.spacing().unwrap_or(0.0);
         let steps = self.sections.windows(2).map(|pair| pair[1].height - pair[0].height);
         let even =

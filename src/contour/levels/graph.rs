@@ -2,23 +2,23 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Node;
+use super::LevelNode;
 
 /// Edges that meet only at vertices, an even number at each.
-pub struct Graph {
+pub struct EdgeGraph {
     near: f64,
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<LevelNode>,
     cells: FxHashMap<[i64; 2], usize>,
     pub edges: Vec<[usize; 2]>,
 }
 
-impl Graph {
+impl EdgeGraph {
     pub fn new(near: f64) -> Self {
         Self { near, nodes: Vec::new(), cells: FxHashMap::default(), edges: Vec::new() }
     }
 
     /// The vertex at a node, which is an earlier one if that is in the same or the next cell of a fine grid.
-    pub fn vertex(&mut self, node: &Node) -> usize {
+    pub fn vertex(&mut self, node: &LevelNode) -> usize {
         let [x, y] = (node.plan / self.near).floor().to_array().map(|value| value as i64);
         let mut round =
             [0, -1, 1].into_iter().flat_map(|across| [0, -1, 1].map(|up| [x + across, y + up]));

@@ -2,17 +2,17 @@
 
 use glam::{DVec2, DVec3};
 
-use super::{Node, Repair, Repairs};
-use crate::contour::plan::Window;
+use super::{LevelNode, LevelRepairs, Repair};
+use crate::contour::plan::PlanBox;
 use crate::contour::tree::{Tree, go_on_if};
 use crate::contour::{Closure, NodeId};
 use crate::math::{Bvh, DisjointSets, tolerance};
 
 /// A contour on its way to becoming a loop or a line. It has at least one node.
 #[derive(Clone, Debug)]
-pub struct Piece {
+pub struct LoosePiece {
     pub closure: Closure,
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<LevelNode>,
 }
 
 /// Whether the ends of a line are close beside its length.
@@ -24,7 +24,11 @@ pub fn is_nearly_closed(nodes: impl Iterator<Item = DVec3> + Clone) -> bool {
 
 /// Joins ends that meet, except where the user has named others, and then the ends of segments to the nearest that are
 /// left. Every piece that comes back is closed or open.
-pub fn join(pieces: Vec<Piece>, by_hand: &[[NodeId; 2]], repairs: &mut Repairs) -> Vec<Piece> {
+pub fn join(
+    pieces: Vec<LoosePiece>,
+    by_hand: &[[NodeId; 2]],
+    repairs: &mut LevelRepairs,
+) -> Vec<LoosePiece> {
     let (mut whole, loose): (Vec<_>, Vec<_>) =
         pieces.into_iter().partition(|piece| piece.closure == Closure::Closed);
     let mut ends = Ends { partners: vec![None; 2 * loose.len()], pieces: &loose };
@@ -44,7 +48,7 @@ pub fn join(pieces: Vec<Piece>, by_hand: &[[NodeId; 2]], repairs: &mut Repairs) 
     let mut used = vec![false; loose.len()];
     let free_ends = (0..2 * loose.len()).filter(|&end| ends.partners[end].is_none());
     for first in free_ends.chain((0..loose.len()).map(|piece| 2 * piece)) {
-        let (mut nodes, mut count, mut entry) = (Vec::<Node>::new(), 0, Some(first));
+        let (mut nodes, mut count, mut entry) = (Vec::<LevelNode>::new(), 0, Some(first));
         while let Some(end) = entry.filter(|end| !std::mem::replace(&mut used[end / 2], true)) {
             nodes.pop_if(|last| last.plan == ends.node(end).plan);
             let start = nodes.len();
@@ -59,7 +63,7 @@ pub fn join(pieces: Vec<Piece>, by_hand: &[[NodeId; 2]], repairs: &mut Repairs) 
             let closed =
                 entry.is_some() || (count == 1 && loose[first / 2].closure == Closure::Unstated);
             repairs.add(Repair::Joined, if count > 1 { count } else { 0 });
-            whole.push(Piece {
+            whole.push(LoosePiece {
                 closure: if closed { Closure::Closed } else { Closure::Open },
                 nodes,
             });
@@ -70,12 +74,12 @@ pub fn join(pieces: Vec<Piece>, by_hand: &[[NodeId; 2]], repairs: &mut Repairs) 
 
 /// The ends of pieces: piece `n` starts at end `2n` and stops at end `2n + 1`.
 struct Ends<'a> {
-    pieces: &'a [Piece],
+    pieces: &'a [LoosePiece],
     partners: Vec<Option<usize>>,
 }
 
 impl Ends<'_> {
-    fn node(&self, end: usize) -> &Node {
+    fn node(&self, end: usize) -> &LevelNode {
         let nodes = &self.pieces[end / 2].nodes;
         &nodes[end % 2 * (nodes.len() - 1)]
     }
@@ -95,7 +99,7 @@ impl Ends<'_> {
     /// How near another end must be to meet this one: well within the last step of its line.
     fn reach(&self, end: usize) -> f64 {
         let (piece, at) = (&self.pieces[end / 2], self.node(end).plan);
-        let apart = |node: &Node| Some(node.plan.distance(at)).filter(|&length| length > 0.0);
+        let apart = |node: &LevelNode| Some(node.plan.distance(at)).filter(|&length| length > 0.0);
         let step = if end.is_multiple_of(2) {
             piece.nodes.iter().find_map(apart)
         } else {
@@ -114,7 +118,7 @@ impl Ends<'_> {
             .collect();
         order.sort_by(|a, b| a.1.x.total_cmp(&b.1.x).then(a.1.y.total_cmp(&b.1.y)));
         let mut near = Vec::new();
-        let windows = order.iter().map(|&(_, at, reach)| Window::round([at]).grown(reach));
+        let windows = order.iter().map(|&(_, at, reach)| PlanBox::round([at]).grown(reach));
         Tree::new(windows).within(|a, b| {
             let ((a, from, reach), (b, to, other_reach)) = (order[a], order[b]);
             if from.distance(to) <= reach.min(other_reach) {
@@ -151,7 +155,7 @@ impl Ends<'_> {
         };
         let free: Vec<_> = (0..self.partners.len()).filter(|&end| is_free(self, end)).collect();
         let places: Vec<DVec2> = free.iter().map(|&end| self.node(end).plan).collect();
-        let tree = Bvh::new(places.iter().map(|&at| Window::round([at]).to_box()));
+        let tree = Bvh::new(places.iter().map(|&at| PlanBox::round([at]).to_box()));
         for &start in &free {
             let mut entry = start;
             while self.partners[start].is_none() {

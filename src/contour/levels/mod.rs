@@ -12,26 +12,26 @@ use std::ops::Range;
 
 use glam::{DVec2, DVec3};
 
-use super::plan::{self, Window};
+use super::plan::{self, PlanBox};
 use super::terrain::is_likely_map;
 use super::tree::Tree;
 use super::{Closure, Decisions, Elimination, Form, LevelId, LoopId, NodeId, Settings, Structure};
-pub use frame::{Frame, Section, Survey, height_rounding};
-use join::{Piece, is_nearly_closed};
-use repair::Mender;
-pub use report::{Repair, Repairs, list_heights, spelt, summarise};
+pub use frame::{LevelFrame, LevelPlane, Survey, height_rounding};
+use join::{LoosePiece, is_nearly_closed};
+use repair::LoopRepairer;
+pub use report::{LevelRepairs, Repair, list_heights, spelt, summarise};
 
 /// A node of a level.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Node {
+pub struct LevelNode {
     pub id: NodeId,
     pub plan: DVec2,
     /// As in the file, even if that is a little off the level's plane.
     pub position: DVec3,
 }
 
-impl Node {
-    fn new(id: NodeId, position: DVec3, frame: &Frame) -> Self {
+impl LevelNode {
+    fn new(id: NodeId, position: DVec3, frame: &LevelFrame) -> Self {
         Self { id, plan: frame.plan(position), position }
     }
 }
@@ -43,7 +43,7 @@ pub struct Loop {
     /// Its place among the level's nodes.
     pub nodes: Range<usize>,
     pub closed: bool,
-    pub window: Window,
+    pub window: PlanBox,
     /// Negative for a hole, and zero for a line.
     pub area: f64,
     /// The loop immediately round it.
@@ -63,16 +63,16 @@ impl Loop {
 pub struct Level {
     pub id: LevelId,
     pub height: f64,
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<LevelNode>,
     /// From left to right.
     pub loops: Vec<Loop>,
-    pub repairs: Repairs,
+    pub repairs: LevelRepairs,
 }
 
 /// What all the levels of a structure are made from.
-pub struct Draft<'a> {
+pub struct LevelBuilder<'a> {
     pub structure: &'a Structure,
-    pub frame: Frame,
+    pub frame: LevelFrame,
     pub spacing: f64,
     pub settings: &'a Settings,
     pub decisions: &'a Decisions,
@@ -80,9 +80,9 @@ pub struct Draft<'a> {
     pub flatten: bool,
 }
 
-impl Draft<'_> {
+impl LevelBuilder<'_> {
     /// Makes the level of each section that it is given.
-    pub fn level_maker(&self) -> impl Fn(&Section) -> Level + Sync {
+    pub fn level_maker(&self) -> impl Fn(&LevelPlane) -> Level + Sync {
         let close_strays = self.settings.form == Form::Auto && self.is_of_loops();
         move |section| self.level(section, close_strays)
     }
@@ -95,8 +95,8 @@ impl Draft<'_> {
         2 * open().count() < contours.len() && !is_likely_map(*subject, gaping, contours.len())
     }
 
-    fn level(&self, section: &Section, close_strays: bool) -> Level {
-        let mut repairs = Repairs::default();
+    fn level(&self, section: &LevelPlane, close_strays: bool) -> Level {
+        let mut repairs = LevelRepairs::default();
         let pieces = section
             .contours
             .iter()
@@ -113,22 +113,22 @@ impl Draft<'_> {
         }
 
         let window =
-            Window::round(pieces.iter().flat_map(|piece| &piece.nodes).map(|node| node.plan));
-        let mut mender = Mender::new(&self.frame, window, &mut repairs);
+            PlanBox::round(pieces.iter().flat_map(|piece| &piece.nodes).map(|node| node.plan));
+        let mut repairer = LoopRepairer::new(&self.frame, window, &mut repairs);
         let (mut rings, mut lines) = (Vec::new(), Vec::new());
-        for Piece { closure, mut nodes } in pieces {
+        for LoosePiece { closure, mut nodes } in pieces {
             if closure == Closure::Closed {
                 rings.push(nodes);
                 continue;
             }
-            mender.drop_repeats(&mut nodes);
-            mender.repairs.add(Repair::NoArea, usize::from(nodes.len() < 2));
+            repairer.drop_repeats(&mut nodes);
+            repairer.repairs.add(Repair::NoArea, usize::from(nodes.len() < 2));
             lines.extend((nodes.len() >= 2).then_some(nodes));
         }
-        let mut rings = mender.mend(rings);
+        let mut rings = repairer.mend(rings);
         if let Some(rule) = &self.settings.elimination {
             rings.iter_mut().for_each(|ring| start_at_least_id(ring));
-            rings = mender.mend(
+            rings = repairer.mend(
                 rings.into_iter().map(|ring| eliminate(ring, true, rule, self.spacing)).collect(),
             );
             lines =
@@ -158,7 +158,7 @@ impl Draft<'_> {
         level
     }
 
-    fn piece(&self, number: u32) -> Piece {
+    fn piece(&self, number: u32) -> LoosePiece {
         let contour = &self.structure.contours[number as usize];
         let closure = match (self.settings.form, contour.closure) {
             (Form::Solid, Closure::Open) => Closure::Segment,
@@ -166,25 +166,30 @@ impl Draft<'_> {
             (_, closure) => closure,
         };
         let nodes = self.decisions.edited(number, &contour.nodes);
-        Piece {
+        LoosePiece {
             closure,
             nodes: nodes
                 .into_iter()
-                .map(|(id, position)| Node::new(id, position, &self.frame))
+                .map(|(id, position)| LevelNode::new(id, position, &self.frame))
                 .collect(),
         }
     }
 }
 
 /// The first node names a loop, so it must not depend on how the loop was traced.
-fn start_at_least_id(ring: &mut [Node]) {
+fn start_at_least_id(ring: &mut [LevelNode]) {
     let first =
         (0..ring.len()).min_by_key(|&index| (ring[index].id.is_made_by_repair(), ring[index].id));
     ring.rotate_left(first.unwrap_or(0));
 }
 
 /// The report's node elimination. The first node stays, and so does the last of a line.
-fn eliminate(nodes: Vec<Node>, closed: bool, rule: &Elimination, spacing: f64) -> Vec<Node> {
+fn eliminate(
+    nodes: Vec<LevelNode>,
+    closed: bool,
+    rule: &Elimination,
+    spacing: f64,
+) -> Vec<LevelNode> {
     let mut kept = vec![nodes[0]];
     for (index, node) in nodes.iter().enumerate().skip(1) {
         let last = kept[kept.len() - 1].plan;
@@ -201,9 +206,9 @@ fn eliminate(nodes: Vec<Node>, closed: bool, rule: &Elimination, spacing: f64) -
 }
 
 impl Level {
-    fn fill(&mut self, strings: impl Iterator<Item = (Vec<Node>, bool)>) {
-        let with_window = |(nodes, closed): (Vec<Node>, bool)| {
-            (Window::round(nodes.iter().map(|node| node.plan)), nodes, closed)
+    fn fill(&mut self, strings: impl Iterator<Item = (Vec<LevelNode>, bool)>) {
+        let with_window = |(nodes, closed): (Vec<LevelNode>, bool)| {
+            (PlanBox::round(nodes.iter().map(|node| node.plan)), nodes, closed)
         };
         let mut strings: Vec<_> = strings.map(with_window).collect();
         strings.sort_by(|a, b| a.0.min.x.total_cmp(&b.0.min.x));
@@ -233,7 +238,7 @@ impl Level {
             if !self.loops[index].closed {
                 continue;
             }
-            windows.meeting(Window::round([probe]), |other| {
+            windows.meeting(PlanBox::round([probe]), |other| {
                 if other < index && Some(other) > parent && self.encloses(other, probe) {
                     parent = Some(other);
                 }
@@ -295,8 +300,11 @@ impl Level {
             .collect();
         for line in 0..self.loops.len() {
             let [first, middle, last] = self.landmarks(line);
-            let misfit = |own: [DVec2; 3]| {
-                guides.iter().map(|guide| line_distance(own, *guide)).fold(f64::INFINITY, f64::min)
+            let misfit = |marks: [DVec2; 3]| {
+                guides
+                    .iter()
+                    .map(|guide| line_distance(marks, *guide))
+                    .fold(f64::INFINITY, f64::min)
             };
             if !self.loops[line].closed
                 && misfit([last, middle, first]) < misfit([first, middle, last])

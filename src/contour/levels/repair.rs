@@ -6,25 +6,25 @@
 use glam::DVec2;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::graph::Graph;
-use super::{Frame, Node, Repair, Repairs};
+use super::graph::EdgeGraph;
+use super::{LevelFrame, LevelNode, LevelRepairs, Repair};
 use crate::contour::NodeId;
-use crate::contour::plan::{self, Window, ring_edges};
+use crate::contour::plan::{self, PlanBox, ring_edges};
 use crate::contour::tree::{Tree, go_on_if};
 use crate::math::tolerance;
 use crate::text::limits;
 
-pub type Ring = Vec<Node>;
+pub type NodeRing = Vec<LevelNode>;
 
 /// An edge, by its ring and the place in that of its first node.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Edge {
+struct RingEdge {
     ring: usize,
     start: usize,
 }
 
 /// One loop's passage through a vertex.
-struct Corner {
+struct LoopCorner {
     vertex: usize,
     ring: usize,
     place: usize,
@@ -37,28 +37,28 @@ struct Corner {
 /// Each round mends what the last one's small moves broke. Nearly always one is enough.
 const ROUNDS: i32 = 6;
 
-/// Each round's steps back are this share of the last one's, so that they settle.
+/// Each round's steps back are this fraction of the last one's, so that they settle.
 const SETTLING: f64 = 0.3;
 
 /// Repairs the loops of one level.
-pub struct Mender<'a> {
-    frame: &'a Frame,
-    pub repairs: &'a mut Repairs,
+pub struct LoopRepairer<'a> {
+    frame: &'a LevelFrame,
+    pub repairs: &'a mut LevelRepairs,
     /// Points nearer than this are one.
     near: f64,
     /// The number of the last node that was made.
     made: u32,
 }
 
-impl<'a> Mender<'a> {
-    pub fn new(frame: &'a Frame, window: Window, repairs: &'a mut Repairs) -> Self {
+impl<'a> LoopRepairer<'a> {
+    pub fn new(frame: &'a LevelFrame, window: PlanBox, repairs: &'a mut LevelRepairs) -> Self {
         let reach = window.min.abs().max(window.max.abs()).max_element();
-        let near =
-            tolerance::CONTOUR_CONTACT * window.size().max_element() + 64.0 * f64::EPSILON * reach;
+        let near = tolerance::CONTOUR_CONTACT * window.size().max_element()
+            + tolerance::COORDINATE_NOISE * reach;
         Self { frame, repairs, near: near.max(f64::MIN_POSITIVE), made: NodeId::FIRST_MADE }
     }
 
-    pub fn mend(&mut self, rings: Vec<Ring>) -> Vec<Ring> {
+    pub fn mend(&mut self, rings: Vec<NodeRing>) -> Vec<NodeRing> {
         let mut rings = self.tidy_all(rings);
         self.drop_copies(&mut rings);
         for round in 0.. {
@@ -74,7 +74,7 @@ impl<'a> Mender<'a> {
                 );
                 rings = self.tidy_all(untangled);
             } else {
-                let smaller = |[a, b]: &[Edge; 2]| {
+                let smaller = |[a, b]: &[RingEdge; 2]| {
                     if rings[a.ring].len() < rings[b.ring].len() { a.ring } else { b.ring }
                 };
                 let ruined: FxHashSet<_> = contacts.iter().map(smaller).collect();
@@ -90,7 +90,7 @@ impl<'a> Mender<'a> {
         rings
     }
 
-    pub fn drop_repeats(&mut self, nodes: &mut Vec<Node>) {
+    pub fn drop_repeats(&mut self, nodes: &mut Vec<LevelNode>) {
         let before = nodes.len();
         nodes.dedup_by(|next, last| self.coincide(next.plan, last.plan));
         self.repairs.add(Repair::Repeated, before - nodes.len());
@@ -108,7 +108,7 @@ impl<'a> Mender<'a> {
         (a - b).dot(c - b) > 0.0 && (self.touches([a, b], c) || self.touches([b, c], a))
     }
 
-    fn tidy_all(&mut self, rings: Vec<Ring>) -> Vec<Ring> {
+    fn tidy_all(&mut self, rings: Vec<NodeRing>) -> Vec<NodeRing> {
         let count = rings.len();
         let tidied: Vec<_> =
             rings.into_iter().map(|ring| self.tidy(ring)).filter(|ring| ring.len() >= 3).collect();
@@ -117,13 +117,13 @@ impl<'a> Mender<'a> {
     }
 
     /// Removes repeated nodes, and spikes that go out and come back on one line.
-    fn tidy(&mut self, mut ring: Ring) -> Ring {
+    fn tidy(&mut self, mut ring: NodeRing) -> NodeRing {
         self.drop_repeats(&mut ring);
         // Repeating the first node is one way to say that a loop is closed, and no fault.
         if ring.len() > 1 && self.coincide(ring[0].plan, ring[ring.len() - 1].plan) {
             ring.pop();
         }
-        let mut kept: Ring = Vec::with_capacity(ring.len());
+        let mut kept: NodeRing = Vec::with_capacity(ring.len());
         for &node in &ring {
             while matches!(kept[..], [.., a, b] if self.is_spike([a.plan, b.plan, node.plan])) {
                 kept.pop();
@@ -149,7 +149,7 @@ impl<'a> Mender<'a> {
     }
 
     /// By the even-odd rule a loop stored twice would vanish, which nobody means.
-    fn drop_copies(&mut self, rings: &mut Vec<Ring>) {
+    fn drop_copies(&mut self, rings: &mut Vec<NodeRing>) {
         let (before, mut seen) = (rings.len(), FxHashSet::default());
         if before > 1 {
             rings.retain(|ring| {
@@ -162,16 +162,16 @@ impl<'a> Mender<'a> {
         self.repairs.add(Repair::Copy, before - rings.len());
     }
 
-    fn contacts(&self, rings: &[Ring]) -> Vec<[Edge; 2]> {
+    fn contacts(&self, rings: &[NodeRing]) -> Vec<[RingEdge; 2]> {
         let mut order: Vec<_> = (0..rings.len()).collect();
         order.sort_by(|&a, &b| rings[a][0].plan.x.total_cmp(&rings[b][0].plan.x));
-        let edges: Vec<Edge> = order
+        let edges: Vec<RingEdge> = order
             .iter()
-            .flat_map(|&ring| (0..rings[ring].len()).map(move |start| Edge { ring, start }))
+            .flat_map(|&ring| (0..rings[ring].len()).map(move |start| RingEdge { ring, start }))
             .collect();
-        let segment = |edge: Edge| ends(rings, edge).map(|node| node.plan);
+        let segment = |edge: RingEdge| ends(rings, edge).map(|node| node.plan);
         let mut contacts = Vec::new();
-        let windows = edges.iter().map(|&edge| Window::round(segment(edge)).grown(self.near));
+        let windows = edges.iter().map(|&edge| PlanBox::round(segment(edge)).grown(self.near));
         Tree::new(windows).within(|a, b| {
             let (a, b) = (edges[a], edges[b]);
             let are_neighbours =
@@ -189,14 +189,19 @@ impl<'a> Mender<'a> {
             || plan::crossing(p, q).is_some()
     }
 
-    fn make_node(&mut self, beside: &Node, offset: DVec2) -> Node {
+    fn make_node(&mut self, beside: &LevelNode, offset: DVec2) -> LevelNode {
         self.made += 1;
         let id = NodeId { contour: beside.id.contour, node: self.made };
-        Node::new(id, beside.position + self.frame.point(offset, 0.0), self.frame)
+        LevelNode::new(id, beside.position + self.frame.point(offset, 0.0), self.frame)
     }
 
-    fn untangle(&mut self, rings: Vec<Ring>, contacts: &[[Edge; 2]], step_back: f64) -> Vec<Ring> {
-        let mut cuts: FxHashMap<Edge, Vec<Node>> = FxHashMap::default();
+    fn untangle(
+        &mut self,
+        rings: Vec<NodeRing>,
+        contacts: &[[RingEdge; 2]],
+        step_back: f64,
+    ) -> Vec<NodeRing> {
+        let mut cuts: FxHashMap<RingEdge, Vec<LevelNode>> = FxHashMap::default();
         let mut tangled = vec![false; rings.len()];
         for &[a, b] in contacts {
             (tangled[a.ring], tangled[b.ring]) = (true, true);
@@ -211,15 +216,15 @@ impl<'a> Mender<'a> {
                 }
             }
             let [p, q] = [a, b].map(|edge| ends(&rings, edge).map(|node| node.plan));
-            if let Some([share, _]) = plan::crossing(p, q).filter(|_| !touching) {
-                let node = self.make_node(&rings[a.ring][a.start], (p[1] - p[0]) * share);
+            if let Some([fraction, _]) = plan::crossing(p, q).filter(|_| !touching) {
+                let node = self.make_node(&rings[a.ring][a.start], (p[1] - p[0]) * fraction);
                 [a, b].into_iter().for_each(|edge| cuts.entry(edge).or_default().push(node));
                 self.repairs
                     .add(if a.ring == b.ring { Repair::Crossing } else { Repair::Overlap }, 1);
             }
         }
 
-        let (mut graph, mut mended) = (Graph::new(self.near), Vec::new());
+        let (mut graph, mut mended) = (EdgeGraph::new(self.near), Vec::new());
         for (index, ring) in rings.into_iter().enumerate() {
             if !tangled[index] {
                 mended.push(ring);
@@ -227,7 +232,7 @@ impl<'a> Mender<'a> {
             }
             let mut path = Vec::new();
             for (start, node) in ring.iter().enumerate() {
-                let mut along = cuts.remove(&Edge { ring: index, start }).unwrap_or_default();
+                let mut along = cuts.remove(&RingEdge { ring: index, start }).unwrap_or_default();
                 along.sort_by(|a, b| {
                     a.plan
                         .distance_squared(node.plan)
@@ -243,14 +248,19 @@ impl<'a> Mender<'a> {
     }
 
     /// Leaves each shared vertex to the loop that turns least there, and moves the others into their own corners.
-    fn part_loops(&mut self, nodes: &[Node], loops: &[Vec<usize>], step_back: f64) -> Vec<Ring> {
+    fn part_loops(
+        &mut self,
+        nodes: &[LevelNode],
+        loops: &[Vec<usize>],
+        step_back: f64,
+    ) -> Vec<NodeRing> {
         let mut corners = Vec::new();
         for (index, ring) in loops.iter().enumerate() {
             for (place, &vertex) in ring.iter().enumerate() {
                 let arms = [ring.len() - 1, 1]
                     .map(|step| nodes[ring[(place + step) % ring.len()]].plan - nodes[vertex].plan);
                 let sharpness = arms[0].normalize().dot(arms[1].normalize());
-                corners.push(Corner { vertex, ring: index, place, arms, sharpness });
+                corners.push(LoopCorner { vertex, ring: index, place, arms, sharpness });
             }
         }
         corners.sort_by(|a, b| a.vertex.cmp(&b.vertex).then(a.sharpness.total_cmp(&b.sharpness)));
@@ -260,7 +270,7 @@ impl<'a> Mender<'a> {
             .collect();
         for shared in corners.chunk_by(|a, b| a.vertex == b.vertex) {
             for (rank, corner) in shared.iter().enumerate().skip(1) {
-                let Corner { vertex, ring, place, arms: [back, on], .. } = *corner;
+                let LoopCorner { vertex, ring, place, arms: [back, on], .. } = *corner;
                 let step = step_back * rank as f64 * back.length().min(on.length());
                 let inward = (back.normalize() + on.normalize())
                     .try_normalize()
@@ -275,7 +285,7 @@ impl<'a> Mender<'a> {
     }
 }
 
-fn ends(rings: &[Ring], Edge { ring, start }: Edge) -> [&Node; 2] {
+fn ends(rings: &[NodeRing], RingEdge { ring, start }: RingEdge) -> [&LevelNode; 2] {
     let ring = &rings[ring];
     [&ring[start], ring.get(start + 1).unwrap_or(&ring[0])]
 }

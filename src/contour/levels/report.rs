@@ -52,9 +52,9 @@ impl Repair {
 
 /// How often each repair was made on one level.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Repairs(Vec<(Repair, usize)>);
+pub struct LevelRepairs(Vec<(Repair, usize)>);
 
-impl Repairs {
+impl LevelRepairs {
     pub fn add(&mut self, repair: Repair, count: usize) {
         match self.0.iter_mut().find(|entry| entry.0 == repair) {
             Some(entry) => entry.1 += count,
@@ -71,7 +71,7 @@ impl Repairs {
 /// One diagnostic for each kind of repair, naming the heights at which it was made.
 pub fn summarise<'a>(
     name: &str,
-    levels: impl Iterator<Item = (f64, &'a Repairs)>,
+    levels: impl Iterator<Item = (f64, &'a LevelRepairs)>,
 ) -> Vec<Diagnostic> {
     let mut kinds: BTreeMap<Repair, (usize, Vec<f64>)> = BTreeMap::new();
     for (height, repairs) in levels {

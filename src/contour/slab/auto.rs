@@ -5,11 +5,11 @@
 
 use glam::DVec2;
 
-use super::band::{Band, Rule};
-use super::check::{self, Checked};
-use super::doubt::{Doubt, Suspicion};
+use super::band::{LoopBand, Rule};
+use super::check::{self, CheckedPatch};
 use super::gap::{Gap, Patch};
-use super::pairing::{self, Link};
+use super::pairing::{self, LoopLink};
+use super::review::{ReviewItem, ReviewReason};
 use super::{caps, overlay};
 use crate::contour::plan::{self, median};
 use crate::contour::{Cap, Side};
@@ -18,7 +18,7 @@ use crate::math::{DisjointSets, tolerance};
 /// Each attempt shifts the upper level another way, in case the last left outlines all but touching.
 const ATTEMPTS: u32 = 5;
 
-/// A band whose middle section is smaller than a cone's, or larger than the mean of its ends, by more than this share
+/// A band whose middle section is smaller than a cone's, or larger than the mean of its ends, by more than this fraction
 /// has twisted or swollen.
 const BAND_AREA_SLACK: f64 = 0.12;
 
@@ -27,17 +27,17 @@ const MOVED_FAR: f64 = 1.25;
 
 /// The surface of a gap's closed loops.
 #[derive(Default)]
-pub struct Outcome {
-    pub patches: Vec<Checked>,
-    pub suspicions: Vec<Suspicion>,
+pub struct AutoPatches {
+    pub patches: Vec<CheckedPatch>,
+    pub review_items: Vec<ReviewItem>,
     /// Whether every loop is covered, and nothing crosses.
     pub clean: bool,
 }
 
 #[derive(Clone, Debug)]
-enum Way {
+enum JoinMethod {
     /// Bands on these links, and caps on any loops left over.
-    Bands(Vec<Link>),
+    Bands(Vec<LoopLink>),
     /// One piece, with the upper loops moved onto the lower.
     Sheared(DVec2),
     Cap(Cap),
@@ -45,18 +45,18 @@ enum Way {
     Plain(Vec<Vec<usize>>),
 }
 
-struct Group {
+struct LoopGroup {
     loops: Vec<usize>,
     /// Whether its loops were paired by nearness, so that the plain overlay would part them.
     is_tube: bool,
     /// The ways not yet tried, the next one last.
-    ways: Vec<Way>,
-    patches: Vec<Checked>,
+    ways: Vec<JoinMethod>,
+    patches: Vec<CheckedPatch>,
     banded: bool,
 }
 
-pub fn stitch(gap: &Gap, cap: Cap) -> Outcome {
-    let mut outcome = Outcome::default();
+pub fn stitch(gap: &Gap, cap: Cap) -> AutoPatches {
+    let mut outcome = AutoPatches::default();
     for attempt in 0..ATTEMPTS {
         outcome = try_stitch(gap, cap, slight_shift(gap, attempt));
         if outcome.clean {
@@ -83,7 +83,7 @@ pub fn slight_shift(gap: &Gap, attempt: u32) -> DVec2 {
     DVec2::from_angle(0.5532 + 2.4 * f64::from(attempt)) * length * 0.83f64.powi(attempt as i32)
 }
 
-fn try_stitch(gap: &Gap, cap: Cap, shift: DVec2) -> Outcome {
+fn try_stitch(gap: &Gap, cap: Cap, shift: DVec2) -> AutoPatches {
     let mut groups = groups(gap, cap, shift);
     let mut clean = true;
     for group in &mut groups {
@@ -98,11 +98,11 @@ fn try_stitch(gap: &Gap, cap: Cap, shift: DVec2) -> Outcome {
         let clashes = check::clashes(gap, &patches);
         // Of two groups, the one with less to lose gives way.
         let loss = |&index: &usize| {
-            let Group { ways, is_tube, patches, .. } = &groups[index];
+            let LoopGroup { ways, is_tube, patches, .. } = &groups[index];
             (
                 ways.is_empty(),
                 *is_tube && ways.len() == 1,
-                patches.iter().map(|own| own.patch.triangles.len()).sum::<usize>(),
+                patches.iter().map(|made| made.patch.triangles.len()).sum::<usize>(),
             )
         };
         let mut losers: Vec<_> = clashes
@@ -118,44 +118,53 @@ fn try_stitch(gap: &Gap, cap: Cap, shift: DVec2) -> Outcome {
             clean &= groups[loser].give_way(gap, cap, shift);
         }
     }
-    let suspicion = |group: &Group| {
-        let doubt = match gap.split(&group.loops) {
-            _ if group.is_tube => Doubt::Nearness,
-            [[_], [_]] if !group.banded => Doubt::Unlike,
+    let review_item = |group: &LoopGroup| {
+        let reason = match gap.split(&group.loops) {
+            _ if group.is_tube => ReviewReason::Nearness,
+            [[_], [_]] if !group.banded => ReviewReason::Unlike,
             _ => return None,
         };
-        Some(Suspicion { doubt, loops: group.loops.clone() })
+        Some(ReviewItem { reason, loops: group.loops.clone() })
     };
-    let mut suspicions: Vec<_> = groups.iter().filter_map(suspicion).collect();
-    suspicions.extend((!clean).then(|| Doubt::Unjoined.into()));
+    let mut review_items: Vec<_> = groups.iter().filter_map(review_item).collect();
+    review_items.extend((!clean).then(|| ReviewReason::Unjoined.into()));
     let patches = groups.into_iter().flat_map(|group| group.patches).collect();
-    Outcome { patches, suspicions, clean }
+    AutoPatches { patches, review_items, clean }
 }
 
-fn groups(gap: &Gap, cap: Cap, shift: DVec2) -> Vec<Group> {
+fn groups(gap: &Gap, cap: Cap, shift: DVec2) -> Vec<LoopGroup> {
     let is_one_sided = |loops: &Vec<usize>| gap.split(loops).iter().any(|side| side.is_empty());
     let (mut orphans, paired): (Vec<_>, Vec<_>) =
         pairing::by_overlap(gap, shift).into_iter().partition(is_one_sided);
     let roots: Vec<_> = orphans.iter().map(|loops| loops[0]).collect();
     let mut groups = Vec::new();
-    let mut add = |loops: Vec<usize>, is_tube, ways: Vec<Option<Way>>| {
+    let mut add = |loops: Vec<usize>, is_tube, ways: Vec<Option<JoinMethod>>| {
         let ways = ways.into_iter().flatten().rev().collect();
-        groups.push(Group { loops, is_tube, ways, patches: Vec::new(), banded: false });
+        groups.push(LoopGroup { loops, is_tube, ways, patches: Vec::new(), banded: false });
     };
     for link in pairing::by_nearness(gap, &roots, paired.is_empty() && orphans.len() == 2) {
         let ends = link
             .map(|root| std::mem::take(&mut orphans[roots.partition_point(|&other| other < root)]));
         let loops = ends.concat();
         let offset = centring(gap, &loops);
-        let bands = Way::Bands(pairing::one_to_one(gap, &loops, offset).unwrap_or(vec![link]));
+        let bands =
+            JoinMethod::Bands(pairing::one_to_one(gap, &loops, offset).unwrap_or(vec![link]));
         add(
             loops,
             true,
-            vec![Some(bands), Some(Way::Sheared(offset)), Some(Way::Plain(ends.into()))],
+            vec![
+                Some(bands),
+                Some(JoinMethod::Sheared(offset)),
+                Some(JoinMethod::Plain(ends.into())),
+            ],
         );
     }
     for loops in orphans.into_iter().filter(|loops| !loops.is_empty()) {
-        add(loops.clone(), false, vec![Some(Way::Cap(cap)), Some(Way::Plain(vec![loops]))]);
+        add(
+            loops.clone(),
+            false,
+            vec![Some(JoinMethod::Cap(cap)), Some(JoinMethod::Plain(vec![loops]))],
+        );
     }
     for loops in paired {
         let offset = centring(gap, &loops);
@@ -164,11 +173,15 @@ fn groups(gap: &Gap, cap: Cap, shift: DVec2) -> Vec<Group> {
         // Loops of one size that have moved far are better laid on each other than terraced.
         let moved = links.is_some()
             && lower.likeness(&upper.shifted(offset)) > MOVED_FAR * lower.likeness(&upper);
-        let plain = Way::Plain(vec![loops.clone()]);
+        let plain = JoinMethod::Plain(vec![loops.clone()]);
         add(
             loops,
             false,
-            vec![links.map(Way::Bands), moved.then_some(Way::Sheared(offset)), Some(plain)],
+            vec![
+                links.map(JoinMethod::Bands),
+                moved.then_some(JoinMethod::Sheared(offset)),
+                Some(plain),
+            ],
         );
     }
     groups
@@ -180,14 +193,15 @@ pub fn centring(gap: &Gap, loops: &[usize]) -> DVec2 {
     lower - upper
 }
 
-impl Group {
+impl LoopGroup {
     /// Takes the next way that is clean in itself. Returns whether there was one.
     fn give_way(&mut self, gap: &Gap, cap: Cap, shift: DVec2) -> bool {
         while let Some(way) = self.ways.pop() {
-            let capped =
-                |loops: &[usize], style| Some(Checked::new(gap, caps::cap(gap, loops, style)?));
+            let capped = |loops: &[usize], style| {
+                Some(CheckedPatch::new(gap, caps::cap(gap, loops, style)?))
+            };
             let patches = match &way {
-                Way::Bands(links) => {
+                JoinMethod::Bands(links) => {
                     let left: Vec<_> = self
                         .loops
                         .iter()
@@ -198,16 +212,16 @@ impl Group {
                         pairing::nests(gap, &left).into_iter().map(|loops| capped(&loops, cap));
                     links.iter().map(|&link| clean_band(gap, link)).chain(caps).collect()
                 }
-                Way::Sheared(offset) => {
+                JoinMethod::Sheared(offset) => {
                     joined_overlay(gap, &self.loops, *offset + shift).map(|patch| vec![patch])
                 }
-                Way::Cap(style) => capped(&self.loops, *style).map(|patch| vec![patch]),
-                Way::Plain(parts) => {
+                JoinMethod::Cap(style) => capped(&self.loops, *style).map(|patch| vec![patch]),
+                JoinMethod::Plain(parts) => {
                     parts.iter().map(|loops| clean_overlay(gap, loops, shift)).collect()
                 }
             };
             if let Some(patches) = patches {
-                (self.patches, self.banded) = (patches, matches!(way, Way::Bands(_)));
+                (self.patches, self.banded) = (patches, matches!(way, JoinMethod::Bands(_)));
                 return true;
             }
         }
@@ -216,7 +230,7 @@ impl Group {
 }
 
 /// A band on one link that neither crosses itself nor loses its shape.
-pub fn clean_band(gap: &Gap, link: Link) -> Option<Checked> {
+pub fn clean_band(gap: &Gap, link: LoopLink) -> Option<CheckedPatch> {
     let [lower, upper] = link.map(|outline| gap.outline(outline).area.abs());
     let least = (1.0 - BAND_AREA_SLACK) * lower.sqrt().midpoint(upper.sqrt()).powi(2);
     let most = (1.0 + BAND_AREA_SLACK) * lower.midpoint(upper);
@@ -224,7 +238,7 @@ pub fn clean_band(gap: &Gap, link: Link) -> Option<Checked> {
         let mut patch = Patch::on(&link);
         let rings = link.map(|outline| gap.vertices(outline).collect());
         patch.triangles =
-            Band::new(gap, &patch, rings, true, Rule::Nearest { second_try }).through(&[]).0;
+            LoopBand::new(gap, &patch, rings, true, Rule::Nearest { second_try }).through(&[]).0;
         let waist = patch
             .triangles
             .iter()
@@ -232,19 +246,19 @@ pub fn clean_band(gap: &Gap, link: Link) -> Option<Checked> {
         let area = plan::signed_area(waist) * gap.outline(link[0]).area.signum();
         (least..=most)
             .contains(&area)
-            .then(|| Checked::new(gap, patch))
+            .then(|| CheckedPatch::new(gap, patch))
             .filter(|band| band.is_clean(gap))
     })
 }
 
-fn clean_overlay(gap: &Gap, loops: &[usize], shift: DVec2) -> Option<Checked> {
-    Some(Checked::new(gap, overlay::overlay(gap, loops, shift)?))
+fn clean_overlay(gap: &Gap, loops: &[usize], shift: DVec2) -> Option<CheckedPatch> {
+    Some(CheckedPatch::new(gap, overlay::overlay(gap, loops, shift)?))
         .filter(|patch| patch.is_clean_overlay(gap, shift))
 }
 
 /// A clean overlay that joins all its loops into one piece.
-pub fn joined_overlay(gap: &Gap, loops: &[usize], shift: DVec2) -> Option<Checked> {
-    clean_overlay(gap, loops, shift).filter(|Checked { patch, .. }| {
+pub fn joined_overlay(gap: &Gap, loops: &[usize], shift: DVec2) -> Option<CheckedPatch> {
+    clean_overlay(gap, loops, shift).filter(|CheckedPatch { patch, .. }| {
         let mut pieces = DisjointSets::new(gap.node_count() as usize + patch.points.len());
         for &[a, b, c] in &patch.triangles {
             pieces.join(a as usize, b as usize);

@@ -3,9 +3,9 @@
 use glam::{DVec2, DVec3};
 
 use super::gap::{Gap, Patch};
-use super::walk::{self, Step, Walk};
+use super::walk::{self, Walk, WalkStep};
 use crate::contour::Side;
-use crate::contour::plan::{Window, distance_squared};
+use crate::contour::plan::{PlanBox, distance_squared};
 use crate::math::tolerance;
 
 /// Above this many pairs of nodes, the band of least area is sought only beside a good guess.
@@ -16,9 +16,6 @@ const EVERY_START_PAIRS: usize = 400;
 
 /// Up to this many pairs of nodes, edges are long enough that a diagonal's length says little of how well it fits.
 const COARSE_PAIRS: usize = 6000;
-
-/// Among bands that fit equally well, this much regard for the length of diagonals picks the tidiest.
-const TIE_BREAK: f64 = 1e-6;
 
 /// How a band is chosen.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,7 +36,7 @@ pub enum Rule {
 pub type Rung = [usize; 2];
 
 /// Two rings, or two open lines, to be joined.
-pub struct Band {
+pub struct LoopBand {
     rule: Rule,
     closed: bool,
     vertices: [Vec<u32>; 2],
@@ -49,7 +46,7 @@ pub struct Band {
     points: [Vec<DVec3>; 2],
 }
 
-impl Band {
+impl LoopBand {
     pub fn new(
         gap: &Gap,
         patch: &Patch,
@@ -64,14 +61,14 @@ impl Band {
         let points = vertices
             .each_ref()
             .map(|ring| ring[..needed(ring)].iter().map(|&v| patch.position(gap, v)).collect());
-        let windows = plans.each_ref().map(|ring| Window::round(ring.iter().copied()));
+        let windows = plans.each_ref().map(|ring| PlanBox::round(ring.iter().copied()));
         let plans = match rule {
             Rule::Shortest { mapped: false } => plans,
             Rule::Shortest { mapped: true } | Rule::LeastArea => [0, 1].map(|side| {
                 mapped(
                     &plans[side],
                     windows[side],
-                    Window { min: DVec2::splat(-0.5), max: DVec2::splat(0.5) },
+                    PlanBox { min: DVec2::splat(-0.5), max: DVec2::splat(0.5) },
                 )
             }),
             Rule::Nearest { second_try } => {
@@ -89,7 +86,7 @@ impl Band {
     }
 
     pub fn place_of(&self, side: usize, vertex: u32) -> Option<usize> {
-        self.vertices[side].iter().position(|&own| own == vertex)
+        self.vertices[side].iter().position(|&other| other == vertex)
     }
 
     /// The rung from a place on one ring to the nearest place on the other.
@@ -185,7 +182,7 @@ impl Band {
         }
         let (start, near) = (
             self.rung_from(0, 0),
-            tolerance::CONTOUR_CONTACT * Window::round(lower.iter().copied()).size().length(),
+            tolerance::CONTOUR_CONTACT * PlanBox::round(lower.iter().copied()).size().length(),
         );
         let mut pairs = lower.iter().zip(upper[start[1]..].iter().chain(upper));
         pairs.all(|(a, b)| a.distance_squared(*b) <= near * near).then_some(start)
@@ -225,7 +222,7 @@ impl Band {
             .map_or([0, 0], |best| best.1)
     }
 
-    fn steps(&self, from: Rung, counts: [usize; 2]) -> Vec<Step> {
+    fn steps(&self, from: Rung, counts: [usize; 2]) -> Vec<WalkStep> {
         let walk = match self.rule {
             Rule::Shortest { .. } => {
                 let lengths = self.lengths(from, counts);
@@ -258,7 +255,7 @@ impl Band {
             [0, 1].map(|side| unrolled(&self.plans[side], before(side), counts[side] + 2));
         move |row: usize, column: usize| {
             let (low, high) = (lower[row + 1], upper[column + 1]);
-            let tie_break = TIE_BREAK * low.distance_squared(high);
+            let tie_break = tolerance::BAND_TIE_BREAK * low.distance_squared(high);
             [
                 distance_squared([lower[row], low], high) + tie_break,
                 distance_squared([upper[column], high], low) + tie_break,
@@ -276,7 +273,7 @@ impl Band {
         }
     }
 
-    fn triangles(&self, from: Rung, steps: Vec<Step>) -> Vec<[u32; 3]> {
+    fn triangles(&self, from: Rung, steps: Vec<WalkStep>) -> Vec<[u32; 3]> {
         let [lower, upper] = &self.vertices;
         let (mut row, mut column) = (from[0] % lower.len(), from[1] % upper.len());
         let next = |place: &mut usize, ring: &[u32]| {
@@ -295,7 +292,7 @@ impl Band {
 }
 
 /// A fan right round one ring would use one diagonal twice and pinch the surface shut, so its last step is put off.
-fn without_cones(mut steps: Vec<Step>, counts: [usize; 2]) -> Vec<Step> {
+fn without_cones(mut steps: Vec<WalkStep>, counts: [usize; 2]) -> Vec<WalkStep> {
     let total = steps.len();
     for (kind, count) in Side::BOTH.into_iter().zip(counts) {
         let mut ends =
@@ -310,7 +307,7 @@ fn without_cones(mut steps: Vec<Step>, counts: [usize; 2]) -> Vec<Step> {
 }
 
 /// The report's mapping, which takes one window onto another.
-fn mapped(ring: &[DVec2], from: Window, to: Window) -> Vec<DVec2> {
+fn mapped(ring: &[DVec2], from: PlanBox, to: PlanBox) -> Vec<DVec2> {
     let scale = DVec2::select(from.size().cmpgt(DVec2::ZERO), to.size() / from.size(), DVec2::ONE);
     ring.iter().map(|&point| to.centre() + (point - from.centre()) * scale).collect()
 }

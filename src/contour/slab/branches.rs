@@ -24,8 +24,10 @@ pub fn merge(
         .iter()
         .map(|&outline| gap.vertices(outline).map(|v| gap.node(v).plan).collect())
         .collect();
-    let given: Vec<_> =
-        order.iter().filter_map(|outline| loops.iter().position(|own| own == outline)).collect();
+    let given: Vec<_> = order
+        .iter()
+        .filter_map(|outline| loops.iter().position(|other| other == outline))
+        .collect();
     let chain = shortest_chain(&plans, &given);
 
     let mut ring: Vec<u32> = gap.vertices(loops[chain[0]]).collect();

@@ -10,12 +10,15 @@ use crate::contour::{Cap, Side, delaunay};
 /// A dome has about as many vertices inside as round its rim, within these bounds.
 const DOME_POINTS: [usize; 2] = [12, 200];
 
-/// How far inside the rim a dome's first row of vertices is, as a share of the pitch of the others.
+/// How far inside the rim a dome's first row of vertices is, as a fraction of the pitch of the others.
 const FIRST_ROW: f64 = 0.3;
+
+/// Within a stack a cap rises at most this fraction of the gap, so that caps from the two levels never meet.
+const HIGHEST_CAP: f64 = 0.49;
 
 /// The cap on a loop and the loops directly inside it, which are all of one level.
 pub fn cap(gap: &Gap, loops: &[usize], style: Cap) -> Option<Patch> {
-    let region = Region::new(gap, loops);
+    let region = CapRegion::new(gap, loops);
     match style {
         Cap::None => Some(Patch::on(loops)),
         Cap::Flat => region.flat(),
@@ -26,10 +29,13 @@ pub fn cap(gap: &Gap, loops: &[usize], style: Cap) -> Option<Patch> {
 
 /// A flat cap half a spacing away, on upright walls: what a structure of one level needs to have any volume.
 pub fn plate(gap: &Gap, loops: &[usize]) -> Option<Patch> {
-    let region = Region::new(gap, loops);
+    let region = CapRegion::new(gap, loops);
     let mut patch = Patch::on(loops);
-    let raised: Vec<_> =
-        region.points.iter().map(|&plan| patch.add_point(gap, plan, region.share(1.0))).collect();
+    let raised: Vec<_> = region
+        .points
+        .iter()
+        .map(|&plan| patch.add_point(gap, plan, region.fraction(1.0)))
+        .collect();
     for edge in &region.edges {
         let ([a, b], [p, q]) =
             (edge.map(|end| region.vertices[end as usize]), edge.map(|end| raised[end as usize]));
@@ -43,7 +49,7 @@ pub fn plate(gap: &Gap, loops: &[usize]) -> Option<Patch> {
 }
 
 /// What a cap covers, with its nodes numbered from zero.
-struct Region<'a> {
+struct CapRegion<'a> {
     gap: &'a Gap,
     loops: &'a [usize],
     vertices: Vec<u32>,
@@ -51,10 +57,10 @@ struct Region<'a> {
     edges: Vec<[u32; 2]>,
 }
 
-impl<'a> Region<'a> {
+impl<'a> CapRegion<'a> {
     fn new(gap: &'a Gap, loops: &'a [usize]) -> Self {
         let vertices: Vec<u32> = loops.iter().flat_map(|&outline| gap.vertices(outline)).collect();
-        let local = |vertex: u32| vertices.partition_point(|&own| own < vertex) as u32;
+        let local = |vertex: u32| vertices.partition_point(|&other| other < vertex) as u32;
         let edges = loops
             .iter()
             .flat_map(|&outline| gap.edges(outline))
@@ -69,13 +75,13 @@ impl<'a> Region<'a> {
         }
     }
 
-    /// The share of the gap's height at which a point lies that has this share of the cap's.
-    fn share(&self, rise: f64) -> f64 {
+    /// The fraction of the gap's height at which a point lies that has this fraction of the cap's.
+    fn fraction(&self, rise: f64) -> f64 {
         // Within a stack a cap stops just short of the middle, where it could touch one from the other level.
         let reach = if self.gap.is_end() {
             0.5
         } else {
-            (self.gap.cap_height / self.gap.thickness()).min(0.49)
+            (self.gap.cap_height / self.gap.thickness()).min(HIGHEST_CAP)
         };
         if self.gap.side(self.loops[0]) == Side::Lower { rise * reach } else { 1.0 - rise * reach }
     }
@@ -104,12 +110,12 @@ impl<'a> Region<'a> {
         let mean = self.points.iter().sum::<DVec2>() / self.points.len() as f64;
         let apex = [self.gap.window(self.loops).centre(), mean].into_iter().find(sees_all)?;
         let mut patch = Patch::on(self.loops);
-        let apex = patch.add_point(self.gap, apex, self.share(1.0));
+        let apex = patch.add_point(self.gap, apex, self.fraction(1.0));
         patch.triangles.extend(self.gap.edges(self.loops[0]).map(|[a, b]| [a, b, apex]));
         Some(patch)
     }
 
-    /// A cap whose rise is a `profile` of the distance from the rim, each as a share of the greatest.
+    /// A cap whose rise is a `profile` of the distance from the rim, each as a fraction of the greatest.
     fn dome(&self, profile: impl Fn(f64) -> f64) -> Option<Patch> {
         let rim = Segments::new((0..self.edges.len()).map(|edge| self.segment(edge)));
         let depth = |point: DVec2| rim.distance(point);
@@ -127,7 +133,7 @@ impl<'a> Region<'a> {
         }
 
         let mut patch = Patch::on(self.loops);
-        // Points outside the rim are in no triangle, and get no number. A share holds the depth until the deepest is known.
+        // Points outside the rim are in no triangle, and get no number. A fraction holds the depth until the deepest is known.
         let mut numbers: Vec<_> = self.vertices.iter().copied().map(Some).collect();
         numbers.resize(points.len(), None);
         for corner in sheet.as_flattened_mut() {
@@ -136,11 +142,11 @@ impl<'a> Region<'a> {
                 .get_or_insert_with(|| patch.add_point(self.gap, point, depth(point)));
         }
         let deepest =
-            patch.points.iter().map(|point| point.share).fold(f64::MIN_POSITIVE, f64::max);
+            patch.points.iter().map(|point| point.fraction).fold(f64::MIN_POSITIVE, f64::max);
         patch
             .points
             .iter_mut()
-            .for_each(|point| point.share = self.share(profile(point.share / deepest)));
+            .for_each(|point| point.fraction = self.fraction(profile(point.fraction / deepest)));
         Some(Patch { triangles: sheet, ..patch })
     }
 

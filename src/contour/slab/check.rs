@@ -10,16 +10,16 @@ use glam::DVec2;
 
 use super::gap::{Gap, Patch};
 use crate::contour::Side;
-use crate::contour::plan::Window;
+use crate::contour::plan::PlanBox;
 use crate::contour::tree::{Bound, Tree, go_on_if};
 use crate::math::tolerance;
-use crate::polyhedron::crossing::Triangle;
+use crate::polyhedron::crossing::NumberedTriangle;
 
 /// A window on the lower level that moves evenly to one on the upper.
 #[derive(Clone, Copy, Debug)]
-struct Sweep([Window; 2]);
+struct CrossingSweep([PlanBox; 2]);
 
-impl Bound for Sweep {
+impl Bound for CrossingSweep {
     fn union(self, other: Self) -> Self {
         Self([self.0[0].union(other.0[0]), self.0[1].union(other.0[1])])
     }
@@ -36,7 +36,7 @@ impl Bound for Sweep {
 
 /// A rectangle in plan, turned any way.
 #[derive(Clone, Copy, Debug)]
-struct Slat {
+struct OrientedBox {
     centre: DVec2,
     /// A unit vector.
     along: DVec2,
@@ -44,9 +44,9 @@ struct Slat {
     half: DVec2,
 }
 
-impl Slat {
+impl OrientedBox {
     /// `window` is in axes of which the first is `along`.
-    fn turned(along: DVec2, window: Window) -> Self {
+    fn turned(along: DVec2, window: PlanBox) -> Self {
         Self { centre: along.rotate(window.centre()), along, half: window.size() / 2.0 }
     }
 
@@ -54,14 +54,14 @@ impl Slat {
         let longer =
             |p: DVec2, q: DVec2| if p.length_squared() > q.length_squared() { p } else { q };
         let along = longer(longer(b - a, c - b), a - c).normalize_or(DVec2::X);
-        Self::turned(along, Window::round([a, b, c].map(|at| in_axes(along, at))).grown(margin))
+        Self::turned(along, PlanBox::round([a, b, c].map(|at| in_axes(along, at))).grown(margin))
     }
 
     /// The window round it, in axes of which the first is `along`.
-    fn window(&self, along: DVec2) -> Window {
+    fn window(&self, along: DVec2) -> PlanBox {
         let (centre, turn) = (in_axes(along, self.centre), in_axes(along, self.along).abs());
         let half = turn * self.half.x + DVec2::new(turn.y, turn.x) * self.half.y;
-        Window { min: centre - half, max: centre + half }
+        PlanBox { min: centre - half, max: centre + half }
     }
 }
 
@@ -69,7 +69,7 @@ fn in_axes(along: DVec2, point: DVec2) -> DVec2 {
     DVec2::new(along.dot(point), along.perp_dot(point))
 }
 
-impl Bound for Slat {
+impl Bound for OrientedBox {
     fn union(self, other: Self) -> Self {
         let along = if self.half.x >= other.half.x { self.along } else { other.along };
         Self::turned(along, self.window(along).union(other.window(along)))
@@ -84,22 +84,22 @@ impl Bound for Slat {
 
 /// A patch that is ready to be tested.
 #[derive(Clone, Debug)]
-pub struct Checked {
+pub struct CheckedPatch {
     pub patch: Patch,
-    tree: Tree<Sweep>,
+    tree: Tree<CrossingSweep>,
 }
 
-impl Checked {
+impl CheckedPatch {
     pub fn new(gap: &Gap, patch: Patch) -> Self {
         let sweep = |corners: &[u32; 3]| {
             let corners = corners.map(|vertex| (patch.plan(gap, vertex), gap.node_side(vertex)));
             let without = |side| {
-                Window::round(
+                PlanBox::round(
                     corners.iter().filter(|corner| corner.1 != Some(side)).map(|corner| corner.0),
                 )
             };
             let [lower, upper] = [without(Side::Upper), without(Side::Lower)];
-            Sweep(if lower == Window::EMPTY || upper == Window::EMPTY {
+            CrossingSweep(if lower == PlanBox::EMPTY || upper == PlanBox::EMPTY {
                 [lower.union(upper); 2]
             } else {
                 [lower, upper]
@@ -108,12 +108,12 @@ impl Checked {
         Self { tree: Tree::new(patch.triangles.iter().map(sweep)), patch }
     }
 
-    fn triangle(&self, gap: &Gap, index: usize) -> Triangle {
+    fn triangle(&self, gap: &Gap, index: usize) -> NumberedTriangle {
         let ids = self.patch.triangles[index];
-        Triangle { ids, points: ids.map(|vertex| self.patch.position(gap, vertex)) }
+        NumberedTriangle { ids, points: ids.map(|vertex| self.patch.position(gap, vertex)) }
     }
 
-    fn triangles(&self, gap: &Gap) -> Vec<Triangle> {
+    fn triangles(&self, gap: &Gap) -> Vec<NumberedTriangle> {
         (0..self.patch.triangles.len()).map(|index| self.triangle(gap, index)).collect()
     }
 
@@ -129,10 +129,12 @@ impl Checked {
         let upright = |point| {
             gap.frame.plan(point) + slant * (gap.frame.height(point) - gap.levels[0].height)
         };
-        let corners = all.iter().flat_map(|own| own.points);
+        let corners = all.iter().flat_map(|triangle| triangle.points);
         let reach = corners.map(|point| point.abs().max_element()).fold(0.0, f64::max);
         let margin = tolerance::RELATIVE_LENGTH * reach * (1.0 + slant.length());
-        let slats = Tree::new(all.iter().map(|own| Slat::round(own.points.map(upright), margin)));
+        let slats = Tree::new(
+            all.iter().map(|triangle| OrientedBox::round(triangle.points.map(upright), margin)),
+        );
         faults_among(&all, &slats, 1).is_empty()
     }
 
@@ -165,7 +167,7 @@ impl Checked {
     }
 }
 
-fn faults_among(all: &[Triangle], bounds: &Tree<impl Bound>, enough: usize) -> Vec<usize> {
+fn faults_among(all: &[NumberedTriangle], bounds: &Tree<impl Bound>, enough: usize) -> Vec<usize> {
     let mut faults: Vec<_> = (0..all.len()).filter(|&index| all[index].is_degenerate()).collect();
     bounds.within(|a, b| {
         if all[a].crosses(&all[b]) {
@@ -177,8 +179,8 @@ fn faults_among(all: &[Triangle], bounds: &Tree<impl Bound>, enough: usize) -> V
 }
 
 /// The places in the list of each two patches that cross.
-pub fn clashes(gap: &Gap, patches: &[&Checked]) -> Vec<[usize; 2]> {
-    let bounded = |(index, patch): (usize, &&Checked)| Some((index, patch.tree.whole()?));
+pub fn clashes(gap: &Gap, patches: &[&CheckedPatch]) -> Vec<[usize; 2]> {
+    let bounded = |(index, patch): (usize, &&CheckedPatch)| Some((index, patch.tree.whole()?));
     let (places, bounds): (Vec<_>, Vec<_>) = patches.iter().enumerate().filter_map(bounded).unzip();
     let mut clashes = Vec::new();
     Tree::new(bounds).within(|first, second| {
@@ -200,13 +202,16 @@ mod tests {
         let triangle = |first: u32| {
             let (centre, along) = (random.point(6.0).with_z(0.0), random.point(3.0));
             let points = [centre - along, centre + along, centre + random.point(0.4)];
-            Triangle { ids: [0, 1, 2].map(|corner| 3 * first + corner), points }
+            NumberedTriangle { ids: [0, 1, 2].map(|corner| 3 * first + corner), points }
         };
         let all: Vec<_> = (0..300).map(triangle).collect();
-        let slats = all.iter().map(|own| Slat::round(own.points.map(|at| at.truncate()), 1e-12));
+        let slats = all
+            .iter()
+            .map(|triangle| OrientedBox::round(triangle.points.map(|at| at.truncate()), 1e-12));
         let found = faults_among(&all, &Tree::new(slats), usize::MAX).len() / 2;
-        let earlier =
-            |last: usize| all[..last].iter().filter(|own| own.crosses(&all[last])).count();
+        let earlier = |last: usize| {
+            all[..last].iter().filter(|triangle| triangle.crosses(&all[last])).count()
+        };
         assert!(found > 50);
         assert_eq!(found, (0..all.len()).map(earlier).sum::<usize>());
     }

@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
 
-use crate::contour::levels::{Frame, Level, Loop, Node};
-use crate::contour::plan::Window;
+use crate::contour::levels::{Level, LevelFrame, LevelNode, Loop};
+use crate::contour::plan::PlanBox;
 use crate::contour::tree::Bound;
 use crate::contour::{LoopId, NodeId, PairId, Side};
 
@@ -19,7 +19,7 @@ pub struct Gap {
     pub levels: [Arc<Level>; 2],
     /// The next level down and the next level up, which show which way a loop was going.
     pub beyond: [Arc<Level>; 2],
-    pub frame: Frame,
+    pub frame: LevelFrame,
     /// The usual distance between the structure's levels.
     pub spacing: f64,
     /// How far a cap reaches, where there is room.
@@ -31,16 +31,16 @@ pub struct Gap {
 pub struct Patch {
     pub loops: Vec<usize>,
     /// The vertices between the levels, numbered on from the gap's nodes.
-    pub points: Vec<Between>,
+    pub points: Vec<MidPoint>,
     pub triangles: Vec<[u32; 3]>,
 }
 
 /// A point between two levels.
 #[derive(Clone, Copy, Debug)]
-pub struct Between {
+pub struct MidPoint {
     pub plan: DVec2,
     /// How far up it is, from 0 on the lower level to 1 on the upper.
-    pub share: f64,
+    pub fraction: f64,
 }
 
 impl Gap {
@@ -51,9 +51,9 @@ impl Gap {
     }
 
     pub fn is_same(&self, other: &Self) -> bool {
-        let [own, theirs] = [self, other].map(|gap| gap.levels.iter().chain(&gap.beyond));
+        let [ours, theirs] = [self, other].map(|gap| gap.levels.iter().chain(&gap.beyond));
         (self.spacing, self.cap_height) == (other.spacing, other.cap_height)
-            && own.zip(theirs).all(|(a, b)| Arc::ptr_eq(a, b) || a == b)
+            && ours.zip(theirs).all(|(a, b)| Arc::ptr_eq(a, b) || a == b)
     }
 
     pub fn is_end(&self) -> bool {
@@ -78,7 +78,7 @@ impl Gap {
         (vertex < self.node_count()).then_some(if upper { Side::Upper } else { Side::Lower })
     }
 
-    pub fn node(&self, vertex: u32) -> &Node {
+    pub fn node(&self, vertex: u32) -> &LevelNode {
         let lower = &self.levels[0].nodes;
         lower
             .get(vertex as usize)
@@ -152,12 +152,12 @@ impl Gap {
         loops.split_at(loops.partition_point(|&outline| self.side(outline) == Side::Lower)).into()
     }
 
-    pub fn window(&self, loops: &[usize]) -> Window {
-        loops.iter().fold(Window::EMPTY, |all, &outline| all.union(self.outline(outline).window))
+    pub fn window(&self, loops: &[usize]) -> PlanBox {
+        loops.iter().fold(PlanBox::EMPTY, |all, &outline| all.union(self.outline(outline).window))
     }
 
-    pub fn point(&self, Between { plan, share }: Between) -> DVec3 {
-        self.frame.point(plan, self.levels[0].height + share * self.thickness())
+    pub fn point(&self, MidPoint { plan, fraction }: MidPoint) -> DVec3 {
+        self.frame.point(plan, self.levels[0].height + fraction * self.thickness())
     }
 
     /// Where a node lies when the upper level is moved by `shift`.
@@ -172,8 +172,8 @@ impl Patch {
         Self { loops: loops.to_vec(), ..Self::default() }
     }
 
-    pub fn add_point(&mut self, gap: &Gap, plan: DVec2, share: f64) -> u32 {
-        self.points.push(Between { plan, share });
+    pub fn add_point(&mut self, gap: &Gap, plan: DVec2, fraction: f64) -> u32 {
+        self.points.push(MidPoint { plan, fraction });
         gap.node_count() + self.points.len() as u32 - 1
     }
 

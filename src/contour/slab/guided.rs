@@ -2,30 +2,30 @@
 
 use glam::DVec2;
 
-use super::band::{Band, Rule, Rung};
-use super::check::Checked;
+use super::band::{LoopBand, Rule, Rung};
+use super::check::CheckedPatch;
 use super::gap::{Gap, Patch};
-use super::pairing::{self, Link};
-use super::{Brief, auto, branches, caps};
+use super::pairing::{self, LoopLink};
+use super::{SlabParameters, auto, branches, caps};
 use crate::contour::{Cap, Diagonal, Method, NodeId, Side};
 use crate::math::DisjointSets;
 
 /// The decisions about one gap, applied to its nodes and loops.
-pub struct Guide<'a> {
+pub struct ManualStitcher<'a> {
     gap: &'a Gap,
-    brief: &'a Brief,
+    parameters: &'a SlabParameters,
     /// How many decisions name something that is not there, or contradict later ones.
     pub unused: usize,
 }
 
-impl<'a> Guide<'a> {
-    pub fn new(gap: &'a Gap, brief: &'a Brief) -> Self {
-        Self { gap, brief, unused: 0 }
+impl<'a> ManualStitcher<'a> {
+    pub fn new(gap: &'a Gap, parameters: &'a SlabParameters) -> Self {
+        Self { gap, parameters, unused: 0 }
     }
 
-    pub fn edit_links(&mut self, links: &mut Vec<Link>) {
+    pub fn edit_links(&mut self, links: &mut Vec<LoopLink>) {
         let gap = self.gap;
-        for (ids, &linked) in &self.brief.decisions.links {
+        for (ids, &linked) in &self.parameters.decisions.links {
             match ids.map(|id| gap.find_loop(id)) {
                 [Some(a), Some(b)]
                     if gap.side(a) < gap.side(b)
@@ -37,14 +37,18 @@ impl<'a> Guide<'a> {
                 _ => self.unused += 1,
             }
         }
-        links.retain(|link| self.brief.caps.iter().all(|(capped, _)| !link.contains(capped)));
+        links.retain(|link| self.parameters.caps.iter().all(|(capped, _)| !link.contains(capped)));
         links.sort_unstable();
     }
 
     /// The patches for these links. Those that `auto` has made are kept where no decision bears on them.
-    pub fn patches(&mut self, links: &[Link], mut ready: Vec<Checked>) -> Vec<Checked> {
-        let (gap, decisions) = (self.gap, &self.brief.decisions);
-        let (closed, open): (Vec<Link>, Vec<Link>) =
+    pub fn patches(
+        &mut self,
+        links: &[LoopLink],
+        mut ready: Vec<CheckedPatch>,
+    ) -> Vec<CheckedPatch> {
+        let (gap, decisions) = (self.gap, &self.parameters.decisions);
+        let (closed, open): (Vec<LoopLink>, Vec<LoopLink>) =
             links.iter().partition(|link| gap.outline(link[0]).closed);
         let mut sets = DisjointSets::new(gap.loops().len());
         closed.iter().for_each(|&[a, b]| sets.join(a, b));
@@ -61,34 +65,37 @@ impl<'a> Guide<'a> {
         let (mut patches, mut pins_placed) = (Vec::new(), 0);
         for loops in sets.gather(linked).into_iter().chain(open.into_iter().map(Vec::from)) {
             let is_steered = self.is_steered(&loops)
-                || self.brief.method != Method::Auto
+                || self.parameters.method != Method::Auto
                 || !gap.outline(loops[0]).closed;
             let unaided =
                 if is_steered { None } else { reuse(&loops).or_else(|| self.clean_join(&loops)) };
-            patches.push(
-                unaided.unwrap_or_else(|| Checked::new(gap, self.band(&loops, &mut pins_placed))),
-            );
+            patches
+                .push(unaided.unwrap_or_else(|| {
+                    CheckedPatch::new(gap, self.band(&loops, &mut pins_placed))
+                }));
         }
         self.unused +=
             if decisions.erased { 0 } else { decisions.pins.len().saturating_sub(pins_placed) };
         for loops in pairing::nests(gap, &ending) {
             let chosen = self
-                .brief
+                .parameters
                 .caps
                 .iter()
                 .find(|(capped, _)| loops.contains(capped))
                 .map(|entry| entry.1);
-            let style = chosen.unwrap_or(if decisions.erased { Cap::None } else { self.brief.cap });
-            let kept = if style == self.brief.cap { reuse(&loops) } else { None };
-            patches
-                .extend(kept.or_else(|| Some(Checked::new(gap, caps::cap(gap, &loops, style)?))));
+            let style =
+                chosen.unwrap_or(if decisions.erased { Cap::None } else { self.parameters.cap });
+            let kept = if style == self.parameters.cap { reuse(&loops) } else { None };
+            patches.extend(
+                kept.or_else(|| Some(CheckedPatch::new(gap, caps::cap(gap, &loops, style)?))),
+            );
         }
         patches
     }
 
     /// Whether the user has had a say in the band on these loops.
     fn is_steered(&self, loops: &[usize]) -> bool {
-        let (gap, decisions) = (self.gap, &self.brief.decisions);
+        let (gap, decisions) = (self.gap, &self.parameters.decisions);
         let is_here = |id: &NodeId| {
             gap.find_node(*id).is_some_and(|vertex| loops.contains(&gap.loop_of(vertex)))
         };
@@ -99,11 +106,11 @@ impl<'a> Guide<'a> {
                 && decisions
                     .order
                     .iter()
-                    .any(|id| gap.find_loop(*id).is_some_and(|own| loops.contains(&own))))
+                    .any(|id| gap.find_loop(*id).is_some_and(|outline| loops.contains(&outline))))
     }
 
     /// A clean surface on loops that the user has linked, if there is one.
-    fn clean_join(&self, loops: &[usize]) -> Option<Checked> {
+    fn clean_join(&self, loops: &[usize]) -> Option<CheckedPatch> {
         let gap = self.gap;
         let band = <[usize; 2]>::try_from(loops).ok().and_then(|link| auto::clean_band(gap, link));
         let overlay =
@@ -116,19 +123,19 @@ impl<'a> Guide<'a> {
     }
 
     fn band(&self, loops: &[usize], pins_placed: &mut usize) -> Patch {
-        let (gap, decisions) = (self.gap, &self.brief.decisions);
+        let (gap, decisions) = (self.gap, &self.parameters.decisions);
         let mut patch = Patch::on(loops);
         let order: Vec<_> = decisions.order.iter().filter_map(|&id| gap.find_loop(id)).collect();
         let joints: Vec<_> =
             decisions.joints.iter().filter_map(|&joint| self.vertices(joint)).collect();
         let rings =
             gap.split(loops).map(|side| branches::merge(gap, &mut patch, side, &order, &joints));
-        let rule = match self.brief.method {
+        let rule = match self.parameters.method {
             Method::Auto => Rule::Nearest { second_try: false },
-            Method::ShortestDiagonal => Rule::Shortest { mapped: self.brief.mapped },
+            Method::ShortestDiagonal => Rule::Shortest { mapped: self.parameters.mapped },
             Method::Optimal => Rule::LeastArea,
         };
-        let band = Band::new(gap, &patch, rings, gap.outline(loops[0]).closed, rule);
+        let band = LoopBand::new(gap, &patch, rings, gap.outline(loops[0]).closed, rule);
         let rung = |&diagonal: &Diagonal| -> Option<Rung> {
             let [low, high] = self.vertices(diagonal)?;
             Some([band.place_of(0, low)?, band.place_of(1, high)?])
@@ -157,7 +164,7 @@ impl<'a> Guide<'a> {
 
     /// Flips diagonals, takes out triangles and adds panels, in that order.
     pub fn retouch(&mut self, whole: &mut Patch) {
-        let decisions = &self.brief.decisions;
+        let decisions = &self.parameters.decisions;
         for &diagonal in &decisions.flips {
             let flipped =
                 self.vertices(diagonal).and_then(|ends| flip(self.gap, &whole.triangles, ends));

@@ -5,11 +5,11 @@ mod band;
 mod branches;
 mod caps;
 mod check;
-mod doubt;
 mod gap;
 mod guided;
 mod overlay;
 mod pairing;
+mod review;
 mod walk;
 
 use std::ops::Range;
@@ -17,21 +17,21 @@ use std::ops::Range;
 use glam::{DVec2, DVec3};
 
 use super::{Cap, Decisions, Method, PairDecisions, Settings};
-use check::Checked;
-pub use doubt::Doubt;
-use doubt::Suspicion;
+use check::CheckedPatch;
 pub use gap::Gap;
 use gap::Patch;
-use guided::Guide;
+use guided::ManualStitcher;
 pub use guided::flip;
-use pairing::Link;
+use pairing::LoopLink;
+use review::ReviewItem;
+pub use review::ReviewReason;
 
 /// The search for crossings in one patch stops at this many, which is plenty to show where it goes wrong.
 const CROSSINGS_SHOWN: usize = 20_000;
 
 /// Everything but the levels that a slab depends on.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Brief {
+pub struct SlabParameters {
     method: Method,
     mapped: bool,
     /// For loops that end here.
@@ -45,15 +45,15 @@ pub struct Brief {
     decisions: PairDecisions,
 }
 
-impl Brief {
+impl SlabParameters {
     pub fn new(gap: &Gap, solitary: bool, settings: &Settings, decisions: &Decisions) -> Self {
-        let own = decisions.pairs.get(&gap.id()).map(PairDecisions::shaping).unwrap_or_default();
+        let pair = decisions.pairs.get(&gap.id()).map(PairDecisions::shaping).unwrap_or_default();
         let capped = |(&(id, side), &cap)| {
             Some((gap.find_loop(id).filter(|&outline| gap.side(outline) == side)?, cap))
         };
         Self {
-            method: own.method.unwrap_or(settings.method),
-            mapped: own.mapped.unwrap_or(settings.mapped),
+            method: pair.method.unwrap_or(settings.method),
+            mapped: pair.mapped.unwrap_or(settings.mapped),
             // A loop that ends within a stack does so somewhere short of the next level, and may have no other.
             cap: if settings.caps == Cap::Flat && !gap.is_end() {
                 Cap::Rounded
@@ -64,11 +64,11 @@ impl Brief {
             parted: !gap.is_end()
                 && settings.max_gap.is_some_and(|most| gap.thickness() > most * gap.spacing),
             caps: decisions.caps.iter().filter_map(capped).collect(),
-            decisions: own,
+            decisions: pair,
         }
     }
 
-    /// Whether the slab is all `auto`'s own work, and so is promised to be clean.
+    /// Whether `auto` made the slab with no decision by the user, in which case it is guaranteed not to cross itself.
     pub fn is_unaided(&self) -> bool {
         self.method == Method::Auto
             && !self.parted
@@ -81,26 +81,26 @@ impl Brief {
 #[derive(Clone, Debug)]
 pub struct Slab {
     pub gap: Gap,
-    pub(super) brief: Brief,
+    pub(super) parameters: SlabParameters,
     /// In order.
-    pub links: Vec<Link>,
+    pub links: Vec<LoopLink>,
     /// The vertices between the levels, numbered on from the gap's nodes.
     pub points: Vec<DVec3>,
     pub triangles: Vec<[u32; 3]>,
     /// The triangles that cross others, in order.
     pub crossed: Vec<usize>,
     /// In order, and once for each occasion.
-    pub doubts: Vec<Doubt>,
+    pub doubts: Vec<ReviewReason>,
     /// The loops that the doubts are about, in order.
     pub suspects: Vec<usize>,
 }
 
 impl Slab {
     /// A slab with no surface of its own, as in terrain.
-    pub(super) fn bare(gap: Gap, brief: Brief) -> Self {
+    pub(super) fn bare(gap: Gap, parameters: SlabParameters) -> Self {
         Self {
             gap,
-            brief,
+            parameters,
             links: Vec::new(),
             points: Vec::new(),
             triangles: Vec::new(),
@@ -110,67 +110,67 @@ impl Slab {
         }
     }
 
-    pub(super) fn new(gap: Gap, brief: Brief) -> Self {
-        let mut slab = Self::bare(gap, brief);
-        let mut suspicions = Vec::new();
-        let whole = slab.cover(&mut suspicions);
+    pub(super) fn new(gap: Gap, parameters: SlabParameters) -> Self {
+        let mut slab = Self::bare(gap, parameters);
+        let mut review_items = Vec::new();
+        let whole = slab.cover(&mut review_items);
         slab.points = whole.points.iter().map(|&point| slab.gap.point(point)).collect();
         slab.triangles = whole.triangles;
         slab.crossed.sort_unstable();
         slab.crossed.dedup();
-        suspicions.retain(|own| own.outlasts(&slab.links));
-        suspicions.extend(doubt::suspicions(&slab.gap, &slab.links));
-        suspicions.extend((!slab.crossed.is_empty()).then(|| Doubt::Crossing.into()));
-        slab.doubts = suspicions.iter().map(|own| own.doubt).collect();
+        review_items.retain(|item| item.still_applies(&slab.links));
+        review_items.extend(review::review_items(&slab.gap, &slab.links));
+        review_items.extend((!slab.crossed.is_empty()).then(|| ReviewReason::Crossing.into()));
+        slab.doubts = review_items.iter().map(|item| item.reason).collect();
         slab.doubts.sort_unstable();
-        slab.suspects = suspicions.into_iter().flat_map(|own| own.loops).collect();
+        slab.suspects = review_items.into_iter().flat_map(|item| item.loops).collect();
         slab.suspects.sort_unstable();
         slab.suspects.dedup();
         slab
     }
 
     /// Finds the links and the surface, and on the way what crosses.
-    fn cover(&mut self, suspicions: &mut Vec<Suspicion>) -> Patch {
-        let (gap, brief) = (&self.gap, &self.brief);
-        let mut outcome = match brief.method {
-            _ if brief.parted => auto::Outcome::default(),
+    fn cover(&mut self, review_items: &mut Vec<ReviewItem>) -> Patch {
+        let (gap, parameters) = (&self.gap, &self.parameters);
+        let mut outcome = match parameters.method {
+            _ if parameters.parted => auto::AutoPatches::default(),
             Method::ShortestDiagonal => {
                 self.links = pairing::by_windows(gap);
-                auto::Outcome::default()
+                auto::AutoPatches::default()
             }
-            Method::Auto | Method::Optimal => auto::stitch(gap, brief.cap),
+            Method::Auto | Method::Optimal => auto::stitch(gap, parameters.cap),
         };
         self.links.extend(
             outcome.patches.iter().flat_map(|made| pairing::spanning(gap, &made.patch.loops)),
         );
         self.links.sort_unstable();
-        suspicions.extend(outcome.suspicions);
-        if brief.solitary && brief.cap == Cap::Flat {
+        review_items.extend(outcome.review_items);
+        if parameters.solitary && parameters.cap == Cap::Flat {
             let plates = pairing::by_overlap(gap, DVec2::ZERO)
                 .into_iter()
                 .filter_map(|nest| caps::plate(gap, &nest));
-            outcome.patches = plates.map(|plate| Checked::new(gap, plate)).collect();
+            outcome.patches = plates.map(|plate| CheckedPatch::new(gap, plate)).collect();
         }
-        let lines = if brief.parted { Vec::new() } else { pairing::lines(gap) };
-        let join = |patches: &[Checked]| {
+        let lines = if parameters.parted { Vec::new() } else { pairing::lines(gap) };
+        let join = |patches: &[CheckedPatch]| {
             let mut whole = Patch::default();
             patches.iter().for_each(|made| whole.absorb(gap, &made.patch));
             whole
         };
-        if outcome.clean && brief.is_unaided() && lines.is_empty() {
+        if outcome.clean && parameters.is_unaided() && lines.is_empty() {
             return join(&outcome.patches);
         }
 
-        let mut guide = Guide::new(gap, brief);
+        let mut guide = ManualStitcher::new(gap, parameters);
         self.links.extend(lines);
         guide.edit_links(&mut self.links);
         let mut whole = join(&guide.patches(&self.links, outcome.patches));
         guide.retouch(&mut whole);
-        suspicions.extend((guide.unused > 0).then(|| Doubt::UnusedDecision.into()));
-        if gap.is_end() && brief.decisions.panels.is_empty() {
+        review_items.extend((guide.unused > 0).then(|| ReviewReason::UnusedDecision.into()));
+        if gap.is_end() && parameters.decisions.panels.is_empty() {
             return whole;
         }
-        let whole = Checked::new(gap, whole);
+        let whole = CheckedPatch::new(gap, whole);
         self.crossed = [whole.faults(gap, CROSSINGS_SHOWN), whole.crowded()].concat();
         whole.patch
     }

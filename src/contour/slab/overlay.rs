@@ -11,26 +11,26 @@ use glam::DVec2;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::gap::{Gap, Patch};
-use crate::contour::plan::{self, Window};
+use crate::contour::plan::{self, PlanBox};
 use crate::contour::tree::{Tree, go_on_if};
 use crate::contour::{Side, delaunay};
 use crate::math::DisjointSets;
 use crate::text::limits;
 
 /// The edges of some loops of one level, in plan.
-pub struct Outline {
+pub struct OverlayOutline {
     pub edges: Vec<[u32; 2]>,
     segments: Vec<[DVec2; 2]>,
-    tree: Tree<Window>,
+    tree: Tree<PlanBox>,
 }
 
-impl Outline {
+impl OverlayOutline {
     pub fn new(gap: &Gap, loops: &[usize], shift: DVec2) -> Self {
         let edges: Vec<_> = loops.iter().flat_map(|&outline| gap.edges(outline)).collect();
         let segments: Vec<_> =
             edges.iter().map(|edge| edge.map(|vertex| gap.shifted(vertex, shift))).collect();
         Self {
-            tree: Tree::new(segments.iter().map(|&segment| Window::round(segment))),
+            tree: Tree::new(segments.iter().map(|&segment| PlanBox::round(segment))),
             edges,
             segments,
         }
@@ -39,9 +39,9 @@ impl Outline {
     /// Visits each edge with each of the other's that it crosses, and how far along each that is.
     pub fn crossings(&self, other: &Self, mut visit: impl FnMut([usize; 2], [f64; 2])) {
         let mut count = 0;
-        self.tree.against(&other.tree, |own, theirs| {
-            if let Some(shares) = plan::crossing(self.segments[own], other.segments[theirs]) {
-                visit([own, theirs], shares);
+        self.tree.against(&other.tree, |ours, theirs| {
+            if let Some(fractions) = plan::crossing(self.segments[ours], other.segments[theirs]) {
+                visit([ours, theirs], fractions);
                 count += 1;
             }
             go_on_if(count < limits::CONTOUR_CONTACTS)
@@ -51,7 +51,7 @@ impl Outline {
     /// The edges that a ray meets on its way left from a point, each with the x at which it does.
     pub fn edges_left_of(&self, from: DVec2) -> Vec<(f64, [u32; 2])> {
         let mut hits = Vec::new();
-        self.tree.meeting(Window { min: from.with_x(f64::NEG_INFINITY), max: from }, |edge| {
+        self.tree.meeting(PlanBox { min: from.with_x(f64::NEG_INFINITY), max: from }, |edge| {
             let [a, b] = self.segments[edge];
             if plan::passes_left_of([a, b], from) {
                 hits.push((a.x + (b.x - a.x) * (from.y - a.y) / (b.y - a.y), self.edges[edge]));
@@ -64,18 +64,18 @@ impl Outline {
 /// The surface on a sorted group of loops. There is none if the shifted outlines touch without crossing, or if the group
 /// is not the whole boundary of what it covers.
 pub fn overlay(gap: &Gap, loops: &[usize], shift: DVec2) -> Option<Patch> {
-    let outlines = gap.split(loops).map(|side| Outline::new(gap, side, shift));
+    let outlines = gap.split(loops).map(|side| OverlayOutline::new(gap, side, shift));
     let mut patch = Patch::on(loops);
     // Until the end, vertices are numbered as here, and the patch's points are in the shifted plan.
     let mut vertices: Vec<u32> = loops.iter().flat_map(|&outline| gap.vertices(outline)).collect();
     let mut points: Vec<_> = vertices.iter().map(|&vertex| gap.shifted(vertex, shift)).collect();
     let mut cuts = [Vec::new(), Vec::new()];
-    outlines[0].crossings(&outlines[1], |edges, shares| {
+    outlines[0].crossings(&outlines[1], |edges, fractions| {
         let [from, to] = outlines[0].segments[edges[0]];
-        points.push(from + (to - from) * shares[0]);
+        points.push(from + (to - from) * fractions[0]);
         let vertex = patch.add_point(gap, points[points.len() - 1], 0.5);
         vertices.push(vertex);
-        (0..2).for_each(|side| cuts[side].push((edges[side], shares[side], vertex)));
+        (0..2).for_each(|side| cuts[side].push((edges[side], fractions[side], vertex)));
     });
 
     if cuts[0].len() >= limits::CONTOUR_CONTACTS {
@@ -96,7 +96,7 @@ pub fn overlay(gap: &Gap, loops: &[usize], shift: DVec2) -> Option<Patch> {
             pieces.push([last, to]);
         }
     }
-    let local = |vertex: u32| vertices.partition_point(|&own| own < vertex) as u32;
+    let local = |vertex: u32| vertices.partition_point(|&other| other < vertex) as u32;
     let filled =
         delaunay::fill(&points, &pieces.iter().map(|piece| piece.map(local)).collect::<Vec<_>>())?;
     let sheet: Vec<_> = filled
@@ -107,9 +107,9 @@ pub fn overlay(gap: &Gap, loops: &[usize], shift: DVec2) -> Option<Patch> {
     patch.triangles =
         lift_chords(gap, &mut patch, &sheet, &pieces, |vertex| points[local(vertex) as usize]);
     patch.triangles.extend(walls);
-    patch.points.iter_mut().for_each(|point| point.plan -= shift * point.share);
+    patch.points.iter_mut().for_each(|point| point.plan -= shift * point.fraction);
     // Triangles that are near in space should be near in the list, for the check.
-    let window = Window::round(points.iter().copied());
+    let window = PlanBox::round(points.iter().copied());
     let mut triangles = std::mem::take(&mut patch.triangles);
     triangles.sort_by_cached_key(|corners| {
         z_order(window, corners.iter().map(|&v| patch.plan(gap, v)).sum::<DVec2>() / 3.0)
@@ -145,13 +145,13 @@ fn lift_chords(
             widths[lobe] = widths[lobe].max(plan(a).distance(plan(b)));
         }
     }
-    let share = |vertex: u32, rise: f64| {
+    let fraction = |vertex: u32, rise: f64| {
         if gap.node_side(vertex) == Some(Side::Lower) { rise } else { 1.0 - rise }
     };
     let mut split = delaunay::split_chords(sheet, is_chord, |a, b| {
         let width = widths[lobes.find(owners[&[a.min(b), a.max(b)]])];
         let rise = 0.5 * (plan(a).distance(plan(b)) / width).sqrt();
-        patch.add_point(gap, plan(a).midpoint(plan(b)), share(a, rise))
+        patch.add_point(gap, plan(a).midpoint(plan(b)), fraction(a, rise))
     });
     // A loop of three nodes has no chord to lift.
     for index in 0..split.len() {
@@ -168,7 +168,7 @@ fn lift_chords(
 }
 
 /// A point's place along the Z-shaped curve that fills a window.
-fn z_order(window: Window, point: DVec2) -> u32 {
+fn z_order(window: PlanBox, point: DVec2) -> u32 {
     let cell = ((point - window.min) / window.size().max_element() * 4095.0).as_uvec2();
     (0..12).fold(0, |order, bit| {
         order | ((cell.x >> bit) & 1) << (2 * bit) | ((cell.y >> bit) & 1) << (2 * bit + 1)

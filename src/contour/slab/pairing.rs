@@ -5,15 +5,15 @@ use std::ops::ControlFlow;
 use glam::DVec2;
 
 use super::gap::Gap;
-use super::overlay::Outline;
+use super::overlay::OverlayOutline;
 use crate::contour::Side;
 use crate::contour::levels::line_distance;
-use crate::contour::plan::Window;
+use crate::contour::plan::PlanBox;
 use crate::contour::tree::Tree;
 use crate::math::DisjointSets;
 
 /// A lower and an upper loop.
-pub type Link = [usize; 2];
+pub type LoopLink = [usize; 2];
 
 /// Windows that share more than this of their area are taken to be of one loop.
 pub const ALIKE: f64 = 0.5;
@@ -38,7 +38,7 @@ fn closed_loops(gap: &Gap) -> Vec<usize> {
 }
 
 /// The lower and upper loops of a sorted group whose windows come within `reach` of each other.
-fn near_windows(gap: &Gap, loops: &[usize], reach: impl Fn(usize) -> f64) -> Vec<Link> {
+fn near_windows(gap: &Gap, loops: &[usize], reach: impl Fn(usize) -> f64) -> Vec<LoopLink> {
     let [lower, upper] = gap.split(loops);
     let tree = |side: &[usize]| {
         Tree::new(side.iter().map(|&outline| gap.outline(outline).window.grown(reach(outline))))
@@ -53,7 +53,7 @@ fn near_windows(gap: &Gap, loops: &[usize], reach: impl Fn(usize) -> f64) -> Vec
 }
 
 /// The report's rule: loops belong together if their windows overlap, and concentric loops pair off by depth.
-pub fn by_windows(gap: &Gap) -> Vec<Link> {
+pub fn by_windows(gap: &Gap) -> Vec<LoopLink> {
     let mut links = near_windows(gap, &closed_loops(gap), |_| 0.0);
     links.retain(|&[a, b]| gap.outline(a).depth == gap.outline(b).depth);
     links
@@ -70,7 +70,7 @@ pub fn by_overlap(gap: &Gap, shift: DVec2) -> Vec<Vec<usize>> {
     {
         return vec![loops];
     }
-    let outlines = gap.split(&loops).map(|side| Outline::new(gap, side, shift));
+    let outlines = gap.split(&loops).map(|side| OverlayOutline::new(gap, side, shift));
     let owner = |side: usize, edge: usize| gap.loop_of(outlines[side].edges[edge][0]);
     let mut sets = DisjointSets::new(gap.loops().len());
     outlines[0].crossings(&outlines[1], |[a, b], _| {
@@ -107,14 +107,14 @@ pub fn nests(gap: &Gap, loops: &[usize]) -> Vec<Vec<usize>> {
 }
 
 /// Pairs off loops that overlap nothing, but are alike and near, as the sections of a thin oblique tube are.
-pub fn by_nearness(gap: &Gap, orphans: &[usize], alone: bool) -> Vec<Link> {
+pub fn by_nearness(gap: &Gap, orphans: &[usize], alone: bool) -> Vec<LoopLink> {
     if gap.thickness() > WIDE_GAP * gap.spacing {
         return Vec::new();
     }
     let widths = if alone { LONE_TUBE_REACH } else { TUBE_REACH };
     let reach =
         |outline: usize| widths * gap.outline(outline).window.size().max_element().max(gap.spacing);
-    let rate = |[a, b]: Link| {
+    let rate = |[a, b]: LoopLink| {
         let (lower, upper) = (gap.outline(a), gap.outline(b));
         let alike = (1.0 / TUBE_AREA_RATIO..=TUBE_AREA_RATIO).contains(&(lower.area / upper.area));
         let (apart, jump) = (
@@ -148,11 +148,11 @@ fn goes_no_farther(gap: &Gap, outline: usize) -> bool {
 
 /// Whether two loops come from levels beyond with far less than a `jump` of sideways movement. Then they are the ends
 /// of two upright things, and not sections of one oblique tube.
-fn is_at_rest(gap: &Gap, link: Link, jump: f64) -> bool {
+fn is_at_rest(gap: &Gap, link: LoopLink, jump: f64) -> bool {
     let rests = Side::BOTH.map(|side| {
-        let own = gap.outline(link[side as usize]).window;
-        let stays = |other: &Window| {
-            other.distance(&own) == 0.0 && other.centre().distance(own.centre()) < jump / 3.0
+        let window = gap.outline(link[side as usize]).window;
+        let stays = |other: &PlanBox| {
+            other.distance(&window) == 0.0 && other.centre().distance(window.centre()) < jump / 3.0
         };
         let beyond = &gap.beyond[side as usize].loops;
         (!beyond.is_empty()).then(|| beyond.iter().any(|other| stays(&other.window)))
@@ -161,7 +161,7 @@ fn is_at_rest(gap: &Gap, link: Link, jump: f64) -> bool {
 }
 
 /// Pairs off open lines.
-pub fn lines(gap: &Gap) -> Vec<Link> {
+pub fn lines(gap: &Gap) -> Vec<LoopLink> {
     let open: Vec<_> = gap.loops().filter(|&outline| !gap.outline(outline).closed).collect();
     let alone = open.len() == 2;
     let reach = |line: usize| {
@@ -172,16 +172,16 @@ pub fn lines(gap: &Gap) -> Vec<Link> {
         }
     };
     let landmarks = |side: Side, line: usize| gap.level(side).landmarks(gap.number_on_level(line));
-    let rate = |[a, b]: Link| {
+    let rate = |[a, b]: LoopLink| {
         (line_distance(landmarks(Side::Lower, a), landmarks(Side::Upper, b)), [a, b])
     };
     closest_first(gap, near_windows(gap, &open, reach).into_iter().map(rate).collect())
 }
 
-fn closest_first(gap: &Gap, mut rated: Vec<(f64, Link)>) -> Vec<Link> {
+fn closest_first(gap: &Gap, mut rated: Vec<(f64, LoopLink)>) -> Vec<LoopLink> {
     rated.sort_by(|a, b| a.0.total_cmp(&b.0));
     let mut taken = vec![false; gap.loops().len()];
-    let take = |&[a, b]: &Link| {
+    let take = |&[a, b]: &LoopLink| {
         let free = !taken[a] && !taken[b];
         (taken[a], taken[b]) = (taken[a] | free, taken[b] | free);
         free
@@ -190,9 +190,9 @@ fn closest_first(gap: &Gap, mut rated: Vec<(f64, Link)>) -> Vec<Link> {
 }
 
 /// The group as one-to-one links, if every loop has its like on the other level once that is moved by `shift`.
-pub fn one_to_one(gap: &Gap, loops: &[usize], shift: DVec2) -> Option<Vec<Link>> {
+pub fn one_to_one(gap: &Gap, loops: &[usize], shift: DVec2) -> Option<Vec<LoopLink>> {
     let [lower, upper] = gap.split(loops);
-    let rate = |[a, b]: Link| {
+    let rate = |[a, b]: LoopLink| {
         let likeness = gap.outline(a).window.likeness(&gap.outline(b).window.shifted(shift));
         let same_kind = gap.outline(a).is_hole() == gap.outline(b).is_hole();
         (same_kind && (likeness > ALIKE || loops.len() == 2)).then_some((-likeness, [a, b]))
@@ -208,19 +208,19 @@ pub fn one_to_one(gap: &Gap, loops: &[usize], shift: DVec2) -> Option<Vec<Link>>
 }
 
 /// Links that hold a sorted group together, as few as will do, the most alike first.
-pub fn spanning(gap: &Gap, loops: &[usize]) -> Vec<Link> {
+pub fn spanning(gap: &Gap, loops: &[usize]) -> Vec<LoopLink> {
     let [lower @ [first_lower, ..], upper @ [first_upper, ..]] = gap.split(loops) else {
         return Vec::new();
     };
     let mut links = near_windows(gap, loops, |_| 0.0);
-    let likeness = |&[a, b]: &Link| gap.outline(a).window.likeness(&gap.outline(b).window);
+    let likeness = |&[a, b]: &LoopLink| gap.outline(a).window.likeness(&gap.outline(b).window);
     links.sort_by(|a, b| likeness(b).total_cmp(&likeness(a)));
     links.extend(
         lower.iter().map(|&a| [a, *first_upper]).chain(upper.iter().map(|&b| [*first_lower, b])),
     );
     let mut sets = DisjointSets::new(loops.len());
     links.retain(|link| {
-        let [a, b] = link.map(|outline| loops.partition_point(|&own| own < outline));
+        let [a, b] = link.map(|outline| loops.partition_point(|&other| other < outline));
         let is_needed = sets.find(a) != sets.find(b);
         sets.join(a, b);
         is_needed

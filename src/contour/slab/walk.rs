@@ -12,7 +12,7 @@ pub struct Walk {
 }
 
 /// One triangle of a band, by the ring that its base lies on.
-pub type Step = Side;
+pub type WalkStep = Side;
 
 /// The costs of the steps that reach a grid point: from the row before, and from the column before.
 pub trait Costs: Fn(usize, usize) -> [f64; 2] {}
@@ -123,7 +123,7 @@ fn search_between(left: &Walk, right: &Walk, width: usize, costs: &impl Costs, b
 }
 
 impl Walk {
-    pub fn steps(&self) -> Vec<Step> {
+    pub fn steps(&self) -> Vec<WalkStep> {
         let mut steps = Vec::new();
         for pair in self.columns.windows(2) {
             steps.extend(std::iter::repeat_n(Side::Upper, pair[1] - pair[0]).chain([Side::Lower]));

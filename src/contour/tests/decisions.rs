@@ -81,10 +81,13 @@ fn doubts_name_their_loops_and_follow_the_links() {
     let thin = [square(0.0, [20.0, 0.0], 0.5), square(1.0, [21.5, 0.0], 0.5)];
     let before = stitch([wide, thin].concat(), flat());
     let slab = &before.slabs[1];
-    assert_eq!((&slab.doubts[..], &slab.suspects[..]), (&[Doubt::Nearness][..], &[1, 3][..]));
+    assert_eq!(
+        (&slab.doubts[..], &slab.suspects[..]),
+        (&[ReviewReason::Nearness][..], &[1, 3][..])
+    );
     let ids = [2, 3].map(|contour| LoopId(node(contour, 0)));
     let after = decide(&before, |own| _ = own.pair(slab.gap.id()).links.insert(ids, false));
-    assert_eq!(after.slabs[1].doubts, [Doubt::Ending; 2]);
+    assert_eq!(after.slabs[1].doubts, [ReviewReason::Ending; 2]);
 }
 
 #[test]

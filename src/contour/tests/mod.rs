@@ -81,7 +81,10 @@ fn flaw(stitched: &Stitched) -> Option<String> {
         (!shape.is_closed(), "open"),
         (shape.volume() <= 0.0, "no volume"),
         (crossings(shape) > 0, "crossed"),
-        (stitched.slabs.iter().any(|slab| slab.doubts.contains(&Doubt::Unjoined)), "unjoined"),
+        (
+            stitched.slabs.iter().any(|slab| slab.doubts.contains(&ReviewReason::Unjoined)),
+            "unjoined",
+        ),
         (nodes().any(|node| !places.contains(&bits(node.position))), "misses a node"),
     ];
     let flaws: Vec<_> = flaws.iter().filter(|flaw| flaw.0).map(|flaw| flaw.1).collect();

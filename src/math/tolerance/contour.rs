@@ -1,31 +1,31 @@
 //! Tolerances for contours.
 
-/// Contour nodes and edges closer than this share of their level's size are in contact. It is a few steps of single
+/// Contour nodes and edges closer than this fraction of their level's size are in contact. It is a few steps of single
 /// precision, in which many contour files and mesh files are held.
 pub const CONTOUR_CONTACT: f64 = 1e-6;
 
-/// A loop that touches another steps back from it by this share of its shorter edge there.
+/// A loop that touches another steps back from it by this fraction of its shorter edge there.
 pub const CONTOUR_STEP_BACK: f64 = 0.02;
 
-/// A contour is a plane section if it is no thicker than this share of its size.
+/// A contour is a plane section if it is no thicker than this fraction of its size.
 pub const CONTOUR_FLATNESS: f64 = 0.02;
 
-/// Heights are one level if they differ by less than this share of the usual step between levels...
+/// Heights are one level if they differ by less than this fraction of the usual step between levels...
 pub const LEVEL_ROUNDING: f64 = 0.05;
 
-/// ...and by less than this share of the structure's size.
+/// ...and by less than this fraction of the structure's size.
 pub const LEVEL_ROUNDING_OF_SIZE: f64 = 2e-3;
 
-/// Ends of lines meet if they are nearer than this share of the last step of each.
+/// Ends of lines meet if they are nearer than this fraction of the last step of each.
 pub const ENDS_MEET: f64 = 0.1;
 
-/// Among loops, a line whose ends are nearer than this share of its length was meant to be a loop too.
+/// Among loops, a line whose ends are nearer than this fraction of its length was meant to be a loop too.
 pub const NEARLY_CLOSED: f64 = 0.2;
 
 /// A drawn arc whose ends are within this many radians is a whole turn. It allows for 2π printed to four places.
 pub const WHOLE_TURN: f64 = 1e-4;
 
-/// To part outlines that coincide, the upper level is shifted by this share of a usual edge while they are overlaid,
+/// To part outlines that coincide, the upper level is shifted by this fraction of a usual edge while they are overlaid,
 /// or of the thickness of a wall if that is less.
 pub const OVERLAY_SHIFT: f64 = 0.02;
 
@@ -38,3 +38,19 @@ pub const SAME_SLICE: f64 = 0.01;
 
 /// Units are one if their lengths differ by less than this fraction, as the survey foot and the international foot do.
 pub const SAME_UNIT: f64 = 1e-5;
+
+/// Points far from the origin are also in contact within this fraction of their coordinates, which arithmetic may have lost.
+pub const COORDINATE_NOISE: f64 = 64.0 * f64::EPSILON;
+
+/// The weight of the length of a band's diagonals in its cost. It is too small to do more than choose among equal fits.
+pub const BAND_TIE_BREAK: f64 = 1e-6;
+
+/// Rows of a table may be a loop if their ends are nearer than this fraction of their length, as all but a near-straight
+/// line's are.
+pub const TURNS_BACK: f64 = 0.9;
+
+/// Rows of a table are a straight line if their ends are this fraction of their length apart. It allows for rounding.
+pub const STRAIGHT_LINE: f64 = 0.999;
+
+/// A step between rows that leaves a plane by a greater sine than this goes to another level, and counts no more against it.
+pub const OUT_OF_PLANE_SINE: f64 = 0.05;

@@ -27,3 +27,6 @@ pub const ROUNDING_NOTICED: f64 = 2e-3;
 
 /// At this fraction it turns facets by over a degree, which shows, and the export is refused.
 pub const ROUNDING_REFUSED: f64 = 2e-2;
+
+/// A smaller number is written as zero in FORTRAN's `E12.5`, whose exponent has two digits.
+pub const SMALLEST_EXPONENT_FIELD: f64 = 1e-99;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::math::tolerance;
 use crate::polyhedron::build::{edge_key, polygon_sides};
-use crate::polyhedron::repair::{Repairs, repair};
+use crate::polyhedron::repair::{MeshRepairs, repair};
 use crate::polyhedron::{Creases, FaceList, Polyhedron, SurfaceId, codes, is_in_range};
 use crate::text::{Diagnostic, NumberError, Span, limits, parse_real, quoted};
 
@@ -152,7 +152,7 @@ impl MeshBuilder {
         );
         let stored = StoredCounts { vertices: self.list.points.len(), edges, faces };
         let mut mesh = MeshFile { parts: Vec::new(), stored };
-        let mut all = Repairs::default();
+        let mut all = MeshRepairs::default();
         for (Heading { name, .. }, (polyhedron, repairs)) in self.parts.into_iter().zip(repaired) {
             all += repairs;
             mesh.parts.extend((!polyhedron.is_empty()).then_some((name, polyhedron)));

@@ -9,6 +9,7 @@ use glam::DVec3;
 
 use super::builder::{MeshBuilder, on_line};
 use super::{Part, cannot_hold, polygons, write_integer, write_real};
+use crate::math::tolerance;
 use crate::polyhedron::{FaceList, codes};
 use crate::text::{Card, Diagnostic, Span, parse_real, quoted};
 
@@ -313,7 +314,10 @@ pub fn write_special_function(out: &mut dyn Write, parts: &[Part]) -> io::Result
 
 /// A number that `E12.5` reads, with its sixth digit in place of FORTRAN's leading zero.
 fn exponent_field(value: f64) -> io::Result<String> {
-    let text = format!("{:.5E}", if value.abs() < 1e-99 { 0.0 } else { value });
+    let text = format!(
+        "{:.5E}",
+        if value.abs() < tolerance::SMALLEST_EXPONENT_FIELD { 0.0 } else { value }
+    );
     match text
         .split_once('E')
         .and_then(|(digits, exponent)| Some((digits, exponent.parse::<i32>().ok()?)))

@@ -3,7 +3,7 @@ use glam::{DAffine3, DVec3};
 use super::builder::MeshFile;
 use super::*;
 use crate::math::{Aabb, tolerance};
-use crate::polyhedron::repair::{Repairs, repair};
+use crate::polyhedron::repair::{MeshRepairs, repair};
 use crate::polyhedron::{Creases, EdgeKind, SurfaceId};
 use crate::scene::{Format, Input};
 use crate::testing::{Random, sample};
@@ -229,10 +229,10 @@ fn loose_faces_wound_any_way_become_a_solid() {
         assert!(cube.is_closed() && (cube.volume() - 1.0).abs() < 1e-12);
         assert_eq!(
             repairs,
-            Repairs {
+            MeshRepairs {
                 welded_points: 16,
                 turned_faces: pattern.count_ones() as usize,
-                ..Repairs::default()
+                ..MeshRepairs::default()
             }
         );
     }

@@ -21,7 +21,7 @@ const MOST_ABSORBING_SIDES: usize = 32;
 
 /// What was mended, and what was not.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Repairs {
+pub struct MeshRepairs {
     pub welded_points: usize,
     /// Faces that had no area or repeated another.
     pub dropped_faces: usize,
@@ -40,7 +40,7 @@ pub struct Repairs {
     pub overlapping_parts: usize,
 }
 
-impl AddAssign for Repairs {
+impl AddAssign for MeshRepairs {
     fn add_assign(&mut self, other: Self) {
         self.welded_points += other.welded_points;
         self.dropped_faces += other.dropped_faces;
@@ -54,7 +54,7 @@ impl AddAssign for Repairs {
     }
 }
 
-impl Repairs {
+impl MeshRepairs {
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
         let mut found = Vec::new();
         let mut tell = |code: Code, severity, what: &str, count: usize, noun: &str| {
@@ -112,8 +112,8 @@ fn edges(sides: &[FaceSide]) -> impl Iterator<Item = &[FaceSide]> {
     sides.chunk_by(|a, b| a.points == b.points)
 }
 
-pub fn repair(mut list: FaceList, creases: Creases) -> (Polyhedron, Repairs) {
-    let mut repairs = Repairs::default();
+pub fn repair(mut list: FaceList, creases: Creases) -> (Polyhedron, MeshRepairs) {
+    let mut repairs = MeshRepairs::default();
     let reach = tolerance::WELD * Aabb::from_points(list.points.iter().copied()).diagonal();
     if let Some(fronts) = without_back_faces(&list) {
         (repairs.back_faces, list) = (fronts.face_count(), fronts);

@@ -18,7 +18,7 @@ const SAMPLE_STEP: DVec3 = DVec3::new(0.819_172_513, 0.671_043_607, 0.549_700_47
 
 /// A connected set of faces.
 #[derive(Clone, Copy, Default)]
-struct Shell {
+struct ShellMeasures {
     bounds: Aabb,
     /// Six times the signed volume.
     volume: f64,
@@ -31,7 +31,7 @@ pub struct Shells<'a> {
     list: &'a FaceList,
     /// By face.
     shell_of: Vec<usize>,
-    shells: Vec<Shell>,
+    shells: Vec<ShellMeasures>,
 }
 
 impl<'a> Shells<'a> {
@@ -42,7 +42,7 @@ impl<'a> Shells<'a> {
             .flat_map(|edge| edge.windows(2))
             .for_each(|pair| sets.join(pair[0].face as usize, pair[1].face as usize));
         let (shell_of, count) = sets.numbered();
-        let mut shells = vec![Shell::default(); count];
+        let mut shells = vec![ShellMeasures::default(); count];
         for edge in edges(sorted) {
             let rising = edge.iter().filter(|side| is_rising(side, turned)).count();
             shells[shell_of[edge[0].face as usize]].is_open |= 2 * rising != edge.len();
@@ -66,7 +66,7 @@ impl<'a> Shells<'a> {
         }
         let faces = (0..list.face_count()).filter(|_| shells.len() > 1);
         let tree = Bvh::new(faces.map(|face| Aabb::from_points(points(list, face))));
-        let is_wrong = |(number, shell): (usize, &Shell)| {
+        let is_wrong = |(number, shell): (usize, &ShellMeasures)| {
             let ray = Ray::new(shell.probe.unwrap_or_default(), PROBE);
             // How many shells enclose this one, with those that are inside out counted as minus one.
             let mut depth = 0;
@@ -86,7 +86,7 @@ impl<'a> Shells<'a> {
     }
 
     pub fn flat_count(&self) -> usize {
-        let is_flat = |shell: &&Shell| {
+        let is_flat = |shell: &&ShellMeasures| {
             shell.volume.abs() <= tolerance::FLAT_SHELL * shell.bounds.diagonal().powi(3)
         };
         self.shells

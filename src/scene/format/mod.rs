@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Input, contours, deck, machining, project};
 use crate::contour::files::{
-    Reading, chain, dicom, dxf, geojson, imod, jser, nuages, segments, shapefile, table,
+    ContourReading, chain, dicom, dxf, geojson, imod, jser, nuages, segments, shapefile, table,
 };
 use crate::polyhedron::files::{MeshBuilder, byu, faces, obj, ply, stl};
 use crate::text::Diagnostic;
@@ -105,7 +105,7 @@ pub(super) enum Reader {
     /// It is kept as text for the editor, and parsed whenever it is derived. So is `Machining`.
     Deck,
     Machining,
-    Contours(fn(&Input) -> Reading),
+    Contours(fn(&Input) -> ContourReading),
     Mesh(fn(&Input, &mut MeshBuilder) -> Result<(), Diagnostic>),
     /// It is a whole scene.
     Scene,

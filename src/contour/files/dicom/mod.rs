@@ -9,7 +9,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::binary::Bytes;
-use super::{Reading, count_nodes, damaged, within_structure_limit};
+use super::{ContourReading, count_nodes, damaged, within_structure_limit};
 use crate::contour::plan::median;
 use crate::contour::{Closure, Contour, Stack, Structure, codes};
 use crate::math::{Unit, tolerance};
@@ -73,7 +73,7 @@ fn after_header(file: &[u8]) -> Result<(Bytes<'_>, String), Diagnostic> {
     Ok((bytes, transfer_syntax))
 }
 
-pub fn read(file: &[u8]) -> Reading {
+pub fn read(file: &[u8]) -> ContourReading {
     let (mut bytes, transfer_syntax) = after_header(file)?;
     let inflated;
     if transfer_syntax == DEFLATED {
@@ -85,7 +85,7 @@ pub fn read(file: &[u8]) -> Reading {
     structure_set(DataElement::data_set(bytes, transfer_syntax == BIG_ENDIAN))
 }
 
-fn structure_set(set: DataElement) -> Reading {
+fn structure_set(set: DataElement) -> ContourReading {
     let [modality, characters, names, geometries] =
         set.find([MODALITY, CHARACTER_SET, NAMES, GEOMETRIES])?;
     if geometries.is_none() {

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 
 use glam::{DMat3, DVec2, DVec3};
 
-use super::Group;
+use super::GroupPair;
 use super::curves::{self, BulgeVertex};
 use crate::contour::files::{clean_name, count_nodes, damaged, real};
 use crate::contour::{Closure, Contour};
@@ -56,7 +56,7 @@ pub struct Entity {
 
 impl Entity {
     /// `start` is the group that names its kind.
-    pub fn new(start: Group) -> Self {
+    pub fn new(start: GroupPair) -> Self {
         let kinds = [
             ("LINE", EntityKind::Line),
             ("ARC", EntityKind::Arc),
@@ -77,7 +77,7 @@ impl Entity {
         }
     }
 
-    pub fn add(&mut self, group: Group) -> Result<(), Diagnostic> {
+    pub fn add(&mut self, group: GroupPair) -> Result<(), Diagnostic> {
         let number = || real(group.line, group.value);
         let is_spline = self.kind == EntityKind::Spline;
         match (group.code, self.vertices.last_mut(), self.fitted.last_mut()) {

@@ -1,7 +1,7 @@
 //! Which of a drawing's layers make up one structure.
 
 use crate::contour::files::UNNAMED;
-use crate::contour::levels::{Frame, height_rounding};
+use crate::contour::levels::{LevelFrame, height_rounding};
 use crate::contour::plan::median;
 use crate::contour::{Closure, Structure, Subject, codes};
 use crate::text::{Diagnostic, quoted_list};
@@ -55,7 +55,7 @@ fn has_flat_linework(layers: &[Structure]) -> bool {
 /// Whether layers only sort the levels of one stack: no two share a level, and they take turns, as major and minor
 /// contours do, or have one level each.
 fn are_one_stack(layers: &[Structure]) -> bool {
-    let frame = Frame::of(layers.iter().flat_map(|layer| &layer.contours));
+    let frame = LevelFrame::of(layers.iter().flat_map(|layer| &layer.contours));
     let mut levels = Vec::new();
     for (number, layer) in layers.iter().enumerate() {
         levels.extend(

@@ -6,7 +6,7 @@ mod layers;
 
 use std::collections::BTreeMap;
 
-use super::{Named, Reading, UNNAMED, count_nodes, damaged, opening};
+use super::{ContourReading, StructuresByName, UNNAMED, count_nodes, damaged, opening};
 use crate::contour::{Stack, Subject, codes};
 use crate::math::Unit;
 use crate::text::{Diagnostic, Span, quoted, quoted_list};
@@ -39,30 +39,30 @@ pub fn recognise(text: &str) -> bool {
 }
 
 #[derive(Clone, Copy)]
-struct Group<'a> {
+struct GroupPair<'a> {
     code: i32,
     value: &'a str,
     line: usize,
 }
 
-impl Group<'_> {
+impl GroupPair<'_> {
     fn is(&self, word: &str) -> bool {
         self.value.eq_ignore_ascii_case(word)
     }
 }
 
-fn groups(text: &str) -> impl Iterator<Item = Result<Group<'_>, Diagnostic>> {
+fn groups(text: &str) -> impl Iterator<Item = Result<GroupPair<'_>, Diagnostic>> {
     let mut lines = text.lines().map(str::trim).enumerate();
     std::iter::from_fn(move || {
         let (code, (line, value)) = (lines.find(|entry| !entry.1.is_empty())?, lines.next()?);
         let misplaced = |_| damaged("this line should be a group code").at(Span::line(code.0));
-        Some(code.1.parse().map(|code| Group { code, value, line }).map_err(misplaced))
+        Some(code.1.parse().map(|code| GroupPair { code, value, line }).map_err(misplaced))
     })
 }
 
 #[derive(Default)]
 struct DxfDrawing {
-    layers: Named,
+    layers: StructuresByName,
     /// An old-style polyline whose vertices are still to come.
     polyline: Option<Entity>,
     /// The most nodes that the vertices so far can become.
@@ -128,7 +128,7 @@ impl DxfDrawing {
     }
 
     /// Counts nodes towards the limit before they are made, since one bulge becomes many.
-    fn reserve(&mut self, group: Group) -> Result<(), Diagnostic> {
+    fn reserve(&mut self, group: GroupPair) -> Result<(), Diagnostic> {
         match group.code {
             10 => count_nodes(&mut self.reserved, 1),
             42 => {
@@ -140,9 +140,9 @@ impl DxfDrawing {
     }
 }
 
-pub fn read(text: &str) -> Reading {
+pub fn read(text: &str) -> ContourReading {
     let (mut drawing, mut entity, mut unit) = (DxfDrawing::default(), None::<Entity>, None);
-    let (mut before, mut is_whole) = (None::<Group>, false);
+    let (mut before, mut is_whole) = (None::<GroupPair>, false);
     for group in groups(text) {
         let group = group?;
         let follows = |code, word| before.is_some_and(|last| last.code == code && last.is(word));

@@ -4,7 +4,7 @@ mod heights;
 
 use glam::{DVec2, DVec3};
 
-use super::Reading;
+use super::ContourReading;
 use crate::contour::{Closure, Contour, Stack, Structure, Subject, codes};
 use crate::math::{Aabb, Unit, tolerance};
 use crate::text::{Decimal, Diagnostic};
@@ -50,7 +50,7 @@ pub enum Crs {
 }
 
 /// `height_unit` is the length in metres of the unit of heights, if the file states it. It is negative for depths.
-pub fn terrain(mut features: Vec<Feature>, crs: Crs, height_unit: Option<f64>) -> Reading {
+pub fn terrain(mut features: Vec<Feature>, crs: Crs, height_unit: Option<f64>) -> ContourReading {
     let total = features.len();
     features.retain(|feature| !feature.lines.is_empty());
     if features.is_empty() {

@@ -47,7 +47,7 @@ impl Splitter {
             let unquoted = |cell: &str| {
                 let padded = cell
                     .strip_prefix(' ')
-                    .and_then(|own| own.trim().strip_prefix('"')?.strip_suffix('"'));
+                    .and_then(|rest| rest.trim().strip_prefix('"')?.strip_suffix('"'));
                 Cow::Owned(padded.unwrap_or(cell).trim().to_owned())
             };
             cells.extend(record.iter().take(MOST_COLUMNS).map(unquoted));

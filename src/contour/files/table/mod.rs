@@ -10,7 +10,7 @@ use std::borrow::Cow;
 
 use glam::DVec3;
 
-use super::{Named, Reading, UNNAMED, cards, clean_name, count_nodes, opening};
+use super::{ContourReading, StructuresByName, UNNAMED, cards, clean_name, count_nodes, opening};
 use crate::contour::{Closure, Contour, Stack, Subject, codes};
 use crate::math::Unit;
 use crate::text::{Code, Diagnostic, Severity, Span, quoted, quoted_list};
@@ -31,7 +31,7 @@ const LABEL_WORDS: [&str; 12] = [
     "organ",
 ];
 
-pub fn read(text: &str) -> Reading {
+pub fn read(text: &str) -> ContourReading {
     let layout = layout(opening(text)).ok_or_else(|| {
         codes::TABLE_COLUMNS
             .error("there is no header that names x, y and z, and no row of three numbers")
@@ -157,7 +157,7 @@ fn cell<'a>(cells: &'a [Cow<str>], column: Option<usize>) -> &'a str {
 /// A table while its rows are read.
 struct TableReader<'a> {
     layout: &'a TableLayout,
-    named: Named,
+    named: StructuresByName,
     /// The structure of the last row.
     structure: Option<usize>,
     /// The structure and loop cells of the rows that are being gathered.
@@ -175,7 +175,7 @@ impl<'a> TableReader<'a> {
         let factors = layout.factors();
         Self {
             layout,
-            named: Named::default(),
+            named: StructuresByName::default(),
             structure: None,
             run: None,
             decimal_mark: None,

@@ -10,7 +10,7 @@ use crate::contour::plan::median;
 use crate::contour::{Closure, Contour, Structure, Survey};
 use crate::math::{Aabb, tolerance};
 
-/// A reading is believed if this share of the nodes falls in pieces that look like loops.
+/// A reading is believed if this fraction of the nodes falls in pieces that look like loops.
 const BELIEVED: f64 = 0.8;
 
 /// A contour whose ends are this many times farther apart than any two neighbours on it was not meant to be closed.
@@ -49,9 +49,9 @@ pub fn contours(mut runs: Vec<Contour>) -> Vec<Contour> {
     if 2 * alone <= upright.len() { owned(upright) } else { runs }
 }
 
-type Piece<'a> = (Closure, &'a [DVec3]);
+type RowRun<'a> = (Closure, &'a [DVec3]);
 
-fn divide(runs: &[Contour], normal: DVec3, rounding: f64) -> Vec<Piece<'_>> {
+fn divide(runs: &[Contour], normal: DVec3, rounding: f64) -> Vec<RowRun<'_>> {
     let mut pieces = Vec::new();
     for run in runs {
         let level = run.nodes.chunk_by(|a, b| (*b - *a).dot(normal).abs() <= rounding);
@@ -60,7 +60,7 @@ fn divide(runs: &[Contour], normal: DVec3, rounding: f64) -> Vec<Piece<'_>> {
     pieces
 }
 
-fn owned(pieces: Vec<Piece>) -> Vec<Contour> {
+fn owned(pieces: Vec<RowRun>) -> Vec<Contour> {
     pieces.into_iter().map(|(closure, nodes)| Contour::new(closure, nodes.to_vec())).collect()
 }
 
@@ -73,22 +73,27 @@ fn opening(nodes: &[DVec3]) -> f64 {
     nodes[0].distance(nodes[nodes.len() - 1])
 }
 
-fn are_loops(pieces: &[Piece]) -> bool {
-    let turns_back = |nodes: &[DVec3]| opening(nodes) < 0.9 * lengths(nodes).sum::<f64>();
+fn are_loops(pieces: &[RowRun]) -> bool {
+    let turns_back =
+        |nodes: &[DVec3]| opening(nodes) < tolerance::TURNS_BACK * lengths(nodes).sum::<f64>();
     let all = || pieces.iter().map(|piece| piece.1);
     let in_loops: usize = all().filter(|nodes| turns_back(nodes)).map(<[_]>::len).sum();
     in_loops as f64 >= BELIEVED * all().map(<[_]>::len).sum::<usize>() as f64
 }
 
-/// The direction that most steps from row to row are square to.
+/// The direction that most steps from row to row are perpendicular to.
 fn common_normal(runs: &[Contour]) -> Option<DVec3> {
     const TRIED: usize = 64;
     const JUDGES: usize = 2000;
     let nodes: Vec<_> = runs.iter().flat_map(|run| &run.nodes).copied().collect();
     let steps = nodes.windows(2).step_by(nodes.len() / JUDGES + 1).map(|pair| pair[1] - pair[0]);
     let steps: Vec<_> = steps.filter_map(DVec3::try_normalize).collect();
-    let misfit =
-        |normal: &DVec3| steps.iter().map(|step| step.dot(*normal).abs().min(0.05)).sum::<f64>();
+    let misfit = |normal: &DVec3| {
+        steps
+            .iter()
+            .map(|step| step.dot(*normal).abs().min(tolerance::OUT_OF_PLANE_SINE))
+            .sum::<f64>()
+    };
     // Nodes far apart on one contour give a truer plane than neighbours do.
     let normals = (0..nodes.len()).step_by(nodes.len() / TRIED + 1).flat_map(|first| {
         let nodes = &nodes;
@@ -108,7 +113,8 @@ fn is_straight(nodes: &[DVec3]) -> bool {
     let along = (nodes[nodes.len() - 1] - nodes[0]).normalize_or_zero();
     let goes_on =
         |pair: &[DVec3]| (pair[1] - pair[0]).dot(along) >= 0.5 * pair[0].distance(pair[1]);
-    opening(nodes) >= 0.999 * lengths(nodes).sum::<f64>() && nodes.windows(2).all(goes_on)
+    opening(nodes) >= tolerance::STRAIGHT_LINE * lengths(nodes).sum::<f64>()
+        && nodes.windows(2).all(goes_on)
 }
 
 /// Contours that are all straight are open lines. So is one that gapes, where loops repeat their first node.
@@ -119,13 +125,16 @@ pub fn mark_open_lines(contours: &mut [Contour]) -> bool {
         let longest = lengths(&contour.nodes).fold(0.0, f64::max);
         is_unstated(contour) && opening(&contour.nodes) > GAPING * longest
     };
-    if contours.iter().all(|own| is_unstated(own) && is_straight(&own.nodes)) {
-        contours.iter_mut().for_each(|own| own.closure = Closure::Open);
+    if contours.iter().all(|contour| is_unstated(contour) && is_straight(&contour.nodes)) {
+        contours.iter_mut().for_each(|contour| contour.closure = Closure::Open);
     } else if contours
         .iter()
         .any(|contour| contour.nodes.len() > 3 && opening(&contour.nodes) == 0.0)
     {
-        contours.iter_mut().filter(|own| gapes(own)).for_each(|own| own.closure = Closure::Open);
+        contours
+            .iter_mut()
+            .filter(|contour| gapes(contour))
+            .for_each(|contour| contour.closure = Closure::Open);
     }
     2 * contours.iter().filter(|contour| gapes(contour)).count() > contours.len()
 }

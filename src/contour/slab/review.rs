@@ -1,7 +1,7 @@
 //! What puts a pair in the review queue, and which of its loops to look at.
 
 use super::gap::Gap;
-use super::pairing::{ALIKE, Link, WIDE_GAP};
+use super::pairing::{ALIKE, LoopLink, WIDE_GAP};
 use crate::contour::Side;
 
 /// Linked loops whose areas differ by more than this factor deserve a look.
@@ -9,7 +9,7 @@ const SUDDEN_CHANGE: f64 = 2.0;
 
 /// A reason for a person to look at a pair, the weightiest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Doubt {
+pub enum ReviewReason {
     Crossing,
     Unjoined,
     UnusedDecision,
@@ -22,7 +22,7 @@ pub enum Doubt {
     Ending,
 }
 
-impl Doubt {
+impl ReviewReason {
     pub fn describe(self) -> &'static str {
         match self {
             Self::Crossing => "the surface crosses itself",
@@ -68,59 +68,64 @@ impl Doubt {
     }
 }
 
-/// One occasion for doubt.
-pub struct Suspicion {
-    pub doubt: Doubt,
+/// One reason to review a pair, with the loops that it concerns.
+pub struct ReviewItem {
+    pub reason: ReviewReason,
     /// There are none if it is about the pair as a whole.
     pub loops: Vec<usize>,
 }
 
-impl From<Doubt> for Suspicion {
-    fn from(doubt: Doubt) -> Self {
-        Self { doubt, loops: Vec::new() }
+impl From<ReviewReason> for ReviewItem {
+    fn from(reason: ReviewReason) -> Self {
+        Self { reason, loops: Vec::new() }
     }
 }
 
-impl Suspicion {
-    /// Whether the loops that it is about are still joined, now that the user has had a say.
-    pub fn outlasts(&self, links: &[Link]) -> bool {
-        let is_own = |outline: &usize| self.loops.binary_search(outline).is_ok();
+impl ReviewItem {
+    /// Whether the loops that it is about are still joined, after the user's decisions.
+    pub fn still_applies(&self, links: &[LoopLink]) -> bool {
+        let is_concerned = |outline: &usize| self.loops.binary_search(outline).is_ok();
         let from = |lower: &usize| {
             let first = links.partition_point(|link| link[0] < *lower);
-            links[first..].iter().take_while(|link| link[0] == *lower).any(|link| is_own(&link[1]))
+            links[first..]
+                .iter()
+                .take_while(|link| link[0] == *lower)
+                .any(|link| is_concerned(&link[1]))
         };
         self.loops.is_empty() || self.loops.iter().any(from)
     }
 }
 
 /// What is doubtful in a gap's levels and links, whichever method made them.
-pub fn suspicions(gap: &Gap, links: &[Link]) -> Vec<Suspicion> {
+pub fn review_items(gap: &Gap, links: &[LoopLink]) -> Vec<ReviewItem> {
     let mut partners = vec![0; gap.loops().len()];
     links.as_flattened().iter().for_each(|&outline| partners[outline] += 1);
-    let about_link = |&[a, b]: &Link| {
+    let about_link = |&[a, b]: &LoopLink| {
         let (lower, upper) = (gap.outline(a), gap.outline(b));
         let (below, above) = (lower.area.abs(), upper.area.abs());
         // At a fork it is the side branch that wants a look, and not the trunk that goes on.
         let is_trunk = lower.window.likeness(&upper.window) > ALIKE;
         let branch = if is_trunk { vec![] } else { vec![if below < above { a } else { b }] };
-        let (doubt, loops) = match [partners[a], partners[b]] {
+        let (reason, loops) = match [partners[a], partners[b]] {
             [1, 1] if below.max(above) <= SUDDEN_CHANGE * below.min(above) => return None,
-            [1, 1] => (Doubt::Unlike, vec![a, b]),
-            [1, _] | [_, 1] => (Doubt::Branch, branch),
-            _ => (Doubt::Tangle, branch),
+            [1, 1] => (ReviewReason::Unlike, vec![a, b]),
+            [1, _] | [_, 1] => (ReviewReason::Branch, branch),
+            _ => (ReviewReason::Tangle, branch),
         };
-        Some(Suspicion { doubt, loops })
+        Some(ReviewItem { reason, loops })
     };
     let mut found: Vec<_> = links.iter().filter_map(about_link).collect();
     if gap.is_end() {
         return found;
     }
     let ending = gap.loops().filter(|&outline| partners[outline] == 0);
-    found.extend(ending.map(|outline| Suspicion { doubt: Doubt::Ending, loops: vec![outline] }));
-    found.extend((gap.thickness() > WIDE_GAP * gap.spacing).then(|| Doubt::WideGap.into()));
+    found.extend(
+        ending.map(|outline| ReviewItem { reason: ReviewReason::Ending, loops: vec![outline] }),
+    );
+    found.extend((gap.thickness() > WIDE_GAP * gap.spacing).then(|| ReviewReason::WideGap.into()));
     for side in Side::BOTH {
         let is_guessed = gap.level(side).repairs.iter().any(|(repair, _)| repair.is_doubtful());
-        found.extend(is_guessed.then(|| Doubt::Repaired.into()));
+        found.extend(is_guessed.then(|| ReviewReason::Repaired.into()));
     }
     found
 }
