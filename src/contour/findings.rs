@@ -55,7 +55,7 @@ pub fn all(stitched: &Stitched) -> Vec<Diagnostic> {
             .into_iter()
             .flatten(),
     );
-    found.extend(assumed_form(stitched));
+    found.extend(assumed_form(stitched).into_iter().chain(unjoined_loops(stitched)));
     found.extend(faults(stitched));
     if stitched.surface.totals.panels == 0 {
         let reason = why_empty(stitched);
@@ -111,6 +111,16 @@ fn assumed_form(Stitched { task, is_terrain, slabs, .. }: &Stitched) -> Option<D
         }
         _ => None,
     }
+}
+
+/// In a stack nearly every loop has a link to the next level. Few links mean that the levels did not pair up.
+fn unjoined_loops(Stitched { task, is_terrain, slabs, .. }: &Stitched) -> Option<Diagnostic> {
+    let loops: usize = slabs.iter().map(|slab| slab.gap.levels[1].loops.len()).sum();
+    let links: usize = slabs.iter().map(|slab| slab.links.len()).sum();
+    (!is_terrain && slabs.len() > 2 && task.settings.max_gap.is_none() && 3 * links < loops).then(|| {
+        let message = format!("{}: its {loops} contours have only {links} links between them, so most stand alone", task.structure.name);
+        codes::DOUBTFUL_LINK.warning(message).with_help("if they are sections of one thing, join them with the window's Link tool")
+    })
 }
 
 /// Loops are not joined to lines, so a sheet of which some sections are closed falls apart.

@@ -1,7 +1,7 @@
 //! Which legacy code page a text is in, when it is not Unicode.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, WINDOWS_1252};
+use encoding_rs::{Encoding, SHIFT_JIS, WINDOWS_1250, WINDOWS_1252};
 
 /// The detector is slow, and is sure long before it has seen this many lines that are not ASCII.
 const SAMPLED_LINES: usize = 500;
@@ -44,5 +44,12 @@ pub fn guess(bytes: &[u8]) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(&sample, false);
     detector.feed(b"\n", true);
-    detector.guess(None, Utf8Detection::Deny)
+    let likeliest = detector.guess(None, Utf8Detection::Deny);
+    // It takes a short name in kanji for Latin letters, though no word in those has four accents in a row.
+    let is_kanji = [WINDOWS_1250, WINDOWS_1252].contains(&likeliest)
+        && sample
+            .split(u8::is_ascii)
+            .any(|run| run.len() >= 4 && run.iter().any(|byte| (0x88..=0x9f).contains(byte)))
+        && !SHIFT_JIS.decode_without_bom_handling(&sample).1;
+    if is_kanji { SHIFT_JIS } else { likeliest }
 }

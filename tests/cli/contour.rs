@@ -192,7 +192,7 @@ fn a_guess_that_shapes_the_surface_is_said() {
     for (file, status, words) in [
         ("d_two_seeds.dcm", 0, "seeds: missing levels were bridged"),
         ("d_two_lesions.dcm", 0, "--max-gap"),
-        ("two_veins.csv", 0, "joined by nearness"),
+        ("two_veins.csv", 0, "most stand alone"),
         ("h_full.csv", 0, "--form sheet"),
         ("x_fit_spline.dxf", 0, "joined by straight lines"),
         ("g_wrong_field.geojson", 0, "`hoogte`, and not from `level`"),

@@ -17,7 +17,9 @@ const END_HEADER: &[u8] = b"end_header";
 /// A file with no faces is a point cloud, and is not claimed.
 pub fn recognise(bytes: &[u8]) -> bool {
     let has_faces = |kind: &ElementKind| kind.count > 0 && kind.corner_list().is_some();
-    text::decode_start(bytes, 16).starts_with("ply\n")
+    let start = text::decode_start(bytes, 1024);
+    start.starts_with("ply\n")
+        && start.contains("\nformat ")
         && header(bytes).map_or(true, |header| header.elements.iter().any(has_faces))
 }
 
