@@ -81,7 +81,7 @@ fn one_level_is_one_spacing_thick() {
     let stitched = run(Task { usual_spacing: Some(3.0), ..task(structure, flat()) }, None);
     assert_eq!(clean(&stitched), (1, 0));
     assert_volume(&stitched, 12.0, 1e-12);
-    assert_eq!(stitched.diagnostics, []);
+    assert_reports(&stitched, "spacing of 3 is that of its file");
     assert_reports(&stitch(post(1), flat()), "spacing of 0.2828427 is a guess");
 }
 
