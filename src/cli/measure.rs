@@ -5,8 +5,8 @@ use serde_json::{Value, json};
 use super::input::InputArgs;
 use super::{Failure, terminal, values};
 use crate::deck::Region;
-use crate::solid::{Measured, Measures, view_direction};
-use crate::text::{Diagnostic, Span, has_errors, places_for, rounded};
+use crate::solid::{Measures, Shadow, codes, view_direction};
+use crate::text::{Diagnostic, Span, places_for, rounded};
 
 /// Give the volume, area and centroid of each region of a deck
 #[derive(clap::Args)]
@@ -42,22 +42,21 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let outcomes = terminal::with_progress(|progress| model.solids.measure(&chosen, progress))?;
     let regions = || chosen.iter().map(|&index| &deck.regions[index]);
     let diagnostics: Vec<_> = (regions().zip(&outcomes))
-        .filter_map(|(region, outcome)| {
-            Some(fault(&region.name, outcome)?.at(Span::line(deck.line_of(region))))
+        .flat_map(|(region, outcome)| {
+            let found = Measures::diagnostics(outcome, &format!("region {}", region.name));
+            found.into_iter().map(|diagnostic| diagnostic.at(Span::line(deck.line_of(region))))
         })
         .collect();
-    loaded.report(id, &diagnostics);
-    if has_errors(&diagnostics) {
-        return Err(Failure::Reported);
-    }
-    let rows = regions().zip(outcomes.into_iter().flatten());
+    loaded.report(id, &diagnostics)?;
+    let rows =
+        regions().zip(outcomes).filter_map(|(region, outcome)| Some((region, outcome.ok()?)));
     let (az, el) = (args.az.unwrap_or(0.0), args.el.unwrap_or(0.0));
     let presented = args.az.or(args.el).map(|_| {
-        terminal::with_progress(|progress| {
-            model.solids.presented_area(view_direction(az, el), progress)
-        })
+        terminal::with_progress(|progress| model.solids.shadow(view_direction(az, el), progress))
     });
-    let presented = presented.transpose()?;
+    let shadow = presented.transpose()?;
+    loaded.report(id, &shadow.into_iter().flat_map(shadow_diagnostics).collect::<Vec<_>>())?;
+    let presented = shadow.map(|shadow| shadow.area);
 
     if args.json {
         let mut result = json!({"regions": rows.map(as_json).collect::<Value>()});
@@ -77,15 +76,18 @@ pub fn run(args: Args) -> Result<(), Failure> {
     terminal::print(&text)
 }
 
-fn fault(name: &str, outcome: &Measured) -> Option<Diagnostic> {
-    match outcome {
-        Err(error) => Some(Diagnostic::error(format!("region {name} cannot be measured: {error}"))),
-        Ok(measures) => {
-            let percent = 100.0 * measures.filter(Measures::is_rough)?.error;
-            let message = format!("region {name} is measured only to about {percent:.1}%");
-            Some(Diagnostic::warning(message))
-        }
-    }
+/// What the presented area lacks.
+fn shadow_diagnostics(shadow: Shadow) -> impl Iterator<Item = Diagnostic> {
+    let rough = shadow.is_rough.then(|| {
+        codes::ROUGH_MEASURE
+            .warning("the presented area may lack thin parts, since a region cannot be faceted")
+    });
+    let unbounded = (shadow.unbounded > 0).then(|| {
+        let count = shadow.unbounded;
+        codes::NOT_MEASURED
+            .note(format!("the presented area leaves out unbounded regions ({count})"))
+    });
+    rough.into_iter().chain(unbounded)
 }
 
 fn as_json((region, measures): (&Region, Option<Measures>)) -> Value {

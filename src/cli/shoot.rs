@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::input::InputArgs;
 use super::{Failure, terminal, values};
 use crate::scene::deck::DeckModel;
-use crate::solid::Hit;
+use crate::solid::{Hit, length_text};
 
 /// Follow one ray through a deck's exact solids
 #[derive(clap::Args)]
@@ -49,7 +49,7 @@ fn as_json(model: &DeckModel, hits: &[Hit], direction: DVec3) -> Value {
         let region = &model.deck.regions[hit.region];
         let list = if hit.grazes {
             &mut grazed
-        } else if model.solids.regions[hit.region].is_unbounded() {
+        } else if model.solids.is_unbounded(hit.region) {
             &mut unbounded
         } else {
             &mut through
@@ -76,11 +76,11 @@ fn as_table(model: &DeckModel, hits: &[Hit], direction: DVec3) -> String {
     for hit in hits {
         let region = &model.deck.regions[hit.region];
         let (name, air) = (&region.name, if region.is_air() { "(air) " } else { "" });
-        let (enter, leave, thickness) = (hit.enter, hit.leave, hit.thickness());
+        let (enter, leave, thickness) = (hit.enter, hit.leave, length_text(hit.thickness(), 4));
         let (obliquity, description) = (hit.obliquity_text(direction), region.description());
         _ = writeln!(
             text,
-            "{name:>7} {enter:>12.4} {leave:>12.4} {thickness:>12.4} {obliquity:>9}  {air}{description}"
+            "{name:>7} {enter:>12.4} {leave:>12.4} {thickness:>12} {obliquity:>9}  {air}{description}"
         );
     }
     text

@@ -67,6 +67,11 @@ impl Aabb {
         self.size().length()
     }
 
+    /// The greatest magnitude of any coordinate, which is what rounding is in proportion to.
+    pub fn magnitude(&self) -> f64 {
+        self.min.abs().max(self.max.abs()).max_element()
+    }
+
     /// Boxes that only touch overlap.
     pub fn overlaps(&self, other: &Self) -> bool {
         self.min.cmple(other.max).all() && other.min.cmple(self.max).all()

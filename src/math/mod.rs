@@ -1,6 +1,7 @@
 //! Geometry in `f64` that knows nothing of files or scenes.
 
 mod aabb;
+mod affine;
 mod bvh;
 mod decade;
 mod nearest;
@@ -13,6 +14,7 @@ pub mod tolerance;
 mod unit;
 
 pub use aabb::Aabb;
+pub use affine::{axis_scales, uniform_scale};
 pub use bvh::Bvh;
 pub use decade::{decade, nearest_decade};
 pub use nearest::{nearest_on_segment, nearest_on_triangle};

@@ -4,8 +4,8 @@ use glam::DVec3;
 
 pub fn nearest_on_segment(point: DVec3, start: DVec3, end: DVec3) -> DVec3 {
     let along = end - start;
-    let share = (point - start).dot(along) / along.length_squared();
-    if share.is_finite() { start + share.clamp(0.0, 1.0) * along } else { start }
+    let t = (point - start).dot(along) / along.length_squared();
+    if t.is_finite() { start + t.clamp(0.0, 1.0) * along } else { start }
 }
 
 pub fn nearest_on_triangle(point: DVec3, [a, b, c]: [DVec3; 3]) -> DVec3 {

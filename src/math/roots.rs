@@ -11,6 +11,22 @@ pub fn quadratic(a: f64, half_b: f64, c: f64) -> impl Iterator<Item = f64> + Clo
     roots.into_iter().filter(|root| root.is_finite())
 }
 
+/// The root of a function between two places, each given with the value there, where it has opposite signs.
+pub fn bracketed(function: impl Fn(f64) -> f64, [mut old, mut new]: [(f64, f64); 2]) -> f64 {
+    const MOST_STEPS: usize = 200;
+    // The Illinois method: false position, halving the value at an end that stays so that both ends close in.
+    for _ in 0..MOST_STEPS {
+        let t = new.0 - new.1 * (new.0 - old.0) / (new.1 - old.1);
+        if t <= old.0.min(new.0) || t >= old.0.max(new.0) {
+            return t;
+        }
+        let value = function(t);
+        old = if (value < 0.0) == (new.1 < 0.0) { (old.0, 0.5 * old.1) } else { new };
+        new = (t, value);
+    }
+    new.0
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,6 +1,6 @@
 //! Sets that can be merged, for finding what is connected.
 
-/// The numbers below some count, each at first in a set of its own.
+/// The numbers below some count, each at first in a set of its member.
 #[derive(Clone, Debug)]
 pub struct DisjointSets(Vec<u32>);
 
@@ -25,9 +25,13 @@ impl DisjointSets {
 
     /// The sets that some members fall into, each in order, and in order of their lowest members.
     pub fn gather(&mut self, members: impl IntoIterator<Item = usize>) -> Vec<Vec<usize>> {
-        let mut found: Vec<_> = members.into_iter().map(|own| (self.find(own), own)).collect();
+        let mut found: Vec<_> =
+            members.into_iter().map(|member| (self.find(member), member)).collect();
         found.sort_unstable();
-        found.chunk_by(|a, b| a.0 == b.0).map(|set| set.iter().map(|own| own.1).collect()).collect()
+        found
+            .chunk_by(|a, b| a.0 == b.0)
+            .map(|set| set.iter().map(|entry| entry.1).collect())
+            .collect()
     }
 
     /// Each member's set, numbered from 0 in order of lowest member, and the number of sets.

@@ -1,19 +1,20 @@
 //! A shape with its bounds and its identity.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Deref;
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 use smallvec::SmallVec;
 
 use super::shapes::Shape;
-use crate::math::{Aabb, tolerance};
+use crate::math::{Aabb, Ray, tolerance};
 
-/// One round is exact at a square edge, and each further one gains on a slanting edge.
+/// Rounds of projection onto the faces. One is exact where faces meet at right angles; other angles need more.
 const PROJECTION_ROUNDS: usize = 6;
 
 /// How far the rounding of cards may move a surface of something of this size.
 pub(super) fn rounding_for(size: f64) -> f64 {
-    tolerance::CARD_ROUNDING.min(tolerance::ROUNDING_SHARE * size)
+    tolerance::CARD_ROUNDING.min(tolerance::ROUNDING_FRACTION * size)
 }
 
 /// One primitive solid.
@@ -23,6 +24,8 @@ pub struct Body {
     /// Equal for bodies that were made from equal values.
     pub key: u64,
     surface_count: usize,
+    /// [`Shape::least_width`], worked out once.
+    pub(super) width: f64,
 }
 
 impl Deref for Body {
@@ -41,9 +44,26 @@ impl Body {
         Self {
             bounds: if bounds.is_finite() { bounds } else { Aabb::EVERYTHING },
             surface_count: shape.planes().len() + usize::from(shape.curved().is_some()),
+            width: shape.least_width(),
             shape,
             key,
         }
+    }
+
+    /// The image under a map, with the same surface numbers. `None` if the map flattens it.
+    pub(super) fn mapped(&self, map: &DAffine3) -> Option<Self> {
+        let shape = map.inverse().is_finite().then(|| self.shape.transformed(map))??;
+        let mut hasher = DefaultHasher::new();
+        (self.key, map.to_cols_array().map(|value| (value + 0.0).to_bits())).hash(&mut hasher);
+        Some(Self::new(shape, hasher.finish()))
+    }
+
+    /// Whether a ray lies in the curved surface, to within `epsilon`, as it may along the side of a cylinder.
+    pub(super) fn has_ruling_along(&self, ray: &Ray, epsilon: f64) -> bool {
+        self.curved().filter(|curved| curved.is_ruled_along(ray.direction)).is_some_and(|curved| {
+            let nearest = ray.at((self.bounds.centre() - ray.origin).dot(ray.direction));
+            curved.height(nearest).0.abs() <= epsilon
+        })
     }
 
     pub fn surface_count(&self) -> usize {
@@ -53,9 +73,11 @@ impl Body {
     /// How far apart surfaces of the two may be and still have been meant as one.
     pub fn rounding_with(&self, other: &Self) -> f64 {
         rounding_for(self.bounds.diagonal().min(other.bounds.diagonal()))
+            .min(tolerance::ROUNDING_OF_WIDTH * self.width.min(other.width))
     }
 
-    /// As [`Shape::distance`], but right beside an edge or corner of a convex body too, where that falls short.
+    /// As [`Shape::distance`], but more accurate outside a convex body. That gives the distance to the plane of one face,
+    /// which is too small when the nearest point of the body is on an edge or at a corner.
     pub fn clearance(&self, point: DVec3) -> (f64, DVec3) {
         let (distance, normal) = self.distance(point);
         if distance <= 0.0 || !self.is_convex() {
@@ -69,7 +91,8 @@ impl Body {
         if tangents.iter().all(is_over_face) {
             return (distance, normal);
         }
-        // Hildreth's method tends to the way from the nearest point that is behind all the tangent planes.
+        // Hildreth's method projects the point onto the polytope that the tangent planes bound. `away` converges on the
+        // vector from that projection to the point.
         let (mut away, mut pushes) = (DVec3::ZERO, SmallVec::<[f64; 8]>::new());
         pushes.resize(tangents.len(), 0.0);
         for _ in 0..PROJECTION_ROUNDS {
@@ -79,7 +102,7 @@ impl Body {
                 away += change * normal;
             }
         }
-        // However near that has come, the whole body lies behind its supporting plane, so this is never too much.
+        // The distance to the body's supporting plane in any direction is a lower bound, so it is safe to stop early.
         let away = away.normalize_or(normal);
         let beyond = away.dot(point) - self.support(away);
         if beyond > distance { (beyond, away) } else { (distance, normal) }

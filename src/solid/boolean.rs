@@ -7,12 +7,13 @@ use manifold_rust::types::{Error, MeshGL64, OpType, PolyVert};
 
 use super::facet::FacetError;
 use super::triangles::triangles;
+use crate::math::tolerance;
 use crate::polyhedron::{FaceList, SurfaceId};
 
 /// A closed mesh whose triangles keep their surfaces through every operation.
-pub struct Mesh(Manifold);
+pub struct BooleanMesh(Manifold);
 
-impl Mesh {
+impl BooleanMesh {
     pub fn new(list: &FaceList) -> Result<Self, FacetError> {
         let triangles = triangles(list);
         let mesh = MeshGL64 {
@@ -96,7 +97,8 @@ pub fn triangulate(
     });
     let reach = corners.iter().map(|&corner| points[corner as usize].length()).fold(0.0, f64::max);
     let loops = lengths.iter().map(|&length| flat.by_ref().take(length).collect()).collect();
-    let triangles = manifold_rust::polygon::triangulate_idx(&loops, 1e-12 * reach, false);
+    let triangles =
+        manifold_rust::polygon::triangulate_idx(&loops, tolerance::FACET_NOISE * reach, false);
     let numbered =
         triangles.iter().map(|one| [one.x, one.y, one.z].map(|index| corners[index as usize]));
     numbered.filter(|[a, b, c]| a != b && b != c && c != a).collect()

@@ -1,28 +1,38 @@
-//! Bodies and regions, and the two independent answers about them: exact rays, and facets by mesh booleans.
+//! Exact solids, and the two independent answers about them: rays, and tessellation by mesh booleans.
 //!
-//! Nothing here knows of cards. A [`Body`] is a shape, a [`Region`] is a union of intersections of bodies and their
-//! complements, and a [`Model`] is many regions under one spatial index.
+//! Nothing here knows of cards. A [`Body`] is a primitive, and a [`Region`] is a [`Csg`] tree of bodies. A [`Solid`] is
+//! a region or a closed mesh, and a [`Model`] is many instances of solids under one spatial index.
 
 mod body;
 mod boolean;
-mod carving;
+mod clipping;
+mod closed_mesh;
+pub mod codes;
+mod csg;
 mod depth;
 pub mod facet;
+mod instance;
+mod intervals;
 mod measure;
+mod mesh_overlap;
 mod model;
 mod overlap;
 mod region;
 mod shadow;
 pub mod shapes;
-mod spans;
+mod shotline;
+mod silhouette;
 #[cfg(test)]
 mod tests;
 mod triangles;
 
 pub use body::Body;
+pub use csg::{Csg, CsgError};
+pub use instance::{Solid, SolidInstance};
 pub use measure::{Measured, Measures};
-pub use model::{Hit, Model};
+pub use model::Model;
 pub use overlap::{Findings, Overlap, Remainder};
 pub use region::{Region, Term};
-pub use shadow::view_direction;
+pub use shadow::{Shadow, view_direction};
+pub use shotline::{Hit, length_text};
 pub use triangles::triangles;

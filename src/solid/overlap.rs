@@ -1,23 +1,28 @@
-//! Solid regions that share space, and what is left of one without the other.
+//! Solids that share space, and what is left of one without the other.
 
 use std::ops::Range;
+use std::slice;
+use std::sync::OnceLock;
 
 use glam::DVec3;
 use rayon::prelude::*;
 
 use super::depth::{Deepest, deepest};
 use super::facet::FacetError;
-use super::region::Group;
-use super::{Model, Region, Term};
-use crate::math::Aabb;
+use super::instance::SolidGeometry;
+use super::mesh_overlap::{WorldSolid, deepest_of_pair};
+use super::region::{OrGroup, for_rays};
+use super::{Csg, CsgError, Model, Region, Term};
+use crate::math::{Aabb, tolerance};
 use crate::progress::{Cancelled, Progress};
 
 /// A subtraction that adds more OR groups than this to a region is of no use to whoever must read its cards.
 const MOST_REMAINDERS: usize = 32;
 
-/// Two regions that share space.
+/// Two instances that share space.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Overlap {
+    /// The instances, by their positions in the model.
     pub regions: [usize; 2],
     /// The diameter of the largest ball that was found to lie in both.
     pub depth: f64,
@@ -30,7 +35,7 @@ pub struct Overlap {
 pub struct Findings {
     /// Deepest first.
     pub overlaps: Vec<Overlap>,
-    /// The pairs of regions that could not be compared.
+    /// The pairs of instances that could not be compared.
     pub failures: Vec<([usize; 2], FacetError)>,
 }
 
@@ -44,27 +49,42 @@ pub struct Remainder {
 }
 
 impl Model {
-    /// The pairs of solid regions that share more than `tolerance` of depth.
+    /// The pairs of instances, air apart, that share more than `tolerance` of depth.
     pub fn overlaps(&self, tolerance: f64, progress: &Progress) -> Result<Findings, Cancelled> {
         let (window, tree) = (self.window(), self.tree());
-        progress.begin("Looking for overlaps", self.regions.len());
+        progress.begin("Looking for overlaps", self.instances.len());
+        let mapped: Vec<_> = self.instances.iter().map(|_| OnceLock::new()).collect();
+        let compare = |pair: [usize; 2]| {
+            let [a, b] = pair.map(|index| self.in_world(index, &mapped[index]));
+            match [a?, b?] {
+                [WorldSolid::Region(a), WorldSolid::Region(b)] => shared(a, b, window, tolerance),
+                solids => {
+                    let common =
+                        self.instance_bounds(pair[0]).intersection(self.instance_bounds(pair[1]));
+                    let least = tolerance.max(noise(common));
+                    if common.size().min_element() <= least {
+                        return Ok(None);
+                    }
+                    deepest_of_pair(solids, for_rays(common), least)
+                }
+            }
+        };
         let with_later = |a: usize| {
             let mut others = Vec::new();
-            if !self.is_air[a] {
-                tree.overlapping(&self.regions[a].bounds, |b| {
-                    others.extend((b > a && !self.is_air[b]).then_some(b))
+            if !self.instances[a].is_air {
+                tree.overlapping(&self.instance_bounds(a), |b| {
+                    others.extend((b > a && !self.instances[b].is_air).then_some(b))
                 });
             }
             others.sort_unstable();
             let mut found = Vec::new();
             for b in others {
                 progress.check()?;
-                let shared = shared(&self.regions[a], &self.regions[b], window, tolerance);
-                found.extend(shared.transpose().map(|shared| ([a, b], shared)));
+                found.extend(compare([a, b]).transpose().map(|shared| ([a, b], shared)));
             }
             progress.advance(1).map(|()| found)
         };
-        let found = (0..self.regions.len())
+        let found = (0..self.instances.len())
             .into_par_iter()
             .map(with_later)
             .collect::<Result<Vec<_>, _>>()?;
@@ -81,16 +101,40 @@ impl Model {
         Ok(findings)
     }
 
+    /// An instance in the world's coordinates. A region's bodies are mapped there once, and kept in `mapped`.
+    fn in_world<'a>(
+        &'a self,
+        index: usize,
+        mapped: &'a OnceLock<Result<Region, CsgError>>,
+    ) -> Result<WorldSolid<'a>, FacetError> {
+        let instance = &self.instances[index];
+        Ok(match (&instance.solid.0, instance.maps()) {
+            (SolidGeometry::Mesh(mesh), _) => WorldSolid::Mesh(mesh, instance),
+            (SolidGeometry::Region(region), None) => WorldSolid::Region(region),
+            (SolidGeometry::Region(region), Some([to_world, _])) => {
+                let map = || Region::of_tree(&region.tree_of(&region.groups).transformed(to_world));
+                WorldSolid::Region(mapped.get_or_init(map).as_ref().map_err(|&error| error)?)
+            }
+        })
+    }
+
     /// Region `from` less region `other`, by De Morgan's rules, without the groups that would add nothing deeper than
     /// `tolerance`. Most often that leaves the region's own groups, with one body more subtracted. `None` if it would add
-    /// too many groups.
+    /// too many groups, or if either is not a plain union of intersections.
     pub fn remainder(
         &self,
         from: usize,
         other: usize,
         tolerance: f64,
     ) -> Result<Option<Vec<Remainder>>, FacetError> {
-        let (from, other, window) = (&self.regions[from], &self.regions[other], self.window());
+        let (mapped, window) = ([OnceLock::new(), OnceLock::new()], self.window());
+        let (from, other) =
+            match (self.in_world(from, &mapped[0])?, self.in_world(other, &mapped[1])?) {
+                (WorldSolid::Region(a), WorldSolid::Region(b)) if a.is_flat() && b.is_flat() => {
+                    (a, b)
+                }
+                _ => return Ok(None),
+            };
         let least = tolerance.max(noise(window));
         let opposite = |&place: &usize| {
             let term = &other.terms[place];
@@ -99,9 +143,9 @@ impl Model {
         let has_depth = |group: &Remainder, more: &[Term]| {
             let mut terms = [&from.terms[group.own.clone()], more].concat();
             terms.extend(group.negated.iter().map(opposite));
-            deepest(&terms, window, least).map(|found| found.is_some())
+            deepest(&Region::new([terms]), window, least).map(|found| found.is_some())
         };
-        let whole = |group: &Group| Remainder { own: group.terms.clone(), negated: Vec::new() };
+        let whole = |group: &OrGroup| Remainder { own: group.terms.clone(), negated: Vec::new() };
         let mut left: Vec<Remainder> = from.groups.iter().map(whole).collect();
         for cutter in &other.groups {
             let mut places: Vec<usize> = cutter.terms.clone().collect();
@@ -130,9 +174,9 @@ impl Model {
     }
 }
 
-/// Even with no tolerance, rounding alone must not make an overlap of a touch within these bounds.
+/// The depth that rounding alone may give to two solids that touch within these bounds.
 fn noise(bounds: Aabb) -> f64 {
-    1e-11 * bounds.min.abs().max(bounds.max.abs()).max_element()
+    tolerance::OVERLAP_NOISE * bounds.magnitude()
 }
 
 fn shared(
@@ -149,8 +193,8 @@ fn shared(
         let extent = if common.is_finite() { common } else { window };
         let least = best.map_or(tolerance.max(noise(extent)), |best| best.depth);
         if common.size().min_element() > least {
-            let terms = [&a.terms[first.terms.clone()], &b.terms[second.terms.clone()]].concat();
-            best = deepest(&terms, window, least)?.or(best);
+            let both = [a.tree_of(slice::from_ref(first)), b.tree_of(slice::from_ref(second))];
+            best = deepest(&Region::of_unmapped(&Csg::intersection(both)), window, least)?.or(best);
         }
     }
     Ok(best)

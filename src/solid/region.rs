@@ -1,4 +1,4 @@
-//! Regions: unions of groups, each the intersection of bodies and of what is outside bodies.
+//! Regions: unions of groups, each the intersection of bodies, of what is outside bodies, and of subtrees.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Range;
@@ -7,12 +7,15 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::Body;
-use super::carving::corners_inside;
-use super::spans::{self, Spans, WHOLE_LINE};
-use crate::math::{Aabb, Plane, Ray, tolerance};
+use super::clipping::corners_inside;
+use super::intervals::{self, Intervals, WHOLE_LINE};
+use crate::math::{Aabb, Ray, tolerance};
 
 /// Searches for terms that rule one another out try only this many against the rest, so that they take linear time.
 pub(super) const MOST_COMPARED: usize = 64;
+
+/// In a union of more groups than this, it pays to try a ray against each group's box first.
+const FEW_GROUPS: usize = 4;
 
 /// What is inside a body, or outside it.
 #[derive(Clone)]
@@ -21,135 +24,222 @@ pub struct Term {
     pub inside: bool,
 }
 
-/// A solid made of bodies. Its surfaces are numbered through those of each term in turn.
+/// A solid made of bodies, from a [`Csg`](super::Csg) tree. Its surfaces are numbered through those of each term in turn.
 #[derive(Clone, Default)]
 pub struct Region {
+    /// One for each leaf of the tree, with its maps applied. Those of one group stand together.
     pub(super) terms: Vec<Term>,
-    /// The number of each term's first surface.
-    pub(super) first_surfaces: Vec<u32>,
+    pub(super) places: Vec<TermPlace>,
     /// The groups that are not plainly empty.
-    pub(super) groups: Vec<Group>,
+    pub(super) groups: Vec<OrGroup>,
     /// A box round the region, which is not finite if the region is not.
     pub bounds: Aabb,
     /// Equal for regions that are made in the same way of equal bodies.
     pub key: u64,
 }
 
+/// Where a term stands in its region.
+#[derive(Clone, Copy)]
+pub(super) struct TermPlace {
+    pub first_surface: u32,
+    /// Its number among the tree's leaves, from left to right.
+    leaf: u32,
+    /// Whether it is within an odd number of subtracted subtrees, which reverses its effect on the region.
+    pub is_inverted: bool,
+}
+
+/// The intersection of some terms and subtrees. The OR groups of a card have no subtrees.
 #[derive(Clone)]
-pub(super) struct Group {
+pub(super) struct OrGroup {
     pub terms: Range<usize>,
+    pub subtrees: Vec<Subtree>,
     pub bounds: Aabb,
 }
 
+/// What is inside a union of groups, or outside it.
+#[derive(Clone)]
+pub(super) struct Subtree {
+    pub inside: bool,
+    pub groups: Vec<OrGroup>,
+}
+
+impl OrGroup {
+    /// `None` if it is plainly empty.
+    pub fn new(all: &[Term], terms: Range<usize>, subtrees: Vec<Subtree>) -> Option<Self> {
+        let kept = subtrees.iter().filter(|subtree| subtree.inside);
+        let bounds = kept.fold(bounds_of_terms(&all[terms.clone()]), |common, subtree| {
+            common.intersection(bounds_of_union(&subtree.groups))
+        });
+        (!bounds.is_empty()).then_some(Self { terms, subtrees, bounds })
+    }
+}
+
 impl Region {
-    pub fn new<G: IntoIterator<Item = Term>>(groups: impl IntoIterator<Item = G>) -> Self {
-        let (mut region, mut hasher, mut surfaces) = (Self::default(), DefaultHasher::new(), 0);
-        for group in groups {
-            let first = region.terms.len();
-            for term in group {
-                (term.body.key, term.inside).hash(&mut hasher);
-                region.first_surfaces.push(surfaces);
-                surfaces += term.body.surface_count() as u32;
-                region.terms.push(term);
-            }
-            region.terms.len().hash(&mut hasher);
-            let bounds = group_bounds(&region.terms[first..]);
-            if !bounds.is_empty() {
-                region.bounds = region.bounds.union(bounds);
-                region.groups.push(Group { terms: first..region.terms.len(), bounds });
-            }
-        }
-        Self { key: hasher.finish(), ..region }
+    pub(super) fn push_term(&mut self, term: Term, leaf: usize, is_inverted: bool) {
+        let first_surface = self.surface_count();
+        self.places.push(TermPlace { first_surface, leaf: leaf as u32, is_inverted });
+        self.terms.push(term);
+    }
+
+    /// Completes a region that has all its terms.
+    pub(super) fn finished(self, groups: Vec<OrGroup>) -> Self {
+        let mut hasher = DefaultHasher::new();
+        self.terms.iter().for_each(|term| (term.body.key, term.inside).hash(&mut hasher));
+        hash_structure(&groups, &mut hasher);
+        Self { bounds: bounds_of_union(&groups), key: hasher.finish(), groups, ..self }
     }
 
     pub fn is_unbounded(&self) -> bool {
         !self.bounds.is_empty() && !self.bounds.is_finite()
     }
 
-    /// The term that a surface belongs to, and the surface's number in that term's body.
+    /// Whether it is a plain union of intersections, as the regions of a deck are.
+    pub(super) fn is_flat(&self) -> bool {
+        self.groups.iter().all(|group| group.subtrees.is_empty())
+    }
+
+    pub(super) fn is_curved(&self) -> bool {
+        self.terms.iter().any(|term| term.body.curved().is_some())
+    }
+
+    pub(super) fn surface_count(&self) -> u32 {
+        let last = self.places.last().zip(self.terms.last());
+        last.map_or(0, |(place, term)| place.first_surface + term.body.surface_count() as u32)
+    }
+
+    /// The leaf that a surface belongs to, counting the tree's bodies from left to right, and the surface's number in
+    /// that body.
     pub fn surface_owner(&self, surface: u32) -> Option<(usize, usize)> {
-        let term = self.first_surfaces.partition_point(|&first| first <= surface).checked_sub(1)?;
-        let own = (surface - self.first_surfaces[term]) as usize;
-        (own < self.terms[term].body.surface_count()).then_some((term, own))
+        self.surface_term(surface).map(|(term, number)| (self.places[term].leaf as usize, number))
+    }
+
+    /// As [`Region::surface_owner`], but by place in `terms`.
+    pub(super) fn surface_term(&self, surface: u32) -> Option<(usize, usize)> {
+        let term =
+            self.places.partition_point(|place| place.first_surface <= surface).checked_sub(1)?;
+        let number = (surface - self.places[term].first_surface) as usize;
+        (number < self.terms[term].body.surface_count()).then_some((term, number))
     }
 
     /// How far a point is outside one of the region's surfaces, and the region's outward normal there.
     pub(super) fn height(&self, surface: u32, point: DVec3) -> Option<(f64, DVec3)> {
-        let (term, own) = self.surface_owner(surface)?;
-        let (height, normal) = self.terms[term].body.height(own, point);
-        Some(if self.terms[term].inside { (height, normal) } else { (-height, -normal) })
+        let (term, number) = self.surface_term(surface)?;
+        let height = self.terms[term].body.height(number, point);
+        Some(signed(height, self.terms[term].inside != self.places[term].is_inverted))
     }
 
-    /// As [`Region::spans`], parted into the stretches that pass through the region and those that lie in a face of it.
-    pub(super) fn through_and_along(&self, ray: &Ray) -> (Spans, Spans) {
-        let own = self.spans(ray);
-        // Any other ray lies in a face only by an accident of rounding.
-        if ray.direction.cmpne(DVec3::ZERO).all() {
-            return (own, Spans::new());
-        }
-        let size = if self.is_unbounded() { 1.0 } else { self.bounds.diagonal() };
-        let hair = 1e-12 * (ray.origin.abs().max_element() + size);
-        let holds_ray = |plane: &Plane| {
-            plane.normal.dot(ray.direction).abs() < 1e-14
-                && plane.distance(ray.origin).abs() <= 0.1 * hair
+    /// The signed distance from a union of groups, and the direction in which it grows. It errs towards zero where
+    /// bodies meet. It is sharpest inside the union, or outside it if that `is_subtracted`.
+    pub(super) fn distance(
+        &self,
+        groups: &[OrGroup],
+        point: DVec3,
+        is_subtracted: bool,
+    ) -> (f64, DVec3) {
+        let of_term = |Term { body, inside }: &Term| {
+            let is_cutter = *inside == is_subtracted;
+            signed(if is_cutter { body.clearance(point) } else { body.distance(point) }, *inside)
         };
-        if !self.terms.iter().flat_map(|term| term.body.planes()).any(holds_ray) {
-            return (own, Spans::new());
-        }
-        // The ray counts as lying to one side of the face. Only what a ray on the other side meets too is passed through.
-        let aside = spans::TIE_BREAK.reject_from_normalized(ray.direction);
-        let other = self.spans(&Ray::new(ray.origin - 30.0 * hair * aside, ray.direction));
-        let mut through = spans::intersection(&own, &other);
-        let mut along = spans::intersection(&own, &spans::complement(&other));
-        along.extend(spans::intersection(&other, &spans::complement(&own)));
-        [&mut through, &mut along].into_iter().for_each(|spans| spans::unite(spans, 1e4 * hair));
-        (through, along)
+        let of_subtree = |Subtree { inside, groups }: &Subtree| {
+            signed(self.distance(groups, point, *inside == is_subtracted), *inside)
+        };
+        let of_group = |group: &OrGroup| {
+            let terms = self.terms[group.terms.clone()].iter().map(of_term);
+            let all = terms.chain(group.subtrees.iter().map(of_subtree));
+            all.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((f64::NEG_INFINITY, DVec3::Z))
+        };
+        groups
+            .iter()
+            .map(of_group)
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .unwrap_or((f64::INFINITY, DVec3::Z))
     }
 
-    /// The stretches of a ray's whole line that are inside. The ray's direction has unit length.
-    pub(super) fn spans(&self, ray: &Ray) -> Spans {
-        let (mut all, mut far) = (Spans::new(), 0.0f64);
-        for group in &self.groups {
-            let mut common = Spans::from_slice(&[WHOLE_LINE]);
-            let with_sign =
-                |inside| group.terms.clone().filter(move |&term| self.terms[term].inside == inside);
-            for index in with_sign(true).chain(with_sign(false)) {
-                let Term { body, inside } = &self.terms[index];
-                let mut own = body.spans(ray);
-                if own.is_empty() && !inside {
-                    continue;
-                }
-                own.iter_mut()
-                    .flatten()
-                    .for_each(|crossing| crossing.surface += self.first_surfaces[index]);
-                common = spans::intersection(
-                    &common,
-                    &if *inside { own } else { spans::complement(&own) },
-                );
-                if common.is_empty() {
-                    break;
-                }
-            }
-            all.extend(common);
-        }
-        for crossing in all.iter().flatten().filter(|crossing| crossing.t.is_finite()) {
-            far = far.max(crossing.t.abs());
-        }
-        spans::unite(
-            &mut all,
-            0.01 * tolerance::RELATIVE_LENGTH * (far + ray.origin.abs().max_element()),
-        );
+    /// The intervals of a ray's whole line that are inside. The ray's direction has unit length.
+    pub(super) fn intervals(&self, ray: &Ray) -> Intervals {
+        let mut all = self.in_any(&self.groups, ray);
+        let distances = all.iter().flatten().map(|crossing| crossing.t.abs());
+        let far = distances.filter(|&t| t < tolerance::SOLID_HORIZON).fold(0.0, f64::max);
+        let noise = tolerance::RAY_INTERVAL_NOISE * (far + ray.origin.abs().max_element());
+        intervals::unite(&mut all, noise);
         all
+    }
+
+    /// The intervals of each group, not yet sorted or united.
+    fn in_any(&self, groups: &[OrGroup], ray: &Ray) -> Intervals {
+        let mut all = Intervals::new();
+        for group in groups {
+            let is_quick = groups.len() <= FEW_GROUPS && group.subtrees.is_empty();
+            if is_quick || for_rays(group.bounds).clip(ray).is_some() {
+                all.extend(self.in_group(group, ray));
+            }
+        }
+        all
+    }
+
+    fn in_group(&self, group: &OrGroup, ray: &Ray) -> Intervals {
+        let mut common = Intervals::from_slice(&[WHOLE_LINE]);
+        // Returns whether anything is left.
+        let mut apply = |operand: Intervals, inside: bool| {
+            if inside {
+                common = intervals::intersection(&common, &operand);
+            } else if !operand.is_empty() {
+                common = intervals::difference(&common, &operand);
+            }
+            !common.is_empty()
+        };
+        let with_sign =
+            |inside| group.terms.clone().filter(move |&term| self.terms[term].inside == inside);
+        let is_met = with_sign(true).chain(with_sign(false)).all(|term| {
+            let mut in_body = self.terms[term].body.intervals(ray);
+            let first_surface = self.places[term].first_surface;
+            in_body.iter_mut().flatten().for_each(|crossing| crossing.surface += first_surface);
+            apply(in_body, self.terms[term].inside)
+        });
+        _ = is_met
+            && group.subtrees.iter().all(|subtree| {
+                let mut in_subtree = self.in_any(&subtree.groups, ray);
+                intervals::unite(&mut in_subtree, 0.0);
+                apply(in_subtree, subtree.inside)
+            });
+        common
     }
 }
 
-fn group_bounds(terms: &[Term]) -> Aabb {
+/// A box grown so that a ray in one of its faces reaches what is inside, which then decides the tie.
+pub(super) fn for_rays(bounds: Aabb) -> Aabb {
+    let margin =
+        tolerance::RAY_BOX_MARGIN * bounds.diagonal() + tolerance::RAY_IN_FACE * bounds.magnitude();
+    if bounds.is_finite() { bounds.grown(margin) } else { bounds }
+}
+
+/// A distance from a solid and its gradient, or with `inside` false those from the solid's complement.
+pub(super) fn signed((distance, normal): (f64, DVec3), inside: bool) -> (f64, DVec3) {
+    if inside { (distance, normal) } else { (-distance, -normal) }
+}
+
+fn hash_structure(groups: &[OrGroup], hasher: &mut DefaultHasher) {
+    groups.len().hash(hasher);
+    for group in groups {
+        (&group.terms, group.subtrees.len()).hash(hasher);
+        for subtree in &group.subtrees {
+            subtree.inside.hash(hasher);
+            hash_structure(&subtree.groups, hasher);
+        }
+    }
+}
+
+pub(super) fn bounds_of_union(groups: &[OrGroup]) -> Aabb {
+    groups.iter().fold(Aabb::EMPTY, |all, group| all.union(group.bounds))
+}
+
+fn bounds_of_terms(terms: &[Term]) -> Aabb {
     let inside = || terms.iter().filter(|term| term.inside);
     let is_contradicted =
         |term: &Term| terms.iter().any(|other| !other.inside && other.body.key == term.body.key);
     let bounds =
         inside().fold(Aabb::EVERYTHING, |common, term| common.intersection(term.body.bounds));
-    if terms.is_empty() || bounds.is_empty() || inside().take(MOST_COMPARED).any(is_contradicted) {
+    if bounds.is_empty() || inside().take(MOST_COMPARED).any(is_contradicted) {
         return Aabb::EMPTY;
     } else if bounds.is_finite() {
         return bounds;

@@ -3,6 +3,7 @@
 use glam::DVec3;
 
 use super::boolean::triangulate;
+use crate::math::tolerance;
 use crate::polyhedron::{FaceList, SurfaceId};
 
 /// A triangle, and the surface that it is a facet of.
@@ -17,7 +18,7 @@ fn area_vector(points: &[DVec3], corners: &[u32]) -> DVec3 {
 fn is_plainly_convex(points: &[DVec3], corners: &[u32], normal: DVec3) -> bool {
     let point = |index: usize| points[corners[index] as usize];
     let (mut before, least) =
-        (point(0) - point(corners.len() - 1), 1e-12 * normal.length_squared());
+        (point(0) - point(corners.len() - 1), tolerance::FACET_NOISE * normal.length_squared());
     (0..corners.len()).all(|index| {
         let side = point(if index + 1 == corners.len() { 0 } else { index + 1 }) - point(index);
         let faces_first = (point(index) - point(0)).cross(side).dot(normal) >= -least;

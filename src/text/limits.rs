@@ -40,6 +40,12 @@ pub const EXPANDED_GROUPS: usize = 1_024;
 /// The most steps that expanding a whole deck's references may take.
 pub const EXPANSION_STEPS: usize = 400_000_000;
 
+/// The most bodies in one region's CSG tree, counting a shared subtree each time that it is used.
+pub const CSG_LEAVES: usize = 1_000_000;
+
+/// The most levels of one region's CSG tree. A run of one operator is one level.
+pub const CSG_DEPTH: usize = 256;
+
 /// The most facets in the bodies of one region.
 pub const REGION_FACETS: usize = 1_500_000;
 

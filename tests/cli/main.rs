@@ -15,5 +15,6 @@ mod linuxcnc;
 mod manual;
 mod path;
 mod projects;
+mod solid;
 #[cfg(feature = "gui")]
 mod window;

@@ -16,7 +16,7 @@ pub use polyhedron::*;
 pub use solid::*;
 pub use toolpath::*;
 
-/// Lengths closer than this share of the model's size are equal. It leaves six digits for rounding to pile up in.
+/// Lengths closer than this fraction of the model's size are equal. It leaves six digits for rounding to pile up in.
 pub const RELATIVE_LENGTH: f64 = 1e-10;
 
 /// Unit vectors whose cross product is shorter than this are parallel.

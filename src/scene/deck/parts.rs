@@ -12,17 +12,18 @@ use crate::polyhedron::Polyhedron;
 use crate::progress::Cancelled;
 use crate::scene::{Derived, Facets, Part, Request, Role, palette};
 use crate::solid::facet::{self, FacetError, Faceted, Settings};
-use crate::solid::{self, Model};
-use crate::text::{Decimal, Diagnostic, Span, limits};
+use crate::solid::{self, Model, codes};
+use crate::text::{self, Decimal, Diagnostic, Span, limits};
 
 /// A region's surface as [`facet::Faceted`] has it, shared with its part.
 #[derive(Clone)]
-struct Surface {
+struct RegionSurface {
     shape: Arc<Polyhedron>,
-    film: Option<f64>,
+    sliver: Option<f64>,
+    lost_wall: Option<f64>,
 }
 
-type Outcome = Result<Surface, FacetError>;
+type Outcome = Result<RegionSurface, FacetError>;
 
 /// The facets of each region by its content, and what they were made with.
 #[derive(Default)]
@@ -75,7 +76,11 @@ pub(super) fn make(
     // A few regions cost a thousand times as much as most, so the work is dealt out in small pieces.
     let piece = 1 + missing.len() / 512;
     missing.into_par_iter().with_max_len(piece).try_for_each(|(outcome, region)| {
-        let shared = |Faceted { shape, film }| Surface { shape: Arc::new(shape), film };
+        let shared = |Faceted { shape, sliver, lost_wall }| RegionSurface {
+            shape: Arc::new(shape),
+            sliver,
+            lost_wall,
+        };
         *outcome = Some(facet::faceted(region, settings).map(shared));
         request.progress.advance(1)
     })?;
@@ -86,7 +91,7 @@ pub(super) fn make(
         let (region, solid) = (&deck.regions[index], &solids.regions[index]);
         let span = Span::columns(deck.line_of(region), 0..5);
         diagnostics.extend(fault(deck, region, &outcome).map(|fault| fault.at(span)));
-        if let Ok(Surface { shape, .. }) = &outcome
+        if let Ok(RegionSurface { shape, .. }) = &outcome
             && !shape.is_empty()
         {
             let part = part(deck, region, shape.clone(), &mut colours);
@@ -104,30 +109,36 @@ pub(super) fn make(
 
 fn too_many_facets(facets: usize) -> Diagnostic {
     let limit = limits::DECK_FACETS;
-    Diagnostic::error(format!(
-        "the deck's bodies would have {facets} facets, and the limit is {limit}"
-    ))
-    .at(Span::line(0))
-    .with_help("ask for fewer with --segments, or for one region with --region")
+    text::codes::LIMIT
+        .error(format!("the deck's bodies would have {facets} facets, and the limit is {limit}"))
+        .at(Span::line(0))
+        .with_help("ask for fewer with --segments, or for one region with --region")
 }
 
 /// What only its facets show to be wrong with a region.
 fn fault(deck: &Deck, region: &Region, outcome: &Outcome) -> Option<Diagnostic> {
     let name = &region.name;
     Some(match outcome {
-        Err(error) => Diagnostic::error(format!("region {name} cannot be faceted: {error}"))
+        Err(error @ FacetError::TooThin) => codes::NOT_FACETED
+            .error(format!("region {name} cannot be faceted: {error}"))
+            .with_help("ask for more facets with --segments; `shoot` still sees it"),
+        Err(error) => codes::NOT_FACETED
+            .error(format!("region {name} cannot be faceted: {error}"))
             .with_help("use fewer segments, or split the region; `shoot` still sees it"),
-        Ok(Surface { film: Some(thickness), .. }) => {
+        Ok(RegionSurface { sliver: Some(thickness), .. }) => {
             let thickness = Decimal::significant(*thickness, 2);
-            Diagnostic::warning(format!("region {name} is only a film, about {thickness} thick"))
+            codes::SLIVER_REGION.warning(format!("region {name} is only a film, about {thickness} thick"))
                 .with_help("that is within the rounding of its cards, so it may have been meant to be empty")
+        }
+        Ok(RegionSurface { lost_wall: Some(wall), .. }) => {
+            facet::lost_wall(&format!("region {name}"), *wall)
         }
         Ok(surface) if !surface.shape.is_empty() => return None,
         // BRITL drops groups that contradict themselves, so there no groups need not mean that none were written.
         Ok(_) if region.groups.is_empty() && deck.cards.dialect != Dialect::Britl => {
-            Diagnostic::note(format!("region {name} is an empty placeholder"))
+            codes::EMPTY_REGION.note(format!("region {name} is an empty placeholder"))
         }
-        Ok(_) => Diagnostic::warning(format!("region {name} is empty")).with_help(
+        Ok(_) => codes::EMPTY_REGION.warning(format!("region {name} is empty")).with_help(
             "its bodies share no space, or all of that is subtracted; check the numbers and signs",
         ),
     })

@@ -1,48 +1,80 @@
-//! Evaluating a plan: by carving with convex bodies, and by mesh booleans with the rest.
+//! Evaluating a plan: by clipping with the planes of convex bodies, and by mesh booleans with the rest.
 
 use glam::DVec3;
 use rayon::prelude::*;
+use smallvec::SmallVec;
 
 use super::FacetError;
-use super::plan::{Operand, Plan};
+use super::plan::{Operand, TessellationPlan};
 use crate::math::{Aabb, Plane};
 use crate::polyhedron::{FaceList, SurfaceId};
-use crate::solid::boolean::{self, Mesh};
-use crate::solid::carving::Carving;
+use crate::solid::boolean::{self, BooleanMesh};
+use crate::solid::clipping::PlaneClipper;
 use crate::solid::shapes::Faceting;
 
-/// Carving takes time in proportion to planes times edges. Past this many, a general boolean is quicker.
+/// Plane clipping takes time in proportion to planes times edges. Past this many, a general boolean is quicker.
 const MOST_STEPS: usize = 6_000_000;
 
 /// Each cutter is also tried against every edge that those before it made, which is slow for more than this many.
 const MOST_CUTTERS: usize = 400;
 
-pub fn combine(plan: &Plan) -> Result<FaceList, FacetError> {
-    if plan.windows.len() <= 1 {
-        return plan.windows.first().map_or(Ok(FaceList::default()), |_| group(plan, 0));
-    }
-    let mut groups = (0..plan.windows.len())
-        .into_par_iter()
-        .map(|index| group(plan, index))
-        .collect::<Result<Vec<_>, _>>()?;
-    groups.retain(|list| list.face_count() > 0);
-    let united =
-        if groups.len() == 1 { groups.swap_remove(0) } else { Mesh::union(&groups)?.faces() };
-    apply(plan, united, plan.operands.iter().filter(|operand| operand.group.is_none()).collect())
+pub fn combine(plan: &TessellationPlan) -> Result<FaceList, FacetError> {
+    let shared = plan.operands.iter().filter(|operand| operand.group.is_none());
+    apply(plan, union(plan, None)?, shared.collect())
 }
 
-fn group(plan: &Plan, index: usize) -> Result<FaceList, FacetError> {
+/// The union of a subtree's groups, or of the region's own.
+fn union(plan: &TessellationPlan, subtree: Option<usize>) -> Result<FaceList, FacetError> {
+    let members = (0..plan.groups.len()).filter(|&index| plan.groups[index].subtree == subtree);
+    let members: SmallVec<[usize; 4]> = members.collect();
+    if let [only] = members[..] {
+        return group(plan, only);
+    }
+    let mut groups =
+        members.par_iter().map(|&index| group(plan, index)).collect::<Result<Vec<_>, _>>()?;
+    groups.retain(|list| list.face_count() > 0);
+    Ok(if groups.len() <= 1 {
+        groups.pop().unwrap_or_default()
+    } else {
+        BooleanMesh::union(&groups)?.faces()
+    })
+}
+
+fn group(plan: &TessellationPlan, index: usize) -> Result<FaceList, FacetError> {
+    let mut subtrees: Vec<usize> =
+        (0..plan.subtrees.len()).filter(|&at| plan.subtrees[at].group == index).collect();
+    let solid = terms_of_group(plan, index, &mut subtrees)?;
+    if subtrees.is_empty() || solid.face_count() == 0 {
+        return Ok(solid);
+    }
+    let operand = |&at: &usize| Ok((union(plan, Some(at))?, plan.subtrees[at].inside));
+    booleans(solid, subtrees.par_iter().map(operand).collect::<Result<_, FacetError>>()?)
+}
+
+/// The intersection of a group's terms. If none is bounded it starts from a subtree that is, and takes that off the list.
+fn terms_of_group(
+    plan: &TessellationPlan,
+    index: usize,
+    subtrees: &mut Vec<usize>,
+) -> Result<FaceList, FacetError> {
     let mut operands: Vec<_> =
         plan.operands.iter().filter(|operand| operand.group == Some(index)).collect();
     operands.sort_by_key(|operand| !operand.inside);
-    // The body to start from is the one that would be worst to carve with.
+    // The body to start from is the one that would be slowest to clip with.
     let is_base = |&at: &usize| operands[at].inside && operands[at].body.bounds.is_finite();
     let rank = |&at: &usize| {
         (!operands[at].body.is_convex(), operands[at].body.facet_count(plan.settings.segments))
     };
     let base =
         (0..operands.len()).filter(is_base).rev().max_by_key(rank).map(|at| operands.remove(at));
-    let Some(base) = base else { return apply(plan, window(plan, index), operands) };
+    let Some(base) = base else {
+        let is_base = |&at: &usize| plan.subtrees[at].inside && plan.subtrees[at].is_bounded;
+        let solid = match subtrees.iter().position(is_base) {
+            Some(place) => union(plan, Some(subtrees.remove(place)))?,
+            None => window(plan, index),
+        };
+        return apply(plan, solid, operands);
+    };
     let mut solid = facets(plan, base);
     let cavity = operands.iter().position(|other| hollow(plan, &mut solid, base, other));
     cavity.map(|at| operands.remove(at));
@@ -51,7 +83,7 @@ fn group(plan: &Plan, index: usize) -> Result<FaceList, FacetError> {
 
 /// Subtracts the inner body of a thick sphere or torus, whose facets lie each behind one of the outer's, by adding them
 /// inside out. Returns false if `inner` is not such a body.
-fn hollow(plan: &Plan, solid: &mut FaceList, outer: &Operand, inner: &Operand) -> bool {
+fn hollow(plan: &TessellationPlan, solid: &mut FaceList, outer: &Operand, inner: &Operand) -> bool {
     let (bounds, within) = (outer.body.bounds, inner.body.bounds);
     let is_concentric = bounds.centre().distance(within.centre()) < 0.01 * bounds.diagonal()
         && bounds.union(within) == bounds;
@@ -90,11 +122,16 @@ fn facet_plane(list: &FaceList, corners: &[u32]) -> Option<Plane> {
 }
 
 /// Intersects a solid with some terms.
-fn apply(plan: &Plan, solid: FaceList, operands: Vec<&Operand>) -> Result<FaceList, FacetError> {
+fn apply(
+    plan: &TessellationPlan,
+    solid: FaceList,
+    operands: Vec<&Operand>,
+) -> Result<FaceList, FacetError> {
     if operands.is_empty() {
         return Ok(solid);
     }
-    let (mut carving, slack, mut others) = (Carving::new(&solid), 0.1 * plan.nudge, Vec::new());
+    let (mut clipper, slack, mut others) =
+        (PlaneClipper::new(&solid), 0.1 * plan.nudge, Vec::new());
     for &operand in &operands {
         let planes = if operand.body.curved().is_some() {
             operand.body.facet_count(plan.settings.segments)
@@ -102,35 +139,44 @@ fn apply(plan: &Plan, solid: FaceList, operands: Vec<&Operand>) -> Result<FaceLi
             0
         };
         // The part that is kept may come to have three edges for each plane.
-        let is_quick = planes * (carving.edge_count() / 4 + planes) <= MOST_STEPS
+        let is_quick = planes * (clipper.edge_count() / 4 + planes) <= MOST_STEPS
             && (operand.inside || operands.len() <= MOST_CUTTERS);
         match operand.body.is_convex() && is_quick {
-            _ if carving.edge_count() == 0 => return Ok(FaceList::default()),
-            true if operand.inside => carving.intersect(&facet_planes(plan, operand), slack),
-            true => carving.subtract(&facet_planes(plan, operand), slack),
+            _ if clipper.edge_count() == 0 => return Ok(FaceList::default()),
+            true if operand.inside => clipper.intersect(&facet_planes(plan, operand), slack),
+            true => clipper.subtract(&facet_planes(plan, operand), slack),
             false => others.push(operand),
         }
     }
-    let solid = carving.faces();
+    let solid = clipper.faces();
     let bounds = Aabb::from_points(solid.points.iter().copied());
     others.retain(|operand| operand.inside || operand.body.bounds.overlaps(&bounds));
     if others.is_empty() || solid.face_count() == 0 {
         return Ok(solid);
     }
-    let (mut mesh, mut cutters) = (Mesh::new(&solid)?, Vec::new());
-    for operand in others {
-        let list = facets(plan, operand);
-        if operand.inside {
-            mesh = mesh.intersection(&Mesh::new(&list)?)?
-        } else {
-            cutters.push(list)
+    booleans(solid, others.iter().map(|operand| (facets(plan, operand), operand.inside)).collect())
+}
+
+/// Intersects a solid with what is inside or outside each of some others, by mesh booleans.
+fn booleans(solid: FaceList, mut others: Vec<(FaceList, bool)>) -> Result<FaceList, FacetError> {
+    others.retain(|(list, inside)| *inside || list.face_count() > 0);
+    if others.is_empty() {
+        return Ok(solid);
+    }
+    let (mut mesh, mut cutters) = (BooleanMesh::new(&solid)?, Vec::new());
+    for (list, inside) in others {
+        match inside {
+            true if list.face_count() == 0 => return Ok(list),
+            true => mesh = mesh.intersection(&BooleanMesh::new(&list)?)?,
+            false => cutters.push(list),
         }
     }
-    Ok(if cutters.is_empty() { mesh } else { mesh.difference(&Mesh::union(&cutters)?)? }.faces())
+    Ok(if cutters.is_empty() { mesh } else { mesh.difference(&BooleanMesh::union(&cutters)?)? }
+        .faces())
 }
 
 /// The planes of a convex operand's facets.
-fn facet_planes(plan: &Plan, operand: &Operand) -> Vec<(Plane, SurfaceId)> {
+fn facet_planes(plan: &TessellationPlan, operand: &Operand) -> Vec<(Plane, SurfaceId)> {
     let surfaces = (operand.first_surface..).map(SurfaceId);
     let moved = operand
         .body
@@ -150,8 +196,8 @@ fn facet_planes(plan: &Plan, operand: &Operand) -> Vec<(Plane, SurfaceId)> {
 }
 
 /// The box that stands in for a group with no bounded body.
-fn window(plan: &Plan, group: usize) -> FaceList {
-    let window = plan.windows[group];
+fn window(plan: &TessellationPlan, group: usize) -> FaceList {
+    let window = plan.groups[group].window;
     let cuboid = FaceList::cuboid(&if window == plan.settings.window {
         window
     } else {
@@ -165,16 +211,16 @@ fn window(plan: &Plan, group: usize) -> FaceList {
 }
 
 /// An operand's facets, with the region's surface numbers.
-fn facets(plan: &Plan, operand: &Operand) -> FaceList {
-    let window = plan.windows.iter().copied().fold(Aabb::EMPTY, Aabb::union);
+fn facets(plan: &TessellationPlan, operand: &Operand) -> FaceList {
+    let window = plan.extent();
     let faceting = Faceting { segments: plan.settings.segments, offsets: &operand.offsets, window };
-    let own = operand.body.facets(faceting);
-    let own = joint(plan, operand, &own).unwrap_or(own);
+    let plain = operand.body.facets(faceting);
+    let plain = joint(plan, operand, &plain).unwrap_or(plain);
     if operand.first_surface == 0 {
-        return own;
+        return plain;
     }
-    let mut list = FaceList::new(own.points.clone());
-    for (corners, surface) in own.faces() {
+    let mut list = FaceList::new(plain.points.clone());
+    for (corners, surface) in plain.faces() {
         list.push(corners.iter().copied(), SurfaceId(operand.first_surface + surface.0));
     }
     list
@@ -182,7 +228,7 @@ fn facets(plan: &Plan, operand: &Operand) -> FaceList {
 
 /// A sphere that cylinders or cones end on, as at a pipe's bend, must hold the corners of their rims. Otherwise those
 /// stand out of its facets as a ragged ledge.
-fn joint(plan: &Plan, operand: &Operand, own: &FaceList) -> Option<FaceList> {
+fn joint(plan: &TessellationPlan, operand: &Operand, plain: &FaceList) -> Option<FaceList> {
     let (centre, radius) = operand.body.curved()?.sphere()?;
     let is_joined = |other: &&Operand| {
         other.inside == operand.inside && other.body.bounds.overlaps(&operand.body.bounds)
@@ -204,7 +250,7 @@ fn joint(plan: &Plan, operand: &Operand, own: &FaceList) -> Option<FaceList> {
         .filter_map(|rim| Plane::through(rim[0], rim[rim.len() / 3], rim[2 * rim.len() / 3]))
         .collect();
     let margin = radius * std::f64::consts::PI / plan.settings.segments as f64;
-    let clear = own
+    let clear = plain
         .points
         .iter()
         .copied()

@@ -15,7 +15,7 @@ pub fn classify(polyhedron: &mut Polyhedron, region: &Region, segments: usize) {
         if kind == EdgeKind::Seam {
             continue;
         }
-        let [Some((a, i)), Some((b, j))] = surfaces.map(|surface| region.surface_owner(surface))
+        let [Some((a, i)), Some((b, j))] = surfaces.map(|surface| region.surface_term(surface))
         else {
             continue;
         };
@@ -52,7 +52,7 @@ fn are_tangent(region: &Region, surfaces: [u32; 2], mut point: DVec3, segments: 
         }
         let step = ((f - cosine * g) * m + (g - cosine * f) * n) / (1.0 - cosine * cosine);
         point -= step;
-        if step.length_squared() < 1e-24 * point.length_squared() {
+        if step.length_squared() < tolerance::FACET_NOISE.powi(2) * point.length_squared() {
             return false;
         }
     }

@@ -1,4 +1,4 @@
-//! Removing what is too small to have been meant: the steps between surfaces that are one, and leftover films.
+//! Removing what is too small to have been meant: the steps between surfaces that are one, and leftover slivers.
 
 use glam::DVec3;
 use rustc_hash::FxHashMap;
@@ -7,7 +7,7 @@ use crate::math::DisjointSets;
 use crate::polyhedron::{FaceList, SurfaceId};
 use crate::solid::triangles::{Triangle, triangles};
 
-fn sides(corners: &[u32]) -> impl Iterator<Item = (u32, u32)> {
+pub fn sides(corners: &[u32]) -> impl Iterator<Item = (u32, u32)> {
     corners.iter().copied().zip(corners.iter().copied().cycle().skip(1))
 }
 
@@ -43,7 +43,7 @@ pub fn tidy(list: FaceList, step: f64) -> FaceList {
             break;
         }
     }
-    drop_films(&mut triangles, points, step);
+    drop_slivers(&mut triangles, points, step);
 
     let (mut tidied, mut numbers) = (FaceList::default(), vec![u32::MAX; points.len()]);
     for (corners, surface) in triangles {
@@ -66,7 +66,7 @@ fn sliver_base(corners: [u32; 3], points: &[DVec3], step: f64) -> Option<[u32; 3
 }
 
 /// Removes pairs of triangles that lie back to back on the same corners.
-fn cancel_folds(triangles: &mut Vec<Triangle>) {
+pub fn cancel_folds(triangles: &mut Vec<Triangle>) {
     let lowest_first = |mut corners: [u32; 3]| {
         let first = (0..3).min_by_key(|&at| corners[at]).unwrap_or(0);
         corners.rotate_left(first);
@@ -127,7 +127,7 @@ fn flip_slivers(triangles: &mut [Triangle], points: &[DVec3], step: f64) -> bool
 }
 
 /// Removes each shell whose mean thickness is under `step`.
-fn drop_films(triangles: &mut Vec<Triangle>, points: &[DVec3], step: f64) {
+fn drop_slivers(triangles: &mut Vec<Triangle>, points: &[DVec3], step: f64) {
     let mut shells = DisjointSets::new(points.len());
     for (corners, _) in triangles.iter() {
         let [a, b, c] = corners.map(|corner| corner as usize);

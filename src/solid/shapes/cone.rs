@@ -3,10 +3,12 @@
 use glam::{DAffine3, DVec2, DVec3, Vec3Swizzles};
 
 use super::rings::{Ring, circle, standard_axes};
-use super::{Curved, Faceting, Shape, exact_plane, first_order};
-use crate::math::{Plane, Quadric, Ray, roots, tolerance};
+use super::{Curved, Faceting, Shape, boxed, exact_plane, first_order, tangent_noise};
+use crate::math::{Plane, Quadric, Ray, tolerance};
 use crate::polyhedron::FaceList;
-use crate::solid::spans::{Spans, between_roots, inside_planes};
+use crate::solid::intervals::{
+    Crossing, Intervals, inside_planes, inside_quadratic, inside_quartic, intersection,
+};
 
 const SIDE: usize = 2;
 
@@ -17,6 +19,8 @@ pub struct Cone {
     /// The semi-axes at the base and at the top, in the local frame.
     ends: [DVec2; 2],
     caps: [Plane; 2],
+    /// The lesser semi-axis of the larger end.
+    radius: f64,
 }
 
 impl Cone {
@@ -33,7 +37,8 @@ impl Cone {
             if ends.iter().all(|end| end.x == end.y) { standard_axes(a, b) } else { [a, b] };
         let to_world = DAffine3::from_cols(a, b, height, base);
         let caps = [exact_plane(base, -normal)?, exact_plane(base + height, normal)?];
-        Some(Self { to_world, to_local: to_world.inverse(), ends, caps })
+        let radius = (ends[0].max(ends[1]) * DVec2::new(a.length(), b.length())).min_element();
+        Some(Self { to_world, to_local: to_world.inverse(), ends, caps, radius })
     }
 
     /// Whether all sections have one shape, which makes the side a quadric.
@@ -63,20 +68,19 @@ fn squared(a: f64, b: f64) -> [f64; 3] {
 }
 
 impl Shape for Cone {
-    fn spans(&self, ray: &Ray) -> Spans {
-        let Some(slab) = inside_planes(&self.caps, ray) else { return Spans::new() };
+    fn intervals(&self, ray: &Ray) -> Intervals {
+        let Some(slab) = inside_planes(&self.caps, ray) else { return Intervals::new() };
         // Working from near the middle keeps the digits that a distant origin would cancel.
         let near = (self.to_world.transform_point3(0.5 * DVec3::Z) - ray.origin).dot(ray.direction);
         let Ray { origin, direction } =
             Ray::new(ray.at(near), ray.direction).transformed(&self.to_local);
         let (size, growth) = (self.section(origin.z), direction.z * (self.ends[1] - self.ends[0]));
+        let noise = tangent_noise(ray, &self.to_world, self.radius);
         if self.is_quadric() {
             let a = direction.xy().length_squared() - growth.x * growth.x;
             let half_b = origin.xy().dot(direction.xy()) - size.x * growth.x;
             let c = origin.xy().length_squared() - size.x * size.x;
-            let is_inside = |t: f64| (a * (t - near) + 2.0 * half_b) * (t - near) + c < 0.0;
-            let roots = roots::quadratic(a, half_b, c).map(|t| t + near);
-            return between_roots(slab, roots, SIDE as u32, is_inside);
+            return inside_quadratic(slab, near, (a, half_b, c), noise, SIDE as u32);
         }
         let (x, y) = (squared(origin.x, direction.x), squared(origin.y, direction.y));
         let (a, b) = (squared(size.x, growth.x), squared(size.y, growth.y));
@@ -86,9 +90,8 @@ impl Shape for Cone {
         }
         let quartic = polycool::Poly::new(powers);
         let reach = self.to_world.matrix3.z_axis.length() + 2.0 * self.chord_radius();
-        let roots =
-            quartic.roots_between(-reach, reach, 1e-14 * reach).into_iter().map(|t| t + near);
-        between_roots(slab, roots, SIDE as u32, |t| quartic.eval(t - near) < 0.0)
+        let crossing = |s| Crossing { t: s + near, surface: SIDE as u32 };
+        intersection(&[slab], &inside_quartic(powers, reach, |s| quartic.eval(s), noise, crossing))
     }
 
     fn support(&self, direction: DVec3) -> f64 {
@@ -123,6 +126,15 @@ impl Shape for Cone {
         self.is_quadric()
     }
 
+    fn least_width(&self) -> f64 {
+        (2.0 * self.radius).min(self.caps[0].offset + self.caps[1].offset)
+    }
+
+    fn transformed(&self, map: &DAffine3) -> Option<Box<dyn Shape>> {
+        let DAffine3 { matrix3: axes, translation: base } = *map * self.to_world;
+        Self::new(base, axes.z_axis, [axes.x_axis, axes.y_axis], self.ends).map(boxed)
+    }
+
     fn planes(&self) -> &[Plane] {
         &self.caps
     }
@@ -139,7 +151,7 @@ impl Curved for Cone {
         let (value, gradient) = if self.is_quadric() {
             (local.xy().length() - size.x, local.xy().normalize_or(DVec2::X).extend(-growth.x))
         } else {
-            let size = size.max(DVec2::splat(1e-9));
+            let size = size.max(DVec2::splat(tolerance::CONE_TIP));
             let scaled = local.xy() / size;
             let slope = scaled.normalize_or(DVec2::X) / size;
             (scaled.length() - 1.0, slope.extend(-slope.dot(scaled * growth)))
@@ -163,6 +175,13 @@ impl Curved for Cone {
         let mut local = Quadric::diagonal(DVec3::new(1.0, 1.0, -growth * growth), -size * size);
         local.linear.z = -size * growth;
         self.is_quadric().then(|| local.transformed(&self.to_world))
+    }
+
+    fn is_ruled_along(&self, direction: DVec3) -> bool {
+        let local = self.to_local.transform_vector3(direction);
+        let growth = local.z * (self.ends[1].x - self.ends[0].x);
+        self.is_quadric()
+            && (local.xy().length() - growth.abs()).abs() * self.radius < tolerance::RAY_PARALLEL
     }
 
     fn rims(&self, segments: usize) -> Vec<Vec<DVec3>> {

@@ -3,10 +3,10 @@
 use glam::{DAffine3, DVec3};
 
 use super::rings::{Ring, circle};
-use super::{Curved, Faceting, Shape, exact_plane, first_order};
-use crate::math::{Plane, Quadric, Ray, tolerance};
+use super::{Curved, Faceting, Shape, boxed, exact_plane, first_order, local_ray, tangent_noise};
+use crate::math::{Plane, Quadric, Ray, axis_scales, tolerance};
 use crate::polyhedron::{FaceList, SurfaceId};
-use crate::solid::spans::{Spans, between_roots, inside_planes};
+use crate::solid::intervals::{Intervals, inside_planes, inside_quadratic};
 
 /// In its own frame the base is z = 0 and the crown z = 1. A dome's base is the unit circle, and a vault's is
 /// -1 ≤ x ≤ 1, 0 ≤ y ≤ 1.
@@ -56,12 +56,12 @@ impl Dome {
 }
 
 impl Shape for Dome {
-    fn spans(&self, ray: &Ray) -> Spans {
-        let Some(within) = inside_planes(&self.planes, ray) else { return Spans::new() };
-        let (quadric, local) = (self.local_quadric(), ray.transformed(&self.to_local));
-        between_roots(within, quadric.meet(&local), self.planes.len() as u32, |t| {
-            quadric.value(local.at(t)) < 0.0
-        })
+    fn intervals(&self, ray: &Ray) -> Intervals {
+        let Some(within) = inside_planes(&self.planes, ray) else { return Intervals::new() };
+        let (local, near) = local_ray(ray, &self.to_local);
+        let noise = tangent_noise(ray, &self.to_world, self.least_width());
+        let surface = self.planes.len() as u32;
+        inside_quadratic(within, near, self.local_quadric().along(&local), noise, surface)
     }
 
     fn support(&self, direction: DVec3) -> f64 {
@@ -123,6 +123,17 @@ impl Shape for Dome {
         true
     }
 
+    fn least_width(&self) -> f64 {
+        axis_scales(&self.to_world.matrix3)[0]
+    }
+
+    fn transformed(&self, map: &DAffine3) -> Option<Box<dyn Shape>> {
+        let mut to_world = *map * self.to_world;
+        // The shape is symmetric in x, so reversing that axis undoes a mirror.
+        to_world.matrix3.x_axis *= map.matrix3.determinant().signum();
+        Self::new(to_world, self.flare, self.is_vault).map(boxed)
+    }
+
     fn planes(&self) -> &[Plane] {
         &self.planes
     }
@@ -148,6 +159,11 @@ impl Curved for Dome {
     fn chord_radius(&self) -> f64 {
         let frame = self.to_world.matrix3;
         frame.x_axis.length().max(frame.y_axis.length()) + frame.z_axis.length()
+    }
+
+    fn is_ruled_along(&self, direction: DVec3) -> bool {
+        let along = self.to_world.matrix3.y_axis;
+        self.is_vault && direction.cross(along).length() < tolerance::RAY_PARALLEL * along.length()
     }
 
     fn quadric(&self) -> Option<Quadric> {

@@ -3,10 +3,10 @@
 use glam::{DAffine3, DVec3};
 
 use super::rings::{Ring, circle, is_circle, round, standard_axes};
-use super::{Curved, Faceting, Shape, first_order};
-use crate::math::{Quadric, Ray, roots, tolerance};
+use super::{Curved, Faceting, Shape, boxed, first_order, local_ray, tangent_noise};
+use crate::math::{Quadric, Ray, tolerance};
 use crate::polyhedron::FaceList;
-use crate::solid::spans::{Spans, WHOLE_LINE, between_roots};
+use crate::solid::intervals::{Intervals, WHOLE_LINE, inside_quadratic};
 
 /// The image of the unit ball.
 pub struct Ellipsoid {
@@ -39,14 +39,11 @@ impl Ellipsoid {
 }
 
 impl Shape for Ellipsoid {
-    fn spans(&self, ray: &Ray) -> Spans {
-        let local = ray.transformed(&self.to_local);
-        let a = local.direction.length_squared();
-        let near = -local.origin.dot(local.direction) / a;
-        let roots = roots::quadratic(a, 0.0, local.at(near).length_squared() - 1.0);
-        between_roots(WHOLE_LINE, roots.map(|t| t + near), 0, |t| {
-            (t - near).abs() < 1e150 && local.at(t).length_squared() < 1.0
-        })
+    fn intervals(&self, ray: &Ray) -> Intervals {
+        let (Ray { origin, direction }, near) = local_ray(ray, &self.to_local);
+        let powers = (direction.length_squared(), 0.0, origin.length_squared() - 1.0);
+        let noise = tangent_noise(ray, &self.to_world, self.least_radius);
+        inside_quadratic(WHOLE_LINE, near, powers, noise, 0)
     }
 
     fn support(&self, direction: DVec3) -> f64 {
@@ -80,6 +77,15 @@ impl Shape for Ellipsoid {
 
     fn is_convex(&self) -> bool {
         true
+    }
+
+    fn least_width(&self) -> f64 {
+        2.0 * self.least_radius
+    }
+
+    fn transformed(&self, map: &DAffine3) -> Option<Box<dyn Shape>> {
+        let DAffine3 { matrix3: axes, translation: centre } = *map * self.to_world;
+        Self::new(centre, [axes.x_axis, axes.y_axis, axes.z_axis]).map(boxed)
     }
 
     fn curved(&self) -> Option<&dyn Curved> {

@@ -1,129 +1,146 @@
-//! A solid bounded by triangles between a row of closed curves: the ARS.
+//! A solid bounded by triangles: an ARS, or a closed mesh.
 
-use glam::DVec3;
-use rustc_hash::FxHashMap;
+use glam::{DAffine3, DVec3};
+use robust::{Coord, orient2d};
 
-use super::{Faceting, Shape, exact_plane};
+use super::{Faceting, Shape, boxed, exact_plane, lies_in};
 use crate::math::{Aabb, Bvh, Plane, Ray, nearest_on_triangle, tolerance};
-use crate::polyhedron::{Creases, FaceList, Polyhedron, SurfaceId};
-use crate::solid::spans::{Crossing, Spans, TIE_BREAK};
-use crate::solid::triangles::triangles;
-
-/// Curves of more points than this are taken to trace a smooth surface, and of fewer to give real edges.
-const SMOOTH_POINTS: usize = 13;
+use crate::polyhedron::{FaceList, SurfaceId};
+use crate::solid::intervals::{Crossing, Intervals, TIE_BREAK, unite};
 
 /// A closed surface of triangles, each of which is a surface of its own. It may be concave.
 pub struct Mesh {
     points: Vec<DVec3>,
     triangles: Vec<[u32; 3]>,
     planes: Vec<Plane>,
-    tree: Bvh,
+    pub tree: Bvh,
     size: f64,
     is_smooth: bool,
 }
 
 impl Mesh {
-    /// Joins point `j` of each curve to point `j` of the next. `None` if that encloses nothing.
-    pub fn from_curves(curves: &[&[DVec3]]) -> Option<Self> {
-        let mut list = FaceList::default();
-        let mut numbers = FxHashMap::default();
-        let mut number = |&point: &DVec3| {
-            *numbers
-                .entry((point + 0.0).to_array().map(f64::to_bits))
-                .or_insert_with(|| list.push_point(point))
-        };
-        let rings: Vec<Vec<u32>> =
-            curves.iter().map(|curve| curve.iter().map(&mut number).collect()).collect();
-        let size = Aabb::from_points(list.points.iter().copied()).diagonal();
-        let is_point = |ring: &[u32]| ring.iter().all(|&corner| corner == ring[0]);
-        // A flat end is one polygon, since a fan over a concave curve would fold over itself.
-        let is_flat_end = |tip: &[u32], ring: &[u32]| {
-            let offsets = ring
-                .iter()
-                .map(|&corner| list.points[corner as usize] - list.points[tip[0] as usize]);
-            let area: DVec3 =
-                offsets.clone().zip(offsets.clone().cycle().skip(1)).map(|(a, b)| a.cross(b)).sum();
-            is_point(tip)
-                && area.try_normalize().is_some_and(|normal| {
-                    offsets
-                        .clone()
-                        .all(|offset| offset.dot(normal).abs() <= tolerance::RELATIVE_LENGTH * size)
-                })
-        };
-        let last = rings.len().checked_sub(1).filter(|&last| last > 0)?;
-        let (from, to) =
-            (is_flat_end(&rings[0], &rings[1]), is_flat_end(&rings[last], &rings[last - 1]));
-        let rings = rings
-            .get(usize::from(from)..=last - usize::from(to))
-            .filter(|rings| rings.len() > 1)?;
-
-        let count = rings[0].len();
-        for (low, high) in rings.iter().zip(&rings[1..]) {
-            for (j, k) in (0..count).map(|j| (j, (j + 1) % count)) {
-                list.push([low[j], low[k], high[k]], SurfaceId(0));
-                list.push([low[j], high[k], high[j]], SurfaceId(0));
-            }
-        }
-        list.push(rings[0].iter().rev().copied(), SurfaceId(0));
-        list.push(rings[rings.len() - 1].iter().copied(), SurfaceId(0));
-        let mut surface = Polyhedron::from_faces(&list, Creases::BySurface);
-        if surface.volume().abs() <= tolerance::RELATIVE_LENGTH * size * surface.area() {
-            return None;
-        } else if surface.volume() < 0.0 {
-            surface.evert();
-        }
-        let list = surface.to_faces();
-        let triangles: Vec<_> = triangles(&list).into_iter().map(|triangle| triangle.0).collect();
-        let corners = |triangle: &[u32; 3]| triangle.map(|corner| list.points[corner as usize]);
+    /// The triangles run counter-clockwise as seen from outside.
+    pub fn new(points: Vec<DVec3>, triangles: Vec<[u32; 3]>, is_smooth: bool) -> Self {
+        let bounds = Aabb::from_points(points.iter().copied());
+        let size = bounds.diagonal();
+        let corners = |triangle: &[u32; 3]| triangle.map(|corner| points[corner as usize]);
         let plane = |[a, b, c]: [DVec3; 3]| {
             exact_plane(a, (b - a).cross(c - a))
                 .unwrap_or(Plane { normal: DVec3::ZERO, offset: 0.0 })
         };
-        Some(Self {
+        let margin = tolerance::RAY_BOX_MARGIN * size + tolerance::RAY_IN_FACE * bounds.magnitude();
+        let boxes = triangles.iter().map(|triangle| Aabb::from_points(corners(triangle)));
+        Self {
             planes: triangles.iter().map(corners).map(plane).collect(),
-            tree: Bvh::new(triangles.iter().map(corners).map(Aabb::from_points)),
-            points: list.points.clone(),
-            is_smooth: count > SMOOTH_POINTS,
+            tree: Bvh::new(boxes.map(|bounds| bounds.grown(margin))),
+            points,
             triangles,
             size,
-        })
+            is_smooth,
+        }
     }
 
-    fn corners(&self, triangle: usize) -> [DVec3; 3] {
+    /// Turns one triangle to face the other way.
+    pub fn reverse(&mut self, triangle: usize) {
+        self.triangles[triangle].reverse();
+        self.planes[triangle] = self.planes[triangle].flipped();
+    }
+
+    /// Each place where a ray's whole line crosses the surface, in order, with 1 for going in and -1 for coming out.
+    ///
+    /// Each point is projected along the ray in the same way for all its triangles, and the side of each edge that the
+    /// ray passes is then decided exactly. So no ray slips through an edge or a vertex, or crosses twice there.
+    pub fn crossings(&self, ray: &Ray) -> Vec<(Crossing, i32)> {
+        let Some(&anchor) = self.points.first() else { return Vec::new() };
+        let (direction, near) = (ray.direction, (anchor - ray.origin).dot(ray.direction));
+        let (start, axis) = (Ray::new(ray.at(near), direction), direction.abs().max_position());
+        let shift = tolerance::MESH_RAY_SHIFT * self.size * TIE_BREAK;
+        let project = |point: DVec3| {
+            let offset = point - start.origin - shift;
+            let t = offset[axis] / direction[axis];
+            let across = offset - t * direction;
+            (Coord { x: across[(axis + 1) % 3], y: across[(axis + 2) % 3] }, t)
+        };
+        let mut crossings = Vec::new();
+        self.tree.search(
+            |bounds| bounds.clip(&start).is_some(),
+            |triangle| {
+                let [(a, at_a), (b, at_b), (c, at_c)] = self.corners(triangle).map(project);
+                let [(u, side), (v, second), (w, third)] =
+                    [(b, c), (c, a), (a, b)].map(side_of_origin);
+                if side.is_none() || side != second || side != third {
+                    return;
+                }
+                let plane = &self.planes[triangle];
+                let is_steep = plane.normal.dot(direction).abs() > tolerance::MESH_RAY_GLANCING;
+                let by_corners = near + (u * at_a + v * at_b + w * at_c) / (u + v + w);
+                let t = plane.meet(ray).filter(|_| is_steep).unwrap_or(by_corners);
+                let change = if side == Some(direction[axis] < 0.0) { 1 } else { -1 };
+                crossings.push((Crossing { t, surface: triangle as u32 }, change));
+            },
+        );
+        crossings.sort_by(|a, b| a.0.t.total_cmp(&b.0.t));
+        crossings
+    }
+
+    pub fn contains(&self, point: DVec3) -> bool {
+        let crossings = self.crossings(&Ray::new(point, DVec3::X));
+        crossings.iter().filter(|(at, _)| at.t < 0.0).map(|(_, change)| change).sum::<i32>() > 0
+    }
+
+    /// The signed distance from the mesh's image under a map (given with its inverse), and the direction in which it grows.
+    ///
+    /// Near the middle of a round mesh all triangles are about as near as one another. So after each `patience` boxes
+    /// the search asks more of a box before it looks inside, and the distance may then be slightly too great.
+    pub fn distance_under(
+        &self,
+        maps: Option<[&DAffine3; 2]>,
+        point: DVec3,
+        patience: f64,
+    ) -> (f64, DVec3) {
+        let place = |point| maps.map_or(point, |[to_world, _]| to_world.transform_point3(point));
+        let nearest_on = |triangle| nearest_on_triangle(point, self.corners(triangle).map(place));
+        let mut tried = 0.0;
+        let lower_bound = |bounds: &Aabb| {
+            tried += 1.0;
+            let bounds = maps.map_or(*bounds, |[to_world, _]| bounds.transformed(to_world));
+            bounds.distance_squared(point) * (1.0 + 0.05 * (tried / patience).floor())
+        };
+        let nearest =
+            self.tree.least(lower_bound, |triangle| nearest_on(triangle).distance_squared(point));
+        let Some((triangle, _)) = nearest else { return (f64::INFINITY, DVec3::Z) };
+        let normal = self.planes[triangle].normal;
+        let (local, normal) = maps.map_or((point, normal), |[_, to_local]| {
+            (
+                to_local.transform_point3(point),
+                (to_local.matrix3.transpose() * normal).normalize_or_zero(),
+            )
+        });
+        let sign = if self.contains(local) { -1.0 } else { 1.0 };
+        let away = point - nearest_on(triangle);
+        // On the surface itself, the way to the nearest point is only rounding.
+        let is_clear = away.length() > tolerance::MESH_RAY_TOUCH * self.size;
+        (sign * away.length(), if is_clear { sign * away.normalize() } else { normal })
+    }
+
+    pub fn corners(&self, triangle: usize) -> [DVec3; 3] {
         self.triangles[triangle].map(|corner| self.points[corner as usize])
     }
 }
 
 impl Shape for Mesh {
-    fn spans(&self, ray: &Ray) -> Spans {
-        // Moved off every edge and vertex, the ray crosses the surface once at each place.
-        let near = (self.points[0] - ray.origin).dot(ray.direction);
-        let moved = Ray::new(ray.at(near) + 1e-11 * self.size * TIE_BREAK, ray.direction);
-        let mut crossings: Vec<(Crossing, i32)> = Vec::new();
-        self.tree.search(
-            |bounds| bounds.clip(&moved).is_some(),
-            |triangle| {
-                let rate = self.planes[triangle].normal.dot(ray.direction);
-                if let Some(t) = moved.meet_triangle(self.corners(triangle)).filter(|_| rate != 0.0)
-                {
-                    let exact = self.planes[triangle].meet(ray).filter(|_| rate.abs() > 1e-6);
-                    let crossing =
-                        Crossing { t: exact.unwrap_or(t + near), surface: triangle as u32 };
-                    crossings.push((crossing, if rate < 0.0 { 1 } else { -1 }));
-                }
-            },
-        );
-        crossings.sort_by(|a, b| a.0.t.total_cmp(&b.0.t));
-        let (mut spans, mut winding, mut entry) = (Spans::new(), 0, None);
-        for (crossing, change) in crossings {
+    fn intervals(&self, ray: &Ray) -> Intervals {
+        let (mut intervals, mut winding, mut entry) = (Intervals::new(), 0, None);
+        for (crossing, change) in self.crossings(ray) {
             winding += change;
             if winding > 0 {
                 entry.get_or_insert(crossing);
             } else {
-                spans.extend(entry.take().map(|entry| [entry, crossing]));
+                intervals.extend(entry.take().map(|entry| [entry, crossing]));
             }
         }
-        spans
+        unite(&mut intervals, tolerance::MESH_RAY_TOUCH * self.size);
+        intervals
     }
 
     fn support(&self, direction: DVec3) -> f64 {
@@ -161,6 +178,34 @@ impl Shape for Mesh {
         false
     }
 
+    fn least_width(&self) -> f64 {
+        let (mut volume, mut area) = (0.0, 0.0);
+        for [a, b, c] in (0..self.triangles.len()).map(|triangle| self.corners(triangle)) {
+            let twice = (b - a).cross(c - a);
+            volume += (a - self.points[0]).dot(twice) / 6.0;
+            area += 0.5 * twice.length();
+        }
+        2.0 * volume.abs() / area
+    }
+
+    fn transformed(&self, map: &DAffine3) -> Option<Box<dyn Shape>> {
+        let points = self.points.iter().map(|&point| map.transform_point3(point)).collect();
+        let mut triangles = self.triangles.clone();
+        if map.matrix3.determinant() < 0.0 {
+            triangles.iter_mut().for_each(|triangle| triangle.reverse());
+        }
+        Some(boxed(Self::new(points, triangles, self.is_smooth)))
+    }
+
+    fn has_plane_along(&self, ray: &Ray, epsilon: f64) -> bool {
+        let mut is_found = false;
+        self.tree.search(
+            |bounds| bounds.clip(ray).is_some(),
+            |triangle| is_found |= lies_in(&self.planes[triangle], ray, epsilon),
+        );
+        is_found
+    }
+
     fn planes(&self) -> &[Plane] {
         &self.planes
     }
@@ -172,17 +217,14 @@ impl Shape for Mesh {
     }
 
     fn distance(&self, point: DVec3) -> (f64, DVec3) {
-        let nearest_on = |triangle| nearest_on_triangle(point, self.corners(triangle));
-        let nearest = self.tree.least(
-            |bounds| bounds.distance_squared(point),
-            |triangle| nearest_on(triangle).distance_squared(point),
-        );
-        let Some((triangle, _)) = nearest else { return (f64::INFINITY, DVec3::Z) };
-        let is_inside = self
-            .spans(&Ray::new(point, DVec3::X))
-            .iter()
-            .any(|span| span[0].t < 0.0 && span[1].t > 0.0);
-        let (away, sign) = (point - nearest_on(triangle), if is_inside { -1.0 } else { 1.0 });
-        (sign * away.length(), (sign * away).normalize_or(self.planes[triangle].normal))
+        self.distance_under(None, point, f64::INFINITY)
     }
+}
+
+/// Twice the area that an edge makes with the origin, and whether the origin is on its left. An origin on the edge
+/// counts as moved by an epsilon in x, and by its square in y. An edge of no length has no sides.
+fn side_of_origin((from, to): (Coord<f64>, Coord<f64>)) -> (f64, Option<bool>) {
+    let area = orient2d(from, to, Coord { x: 0.0, y: 0.0 });
+    let deciding = [area, from.y - to.y, to.x - from.x].into_iter().find(|&value| value != 0.0);
+    (area, deciding.map(|value| value > 0.0))
 }

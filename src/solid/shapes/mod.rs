@@ -1,5 +1,6 @@
 //! The few shapes that all body types come down to.
 
+mod ars;
 mod cone;
 mod dome;
 mod ellipsoid;
@@ -9,10 +10,10 @@ mod polytope;
 mod rings;
 mod torus;
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 
-use super::spans::Spans;
-use crate::math::{Aabb, Plane, Quadric, Ray};
+use super::intervals::Intervals;
+use crate::math::{Aabb, Plane, Quadric, Ray, tolerance};
 use crate::polyhedron::FaceList;
 pub use cone::Cone;
 pub use dome::Dome;
@@ -36,8 +37,8 @@ pub struct Faceting<'a> {
 
 /// A solid bounded by its planes, which are surfaces 0, 1 and so on, and at most one curved surface, which comes last.
 pub trait Shape: Send + Sync {
-    /// The stretches of a ray's whole line that are inside. The ray's direction has unit length.
-    fn spans(&self, ray: &Ray) -> Spans;
+    /// The intervals of a ray's whole line that are inside. The ray's direction has unit length.
+    fn intervals(&self, ray: &Ray) -> Intervals;
 
     /// The greatest `direction · p` over the shape, or a bound on it.
     fn support(&self, direction: DVec3) -> f64;
@@ -49,6 +50,17 @@ pub trait Shape: Send + Sync {
     fn facet_count(&self, segments: usize) -> usize;
 
     fn is_convex(&self) -> bool;
+
+    /// About how thick it is where it is thinnest: a wire's diameter, or a plate's gauge.
+    fn least_width(&self) -> f64;
+
+    /// The image under a map, with the same surface numbers. `None` if the map flattens it.
+    fn transformed(&self, map: &DAffine3) -> Option<Box<dyn Shape>>;
+
+    /// Whether a ray lies in one of the planes, to within `epsilon`.
+    fn has_plane_along(&self, ray: &Ray, epsilon: f64) -> bool {
+        self.planes().iter().any(|plane| lies_in(plane, ray, epsilon))
+    }
 
     fn planes(&self) -> &[Plane] {
         &[]
@@ -98,6 +110,11 @@ pub trait Curved {
     /// `None` for a surface of the fourth degree.
     fn quadric(&self) -> Option<Quadric>;
 
+    /// Whether it holds straight lines in a direction, as a cylinder does along its axis.
+    fn is_ruled_along(&self, _direction: DVec3) -> bool {
+        false
+    }
+
     /// The centre and radius, if it is a sphere.
     fn sphere(&self) -> Option<(DVec3, f64)> {
         None
@@ -124,9 +141,33 @@ impl dyn Shape {
     }
 }
 
+fn lies_in(plane: &Plane, ray: &Ray, epsilon: f64) -> bool {
+    plane.normal.dot(ray.direction).abs() < tolerance::RAY_PARALLEL
+        && plane.distance(ray.origin).abs() <= epsilon
+}
+
+/// How far from zero rounding may put a surface's function where a ray is tangent to it. The function changes by about
+/// one over a distance of `radius`.
+fn tangent_noise(ray: &Ray, to_world: &DAffine3, radius: f64) -> f64 {
+    let coordinates = (ray.origin.abs() + to_world.translation.abs()).max_element();
+    tolerance::RAY_TANGENT_DEPTH * (1.0 + coordinates / radius)
+}
+
+/// A ray in a shape's frame, restarted where it is nearest that frame's origin, and the `t` of that place. Working from
+/// there keeps the digits that a distant start would cancel.
+fn local_ray(ray: &Ray, to_local: &DAffine3) -> (Ray, f64) {
+    let local = ray.transformed(to_local);
+    let near = -local.origin.dot(local.direction) / local.direction.length_squared();
+    (Ray::new(local.at(near), local.direction), near)
+}
+
+fn boxed(shape: impl Shape + 'static) -> Box<dyn Shape> {
+    Box::new(shape)
+}
+
 /// A function's value and gradient as a distance and a direction.
 fn first_order(value: f64, gradient: DVec3) -> (f64, DVec3) {
-    let slope = gradient.length().max(1e-150);
+    let slope = gradient.length().max(f64::MIN_POSITIVE.sqrt());
     (value / slope, gradient.try_normalize().unwrap_or(DVec3::Z))
 }
 

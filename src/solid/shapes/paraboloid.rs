@@ -4,10 +4,10 @@ use glam::{DAffine3, DMat3, DVec2, DVec3};
 use nalgebra::{Matrix3, Matrix6, Vector6};
 
 use super::rings::{Ring, circle};
-use super::{Curved, Faceting, Polytope, Shape, first_order};
-use crate::math::{Plane, Quadric, Ray};
+use super::{Curved, Faceting, Polytope, Shape, boxed, first_order, local_ray, tangent_noise};
+use crate::math::{Plane, Quadric, Ray, axis_scales, tolerance};
 use crate::polyhedron::{FaceList, SurfaceId};
-use crate::solid::spans::{Spans, WHOLE_LINE, between_roots};
+use crate::solid::intervals::{Intervals, WHOLE_LINE, inside_quadratic};
 
 /// A surface fitted to points, with how well it fits them.
 pub struct Fit {
@@ -33,7 +33,7 @@ pub enum FitError {
     InsidePointOnSurface,
 }
 
-/// All that lies below a height field of the second degree, in a rigid frame.
+/// All that lies below a height field of the second degree, in a right-handed frame.
 #[derive(Clone)]
 struct Paraboloid {
     to_world: DAffine3,
@@ -55,14 +55,14 @@ impl Fit {
         let eigen = scatter.try_symmetric_eigen(f64::EPSILON, 500).ok_or(FitError::Collinear)?;
         let mut order = [0, 1, 2];
         order.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
-        if eigen.eigenvalues[order[1]] <= 1e-14 * eigen.eigenvalues[order[0]] {
+        if eigen.eigenvalues[order[1]] <= tolerance::FIT_COLLINEAR * eigen.eigenvalues[order[0]] {
             return Err(FitError::Collinear);
         }
         let normal = DVec3::from_slice(eigen.eigenvectors.column(order[2]).as_slice()).normalize();
         let reach = points.iter().map(|point| point.distance(mean)).fold(0.0, f64::max);
-        let is_plane = points
-            .iter()
-            .all(|&point| (point - mean).dot(normal).abs() <= tolerance.max(1e-12 * reach));
+        let is_plane = points.iter().all(|&point| {
+            (point - mean).dot(normal).abs() <= tolerance.max(tolerance::FACET_NOISE * reach)
+        });
 
         let over = |normal: DVec3| {
             let [x, y] = super::square_axes(normal);
@@ -75,7 +75,7 @@ impl Fit {
         };
         let mut surface = over(normal)?;
         let height = surface.height(inside).0;
-        if height.abs() <= 1e-9 * reach {
+        if height.abs() <= tolerance::FIT_INSIDE_POINT * reach {
             return Err(FitError::InsidePointOnSurface);
         } else if height > 0.0 {
             surface = over(-normal)?;
@@ -128,8 +128,9 @@ fn least_squares(points: impl Iterator<Item = DVec3>, reach: f64) -> Result<Quad
         right += terms * point.z;
     }
     let factors = matrix.cholesky().ok_or(FitError::Underdetermined)?;
-    // A pivot that has lost nearly all of its diagonal belongs to a term that the other terms already make.
-    if (0..6).any(|term| factors.l_dirty()[(term, term)].powi(2) <= 1e-9 * matrix[(term, term)]) {
+    if (0..6).any(|term| {
+        factors.l_dirty()[(term, term)].powi(2) <= tolerance::FIT_PIVOT * matrix[(term, term)]
+    }) {
         return Err(FitError::Underdetermined);
     }
     let a = factors.solve(&right);
@@ -160,11 +161,10 @@ impl Paraboloid {
 }
 
 impl Shape for Paraboloid {
-    fn spans(&self, ray: &Ray) -> Spans {
-        let local = ray.transformed(&self.to_local);
-        between_roots(WHOLE_LINE, self.quadric.meet(&local), 0, |t| {
-            self.quadric.value(local.at(t)) < 0.0
-        })
+    fn intervals(&self, ray: &Ray) -> Intervals {
+        let (local, near) = local_ray(ray, &self.to_local);
+        let noise = self.reach * tangent_noise(ray, &self.to_world, self.reach);
+        inside_quadratic(WHOLE_LINE, near, self.quadric.along(&local), noise, 0)
     }
 
     fn support(&self, _direction: DVec3) -> f64 {
@@ -179,9 +179,9 @@ impl Shape for Paraboloid {
         });
         let place =
             |step: DVec2| window.min.truncate() + step / segments as f64 * window.size().truncate();
-        let mut list = FaceList::new(
-            grid.map(|step| self.over(place(step)) + offsets[0] * DVec3::Z).collect(),
-        );
+        let lift = offsets[0] * self.to_local.matrix3.row(2).length();
+        let mut list =
+            FaceList::new(grid.map(|step| self.over(place(step)) + lift * DVec3::Z).collect());
         let (n, surface) = (segments as u32, SurfaceId(0));
         let at = |column: u32, row: u32| row * (n + 1) + column;
         for (i, j) in (0..n * n).map(|cell| (cell % n, cell / n)) {
@@ -218,6 +218,18 @@ impl Shape for Paraboloid {
         false
     }
 
+    fn least_width(&self) -> f64 {
+        f64::INFINITY
+    }
+
+    fn transformed(&self, map: &DAffine3) -> Option<Box<dyn Shape>> {
+        // A mirror goes into the height field, so that the frame stays right-handed.
+        let mirror = DAffine3::from_scale(DVec3::ONE.with_x(map.matrix3.determinant().signum()));
+        let (to_world, quadric) =
+            (*map * self.to_world * mirror, self.quadric.transformed(&mirror));
+        Some(boxed(Self { to_world, to_local: to_world.inverse(), quadric, reach: self.reach }))
+    }
+
     fn curved(&self) -> Option<&dyn Curved> {
         Some(self)
     }
@@ -242,7 +254,7 @@ impl Curved for Paraboloid {
         let local = self.to_local.transform_point3(point);
         first_order(
             self.quadric.value(local),
-            self.to_world.transform_vector3(self.quadric.gradient(local)),
+            self.to_local.matrix3.transpose() * self.quadric.gradient(local),
         )
     }
 
@@ -252,7 +264,8 @@ impl Curved for Paraboloid {
     }
 
     fn chord_radius(&self) -> f64 {
-        self.reach * self.reach * self.curvatures().abs().max_element()
+        let scale = axis_scales(&self.to_world.matrix3)[1];
+        scale * self.reach * self.reach * self.curvatures().abs().max_element()
     }
 
     fn quadric(&self) -> Option<Quadric> {

@@ -1,13 +1,16 @@
 //! Intersections of half-spaces: boxes, wedges, arbitrary polyhedra and the half-space itself.
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 use smallvec::SmallVec;
 
-use super::{Faceting, Shape, exact_plane};
+use super::{Faceting, Shape, boxed, exact_plane};
 use crate::math::{Aabb, Plane, Ray, tolerance};
 use crate::polyhedron::{FaceList, SurfaceId};
-use crate::solid::carving::{Carving, corners_inside, square_axis};
-use crate::solid::spans::{Spans, inside_planes};
+use crate::solid::clipping::{PlaneClipper, corners_inside, perpendicular_axis};
+use crate::solid::intervals::{Intervals, inside_planes};
+
+/// A width is sought across only this many planes, so that it takes linear time.
+const MOST_WIDTHS: usize = 16;
 
 /// A convex solid with plane faces.
 pub struct Polytope {
@@ -67,8 +70,8 @@ impl Polytope {
     /// The convex hull of at most eight points, whose faces were meant to be `faces`. `None` if it has no volume.
     pub fn hull(corners: Vec<DVec3>, faces: &[&[usize]]) -> Option<Self> {
         let bounds = Aabb::from_points(corners.iter().copied());
-        let slack =
-            tolerance::RELATIVE_LENGTH * bounds.diagonal() + 1e-15 * bounds.centre().length();
+        let slack = tolerance::RELATIVE_LENGTH * bounds.diagonal()
+            + tolerance::CARD_CORNER_NOISE * bounds.centre().length();
         // A plane, turned to have all the corners inside it, and the set of those that it holds.
         let supporting = |plane: Plane| {
             let (mut above, mut below, mut held) = (false, false, 0u32);
@@ -123,7 +126,7 @@ impl Polytope {
 }
 
 impl Shape for Polytope {
-    fn spans(&self, ray: &Ray) -> Spans {
+    fn intervals(&self, ray: &Ray) -> Intervals {
         inside_planes(&self.planes, ray).into_iter().collect()
     }
 
@@ -141,18 +144,18 @@ impl Shape for Polytope {
         } else {
             Aabb::from_points(self.corners.iter().copied())
         };
-        let slack =
-            0.1 * tolerance::RELATIVE_LENGTH * bounds.diagonal() + 1e-15 * bounds.centre().length();
+        let slack = 0.1 * tolerance::RELATIVE_LENGTH * bounds.diagonal()
+            + tolerance::CARD_CORNER_NOISE * bounds.centre().length();
         let moved = self
             .planes
             .iter()
             .zip(offsets)
             .map(|(plane, by)| Plane { offset: plane.offset + by, ..*plane });
 
-        // Planes square to an axis are sides of the first box, so a block needs no cutting and keeps its exact values.
+        // Planes perpendicular to an axis are sides of the first box, so a block needs no cutting and keeps its exact values.
         let (mut block, mut sides) = (bounds.grown(0.25 * bounds.diagonal()), [0; 6]);
         for (plane, surface) in moved.clone().zip(0..) {
-            match square_axis(&plane) {
+            match perpendicular_axis(&plane) {
                 Some(axis) if plane.normal[axis] > 0.0 && plane.offset < block.max[axis] => {
                     (block.max[axis], sides[2 * axis + 1]) = (plane.offset, surface);
                 }
@@ -170,11 +173,12 @@ impl Shape for Polytope {
         for (corners, side) in cuboid.faces() {
             list.push(corners.iter().copied(), SurfaceId(sides[side.0 as usize]));
         }
-        let oblique =
-            moved.zip((0..).map(SurfaceId)).filter(|(plane, _)| square_axis(plane).is_none());
+        let oblique = moved
+            .zip((0..).map(SurfaceId))
+            .filter(|(plane, _)| perpendicular_axis(plane).is_none());
         let oblique: Vec<_> = oblique.collect();
         if !oblique.is_empty() {
-            let mut solid = Carving::new(&list);
+            let mut solid = PlaneClipper::new(&list);
             solid.intersect(&oblique, slack);
             list = solid.faces();
             for point in &mut list.points {
@@ -195,6 +199,26 @@ impl Shape for Polytope {
 
     fn is_convex(&self) -> bool {
         true
+    }
+
+    fn least_width(&self) -> f64 {
+        let width = |plane: &Plane| plane.offset + self.support(-plane.normal);
+        self.planes.iter().take(MOST_WIDTHS).map(width).fold(f64::INFINITY, f64::min)
+    }
+
+    fn transformed(&self, map: &DAffine3) -> Option<Box<dyn Shape>> {
+        let for_normals = map.matrix3.inverse().transpose();
+        let plane = |plane: &Plane| {
+            exact_plane(
+                map.transform_point3(plane.offset * plane.normal),
+                for_normals * plane.normal,
+            )
+        };
+        Some(boxed(Self {
+            planes: self.planes.iter().map(plane).collect::<Option<_>>()?,
+            faces: self.faces.clone(),
+            corners: self.corners.iter().map(|&corner| map.transform_point3(corner)).collect(),
+        }))
     }
 
     fn planes(&self) -> &[Plane] {

@@ -8,7 +8,7 @@ use glam::{DVec2, DVec3};
 
 use crate::math::tolerance;
 use crate::polyhedron::{FaceList, SurfaceId};
-use crate::solid::spans::TIE_BREAK;
+use crate::solid::intervals::TIE_BREAK;
 
 /// Two unit vectors that make a right-handed frame with `axis`. The first is the same for the opposite axis.
 pub fn square_axes(axis: DVec3) -> [DVec3; 2] {
@@ -21,9 +21,9 @@ pub fn square_axes(axis: DVec3) -> [DVec3; 2] {
     [first, axis.cross(first)]
 }
 
-pub fn is_circle(a: DVec3, b: DVec3, share: f64) -> bool {
+pub fn is_circle(a: DVec3, b: DVec3, fraction: f64) -> bool {
     let size = a.length_squared();
-    (size - b.length_squared()).abs() <= 2.0 * share * size && a.dot(b).abs() <= share * size
+    (size - b.length_squared()).abs() <= 2.0 * fraction * size && a.dot(b).abs() <= fraction * size
 }
 
 /// Semi-axes of the same ellipse, which for a circle start where every circle in that plane does.
@@ -36,7 +36,7 @@ pub fn standard_axes(a: DVec3, b: DVec3) -> [DVec3; 2] {
     [turn.x * a + turn.y * b, turn.x * b - turn.y * a]
 }
 
-/// The point a share of the way round the unit circle, exact at each quarter.
+/// The point `step / steps` of the way round the unit circle, exact at each quarter.
 pub fn round(step: usize, steps: usize) -> DVec2 {
     let (quarter, rest) = (4 * step / steps, 4 * step % steps);
     let turned = DVec2::from_angle(TAU * rest as f64 / (4 * steps) as f64);

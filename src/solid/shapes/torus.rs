@@ -3,12 +3,12 @@
 use glam::{DAffine3, DMat2, DVec2, DVec3, Vec3Swizzles};
 
 use super::rings::{Ring, circle, square_axes};
-use super::{Curved, Faceting, Shape};
-use crate::math::{Quadric, Ray};
+use super::{Curved, Faceting, Shape, boxed, first_order, local_ray, tangent_noise};
+use crate::math::{Quadric, Ray, axis_scales, tolerance, uniform_scale};
 use crate::polyhedron::FaceList;
-use crate::solid::spans::{Spans, WHOLE_LINE, between_roots};
+use crate::solid::intervals::{Crossing, Intervals, inside_quartic};
 
-/// A tube swept round the z axis of a rigid frame.
+/// A tube swept round the z axis of a right-handed frame, which is rigid unless the torus was scaled unequally.
 pub struct Torus {
     to_world: DAffine3,
     to_local: DAffine3,
@@ -16,6 +16,8 @@ pub struct Torus {
     radius: f64,
     /// From the unit circle to the tube's section, in distance from the axis and height.
     tube: DMat2,
+    /// The least and the greatest scale of the frame.
+    scales: [f64; 2],
 }
 
 impl Torus {
@@ -28,6 +30,7 @@ impl Torus {
             to_local: to_world.inverse(),
             radius,
             tube: DMat2::from_cols(tube[0], tube[1]),
+            scales: [1.0; 2],
         }
     }
 
@@ -42,13 +45,13 @@ impl Torus {
 }
 
 impl Shape for Torus {
-    fn spans(&self, ray: &Ray) -> Spans {
-        let near = (self.to_world.translation - ray.origin).dot(ray.direction);
-        let local = Ray::new(ray.at(near), ray.direction).transformed(&self.to_local);
-        let (Ray { origin: o, direction: d }, r) = (local, self.radius);
+    fn intervals(&self, ray: &Ray) -> Intervals {
+        let (local, near) = local_ray(ray, &self.to_local);
+        let speed = local.direction.length();
+        let (o, d, r) = (local.origin, local.direction / speed, self.radius);
         let reach = 1.001 * (r + self.tube_radii().max_element());
         if o.length() > reach {
-            return Spans::new();
+            return Intervals::new();
         }
         // The section is a (ρ - r)² + 2 b (ρ - r) z + c z² = 1, or even(t) = ρ odd(t), which is then squared.
         let form = self.tube.inverse().transpose() * self.tube.inverse();
@@ -66,16 +69,18 @@ impl Shape for Torus {
         for (i, j) in (0..9).map(|both| (both / 3, both % 3)) {
             powers[i + j] += even[i] * even[j] - rho_squared[i] * odd_squared[j];
         }
-        let roots = polycool::Poly::new(powers).roots_between(-reach, reach, 1e-14 * reach);
-        let is_inside = |t: f64| self.in_section(local.at(t - near)).length_squared() < 1.0;
-        let mut spans =
-            between_roots(WHOLE_LINE, roots.into_iter().map(|t| t + near), 0, is_inside);
-        spans.retain(|span| (span[1].t - span[0].t).is_finite());
-        spans
+        let value = |s: f64| self.in_section(o + s * d).length() - 1.0;
+        let radius = 0.5 * self.least_width();
+        let noise = tangent_noise(ray, &self.to_world, radius)
+            + tolerance::RAY_TANGENT_DEPTH * self.chord_radius() / radius;
+        inside_quartic(powers, reach, value, noise, |s| Crossing {
+            t: near + s / speed,
+            surface: 0,
+        })
     }
 
     fn support(&self, direction: DVec3) -> f64 {
-        let local = self.to_local.transform_vector3(direction);
+        let local = self.to_world.matrix3.transpose() * direction;
         let across = DVec2::new(local.xy().length(), local.z);
         self.to_world.translation.dot(direction)
             + self.radius * across.x
@@ -83,14 +88,14 @@ impl Shape for Torus {
     }
 
     fn facets(&self, Faceting { segments, offsets, .. }: Faceting) -> FaceList {
-        let tube = self.tube * (1.0 + offsets[0] / self.tube_radii().min_element());
+        let tube = self.tube * (1.0 + 2.0 * offsets[0] / self.least_width());
         let (mut list, circle, frame) =
             (FaceList::default(), circle(segments), self.to_world.matrix3);
         let rings: Vec<Ring> = (circle.iter().map(|&at| tube * at))
             .map(|at| {
                 // A tube that reaches the axis leaves a pinhole, so that the facets never cross.
-                let radius =
-                    (self.radius + at.x).max(1e-4 * self.radius / (1.0 + at.x.abs() / self.radius));
+                let radius = (self.radius + at.x)
+                    .max(tolerance::TORUS_PINHOLE * self.radius / (1.0 + at.x.abs() / self.radius));
                 let centre = self.to_world.translation + at.y * frame.z_axis;
                 Ring::ellipse(
                     &mut list,
@@ -113,6 +118,23 @@ impl Shape for Torus {
         false
     }
 
+    fn least_width(&self) -> f64 {
+        2.0 * self.scales[0] * self.tube_radii().min_element()
+    }
+
+    fn transformed(&self, map: &DAffine3) -> Option<Box<dyn Shape>> {
+        let mut to_world = *map * self.to_world;
+        if let Some(scale) = uniform_scale(&to_world.matrix3) {
+            let tube = [self.tube.x_axis, self.tube.y_axis].map(|axis| scale * axis);
+            let (centre, axis) = (to_world.translation, to_world.matrix3.z_axis);
+            return Some(boxed(Self::new(centre, axis, scale * self.radius, tube)));
+        }
+        // The shape is symmetric in x, so reversing that axis undoes a mirror.
+        to_world.matrix3.x_axis *= map.matrix3.determinant().signum();
+        let scales = axis_scales(&to_world.matrix3);
+        Some(boxed(Self { to_world, to_local: to_world.inverse(), scales, ..*self }))
+    }
+
     fn curved(&self) -> Option<&dyn Curved> {
         Some(self)
     }
@@ -124,7 +146,10 @@ impl Curved for Torus {
         let section = self.in_section(local);
         let slope = self.tube.inverse().transpose() * section.normalize_or(DVec2::X);
         let normal = (slope.x * local.xy().normalize_or(DVec2::X)).extend(slope.y) / slope.length();
-        ((section.length() - 1.0) / slope.length(), self.to_world.transform_vector3(normal))
+        first_order(
+            (section.length() - 1.0) / slope.length(),
+            self.to_local.matrix3.transpose() * normal,
+        )
     }
 
     fn samples(&self) -> Vec<DVec3> {
@@ -132,7 +157,7 @@ impl Curved for Torus {
     }
 
     fn chord_radius(&self) -> f64 {
-        self.radius + 2.0 * self.tube_radii().max_element()
+        self.scales[1] * (self.radius + 2.0 * self.tube_radii().max_element())
     }
 
     fn quadric(&self) -> Option<Quadric> {

@@ -3,42 +3,45 @@
 use super::*;
 use crate::deck::templates::{self, template};
 
-fn every_body() -> Vec<(Form, f64)> {
+pub(super) fn every_body() -> Vec<(BodyParameters, f64)> {
     let outline = [(1.0, 1.0), (-1.0, 1.0), (-1.0, 0.0), (-2.0, 0.0), (-2.0, -1.0), (1.0, -1.0)];
     let concave =
         templates::ars(&[0.0, 2.0].map(|z| outline.iter().map(|&(x, y)| dvec3(x, y, z)).collect()));
-    let cube = template(Kind::Arb(8), DVec3::ZERO, 1.0).values;
+    let cube = template(BodyType::Arb(8), DVec3::ZERO, 1.0).values;
     let hyperbola = 2.0 * 3f64.sqrt() - (2.0 + 3f64.sqrt()).ln();
     vec![
         (block([0.0, 1.0, 0.0, 2.0, 0.0, 3.0]), 6.0),
-        (template(Kind::Box, DVec3::ZERO, 1.0), 8.0),
-        (template(Kind::Raw, DVec3::ZERO, 1.0), 4.0),
-        (form(Kind::Rvw, &[0.0, 0.0, 0.0, 2.0, 45.0, 10.0, 3.0]), 6.0),
+        (template(BodyType::Box, DVec3::ZERO, 1.0), 8.0),
+        (template(BodyType::Raw, DVec3::ZERO, 1.0), 4.0),
+        (form(BodyType::Rvw, &[0.0, 0.0, 0.0, 2.0, 45.0, 10.0, 3.0]), 6.0),
         (ball(0.0, 2.0), 32.0 / 3.0 * PI),
         (rod(0.0, 3.0, 1.0), 3.0 * PI),
-        (template(Kind::Rec, DVec3::ZERO, 1.0), PI),
-        (form(Kind::Trc, &[0.0, 0.0, 0.0, 0.0, 3.0, 0.0, 0.0, 2.0]), 4.0 * PI),
+        (template(BodyType::Rec, DVec3::ZERO, 1.0), PI),
+        (form(BodyType::Trc, &[0.0, 0.0, 0.0, 0.0, 3.0, 0.0, 0.0, 2.0]), 4.0 * PI),
         (
-            form(Kind::Tec, &[0.0, 0.0, 0.0, 1.0, 1.0, 3.0, 4.0, 0.0, 0.0, 0.0, 2.0, 0.0, 2.0]),
+            form(BodyType::Tec, &[0.0, 0.0, 0.0, 1.0, 1.0, 3.0, 4.0, 0.0, 0.0, 0.0, 2.0, 0.0, 2.0]),
             14.0 * PI,
         ),
         (
             form(
-                Kind::Tgc,
+                BodyType::Tgc,
                 &[0.0, 0.0, 0.0, 0.0, 0.0, 6.0, 3.0, 0.0, 0.0, 0.0, 1.0, 0.0, 1.0, 2.0],
             ),
             17.0 * PI,
         ),
-        (form(Kind::Ell, &[-3.0, 0.0, 0.0, 3.0, 0.0, 0.0, 10.0]), 320.0 / 3.0 * PI),
-        (form(Kind::Ell1, &[0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 3.0]), 12.0 * PI),
-        (template(Kind::EllG, DVec3::ZERO, 2.0), 4.0 * PI),
-        (template(Kind::Tor, DVec3::ZERO, 4.0), 6.0 * PI * PI),
-        (form(Kind::Eto, &[0.0, 0.0, 0.0, 0.0, 0.0, 1.0, 1.2, 0.0, 1.6, 4.0, 1.0]), 16.0 * PI * PI),
-        (template(Kind::Arb(4), DVec3::ZERO, 1.0), 4.0 / 3.0),
-        (template(Kind::Arb(5), DVec3::ZERO, 1.0), 8.0 / 3.0),
+        (form(BodyType::Ell, &[-3.0, 0.0, 0.0, 3.0, 0.0, 0.0, 10.0]), 320.0 / 3.0 * PI),
+        (form(BodyType::Ell1, &[0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 3.0]), 12.0 * PI),
+        (template(BodyType::EllG, DVec3::ZERO, 2.0), 4.0 * PI),
+        (template(BodyType::Tor, DVec3::ZERO, 4.0), 6.0 * PI * PI),
         (
-            Form::new(
-                Kind::Arb(6),
+            form(BodyType::Eto, &[0.0, 0.0, 0.0, 0.0, 0.0, 1.0, 1.2, 0.0, 1.6, 4.0, 1.0]),
+            16.0 * PI * PI,
+        ),
+        (template(BodyType::Arb(4), DVec3::ZERO, 1.0), 4.0 / 3.0),
+        (template(BodyType::Arb(5), DVec3::ZERO, 1.0), 8.0 / 3.0),
+        (
+            BodyParameters::new(
+                BodyType::Arb(6),
                 &[
                     DVec3::ZERO,
                     DVec3::X,
@@ -53,7 +56,7 @@ fn every_body() -> Vec<(Form, f64)> {
         ),
         (
             form(
-                Kind::Arb(7),
+                BodyType::Arb(7),
                 &[
                     0., 0., 0., 1., 0., 0., 1., 1., 0., 0., 1., 0., 0., 0., 1., 1., 0., 0.5, 1.,
                     0.5, 0.5,
@@ -61,17 +64,17 @@ fn every_body() -> Vec<(Form, f64)> {
             ),
             11.0 / 24.0,
         ),
-        (form(Kind::Arb(8), &cube), 14.0 / 3.0),
+        (form(BodyType::Arb(8), &cube), 14.0 / 3.0),
         (
             form(
-                Kind::ArbFaces,
+                BodyType::ArbFaces,
                 &[&cube[..], &[1234.0, 5678.0, 1584.0, 2376.0, 1265.0, 4378.0]].concat(),
             ),
             14.0 / 3.0,
         ),
         (
             form(
-                Kind::Arbn,
+                BodyType::Arbn,
                 &[
                     4., 2., 1., 1., 0., 0., 0., 3., 0., 0., 0., 3., 0., 0., 0., 3., 1., 2., 3., 2.,
                     3., 4., 1., 0., 0., 0., 90., 0., 1.,
@@ -80,14 +83,14 @@ fn every_body() -> Vec<(Form, f64)> {
             4.5,
         ),
         (concave.unwrap(), 10.0),
-        (form(Kind::Rpc, &[0.0, 0.0, 0.0, 0.0, 2.0, 0.0, 0.0, 0.0, 3.0, 1.0]), 8.0),
+        (form(BodyType::Rpc, &[0.0, 0.0, 0.0, 0.0, 2.0, 0.0, 0.0, 0.0, 3.0, 1.0]), 8.0),
         (
-            form(Kind::Rhc, &[0.0, 0.0, 0.0, 0.0, 2.0, 0.0, 0.0, 0.0, 1.0, 3f64.sqrt(), 1.0]),
+            form(BodyType::Rhc, &[0.0, 0.0, 0.0, 0.0, 2.0, 0.0, 0.0, 0.0, 1.0, 3f64.sqrt(), 1.0]),
             2.0 * hyperbola,
         ),
-        (form(Kind::Epa, &[0.0, 0.0, 0.0, 0.0, 0.0, 3.0, 1.0, 0.0, 0.0, 2.0, 1.0]), 3.0 * PI),
+        (form(BodyType::Epa, &[0.0, 0.0, 0.0, 0.0, 0.0, 3.0, 1.0, 0.0, 0.0, 2.0, 1.0]), 3.0 * PI),
         (
-            form(Kind::Ehy, &[0.0, 0.0, 0.0, 0.0, 0.0, 1.0, 1.0, 0.0, 0.0, 3.0, 1.0, 1.0]),
+            form(BodyType::Ehy, &[0.0, 0.0, 0.0, 0.0, 0.0, 1.0, 1.0, 0.0, 0.0, 3.0, 1.0, 1.0]),
             4.0 / 3.0 * PI,
         ),
     ]

@@ -40,12 +40,12 @@ fn facet_volumes_hold_against_ray_volumes_for_random_regions() {
 }
 
 #[test]
-fn coincident_faces_leave_no_films_and_no_false_lines() {
+fn coincident_faces_leave_no_slivers_and_no_false_lines() {
     let plate = || block([0.0, 4.0, 0.0, 4.0, 0.0, 0.1 + 0.2]);
     let pocket = |from: f64, to: f64, floor: f64| block([from, to, 1.0, 3.0, floor, 0.3]);
     let rim = |radius: f64| 64.0 * radius * (PI / 32.0).sin();
     let disc = |radius: f64| 16.0 * radius * radius * (PI / 16.0).sin();
-    let turned_rod = form(Kind::Rcc, &[0.0, 0.0, 3.0, 0.0, 0.0, -2.0, 2.0]);
+    let turned_rod = form(BodyType::Rcc, &[0.0, 0.0, 3.0, 0.0, 0.0, -2.0, 2.0]);
     // Each case has its genus, area and length of real edges.
     let cases: [(_, Groups, isize, f64, f64); 8] = [
         (vec![plate(), pocket(1.0, 3.0, 0.0)], &[&[1, -2]], 1, 31.2, 50.4),
@@ -99,22 +99,23 @@ fn coincident_faces_leave_no_films_and_no_false_lines() {
 
 #[test]
 fn tangent_surfaces_meet_without_an_edge_and_a_shallow_cone_with_one() {
-    let capsule = [rod(0.0, 3.0, 1.0), ball(0.0, 1.0), form(Kind::Sph, &[0.0, 0.0, 3.0, 1.0])];
+    let capsule = [rod(0.0, 3.0, 1.0), ball(0.0, 1.0), form(BodyType::Sph, &[0.0, 0.0, 3.0, 1.0])];
     for bodies in placings(&capsule) {
         assert_eq!(crease_length(&polyhedron(&region(&bodies, &[&[1], &[2], &[3]]))), 0.0);
     }
-    let tapered = [rod(0.0, 3.0, 1.0), form(Kind::Trc, &[0.0, 0.0, 3.0, 0.0, 0.0, 2.0, 1.0, 0.9])];
+    let tapered =
+        [rod(0.0, 3.0, 1.0), form(BodyType::Trc, &[0.0, 0.0, 3.0, 0.0, 0.0, 2.0, 1.0, 0.9])];
     assert_near(crease_length(&polyhedron(&region(&tapered, &[&[1], &[2]]))), 2.0 * PI * 2.9, 3e-3);
 }
 
 #[test]
-fn a_sheet_thinner_than_card_rounding_still_shows_and_is_known_for_a_film() {
-    for (thickness, is_film) in [(1e-4, true), (1e-2, false)] {
+fn a_sheet_thinner_than_card_rounding_still_shows_and_is_known_for_a_sliver() {
+    for (thickness, is_sliver) in [(1e-4, true), (1e-2, false)] {
         let bodies =
             [block([0.0, 9.0, 0.0, 9.0, 0.0, 9.0]), block([0.0, 9.0, 0.0, 9.0, thickness, 9.0])];
         let sheet = facet::faceted(&region(&bodies, &[&[1, -2]]), Settings::new(32, Aabb::EMPTY));
         let sheet = sheet.unwrap();
         assert_near(sheet.shape.volume(), 81.0 * thickness, 1e-6);
-        assert_eq!(sheet.film.is_some(), is_film);
+        assert_eq!(sheet.sliver.is_some(), is_sliver);
     }
 }

@@ -5,8 +5,8 @@ use crate::solid::view_direction;
 
 #[test]
 fn areas_and_centroids_match_closed_forms() {
-    let half = form(Kind::Haf, &[1.0, 0.0, 0.0, 0.0]);
-    let across = form(Kind::Rcc, &[-2.0, 0.0, 0.0, 4.0, 0.0, 0.0, 1.0]);
+    let half = form(BodyType::Haf, &[1.0, 0.0, 0.0, 0.0]);
+    let across = form(BodyType::Rcc, &[-2.0, 0.0, 0.0, 4.0, 0.0, 0.0, 1.0]);
     let cases: [(_, Groups, f64, f64, f64); 6] = [
         (vec![ball(0.0, 2.0), half], &[&[1, -2]], 16.0 / 3.0 * PI, 12.0 * PI, 0.75),
         (
@@ -39,7 +39,7 @@ fn areas_and_centroids_match_closed_forms() {
 fn half_spaces_may_close_one_another_in() {
     let faces =
         [[-1.0, 0.0, 0.0, 0.0], [0.0, -1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0], [2.0, 2.0, 2.0, -6.0]]
-            .map(|values| form(Kind::Haf, &values));
+            .map(|values| form(BodyType::Haf, &values));
     assert_near(measure(&region(&faces, &[&[1, 2, -3, 4]])).unwrap().unwrap().volume, 4.5, 1e-9);
     assert_eq!(measure(&region(&faces, &[&[1, 2, 4]])), Ok(None));
     assert!(polyhedron(&region(&[ball(0.0, 1.0)], &[&[-1]])).volume() > 0.99e6);

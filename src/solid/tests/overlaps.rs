@@ -4,7 +4,7 @@ use super::*;
 use crate::solid::{Findings, Remainder};
 
 /// The depth of a region that is one group.
-fn depth_of(bodies: &[Form], group: &[i32]) -> f64 {
+fn depth_of(bodies: &[BodyParameters], group: &[i32]) -> f64 {
     let model = Model::new([(); 2].map(|()| (region(bodies, &[group]), false)));
     let found = model.overlaps(1e-4, &Progress::default()).unwrap();
     found.overlaps.first().map_or(0.0, |overlap| overlap.depth)
@@ -13,7 +13,7 @@ fn depth_of(bodies: &[Form], group: &[i32]) -> f64 {
 #[test]
 fn overlaps_have_their_depth_and_touches_are_none() {
     let cube = || block([-2.0, 2.0, -2.0, 2.0, -2.0, 2.0]);
-    let torus = |tube: f64| form(Kind::Tor, &[0.0, 0.0, 0.0, 0.0, 0.0, 1.0, 3.0, tube]);
+    let torus = |tube: f64| form(BodyType::Tor, &[0.0, 0.0, 0.0, 0.0, 0.0, 1.0, 3.0, tube]);
     // The first region is the first body less the second, and the other is the third.
     let cases = [
         ([cube(), ball(9.0, 1.0), block([1.75, 5.0, 0.0, 5.0, 0.0, 5.0])], Some(0.25)),
@@ -85,7 +85,8 @@ fn depths_hold_against_a_slow_search_among_blocks() {
             2.0 * clearances.fold(2.0 - point.abs().max_element(), f64::min)
         };
         let slow = (0..20_000).map(|_| depth_at(random.point(2.0))).fold(0.0, f64::max);
-        let bodies: Vec<Form> = [outer].iter().chain(&cutters).map(Form::block).collect();
+        let bodies: Vec<BodyParameters> =
+            [outer].iter().chain(&cutters).map(BodyParameters::block).collect();
         let model = Model::new(
             [&[1, -2, -3, -4][..], &[1]].map(|group| (region(&bodies, &[group]), false)),
         );

@@ -8,7 +8,7 @@ use super::kept::{Kept, Snapshot};
 use super::table::table;
 use crate::scene::deck::DeckModel;
 use crate::scene::{Family, Item, NodeId};
-use crate::solid::{self, Measured, view_direction};
+use crate::solid::{self, Measured, Shadow, view_direction};
 use crate::text::rounded;
 use crate::ui::selecting;
 use crate::ui::widgets::{self, figure};
@@ -25,7 +25,7 @@ pub struct Measures {
     regions: Kept<(Snapshot, Vec<usize>), Vec<Measured>>,
     /// The azimuth and elevation, once a presented area has been asked for.
     view: Option<[f64; 2]>,
-    presented: Kept<(Snapshot, [f64; 2]), f64>,
+    presented: Kept<(Snapshot, [f64; 2]), Shadow>,
 }
 
 impl Measures {
@@ -54,7 +54,7 @@ impl Measures {
                 "Presented area",
                 (deck, view),
                 |(deck, [azimuth, elevation]), progress| {
-                    deck.0.solids.presented_area(view_direction(*azimuth, *elevation), progress)
+                    deck.0.solids.shadow(view_direction(*azimuth, *elevation), progress)
                 },
             );
         }
@@ -76,8 +76,12 @@ impl Measures {
         }
         if self.presented.is_working() {
             ui.label("…");
-        } else if let Some((_, area)) = self.presented.answer() {
-            ui.strong(format!("{}{unit}", figure(*area)));
+        } else if let Some((_, shadow)) = self.presented.answer() {
+            let about = if shadow.is_rough { "~" } else { "" };
+            ui.strong(format!("{about}{}{unit}", figure(shadow.area)));
+            if shadow.unbounded > 0 {
+                ui.weak("without unbounded regions");
+            }
         }
     }
 
@@ -103,6 +107,9 @@ impl Measures {
             });
             return;
         };
+        if !self.is_for_all && regions.len() == MOST_SELECTED {
+            ui.label(format!("Only the first {MOST_SELECTED} selected are measured. Tick All regions for the rest."));
+        }
         let region = |index: usize| &deck.0.deck.regions[regions[index]];
         let row = |index: usize| {
             let figures = figures(&outcomes[index]);
@@ -128,7 +135,7 @@ impl Measures {
 fn figures(outcome: &Measured) -> String {
     match outcome {
         Ok(Some(found @ solid::Measures { volume, area, centroid: Some(at), .. })) => {
-            let about = if found.is_rough() { "~" } else { "" };
+            let about = if found.is_rough() || found.lost_wall.is_some() { "~" } else { "" };
             let [volume, area] = [volume, area].map(|&value| format!("{about}{}", figure(value)));
             let [x, y, z] = at.to_array().map(|value| figure(rounded(value, 4)));
             format!("{volume:>12} {area:>12}  {x:>10} {y:>10} {z:>10}")

@@ -10,8 +10,8 @@ use crate::deck::{Region, edit};
 use crate::math::{Aabb, tolerance};
 use crate::scene::deck::DeckModel;
 use crate::scene::{Edit, Item, NodeId};
-use crate::solid::{Findings, Overlap};
-use crate::text::{Diagnostic, Position, TextEdit};
+use crate::solid::{Findings, Overlap, length_text};
+use crate::text::{Diagnostic, Position, Severity, TextEdit};
 use crate::ui::viewport::Overlay;
 use crate::ui::workspace::Workspace;
 use crate::ui::{selecting, widgets};
@@ -29,13 +29,13 @@ pub struct Overlaps {
     /// The two regions that were last flown to.
     chosen: Option<[usize; 2]>,
     hides_others: bool,
-    found: Kept<Search, Findings>,
+    found: Kept<OverlapQuery, Findings>,
     /// For the chosen two, the edits that take the second from the first, and the first from the second.
-    mends: Kept<(Search, [usize; 2]), [Mend; 2]>,
+    mends: Kept<(OverlapQuery, [usize; 2]), [Mend; 2]>,
 }
 
 #[derive(Clone, PartialEq)]
-struct Search {
+struct OverlapQuery {
     deck: Snapshot,
     tolerance: f64,
 }
@@ -61,7 +61,7 @@ impl Overlaps {
         if !self.is_wanted {
             return;
         }
-        let search = Search { deck: Snapshot(model.clone()), tolerance: self.tolerance };
+        let search = OverlapQuery { deck: Snapshot(model.clone()), tolerance: self.tolerance };
         self.found.ask(workspace, "Overlaps", search, |search, progress| {
             search.deck.0.solids.overlaps(search.tolerance, progress)
         });
@@ -78,7 +78,7 @@ impl Overlaps {
     }
 
     /// The overlap that was last flown to, while it is still in the list.
-    fn chosen(&self) -> Option<(&Search, &Overlap)> {
+    fn chosen(&self) -> Option<(&OverlapQuery, &Overlap)> {
         let (search, findings) = self.found.answer()?;
         Some((search, findings.overlaps.iter().find(|one| Some(one.regions) == self.chosen)?))
     }
@@ -90,14 +90,16 @@ impl Overlaps {
                 ui.ctx().request_repaint();
             }
             ui.weak("deeper than");
-            let speed = 0.02 * self.tolerance.max(1e-5);
+            let speed = 0.02 * self.tolerance.max(0.1 * tolerance::OVERLAP_DEPTH);
             widgets::number(ui, "Overlap tolerance", &mut self.tolerance, speed);
             self.tolerance = self.tolerance.max(0.0);
             if self.is_wanted {
                 self.hiding(ui, workspace, id);
             }
             ui.separator();
-            ui.label(self.summary());
+            let has_errors =
+                workspace.scene.diagnostics(id).any(|found| found.severity == Severity::Error);
+            ui.label(self.summary(has_errors));
             self.mending(ui, workspace, id);
         });
         let Some((search, Findings { overlaps, .. })) =
@@ -108,7 +110,14 @@ impl Overlaps {
         let row = |index: usize| {
             let Overlap { regions, depth, .. } = overlaps[index];
             let [a, b] = regions.map(|region| &search.deck.0.deck.regions[region]);
-            format!("{:>6} {:>6} {depth:>11.5}  {} | {}", a.name, b.name, brief(a), brief(b))
+            let depth = length_text(depth, 5);
+            format!(
+                "{:>6} {:>6} {depth:>11}  {} | {}",
+                a.name,
+                b.name,
+                short_description(a),
+                short_description(b)
+            )
         };
         let heading = format!("{:>6} {:>6} {:>11}", "region", "region", "depth");
         let is_chosen = |index: usize| self.chosen == Some(overlaps[index].regions);
@@ -118,13 +127,19 @@ impl Overlaps {
         }
     }
 
-    fn summary(&self) -> String {
+    fn summary(&self, has_errors: bool) -> String {
         let Findings { overlaps, failures } = match self.found.answer() {
             _ if self.found.is_working() => return "Looking…".into(),
             None => return "Lists the solid regions that share space.".into(),
             Some((_, findings)) => findings,
         };
         match (overlaps.len(), failures.len()) {
+            (count, _) if has_errors => {
+                format!("{count} found, but the deck has errors, so regions may be missing.")
+            }
+            (count, 0) if count > MOST_MARKED => {
+                format!("{count} found; the deepest {MOST_MARKED} are marked in the view.")
+            }
             (0, 0) => "No overlaps.".into(),
             (count, 0) if self.chosen().is_some() => format!("{count} found."),
             (count, 0) => format!("{count} found. Click one to fly to it."),
@@ -184,7 +199,7 @@ impl Overlaps {
         if self.hides_others {
             selecting::isolate(workspace);
         }
-        let [a, b] = overlap.regions.map(|region| solids.regions[region].bounds);
+        let [a, b] = overlap.regions.map(|region| solids.instance_bounds(region));
         let reach = (0.5 * a.diagonal().min(b.diagonal()))
             .min(a.intersection(b).diagonal())
             .min(1e4 * overlap.depth);
@@ -200,7 +215,7 @@ impl Overlaps {
             let point = to_world.transform_point3(overlap.point);
             overlay.dot(point, overlay.colours.error);
             if self.chosen == Some(overlap.regions) {
-                let label = format!("overlap {:.5} deep", overlap.depth);
+                let label = format!("overlap {} deep", length_text(overlap.depth, 5));
                 overlay.label(point, &label, overlay.colours.text);
             }
             let mark = overlay.screen.project(point);
@@ -217,7 +232,7 @@ impl Overlaps {
 }
 
 /// A description, with no more than the last folder of a path.
-fn brief(region: &Region) -> String {
+fn short_description(region: &Region) -> String {
     match region.folder_and_leaf() {
         ("", leaf) => leaf.into(),
         (folder, leaf) => format!("{folder}/{leaf}"),

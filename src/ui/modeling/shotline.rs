@@ -10,7 +10,7 @@ use super::table::table;
 use crate::math::Ray;
 use crate::scene::deck::DeckModel;
 use crate::scene::{Item, NodeId};
-use crate::solid::Hit;
+use crate::solid::{Hit, length_text};
 use crate::text::{places_for, rounded};
 use crate::ui::viewport::Overlay;
 use crate::ui::workspace::Workspace;
@@ -67,12 +67,12 @@ impl Shotline {
         }
         let region = |index: usize| &deck.0.deck.regions[hits[index].region];
         let row = |index: usize| {
-            let (enter, thickness) = (hits[index].enter, hits[index].thickness());
+            let (enter, thickness) = (hits[index].enter, length_text(hits[index].thickness(), 3));
             let obliquity = hits[index].obliquity_text(ray.direction);
             let (name, air) =
                 (&region(index).name, if region(index).is_air() { "(air) " } else { "" });
             format!(
-                "{name:>6} {enter:>10.3} {thickness:>10.3} {obliquity:>10}  {air}{}",
+                "{name:>6} {enter:>10.3} {thickness:>10} {obliquity:>10}  {air}{}",
                 region(index).description()
             )
         };

@@ -1,4 +1,4 @@
-//! Intersecting a solid with a convex one, or subtracting a convex one from it, a plane at a time.
+//! Plane clipping: intersecting a solid with a convex one, or subtracting a convex one from it, a plane at a time.
 //!
 //! That is nearly all that regions need, and it is many times quicker than a general mesh boolean. The solid is only a
 //! list of edges, each between two faces, so a face may have any shape and any holes, and is not divided until the end.
@@ -7,28 +7,25 @@
 use glam::DVec3;
 
 use super::triangles::push_face;
-use crate::math::{Aabb, Plane};
+use crate::math::{Aabb, Plane, tolerance};
 use crate::polyhedron::{FaceList, SurfaceId};
-
-/// A set of half-spaces that reaches this far from the origin is taken to be unbounded.
-const HORIZON: f64 = 1e10;
 
 /// A closed solid of any shape.
 #[derive(Default)]
-pub struct Carving {
+pub struct PlaneClipper {
     /// Those that were cut away are still here.
     points: Vec<DVec3>,
-    edges: Vec<Edge>,
+    edges: Vec<ClipEdge>,
     /// The surface of each face.
     surfaces: Vec<SurfaceId>,
 }
 
 /// The first face has it running forward round its perimeter, and the second backward.
 #[derive(Clone, Copy)]
-struct Edge {
+struct ClipEdge {
     ends: [u32; 2],
     faces: [u32; 2],
-    /// During a subtraction, the edge that it is what is left of.
+    /// During a subtraction, the edge of the whole solid that this one is a part of.
     whole: Option<u32>,
 }
 
@@ -40,12 +37,12 @@ struct Passage {
     point: u32,
 }
 
-/// The axis that a plane is exactly square to, if any.
-pub fn square_axis(plane: &Plane) -> Option<usize> {
+/// The axis that a plane is exactly perpendicular to, if any.
+pub fn perpendicular_axis(plane: &Plane) -> Option<usize> {
     (0..3).find(|&axis| plane.normal.abs() == DVec3::AXES[axis])
 }
 
-impl Carving {
+impl PlaneClipper {
     /// The list must be closed.
     pub fn new(list: &FaceList) -> Self {
         let mut sides: Vec<(u64, u32)> = Vec::with_capacity(4 * list.face_count());
@@ -66,7 +63,7 @@ impl Carving {
         for shared in sides.chunk_by(|a, b| a.0 >> 1 == b.0 >> 1) {
             let ((forward, backward), key) = (shared.split_at(shared.len() / 2), shared[0].0);
             let ends = [(key >> 33) as u32, (key >> 1) as u32];
-            edges.extend(forward.iter().zip(backward).map(|(a, b)| Edge {
+            edges.extend(forward.iter().zip(backward).map(|(a, b)| ClipEdge {
                 ends,
                 faces: [a.1, b.1],
                 whole: None,
@@ -100,16 +97,16 @@ impl Carving {
             .edges
             .iter()
             .zip(0..)
-            .map(|(&edge, index)| Edge { whole: Some(index), ..edge })
+            .map(|(&edge, index)| ClipEdge { whole: Some(index), ..edge })
             .collect();
-        // The part to go takes with it whatever lies in its planes, so that no film is left.
+        // The part to go takes with it whatever lies in its planes, so that no sliver is left.
         for edge in self.inside(numbered, planes, slack, slack) {
-            let Edge { ends: [from, to], faces: [left, right], whole } = edge;
+            let ClipEdge { ends: [from, to], faces: [left, right], whole } = edge;
             match whole {
-                None => self.edges.push(Edge { faces: [right, left], ..edge }),
+                None => self.edges.push(ClipEdge { faces: [right, left], ..edge }),
                 Some(whole) => {
                     let end = std::mem::replace(&mut self.edges[whole as usize].ends[1], from);
-                    self.edges.push(Edge { ends: [to, end], whole: None, ..edge });
+                    self.edges.push(ClipEdge { ends: [to, end], whole: None, ..edge });
                 }
             }
         }
@@ -119,11 +116,11 @@ impl Carving {
     /// The edges of the part that is no higher than `level` above any plane.
     fn inside(
         &mut self,
-        mut edges: Vec<Edge>,
+        mut edges: Vec<ClipEdge>,
         planes: &[(Plane, SurfaceId)],
         slack: f64,
         level: f64,
-    ) -> Vec<Edge> {
+    ) -> Vec<ClipEdge> {
         let (mut passages, mut crossing) = (Vec::new(), Vec::new());
         // Planes that are far apart in the list cut away most soonest, and leave the least for the rest to look at.
         let bits = planes.len().next_power_of_two().trailing_zeros();
@@ -131,7 +128,8 @@ impl Carving {
             .map(|rank| rank.reverse_bits().checked_shr(usize::BITS - bits).unwrap_or(0));
         for &(plane, surface) in order.filter_map(|index| planes.get(index)) {
             let points = &self.points;
-            let heights = |edge: &Edge| edge.ends.map(|end| plane.distance(points[end as usize]));
+            let heights =
+                |edge: &ClipEdge| edge.ends.map(|end| plane.distance(points[end as usize]));
             if edges.iter().all(|edge| heights(edge).iter().all(|&height| height <= slack)) {
                 continue;
             } else if edges.iter().all(|edge| heights(edge).iter().all(|&height| height >= -slack))
@@ -171,7 +169,7 @@ impl Carving {
         }
         let [from, to] = ends.map(|end| self.points[end as usize]);
         let mut point = from + heights[0] / (heights[0] - heights[1]) * (to - from);
-        if let Some(axis) = square_axis(plane) {
+        if let Some(axis) = perpendicular_axis(plane) {
             point[axis] = plane.offset * plane.normal[axis];
         }
         self.points.push(point);
@@ -183,7 +181,7 @@ impl Carving {
     fn close_faces(
         &mut self,
         passages: &mut Vec<Passage>,
-        edges: &mut Vec<Edge>,
+        edges: &mut Vec<ClipEdge>,
         surface: SurfaceId,
     ) {
         let cap = self.surfaces.len() as u32;
@@ -199,7 +197,7 @@ impl Carving {
             }
             let (exits, entries) = face.split_at(face.len() / 2);
             let pairs = exits.iter().zip(entries).filter(|(exit, entry)| exit.point != entry.point);
-            edges.extend(pairs.map(|(exit, entry)| Edge {
+            edges.extend(pairs.map(|(exit, entry)| ClipEdge {
                 ends: [exit.point, entry.point],
                 faces: [exit.face, cap],
                 whole: None,
@@ -266,18 +264,21 @@ fn chain(sides: &mut [[u32; 2]], corners: &mut Vec<u32>, lengths: &mut Vec<usize
 /// The corners of the solid inside all the planes: none if it is empty, and `None` if it is unbounded.
 pub fn corners_inside(planes: &[Plane]) -> Option<Vec<DVec3>> {
     let cut_down = |bounds: Aabb| {
-        let mut solid = Carving::new(&FaceList::cuboid(&bounds));
+        let mut solid = PlaneClipper::new(&FaceList::cuboid(&bounds));
         for &plane in planes {
-            let slack = 1e-14 * solid.corners().fold(0.0, |far, point| point.length().max(far));
+            let slack = tolerance::CLIPPED_CORNER_NOISE
+                * solid.corners().fold(0.0, |far, point| point.length().max(far));
             solid.intersect(&[(plane, SurfaceId(0))], slack);
         }
         solid.faces().points
     };
-    let rough = Aabb::from_points(cut_down(Aabb::from_points([DVec3::ZERO]).grown(HORIZON)));
+    let rough = Aabb::from_points(cut_down(
+        Aabb::from_points([DVec3::ZERO]).grown(tolerance::SOLID_HORIZON),
+    ));
     if rough.is_empty() {
         return Some(Vec::new());
     }
     // Corners that were cut from so large a box have lost digits, so they are found again from a close one.
-    (rough.min.abs().max(rough.max.abs()).max_element() < 0.5 * HORIZON)
-        .then(|| cut_down(rough.grown(rough.diagonal() + 1e-3)))
+    (rough.magnitude() < 0.5 * tolerance::SOLID_HORIZON)
+        .then(|| cut_down(rough.grown(rough.diagonal() + tolerance::POLYTOPE_MARGIN)))
 }
