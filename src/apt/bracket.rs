@@ -14,11 +14,11 @@ pub fn zero<T>(
     let mut length = f64::INFINITY;
     for step in 0.. {
         let span = (far.0 - near.0).abs();
-        let share = near.1 / (near.1 - far.1);
+        let fraction = near.1 / (near.1 - far.1);
         let stalled = step % 3 == 0 && span > 0.5 * std::mem::replace(&mut length, span);
         let at = near.0
             + (far.0 - near.0)
-                * if stalled || !share.is_finite() { 0.5 } else { share.clamp(0.0, 1.0) };
+                * if stalled || !fraction.is_finite() { 0.5 } else { fraction.clamp(0.0, 1.0) };
         let (value, found) = sample(at)?;
         if value.abs() <= size || span <= width || step == 150 {
             return Some(found);

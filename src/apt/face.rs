@@ -3,8 +3,8 @@
 use glam::DVec3;
 
 use super::Library;
-use super::language::Source;
-use super::surface::{Cone, Cylinder, Principal, Sphere, Surface};
+use super::language::ParsedProgram;
+use super::surface::{AptSurface, ConeSurface, CylinderSurface, Principal, SphereSurface};
 use crate::math::Quadric;
 use crate::text::{Decimal, Span, TextEdit, places_for};
 
@@ -32,13 +32,13 @@ impl Written {
             ));
         }
         Some(match Principal::new(equation)?.simplest() {
-            Some(Surface::Sphere(Sphere { centre, radius })) => {
+            Some(AptSurface::Sphere(SphereSurface { centre, radius })) => {
                 Self::new("SP", "SPHERE", &[&centre.extend(radius).to_array()])
             }
-            Some(Surface::Cylinder(Cylinder { centre, axis, radius })) => {
+            Some(AptSurface::Cylinder(CylinderSurface { centre, axis, radius })) => {
                 Self::new("CY", "CYLNDR", &[&centre.to_array(), &axis.to_array(), &[radius]])
             }
-            Some(Surface::Cone(Cone { apex, axis, cosine })) => {
+            Some(AptSurface::Cone(ConeSurface { apex, axis, cosine })) => {
                 let axis = axis * axis.dot(point - apex).signum();
                 Self::new(
                     "CN",
@@ -79,7 +79,7 @@ impl Written {
         library: &dyn Library,
         comment: &str,
     ) -> (TextEdit, String) {
-        let source = Source::parse(text, library);
+        let source = ParsedProgram::parse(text, library);
         let mut names = (1..).map(|number| format!("{}{number}", self.stem));
         let name = names.find(|name| source.names.find(name).is_none()).unwrap_or_default();
         let comment: String =

@@ -2,10 +2,10 @@
 
 use std::cell::Cell;
 
-use super::fault::{Fault, Outcome};
+use super::error::{AptError, AptResult};
 use crate::progress::Progress;
 
-pub struct Meter<'a> {
+pub struct WorkMeter<'a> {
     spent: Cell<u64>,
     limit: u64,
     /// What the limit is a limit on, as a message names it.
@@ -13,7 +13,7 @@ pub struct Meter<'a> {
     progress: &'a Progress,
 }
 
-impl<'a> Meter<'a> {
+impl<'a> WorkMeter<'a> {
     pub fn new(limit: u64, what: &'static str, progress: &'a Progress) -> Self {
         Self { spent: Cell::new(0), limit, what, progress }
     }
@@ -23,11 +23,11 @@ impl<'a> Meter<'a> {
     }
 
     /// Adds work, and fails once the limit is passed or the job is cancelled.
-    pub fn spend(&self, work: usize) -> Outcome<()> {
+    pub fn spend(&self, work: usize) -> AptResult<()> {
         self.add(work);
         if self.spent.get() > self.limit {
             let (millions, what) = (self.limit / 1_000_000, self.what);
-            return Err(Fault::limit(format!(
+            return Err(AptError::limit(format!(
                 "the program passed the limit of {millions} million {what}"
             ))
             .help("look for a loop that never ends, or split the program"));

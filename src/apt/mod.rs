@@ -6,8 +6,8 @@
 mod arelem;
 mod bracket;
 pub mod codes;
+mod error;
 mod face;
-mod fault;
 mod geometry;
 mod interpreter;
 mod language;
@@ -26,10 +26,10 @@ pub use library::{Folders, Library, SEARCH_PATH_VARIABLE};
 pub use program::{Figure, Program, Role, Touch};
 pub use surface::Sketch;
 
-use self::fault::FaultKind;
-use self::language::Source;
-use self::machine::Machine;
-use self::meter::Meter;
+use self::error::AptErrorKind;
+use self::language::ParsedProgram;
+use self::machine::MotionProcessor;
+use self::meter::WorkMeter;
 use crate::progress::{Cancelled, Progress};
 use crate::text::limits;
 use crate::toolpath::{Builder, Reading};
@@ -47,22 +47,22 @@ pub fn process(
     progress: &Progress,
 ) -> Result<Processed, Cancelled> {
     progress.begin("Computing the cutter path", 0);
-    let mut source = Source::parse(text, library);
+    let mut source = ParsedProgram::parse(text, library);
     let run = interpreter::interpret(
         &source,
-        &Meter::new(limits::APT_STEPS, "steps of arithmetic", progress),
+        &WorkMeter::new(limits::APT_STEPS, "steps of arithmetic", progress),
     )?;
     // The start of an endless path is enough to show what went wrong.
     let work = if run.ran_away { limits::APT_WORK / 50 } else { limits::APT_WORK };
-    let meter = Meter::new(work, "surface evaluations", progress);
-    let mut machine = Machine::new(&run.orders, &meter);
+    let meter = WorkMeter::new(work, "surface evaluations", progress);
+    let mut machine = MotionProcessor::new(&run.orders, &meter);
     let mut findings = run.findings;
-    if let Err((origin, fault)) = machine.run() {
-        match fault.kind {
-            FaultKind::Cancelled => return Err(Cancelled),
-            FaultKind::Consequence => {}
-            FaultKind::Limit if run.ran_away => {}
-            FaultKind::Plain | FaultKind::Limit => findings.push((origin, *fault.diagnostic)),
+    if let Err((origin, error)) = machine.run() {
+        match error.kind {
+            AptErrorKind::Cancelled => return Err(Cancelled),
+            AptErrorKind::Consequence => {}
+            AptErrorKind::Limit if run.ran_away => {}
+            AptErrorKind::Plain | AptErrorKind::Limit => findings.push((origin, *error.diagnostic)),
         }
     }
     findings.append(&mut machine.warnings);

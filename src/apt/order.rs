@@ -7,16 +7,16 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
-use super::arelem::{Axis, Shape};
-use super::fault::Fault;
-use super::surface::Surface;
+use super::arelem::{Axis, CutterShape};
+use super::error::AptError;
+use super::surface::AptSurface;
 use crate::text::Span;
 use crate::text::limits::APT_POST_BYTES;
 use crate::toolpath::{Arg, Cutter};
 
 /// An action, and the statement that asked for it.
 pub struct Order {
-    pub action: Action,
+    pub action: Instruction,
     pub origin: Origin,
 }
 
@@ -28,7 +28,7 @@ pub struct Origin {
     pub call: Option<u32>,
 }
 
-pub enum Action {
+pub enum Instruction {
     From(DVec3, Option<DVec3>),
     GoTo(DVec3, Option<DVec3>),
     /// To a distance along the axis from a point.
@@ -37,11 +37,11 @@ pub enum Action {
     /// Along the axis.
     Withdraw(f64),
     StartUp(Box<StartUp>),
-    Contour(Box<Contour>),
+    Contour(Box<ContourMotion>),
     Pocket(Box<Pocket>),
-    Transfer(Target),
+    Transfer(JumpTarget),
     Set(Setting),
-    Post(Arc<Post>),
+    Post(Arc<PostWord>),
     Transform(Option<Box<DAffine3>>),
     OpenRange(i64),
     CloseRange(i64),
@@ -58,17 +58,17 @@ pub enum Action {
 pub enum Setting {
     Cutter(Box<Cutter>),
     /// For the part or the drive surface.
-    Disc(usize, Option<Box<Shape>>),
+    Disc(usize, Option<Box<CutterShape>>),
     /// These three have a value for the part, drive, check and second check surfaces.
     Inside([f64; 4]),
     Outside([f64; 4]),
     Thick([f64; 4]),
     LongestCut(f64),
     MostCuts(usize),
-    Side(Side),
+    Side(CutterSide),
     /// Whether the tool end is on the part surface.
     OnPart(bool),
-    Part(Named),
+    Part(NamedSurface),
     LevelPart,
     NoPart,
     /// For the drive, part and check surfaces.
@@ -83,7 +83,7 @@ pub enum Setting {
 }
 
 /// For the post-processor.
-pub enum Post {
+pub enum PostWord {
     Text(String, Arc<str>),
     Word(String, Vec<Arg>),
     Cutter(Cutter),
@@ -91,9 +91,9 @@ pub enum Post {
 
 /// A surface with the name that messages call it by.
 #[derive(Clone, Debug)]
-pub struct Named {
+pub struct NamedSurface {
     pub name: Arc<str>,
-    pub surface: Surface,
+    pub surface: AptSurface,
 }
 
 /// Where a cutter ends up against a surface.
@@ -108,7 +108,7 @@ pub enum Stop {
 
 /// Which side of the drive surface the cutter keeps to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Side {
+pub enum CutterSide {
     Left,
     Right,
     On,
@@ -126,7 +126,7 @@ pub enum Direction {
 
 /// A label in one call of a macro.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Target {
+pub struct JumpTarget {
     pub call: usize,
     pub statement: usize,
 }
@@ -134,26 +134,26 @@ pub struct Target {
 /// GO or OFFSET.
 pub struct StartUp {
     /// Drive, part and check surfaces, as far as they are given.
-    pub surfaces: Vec<(Stop, Named)>,
+    pub surfaces: Vec<(Stop, NamedSurface)>,
     pub along_normal: bool,
 }
 
-pub struct Contour {
+pub struct ContourMotion {
     pub direction: Direction,
     /// Where the direction is written, unless that is in a macro.
     pub word: Option<Span>,
-    pub drive: Named,
+    pub drive: NamedSurface,
     /// Empty if the next motion implies it.
-    pub limits: Vec<Limit>,
+    pub limits: Vec<CheckClause>,
 }
 
 /// A check surface.
 #[derive(Clone)]
-pub struct Limit {
+pub struct CheckClause {
     pub stop: Stop,
     pub count: usize,
-    pub surface: Named,
-    pub then: Option<Target>,
+    pub surface: NamedSurface,
+    pub then: Option<JumpTarget>,
 }
 
 pub struct Pocket {
@@ -186,13 +186,13 @@ impl Direction {
     }
 }
 
-impl Post {
+impl PostWord {
     pub fn feed(rate: f64) -> Arc<Self> {
         Arc::new(Self::Word("FEDRAT".into(), vec![Arg::Number(rate)]))
     }
 
-    pub fn too_many() -> Fault {
-        Fault::limit(format!(
+    pub fn too_many() -> AptError {
+        AptError::limit(format!(
             "the post-processor words pass the limit of {} MiB",
             APT_POST_BYTES >> 20
         ))

@@ -2,14 +2,14 @@
 
 use glam::{DAffine3, DVec3};
 
-use super::arelem::{Band, Guide};
-use super::fault::figure;
+use super::arelem::{GuideSurface, ToleranceBand};
+use super::error::figure;
 use super::geometry::Value;
-use super::interpreter::Definition;
+use super::interpreter::NamedValue;
 use super::machine::{Guidance, Guided};
-use super::meter::Meter;
+use super::meter::WorkMeter;
 use super::order::Origin;
-use super::surface::{Place, Sketch};
+use super::surface::{SearchHint, Sketch};
 use crate::math::Aabb;
 use crate::progress::Progress;
 use crate::toolpath::Pose;
@@ -99,13 +99,13 @@ impl Program {
     pub const FIGURES_DRAWN: usize = 400;
 
     pub(super) fn new(
-        definitions: Vec<Definition>,
+        definitions: Vec<NamedValue>,
         line_of: impl Fn(Origin) -> usize,
         listing: Vec<String>,
         guidance: Guidance,
     ) -> Self {
         let figure =
-            |Definition { name, value, origin }| Figure { name, line: line_of(origin), value };
+            |NamedValue { name, value, origin }| Figure { name, line: line_of(origin), value };
         let figures: Vec<_> = definitions.into_iter().map(figure).collect();
         let (guided, all) = (guidance.guided_bounds, guidance.bounds);
         let level = if guided.is_empty() { lowest_point(&figures) } else { guided.min.z };
@@ -143,21 +143,21 @@ impl Program {
     pub fn touches(&self, index: usize, pose: Pose) -> Vec<Touch<'_>> {
         let Some((surfaces, map, pose)) = self.guidance.of(index, pose) else { return Vec::new() };
         let progress = Progress::default();
-        let meter = Meter::new(u64::MAX, "", &progress);
+        let meter = WorkMeter::new(u64::MAX, "", &progress);
         let roles = [Role::Part, Role::Drive, Role::Check].into_iter().zip(surfaces);
         let touches = roles.filter_map(|(role, guided)| {
             let guided = guided.as_ref()?;
             let (surface, shape, side) =
                 (&guided.named.surface, guided.shape.as_deref(), guided.side);
-            let guide = Guide {
+            let guide = GuideSurface {
                 surface,
                 shape,
                 side,
                 thick: 0.0,
                 heeds_top: true,
-                band: Band { inside: 0.0, outside: 0.0 },
+                band: ToleranceBand { inside: 0.0, outside: 0.0 },
             };
-            let contact = guide.touch(pose, Place::default(), &meter);
+            let contact = guide.touch(pose, SearchHint::default(), &meter);
             Some(Touch {
                 role,
                 name: &guided.named.name,
@@ -205,7 +205,7 @@ fn surroundings(path: Aabb, figures: &[Figure], level: f64) -> Aabb {
     let centre = if core.is_empty() { DVec3::ZERO } else { core.centre() };
     let reach = if has_begun && path.diagonal() > 0.0 { 2.0 * path.diagonal() } else { f64::MAX };
     let nearest = figures().filter_map(|figure| {
-        let foot = figure.value.surface().ok()?.foot(centre, Place::default());
+        let foot = figure.value.surface().ok()?.foot(centre, SearchHint::default());
         (foot.distance.abs() < reach).then(|| centre - foot.distance * foot.normal)
     });
     // A circle or a curve that is smaller than the path, and among it, is shown whole.

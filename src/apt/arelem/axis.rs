@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::{DRIVE, PART, Rig, Stance};
+use super::{Constraints, CutterState, DRIVE, PART};
 use crate::apt::surface::radial;
 use crate::toolpath::Pose;
 
@@ -22,12 +22,12 @@ pub enum Axis {
 pub enum Lean {
     /// So many radians into the motion.
     Forward(f64),
-    SquareTo(DVec3),
+    PerpendicularTo(DVec3),
 }
 
-impl Rig<'_> {
+impl Constraints<'_> {
     /// `near` gives the axis where the rule leaves it open, and the direction of motion.
-    pub(super) fn axis_at(&self, point: DVec3, near: &Stance) -> DVec3 {
+    pub(super) fn axis_at(&self, point: DVec3, near: &CutterState) -> DVec3 {
         let pose = Pose { point, axis: near.pose.axis };
         let normal = |index: usize| {
             self.guides[index].on().touch(pose, near.place(index), self.meter).normal
@@ -61,12 +61,12 @@ fn tilted(from: DVec3, towards: DVec3, angle: f64, lean: Lean, heading: DVec3) -
             lead.cos() * (cosine * from + sine * aside)
                 + lead.sin() * along.dot(heading).signum() * along
         }
-        Lean::SquareTo(vector) => {
+        Lean::PerpendicularTo(vector) => {
             let (across, length) = radial(vector, from);
-            let share = (-cosine * vector.dot(from) / length).max(-sine.abs()).min(sine.abs());
+            let fraction = (-cosine * vector.dot(from) / length).max(-sine.abs()).min(sine.abs());
             let free = from.cross(across);
-            let rest = (sine * sine - share * share).sqrt().copysign(sine * free.dot(aside));
-            cosine * from + share * across + rest * free
+            let rest = (sine * sine - fraction * fraction).sqrt().copysign(sine * free.dot(aside));
+            cosine * from + fraction * across + rest * free
         }
     }
 }

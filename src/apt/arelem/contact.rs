@@ -1,4 +1,4 @@
-//! The gap between a cutter and a surface: the least signed distance of any point of the cutter.
+//! The gap (clearance) between a cutter and a surface: the least signed distance of any point of the cutter.
 //!
 //! The report lets the cutter's normal and the surface's chase each other, which can cycle. Here the search is two
 //! nested descents in one variable each, round the axis and along the profile, so it always ends. It starts at the
@@ -10,23 +10,23 @@ use std::f64::consts::TAU;
 use glam::{DVec2, DVec3};
 
 use crate::apt::bracket;
-use crate::apt::meter::Meter;
-use crate::apt::surface::{Foot, Place, Surface, radial};
+use crate::apt::meter::WorkMeter;
+use crate::apt::surface::{AptSurface, Foot, SearchHint, radial};
 use crate::math::tolerance::{
-    APT_LEVEL_SLOPE as LEVEL, APT_SAME_WALL_COSINE as SAME_WALL, APT_SHALLOW_SINE,
+    APT_LEVEL_SLOPE as LEVEL, APT_ROOT_WIDTH, APT_SAME_WALL_COSINE as SAME_WALL, APT_SHALLOW_SINE,
 };
 use crate::toolpath::{Cutter, Pose, Profile};
 
 /// The part of a cutter that surfaces are kept from.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Shape {
+pub struct CutterShape {
     profile: Profile,
     /// Where the bottom line leaves the axis.
     tip: DVec2,
     widest: DVec2,
 }
 
-impl Shape {
+impl CutterShape {
     pub fn of(cutter: &Cutter) -> Self {
         let profile = cutter.profile();
         let reach = profile.reach();
@@ -57,12 +57,12 @@ impl Shape {
 
 /// How far a cut may go into a surface, and how much it may leave.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Band {
+pub struct ToleranceBand {
     pub inside: f64,
     pub outside: f64,
 }
 
-impl Band {
+impl ToleranceBand {
     pub fn width(self) -> f64 {
         self.inside + self.outside
     }
@@ -80,14 +80,14 @@ impl Band {
 
 /// A surface, and how the cutter is to lie against it.
 #[derive(Clone, Copy)]
-pub struct Guide<'a> {
-    pub surface: &'a Surface,
+pub struct GuideSurface<'a> {
+    pub surface: &'a AptSurface,
     /// `None` if the tool end is to be on the surface.
-    pub shape: Option<&'a Shape>,
+    pub shape: Option<&'a CutterShape>,
     /// 1 if the cutter is on the side that the surface's normal points to, otherwise -1.
     pub side: f64,
     pub thick: f64,
-    pub band: Band,
+    pub band: ToleranceBand,
     /// Whether a second contact, at the top of the cutter in a hollow wall, counts.
     pub heeds_top: bool,
 }
@@ -105,9 +105,9 @@ pub struct Contact {
     pub foot: Foot,
 }
 
-impl Guide<'_> {
-    pub fn touch(&self, pose: Pose, place: Place, meter: &Meter) -> Contact {
-        let search = Search { guide: self, pose, place, meter };
+impl GuideSurface<'_> {
+    pub fn touch(&self, pose: Pose, place: SearchHint, meter: &WorkMeter) -> Contact {
+        let search = ContactSearch { guide: self, pose, place, meter };
         let Some(shape) = self.shape else { return search.probe(pose.point) };
         let contact = if self.surface.runs_along(pose.axis) {
             search.probe(pose.point + shape.widest.y * pose.axis).widened(shape.widest.x)
@@ -133,11 +133,11 @@ impl Contact {
     }
 }
 
-struct Search<'a> {
-    guide: &'a Guide<'a>,
+struct ContactSearch<'a> {
+    guide: &'a GuideSurface<'a>,
     pose: Pose,
-    place: Place,
-    meter: &'a Meter<'a>,
+    place: SearchHint,
+    meter: &'a WorkMeter<'a>,
 }
 
 /// The nearest point of one circle about the axis.
@@ -147,7 +147,7 @@ struct Rim {
     outward: DVec3,
 }
 
-impl Search<'_> {
+impl ContactSearch<'_> {
     fn probe(&self, point: DVec3) -> Contact {
         let foot = self.guide.surface.foot(point, self.place);
         self.meter.add(foot.work as usize);
@@ -162,16 +162,18 @@ impl Search<'_> {
 
     fn is_convex(&self) -> bool {
         match self.guide.surface {
-            Surface::Plane(_) => true,
-            Surface::Sphere(_) | Surface::Cylinder(_) | Surface::Cone(_) => self.guide.side > 0.0,
-            Surface::Quadric(quadric) => quadric.is_convex(self.guide.side),
-            Surface::Tabulated(_) | Surface::Ruled(_) => false,
+            AptSurface::Plane(_) => true,
+            AptSurface::Sphere(_) | AptSurface::Cylinder(_) | AptSurface::Cone(_) => {
+                self.guide.side > 0.0
+            }
+            AptSurface::Quadric(quadric) => quadric.is_convex(self.guide.side),
+            AptSurface::Tabulated(_) | AptSurface::Ruled(_) => false,
         }
     }
 
     /// A convex surface has one nearest point. Any other may touch the tip or the top of the cutter as well, though
     /// the gap first grows on the way there from the corner.
-    fn whole_profile(&self, shape: &Shape) -> Contact {
+    fn whole_profile(&self, shape: &CutterShape) -> Contact {
         let Profile { corner_start, corner_end, top, .. } = shape.profile;
         let first = self.along_profile(shape, None);
         if self.is_convex() {
@@ -187,7 +189,7 @@ impl Search<'_> {
         };
         let bottom = [shape.tip, corner_start];
         let is_floor = lift > APT_SHALLOW_SINE;
-        let contact = if let Surface::Tabulated(curve) = self.guide.surface
+        let contact = if let AptSurface::Tabulated(curve) = self.guide.surface
             && is_floor
             && shape.tip != corner_start
         {
@@ -209,7 +211,7 @@ impl Search<'_> {
 
     /// A tabulated floor may have several crests under the cutter, and a descent finds only one. So the bottom is
     /// sampled from corner to corner across them, about once for each span of the curve.
-    fn across_waves(&self, shape: &Shape, first: Contact, crests: DVec3) -> Contact {
+    fn across_waves(&self, shape: &CutterShape, first: Contact, crests: DVec3) -> Contact {
         let across = self.pose.axis.cross(crests).normalize_or_zero();
         let bottom = line(shape.profile.corner_start, shape.tip);
         let steps = (shape.profile.corner_start.x / first.foot.reach).ceil().clamp(4.0, 24.0);
@@ -238,7 +240,7 @@ impl Search<'_> {
     }
 
     /// The descent from the corner, on the side of `seed` if there is one.
-    fn along_profile(&self, shape: &Shape, seed: Option<DVec3>) -> Contact {
+    fn along_profile(&self, shape: &CutterShape, seed: Option<DVec3>) -> Contact {
         let Profile { corner_start, corner_end, centre, radius, top } = shape.profile;
         let (side, bottom) = (line(corner_end, top), line(corner_start, shape.tip));
         if corner_start == corner_end {
@@ -249,8 +251,8 @@ impl Search<'_> {
         if centre.x < -LEVEL * radius {
             // A barrel's arc has its centre beyond the axis, so the arc itself is searched.
             let rim = self.rim(corner_start, seed);
-            let arc = |share: f64| {
-                let point = shape.profile.corner_at(share);
+            let arc = |fraction: f64| {
+                let point = shape.profile.corner_at(fraction);
                 (point, (point - centre).perp() / radius)
             };
             if self.uphill(&rim).dot(arc(0.0).1) >= -LEVEL {
@@ -280,26 +282,26 @@ impl Search<'_> {
         // A piece that lies nearly along a saddle or a wave may dip and rise again within its length.
         let may_dip = -before.1 < 2.0 * length * foot.bend || foot.reach < length;
         let steps: u8 = if may_dip && !self.is_convex() { 8 } else { 1 };
-        for share in (1..=steps).map(|step| f64::from(step) / f64::from(steps)) {
+        for fraction in (1..=steps).map(|step| f64::from(step) / f64::from(steps)) {
             let seed = last.outward;
-            let sample = |share: f64| {
-                let (point, tangent) = piece(share);
+            let sample = |fraction: f64| {
+                let (point, tangent) = piece(fraction);
                 let rim = self.rim(point, Some(seed));
                 (self.uphill(&rim).dot(tangent), rim)
             };
-            let (slope, rim) = sample(share);
+            let (slope, rim) = sample(fraction);
             if slope > LEVEL {
-                let ends = [before, (share, slope)];
-                let found = bracket::zero(ends, 1e-12, LEVEL, |share| {
-                    let (slope, rim) = sample(share);
-                    Some((slope, (rim, piece(share).1)))
+                let ends = [before, (fraction, slope)];
+                let found = bracket::zero(ends, APT_ROOT_WIDTH, LEVEL, |fraction| {
+                    let (slope, rim) = sample(fraction);
+                    Some((slope, (rim, piece(fraction).1)))
                 });
                 return found.map_or(rim, |(rim, tangent)| self.faced(rim, tangent));
             }
             if slope >= -LEVEL {
                 return rim;
             }
-            (last, before) = (rim, (share, slope));
+            (last, before) = (rim, (fraction, slope));
         }
         last
     }
@@ -338,7 +340,9 @@ impl Search<'_> {
             let (falling, rising) = (samples[index].0, samples[(index + 1) % SAMPLES].0);
             let ends = [(angle(index), falling), (angle(index + 1), rising)];
             let is_dip = falling < 0.0 && rising >= 0.0 && rising - falling > 0.1 * LEVEL;
-            is_dip.then(|| bracket::zero(ends, 1e-12, 0.1 * LEVEL, |angle| Some(sample(angle))))?
+            is_dip.then(|| {
+                bracket::zero(ends, APT_ROOT_WIDTH, 0.1 * LEVEL, |angle| Some(sample(angle)))
+            })?
         });
         let lower = |a: Rim, b: Rim| if b.contact.gap < a.contact.gap { b } else { a };
         dips.chain(samples.iter().map(|sample| sample.1)).fold(samples[0].1, lower)
@@ -369,8 +373,13 @@ impl Search<'_> {
             let (found, there) = sample(self.turned(first, next));
             if found * slope < 0.0 && found.abs() > 0.1 * LEVEL {
                 let at = |angle| Some(sample(self.turned(first, angle)));
-                return bracket::zero([(angle, slope), (next, found)], 1e-12, 0.1 * LEVEL, at)
-                    .unwrap_or(there);
+                return bracket::zero(
+                    [(angle, slope), (next, found)],
+                    APT_ROOT_WIDTH,
+                    0.1 * LEVEL,
+                    at,
+                )
+                .unwrap_or(there);
             }
             let secant = found / (slope - found);
             step = (step * if secant > 0.0 { secant.min(8.0) } else { 4.0 }).min(0.7);
@@ -382,5 +391,5 @@ impl Search<'_> {
 
 /// A straight piece of the profile.
 fn line(from: DVec2, to: DVec2) -> impl Fn(f64) -> (DVec2, DVec2) + Copy {
-    move |share| (from.lerp(to, share), (to - from).normalize_or_zero())
+    move |fraction| (from.lerp(to, fraction), (to - from).normalize_or_zero())
 }

@@ -1,15 +1,15 @@
 //! Straight cuts along a route, each inside both tolerance bands from end to end and about as long as they allow.
 //!
-//! Along a cut each gap is a straight line between its end values, plus a bow that grows with the square of the cut's
+//! Along a cut each gap is a straight line between its end values, plus a bow (the chord error) that grows with the square of the cut's
 //! length. The bow is measured on the true cutter and surfaces. The far end of the cut is then put at the edge of the
 //! band that the bow leads away from, so that the bow has the whole band to itself.
 
 use glam::DVec3;
 
-use super::rig::leverage;
-use super::{Band, DRIVE, Ending, PART, Route, Stance};
-use crate::apt::fault::{Fault, Outcome, coordinates};
-use crate::math::tolerance::{APT_BOW_MARGIN, APT_GRAZE};
+use super::constraints::gap_by_axis;
+use super::{CutterState, DRIVE, Ending, PART, Route, ToleranceBand};
+use crate::apt::error::{AptError, AptResult, coordinates};
+use crate::math::tolerance::{APT_BOW_MARGIN, APT_GRAZE, APT_NEGLIGIBLE, APT_SAME_RATIO};
 use crate::toolpath::Pose;
 
 /// No cut spans more turning than this, in radians, however wide the band.
@@ -19,24 +19,29 @@ const WIDEST_TURN: f64 = 2.0;
 const SNUG: f64 = 1.06;
 
 /// The ends of the cuts from `start` to `ending`, none of them longer than `longest`.
-pub fn cuts(route: &Route, start: &Stance, ending: &Ending, longest: f64) -> Outcome<Vec<Pose>> {
+pub fn cuts(
+    route: &Route,
+    start: &CutterState,
+    ending: &Ending,
+    longest: f64,
+) -> AptResult<Vec<Pose>> {
     let mut fit =
-        Fit { route, ending, longest, from: *start, distance: 0.0, bows: Default::default() };
+        CutFitter { route, ending, longest, from: *start, distance: 0.0, bows: Default::default() };
     let (mut ends, mut length) = (Vec::new(), ending.distance);
-    while let Some((reached, stance)) = fit.next_cut(length)? {
-        ends.push(stance.pose);
-        (fit.from, fit.distance, length) = (stance, fit.distance + reached, reached);
+    while let Some((reached, state)) = fit.next_cut(length)? {
+        ends.push(state.pose);
+        (fit.from, fit.distance, length) = (state, fit.distance + reached, reached);
     }
-    ends.push(ending.stance.pose);
+    ends.push(ending.state.pose);
     Ok(ends)
 }
 
-struct Fit<'a> {
+struct CutFitter<'a> {
     route: &'a Route<'a>,
     ending: &'a Ending,
     longest: f64,
     /// Where the next cut starts, and how far along the route that is.
-    from: Stance,
+    from: CutterState,
     distance: f64,
     /// Of the cut that was last measured.
     bows: [Bow; 2],
@@ -46,25 +51,25 @@ struct Fit<'a> {
 #[derive(Default)]
 struct Bow {
     ends: [f64; 2],
-    /// Shares of the way along, each with the gap's departure there from the line between its end values.
+    /// Fractions of the way along, each with the gap's departure there from the line between its end values.
     points: Vec<(f64, f64)>,
 }
 
-/// Both gaps a share of the way along a cut, each with its derivative by that share.
+/// Both gaps a fraction of the way along a cut, each with its derivative by that fraction.
 #[derive(Clone, Copy)]
-struct Reading {
-    share: f64,
+struct GapReading {
+    fraction: f64,
     gaps: [(f64, f64); 2],
 }
 
-impl Fit<'_> {
+impl CutFitter<'_> {
     /// The length and end of the longest cut from here, or `None` if that reaches the ending. `length` is a first guess.
     ///
     /// Each attempt measures one cut, and scales it by the root of the room that its bows have left. Where that would
     /// leave the bracket between the longest that fits and the shortest that does not, the bracket is halved instead.
-    fn next_cut(&mut self, mut length: f64) -> Outcome<Option<(f64, Stance)>> {
+    fn next_cut(&mut self, mut length: f64) -> AptResult<Option<(f64, CutterState)>> {
         let remaining = self.ending.distance - self.distance;
-        let shortest = 0.05 * self.route.rig.fineness();
+        let shortest = 0.05 * self.route.constraints.finest_band();
         if remaining <= shortest {
             return Ok(None);
         }
@@ -74,10 +79,10 @@ impl Fit<'_> {
             [PART, DRIVE].map(|index| self.band(index).clamp(self.from.contacts[index].gap));
         let (mut best, mut too_long) = (None, f64::INFINITY);
         for attempt in 0..60 {
-            self.route.rig.meter.spend(40)?;
+            self.route.constraints.meter.spend(40)?;
             length = length.min(cap);
             if length > 0.8 * remaining {
-                if remaining <= cap * (1.0 + 1e-9) && self.measure(&self.ending.stance) {
+                if remaining <= cap * (1.0 + APT_SAME_RATIO) && self.measure(&self.ending.state) {
                     return Ok(None);
                 }
                 // Two last cuts share what is left, so that neither is a sliver.
@@ -120,26 +125,26 @@ impl Fit<'_> {
         }
         best.or_else(|| self.cut_to_station(shortest)).map(Some).ok_or_else(|| {
             let place = coordinates(self.from.pose.point);
-            Fault::new(format!("no cut from {place} stays within tolerance"))
+            AptError::new(format!("no cut from {place} stays within tolerance"))
                 .help("widen INTOL or OUTTOL, or end the motion before this place")
         })
     }
 
     /// Across a corner of the route no position can be found between the stations, so the cut goes to the next one.
     /// It may clip the corner by `slack`, as the station before lies that near to it.
-    fn cut_to_station(&mut self, slack: f64) -> Option<(f64, Stance)> {
-        let station = self.route.station_after(self.distance + 1e-3 * slack)?;
-        self.measure(&station.stance);
+    fn cut_to_station(&mut self, slack: f64) -> Option<(f64, CutterState)> {
+        let station = self.route.station_after(self.distance + APT_NEGLIGIBLE * slack)?;
+        self.measure(&station.state);
         let is_within = [PART, DRIVE].into_iter().all(|index| {
-            let (bow, Band { inside, outside }) = (&self.bows[index], self.band(index));
+            let (bow, ToleranceBand { inside, outside }) = (&self.bows[index], self.band(index));
             bow.gaps().all(|gap| (-inside - slack..=outside + slack).contains(&gap))
         });
         (is_within && station.distance < self.ending.distance)
-            .then_some((station.distance - self.distance, station.stance))
+            .then_some((station.distance - self.distance, station.state))
     }
 
-    fn band(&self, index: usize) -> Band {
-        self.route.rig.guides[index].band
+    fn band(&self, index: usize) -> ToleranceBand {
+        self.route.constraints.guides[index].band
     }
 
     /// By what factor both bows could grow, if the far end were placed to suit.
@@ -159,14 +164,15 @@ impl Fit<'_> {
             let middle = 0.5 * (low + high);
             *(if fits(middle.exp()) { &mut low } else { &mut high }) = middle;
         }
-        self.route.rig.meter.add(4 * self.bows[PART].points.len());
+        self.route.constraints.meter.add(4 * self.bows[PART].points.len());
         low.exp()
     }
 
     /// Measures both bows of the cut to `to`, and says whether it is within tolerance.
-    fn measure(&mut self, to: &Stance) -> bool {
+    fn measure(&mut self, to: &CutterState) -> bool {
         let from = self.from;
-        let ends = [(0.0, &from), (1.0, to)].map(|(share, end)| self.read(to, share, Some(end)));
+        let ends =
+            [(0.0, &from), (1.0, to)].map(|(fraction, end)| self.read(to, fraction, Some(end)));
         for (index, bow) in self.bows.iter_mut().enumerate() {
             bow.ends = ends.map(|end| end.gaps[index].0);
             bow.points.clear();
@@ -198,36 +204,37 @@ impl Fit<'_> {
     }
 
     /// The axis turns evenly along a cut, as a machine turns it.
-    fn read(&self, to: &Stance, share: f64, known: Option<&Stance>) -> Reading {
+    fn read(&self, to: &CutterState, fraction: f64, known: Option<&CutterState>) -> GapReading {
         let (from, end) = (self.from.pose, to.pose);
         let (axis, turning) = if from.axis == end.axis {
             (from.axis, DVec3::ZERO)
         } else {
             let (pivot, sine) = from.axis.cross(end.axis).normalize_and_length();
             let angle = sine.atan2(from.axis.dot(end.axis));
-            let axis =
-                (share * angle).cos() * from.axis + (share * angle).sin() * pivot.cross(from.axis);
+            let axis = (fraction * angle).cos() * from.axis
+                + (fraction * angle).sin() * pivot.cross(from.axis);
             (axis, angle * pivot.cross(axis))
         };
-        let pose = Pose { point: from.point.lerp(end.point, share), axis };
-        let near = if share < 0.5 { &self.from } else { to };
+        let pose = Pose { point: from.point.lerp(end.point, fraction), axis };
+        let near = if fraction < 0.5 { &self.from } else { to };
         let contacts =
-            known.map_or_else(|| self.route.rig.touch(pose, near), |stance| stance.contacts);
+            known.map_or_else(|| self.route.constraints.touch(pose, near), |state| state.contacts);
         let gaps = contacts.map(|contact| {
             (
                 contact.gap,
-                contact.normal.dot(end.point - from.point) + leverage(pose, &contact).dot(turning),
+                contact.normal.dot(end.point - from.point)
+                    + gap_by_axis(pose, &contact).dot(turning),
             )
         });
-        Reading { share, gaps }
+        GapReading { fraction, gaps }
     }
 
-    /// Adds the bows between two readings, halving the interval until cubics foretell the reading in its middle.
-    fn fill(&mut self, to: &Stance, first: Reading, last: Reading, depth: usize) {
-        let middle = self.read(to, 0.5 * (first.share + last.share), None);
-        let is_foretold = [PART, DRIVE].into_iter().all(|index| {
+    /// Adds the bows between two readings, halving the interval until a cubic predicts the reading in its middle.
+    fn fill(&mut self, to: &CutterState, first: GapReading, last: GapReading, depth: usize) {
+        let middle = self.read(to, 0.5 * (first.fraction + last.fraction), None);
+        let is_predicted = [PART, DRIVE].into_iter().all(|index| {
             let ((a, slope_a), (b, slope_b)) = (first.gaps[index], last.gaps[index]);
-            let ((gap, slope), span) = (middle.gaps[index], last.share - first.share);
+            let ((gap, slope), span) = (middle.gaps[index], last.fraction - first.fraction);
             let error = (gap - cubic(first, last, index, 0.5)).abs()
                 + 0.25 * (span * slope - 1.5 * (b - a) + 0.25 * span * (slope_a + slope_b)).abs();
             let band = self.band(index);
@@ -235,21 +242,21 @@ impl Fit<'_> {
             error <= 0.1 * APT_BOW_MARGIN * band.width() + 0.05 * (gap - band.clamp(gap)).abs()
         });
         for (first, last) in [(first, middle), (middle, last)] {
-            if !is_foretold && depth < 7 {
+            if !is_predicted && depth < 7 {
                 self.fill(to, first, last, depth + 1);
                 continue;
             }
-            let steps = ((last.share - first.share) * 16.0).ceil().max(2.0);
+            let steps = ((last.fraction - first.fraction) * 16.0).ceil().max(2.0);
             let inner = (1..=steps as usize).map(|step| step as f64 / steps);
             // Where a cut starts or ends on the edge of the band, its slope there decides.
             let near_ends =
-                [(first.share == 0.0).then_some(0.01), (last.share == 1.0).then_some(0.99)];
+                [(first.fraction == 0.0).then_some(0.01), (last.fraction == 1.0).then_some(0.99)];
             for local in inner.chain(near_ends.into_iter().flatten()) {
-                let share = first.share + local * (last.share - first.share);
+                let fraction = first.fraction + local * (last.fraction - first.fraction);
                 for (index, bow) in self.bows.iter_mut().enumerate() {
-                    let line = bow.ends[0] + share * (bow.ends[1] - bow.ends[0]);
+                    let line = bow.ends[0] + fraction * (bow.ends[1] - bow.ends[0]);
                     bow.points.push((
-                        share,
+                        fraction,
                         (1.0 + APT_BOW_MARGIN) * (cubic(first, last, index, local) - line),
                     ));
                 }
@@ -258,34 +265,34 @@ impl Fit<'_> {
     }
 }
 
-/// One gap a share of the way between two readings.
-fn cubic(first: Reading, last: Reading, index: usize, share: f64) -> f64 {
+/// One gap a fraction of the way between two readings.
+fn cubic(first: GapReading, last: GapReading, index: usize, fraction: f64) -> f64 {
     let ((a, slope_a), (b, slope_b), span) =
-        (first.gaps[index], last.gaps[index], last.share - first.share);
-    let bow = (1.0 - share) * (span * slope_a - (b - a)) - share * (span * slope_b - (b - a));
-    a + share * (b - a + (1.0 - share) * bow)
+        (first.gaps[index], last.gaps[index], last.fraction - first.fraction);
+    let bow = (1.0 - fraction) * (span * slope_a - (b - a)) - fraction * (span * slope_b - (b - a));
+    a + fraction * (b - a + (1.0 - fraction) * bow)
 }
 
 impl Bow {
     fn gaps(&self) -> impl Iterator<Item = f64> {
         let [first, last] = self.ends;
-        self.points.iter().map(move |(share, bow)| first + share * (last - first) + bow)
+        self.points.iter().map(move |(fraction, bow)| first + fraction * (last - first) + bow)
     }
 
     /// The least and greatest gap at the far end that keep the cut in the band, with the bow grown by a factor.
-    fn ends_allowed(&self, band: Band, growth: f64) -> (f64, f64) {
+    fn ends_allowed(&self, band: ToleranceBand, growth: f64) -> (f64, f64) {
         let (start, slack) = (band.clamp(self.ends[0]), 0.1 * APT_GRAZE * band.width());
-        self.points.iter().fold((-band.inside, band.outside), |(low, high), &(share, bow)| {
-            let fixed = (1.0 - share) * start + growth * bow;
+        self.points.iter().fold((-band.inside, band.outside), |(low, high), &(fraction, bow)| {
+            let fixed = (1.0 - fraction) * start + growth * bow;
             (
-                low.max((-band.inside - slack - fixed) / share),
-                high.min((band.outside + slack - fixed) / share),
+                low.max((-band.inside - slack - fixed) / fraction),
+                high.min((band.outside + slack - fixed) / fraction),
             )
         })
     }
 
     /// The gap at the far end that leaves the next cut most room. A straight path stays exact.
-    fn best_end(&self, band: Band, growth: f64) -> f64 {
+    fn best_end(&self, band: ToleranceBand, growth: f64) -> f64 {
         let later = self.points.iter().filter(|point| point.0 >= 0.5).map(|point| point.1);
         let deepest = growth * later.max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0);
         let wanted =

@@ -3,7 +3,7 @@
 //! | File | Job | In Galbiati and Trumpy's report |
 //! |---|---|---|
 //! | `contact` | the gap between the cutter and one surface | AMIND, TLNORM |
-//! | `rig`, `axis` | the cutter held against part and drive surfaces | CENTR2 |
+//! | `constraints`, `axis` | the cutter held against part and drive surfaces | CENTR2 |
 //! | `startup` | a position on one, two or three surfaces | CENTR |
 //! | `route`, `stop` | the exact path, followed until a check surface ends it | ARLM3, CHECK, CPLAN |
 //! | `cuts` | the longest straight cuts within tolerance of that path | DELTA, GOUGCK |
@@ -12,17 +12,17 @@
 //! tolerance. Every step length comes from the tolerance, the curvature and the cutter, and none from a unit.
 
 mod axis;
+mod constraints;
 mod contact;
 mod cuts;
-mod rig;
 mod route;
 mod startup;
 mod stop;
 
 pub use axis::{Axis, Lean};
-pub use contact::{Band, Guide, Shape};
+pub use constraints::{Constraints, CutterState, DRIVE, PART};
+pub use contact::{CutterShape, GuideSurface, ToleranceBand};
 pub use cuts::cuts;
-pub use rig::{DRIVE, PART, Rig, Stance};
 pub use route::Route;
 pub use startup::{Goal, position};
-pub use stop::{Check, Ending, Miss, follow};
+pub use stop::{CheckSurface, Ending, NoStop, follow};

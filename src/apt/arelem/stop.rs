@@ -1,24 +1,27 @@
 //! Follows a route until a check surface ends it.
 //!
-//! The gap to each side of the check surface is watched along the path. TO, ON and PAST happen where a gap changes
+//! The gap to each side of the check surface is tracked along the path. TO, ON and PAST happen where a gap changes
 //! sign. A tangency has no change of sign to find, so it is sought where the gap turns back, as a zero of its slope.
 
 use glam::DVec3;
 
 use super::contact::Contact;
-use super::route::{Station, TURN};
-use super::{DRIVE, Guide, PART, Route, Stance};
+use super::route::{RouteStation, TURN};
+use super::{CutterState, DRIVE, GuideSurface, PART, Route};
 use crate::apt::bracket;
-use crate::apt::fault::Outcome;
+use crate::apt::error::AptResult;
 use crate::apt::order::Stop;
-use crate::apt::surface::{Extent, Place};
-use crate::math::tolerance::{APT_GRAZE, APT_PLATEAU_SLOPE, APT_SHALLOW_SINE};
+use crate::apt::surface::{Extent, SearchHint};
+use crate::math::tolerance::{
+    APT_COORDINATE_NOISE, APT_GRAZE, APT_NEGLIGIBLE, APT_PLATEAU_SLOPE, APT_ROOT_WIDTH,
+    APT_SHALLOW_SINE,
+};
 use crate::text::limits::APT_STATIONS;
 
 /// A check surface. The guide's side does not matter.
 #[derive(Clone, Copy)]
-pub struct Check<'a> {
-    pub guide: Guide<'a>,
+pub struct CheckSurface<'a> {
+    pub guide: GuideSurface<'a>,
     pub stop: Stop,
     /// Which event of its kind ends the motion, from 1.
     pub count: usize,
@@ -32,11 +35,11 @@ pub struct Ending {
     /// The side of that surface that the cutter is on.
     pub side: f64,
     pub distance: f64,
-    pub stance: Stance,
+    pub state: CutterState,
 }
 
 /// What is known of a motion that found no end.
-pub struct Miss {
+pub struct NoStop {
     /// How near the cutter came to stopping at the first check surface, and where.
     pub least_gap: f64,
     pub nearest_at: DVec3,
@@ -52,13 +55,13 @@ pub struct Miss {
 #[derive(Clone, Copy)]
 struct Sample {
     distance: f64,
-    stance: Stance,
+    state: CutterState,
     contact: Contact,
     slope: f64,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Change {
+enum GapChange {
     Falls,
     Rises,
     /// The gap is least here.
@@ -70,24 +73,24 @@ enum Change {
 
 /// Something that a gap did.
 struct Event {
-    /// The index of its watch.
-    watch: usize,
-    change: Change,
+    /// The index of its tracker.
+    tracker: usize,
+    change: GapChange,
     sample: Sample,
 }
 
 /// How well an event answers what the statement asked for.
 #[derive(Clone, Copy, PartialEq)]
-enum Match {
+enum StopMatch {
     Exact,
     /// It is taken only if the path has nothing better.
     Fallback,
 }
 
 /// One gap, and what it has done so far.
-struct Watch<'a> {
+struct GapTracker<'a> {
     check: usize,
-    guide: Guide<'a>,
+    guide: GuideSurface<'a>,
     last: Sample,
     /// Whether it was positive when it was last clearly not zero.
     positive: Option<bool>,
@@ -95,93 +98,103 @@ struct Watch<'a> {
     level: bool,
 }
 
-pub fn follow(route: &mut Route, checks: &[Check]) -> Outcome<Result<Ending, Miss>> {
-    let mut watches = Vec::new();
+pub fn follow(route: &mut Route, checks: &[CheckSurface]) -> AptResult<Result<Ending, NoStop>> {
+    let mut trackers = Vec::new();
     for (index, check) in checks.iter().enumerate() {
         let sides = if check.guide.shape.is_some() { &[1.0, -1.0][..] } else { &[1.0] };
-        watches.extend(
-            sides.iter().map(|&side| Watch::new(route, index, Guide { side, ..check.guide })),
+        trackers.extend(
+            sides
+                .iter()
+                .map(|&side| GapTracker::new(route, index, GuideSurface { side, ..check.guide })),
         );
     }
-    let start = route.last().stance.pose.point;
-    let size =
-        watches.iter().fold(start.length(), |size, watch| size.max(watch.last.contact.gap.abs()));
+    let start = route.last().state.pose.point;
+    let size = trackers
+        .iter()
+        .fold(start.length(), |size, tracker| size.max(tracker.last.contact.gap.abs()));
     // A path that runs this far beyond everything in sight will not come back.
-    let horizon = 1e3 * size + 1e7 * route.rig.fineness();
+    let horizon = 1e3 * size + 1e7 * route.constraints.finest_band();
     let mut counts = vec![0; checks.len()];
-    let gaps =
-        watches.iter().filter(|watch| watch.check == 0).map(|watch| watch.last.contact.gap.abs());
+    let gaps = trackers
+        .iter()
+        .filter(|tracker| tracker.check == 0)
+        .map(|tracker| tracker.last.contact.gap.abs());
     let least_gap =
         gaps.filter(|&gap| gap > checks[0].guide.band.width()).fold(f64::INFINITY, f64::min);
-    let mut miss = Miss { least_gap, nearest_at: start, events: 0, crossings: 0, broken_at: None };
+    let mut no_stop =
+        NoStop { least_gap, nearest_at: start, events: 0, crossings: 0, broken_at: None };
     let (mut fallback, mut laps) = (None, 0);
     // A closed path that has brought no event in a whole lap never will.
     while laps <= counts.iter().sum::<usize>() + 1
         && route.last().distance < horizon
         && route.stations.len() < APT_STATIONS
     {
-        route.rig.meter.spend(30)?;
-        let limit = watches.iter().map(Watch::safe_step).fold(f64::INFINITY, f64::min);
+        route.constraints.meter.spend(30)?;
+        let limit = trackers.iter().map(GapTracker::safe_step).fold(f64::INFINITY, f64::min);
         if route.advance(limit).is_none() {
-            miss.broken_at = Some(route.last().stance.pose.point);
-            let at_end = watches
+            no_stop.broken_at = Some(route.last().state.pose.point);
+            let at_end = trackers
                 .iter()
-                .find(|watch| watch.last.contact.gap.abs() <= watch.guide.band.width());
+                .find(|tracker| tracker.last.contact.gap.abs() <= tracker.guide.band.width());
             let at_end = at_end.filter(|_| route.stations.len() > 1);
-            fallback = fallback.or(at_end.map(|watch| watch.ending(&watch.last)));
+            fallback = fallback.or(at_end.map(|tracker| tracker.ending(&tracker.last)));
             break;
         }
         laps += usize::from(route.has_come_round());
         let mut events = Vec::new();
-        for (index, watch) in watches.iter_mut().enumerate() {
-            watch.advance(route, miss.least_gap, |change, sample| {
-                events.push(Event { watch: index, change, sample })
+        for (index, tracker) in trackers.iter_mut().enumerate() {
+            tracker.advance(route, no_stop.least_gap, |change, sample| {
+                events.push(Event { tracker: index, change, sample })
             });
         }
         events.sort_by(|a, b| a.sample.distance.total_cmp(&b.sample.distance));
-        let latest = watches.iter().enumerate().map(|(index, watch)| (index, &watch.last));
-        for (index, sample) in events.iter().map(|event| (event.watch, &event.sample)).chain(latest)
+        let latest = trackers.iter().enumerate().map(|(index, tracker)| (index, &tracker.last));
+        for (index, sample) in
+            events.iter().map(|event| (event.tracker, &event.sample)).chain(latest)
         {
-            if watches[index].check == 0 && sample.contact.gap.abs() < miss.least_gap {
-                (miss.least_gap, miss.nearest_at) =
-                    (sample.contact.gap.abs(), sample.stance.pose.point);
+            if trackers[index].check == 0 && sample.contact.gap.abs() < no_stop.least_gap {
+                (no_stop.least_gap, no_stop.nearest_at) =
+                    (sample.contact.gap.abs(), sample.state.pose.point);
             }
         }
         let mut counted_at = f64::NEG_INFINITY;
-        for Event { watch, change, sample } in events {
-            let watch = &watches[watch];
-            let check = &checks[watch.check];
-            miss.crossings +=
-                usize::from(watch.check == 0 && matches!(change, Change::Falls | Change::Rises));
-            match watch.judge(route, check.stop, change, &sample) {
+        for Event { tracker, change, sample } in events {
+            let tracker = &trackers[tracker];
+            let check = &checks[tracker.check];
+            no_stop.crossings += usize::from(
+                tracker.check == 0 && matches!(change, GapChange::Falls | GapChange::Rises),
+            );
+            match tracker.judge(route, check.stop, change, &sample) {
                 // Both sides of a point cutter graze together.
-                Some(Match::Exact) if sample.distance > counted_at + check.guide.band.width() => {
-                    counts[watch.check] += 1;
+                Some(StopMatch::Exact)
+                    if sample.distance > counted_at + check.guide.band.width() =>
+                {
+                    counts[tracker.check] += 1;
                     counted_at = sample.distance;
-                    if counts[watch.check] == check.count {
-                        let grazes = (check.stop, change) == (Stop::Past, Change::Peaks);
+                    if counts[tracker.check] == check.count {
+                        let grazes = (check.stop, change) == (Stop::Past, GapChange::Peaks);
                         let cleared =
-                            grazes.then(|| watch.clear_within_band(route, &sample)).flatten();
-                        return Ok(Ok(watch.ending(&cleared.unwrap_or(sample))));
+                            grazes.then(|| tracker.clear_within_band(route, &sample)).flatten();
+                        return Ok(Ok(tracker.ending(&cleared.unwrap_or(sample))));
                     }
                 }
-                Some(Match::Fallback) if counts[watch.check] + 1 == check.count => {
-                    fallback = fallback.or(Some(watch.ending(&sample)));
+                Some(StopMatch::Fallback) if counts[tracker.check] + 1 == check.count => {
+                    fallback = fallback.or(Some(tracker.ending(&sample)));
                 }
                 _ => {}
             }
         }
     }
-    miss.events = counts[0];
-    Ok(fallback.ok_or(miss))
+    no_stop.events = counts[0];
+    Ok(fallback.ok_or(no_stop))
 }
 
-impl<'a> Watch<'a> {
-    fn new(route: &Route, check: usize, guide: Guide<'a>) -> Self {
-        let last = sample(route, &guide, 0.0, route.last().stance);
-        let mut watch = Self { check, guide, last, positive: None, level: false };
-        watch.positive = watch.sign(&last);
-        watch
+impl<'a> GapTracker<'a> {
+    fn new(route: &Route, check: usize, guide: GuideSurface<'a>) -> Self {
+        let last = sample(route, &guide, 0.0, route.last().state);
+        let mut tracker = Self { check, guide, last, positive: None, level: false };
+        tracker.positive = tracker.sign(&last);
+        tracker
     }
 
     fn ending(&self, sample: &Sample) -> Ending {
@@ -189,7 +202,7 @@ impl<'a> Watch<'a> {
             check: self.check,
             side: self.guide.side,
             distance: sample.distance,
-            stance: sample.stance,
+            state: sample.state,
         }
     }
 
@@ -213,8 +226,8 @@ impl<'a> Watch<'a> {
         size: f64,
         measure: impl Fn(&Sample) -> f64,
     ) -> Option<Sample> {
-        let width =
-            1e-3 * route.rig.precision(ends[1].stance.pose.point) + 1e-14 * ends[1].distance;
+        let width = APT_NEGLIGIBLE * route.constraints.precision(ends[1].state.pose.point)
+            + APT_COORDINATE_NOISE * ends[1].distance;
         bracket::zero(ends.map(|end| (end.distance, measure(end))), width, size, |distance| {
             let found = sample(route, &self.guide, distance, route.at(distance, gaps)?);
             Some((measure(&found), found))
@@ -222,9 +235,9 @@ impl<'a> Watch<'a> {
     }
 
     /// Reports what the gap did over the route's last step.
-    fn advance(&mut self, route: &Route, nearest: f64, mut report: impl FnMut(Change, Sample)) {
-        let Station { stance, distance, .. } = *route.last();
-        let (from, to) = (self.last, sample(route, &self.guide, distance, stance));
+    fn advance(&mut self, route: &Route, nearest: f64, mut report: impl FnMut(GapChange, Sample)) {
+        let RouteStation { state, distance, .. } = *route.last();
+        let (from, to) = (self.last, sample(route, &self.guide, distance, state));
         let trend = |sample: &Sample| {
             (sample.slope.abs() > APT_PLATEAU_SLOPE).then_some(sample.slope > 0.0)
         };
@@ -237,9 +250,9 @@ impl<'a> Watch<'a> {
             _ if !is_near && !is_nearest => None,
             (Some(before), Some(after)) if before == after => None,
             (Some(before), Some(_)) => {
-                let found =
-                    self.between(route, [&from, &to], [0.0; 2], 1e-12, |sample| sample.slope);
-                Some((if before { Change::Peaks } else { Change::Dips }, found.unwrap_or(to)))
+                let found = self
+                    .between(route, [&from, &to], [0.0; 2], APT_ROOT_WIDTH, |sample| sample.slope);
+                Some((if before { GapChange::Peaks } else { GapChange::Dips }, found.unwrap_or(to)))
             }
             (None, None) => None,
             (None, Some(_)) if !self.level => None,
@@ -247,8 +260,9 @@ impl<'a> Watch<'a> {
                 let steepness = |sample: &Sample| sample.slope.abs() - APT_PLATEAU_SLOPE;
                 let found =
                     self.between(route, [&from, &to], [0.0; 2], 0.5 * APT_PLATEAU_SLOPE, steepness);
-                let change = before
-                    .map_or(Change::Levels, |rose| if rose { Change::Peaks } else { Change::Dips });
+                let change = before.map_or(GapChange::Levels, |rose| {
+                    if rose { GapChange::Peaks } else { GapChange::Dips }
+                });
                 Some((change, found.unwrap_or(to)))
             }
         };
@@ -258,7 +272,7 @@ impl<'a> Watch<'a> {
             if let Some(positive) = self.sign(&next) {
                 if self.positive == Some(!positive) {
                     report(
-                        if positive { Change::Rises } else { Change::Falls },
+                        if positive { GapChange::Rises } else { GapChange::Falls },
                         self.crossing(route, &next),
                     );
                 }
@@ -276,48 +290,56 @@ impl<'a> Watch<'a> {
         if self.last.contact.gap * next.contact.gap >= 0.0 {
             return self.last;
         }
-        let size = 0.01 * route.rig.precision(next.stance.pose.point);
+        let size = 0.01 * route.constraints.precision(next.state.pose.point);
         self.between(route, [&self.last, next], [0.0; 2], size, |sample| sample.contact.gap)
             .unwrap_or(*next)
     }
 
-    fn judge(&self, route: &Route, stop: Stop, change: Change, sample: &Sample) -> Option<Match> {
+    fn judge(
+        &self,
+        route: &Route,
+        stop: Stop,
+        change: GapChange,
+        sample: &Sample,
+    ) -> Option<StopMatch> {
         let (Contact { gap, normal, foot, .. }, band) = (sample.contact, self.guide.band);
         let (width, graze) = (band.width(), APT_GRAZE * band.width());
-        let crosses = matches!(change, Change::Falls | Change::Rises);
+        let crosses = matches!(change, GapChange::Falls | GapChange::Rises);
         let grazes = match change {
-            Change::Dips => (-graze..=width).contains(&gap),
-            Change::Peaks => (-width..=graze).contains(&gap),
+            GapChange::Dips => (-graze..=width).contains(&gap),
+            GapChange::Peaks => (-width..=graze).contains(&gap),
             _ => false,
         };
         let found = match (stop, change) {
             _ if foot.extent == Extent::Beyond || gap.abs() > band.allowance() => return None,
             (Stop::Tangent(held), _) => {
-                let along = normal.dot(sample.stance.contacts[held].normal);
+                let along = normal.dot(sample.state.contacts[held].normal);
                 let along = if self.guide.shape.is_some() { along } else { along.abs() };
                 // A cutter that fills a fillet is tangent to it in every direction.
                 let is_tangent = along > 1.0 - 0.5 * APT_SHALLOW_SINE.powi(2)
                     || foot.bend * band.allowance() > 1.0;
                 match (crosses, is_tangent) {
-                    (false, true) => Match::Exact,
+                    (false, true) => StopMatch::Exact,
                     (true, false) => return None,
-                    _ => Match::Fallback,
+                    _ => StopMatch::Fallback,
                 }
             }
-            (Stop::To, Change::Falls) | (Stop::Past, Change::Rises) => Match::Exact,
-            (Stop::On, _) if crosses || grazes => Match::Exact,
-            (Stop::To, Change::Dips) | (Stop::Past, Change::Peaks) if grazes => Match::Exact,
-            _ if grazes => Match::Fallback,
+            (Stop::To, GapChange::Falls) | (Stop::Past, GapChange::Rises) => StopMatch::Exact,
+            (Stop::On, _) if crosses || grazes => StopMatch::Exact,
+            (Stop::To, GapChange::Dips) | (Stop::Past, GapChange::Peaks) if grazes => {
+                StopMatch::Exact
+            }
+            _ if grazes => StopMatch::Fallback,
             _ => return None,
         };
         // An event at the start does not count. One just after it is most likely the same, moved by rounding.
-        let start = self::sample(route, &self.guide, 0.0, route.stations[0].stance);
+        let start = self::sample(route, &self.guide, 0.0, route.stations[0].state);
         let margin = if crosses && start.contact.gap.abs() <= width { 10.0 } else { 2.0 };
         if sample.distance <= 0.01 * width {
             return None;
         }
         let is_doubtful = sample.distance <= margin * width || foot.extent == Extent::Remote;
-        Some(if is_doubtful { Match::Fallback } else { found })
+        Some(if is_doubtful { StopMatch::Fallback } else { found })
     }
 
     /// A cutter whose exact path only grazes the far side of a check surface does get clear of it, if it leaves as
@@ -325,8 +347,8 @@ impl<'a> Watch<'a> {
     fn clear_within_band(&self, route: &Route, peak: &Sample) -> Option<Sample> {
         let gaps = [PART, DRIVE].map(|index| {
             let helps =
-                peak.contact.normal.dot(peak.stance.contacts[index].normal) > APT_SHALLOW_SINE;
-            if helps { route.rig.guides[index].band.outside } else { 0.0 }
+                peak.contact.normal.dot(peak.state.contacts[index].normal) > APT_SHALLOW_SINE;
+            if helps { route.constraints.guides[index].band.outside } else { 0.0 }
         });
         let at =
             |distance: f64| Some(sample(route, &self.guide, distance, route.at(distance, gaps)?));
@@ -335,13 +357,17 @@ impl<'a> Watch<'a> {
         let blocked = earlier
             .filter_map(|station| at(station.distance))
             .find(|found| found.contact.gap < 0.0)?;
-        self.between(route, [&blocked, &clear], gaps, route.rig.precision(DVec3::ZERO), |found| {
-            found.contact.gap
-        })
+        self.between(
+            route,
+            [&blocked, &clear],
+            gaps,
+            route.constraints.precision(DVec3::ZERO),
+            |found| found.contact.gap,
+        )
     }
 }
 
-fn sample(route: &Route, guide: &Guide, distance: f64, stance: Stance) -> Sample {
-    let contact = guide.touch(stance.pose, Place::default(), route.rig.meter);
-    Sample { distance, stance, contact, slope: stance.gradient(&contact).dot(stance.heading) }
+fn sample(route: &Route, guide: &GuideSurface, distance: f64, state: CutterState) -> Sample {
+    let contact = guide.touch(state.pose, SearchHint::default(), route.constraints.meter);
+    Sample { distance, state, contact, slope: state.gradient(&contact).dot(state.heading) }
 }

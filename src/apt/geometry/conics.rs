@@ -4,12 +4,13 @@ use glam::{DAffine3, DMat3, DVec2, DVec3, Vec3Swizzles};
 
 use super::Value::{Number, Point, Word as Is};
 use super::{Defined, Value, numbers};
-use crate::apt::fault::{Outcome, require};
+use crate::apt::error::{AptResult, require};
 use crate::apt::language::Word::{
     self, Center, Ellips, FivePoints, FourPoints, Funofy, Gconic, Hyperb, Lconic, Qadric,
     ThreePoints,
 };
 use crate::math::Quadric;
+use crate::math::tolerance::APT_LAST_DIGITS;
 
 pub fn quadric(kind: Word, values: &[Value]) -> Defined {
     let (in_y, values) = match values {
@@ -63,7 +64,7 @@ fn conic([a, b, c, d, e, f]: [f64; 6]) -> Quadric {
 }
 
 /// The conic that meets five conditions, each a point or the slope at the point before.
-fn loft(conditions: &[Value]) -> Outcome<Option<Quadric>> {
+fn loft(conditions: &[Value]) -> AptResult<Option<Quadric>> {
     let [Point(origin), _, _, _, _] = conditions else { return Ok(None) };
     // Working from the first point at unit size keeps the digits of a flat curve far from the origin.
     let offset = |value: &Value| {
@@ -90,7 +91,7 @@ fn loft(conditions: &[Value]) -> Outcome<Option<Quadric>> {
         minor.determinant() * if left_out % 2 == 0 { 1.0 } else { -1.0 }
     });
     let largest = coefficients.iter().fold(0.0, |largest, value| value.abs().max(largest));
-    require(largest > 1e-15, "these points and slopes do not fix one conic")?;
+    require(largest > APT_LAST_DIGITS, "these points and slopes do not fix one conic")?;
     let place = DAffine3::from_mat3_translation(size * DMat3::IDENTITY, origin.with_z(0.0));
     Ok(Some(conic(coefficients.map(|value| value * size * size / largest)).transformed(&place)))
 }

@@ -6,21 +6,21 @@ use glam::{DAffine3, DMat3, DVec2, DVec3};
 
 use super::Value::{Matrix, Number, Point, Vector, Word as Is};
 use super::{Defined, Value, bearing, direction};
-use crate::apt::fault::Outcome;
+use crate::apt::error::AptResult;
 use crate::apt::language::Word::{
     Fourpt, Normal, Nox, Noy, Noz, Ptnorm, Ptslop, Rtheta, Slope, Spline, Thetar, Trform, Twopt,
     Xyz,
 };
-use crate::apt::meter::Meter;
-use crate::apt::surface::{Fit, Knot, Rail, Ruled, Tabulated, radial};
+use crate::apt::meter::WorkMeter;
+use crate::apt::surface::{Knot, Rail, Ruled, SplineFit, Tabulated, radial};
 
-pub fn tabulated(values: &[Value], meter: &Meter) -> Defined {
+pub fn tabulated(values: &[Value], meter: &WorkMeter) -> Defined {
     let [Is(form), Is(method), rest @ ..] = values else { return Ok(None) };
     meter.spend(100 * rest.len())?;
     let fit = match method {
-        Spline | Ptslop | Ptnorm => Fit::Spline,
-        Twopt => Fit::Circles,
-        Fourpt => Fit::Cubics,
+        Spline | Ptslop | Ptnorm => SplineFit::Spline,
+        Twopt => SplineFit::Circles,
+        Fourpt => SplineFit::Cubics,
         _ => return Ok(None),
     };
     let (map, rest) = match rest {
@@ -81,8 +81,8 @@ pub fn tabulated(values: &[Value], meter: &Meter) -> Defined {
     Ok(Some(Value::Tabulated(Arc::new(Tabulated::new(&knots, fit, frame, level)?))))
 }
 
-pub fn ruled(values: &[Value], meter: &Meter) -> Defined {
-    let rail = |values: &[Value]| -> Outcome<Option<Rail>> {
+pub fn ruled(values: &[Value], meter: &WorkMeter) -> Defined {
+    let rail = |values: &[Value]| -> AptResult<Option<Rail>> {
         let (surface, ends, towards) = match values {
             [Point(apex)] => return Ok(Some(Rail::Apex(*apex))),
             [surface, Point(a), Point(b), Vector(towards)] => {

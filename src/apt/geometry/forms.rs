@@ -1,7 +1,7 @@
 //! The forms of each definition as a manual writes them, to show which were most likely meant when none fits.
 
 use super::Value;
-use crate::apt::fault::Fault;
+use crate::apt::error::AptError;
 use crate::apt::language::Word;
 
 /// Values beyond these are neither shown nor compared.
@@ -135,15 +135,15 @@ fn forms(kind: Word) -> &'static [&'static str] {
     }
 }
 
-/// The fault for values that fit no form of the type.
-pub fn no_form(kind: Word, values: &[Value]) -> Fault {
+/// The error for values that fit no form of the type.
+pub fn no_form(kind: Word, values: &[Value]) -> AptError {
     let (name, shown) = (kind.spelling(), &values[..values.len().min(SHOWN)]);
     let nouns: Vec<_> = shown.iter().map(Value::noun).collect();
     let more = if values.len() > SHOWN { ", …" } else { "" };
     let mut nearest = forms(kind).to_vec();
     nearest.sort_by_cached_key(|form| difference(form, shown));
     let nearest: Vec<_> = nearest.iter().take(2).map(|form| format!("{name}/{form}")).collect();
-    Fault::new(format!("no form of {name} takes ({}{more})", nouns.join(", ")))
+    AptError::new(format!("no form of {name} takes ({}{more})", nouns.join(", ")))
         .help(format!("write it as {}", nearest.join(" or ")))
 }
 

@@ -6,7 +6,7 @@ use glam::{DAffine3, DMat3, DVec3};
 
 use super::Value::{Matrix, Number, Plane as Flat, Point, Vector, Word as Is};
 use super::{Defined, Value, bearing, numbers, spatial};
-use crate::apt::fault::{OrFault, Outcome, require};
+use crate::apt::error::{AptResult, OrError, require};
 use crate::apt::language::Word::{Invers, Mirror, Scale, Transl, Xyrot, Yzrot, Zxrot};
 use crate::apt::surface::outer;
 use crate::math::Plane;
@@ -23,10 +23,10 @@ pub fn matrix(values: &[Value]) -> Defined {
             .try_fold(DAffine3::IDENTITY, |map, mirror| Some(reflection(mirror)? * map)),
         [Point(origin), Vector(along), Vector(aside)] => Some(frame(*origin, *along, *aside)?),
         [Flat(x), Flat(y), Flat(z)] => {
-            let is_square = [(x, y), (y, z), (z, x)]
+            let is_perpendicular = [(x, y), (y, z), (z, x)]
                 .iter()
                 .all(|(a, b)| a.normal.dot(b.normal).abs() < APT_FRAME_COSINE);
-            require(is_square, "the three planes are not perpendicular")?;
+            require(is_perpendicular, "the three planes are not perpendicular")?;
             let axes = DMat3::from_cols(x.normal, y.normal, z.normal);
             Some(DAffine3::from_mat3_translation(axes, spatial::corner([x, y, z])?))
         }
@@ -42,10 +42,10 @@ pub fn from_rows(numbers: &[f64]) -> DAffine3 {
     DAffine3::from_cols_array(&std::array::from_fn(|index| numbers[4 * (index % 3) + index / 3]))
 }
 
-fn frame(origin: DVec3, along: DVec3, aside: DVec3) -> Outcome<DAffine3> {
+fn frame(origin: DVec3, along: DVec3, aside: DVec3) -> AptResult<DAffine3> {
     let (x, z) = (
         spatial::direction(along)?,
-        spatial::square_to(along, aside).or_fault("the vectors are parallel")?,
+        spatial::common_normal(along, aside).or_error("the vectors are parallel")?,
     );
     Ok(DAffine3::from_cols(x, z.cross(x), z, origin))
 }
@@ -63,7 +63,7 @@ fn reflection(mirror: &Value) -> Option<DAffine3> {
 }
 
 #[derive(PartialEq)]
-enum Factor {
+enum MatrixFactor {
     Turn,
     Shift,
     Other,
@@ -74,16 +74,16 @@ fn product(mut values: &[Value]) -> Option<DAffine3> {
     let mut factors = Vec::new();
     while !values.is_empty() {
         let shift = |x: &f64, y: &f64, z: &f64| {
-            (Factor::Shift, DAffine3::from_translation(DVec3::new(*x, *y, *z)))
+            (MatrixFactor::Shift, DAffine3::from_translation(DVec3::new(*x, *y, *z)))
         };
         let (factor, rest) = match values {
             [Is(Transl), Number(x), Number(y), Number(z), rest @ ..] => (shift(x, y, z), rest),
             [Is(Transl), Number(x), Number(y), rest @ ..] => (shift(x, y, &0.0), rest),
             [Is(Transl), Point(by) | Vector(by), rest @ ..] => (shift(&by.x, &by.y, &by.z), rest),
             [Is(Scale), Number(factor), rest @ ..] => {
-                ((Factor::Other, DAffine3::from_scale(DVec3::splat(*factor))), rest)
+                ((MatrixFactor::Other, DAffine3::from_scale(DVec3::splat(*factor))), rest)
             }
-            [Matrix(map), rest @ ..] => ((Factor::Other, **map), rest),
+            [Matrix(map), rest @ ..] => ((MatrixFactor::Other, **map), rest),
             [Is(word), Number(angle), rest @ ..] => {
                 let first = [Xyrot, Yzrot, Zxrot].iter().position(|turn| turn == word)?;
                 let ([a, b, axis], turn) =
@@ -91,7 +91,7 @@ fn product(mut values: &[Value]) -> Option<DAffine3> {
                 let matrix = outer(turn.x * a + turn.y * b, a)
                     + outer(turn.x * b - turn.y * a, b)
                     + outer(axis, axis);
-                ((Factor::Turn, DAffine3::from_mat3(matrix)), rest)
+                ((MatrixFactor::Turn, DAffine3::from_mat3(matrix)), rest)
             }
             _ => return None,
         };
@@ -100,7 +100,8 @@ fn product(mut values: &[Value]) -> Option<DAffine3> {
     }
     if matches!(
         factors[..],
-        [(Factor::Turn, _), (Factor::Shift, _)] | [(Factor::Shift, _), (Factor::Turn, _)]
+        [(MatrixFactor::Turn, _), (MatrixFactor::Shift, _)]
+            | [(MatrixFactor::Shift, _), (MatrixFactor::Turn, _)]
     ) {
         factors.reverse();
     }

@@ -17,14 +17,14 @@ pub use patterns::visit;
 pub use spatial::{direction, spelled_out};
 pub use value::Value;
 
-use super::fault::{OrFault, Outcome, require};
+use super::error::{AptResult, OrError, require};
 use super::language::Word;
-use super::meter::Meter;
+use super::meter::WorkMeter;
 use crate::math::Plane;
 use crate::math::tolerance::{APT_ARITHMETIC_ZERO, PARALLEL_SINE};
 
 /// `None` if the values fit no form of the type.
-type Defined = Outcome<Option<Value>>;
+type Defined = AptResult<Option<Value>>;
 
 /// The plane of ZSURF, which gives a height to points made from x and y alone.
 #[derive(Clone, Copy, Debug)]
@@ -41,7 +41,7 @@ impl Floor {
         Self(Plane { normal: DVec3::Z, offset: height })
     }
 
-    pub fn new(plane: Plane) -> Outcome<Self> {
+    pub fn new(plane: Plane) -> AptResult<Self> {
         require(
             plane.normal.z.abs() > PARALLEL_SINE,
             "the plane of ZSURF cannot be parallel to the Z axis",
@@ -54,14 +54,14 @@ impl Floor {
     }
 }
 
-pub fn define(kind: Word, values: Vec<Value>, floor: Floor, meter: &Meter) -> Outcome<Value> {
+pub fn define(kind: Word, values: Vec<Value>, floor: Floor, meter: &WorkMeter) -> AptResult<Value> {
     let defined = match &values[..] {
         [Value::Word(Word::Canon), rest @ ..] => value::from_canonical(kind, &[], rest)?,
         [original, Value::Word(Word::Canon), rest @ ..] => value::revised(kind, original, rest)?,
         _ => {
             meter.spend(values.iter().map(Value::size).sum())?;
             let mut operands: Vec<_> =
-                values.iter().map(Value::as_operand).collect::<Outcome<_>>()?;
+                values.iter().map(Value::as_operand).collect::<AptResult<_>>()?;
             match construct(kind, &operands, floor, meter)? {
                 Some(value) => Some(value),
                 // Where no form has the words XAXIS or XYPLAN themselves, they stand for a line or a plane.
@@ -80,10 +80,10 @@ pub fn define(kind: Word, values: Vec<Value>, floor: Floor, meter: &Meter) -> Ou
     value
         .is_finite()
         .then_some(value)
-        .or_fault("these values define nothing, or something too large")
+        .or_error("these values define nothing, or something too large")
 }
 
-fn construct(kind: Word, operands: &[Value], floor: Floor, meter: &Meter) -> Defined {
+fn construct(kind: Word, operands: &[Value], floor: Floor, meter: &WorkMeter) -> Defined {
     match kind {
         Word::Point => planar::point(operands, floor),
         Word::Line => planar::line(operands),

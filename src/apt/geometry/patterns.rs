@@ -4,17 +4,17 @@ use glam::DVec3;
 
 use super::Value::{Cylinder as Round, Number, Pattern, Point, Vector, Word as Is};
 use super::{Defined, Value, bearing, direction, whole};
-use crate::apt::fault::{Fault, Outcome, figure, require};
+use crate::apt::error::{AptError, AptResult, figure, require};
 use crate::apt::language::Word::{
     Arc, At, Avoid, Cclw, Clw, Const, Incr, Invers, Linear, Omit, Parlel, Random, Retain, Thru,
 };
-use crate::apt::meter::Meter;
+use crate::apt::meter::WorkMeter;
 use crate::text::limits::APT_PATTERN_POINTS;
 
-pub fn pattern(values: &[Value], meter: &Meter) -> Defined {
+pub fn pattern(values: &[Value], meter: &WorkMeter) -> Defined {
     let points: Option<Vec<DVec3>> = match values {
         [Is(Linear), Point(first), Point(last), Number(count)] => {
-            Some(shares(*count)?.map(|share| first.lerp(*last, share)).collect())
+            Some(fractions(*count)?.map(|fraction| first.lerp(*last, fraction)).collect())
         }
         [Is(Linear), Point(first), Vector(step), spacing @ ..] => {
             along(*step, spacing)?.map(|steps| steps.iter().map(|step| first + step).collect())
@@ -25,8 +25,8 @@ pub fn pattern(values: &[Value], meter: &Meter) -> Defined {
                 [Number(last), Is(sense @ (Clw | Cclw)), Number(count)] => {
                     let sweep = 360.0 - (sign(*sense) * (first - last)).rem_euclid(360.0);
                     Some(
-                        shares(*count)?
-                            .map(|share| sign(*sense) * share * sweep)
+                        fractions(*count)?
+                            .map(|fraction| sign(*sense) * fraction * sweep)
                             .collect::<Vec<_>>(),
                     )
                 }
@@ -62,10 +62,10 @@ pub fn pattern(values: &[Value], meter: &Meter) -> Defined {
     Ok(points.map(|points| Pattern(points.into())))
 }
 
-fn count(number: f64) -> Outcome<usize> {
+fn count(number: f64) -> AptResult<usize> {
     require(number >= 1.0, "a count must be at least 1")?;
     if number > APT_PATTERN_POINTS as f64 {
-        return Err(Fault::new(format!(
+        return Err(AptError::new(format!(
             "a pattern cannot have more than {APT_PATTERN_POINTS} points"
         )));
     }
@@ -73,13 +73,13 @@ fn count(number: f64) -> Outcome<usize> {
 }
 
 /// So many even steps from 0 to 1, with both ends.
-fn shares(number: f64) -> Outcome<impl Iterator<Item = f64>> {
+fn fractions(number: f64) -> AptResult<impl Iterator<Item = f64>> {
     let count = count(number)?;
     Ok((0..count).map(move |index| index as f64 / (count - 1).max(1) as f64))
 }
 
 /// Offsets from the first point: a count of whole vectors, or distances along the vector.
-fn along(vector: DVec3, spacing: &[Value]) -> Outcome<Option<Vec<DVec3>>> {
+fn along(vector: DVec3, spacing: &[Value]) -> AptResult<Option<Vec<DVec3>>> {
     if let [Number(number)] = spacing {
         return Ok(Some((0..count(*number)?).map(|index| index as f64 * vector).collect()));
     }
@@ -89,7 +89,7 @@ fn along(vector: DVec3, spacing: &[Value]) -> Outcome<Option<Vec<DVec3>>> {
 }
 
 /// The running sums of an INCR list, from zero.
-fn increments(mut values: &[Value]) -> Outcome<Option<Vec<f64>>> {
+fn increments(mut values: &[Value]) -> AptResult<Option<Vec<f64>>> {
     let [Is(Incr), ..] = values else { return Ok(None) };
     let mut sums = vec![0.0];
     loop {
@@ -107,7 +107,7 @@ fn increments(mut values: &[Value]) -> Outcome<Option<Vec<f64>>> {
     }
 }
 
-fn grid(row: &[DVec3], offsets: &[DVec3]) -> Outcome<Vec<DVec3>> {
+fn grid(row: &[DVec3], offsets: &[DVec3]) -> AptResult<Vec<DVec3>> {
     count(row.len() as f64 * offsets.len() as f64)?;
     let place = |line: usize, index: usize| {
         row[if line.is_multiple_of(2) { index } else { row.len() - 1 - index }]
@@ -119,10 +119,10 @@ fn grid(row: &[DVec3], offsets: &[DVec3]) -> Outcome<Vec<DVec3>> {
 }
 
 /// The index of a pattern's point from its number, which counts from 1.
-pub fn index(points: &[DVec3], number: f64) -> Outcome<usize> {
+pub fn index(points: &[DVec3], number: f64) -> AptResult<usize> {
     whole(number).checked_sub(1).filter(|&index| index < points.len()).ok_or_else(|| {
         let (count, number) = (points.len(), figure(number));
-        Fault::new(format!("the pattern has {count} points, so none is number {number}"))
+        AptError::new(format!("the pattern has {count} points, so none is number {number}"))
     })
 }
 
@@ -142,13 +142,13 @@ enum Clause {
 }
 
 /// The points that `GOTO/pattern,options` visits, in order.
-pub fn visit(points: &[DVec3], options: &[Value], meter: &Meter) -> Outcome<Vec<Visit>> {
+pub fn visit(points: &[DVec3], options: &[Value], meter: &WorkMeter) -> AptResult<Vec<Visit>> {
     let has = |word| options.iter().any(|option| option.word() == Some(word));
     let (reversed, is_kept) = (has(Invers), !has(Retain));
     let counts_from_end = reversed && !has(Const);
     let mut visits: Vec<_> =
         points.iter().map(|&point| Visit { point, lift: 0.0, is_kept }).collect();
-    let mut apply = |clause, first: f64, last: f64| -> Outcome<()> {
+    let mut apply = |clause, first: f64, last: f64| -> AptResult<()> {
         let (first, last) = (index(points, first)?, index(points, last)?);
         for at in first.min(last)..=first.max(last) {
             let visit = &mut visits[if counts_from_end { points.len() - 1 - at } else { at }];

@@ -6,16 +6,16 @@ use super::Value::{
     Cylinder as Round, Number, Pattern, Plane as Flat, Point, Quadric, Tabulated, Towards,
     Word as Is,
 };
-use super::drawing_plane::{Ring, Straight, pick, sense};
+use super::drawing_plane::{PlanCircle, PlanLine, pick, sense};
 use super::{Defined, Floor, Value, bearing, patterns, spatial};
-use crate::apt::fault::{Fault, OrFault, Outcome, require};
+use crate::apt::error::{AptError, AptResult, OrError, require};
 use crate::apt::language::Word::{
     self, Atangl, Center, In, Interc, Intof, Large, Left, Out, Parlel, Perpto, Radius, Right,
     Rtheta, Slope, Small, Tanto, Thetar, Xaxis, Yaxis,
 };
-use crate::apt::surface::{self, Cylinder};
+use crate::apt::surface::{self, CylinderSurface};
 use crate::math::Plane;
-use crate::math::tolerance::PARALLEL_SINE;
+use crate::math::tolerance::{APT_NEAR_TANGENT, APT_SAME_RATIO, PARALLEL_SINE};
 
 const NO_CROSSING: &str = "the two do not cross";
 const NO_CIRCLE: &str = "no circle of this radius touches both";
@@ -35,16 +35,16 @@ pub fn point(values: &[Value], floor: Floor) -> Defined {
             return Ok(Some(Point(points[patterns::index(points, *number)?])));
         }
         [Number(x), Number(y)] => DVec2::new(*x, *y),
-        [Is(Intof), Flat(a), Flat(b)] => Straight::of(a)?.meet(Straight::of(b)?)?,
+        [Is(Intof), Flat(a), Flat(b)] => PlanLine::of(a)?.meet(PlanLine::of(b)?)?,
         [Towards(side), Is(Intof), Flat(line), Round(circle)]
         | [Towards(side), Is(Intof), Round(circle), Flat(line)] => {
-            pick(*side, Ring::of(circle).meet_line(Straight::of(line)?, NO_CROSSING)?)?
+            pick(*side, PlanCircle::of(circle).meet_line(PlanLine::of(line)?, NO_CROSSING)?)?
         }
         [Towards(side), Is(Intof), Round(a), Round(b)] => {
-            pick(*side, Ring::of(a).meet(Ring::of(b), NO_CROSSING)?)?
+            pick(*side, PlanCircle::of(a).meet(PlanCircle::of(b), NO_CROSSING)?)?
         }
         [Towards(side), Is(Intof), Flat(line), Quadric(conic)] => {
-            let ray = Straight::of(line)?.ray();
+            let ray = PlanLine::of(line)?.ray();
             let hits = conic.equation().meet(&ray);
             // Along a parabola's axis, rounding puts a second crossing very far away.
             let horizon =
@@ -53,13 +53,13 @@ pub fn point(values: &[Value], floor: Floor) -> Defined {
                 hits.filter(|hit| hit.abs() < horizon).map(|hit| ray.at(hit).truncate()).collect();
             pick(
                 *side,
-                hits.first().zip(hits.last()).map(|(a, b)| [*a, *b]).or_fault(NO_CROSSING)?,
+                hits.first().zip(hits.last()).map(|(a, b)| [*a, *b]).or_error(NO_CROSSING)?,
             )?
         }
         [Is(Intof), Flat(line), Tabulated(curve), Point(near)] => {
-            let ray = Straight::of(line)?.ray();
+            let ray = PlanLine::of(line)?.ray();
             let hits = curve.pierce(&ray).into_iter().map(|hit| (ray.at(hit), ()));
-            nearest(hits, *near).or_fault(NO_CROSSING)?.0.truncate()
+            nearest(hits, *near).or_error(NO_CROSSING)?.0.truncate()
         }
         [Is(Center), Round(circle)] => circle.centre.truncate(),
         [Round(circle), Is(Atangl), Number(angle)] => {
@@ -74,19 +74,19 @@ pub fn line(values: &[Value]) -> Defined {
     let line = match values {
         [Number(a), Number(b), Number(c), Number(d)]
         | [Number(a), Number(b), Number(_), Number(c), Number(d), Number(_)] => {
-            Straight::through(DVec2::new(*a, *b), DVec2::new(*c, *d))?
+            PlanLine::through(DVec2::new(*a, *b), DVec2::new(*c, *d))?
         }
-        [Point(from), Point(to)] => Straight::through(from.truncate(), to.truncate())?,
-        [Flat(plane)] => Straight::of(plane)?,
-        [Is(Xaxis), Number(y)] => Straight { normal: DVec2::Y, offset: *y },
-        [Is(Yaxis), Number(x)] => Straight { normal: DVec2::X, offset: *x },
+        [Point(from), Point(to)] => PlanLine::through(from.truncate(), to.truncate())?,
+        [Flat(plane)] => PlanLine::of(plane)?,
+        [Is(Xaxis), Number(y)] => PlanLine { normal: DVec2::Y, offset: *y },
+        [Is(Yaxis), Number(x)] => PlanLine { normal: DVec2::X, offset: *x },
         [Point(point), Is(how @ (Atangl | Slope)), Number(amount), reference @ ..] => {
             let Some(normal) = reference_normal(reference)? else { return Ok(None) };
-            Straight::new(point.truncate(), inclination(*how, *amount).rotate(normal))?
+            PlanLine::new(point.truncate(), inclination(*how, *amount).rotate(normal))?
         }
         [Towards(side), Is(Tanto), Round(circle), Is(Atangl), Number(angle), reference @ ..] => {
             let Some(normal) = reference_normal(reference)? else { return Ok(None) };
-            let through = Straight::new(circle.centre.truncate(), bearing(*angle).rotate(normal))?;
+            let through = PlanLine::new(circle.centre.truncate(), bearing(*angle).rotate(normal))?;
             beside(&through.plane(), *side, circle.radius)?
         }
         [Is(how @ (Atangl | Slope)), Number(amount), Is(Interc), intercept @ ..] => {
@@ -95,19 +95,19 @@ pub fn line(values: &[Value]) -> Defined {
                 [Is(Xaxis), Number(x)] => DVec2::new(*x, 0.0),
                 _ => return Ok(None),
             };
-            Straight::new(point, inclination(*how, *amount).perp())?
+            PlanLine::new(point, inclination(*how, *amount).perp())?
         }
         [Point(point), Is(Parlel), Flat(line)] => {
-            Straight::new(point.truncate(), Straight::of(line)?.normal)?
+            PlanLine::new(point.truncate(), PlanLine::of(line)?.normal)?
         }
         [Point(point), Is(Perpto), Flat(line)] => {
-            Straight::new(point.truncate(), Straight::of(line)?.normal.perp())?
+            PlanLine::new(point.truncate(), PlanLine::of(line)?.normal.perp())?
         }
         [Is(Parlel), Flat(line), Towards(side), Number(distance)] => {
             beside(line, *side, *distance)?
         }
-        [Point(point), Is(hand @ (Left | Right)), Is(Tanto), Round(circle)] => Straight::touching(
-            Ring { centre: point.truncate(), radius: 0.0 },
+        [Point(point), Is(hand @ (Left | Right)), Is(Tanto), Round(circle)] => PlanLine::touching(
+            PlanCircle { centre: point.truncate(), radius: 0.0 },
             handed(*hand, circle),
         )?,
         [
@@ -117,16 +117,16 @@ pub fn line(values: &[Value]) -> Defined {
             Is(second @ (Left | Right)),
             Is(Tanto),
             Round(b),
-        ] => Straight::touching(handed(*first, a), handed(*second, b))?,
+        ] => PlanLine::touching(handed(*first, a), handed(*second, b))?,
         [Is(Intof), Flat(a), Flat(b)] => {
             let along =
-                a.normal.cross(b.normal).try_normalize().or_fault("the planes are parallel")?;
+                a.normal.cross(b.normal).try_normalize().or_error("the planes are parallel")?;
             require(
                 along.truncate().length() > PARALLEL_SINE,
                 "the planes meet in an upright line, which is a point in plan",
             )?;
             let point = spatial::corner([a, b, &Plane { normal: along, offset: 0.0 }])?;
-            Straight::new(point.truncate(), -along.truncate().perp())?
+            PlanLine::new(point.truncate(), -along.truncate().perp())?
         }
         [Point(point), Is(how @ (Tanto | Perpto)), Tabulated(curve)] => {
             against_curve(*point, *how, curve, *point)?
@@ -153,7 +153,7 @@ pub fn circle(values: &[Value]) -> Defined {
         | [Point(centre), Number(radius)] => (*centre, *radius),
         [Is(Center), Point(centre), Point(rim)] => (*centre, (rim - centre).truncate().length()),
         [Is(Center), Point(centre), Is(Tanto), Flat(line)] => {
-            (*centre, Straight::of(line)?.distance(centre.truncate()).abs())
+            (*centre, PlanLine::of(line)?.distance(centre.truncate()).abs())
         }
         [Is(Center), Point(centre), Is(size @ (Large | Small)), Is(Tanto), Round(other)] => {
             let apart = (other.centre - centre).truncate().length();
@@ -164,11 +164,11 @@ pub fn circle(values: &[Value]) -> Defined {
         }
         [Point(a), Point(b), Point(c)] => {
             let bisector = |other: &DVec3| {
-                Straight::new(a.midpoint(*other).truncate(), (other - a).truncate())
+                PlanLine::new(a.midpoint(*other).truncate(), (other - a).truncate())
             };
             let centre = bisector(b)?
                 .meet(bisector(c)?)
-                .map_err(|_| Fault::new("the three points are in line"))?;
+                .map_err(|_| AptError::new("the three points are in line"))?;
             (centre.extend(0.0), centre.distance(a.truncate()))
         }
         [Round(circle), Is(Large), Number(offset)] => (circle.centre, circle.radius + offset),
@@ -183,26 +183,26 @@ pub fn circle(values: &[Value]) -> Defined {
         _ => return Ok(None),
     };
     require(radius >= 0.0, "a radius cannot be negative")?;
-    Ok(Some(Value::Circle(Cylinder { centre, axis: DVec3::Z, radius })))
+    Ok(Some(Value::Circle(CylinderSurface { centre, axis: DVec3::Z, radius })))
 }
 
 /// The centre and radius of the circle that touches three lines, each on the side of its normal.
-fn inscribed(lines: [Straight; 3]) -> Outcome<(DVec3, f64)> {
+fn inscribed(lines: [PlanLine; 3]) -> AptResult<(DVec3, f64)> {
     // Each line gives normal · centre - radius = offset.
     let [a, b, c] = lines.map(|line| line.normal.extend(-1.0));
     let equations = DMat3::from_cols(a, b, c).transpose();
     let found = (equations.determinant().abs() > PARALLEL_SINE)
         .then(|| equations.inverse() * DVec3::from(lines.map(|line| line.offset)))
         .filter(|found| found.z > 0.0)
-        .or_fault("no circle touches the three lines on these sides")?;
+        .or_error("no circle touches the three lines on these sides")?;
     Ok((found.with_z(0.0), found.z))
 }
 
 /// The centre of a circle of known radius, which is where two offsets by that radius meet.
-fn touching_centre(values: &[Value], radius: f64) -> Outcome<Option<DVec2>> {
-    let offset = |how: Word, circle: &Cylinder| Ring {
+fn touching_centre(values: &[Value], radius: f64) -> AptResult<Option<DVec2>> {
+    let offset = |how: Word, circle: &CylinderSurface| PlanCircle {
         radius: if how == Out { circle.radius + radius } else { (circle.radius - radius).abs() },
-        ..Ring::of(circle)
+        ..PlanCircle::of(circle)
     };
     Ok(Some(match values {
         [Towards(first), Flat(a), Towards(second), Flat(b)] => {
@@ -215,18 +215,18 @@ fn touching_centre(values: &[Value], radius: f64) -> Outcome<Option<DVec2>> {
             pick(*which, offset(*first, a).meet(offset(*second, b), NO_CIRCLE)?)?
         }
         [Towards(which), Point(a), Point(b)] => {
-            let [a, b] = [a, b].map(|point| Ring { centre: point.truncate(), radius });
+            let [a, b] = [a, b].map(|point| PlanCircle { centre: point.truncate(), radius });
             pick(*which, a.meet(b, "no circle of this radius reaches both points")?)?
         }
         [Is(Tanto), Flat(line), Towards(which), Point(point)] => {
-            let (line, point) = (Straight::of(line)?, point.truncate());
+            let (line, point) = (PlanLine::of(line)?, point.truncate());
             let height = line.distance(point);
-            if height.abs() <= 1e-9 * radius {
+            if height.abs() <= APT_SAME_RATIO * radius {
                 pick(*which, [radius, -radius].map(|offset| point + offset * line.normal))?
             } else {
                 pick(
                     *which,
-                    Ring { centre: point, radius }
+                    PlanCircle { centre: point, radius }
                         .meet_line(line.shifted(radius.copysign(height)), NO_CIRCLE)?,
                 )?
             }
@@ -249,18 +249,18 @@ fn touching_centre(values: &[Value], radius: f64) -> Outcome<Option<DVec2>> {
             let on_side = centres.filter(|(_, step)| step.dot(curve_side.truncate()) > 0.0);
             nearest(on_side, *near)
                 .map(|(point, step)| point.truncate() + step)
-                .or_fault(NO_CIRCLE)?
+                .or_error(NO_CIRCLE)?
         }
         _ => return Ok(None),
     }))
 }
 
 /// The normal of the line that an angle is measured from. `None` if the values are no such line.
-fn reference_normal(reference: &[Value]) -> Outcome<Option<DVec2>> {
+fn reference_normal(reference: &[Value]) -> AptResult<Option<DVec2>> {
     Ok(match reference {
         [] | [Is(Xaxis)] => Some(DVec2::Y),
         [Is(Yaxis)] => Some(DVec2::NEG_X),
-        [Flat(line)] => Some(Straight::of(line)?.normal),
+        [Flat(line)] => Some(PlanLine::of(line)?.normal),
         _ => None,
     })
 }
@@ -270,14 +270,17 @@ fn inclination(how: Word, amount: f64) -> DVec2 {
 }
 
 /// The parallel at a distance towards a side, with its normal towards that side.
-fn beside(line: &Plane, side: DVec3, distance: f64) -> Outcome<Straight> {
-    let line = Straight::of(line)?;
+fn beside(line: &Plane, side: DVec3, distance: f64) -> AptResult<PlanLine> {
+    let line = PlanLine::of(line)?;
     let sense = sense(line.normal.extend(0.0), side)?;
-    Ok(Straight { normal: sense * line.normal, offset: sense * line.offset + distance })
+    Ok(PlanLine { normal: sense * line.normal, offset: sense * line.offset + distance })
 }
 
-fn handed(hand: Word, circle: &Cylinder) -> Ring {
-    Ring { radius: if hand == Left { circle.radius } else { -circle.radius }, ..Ring::of(circle) }
+fn handed(hand: Word, circle: &CylinderSurface) -> PlanCircle {
+    PlanCircle {
+        radius: if hand == Left { circle.radius } else { -circle.radius },
+        ..PlanCircle::of(circle)
+    }
 }
 
 /// The tangent or the normal of a curve that passes through a point.
@@ -286,18 +289,18 @@ fn against_curve(
     how: Word,
     curve: &surface::Tabulated,
     near: DVec3,
-) -> Outcome<Straight> {
+) -> AptResult<PlanLine> {
     let normal =
         |tangent: DVec3| if how == Tanto { -tangent.truncate().perp() } else { tangent.truncate() };
     let mut found = curve.find(|foot, tangent| normal(tangent).dot((point - foot).truncate()));
     // From a point on the curve, the tangent is a double root and has no change of sign to be found by.
     let foot = curve.foot(point, Default::default());
-    if foot.distance.abs() <= 1e-5 * foot.reach {
+    if foot.distance.abs() <= APT_NEAR_TANGENT * foot.reach {
         found.push((point, foot.normal.cross(curve.axis())));
     }
-    Straight::new(
+    PlanLine::new(
         point.truncate(),
-        normal(nearest(found, near).or_fault("no such line passes through the point")?.1),
+        normal(nearest(found, near).or_error("no such line passes through the point")?.1),
     )
 }
 

@@ -3,14 +3,14 @@
 use glam::{DMat3, DVec3};
 
 use super::Value::{Number, Plane as Flat, Point, Towards, Vector, Word as Is};
-use super::drawing_plane::{Straight, sense};
+use super::drawing_plane::{PlanLine, sense};
 use super::{Defined, Value, bearing, numbers};
-use crate::apt::fault::{Fault, OrFault, Outcome, require};
+use crate::apt::error::{AptError, AptResult, OrError, require};
 use crate::apt::language::Word::{
     self, Atangl, Center, Cross, Intof, Length, Minus, Parlel, Perpto, Plus, Radius, Tanto, Times,
     Unit,
 };
-use crate::apt::surface::{Cone, Cylinder, Sphere};
+use crate::apt::surface::{ConeSurface, CylinderSurface, SphereSurface};
 use crate::math::Plane;
 use crate::math::tolerance::PARALLEL_SINE;
 
@@ -28,7 +28,7 @@ pub fn plane(values: &[Value]) -> Defined {
             );
         }
         [Point(a), Point(b), Point(c)] => {
-            (*a, square_to(b - a, c - a).or_fault("the three points are in line")?)
+            (*a, common_normal(b - a, c - a).or_error("the three points are in line")?)
         }
         [Point(point), Is(Parlel), Flat(plane)] => (*point, plane.normal),
         [Point(point), Is(Perpto), Vector(normal) | Point(normal)] => (*point, direction(*normal)?),
@@ -39,8 +39,8 @@ pub fn plane(values: &[Value]) -> Defined {
         [Is(Perpto), Flat(plane), Point(a), Point(b)]
         | [Point(a), Point(b), Is(Perpto), Flat(plane)] => (
             *a,
-            square_to(b - a, plane.normal)
-                .or_fault("the two points lie on one normal of the plane")?,
+            common_normal(b - a, plane.normal)
+                .or_error("the two points lie on one normal of the plane")?,
         ),
         [Point(point), Is(Perpto), Flat(a), Flat(b)] => (*point, meeting_direction(a, b)?),
         _ => return Ok(None),
@@ -71,7 +71,7 @@ pub fn vector(values: &[Value]) -> Defined {
             return Ok(polar(*plane, *length, *angle).map(Vector));
         }
         [Is(Atangl), Number(angle), Flat(line), Towards(side)] => {
-            turned(bearing(*angle).rotate(Straight::of(line)?.normal.perp()).extend(0.0), side)?
+            turned(bearing(*angle).rotate(PlanLine::of(line)?.normal.perp()).extend(0.0), side)?
         }
         _ => return Ok(None),
     })))
@@ -79,12 +79,12 @@ pub fn vector(values: &[Value]) -> Defined {
 
 pub fn cylinder(values: &[Value]) -> Defined {
     let Some((centre, axis, radius)) = on_axis(values)? else { return Ok(None) };
-    Value::Cylinder(Cylinder { centre, axis, radius }).as_operand().map(Some)
+    Value::Cylinder(CylinderSurface { centre, axis, radius }).as_operand().map(Some)
 }
 
 pub fn cone(values: &[Value]) -> Defined {
     let Some((apex, axis, angle)) = on_axis(values)? else { return Ok(None) };
-    Value::Cone(Cone { apex, axis, cosine: bearing(angle).x }).as_operand().map(Some)
+    Value::Cone(ConeSurface { apex, axis, cosine: bearing(angle).x }).as_operand().map(Some)
 }
 
 pub fn sphere(values: &[Value]) -> Defined {
@@ -101,20 +101,20 @@ pub fn sphere(values: &[Value]) -> Defined {
         }
         [Point(a), Point(b), Point(c), Point(d)] => {
             let bisector = |other: &DVec3| {
-                Plane::new(a.midpoint(*other), other - a).or_fault("two of the points coincide")
+                Plane::new(a.midpoint(*other), other - a).or_error("two of the points coincide")
             };
             let centre = corner([&bisector(b)?, &bisector(c)?, &bisector(d)?]);
-            let centre = centre.map_err(|_| Fault::new("the four points lie in one plane"))?;
+            let centre = centre.map_err(|_| AptError::new("the four points lie in one plane"))?;
             (centre, centre.distance(*a))
         }
         _ => return Ok(None),
     };
     require(radius >= 0.0, "a radius cannot be negative")?;
-    Ok(Some(Value::Sphere(Sphere { centre, radius })))
+    Ok(Some(Value::Sphere(SphereSurface { centre, radius })))
 }
 
 /// A point, a vector and a number, where either of the first two may be given as three numbers.
-fn on_axis(values: &[Value]) -> Outcome<Option<(DVec3, DVec3, f64)>> {
+fn on_axis(values: &[Value]) -> AptResult<Option<(DVec3, DVec3, f64)>> {
     let Some(&[x, y, z, i, j, k, last]) = numbers(&spelled_out(values)).as_deref() else {
         return Ok(None);
     };
@@ -133,20 +133,20 @@ pub fn spelled_out(values: &[Value]) -> Vec<Value> {
     list
 }
 
-pub fn direction(vector: DVec3) -> Outcome<DVec3> {
-    vector.try_normalize().or_fault("a vector of no length gives no direction")
+pub fn direction(vector: DVec3) -> AptResult<DVec3> {
+    vector.try_normalize().or_error("a vector of no length gives no direction")
 }
 
-pub fn square_to(a: DVec3, b: DVec3) -> Option<DVec3> {
+pub fn common_normal(a: DVec3, b: DVec3) -> Option<DVec3> {
     let normal = a.normalize_or_zero().cross(b.normalize_or_zero());
     (normal.length() > PARALLEL_SINE).then(|| normal.normalize())
 }
 
-fn meeting_direction(a: &Plane, b: &Plane) -> Outcome<DVec3> {
-    square_to(a.normal, b.normal).or_fault("the planes are parallel")
+fn meeting_direction(a: &Plane, b: &Plane) -> AptResult<DVec3> {
+    common_normal(a.normal, b.normal).or_error("the planes are parallel")
 }
 
-pub fn corner(planes: [&Plane; 3]) -> Outcome<DVec3> {
+pub fn corner(planes: [&Plane; 3]) -> AptResult<DVec3> {
     let normals =
         DMat3::from_cols(planes[0].normal, planes[1].normal, planes[2].normal).transpose();
     require(

@@ -5,9 +5,11 @@ use std::sync::Arc;
 use glam::{DAffine3, DMat3, DVec3};
 
 use super::{Defined, numbers};
-use crate::apt::fault::{Fault, OrFault, Outcome, require};
+use crate::apt::error::{AptError, AptResult, OrError, require};
 use crate::apt::language::{Symbol, Word};
-use crate::apt::surface::{Cone, Cylinder, Principal, Ruled, Sphere, Surface, Tabulated};
+use crate::apt::surface::{
+    AptSurface, ConeSurface, CylinderSurface, Principal, Ruled, SphereSurface, Tabulated,
+};
 use crate::math::{Plane, Quadric};
 
 /// Anything that a name or an argument can stand for.
@@ -27,10 +29,10 @@ pub enum Value {
     Vector(DVec3),
     Line(Plane),
     Plane(Plane),
-    Circle(Cylinder),
-    Cylinder(Cylinder),
-    Cone(Cone),
-    Sphere(Sphere),
+    Circle(CylinderSurface),
+    Cylinder(CylinderSurface),
+    Cone(ConeSurface),
+    Sphere(SphereSurface),
     Quadric(Arc<Principal>),
     Tabulated(Arc<Tabulated>),
     Ruled(Arc<Ruled>),
@@ -91,7 +93,7 @@ impl Value {
 
     /// The form in which definitions match it: checked, with lines as planes, circles as cylinders, and the words
     /// that choose a side as directions.
-    pub fn as_operand(&self) -> Outcome<Self> {
+    pub fn as_operand(&self) -> AptResult<Self> {
         Ok(match self {
             Self::Line(plane) | Self::Plane(plane) => {
                 let (normal, length) = plane.normal.normalize_and_length();
@@ -100,14 +102,17 @@ impl Value {
             }
             Self::Circle(cylinder) | Self::Cylinder(cylinder) => {
                 require(cylinder.radius >= 0.0, "a radius cannot be negative")?;
-                Self::Cylinder(Cylinder { axis: super::direction(cylinder.axis)?, ..*cylinder })
+                Self::Cylinder(CylinderSurface {
+                    axis: super::direction(cylinder.axis)?,
+                    ..*cylinder
+                })
             }
             Self::Cone(cone) => {
                 require(
                     0.0 < cone.cosine && cone.cosine < 1.0,
                     "a cone's half-angle must be between 0 and 90 degrees",
                 )?;
-                Self::Cone(Cone { axis: super::direction(cone.axis)?, ..*cone })
+                Self::Cone(ConeSurface { axis: super::direction(cone.axis)?, ..*cone })
             }
             Self::Word(Word::Xlarge | Word::Posx) => Self::Towards(DVec3::X),
             Self::Word(Word::Ylarge | Word::Posy) => Self::Towards(DVec3::Y),
@@ -119,15 +124,15 @@ impl Value {
         })
     }
 
-    pub fn surface(&self) -> Outcome<Surface> {
+    pub fn surface(&self) -> AptResult<AptSurface> {
         Ok(match self.as_operand()? {
-            Self::Plane(plane) => Surface::Plane(plane),
-            Self::Cylinder(cylinder) => Surface::Cylinder(cylinder),
-            Self::Cone(cone) => Surface::Cone(cone),
-            Self::Sphere(sphere) => Surface::Sphere(sphere),
-            Self::Quadric(quadric) => Surface::Quadric(quadric),
-            Self::Tabulated(tabulated) => Surface::Tabulated(tabulated),
-            Self::Ruled(ruled) => Surface::Ruled(ruled),
+            Self::Plane(plane) => AptSurface::Plane(plane),
+            Self::Cylinder(cylinder) => AptSurface::Cylinder(cylinder),
+            Self::Cone(cone) => AptSurface::Cone(cone),
+            Self::Sphere(sphere) => AptSurface::Sphere(sphere),
+            Self::Quadric(quadric) => AptSurface::Quadric(quadric),
+            Self::Tabulated(tabulated) => AptSurface::Tabulated(tabulated),
+            Self::Ruled(ruled) => AptSurface::Ruled(ruled),
             Self::Point(_) => {
                 let help = "go to a point with GOTO, or stop ON a line through it";
                 return Err(self.misplaced("a surface").help(help));
@@ -136,13 +141,13 @@ impl Value {
         })
     }
 
-    pub fn misplaced(&self, wanted: &str) -> Fault {
+    pub fn misplaced(&self, wanted: &str) -> AptError {
         let article = if matches!(self, Self::Word(_) | Self::Omitted) { "" } else { "a " };
-        Fault::new(format!("expected {wanted} here, but found {article}{}", self.noun()))
+        AptError::new(format!("expected {wanted} here, but found {article}{}", self.noun()))
     }
 
-    pub fn quadric(equation: Quadric) -> Outcome<Self> {
-        let principal = Principal::new(equation).or_fault("no surface has this equation")?;
+    pub fn quadric(equation: Quadric) -> AptResult<Self> {
+        let principal = Principal::new(equation).or_error("no surface has this equation")?;
         Ok(Self::Quadric(Arc::new(principal)))
     }
 
@@ -180,14 +185,14 @@ impl Value {
     }
 
     /// The same thing in another reference system. Matrices and tabulated and ruled surfaces belong to none.
-    pub fn transformed(&self, map: &DAffine3) -> Outcome<Self> {
+    pub fn transformed(&self, map: &DAffine3) -> AptResult<Self> {
         let scale = map.matrix3.determinant().abs().cbrt();
         let axis = |axis: DVec3| map.transform_vector3(axis).normalize_or_zero();
         let plane = |plane: &Plane| {
             let (normal, length) = plane.normal.normalize_and_length();
             Plane { normal, offset: plane.offset / length }.transformed(map)
         };
-        let round = |it: &Cylinder| Cylinder {
+        let round = |it: &CylinderSurface| CylinderSurface {
             centre: map.transform_point3(it.centre),
             axis: axis(it.axis),
             radius: scale * it.radius,
@@ -199,10 +204,12 @@ impl Value {
             Self::Plane(it) => Self::Plane(plane(it)),
             Self::Circle(it) => Self::Circle(round(it)),
             Self::Cylinder(it) => Self::Cylinder(round(it)),
-            Self::Cone(it) => {
-                Self::Cone(Cone { apex: map.transform_point3(it.apex), axis: axis(it.axis), ..*it })
-            }
-            Self::Sphere(it) => Self::Sphere(Sphere {
+            Self::Cone(it) => Self::Cone(ConeSurface {
+                apex: map.transform_point3(it.apex),
+                axis: axis(it.axis),
+                ..*it
+            }),
+            Self::Sphere(it) => Self::Sphere(SphereSurface {
                 centre: map.transform_point3(it.centre),
                 radius: scale * it.radius,
             }),
@@ -239,7 +246,7 @@ pub(super) fn from_canonical(kind: Word, old: &[f64], new: &[Value]) -> Defined 
     let Some(mut all) = numbers(&values) else { return Ok(None) };
     all.extend(old.iter().skip(all.len()));
     let vector = |at: usize| DVec3::from_slice(&all[at..]);
-    let round = || Cylinder { centre: vector(0), axis: vector(3), radius: all[6] };
+    let round = || CylinderSurface { centre: vector(0), axis: vector(3), radius: all[6] };
     Ok(Some(match (kind, all.len()) {
         (Word::Point, 3) => Value::Point(vector(0)),
         (Word::Vector, 3) => Value::Vector(vector(0)),
@@ -247,8 +254,10 @@ pub(super) fn from_canonical(kind: Word, old: &[f64], new: &[Value]) -> Defined 
         (Word::Plane, 4) => Value::Plane(Plane { normal: vector(0), offset: all[3] }),
         (Word::Circle, 7) => Value::Circle(round()),
         (Word::Cylndr, 7) => Value::Cylinder(round()),
-        (Word::Cone, 7) => Value::Cone(Cone { apex: vector(0), axis: vector(3), cosine: all[6] }),
-        (Word::Sphere, 4) => Value::Sphere(Sphere { centre: vector(0), radius: all[3] }),
+        (Word::Cone, 7) => {
+            Value::Cone(ConeSurface { apex: vector(0), axis: vector(3), cosine: all[6] })
+        }
+        (Word::Sphere, 4) => Value::Sphere(SphereSurface { centre: vector(0), radius: all[3] }),
         (Word::Matrix, 12) => Value::Matrix(Arc::new(super::matrices::from_rows(&all))),
         (Word::Qadric | Word::Ellips | Word::Hyperb | Word::Gconic | Word::Lconic, 10) => {
             Value::quadric(super::conics::equation(

@@ -1,16 +1,16 @@
 //! The built-in functions. Angles are in degrees.
 
-use super::Interpreter;
-use crate::apt::fault::{Fault, Outcome, figure, require};
+use super::AptInterpreter;
+use crate::apt::error::{AptError, AptResult, figure, require};
 use crate::apt::geometry::Value::{Cylinder, Number, Pattern, Plane, Point, Vector};
 use crate::apt::geometry::{Value, bearing};
 use crate::apt::language::{Expression, Word};
 use crate::math::tolerance::{APT_ARITHMETIC_ZERO, APT_NEAR_PARALLEL};
 
-impl Interpreter<'_> {
-    pub(super) fn function(&mut self, word: Word, arguments: &[Expression]) -> Outcome<Value> {
+impl AptInterpreter<'_> {
+    pub(super) fn function(&mut self, word: Word, arguments: &[Expression]) -> AptResult<Value> {
         let values: Vec<_> =
-            self.local_list(arguments)?.iter().map(Value::as_operand).collect::<Outcome<_>>()?;
+            self.local_list(arguments)?.iter().map(Value::as_operand).collect::<AptResult<_>>()?;
         self.meter.spend(4)?;
         let result = match (word, &values[..]) {
             (Word::Sinf, [Number(angle)]) => bearing(*angle).y,
@@ -43,11 +43,17 @@ impl Interpreter<'_> {
                 a.distance(b.offset * b.normal).abs()
             }
             (Word::Numf, [Pattern(points)]) => points.len() as f64,
-            _ => return Err(Fault::new(format!("{} takes {}", word.spelling(), parameters(word)))),
+            _ => {
+                return Err(AptError::new(format!(
+                    "{} takes {}",
+                    word.spelling(),
+                    parameters(word)
+                )));
+            }
         };
         if !result.is_finite() {
             let given = values.first().and_then(Value::number).map(figure).unwrap_or_default();
-            return Err(Fault::new(format!("{} has no value at {given}", word.spelling())));
+            return Err(AptError::new(format!("{} has no value at {given}", word.spelling())));
         }
         Ok(Number(result))
     }

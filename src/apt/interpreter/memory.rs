@@ -2,18 +2,18 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::apt::fault::{Fault, Outcome};
+use crate::apt::error::{AptError, AptResult};
 use crate::apt::geometry::Value;
-use crate::apt::language::{Label, Names, Symbol};
+use crate::apt::language::{Names, StatementLabel, Symbol};
 use crate::apt::order::Origin;
 use crate::text::limits::APT_ARRAY_ELEMENTS;
 
-/// How much of an array one error may spoil. More would make an error in a loop slow.
-const SPOILT_ELEMENTS: usize = 1_000;
+/// How much of an array one error may mark as failed. More would make an error in a loop slow.
+const FAILED_ELEMENTS: usize = 1_000;
 
 /// A name with the value that it had when the program ended.
 #[derive(Clone, Debug)]
-pub struct Definition {
+pub struct NamedValue {
     pub name: String,
     pub value: Value,
     pub origin: Origin,
@@ -34,32 +34,34 @@ pub struct Address {
 }
 
 #[derive(Clone, Default)]
-pub enum Slot {
+pub enum MemorySlot {
     #[default]
     Empty,
     /// Its definition had an error.
-    Spoilt,
+    Failed,
     Full(Value, Origin),
 }
 
-enum Entry {
-    Single(Slot),
-    Array(Vec<Slot>),
+enum MemoryEntry {
+    Single(MemorySlot),
+    Array(Vec<MemorySlot>),
     /// The index of its MACRO statement.
     Macro(usize),
 }
 
 #[derive(Default)]
 pub struct Memory {
-    entries: FxHashMap<Symbol, Entry>,
+    entries: FxHashMap<Symbol, MemoryEntry>,
     elements: usize,
 }
 
 impl Binding {
-    pub fn label(&self) -> Option<Label> {
+    pub fn label(&self) -> Option<StatementLabel> {
         match self {
-            Self::Value(value) => value.number().map(|number| Label::Number(number as u32)),
-            Self::Name(address) => Some(Label::Name(address.name)),
+            Self::Value(value) => {
+                value.number().map(|number| StatementLabel::Number(number as u32))
+            }
+            Self::Name(address) => Some(StatementLabel::Name(address.name)),
         }
     }
 }
@@ -83,7 +85,7 @@ impl Memory {
 
     /// The length of an array.
     pub fn length(&self, name: Symbol) -> Option<usize> {
-        if let Some(Entry::Array(slots)) = self.entries.get(&name) {
+        if let Some(MemoryEntry::Array(slots)) = self.entries.get(&name) {
             Some(slots.len())
         } else {
             None
@@ -91,78 +93,82 @@ impl Memory {
     }
 
     /// An array without a subscript stands for its first element.
-    pub fn slot(&self, address: Address) -> &Slot {
+    pub fn slot(&self, address: Address) -> &MemorySlot {
         match self.entries.get(&address.name) {
-            Some(Entry::Single(slot)) => slot,
-            Some(Entry::Array(slots)) => {
-                slots.get(address.element.unwrap_or(0)).unwrap_or(&Slot::Empty)
+            Some(MemoryEntry::Single(slot)) => slot,
+            Some(MemoryEntry::Array(slots)) => {
+                slots.get(address.element.unwrap_or(0)).unwrap_or(&MemorySlot::Empty)
             }
-            Some(Entry::Macro(_)) | None => &Slot::Empty,
+            Some(MemoryEntry::Macro(_)) | None => &MemorySlot::Empty,
         }
     }
 
-    pub fn store(&mut self, address: Address, new: Slot) {
-        match self.entries.entry(address.name).or_insert(Entry::Single(Slot::Empty)) {
-            Entry::Array(slots) => slots
+    pub fn store(&mut self, address: Address, new: MemorySlot) {
+        match self.entries.entry(address.name).or_insert(MemoryEntry::Single(MemorySlot::Empty)) {
+            MemoryEntry::Array(slots) => slots
                 .get_mut(address.element.unwrap_or(0))
                 .into_iter()
                 .for_each(|slot| *slot = new.clone()),
-            other => *other = Entry::Single(new),
+            other => *other = MemoryEntry::Single(new),
         }
     }
 
-    /// Without an element, whatever of an array is still undefined is spoilt.
-    pub fn spoil(&mut self, name: Symbol, element: Option<usize>) {
+    /// Without an element, whatever of an array is still undefined is marked as failed.
+    pub fn mark_failed(&mut self, name: Symbol, element: Option<usize>) {
         match (self.entries.get_mut(&name), element) {
-            (Some(Entry::Array(slots)), None) => {
+            (Some(MemoryEntry::Array(slots)), None) => {
                 slots
                     .iter_mut()
-                    .take(SPOILT_ELEMENTS)
-                    .filter(|slot| matches!(slot, Slot::Empty))
-                    .for_each(|slot| *slot = Slot::Spoilt);
+                    .take(FAILED_ELEMENTS)
+                    .filter(|slot| matches!(slot, MemorySlot::Empty))
+                    .for_each(|slot| *slot = MemorySlot::Failed);
             }
-            _ => self.store(Address { name, element }, Slot::Spoilt),
+            _ => self.store(Address { name, element }, MemorySlot::Failed),
         }
     }
 
-    pub fn reserve(&mut self, name: Symbol, length: usize) -> Outcome<()> {
+    pub fn reserve(&mut self, name: Symbol, length: usize) -> AptResult<()> {
         if self.length(name).is_some() {
-            return Err(Fault::new("this array is reserved already"));
+            return Err(AptError::new("this array is reserved already"));
         }
         if length > APT_ARRAY_ELEMENTS - self.elements {
-            return Err(Fault::limit(format!(
+            return Err(AptError::limit(format!(
                 "the arrays would pass the limit of {APT_ARRAY_ELEMENTS} elements"
             )));
         }
         self.elements += length;
-        self.entries.insert(name, Entry::Array(vec![Slot::Empty; length]));
+        self.entries.insert(name, MemoryEntry::Array(vec![MemorySlot::Empty; length]));
         Ok(())
     }
 
     pub fn set_macro(&mut self, name: Symbol, start: usize) {
-        self.entries.insert(name, Entry::Macro(start));
+        self.entries.insert(name, MemoryEntry::Macro(start));
     }
 
     pub fn find_macro(&self, name: Symbol) -> Option<usize> {
-        if let Some(Entry::Macro(start)) = self.entries.get(&name) { Some(*start) } else { None }
+        if let Some(MemoryEntry::Macro(start)) = self.entries.get(&name) {
+            Some(*start)
+        } else {
+            None
+        }
     }
 
     /// Whether the definition of a plain name failed.
-    pub fn is_spoilt(&self, name: Symbol) -> bool {
-        matches!(self.entries.get(&name), Some(Entry::Single(Slot::Spoilt)))
+    pub fn has_failed(&self, name: Symbol) -> bool {
+        matches!(self.entries.get(&name), Some(MemoryEntry::Single(MemorySlot::Failed)))
     }
 
     /// In the order of the statements that made them.
-    pub fn definitions(&self, names: &Names) -> Vec<Definition> {
+    pub fn definitions(&self, names: &Names) -> Vec<NamedValue> {
         let mut found = Vec::new();
         for (&name, entry) in &self.entries {
             let (slots, is_array) = match entry {
-                Entry::Single(slot) => (std::slice::from_ref(slot), false),
-                Entry::Array(slots) => (slots.as_slice(), true),
-                Entry::Macro(_) => continue,
+                MemoryEntry::Single(slot) => (std::slice::from_ref(slot), false),
+                MemoryEntry::Array(slots) => (slots.as_slice(), true),
+                MemoryEntry::Macro(_) => continue,
             };
             for (index, slot) in slots.iter().enumerate() {
-                if let Slot::Full(value, origin) = slot {
+                if let MemorySlot::Full(value, origin) = slot {
                     found.push((
                         Address { name, element: is_array.then_some(index) },
                         value,
@@ -172,7 +178,7 @@ impl Memory {
             }
         }
         found.sort_by_key(|(address, _, origin)| (origin.statement, address.name, address.element));
-        let named = |(address, value, origin): (Address, &Value, _)| Definition {
+        let named = |(address, value, origin): (Address, &Value, _)| NamedValue {
             name: address.spelling(names),
             value: value.clone(),
             origin,

@@ -13,15 +13,18 @@ mod statements;
 use std::sync::Arc;
 
 use glam::DAffine3;
-pub use memory::Definition;
+pub use memory::NamedValue;
 use memory::{Binding, Memory};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::fault::{Fault, FaultKind, Outcome};
+use super::error::{AptError, AptErrorKind, AptResult};
 use super::geometry::Floor;
-use super::language::{Expression, Form, Label, Parameter, Source, Symbol, Term, Word};
-use super::meter::Meter;
-use super::order::{Action, Order, Origin, Post, Target};
+use super::language::{
+    Expression, ExpressionKind, MacroParameter, ParsedProgram, StatementKind, StatementLabel,
+    Symbol, Word,
+};
+use super::meter::WorkMeter;
+use super::order::{Instruction, JumpTarget, Order, Origin, PostWord};
 use crate::math::tolerance::APT_ARITHMETIC_ZERO;
 use crate::progress::Cancelled;
 use crate::text::{Diagnostic, limits};
@@ -31,16 +34,16 @@ use crate::text::{Diagnostic, limits};
 pub struct Orders {
     pub list: Vec<Order>,
     /// A label in a loop falls in several places.
-    labels: FxHashMap<Target, Vec<usize>>,
+    labels: FxHashMap<JumpTarget, Vec<usize>>,
 }
 
 impl Orders {
     /// The index of the order at a label: the first from `next` on, or else the last before.
-    pub fn find(&self, target: Target, next: usize) -> Outcome<usize> {
+    pub fn find(&self, target: JumpTarget, next: usize) -> AptResult<usize> {
         let places = self.labels.get(&target).map_or(&[][..], Vec::as_slice);
         let ahead = places.get(places.partition_point(|&place| place < next));
         ahead.or(places.last()).copied().ok_or_else(|| {
-            Fault::new("the label that this goes to is skipped by an IF or a JUMPTO")
+            AptError::new("the label that this goes to is skipped by an IF or a JUMPTO")
                 .help("those act before any motion is computed; join branches with TRANTO")
         })
     }
@@ -50,7 +53,7 @@ impl Orders {
 #[derive(Default)]
 pub struct Interpreted {
     pub orders: Orders,
-    pub definitions: Vec<Definition>,
+    pub definitions: Vec<NamedValue>,
     /// What PRINT and TITLES wrote.
     pub listing: Vec<String>,
     pub findings: Vec<(Origin, Diagnostic)>,
@@ -59,7 +62,7 @@ pub struct Interpreted {
 }
 
 /// A macro that is running.
-struct Call {
+struct MacroCall {
     /// Counts the calls of the whole run, from 1.
     number: usize,
     bindings: Vec<(Symbol, Binding)>,
@@ -75,15 +78,15 @@ struct ReferenceSystem {
     to_local: DAffine3,
 }
 
-struct Interpreter<'a> {
-    source: &'a Source,
-    meter: &'a Meter<'a>,
+struct AptInterpreter<'a> {
+    source: &'a ParsedProgram,
+    meter: &'a WorkMeter<'a>,
     done: Interpreted,
     memory: Memory,
     /// Indices of statements.
     current: usize,
     next: usize,
-    calls: Vec<Call>,
+    calls: Vec<MacroCall>,
     call_count: usize,
     /// The statements that have a finding already.
     reported: FxHashSet<usize>,
@@ -98,8 +101,8 @@ struct Interpreter<'a> {
     may_redefine: bool,
 }
 
-pub fn interpret(source: &Source, meter: &Meter) -> Result<Interpreted, Cancelled> {
-    let mut interpreter = Interpreter {
+pub fn interpret(source: &ParsedProgram, meter: &WorkMeter) -> Result<Interpreted, Cancelled> {
+    let mut interpreter = AptInterpreter {
         source,
         meter,
         done: Interpreted::default(),
@@ -121,38 +124,38 @@ pub fn interpret(source: &Source, meter: &Meter) -> Result<Interpreted, Cancelle
     Ok(interpreter.done)
 }
 
-impl<'a> Interpreter<'a> {
+impl<'a> AptInterpreter<'a> {
     fn run(&mut self) -> Result<(), Cancelled> {
         while let Some(statement) = self.source.statements.get(self.next) {
             self.current = self.next;
             self.next += 1;
             let marked = if statement.label.is_some() { self.mark_label() } else { Ok(()) };
-            let Err(fault) = marked
+            let Err(error) = marked
                 .and_then(|()| self.meter.spend(4))
                 .and_then(|()| self.execute(&statement.form))
             else {
                 continue;
             };
-            match fault.kind {
-                FaultKind::Cancelled => return Err(Cancelled),
-                FaultKind::Consequence => {}
-                FaultKind::Plain => self.report(*fault.diagnostic),
-                FaultKind::Limit => {
+            match error.kind {
+                AptErrorKind::Cancelled => return Err(Cancelled),
+                AptErrorKind::Consequence => {}
+                AptErrorKind::Plain => self.report(*error.diagnostic),
+                AptErrorKind::Limit => {
                     self.done.ran_away = true;
-                    self.done.findings.push((self.origin(), *fault.diagnostic));
+                    self.done.findings.push((self.origin(), *error.diagnostic));
                 }
             }
             // Messages take far longer to make than a statement to run.
             self.meter.add(300);
-            if let Form::Assign(target, _) = &statement.form {
-                self.spoil(target);
-            } else if !matches!(statement.form, Form::Broken(Some(_))) {
+            if let StatementKind::Assign(target, _) = &statement.form {
+                self.mark_failed(target);
+            } else if !matches!(statement.form, StatementKind::Broken(Some(_))) {
                 self.halt();
             }
-            let is_lost = matches!(statement.form, Form::If(..))
+            let is_lost = matches!(statement.form, StatementKind::If(..))
                 || statement.form.word() == Some(Word::Jumpto);
             if is_lost
-                || fault.kind == FaultKind::Limit
+                || error.kind == AptErrorKind::Limit
                 || self.done.findings.len() >= limits::APT_DIAGNOSTICS
             {
                 self.halt();
@@ -162,25 +165,25 @@ impl<'a> Interpreter<'a> {
         Ok(())
     }
 
-    fn execute(&mut self, form: &'a Form) -> Outcome<()> {
+    fn execute(&mut self, form: &'a StatementKind) -> AptResult<()> {
         match form {
-            Form::Empty => Ok(()),
-            Form::Text(word, text) => self.text(*word, text),
-            Form::Assign(target, right) => self.assign(target, right).map(drop),
-            Form::Words(words, arguments) => {
+            StatementKind::Empty => Ok(()),
+            StatementKind::Text(word, text) => self.text(*word, text),
+            StatementKind::Assign(target, right) => self.assign(target, right).map(drop),
+            StatementKind::Words(words, arguments) => {
                 words.iter().enumerate().try_for_each(|(index, &(word, span))| {
                     let is_last = index + 1 == words.len();
                     self.statement(word, span, if is_last { arguments } else { &[] })
                 })
             }
-            Form::Macro(name, _) => {
+            StatementKind::Macro(name, _) => {
                 self.next =
                     self.source.scopes.macro_end(self.current).map_or(self.next, |end| end + 1);
                 self.memory.set_macro(*name, self.current);
                 Ok(())
             }
-            Form::Call(name, arguments) => self.call(*name, arguments),
-            Form::If(test, [negative, zero, positive]) => {
+            StatementKind::Call(name, arguments) => self.call(*name, arguments),
+            StatementKind::If(test, [negative, zero, positive]) => {
                 let label = match self.number(test)? {
                     value if value < -APT_ARITHMETIC_ZERO => negative,
                     value if value > APT_ARITHMETIC_ZERO => positive,
@@ -189,9 +192,9 @@ impl<'a> Interpreter<'a> {
                 self.next = self.destination(*label)?;
                 Ok(())
             }
-            Form::Broken(name) => {
-                name.iter().for_each(|&name| self.memory.spoil(name, None));
-                Err(Fault::consequence())
+            StatementKind::Broken(name) => {
+                name.iter().for_each(|&name| self.memory.mark_failed(name, None));
+                Err(AptError::consequence())
             }
         }
     }
@@ -211,9 +214,9 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    fn order(&mut self, action: Action) -> Outcome<()> {
+    fn order(&mut self, action: Instruction) -> AptResult<()> {
         if self.done.orders.list.len() >= limits::APT_ORDERS {
-            return Err(Fault::limit(format!(
+            return Err(AptError::limit(format!(
                 "the program passed the limit of {} motions and words",
                 limits::APT_ORDERS
             ))
@@ -225,22 +228,22 @@ impl<'a> Interpreter<'a> {
         Ok(())
     }
 
-    fn post(&mut self, post: Post) -> Outcome<()> {
-        self.post_room = self.post_room.checked_sub(post.size()).ok_or_else(Post::too_many)?;
-        self.order(Action::Post(Arc::new(post)))
+    fn post(&mut self, post: PostWord) -> AptResult<()> {
+        self.post_room = self.post_room.checked_sub(post.size()).ok_or_else(PostWord::too_many)?;
+        self.order(Instruction::Post(Arc::new(post)))
     }
 
     fn halt(&mut self) {
         if !std::mem::replace(&mut self.halted, true) {
-            self.done.orders.list.push(Order { action: Action::Halt, origin: self.origin() });
+            self.done.orders.list.push(Order { action: Instruction::Halt, origin: self.origin() });
         }
     }
 
-    fn target(&self, statement: usize) -> Target {
-        Target { call: self.calls.last().map_or(0, |call| call.number), statement }
+    fn target(&self, statement: usize) -> JumpTarget {
+        JumpTarget { call: self.calls.last().map_or(0, |call| call.number), statement }
     }
 
-    fn mark_label(&mut self) -> Outcome<()> {
+    fn mark_label(&mut self) -> AptResult<()> {
         // After a halt, every label leads to the halt.
         let (target, place) =
             (self.target(self.current), self.done.orders.list.len() - usize::from(self.halted));
@@ -252,10 +255,10 @@ impl<'a> Interpreter<'a> {
         self.meter.spend(20)
     }
 
-    fn destination(&self, label: Label) -> Outcome<usize> {
+    fn destination(&self, label: StatementLabel) -> AptResult<usize> {
         let passed = match label {
-            Label::Name(name) => self.binding(name).and_then(Binding::label),
-            Label::Number(_) => None,
+            StatementLabel::Name(name) => self.binding(name).and_then(Binding::label),
+            StatementLabel::Number(_) => None,
         };
         let found = [passed, Some(label)]
             .into_iter()
@@ -263,41 +266,41 @@ impl<'a> Interpreter<'a> {
             .find_map(|it| self.source.scopes.destination(self.current, it));
         found.ok_or_else(|| {
             let spelling = match label {
-                Label::Name(name) => self.source.names.spelling(name).into(),
-                Label::Number(number) => number.to_string(),
+                StatementLabel::Name(name) => self.source.names.spelling(name).into(),
+                StatementLabel::Number(number) => number.to_string(),
             };
-            Fault::new(format!("there is no label {spelling} in this loop or macro"))
+            AptError::new(format!("there is no label {spelling} in this loop or macro"))
                 .help(format!("start a statement with `{spelling})`"))
         })
     }
 
     /// The statement at a label that is given as an argument.
-    fn labelled(&self, argument: &Expression) -> Outcome<usize> {
+    fn labelled(&self, argument: &Expression) -> AptResult<usize> {
         let label = match &argument.term {
-            Term::Number(number) => Label::Number(*number as u32),
-            Term::Reference(reference) if reference.subscripts.is_empty() => {
-                Label::Name(reference.name)
+            ExpressionKind::Number(number) => StatementLabel::Number(*number as u32),
+            ExpressionKind::Reference(reference) if reference.subscripts.is_empty() => {
+                StatementLabel::Name(reference.name)
             }
-            _ => return Err(Fault::new("expected a label here").at(argument.span)),
+            _ => return Err(AptError::new("expected a label here").at(argument.span)),
         };
-        self.destination(label).map_err(|fault| fault.at(argument.span))
+        self.destination(label).map_err(|error| error.at(argument.span))
     }
 
-    fn call(&mut self, name: Symbol, arguments: &'a [Parameter]) -> Outcome<()> {
+    fn call(&mut self, name: Symbol, arguments: &'a [MacroParameter]) -> AptResult<()> {
         let name = self.substituted(name);
         let spelling = self.source.names.spelling(name);
-        if self.memory.is_spoilt(name) {
-            return Err(Fault::consequence());
+        if self.memory.has_failed(name) {
+            return Err(AptError::consequence());
         }
         let start = self.memory.find_macro(name).ok_or_else(|| {
-            Fault::new(format!("the macro {spelling} is not defined"))
+            AptError::new(format!("the macro {spelling} is not defined"))
                 .help("define it before the CALL, or read it with LIBRY")
         })?;
-        let Form::Macro(_, parameters) = &self.source.statements[start].form else {
-            return Err(Fault::consequence());
+        let StatementKind::Macro(_, parameters) = &self.source.statements[start].form else {
+            return Err(AptError::consequence());
         };
         if self.calls.len() >= limits::APT_CALL_DEPTH {
-            return Err(Fault::limit(format!(
+            return Err(AptError::limit(format!(
                 "macros call each other more than {} deep",
                 limits::APT_CALL_DEPTH
             ))
@@ -318,7 +321,7 @@ impl<'a> Interpreter<'a> {
             } else {
                 format!("it takes {}", known.join(", "))
             };
-            return Err(Fault::new(message).help(help).at(stray.span));
+            return Err(AptError::new(message).help(help).at(stray.span));
         }
         let mut bindings = Vec::with_capacity(parameters.len());
         for parameter in parameters {
@@ -326,7 +329,7 @@ impl<'a> Interpreter<'a> {
                 arguments.iter().find(|given| given.name == parameter.name).unwrap_or(parameter);
             let value = given.value.as_ref().ok_or_else(|| {
                 let missing = self.source.names.spelling(parameter.name);
-                Fault::new(format!("the macro {spelling} needs a value for {missing}"))
+                AptError::new(format!("the macro {spelling} needs a value for {missing}"))
                     .help(format!("add `, {missing}=value`"))
             })?;
             bindings.push((parameter.name, self.bind(value)?));
@@ -334,7 +337,12 @@ impl<'a> Interpreter<'a> {
         let is_shown = self.source.statements[self.current].library.is_none();
         let shown_at = if is_shown { Some(self.current as u32) } else { self.origin().call };
         self.call_count += 1;
-        self.calls.push(Call { number: self.call_count, bindings, from: self.current, shown_at });
+        self.calls.push(MacroCall {
+            number: self.call_count,
+            bindings,
+            from: self.current,
+            shown_at,
+        });
         self.next = start + 1;
         Ok(())
     }

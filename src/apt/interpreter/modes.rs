@@ -2,33 +2,33 @@
 
 use glam::{DAffine3, DVec3};
 
-use super::Interpreter;
-use crate::apt::arelem::{Axis, DRIVE, Lean, PART, Shape};
-use crate::apt::fault::{Fault, Outcome, require};
+use super::AptInterpreter;
+use crate::apt::arelem::{Axis, CutterShape, DRIVE, Lean, PART};
+use crate::apt::error::{AptError, AptResult, require};
 use crate::apt::geometry::Value::{Matrix, Number, Omitted, Word as Is};
 use crate::apt::geometry::{self, Floor, Value, direction, numbers, spelled_out, whole};
 use crate::apt::language::{Class, Expression, Word};
-use crate::apt::order::{Action, Setting, Side};
+use crate::apt::order::{CutterSide, Instruction, Setting};
 use crate::text::limits::APT_FINEST_TOLERANCE;
 use crate::toolpath::Cutter;
 
-impl Interpreter<'_> {
-    pub(super) fn mode(&mut self, word: Word, arguments: &[Expression]) -> Outcome<()> {
+impl AptInterpreter<'_> {
+    pub(super) fn mode(&mut self, word: Word, arguments: &[Expression]) -> AptResult<()> {
         let action = match (word, arguments) {
             (Word::Multax, _) => {
-                Some(Action::Set(Setting::MultiAxis(self.switch(word, arguments)?)))
+                Some(Instruction::Set(Setting::MultiAxis(self.switch(word, arguments)?)))
             }
             (Word::Tracut, _) => {
-                Some(Action::Transform(self.matrix_or_none(word, arguments)?.map(Box::new)))
+                Some(Instruction::Transform(self.matrix_or_none(word, arguments)?.map(Box::new)))
             }
             (Word::Psis, [surface]) => {
                 let value = self.value(surface)?;
-                Some(Action::Set(Setting::Part(self.named_surface(surface, &value)?)))
+                Some(Instruction::Set(Setting::Part(self.named_surface(surface, &value)?)))
             }
             _ => {
                 let values = self.list(arguments)?;
                 if word == Word::Toler {
-                    self.order(Action::Set(Setting::Inside([0.0; 4])))?;
+                    self.order(Instruction::Set(Setting::Inside([0.0; 4])))?;
                 }
                 self.action(word, &values)?
             }
@@ -36,10 +36,12 @@ impl Interpreter<'_> {
         self.order(action.ok_or_else(|| usage(word))?)
     }
 
-    fn action(&self, word: Word, values: &[Value]) -> Outcome<Option<Action>> {
+    fn action(&self, word: Word, values: &[Value]) -> AptResult<Option<Instruction>> {
         Ok(Some(match (word, values) {
-            (Word::Index, [Number(range)]) => Action::OpenRange(*range as i64),
-            (Word::Index, [Number(range), Is(Word::Nomore)]) => Action::CloseRange(*range as i64),
+            (Word::Index, [Number(range)]) => Instruction::OpenRange(*range as i64),
+            (Word::Index, [Number(range), Is(Word::Nomore)]) => {
+                Instruction::CloseRange(*range as i64)
+            }
             (Word::Copy, [Number(range), step @ .., Number(copies)]) => {
                 require(*copies >= 0.0, "the number of copies cannot be negative")?;
                 let map = match step {
@@ -51,17 +53,21 @@ impl Interpreter<'_> {
                     }
                 };
                 let Matrix(map) = map else { return Ok(None) };
-                Action::Copy { range: *range as i64, map: Box::new(*map), copies: whole(*copies) }
+                Instruction::Copy {
+                    range: *range as i64,
+                    map: Box::new(*map),
+                    copies: whole(*copies),
+                }
             }
-            _ => return Ok(setting(word, values, self.floor)?.map(Action::Set)),
+            _ => return Ok(setting(word, values, self.floor)?.map(Instruction::Set)),
         }))
     }
 
-    pub(super) fn switch(&mut self, word: Word, arguments: &[Expression]) -> Outcome<bool> {
+    pub(super) fn switch(&mut self, word: Word, arguments: &[Expression]) -> AptResult<bool> {
         match self.list(arguments)?[..] {
             [] | [Is(Word::On)] => Ok(true),
             [Is(Word::Off)] => Ok(false),
-            _ => Err(Fault::new(format!("{} takes ON or OFF", word.spelling()))),
+            _ => Err(AptError::new(format!("{} takes ON or OFF", word.spelling()))),
         }
     }
 
@@ -69,22 +75,24 @@ impl Interpreter<'_> {
         &mut self,
         word: Word,
         arguments: &[Expression],
-    ) -> Outcome<Option<DAffine3>> {
+    ) -> AptResult<Option<DAffine3>> {
         match &self.list(arguments)?[..] {
             [Is(Word::Nomore)] => Ok(None),
             [Matrix(map)] if map.inverse().is_finite() => Ok(Some(**map)),
-            [Matrix(_)] => Err(Fault::new("this matrix flattens everything, and has no inverse")),
-            _ => Err(Fault::new(format!("{} takes a matrix or NOMORE", word.spelling()))),
+            [Matrix(_)] => {
+                Err(AptError::new("this matrix flattens everything, and has no inverse"))
+            }
+            _ => Err(AptError::new(format!("{} takes a matrix or NOMORE", word.spelling()))),
         }
     }
 }
 
-fn setting(word: Word, values: &[Value], floor: Floor) -> Outcome<Option<Setting>> {
+fn setting(word: Word, values: &[Value], floor: Floor) -> AptResult<Option<Setting>> {
     let flat = numbers(&spelled_out(values));
     Ok(Some(match (word, values, flat.as_deref()) {
-        (Word::Tllft, [], _) => Setting::Side(Side::Left),
-        (Word::Tlrgt, [], _) => Setting::Side(Side::Right),
-        (Word::Tlon | Word::Tlndon, [], _) => Setting::Side(Side::On),
+        (Word::Tllft, [], _) => Setting::Side(CutterSide::Left),
+        (Word::Tlrgt, [], _) => Setting::Side(CutterSide::Right),
+        (Word::Tlon | Word::Tlndon, [], _) => Setting::Side(CutterSide::On),
         (Word::Tlonps | Word::Tlofps, [], _) => Setting::OnPart(word == Word::Tlonps),
         (Word::Cut | Word::Dntcut, [], _) => Setting::Cutting(word == Word::Cut),
         (Word::Nops, [], _) => Setting::NoPart,
@@ -93,14 +101,14 @@ fn setting(word: Word, values: &[Value], floor: Floor) -> Outcome<Option<Setting
             let disc = match disc {
                 [Is(Word::Off)] => None,
                 [Number(radius), Number(height)] if *radius >= 0.0 => {
-                    Some(Box::new(Shape::disc(*radius, *height)))
+                    Some(Box::new(CutterShape::disc(*radius, *height)))
                 }
                 _ => return Ok(None),
             };
             Setting::Disc(surface_index(*which)?, disc)
         }
         (Word::Cutter, _, Some(numbers)) => {
-            Setting::Cutter(Box::new(Cutter::from_values(numbers).map_err(Fault::new)?))
+            Setting::Cutter(Box::new(Cutter::from_values(numbers).map_err(AptError::new)?))
         }
         (Word::Intol | Word::Outtol | Word::Toler | Word::Thick, _, Some(given))
             if (1..=4).contains(&given.len()) =>
@@ -110,7 +118,7 @@ fn setting(word: Word, values: &[Value], floor: Floor) -> Outcome<Option<Setting
             if word != Word::Thick
                 && all.iter().any(|&value| value != 0.0 && value < APT_FINEST_TOLERANCE)
             {
-                return Err(Fault::new(format!(
+                return Err(AptError::new(format!(
                     "a tolerance is either zero, or {APT_FINEST_TOLERANCE:e} or more"
                 )));
             }
@@ -132,7 +140,7 @@ fn setting(word: Word, values: &[Value], floor: Floor) -> Outcome<Option<Setting
     }))
 }
 
-fn surface_index(number: f64) -> Outcome<usize> {
+fn surface_index(number: f64) -> AptResult<usize> {
     require(
         number == 1.0 || number == 2.0,
         "write 1 for the part surface, or 2 for the drive surface",
@@ -141,7 +149,7 @@ fn surface_index(number: f64) -> Outcome<usize> {
 }
 
 /// Up to three directions, any of which may be left out.
-fn vectors(values: &[Value]) -> Outcome<Option<Box<[Option<DVec3>; 3]>>> {
+fn vectors(values: &[Value]) -> AptResult<Option<Box<[Option<DVec3>; 3]>>> {
     let (values, mut found) = (spelled_out(values), [None; 3]);
     let mut rest = &values[..];
     for slot in &mut found {
@@ -156,7 +164,7 @@ fn vectors(values: &[Value]) -> Outcome<Option<Box<[Option<DVec3>; 3]>>> {
     Ok((rest.is_empty() && found.iter().any(Option::is_some)).then(|| Box::new(found)))
 }
 
-fn axis_rule(values: &[Value]) -> Outcome<Option<Axis>> {
+fn axis_rule(values: &[Value]) -> AptResult<Option<Axis>> {
     Ok(Some(match &spelled_out(values)[..] {
         [Number(1.0)] => Axis::Fixed,
         [Is(Word::Normps)] => Axis::Normal(PART),
@@ -167,7 +175,7 @@ fn axis_rule(values: &[Value]) -> Outcome<Option<Axis>> {
                 [] => Lean::Forward(0.0),
                 [Is(Word::Cutang), Number(lead)] => Lean::Forward(lead.to_radians()),
                 [Number(i), Number(j), Number(k)] => {
-                    Lean::SquareTo(direction(DVec3::new(*i, *j, *k))?)
+                    Lean::PerpendicularTo(direction(DVec3::new(*i, *j, *k))?)
                 }
                 _ => return Ok(None),
             };
@@ -177,7 +185,7 @@ fn axis_rule(values: &[Value]) -> Outcome<Option<Axis>> {
     }))
 }
 
-fn usage(word: Word) -> Fault {
+fn usage(word: Word) -> AptError {
     let forms = match word {
         Word::Cutter => {
             "diameter[,corner radius], or seven values, or OPTION,1|2,radius,height, or OPTION,1|2,OFF"
@@ -196,7 +204,7 @@ fn usage(word: Word) -> Fault {
         }
         Word::Obtain => "a type, a name and the names to set",
         _ if word.class() == Class::Switch => "no arguments",
-        _ => return Fault::new(format!("{} cannot stand here", word.spelling())),
+        _ => return AptError::new(format!("{} cannot stand here", word.spelling())),
     };
-    Fault::new(format!("{} takes {forms}", word.spelling()))
+    AptError::new(format!("{} takes {forms}", word.spelling()))
 }

@@ -2,24 +2,27 @@
 
 use glam::{DVec2, DVec3};
 
-use super::Interpreter;
+use super::AptInterpreter;
 use crate::apt::arelem::{DRIVE, PART};
-use crate::apt::fault::{Fault, Outcome, require};
+use crate::apt::error::{AptError, AptResult, require};
 use crate::apt::geometry::Value::{Number, Pattern, Point, Word as Is};
 use crate::apt::geometry::{self, Value, direction, numbers, spelled_out, whole};
 use crate::apt::language::{Expression, Word};
-use crate::apt::order::{Action, Contour, Direction, Limit, Named, Pocket, Post, StartUp, Stop};
+use crate::apt::order::{
+    CheckClause, ContourMotion, Direction, Instruction, NamedSurface, Pocket, PostWord, StartUp,
+    Stop,
+};
 use crate::text::Span;
 use crate::text::limits::APT_POCKET_CORNERS;
 
-impl Interpreter<'_> {
+impl AptInterpreter<'_> {
     /// `None` if the word is not a motion.
     pub(super) fn motion(
         &mut self,
         word: Word,
         span: Span,
         arguments: &[Expression],
-    ) -> Option<Outcome<()>> {
+    ) -> Option<AptResult<()>> {
         Some(match word {
             Word::From | Word::Goto => self.go_to(word, arguments),
             Word::Godlta => self.shift(arguments),
@@ -35,11 +38,11 @@ impl Interpreter<'_> {
         })
     }
 
-    fn feed(&mut self, rate: Option<&f64>) -> Outcome<()> {
-        rate.map_or(Ok(()), |&rate| self.order(Action::Post(Post::feed(rate))))
+    fn feed(&mut self, rate: Option<&f64>) -> AptResult<()> {
+        rate.map_or(Ok(()), |&rate| self.order(Instruction::Post(PostWord::feed(rate))))
     }
 
-    fn go_to(&mut self, word: Word, arguments: &[Expression]) -> Outcome<()> {
+    fn go_to(&mut self, word: Word, arguments: &[Expression]) -> AptResult<()> {
         let mut values = self.list(arguments)?;
         match &values[..] {
             [Pattern(points), options @ ..] if word == Word::Goto => {
@@ -51,11 +54,11 @@ impl Interpreter<'_> {
             }
             [Point(_) | Number(_), ..] | [] => {}
             [other, ..] => {
-                let fault = other.misplaced("a point").at(arguments[0].span);
+                let error = other.misplaced("a point").at(arguments[0].span);
                 return Err(if word == Word::Goto && other.surface().is_ok() {
-                    fault.help("GOTO goes to a point; for a surface write GO/TO,surface")
+                    error.help("GOTO goes to a point; for a surface write GO/TO,surface")
                 } else {
-                    fault
+                    error
                 });
             }
         }
@@ -69,7 +72,7 @@ impl Interpreter<'_> {
                 feed.first().copied(),
             ),
             _ => {
-                return Err(Fault::new(format!(
+                return Err(AptError::new(format!(
                     "{} takes a point, then perhaps an axis, then perhaps a feed rate",
                     word.spelling()
                 )));
@@ -77,13 +80,13 @@ impl Interpreter<'_> {
         };
         self.feed(feed.as_ref())?;
         self.order(if word == Word::From {
-            Action::From(point, axis)
+            Instruction::From(point, axis)
         } else {
-            Action::GoTo(point, axis)
+            Instruction::GoTo(point, axis)
         })
     }
 
-    fn visit(&mut self, points: &[DVec3], options: &[Value]) -> Outcome<()> {
+    fn visit(&mut self, points: &[DVec3], options: &[Value]) -> AptResult<()> {
         let options = match options {
             [Number(rate)] => self.feed(Some(rate)).map(|()| &[][..])?,
             _ => options,
@@ -92,22 +95,24 @@ impl Interpreter<'_> {
         let mut lift = 0.0;
         for visit in geometry::visit(points, options, self.meter)? {
             if lift != 0.0 {
-                self.order(Action::Withdraw(lift))?;
-                self.order(Action::Above(visit.point, lift))?;
+                self.order(Instruction::Withdraw(lift))?;
+                self.order(Instruction::Above(visit.point, lift))?;
             }
-            self.order(Action::GoTo(visit.point, None))?;
+            self.order(Instruction::GoTo(visit.point, None))?;
             lift = visit.lift;
         }
-        if lift == 0.0 { Ok(()) } else { self.order(Action::Withdraw(lift)) }
+        if lift == 0.0 { Ok(()) } else { self.order(Instruction::Withdraw(lift)) }
     }
 
-    fn shift(&mut self, arguments: &[Expression]) -> Outcome<()> {
+    fn shift(&mut self, arguments: &[Expression]) -> AptResult<()> {
         let values = numbers(&spelled_out(&self.list(arguments)?)).unwrap_or_default();
         let (action, feed) = match &values[..] {
-            [length, feed @ ..] if feed.len() < 2 => (Action::Withdraw(*length), feed),
-            [x, y, z, feed @ ..] if feed.len() < 2 => (Action::Shift(DVec3::new(*x, *y, *z)), feed),
+            [length, feed @ ..] if feed.len() < 2 => (Instruction::Withdraw(*length), feed),
+            [x, y, z, feed @ ..] if feed.len() < 2 => {
+                (Instruction::Shift(DVec3::new(*x, *y, *z)), feed)
+            }
             _ => {
-                return Err(Fault::new(
+                return Err(AptError::new(
                     "GODLTA takes a vector or a distance along the axis, then perhaps a feed rate",
                 ));
             }
@@ -118,7 +123,7 @@ impl Interpreter<'_> {
 
     /// Takes `[TO|ON|PAST|TANTO|PSTAN,] [n,INTOF,] surface` off the front of the arguments. If only a feed rate is
     /// left, it takes and orders that.
-    fn limit(&mut self, rest: &mut &[Expression]) -> Outcome<Option<Limit>> {
+    fn limit(&mut self, rest: &mut &[Expression]) -> AptResult<Option<CheckClause>> {
         let (mut stop, mut count) = (None, None);
         while let Some(argument) = rest.split_off_first() {
             match (self.value(argument)?, stop, count) {
@@ -134,12 +139,12 @@ impl Interpreter<'_> {
                         "expected a surface, or a count and INTOF",
                     )
                     .and(require(number >= 1.0, "the count before INTOF must be at least 1"))
-                    .map_err(|fault| fault.at(argument.span))?;
+                    .map_err(|error| error.at(argument.span))?;
                     (count, *rest) = (Some(whole(number)), &rest[1..]);
                 }
                 (value, ..) => {
                     let surface = self.named_surface(argument, &value)?;
-                    return Ok(Some(Limit {
+                    return Ok(Some(CheckClause {
                         stop: stop.unwrap_or(Stop::To),
                         count: count.unwrap_or(1),
                         surface,
@@ -155,8 +160,8 @@ impl Interpreter<'_> {
         Ok(None)
     }
 
-    fn start_up(&mut self, word: Word, mut arguments: &[Expression]) -> Outcome<()> {
-        let mut surfaces: Vec<(Stop, Named)> = Vec::new();
+    fn start_up(&mut self, word: Word, mut arguments: &[Expression]) -> AptResult<()> {
+        let mut surfaces: Vec<(Stop, NamedSurface)> = Vec::new();
         while let Some(limit) = self.limit(&mut arguments)? {
             require(
                 limit.count == 1,
@@ -177,7 +182,7 @@ impl Interpreter<'_> {
             (1..=3).contains(&surfaces.len()),
             "a start-up takes one, two or three surfaces: drive, part and check",
         )?;
-        self.order(Action::StartUp(Box::new(StartUp { surfaces, along_normal })))
+        self.order(Instruction::StartUp(Box::new(StartUp { surfaces, along_normal })))
     }
 
     fn contour(
@@ -185,9 +190,9 @@ impl Interpreter<'_> {
         direction: Direction,
         word: Span,
         arguments: &[Expression],
-    ) -> Outcome<()> {
+    ) -> AptResult<()> {
         let Some((drive, mut rest)) = arguments.split_first() else {
-            return Err(Fault::new("this motion has no drive surface")
+            return Err(AptError::new("this motion has no drive surface")
                 .help("write it as in GOFWD/L1,TO,L2"));
         };
         let value = self.value(drive)?;
@@ -198,7 +203,7 @@ impl Interpreter<'_> {
             rest = &rest[1..];
             limits.extend(self.limit(&mut rest)?);
             let (Some(second), Some(label)) = (limits.get_mut(1), rest.split_off_first()) else {
-                return Err(Fault::new("each of two check surfaces needs a label after it"));
+                return Err(AptError::new("each of two check surfaces needs a label after it"));
             };
             second.then = Some(self.target(self.labelled(label)?));
         }
@@ -207,10 +212,10 @@ impl Interpreter<'_> {
             "each of two check surfaces needs a label after it",
         )?;
         let word = self.calls.is_empty().then_some(word);
-        self.order(Action::Contour(Box::new(Contour { direction, word, drive, limits })))
+        self.order(Instruction::Contour(Box::new(ContourMotion { direction, word, drive, limits })))
     }
 
-    fn pocket(&mut self, arguments: &[Expression]) -> Outcome<()> {
+    fn pocket(&mut self, arguments: &[Expression]) -> AptResult<()> {
         let values = numbers(&spelled_out(&self.list(arguments)?)).unwrap_or_default();
         let parts =
             values.split_first_chunk::<8>().map(|(head, rest)| (head, rest.as_chunks::<3>()));
@@ -222,18 +227,18 @@ impl Interpreter<'_> {
             let help = "the numbers are cutting radius, step, finishing step, three feed rates, \
                         0 or 1 for a fixed step, and type";
             return Err(
-                Fault::new("POCKET takes eight numbers and at least three points").help(help)
+                AptError::new("POCKET takes eight numbers and at least three points").help(help)
             );
         };
         if corners.len() > APT_POCKET_CORNERS {
-            return Err(Fault::new(format!(
+            return Err(AptError::new(format!(
                 "a pocket cannot have more than {APT_POCKET_CORNERS} corners"
             )));
         }
         require(step.min(last_step) > 0.0, "both steps of a pocket must be positive")?;
         require([0.0, 1.0, 2.0, 3.0].contains(&kind), "the type of a pocket is 0, 1, 2 or 3")?;
         self.meter.spend(4 * corners.len())?;
-        self.order(Action::Pocket(Box::new(Pocket {
+        self.order(Instruction::Pocket(Box::new(Pocket {
             cutting_radius: (cutting_radius > 0.0).then_some(cutting_radius),
             step,
             last_step,

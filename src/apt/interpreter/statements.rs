@@ -2,25 +2,25 @@
 
 use std::sync::Arc;
 
-use super::memory::{Binding, Slot};
-use super::{Interpreter, ReferenceSystem};
-use crate::apt::fault::{Fault, Outcome, figure, require};
+use super::memory::{Binding, MemorySlot};
+use super::{AptInterpreter, ReferenceSystem};
+use crate::apt::error::{AptError, AptResult, figure, require};
 use crate::apt::geometry::{Floor, Value, whole};
-use crate::apt::language::{Class, Expression, Symbol, Term, Word, closest};
-use crate::apt::order::{Action, Post};
+use crate::apt::language::{Class, Expression, ExpressionKind, Symbol, Word, closest};
+use crate::apt::order::{Instruction, PostWord};
 use crate::text::{Diagnostic, Span, limits};
 use crate::toolpath::Arg;
 
 /// A longer line of the listing is cut short.
 const LISTING_COLUMNS: usize = 400;
 
-impl Interpreter<'_> {
+impl AptInterpreter<'_> {
     pub(super) fn statement(
         &mut self,
         head: Symbol,
         span: Span,
         arguments: &[Expression],
-    ) -> Outcome<()> {
+    ) -> AptResult<()> {
         let head = self.substituted(head);
         let Some(word) = head.word() else { return self.pass_on(head, span, arguments) };
         match (word, arguments) {
@@ -30,10 +30,10 @@ impl Interpreter<'_> {
             }
             (Word::Jumpto, [label]) => self.next = self.labelled(label)?,
             (Word::Tranto, [label]) => {
-                self.order(Action::Transfer(self.target(self.labelled(label)?)))?
+                self.order(Instruction::Transfer(self.target(self.labelled(label)?)))?
             }
             (Word::Jumpto | Word::Tranto, _) => {
-                return Err(Fault::new(format!("{} takes one label", word.spelling())));
+                return Err(AptError::new(format!("{} takes one label", word.spelling())));
             }
             (Word::Reserv, _) => self.reserve(arguments)?,
             (Word::Obtain, [object, targets @ ..]) => self.obtain(object, targets)?,
@@ -42,7 +42,7 @@ impl Interpreter<'_> {
             (Word::Zsurf, _) => match &self.local_list(arguments)?[..] {
                 [Value::Plane(plane)] => self.floor = Floor::new(*plane)?,
                 [Value::Number(height)] => self.floor = Floor::level(*height),
-                _ => return Err(Fault::new("ZSURF takes one plane")),
+                _ => return Err(AptError::new("ZSURF takes one plane")),
             },
             (Word::Refsys, _) => {
                 let map = self.matrix_or_none(word, arguments)?;
@@ -54,7 +54,7 @@ impl Interpreter<'_> {
             (Word::Ndtest | Word::TwoDCalc | Word::ThreeDCalc, _) => {}
             _ if word.class() == Class::Geometry || word.class() == Class::Unsupported => {
                 let help = format!("write NAME={}/...", word.spelling());
-                return Err(Fault::new("this definition has no name").help(help).at(span));
+                return Err(AptError::new("this definition has no name").help(help).at(span));
             }
             _ if word.class() == Class::Modifier => self.pass_on(head, span, arguments)?,
             _ => {
@@ -64,35 +64,37 @@ impl Interpreter<'_> {
         Ok(())
     }
 
-    pub(super) fn text(&mut self, word: Word, text: &Arc<str>) -> Outcome<()> {
+    pub(super) fn text(&mut self, word: Word, text: &Arc<str>) -> AptResult<()> {
         match word {
             Word::Remark => Ok(()),
             Word::Titles => {
                 self.write_line(|| text.to_string());
                 Ok(())
             }
-            _ => self.post(Post::Text(word.spelling(), text.clone())),
+            _ => self.post(PostWord::Text(word.spelling(), text.clone())),
         }
     }
 
-    fn reserve(&mut self, arguments: &[Expression]) -> Outcome<()> {
-        let wrong = || Fault::new("RESERV takes pairs of a name and a length");
+    fn reserve(&mut self, arguments: &[Expression]) -> AptResult<()> {
+        let wrong = || AptError::new("RESERV takes pairs of a name and a length");
         let (pairs, []) = arguments.as_chunks() else { return Err(wrong()) };
         for [first, second] in pairs {
             let first_is_length = self.value_or_name(first)?.number().is_some();
             let (name, length) = if first_is_length { (second, first) } else { (first, second) };
-            let Term::Reference(reference) = &name.term else { return Err(wrong().at(name.span)) };
+            let ExpressionKind::Reference(reference) = &name.term else {
+                return Err(wrong().at(name.span));
+            };
             let length = self.number(length)?;
             require(length >= 1.0, "an array needs at least one element")?;
             require(reference.name.word().is_none(), "a vocabulary word cannot name an array")?;
             self.memory
                 .reserve(self.substituted(reference.name), whole(length))
-                .map_err(|fault| fault.at(name.span))?;
+                .map_err(|error| error.at(name.span))?;
         }
         Ok(())
     }
 
-    fn obtain(&mut self, object: &Expression, targets: &[Expression]) -> Outcome<()> {
+    fn obtain(&mut self, object: &Expression, targets: &[Expression]) -> AptResult<()> {
         let numbers = self
             .value(object)
             .and_then(|value| self.to_local(value))
@@ -100,23 +102,24 @@ impl Interpreter<'_> {
         let mut outcome = numbers.as_ref().map(drop).map_err(Clone::clone);
         for (index, target) in targets.iter().enumerate() {
             let reference = match &target.term {
-                Term::Omitted => continue,
-                Term::Reference(reference) => reference,
-                _ => return Err(Fault::new("expected a name here").at(target.span)),
+                ExpressionKind::Omitted => continue,
+                ExpressionKind::Reference(reference) => reference,
+                _ => return Err(AptError::new("expected a name here").at(target.span)),
             };
             match numbers.as_ref().map(|numbers| (numbers.get(index), numbers.len())) {
                 Ok((Some(&number), _)) => self.store(reference, Value::Number(number), false)?,
                 Ok((None, count)) => {
-                    outcome = Err(Fault::new(format!("its canonical form has only {count} values"))
-                        .at(target.span))
+                    outcome =
+                        Err(AptError::new(format!("its canonical form has only {count} values"))
+                            .at(target.span))
                 }
-                Err(_) => self.spoil(reference),
+                Err(_) => self.mark_failed(reference),
             }
         }
         outcome
     }
 
-    fn print_statement(&mut self, arguments: &[Expression]) -> Outcome<()> {
+    fn print_statement(&mut self, arguments: &[Expression]) -> AptResult<()> {
         let Some((first, items)) = arguments.split_first() else { return Ok(()) };
         let (named, items) = match self.value(first)? {
             Value::Word(Word::All) => (true, arguments),
@@ -153,7 +156,7 @@ impl Interpreter<'_> {
             };
             for address in addresses {
                 match self.memory.slot(address).clone() {
-                    Slot::Full(value, _) => {
+                    MemorySlot::Full(value, _) => {
                         self.print(named.then(|| address.spelling(names)), &value)?
                     }
                     _ => self.write_line(|| format!("{} is not defined", address.spelling(names))),
@@ -163,7 +166,7 @@ impl Interpreter<'_> {
         Ok(())
     }
 
-    pub(super) fn print(&mut self, name: Option<String>, value: &Value) -> Outcome<()> {
+    pub(super) fn print(&mut self, name: Option<String>, value: &Value) -> AptResult<()> {
         let value = self.to_local(value.clone())?;
         self.write_line(|| {
             let numbers: Vec<_> = value.canonical().into_iter().map(figure).collect();
@@ -184,13 +187,13 @@ impl Interpreter<'_> {
     }
 
     /// Words and their meanings belong to each post-processor, so one that is not known is kept, with a warning.
-    fn pass_on(&mut self, head: Symbol, span: Span, arguments: &[Expression]) -> Outcome<()> {
+    fn pass_on(&mut self, head: Symbol, span: Span, arguments: &[Expression]) -> AptResult<()> {
         let names = &self.source.names;
         let word = names.spelling(head);
         let (mut passed, mut has_surface) = (Vec::new(), false);
         for (index, argument) in arguments.iter().enumerate() {
             let value = match &argument.term {
-                Term::Reference(reference) if word == "MACHIN" && index == 0 => {
+                ExpressionKind::Reference(reference) if word == "MACHIN" && index == 0 => {
                     Value::Name(self.substituted(reference.name))
                 }
                 _ => self.value_or_name(argument)?,
@@ -223,12 +226,12 @@ impl Interpreter<'_> {
         if !head.is_post_word() && !self.reported.contains(&self.current) {
             self.report_unknown(head, span, has_surface || arguments.is_empty())?;
         }
-        self.post(Post::Word(word.into(), passed))
+        self.post(PostWord::Word(word.into(), passed))
     }
 
     /// Dropping a misspelt motion would cut the wrong shape without a word, so that is an error. `may_be_ours` says
     /// that the arguments are not the numbers and words that a post-processor takes.
-    fn report_unknown(&mut self, head: Symbol, span: Span, may_be_ours: bool) -> Outcome<()> {
+    fn report_unknown(&mut self, head: Symbol, span: Span, may_be_ours: bool) -> AptResult<()> {
         let names = &self.source.names;
         let word = names.spelling(head);
         let ours =
@@ -241,7 +244,7 @@ impl Interpreter<'_> {
                 || ours.starts_with("GO")
                 || (ours.len() > 5 && word.len() <= ours.len() + 1)
         });
-        let mut fault = Fault::from(if is_slip {
+        let mut error = AptError::from(if is_slip {
             Diagnostic::error(format!("{word} is not a word of the language"))
         } else {
             Diagnostic::warning(format!(
@@ -250,12 +253,12 @@ impl Interpreter<'_> {
         })
         .at(span);
         if let Some(meant) = meant {
-            fault = fault.help(format!("did you mean {meant}?")).change_to(meant, span);
+            error = error.help(format!("did you mean {meant}?")).change_to(meant, span);
         }
         if is_slip {
-            return Err(fault);
+            return Err(error);
         }
-        self.report(*fault.diagnostic);
+        self.report(*error.diagnostic);
         Ok(())
     }
 }

@@ -25,7 +25,7 @@ pub enum Raw<'a> {
 }
 
 /// How a line divides. Ranges are in bytes.
-pub struct Layout {
+pub struct CardLayout {
     /// A fixed-field word, and where it stands.
     pub text_word: Option<(Word, Range<usize>)>,
     /// The end of the code or text; a comment or the card identifier follows.
@@ -35,7 +35,7 @@ pub struct Layout {
     has_comment: bool,
 }
 
-impl Layout {
+impl CardLayout {
     /// `numbered` says that the file's cards carry identifiers, so that one may follow code with no blank between.
     pub fn of(line: &str, numbered: bool, starts_statement: bool) -> Self {
         let body = identifier(line)
@@ -113,7 +113,7 @@ pub fn read(text: &str, mut visit: impl FnMut(Raw) -> bool) {
     let mut pending: Vec<(char, Position)> = Vec::new();
     let mut doubtful_mark = None;
     for (number, line) in text.lines().enumerate() {
-        let layout = Layout::of(line, numbered, pending.is_empty());
+        let layout = CardLayout::of(line, numbered, pending.is_empty());
         let code =
             &line[..layout.text_word.as_ref().map_or(layout.end, |(_, columns)| columns.start)];
         let before = pending.len();

@@ -12,9 +12,10 @@ mod tree;
 mod words;
 
 pub use slips::closest;
-pub use source::{Source, Spot};
+pub use source::{DefinitionSite, ParsedProgram};
 pub use syntax::Lexicon;
 pub use tree::{
-    Definition, Expression, Form, Label, Operator, Parameter, Reference, Statement, Term,
+    AptOperator, AptStatement, Expression, ExpressionKind, GeometricDefinition, MacroParameter,
+    NameReference, StatementKind, StatementLabel,
 };
 pub use words::{Class, Names, Symbol, Word};

@@ -1,27 +1,28 @@
 //! The grammar of one statement.
 
-use super::tokens::{Token, Tokens, span_of};
+use super::tokens::{AptToken, Tokens, span_of};
 use super::{
-    Class, Form, Label, Names, Parameter, Reference, Spot, Statement, Symbol, Word, slips,
+    AptStatement, Class, DefinitionSite, MacroParameter, NameReference, Names, StatementKind,
+    StatementLabel, Symbol, Word, slips,
 };
-use crate::apt::fault::{Fault, Outcome};
+use crate::apt::error::{AptError, AptResult};
 use crate::text::{Position, Span};
 
 pub struct Parser<'a> {
     pub tokens: Tokens,
     pub depth: usize,
     names: &'a Names,
-    spots: &'a mut Vec<Spot>,
+    sites: &'a mut Vec<DefinitionSite>,
 }
 
 /// Parses a statement, and adds the places where it defines names to `spots`.
 pub fn parse(
     characters: &[(char, Position)],
     names: &mut Names,
-    spots: &mut Vec<Spot>,
-) -> (Statement, Option<Fault>) {
+    sites: &mut Vec<DefinitionSite>,
+) -> (AptStatement, Option<AptError>) {
     let (tokens, stray) = Tokens::new(characters, names);
-    let mut parser = Parser { tokens, depth: 0, names, spots };
+    let mut parser = Parser { tokens, depth: 0, names, sites };
     let label = parser.leading_label();
     let target = parser.next_name().filter(|_| parser.tokens.starts_assignment());
     let head = parser.tokens.span().start;
@@ -29,7 +30,7 @@ pub fn parse(
     let parsed = stray.map_or(parsed, Err);
     let missing_mark = |start| slips::missing_mark(characters, start, names);
     let slip = match (&parsed, target) {
-        (Ok(Form::Words(words, _)), _) => {
+        (Ok(StatementKind::Words(words, _)), _) => {
             words.iter().find_map(|(_, span)| missing_mark(span.start))
         }
         (Ok(_), _) => None,
@@ -39,50 +40,50 @@ pub fn parse(
             right_side.and_then(|first| missing_mark(first.1))
         }
     };
-    let (form, fault) = match slip.map_or(parsed, Err) {
+    let (form, error) = match slip.map_or(parsed, Err) {
         Ok(form) => (form, None),
-        Err(fault) => (Form::Broken(target), Some(fault)),
+        Err(error) => (StatementKind::Broken(target), Some(error)),
     };
-    (Statement { label, ..Statement::new(form, span_of(characters)) }, fault)
+    (AptStatement { label, ..AptStatement::new(form, span_of(characters)) }, error)
 }
 
 impl Parser<'_> {
-    fn leading_label(&mut self) -> Option<Label> {
-        if !matches!(self.tokens.ahead(1), Token::Mark(')' | ':')) {
+    fn leading_label(&mut self) -> Option<StatementLabel> {
+        if !matches!(self.tokens.ahead(1), AptToken::Mark(')' | ':')) {
             return None;
         }
         let span = self.tokens.span();
         let label = self.label().ok()?;
-        if let Label::Name(name) = label {
-            self.spots.push(Spot { name, position: span.start });
+        if let StatementLabel::Name(name) = label {
+            self.sites.push(DefinitionSite { name, position: span.start });
         }
         self.tokens.skip(1);
         Some(label)
     }
 
-    fn label(&mut self) -> Outcome<Label> {
+    fn label(&mut self) -> AptResult<StatementLabel> {
         let label = match self.tokens.peek() {
-            Token::Number(number) => Label::Number(number as u32),
-            Token::Name(name) => Label::Name(name),
+            AptToken::Number(number) => StatementLabel::Number(number as u32),
+            AptToken::Name(name) => StatementLabel::Name(name),
             _ => return Err(self.tokens.unexpected("a label")),
         };
         self.tokens.skip(1);
         Ok(label)
     }
 
-    fn whole_statement(&mut self) -> Outcome<Form> {
+    fn whole_statement(&mut self) -> AptResult<StatementKind> {
         let form = self.statement()?;
-        if self.tokens.peek() == Token::End {
+        if self.tokens.peek() == AptToken::End {
             Ok(form)
         } else {
             Err(self.tokens.unexpected("the end of the statement"))
         }
     }
 
-    fn statement(&mut self) -> Outcome<Form> {
+    fn statement(&mut self) -> AptResult<StatementKind> {
         let head = match self.tokens.peek() {
-            Token::End => return Ok(Form::Empty),
-            Token::Name(head) => head,
+            AptToken::End => return Ok(StatementKind::Empty),
+            AptToken::Name(head) => head,
             _ => {
                 return Err(self
                     .tokens
@@ -93,26 +94,26 @@ impl Parser<'_> {
         if self.tokens.starts_assignment() {
             let target = self.target()?;
             if self.take_word(Word::Macro) {
-                return Ok(Form::Macro(target.name, self.parameters(true)?));
+                return Ok(StatementKind::Macro(target.name, self.parameters(true)?));
             }
-            return Ok(Form::Assign(target, self.right_side(false)?));
+            return Ok(StatementKind::Assign(target, self.right_side(false)?));
         }
         if self.take_word(Word::Call) {
             let (name, _) = self.tokens.name()?;
             self.tokens.take(',');
-            return Ok(Form::Call(name, self.parameters(false)?));
+            return Ok(StatementKind::Call(name, self.parameters(false)?));
         }
         if head.word() == Some(Word::If) {
             self.tokens.skip(1);
             return self
                 .branch()
-                .map_err(|fault| fault.help("write IF(expression) negative, zero, positive"));
+                .map_err(|error| error.help("write IF(expression) negative, zero, positive"));
         }
         self.words()
     }
 
     fn next_name(&self) -> Option<Symbol> {
-        if let Token::Name(name) = self.tokens.peek() { Some(name) } else { None }
+        if let AptToken::Name(name) = self.tokens.peek() { Some(name) } else { None }
     }
 
     /// Takes the word with the slash or comma after it.
@@ -126,50 +127,50 @@ impl Parser<'_> {
     }
 
     /// The left side of an assignment, with its `=`.
-    pub fn target(&mut self) -> Outcome<Reference> {
+    pub fn target(&mut self) -> AptResult<NameReference> {
         let span = self.tokens.span();
         let target = self.reference()?;
         if target.name.word().is_some() {
             let spelling = self.names.spelling(target.name);
-            let fault =
-                Fault::new(format!("{spelling} is a vocabulary word, so it cannot be a name"));
-            return Err(fault.help("choose another name").at(span));
+            let error =
+                AptError::new(format!("{spelling} is a vocabulary word, so it cannot be a name"));
+            return Err(error.help("choose another name").at(span));
         }
-        self.spots.push(Spot { name: target.name, position: span.start });
+        self.sites.push(DefinitionSite { name: target.name, position: span.start });
         self.tokens.expect('=')?;
         Ok(target)
     }
 
-    fn parameters(&mut self, defining: bool) -> Outcome<Box<[Parameter]>> {
+    fn parameters(&mut self, defining: bool) -> AptResult<Box<[MacroParameter]>> {
         let mut parameters = Vec::new();
-        while self.tokens.peek() != Token::End {
+        while self.tokens.peek() != AptToken::End {
             let (name, span) = self.tokens.name()?;
             if defining {
-                self.spots.push(Spot { name, position: span.start });
-            } else if self.tokens.peek() != Token::Mark('=') {
+                self.sites.push(DefinitionSite { name, position: span.start });
+            } else if self.tokens.peek() != AptToken::Mark('=') {
                 return Err(self
                     .tokens
                     .unexpected("`=`")
                     .help("a macro's arguments go by keyword: CALL/M, A=1, B=2"));
             }
             let value = if self.tokens.take('=') { Some(self.sum()?) } else { None };
-            parameters.push(Parameter { name, span, value });
+            parameters.push(MacroParameter { name, span, value });
             self.tokens.take(',');
         }
         Ok(parameters.into())
     }
 
-    fn branch(&mut self) -> Outcome<Form> {
+    fn branch(&mut self) -> AptResult<StatementKind> {
         let test = self.bracketed(Self::sum)?;
-        let mut labels = [Label::Number(0); 3];
+        let mut labels = [StatementLabel::Number(0); 3];
         for label in &mut labels {
             self.tokens.take(',');
             *label = self.label()?;
         }
-        Ok(Form::If(test, labels))
+        Ok(StatementKind::If(test, labels))
     }
 
-    fn words(&mut self) -> Outcome<Form> {
+    fn words(&mut self) -> AptResult<StatementKind> {
         let mut words: Vec<(Symbol, Span)> = Vec::new();
         loop {
             let (word, span) = self.tokens.name()?;
@@ -186,7 +187,7 @@ impl Parser<'_> {
         if is_type && words[0].0.word() == Some(Word::Obtain) {
             self.tokens.skip(2);
         }
-        Ok(Form::Words(words.into(), self.arguments()?))
+        Ok(StatementKind::Words(words.into(), self.arguments()?))
     }
 
     /// Whether a comma after this word starts another word, rather than standing for the slash.

@@ -1,10 +1,10 @@
-//! Slips of typing that the grammar alone would not explain, or not even notice.
+//! Typing errors that the grammar alone would not explain, or not even notice.
 //!
 //! Blanks mean nothing and unknown words go to the post-processor, so `GOTO P1` is by the rules a word GOTOP1, and the
 //! cutter would silently miss a move.
 
 use super::{Class, Names, Symbol};
-use crate::apt::fault::Fault;
+use crate::apt::error::AptError;
 use crate::text::{Diagnostic, Position, Span, TextEdit};
 
 /// No vocabulary word has more letters.
@@ -43,12 +43,12 @@ fn abbreviates(short: &str, long: &str) -> bool {
         && short.bytes().all(|letter| letters.any(|other| other == letter))
 }
 
-/// The fault in a word that is only unknown because a blank stands for its slash or comma. `start` is where it begins.
+/// The error in a word that is only unknown because a blank stands for its slash or comma. `start` is where it begins.
 pub fn missing_mark(
     characters: &[(char, Position)],
     start: Position,
     names: &Names,
-) -> Option<Fault> {
+) -> Option<AptError> {
     let rest = &characters[characters.partition_point(|it| it.1 < start)..];
     let length = rest.iter().take_while(|it| it.0.is_ascii_alphanumeric() || it.0 == '.').count();
     let known = |part: &[(char, Position)]| -> Option<Symbol> {
@@ -76,7 +76,7 @@ pub fn missing_mark(
     })
 }
 
-/// Puts a statement's fault down to the `$` at `mark`, which was most likely meant to start a comment.
+/// Blames a statement's error on the `$` at `mark`, which was most likely meant to start a comment.
 pub fn blame_continuation(diagnostic: Diagnostic, mark: Position) -> Diagnostic {
     diagnostic
         .with_help("a single `$` joins the next line to this statement; start a comment with `$$`")

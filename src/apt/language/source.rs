@@ -4,8 +4,10 @@ use rustc_hash::FxHashMap;
 
 use super::cards::{self, Raw};
 use super::scopes::Scopes;
-use super::{Expression, Form, Names, Statement, Symbol, Term, Word, parser, slips};
-use crate::apt::fault::{Fault, Outcome};
+use super::{
+    AptStatement, Expression, ExpressionKind, Names, StatementKind, Symbol, Word, parser, slips,
+};
+use crate::apt::error::{AptError, AptResult};
 use crate::apt::order::Origin;
 use crate::apt::{Library, SEARCH_PATH_VARIABLE};
 use crate::text::limits::{
@@ -15,16 +17,16 @@ use crate::text::{Diagnostic, Position, Span, TextEdit};
 
 /// A place where a name, a parameter or a label is defined.
 #[derive(Clone, Copy, Debug)]
-pub struct Spot {
+pub struct DefinitionSite {
     pub name: Symbol,
     pub position: Position,
 }
 
 #[derive(Default)]
-pub struct Source {
-    pub statements: Vec<Statement>,
+pub struct ParsedProgram {
+    pub statements: Vec<AptStatement>,
     pub names: Names,
-    pub spots: Vec<Spot>,
+    pub sites: Vec<DefinitionSite>,
     pub scopes: Scopes,
     pub diagnostics: Vec<Diagnostic>,
     /// For each library file read, the name in the program that asked for it.
@@ -33,7 +35,7 @@ pub struct Source {
     bytes: usize,
 }
 
-impl Source {
+impl ParsedProgram {
     pub fn parse(text: &str, library: &dyn Library) -> Self {
         let mut source = Self::default();
         source.append(text, None, library);
@@ -42,11 +44,11 @@ impl Source {
         {
             source.diagnostics.push(missing_end(text));
         }
-        let (scopes, faults) = Scopes::find(&source.statements);
+        let (scopes, errors) = Scopes::find(&source.statements);
         source.scopes = scopes;
-        for (index, message) in faults {
-            source.statements[index].form = Form::Broken(None);
-            source.report(Fault::new(message), index);
+        for (index, message) in errors {
+            source.statements[index].form = StatementKind::Broken(None);
+            source.report(AptError::new(message), index);
         }
         source
     }
@@ -58,49 +60,50 @@ impl Source {
         if self.bytes > APT_SOURCE_BYTES {
             let message =
                 format!("the program is larger than the limit of {} MiB", APT_SOURCE_BYTES >> 20);
-            return self.stop(Fault::new(message).help(SPLIT), Span::line(0), file);
+            return self.stop(AptError::new(message).help(SPLIT), Span::line(0), file);
         }
         cards::read(text, |raw| {
-            let spots = self.spots.len();
-            let (statement, fault) = match raw {
+            let sites = self.sites.len();
+            let (statement, error) = match raw {
                 Raw::Text { word, text, span } => {
-                    (Statement::new(Form::Text(word, text.into()), span), None)
+                    (AptStatement::new(StatementKind::Text(word, text.into()), span), None)
                 }
                 Raw::Code { characters, doubtful_mark } => {
-                    let (statement, fault) =
-                        parser::parse(characters, &mut self.names, &mut self.spots);
-                    (Statement { doubtful_mark, ..statement }, fault)
+                    let (statement, error) =
+                        parser::parse(characters, &mut self.names, &mut self.sites);
+                    (AptStatement { doubtful_mark, ..statement }, error)
                 }
                 Raw::TooLong(start) => {
                     let message = format!(
                         "the statement has more than {APT_STATEMENT_CHARACTERS} characters"
                     );
-                    let fault = Fault::new(message).help("look for a stray `$`");
-                    self.stop(fault, Span::line(start.line), file);
+                    let error = AptError::new(message).help("look for a stray `$`");
+                    self.stop(error, Span::line(start.line), file);
                     return false;
                 }
             };
             if self.statements.len() >= APT_STATEMENTS {
                 let message = format!("the program has more than {APT_STATEMENTS} statements");
-                self.stop(Fault::new(message).help(SPLIT), statement.span, file);
+                self.stop(AptError::new(message).help(SPLIT), statement.span, file);
                 return false;
             }
             if let Some(asked) = file.and_then(|file| self.libraries.get(&file)) {
-                self.spots[spots..].iter_mut().for_each(|spot| spot.position = asked.start);
+                self.sites[sites..].iter_mut().for_each(|site| site.position = asked.start);
             }
-            self.add(Statement { library: file, ..statement }, fault, library)
+            self.add(AptStatement { library: file, ..statement }, error, library)
         });
     }
 
     /// SYN and LIBRY act at once, since they change how the rest is read. Returns whether to read on.
     fn add(
         &mut self,
-        mut statement: Statement,
-        mut fault: Option<Fault>,
+        mut statement: AptStatement,
+        mut error: Option<AptError>,
         library: &dyn Library,
     ) -> bool {
         let (word, file) = (statement.form.word(), statement.library);
-        if let (Some(Word::Syn | Word::Libry), Form::Words(_, arguments)) = (word, &statement.form)
+        if let (Some(Word::Syn | Word::Libry), StatementKind::Words(_, arguments)) =
+            (word, &statement.form)
         {
             let done = symbols(arguments).and_then(|symbols| match word {
                 Some(Word::Syn) => self.add_synonyms(&symbols),
@@ -108,14 +111,14 @@ impl Source {
                     .iter()
                     .try_for_each(|&(name, span)| self.include(name, span, file, library)),
             });
-            (fault, statement.form) = (done.err(), Form::Empty);
+            (error, statement.form) = (done.err(), StatementKind::Empty);
         }
         let ends = word == Some(Word::Fini);
         if !ends || file.is_none() {
             self.statements.push(statement);
         }
-        if let Some(fault) = fault {
-            self.report(fault, self.statements.len() - 1);
+        if let Some(error) = error {
+            self.report(error, self.statements.len() - 1);
         }
         !ends && self.diagnostics.len() < APT_DIAGNOSTICS
     }
@@ -126,12 +129,14 @@ impl Source {
         span: Span,
         within: Option<Symbol>,
         library: &dyn Library,
-    ) -> Outcome<()> {
+    ) -> AptResult<()> {
         if self.libraries.contains_key(&name) {
             return Ok(());
         }
         if self.libraries.len() >= APT_LIBRARIES {
-            return Err(Fault::new(format!("more than {APT_LIBRARIES} library files are named")));
+            return Err(AptError::new(format!(
+                "more than {APT_LIBRARIES} library files are named"
+            )));
         }
         let spelling = self.names.spelling(name);
         let Some(text) = library.text(spelling) else {
@@ -140,17 +145,17 @@ impl Source {
                  or name its folder with --maclib or {SEARCH_PATH_VARIABLE}"
             );
             let message = format!("the library macro {spelling} was not found");
-            return Err(Fault::new(message).help(help).at(span));
+            return Err(AptError::new(message).help(help).at(span));
         };
         self.libraries.insert(name, within.map_or(span, |file| self.libraries[&file]));
         self.append(&text, Some(name), library);
         Ok(())
     }
 
-    fn add_synonyms(&mut self, symbols: &[(Symbol, Span)]) -> Outcome<()> {
+    fn add_synonyms(&mut self, symbols: &[(Symbol, Span)]) -> AptResult<()> {
         let (pairs, []) = symbols.as_chunks() else {
-            let fault = Fault::new("SYN takes pairs of a name and a word");
-            return Err(fault.help("list each synonym, as in SYN/GT,GOTO,PT,POINT"));
+            let error = AptError::new("SYN takes pairs of a name and a word");
+            return Err(error.help("list each synonym, as in SYN/GT,GOTO,PT,POINT"));
         };
         let word_first = symbols
             .first()
@@ -159,7 +164,7 @@ impl Source {
             let ((synonym, span), (meaning, _)) =
                 if word_first { (second, first) } else { (first, second) };
             if synonym.word().is_some() && synonym != meaning {
-                return Err(Fault::new(format!(
+                return Err(AptError::new(format!(
                     "{} is a vocabulary word already",
                     self.names.spelling(synonym)
                 ))
@@ -171,15 +176,16 @@ impl Source {
     }
 
     /// Ends the program with a statement that halts the path.
-    fn stop(&mut self, fault: Fault, span: Span, library: Option<Symbol>) {
-        self.statements.push(Statement { library, ..Statement::new(Form::Broken(None), span) });
-        self.report(fault, self.statements.len() - 1);
+    fn stop(&mut self, error: AptError, span: Span, library: Option<Symbol>) {
+        self.statements
+            .push(AptStatement { library, ..AptStatement::new(StatementKind::Broken(None), span) });
+        self.report(error, self.statements.len() - 1);
     }
 
-    fn report(&mut self, fault: Fault, statement: usize) {
+    fn report(&mut self, error: AptError, statement: usize) {
         if self.diagnostics.len() < APT_DIAGNOSTICS {
             let origin = Origin { statement: statement as u32, call: None };
-            self.diagnostics.push(self.located(*fault.diagnostic, origin));
+            self.diagnostics.push(self.located(*error.diagnostic, origin));
         }
     }
 
@@ -216,9 +222,12 @@ impl Source {
     /// every motion, and outside all macros, loops and reference systems.
     pub fn place_to_define(&self) -> usize {
         use Word::{Clprnt, Cutter, Intol, Nopost, Obtain, Outtol, Print, Reserv, Toler, Zsurf};
-        let is_preamble = |statement: &&Statement| match (&statement.form, statement.form.word()) {
-            (Form::Macro(..) | Form::Call(..) | Form::If(..), _) => false,
-            (Form::Words(..), Some(word)) => {
+        let is_preamble = |statement: &&AptStatement| match (&statement.form, statement.form.word())
+        {
+            (StatementKind::Macro(..) | StatementKind::Call(..) | StatementKind::If(..), _) => {
+                false
+            }
+            (StatementKind::Words(..), Some(word)) => {
                 [Print, Clprnt, Nopost, Reserv, Obtain, Zsurf, Cutter, Intol, Outtol, Toler]
                     .contains(&word)
             }
@@ -228,7 +237,7 @@ impl Source {
             self.statements.iter().filter(|it| it.library.is_none()).take_while(is_preamble);
         let last = preamble
             .clone()
-            .filter(|it| matches!(it.form, Form::Assign(..)))
+            .filter(|it| matches!(it.form, StatementKind::Assign(..)))
             .last()
             .or(preamble.last());
         last.map_or(0, |it| it.span.end.line + 1)
@@ -245,12 +254,12 @@ fn missing_end(text: &str) -> Diagnostic {
         .with_fix("Add FINI", vec![TextEdit::new(Span::new(end, end), "\nFINI")])
 }
 
-fn symbols(arguments: &[Expression]) -> Outcome<Vec<(Symbol, Span)>> {
+fn symbols(arguments: &[Expression]) -> AptResult<Vec<(Symbol, Span)>> {
     let symbol = |argument: &Expression| match &argument.term {
-        Term::Reference(reference) if reference.subscripts.is_empty() => {
+        ExpressionKind::Reference(reference) if reference.subscripts.is_empty() => {
             Ok((reference.name, argument.span))
         }
-        _ => Err(Fault::new("expected a name here").at(argument.span)),
+        _ => Err(AptError::new("expected a name here").at(argument.span)),
     };
     arguments.iter().map(symbol).collect()
 }

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::ops::{Bound, Range};
 
-use super::cards::{self, Layout};
-use super::{Class, Names, Source, Symbol};
+use super::cards::{self, CardLayout};
+use super::{Class, Names, ParsedProgram, Symbol};
 use crate::text::{Position, Syntax, Token, TokenKind};
 
 const COMPLETIONS: usize = 30;
@@ -18,13 +18,13 @@ pub struct Lexicon {
 }
 
 impl Lexicon {
-    pub fn new(text: &str, source: Source) -> Self {
+    pub fn new(text: &str, source: ParsedProgram) -> Self {
         let mut definitions: BTreeMap<String, Vec<Position>> = BTreeMap::new();
-        for spot in &source.spots {
+        for site in &source.sites {
             definitions
-                .entry(source.names.spelling(spot.name).into())
+                .entry(source.names.spelling(site.name).into())
                 .or_default()
-                .push(spot.position);
+                .push(site.position);
         }
         Self { numbered: cards::is_numbered(text), names: source.names, definitions }
     }
@@ -64,7 +64,7 @@ fn words(code: &str) -> Vec<(Range<usize>, String)> {
 
 impl Syntax for Lexicon {
     fn tokens(&self, _line: usize, text: &str) -> Vec<Token> {
-        let layout = Layout::of(text, self.numbered, true);
+        let layout = CardLayout::of(text, self.numbered, true);
         let column = |byte: usize| text[..byte].chars().count();
         let (code_end, comment) = layout
             .text_word
@@ -85,7 +85,8 @@ impl Syntax for Lexicon {
         let upper = prefix.to_ascii_uppercase();
         let after =
             self.definitions.range::<str, _>((Bound::Included(upper.as_str()), Bound::Unbounded));
-        let own = after.map(|(name, _)| name.as_str()).take_while(|name| name.starts_with(&upper));
+        let defined =
+            after.map(|(name, _)| name.as_str()).take_while(|name| name.starts_with(&upper));
         let vocabulary =
             self.names.vocabulary().filter(|symbol| symbol.class() != Some(Class::Unsupported));
         let words = vocabulary.map(|symbol| self.names.spelling(symbol));
@@ -93,7 +94,7 @@ impl Syntax for Lexicon {
             words.filter(|word| word.starts_with(&upper) && !self.definitions.contains_key(*word));
         let spelt =
             |word: &str| if upper == prefix { word.into() } else { word.to_ascii_lowercase() };
-        own.chain(words).take(COMPLETIONS).map(spelt).collect()
+        defined.chain(words).take(COMPLETIONS).map(spelt).collect()
     }
 
     /// Of several definitions, the last one above the line.

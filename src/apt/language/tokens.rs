@@ -1,12 +1,12 @@
 //! A statement's characters to tokens, and a cursor over them.
 
 use super::{Names, Symbol};
-use crate::apt::fault::{Fault, Outcome};
+use crate::apt::error::{AptError, AptResult};
 use crate::text::limits::APT_NAME_CHARACTERS;
 use crate::text::{Position, Span, parse_finite};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Token {
+pub enum AptToken {
     Number(f64),
     Name(Symbol),
     /// One of `, / = ( ) : + - *`, or `^` for `**`.
@@ -15,15 +15,15 @@ pub enum Token {
 }
 
 pub struct Tokens {
-    tokens: Vec<(Token, Span)>,
+    tokens: Vec<(AptToken, Span)>,
     next: usize,
 }
 
 impl Tokens {
-    /// A character that belongs to no token ends the list early, and comes back as the fault.
-    pub fn new(characters: &[(char, Position)], names: &mut Names) -> (Self, Option<Fault>) {
+    /// A character that belongs to no token ends the list early, and comes back as the error.
+    pub fn new(characters: &[(char, Position)], names: &mut Names) -> (Self, Option<AptError>) {
         let mut tokens = Vec::new();
-        let mut fault = None;
+        let mut error = None;
         let mut rest = characters;
         let mut spelling = String::new();
         while !rest.is_empty() {
@@ -34,22 +34,22 @@ impl Tokens {
             match classify(&spelling, names) {
                 Ok(token) => tokens.push((token, span)),
                 Err(found) => {
-                    fault = Some(found.at(span));
+                    error = Some(found.at(span));
                     break;
                 }
             }
             rest = &rest[length..];
         }
         let last = characters.len() - rest.len().max(1);
-        tokens.push((Token::End, span_of(&characters[last..=last])));
-        (Self { tokens, next: 0 }, fault)
+        tokens.push((AptToken::End, span_of(&characters[last..=last])));
+        (Self { tokens, next: 0 }, error)
     }
 
-    pub fn ahead(&self, count: usize) -> Token {
-        self.tokens.get(self.next + count).map_or(Token::End, |entry| entry.0)
+    pub fn ahead(&self, count: usize) -> AptToken {
+        self.tokens.get(self.next + count).map_or(AptToken::End, |entry| entry.0)
     }
 
-    pub fn peek(&self) -> Token {
+    pub fn peek(&self) -> AptToken {
         self.ahead(0)
     }
 
@@ -68,30 +68,30 @@ impl Tokens {
     }
 
     pub fn take(&mut self, mark: char) -> bool {
-        let found = self.peek() == Token::Mark(mark);
+        let found = self.peek() == AptToken::Mark(mark);
         self.skip(usize::from(found));
         found
     }
 
-    pub fn expect(&mut self, mark: char) -> Outcome<()> {
+    pub fn expect(&mut self, mark: char) -> AptResult<()> {
         if self.take(mark) { Ok(()) } else { Err(self.unexpected(&format!("`{mark}`"))) }
     }
 
-    pub fn name(&mut self) -> Outcome<(Symbol, Span)> {
-        let (Token::Name(symbol), span) = self.tokens[self.next] else {
+    pub fn name(&mut self) -> AptResult<(Symbol, Span)> {
+        let (AptToken::Name(symbol), span) = self.tokens[self.next] else {
             return Err(self.unexpected("a name"));
         };
         self.skip(1);
         Ok((symbol, span))
     }
 
-    pub fn unexpected(&self, wanted: &str) -> Fault {
-        if self.peek() == Token::End {
-            Fault::new(format!("the statement ends where {wanted} should follow"))
+    pub fn unexpected(&self, wanted: &str) -> AptError {
+        if self.peek() == AptToken::End {
+            AptError::new(format!("the statement ends where {wanted} should follow"))
                 .help("complete it, or end the line with `$` to continue on the next")
                 .at(self.span())
         } else {
-            Fault::new(format!("expected {wanted} here")).at(self.span())
+            AptError::new(format!("expected {wanted} here")).at(self.span())
         }
     }
 
@@ -102,17 +102,18 @@ impl Tokens {
 
     /// Whether a name, with or without a subscript, and `=` come next.
     pub fn starts_assignment(&self) -> bool {
-        matches!((self.peek(), self.ahead(1)), (Token::Name(_), Token::Mark('(' | '=')))
+        matches!((self.peek(), self.ahead(1)), (AptToken::Name(_), AptToken::Mark('(' | '=')))
             && self.marks_at_this_level().next() == Some('=')
     }
 
     fn marks_at_this_level(&self) -> impl Iterator<Item = char> {
         let levels = self.tokens[self.next..].iter().scan(0, |depth, (token, _)| {
-            *depth += i32::from(*token == Token::Mark('(')) - i32::from(*token == Token::Mark(')'));
+            *depth +=
+                i32::from(*token == AptToken::Mark('(')) - i32::from(*token == AptToken::Mark(')'));
             (*depth >= 0).then_some((*depth, *token))
         });
         levels.filter_map(|entry| match entry {
-            (0, Token::Mark(mark)) if mark != ')' => Some(mark),
+            (0, AptToken::Mark(mark)) if mark != ')' => Some(mark),
             _ => None,
         })
     }
@@ -143,24 +144,24 @@ fn token_length(characters: &[(char, Position)]) -> usize {
     }
 }
 
-fn classify(spelling: &str, names: &mut Names) -> Outcome<Token> {
+fn classify(spelling: &str, names: &mut Names) -> AptResult<AptToken> {
     let first = spelling.chars().next().unwrap_or(' ');
     if spelling.contains('.') || spelling.bytes().all(|byte| byte.is_ascii_digit()) {
-        parse_finite(spelling).map(Token::Number).ok_or_else(|| {
-            Fault::new(format!("`{spelling:.40}` is neither a number nor a name"))
+        parse_finite(spelling).map(AptToken::Number).ok_or_else(|| {
+            AptError::new(format!("`{spelling:.40}` is neither a number nor a name"))
                 .help("blanks mean nothing in APT, so put a comma between two values")
         })
     } else if spelling.len() > APT_NAME_CHARACTERS {
-        Err(Fault::new(format!("a name cannot have more than {APT_NAME_CHARACTERS} characters"))
+        Err(AptError::new(format!("a name cannot have more than {APT_NAME_CHARACTERS} characters"))
             .help("blanks mean nothing in APT, so start a comment with `$$`"))
     } else if first.is_ascii_alphanumeric() || first == '_' {
-        Ok(Token::Name(names.intern(spelling)))
+        Ok(AptToken::Name(names.intern(spelling)))
     } else if spelling == "**" {
-        Ok(Token::Mark('^'))
+        Ok(AptToken::Mark('^'))
     } else if ",/=():+-*".contains(first) {
-        Ok(Token::Mark(first))
+        Ok(AptToken::Mark(first))
     } else {
-        Err(Fault::new(format!("`{}` has no meaning in a statement", first.escape_debug()))
+        Err(AptError::new(format!("`{}` has no meaning in a statement", first.escape_debug()))
             .help("remove it, or start a comment with `$$`"))
     }
 }

@@ -6,9 +6,9 @@ use super::{Symbol, Word};
 use crate::text::{Position, Span};
 
 #[derive(Debug)]
-pub struct Statement {
-    pub label: Option<Label>,
-    pub form: Form,
+pub struct AptStatement {
+    pub label: Option<StatementLabel>,
+    pub form: StatementKind,
     pub span: Span,
     /// The library file that `span` refers to, if it is not in the program itself.
     pub library: Option<Symbol>,
@@ -16,28 +16,28 @@ pub struct Statement {
     pub doubtful_mark: Option<Position>,
 }
 
-impl Statement {
-    pub fn new(form: Form, span: Span) -> Self {
+impl AptStatement {
+    pub fn new(form: StatementKind, span: Span) -> Self {
         Self { label: None, form, span, library: None, doubtful_mark: None }
     }
 }
 
 #[derive(Debug)]
-pub enum Form {
+pub enum StatementKind {
     /// Nothing is left to do when it runs.
     Empty,
     Text(Word, Arc<str>),
-    Assign(Reference, Expression),
+    Assign(NameReference, Expression),
     /// Words, of which the last takes the arguments: `TLLFT,GOLFT/L1,TO,L2`.
     Words(Box<[(Symbol, Span)]>, Box<[Expression]>),
-    Macro(Symbol, Box<[Parameter]>),
-    Call(Symbol, Box<[Parameter]>),
-    If(Expression, [Label; 3]),
+    Macro(Symbol, Box<[MacroParameter]>),
+    Call(Symbol, Box<[MacroParameter]>),
+    If(Expression, [StatementLabel; 3]),
     /// It could not be parsed. The name that it was to define, if any.
     Broken(Option<Symbol>),
 }
 
-impl Form {
+impl StatementKind {
     /// The vocabulary word that heads a statement of words.
     pub fn word(&self) -> Option<Word> {
         let Self::Words(words, _) = self else { return None };
@@ -46,14 +46,14 @@ impl Form {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Label {
+pub enum StatementLabel {
     Number(u32),
     Name(Symbol),
 }
 
 /// A macro's parameter with its default, or a call's with its value.
 #[derive(Debug)]
-pub struct Parameter {
+pub struct MacroParameter {
     pub name: Symbol,
     pub span: Span,
     pub value: Option<Expression>,
@@ -61,41 +61,41 @@ pub struct Parameter {
 
 #[derive(Debug)]
 pub struct Expression {
-    pub term: Term,
+    pub term: ExpressionKind,
     pub span: Span,
 }
 
 #[derive(Debug)]
-pub enum Term {
+pub enum ExpressionKind {
     /// Nothing between two commas.
     Omitted,
     Number(f64),
-    Reference(Reference),
+    Reference(NameReference),
     Negated(Box<Expression>),
     /// Operations of one priority. Kept flat, so that a long sum does not nest.
-    Chain(Box<Expression>, Box<[(Operator, Expression)]>),
-    Definition(Definition),
+    Chain(Box<Expression>, Box<[(AptOperator, Expression)]>),
+    Definition(GeometricDefinition),
     /// `(NAME = ...)` inside another statement.
-    Named(Reference, Box<Expression>),
+    Named(NameReference, Box<Expression>),
     /// `(x, y)` or `(x, y, z)`.
     Coordinates(Box<[Expression]>),
 }
 
 /// A name with the subscripts, or the function arguments, that follow it.
 #[derive(Debug)]
-pub struct Reference {
+pub struct NameReference {
     pub name: Symbol,
     pub subscripts: Box<[Expression]>,
 }
 
 #[derive(Debug)]
-pub struct Definition {
+pub struct GeometricDefinition {
     pub head: Symbol,
     pub arguments: Box<[Expression]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Operator {
+pub enum AptOperator {
     Add,
     Subtract,
     Multiply,

@@ -4,12 +4,15 @@ use glam::DVec3;
 
 use super::check::missed;
 use super::departure::Departure;
-use super::{CHECK, Machine, Modes};
-use crate::apt::arelem::{self, Axis, Check, DRIVE, Ending, Guide, Miss, PART, Rig, Route, Stance};
-use crate::apt::fault::{Fault, FaultKind, Outcome, figure};
-use crate::apt::order::{Contour, Direction, Limit, Named, Side, Stop};
-use crate::apt::surface::{Place, Surface, radial};
-use crate::math::tolerance::APT_SQUARE_COSINE;
+use super::{CHECK, Modes, MotionProcessor};
+use crate::apt::arelem::{
+    self, Axis, CheckSurface, Constraints, CutterState, DRIVE, Ending, GuideSurface, NoStop, PART,
+    Route,
+};
+use crate::apt::error::{AptError, AptErrorKind, AptResult, figure};
+use crate::apt::order::{CheckClause, ContourMotion, CutterSide, Direction, NamedSurface, Stop};
+use crate::apt::surface::{AptSurface, SearchHint, radial};
+use crate::math::tolerance::APT_PERPENDICULAR_COSINE;
 use crate::text::Diagnostic;
 use crate::toolpath::{Cutter, Pose};
 
@@ -17,8 +20,8 @@ use crate::toolpath::{Cutter, Pose};
 struct Course<'a> {
     departure: Departure<'a>,
     route: Route<'a>,
-    checks: Vec<Check<'a>>,
-    ending: Result<Ending, Miss>,
+    checks: Vec<CheckSurface<'a>>,
+    ending: Result<Ending, NoStop>,
 }
 
 impl Course<'_> {
@@ -29,25 +32,25 @@ impl Course<'_> {
     }
 }
 
-impl Machine<'_> {
+impl MotionProcessor<'_> {
     /// Contours wrapped round a drum were proved on APT/360, which does not see the top of a leaning cutter touch an
     /// upright fillet. Following the top there would leave their next motion out of tolerance, so it is the last resort.
-    pub(super) fn contour(&mut self, contour: &Contour) -> Outcome<()> {
+    pub(super) fn contour(&mut self, contour: &ContourMotion) -> AptResult<()> {
         let is_wrapped = match (&self.part.surface, &contour.drive.surface, self.axis_rule) {
-            (Surface::Cylinder(_), Surface::Cylinder(fillet), Axis::Normal(PART)) => {
+            (AptSurface::Cylinder(_), AptSurface::Cylinder(fillet), Axis::Normal(PART)) => {
                 fillet.axis.dot(self.axis).abs() > 0.5
             }
             _ => false,
         };
         match self.follow_contour(contour, !is_wrapped) {
-            Err(fault) if is_wrapped && fault.kind == FaultKind::Plain => {
+            Err(error) if is_wrapped && error.kind == AptErrorKind::Plain => {
                 self.follow_contour(contour, true)
             }
             outcome => outcome,
         }
     }
 
-    fn follow_contour(&mut self, contour: &Contour, heeds_top: bool) -> Outcome<()> {
+    fn follow_contour(&mut self, contour: &ContourMotion, heeds_top: bool) -> AptResult<()> {
         let (modes, part, pose) = (self.modes()?, self.part.clone(), self.pose()?);
         let implied;
         let limits = if contour.limits.is_empty() {
@@ -57,18 +60,21 @@ impl Machine<'_> {
             &contour.limits
         };
         (self.directions, self.part_dropped) = ([None; 3], false);
-        let fitting = self.fitting_rigs(&modes, [&part, &contour.drive], heeds_top)?;
-        if let Some((rig, _)) = fitting.iter().find(|(rig, _)| fills_fillet(rig, pose.axis)) {
-            return self.pivot(&modes.check(rig, 0, &limits[0]), &limits[0], pose);
+        let fitting = self.fitting_constraints(&modes, [&part, &contour.drive], heeds_top)?;
+        if let Some((constraints, _)) =
+            fitting.iter().find(|(constraints, _)| fills_fillet(constraints, pose.axis))
+        {
+            return self.pivot(&modes.check(constraints, 0, &limits[0]), &limits[0], pose);
         }
         let first = &fitting[0].1;
         let no_direction = || no_direction(&contour.drive, &part);
         let tangent = first.tangent().ok_or_else(no_direction)?;
         let ways = self.choose_ways(tangent, first.pose.axis, contour)?;
-        let follow = |heading: DVec3| -> Outcome<Course> {
-            let departure = self.set_off(&fitting, heading);
-            let mut route = Route::new(departure.rig, &departure.start).ok_or_else(no_direction)?;
-            let check = |(index, limit)| modes.check(&departure.rig, index, limit);
+        let follow = |heading: DVec3| -> AptResult<Course> {
+            let departure = self.departure(&fitting, heading);
+            let mut route =
+                Route::new(departure.constraints, &departure.start).ok_or_else(no_direction)?;
+            let check = |(index, limit)| modes.check(&departure.constraints, index, limit);
             let checks: Vec<_> = limits.iter().enumerate().map(check).collect();
             let ending = arelem::follow(&mut route, &checks)?;
             Ok(Course { departure, route, checks, ending })
@@ -80,17 +86,17 @@ impl Machine<'_> {
         }
         let ending = match &course.ending {
             Ok(ending) => ending,
-            Err(miss) => {
-                let fault = missed(miss, limits, &contour.drive);
+            Err(no_stop) => {
+                let error = missed(no_stop, limits, &contour.drive);
                 let is_behind = ways.len() == 1 && follow(-ways[0])?.ending.is_ok();
-                return Err(if is_behind { advise_turning(fault, contour) } else { fault });
+                return Err(if is_behind { advise_turning(error, contour) } else { error });
             }
         };
         let limit = &limits[ending.check];
         self.cut_along(&course, ending, &modes, [&part, &contour.drive, &limit.surface])?;
-        let Stance { pose: end, heading, contacts, .. } = ending.stance;
+        let CutterState { pose: end, heading, contacts, .. } = ending.state;
         let is_axial = matches!(contour.direction, Direction::Up | Direction::Down)
-            && radial(heading, end.axis).1 <= APT_SQUARE_COSINE;
+            && radial(heading, end.axis).1 <= APT_PERPENDICULAR_COSINE;
         if !is_axial {
             self.forward = Some(heading);
             self.earlier_forward = Some(course.route.approach(ending.distance));
@@ -106,35 +112,35 @@ impl Machine<'_> {
         course: &Course,
         ending: &Ending,
         modes: &Modes,
-        named: [&Named; 3],
-    ) -> Outcome<()> {
-        let Departure { rig, start, .. } = &course.departure;
-        let is_straight = rig.guides.iter().all(|guide| guide.surface.is_plane());
+        named: [&NamedSurface; 3],
+    ) -> AptResult<()> {
+        let Departure { constraints, start, .. } = &course.departure;
+        let is_straight = constraints.guides.iter().all(|guide| guide.surface.is_plane());
         let longest = if is_straight { f64::INFINITY } else { self.longest_cut };
         let ends = arelem::cuts(&course.route, start, ending, longest)?;
         if ends.len() > self.most_cuts {
             let (count, most) = (ends.len(), self.most_cuts);
             let message = format!("this motion takes {count} cuts, and NUMPTS allows {most}");
-            return Err(Fault::new(message).help("raise NUMPTS, or widen the tolerance"));
+            return Err(AptError::new(message).help("raise NUMPTS, or widen the tolerance"));
         }
         self.check_start(&course.departure, [named[PART], named[DRIVE]]);
-        self.check_top(&rig.guides[DRIVE], named[DRIVE], [start.pose].iter().chain(&ends));
-        let met = Guide { side: ending.side, ..course.checks[ending.check].guide };
-        let guides = [rig.guides[PART], rig.guides[DRIVE], met];
+        self.check_top(&constraints.guides[DRIVE], named[DRIVE], [start.pose].iter().chain(&ends));
+        let met = GuideSurface { side: ending.side, ..course.checks[ending.check].guide };
+        let guides = [constraints.guides[PART], constraints.guides[DRIVE], met];
         let guided = |index| Some(modes.guided(index, named[index], &guides[index]));
         let motion = self.output.motion([PART, DRIVE, CHECK].map(guided));
         // Left to turn along the first cut, a new axis would carry the cutter out of tolerance.
-        if start.pose.axis.distance(self.axis) > APT_SQUARE_COSINE {
+        if start.pose.axis.distance(self.axis) > APT_PERPENDICULAR_COSINE {
             self.output.go_to(start.pose, motion)?;
         }
         ends.iter().try_for_each(|&end| self.output.go_to(end, motion))
     }
 
     /// Says so if the cutter does not start as the program believes.
-    fn check_start(&mut self, departure: &Departure, named: [&Named; 2]) {
+    fn check_start(&mut self, departure: &Departure, named: [&NamedSurface; 2]) {
         for index in [PART, DRIVE] {
             let (gap, band) =
-                (departure.start.contacts[index].gap, departure.rig.guides[index].band);
+                (departure.start.contacts[index].gap, departure.constraints.guides[index].band);
             if (gap - band.clamp(gap)).abs() > 0.5 * band.width() {
                 let (distance, name) = (figure(gap.abs()), &named[index].name);
                 let message =
@@ -144,9 +150,9 @@ impl Machine<'_> {
             }
         }
         let (said, other, side) = match self.side {
-            Some(Side::Left) => ("TLLFT", "TLRGT", "right"),
-            Some(Side::Right) => ("TLRGT", "TLLFT", "left"),
-            Some(Side::On) | None => return,
+            Some(CutterSide::Left) => ("TLLFT", "TLRGT", "right"),
+            Some(CutterSide::Right) => ("TLRGT", "TLLFT", "left"),
+            Some(CutterSide::On) | None => return,
         };
         if self.cutter.is_none() {
             self.cutter = Some(Cutter::POINT);
@@ -167,16 +173,16 @@ impl Machine<'_> {
     /// Says so if a contact that the path does not heed cuts into the surface.
     fn check_top<'p>(
         &mut self,
-        guide: &Guide,
-        named: &Named,
+        guide: &GuideSurface,
+        named: &NamedSurface,
         poses: impl Iterator<Item = &'p Pose>,
     ) {
         if guide.heeds_top {
             return;
         }
-        let whole = Guide { heeds_top: true, ..*guide };
+        let whole = GuideSurface { heeds_top: true, ..*guide };
         let depth = poses
-            .map(|&pose| -whole.touch(pose, Place::default(), self.meter).gap)
+            .map(|&pose| -whole.touch(pose, SearchHint::default(), self.meter).gap)
             .fold(0.0, f64::max);
         if depth > guide.band.inside + 0.01 * guide.band.width() {
             let message =
@@ -187,7 +193,7 @@ impl Machine<'_> {
         }
     }
 
-    fn transfer(&mut self, limit: &Limit) -> Outcome<()> {
+    fn transfer(&mut self, limit: &CheckClause) -> AptResult<()> {
         if let Some(target) = limit.then {
             self.next = self.orders.find(target, self.next)?;
         }
@@ -195,16 +201,16 @@ impl Machine<'_> {
     }
 
     /// A cutter that fills a fillet stays where it is, and only its forward direction goes round.
-    fn pivot(&mut self, check: &Check, limit: &Limit, pose: Pose) -> Outcome<()> {
+    fn pivot(&mut self, check: &CheckSurface, limit: &CheckClause, pose: Pose) -> AptResult<()> {
         let contacts = [check.guide, check.guide.flipped()]
-            .map(|it| it.touch(pose, Place::default(), self.meter));
+            .map(|it| it.touch(pose, SearchHint::default(), self.meter));
         let contact = &contacts[usize::from(contacts[1].gap.abs() < contacts[0].gap.abs())];
         if contact.gap.abs() > check.guide.band.allowance() {
             let (distance, name) = (figure(contact.gap.abs()), &limit.surface.name);
             let message = format!(
                 "the cutter fills the drive surface and cannot move, but is {distance} from {name}"
             );
-            return Err(Fault::new(message).help("use a smaller cutter"));
+            return Err(AptError::new(message).help("use a smaller cutter"));
         }
         if let (Some(forward), Some(wall), Stop::Tangent(_)) =
             (self.forward, self.last_wall, check.stop)
@@ -217,30 +223,30 @@ impl Machine<'_> {
     }
 }
 
-fn fills_fillet(rig: &Rig, axis: DVec3) -> bool {
-    let Guide { surface, shape, side, thick, band, .. } = rig.guides[DRIVE];
-    let (Surface::Cylinder(fillet), Some(shape)) = (surface, shape) else { return false };
+fn fills_fillet(constraints: &Constraints, axis: DVec3) -> bool {
+    let GuideSurface { surface, shape, side, thick, band, .. } = constraints.guides[DRIVE];
+    let (AptSurface::Cylinder(fillet), Some(shape)) = (surface, shape) else { return false };
     side < 0.0
         && surface.runs_along(axis)
         && fillet.radius - shape.radius() - thick <= 0.5 * band.width()
 }
 
-fn no_direction(drive: &Named, part: &Named) -> Fault {
+fn no_direction(drive: &NamedSurface, part: &NamedSurface) -> AptError {
     let (drive, part) = (&drive.name, &part.name);
     let message = format!(
         "the drive surface {drive} and the part surface {part} are parallel here, \
          so they give no path"
     );
-    Fault::new(message)
+    AptError::new(message)
         .help("choose surfaces that cross; the second surface of a GO becomes the part surface")
 }
 
 /// For a check surface that lies the other way.
-fn advise_turning(fault: Fault, contour: &Contour) -> Fault {
+fn advise_turning(error: AptError, contour: &ContourMotion) -> AptError {
     let opposite = contour.direction.opposite_word();
-    let fault = fault.help(format!("it is met in the other direction; write {opposite}"));
+    let error = error.help(format!("it is met in the other direction; write {opposite}"));
     match contour.word {
-        Some(span) => fault.change_to(opposite, span),
-        None => fault,
+        Some(span) => error.change_to(opposite, span),
+        None => error,
     }
 }

@@ -13,12 +13,12 @@ use std::sync::Arc;
 use glam::DVec3;
 pub use output::{Guidance, Guided, Output};
 
-use super::arelem::{Axis, Band, Guide, PART, Shape};
-use super::fault::{Fault, Outcome, require};
+use super::arelem::{Axis, CutterShape, GuideSurface, PART, ToleranceBand};
+use super::error::{AptError, AptResult, require};
 use super::interpreter::Orders;
-use super::meter::Meter;
-use super::order::{Action, Named, Origin, Post, Setting, Side};
-use super::surface::{Surface, radial};
+use super::meter::WorkMeter;
+use super::order::{CutterSide, Instruction, NamedSurface, Origin, PostWord, Setting};
+use super::surface::{AptSurface, radial};
 use crate::math::Plane;
 use crate::text::Diagnostic;
 use crate::text::limits::APT_DIAGNOSTICS;
@@ -28,35 +28,35 @@ use crate::toolpath::{Cutter, Pose};
 const CHECK: usize = 2;
 
 /// The tolerance until INTOL or OUTTOL is given.
-const FIRST_BAND: Band = Band { inside: 0.0, outside: 0.0005 };
+const FIRST_BAND: ToleranceBand = ToleranceBand { inside: 0.0, outside: 0.0005 };
 
-pub struct Machine<'a> {
+pub struct MotionProcessor<'a> {
     orders: &'a Orders,
     /// The index of the order after the one in hand.
     next: usize,
-    meter: &'a Meter<'a>,
+    meter: &'a WorkMeter<'a>,
     pub output: Output,
     pub warnings: Vec<(Origin, Diagnostic)>,
     position: Option<DVec3>,
     axis: DVec3,
     axis_rule: Axis,
     forward: Option<DVec3>,
-    /// What to go by where `forward` is square to the path: the direction before a plunge, or that of the last chord.
+    /// What to go by where `forward` is perpendicular to the path: the direction before a plunge, or that of the last chord.
     earlier_forward: Option<DVec3>,
     /// The normal of the last drive surface, where the cutter left it.
     last_wall: Option<DVec3>,
     /// `None` until a CUTTER statement, and then the cutter is a point.
     cutter: Option<Cutter>,
-    shape: Arc<Shape>,
-    discs: [Option<Arc<Shape>>; 2],
-    bands: [Band; 4],
+    shape: Arc<CutterShape>,
+    discs: [Option<Arc<CutterShape>>; 2],
+    bands: [ToleranceBand; 4],
     thick: [f64; 4],
     longest_cut: f64,
     most_cuts: usize,
-    side: Option<Side>,
+    side: Option<CutterSide>,
     /// TLONPS or TLOFPS, if either was given.
     on_part: Option<bool>,
-    part: Named,
+    part: NamedSurface,
     /// NOPS is in force.
     part_dropped: bool,
     /// INDIRV and SRFVCT, for the drive, part and check surfaces of the next start-up.
@@ -64,8 +64,8 @@ pub struct Machine<'a> {
     crossings: [Option<DVec3>; 3],
 }
 
-impl<'a> Machine<'a> {
-    pub fn new(orders: &'a Orders, meter: &'a Meter<'a>) -> Self {
+impl<'a> MotionProcessor<'a> {
+    pub fn new(orders: &'a Orders, meter: &'a WorkMeter<'a>) -> Self {
         Self {
             orders,
             next: 0,
@@ -79,7 +79,7 @@ impl<'a> Machine<'a> {
             earlier_forward: None,
             last_wall: None,
             cutter: None,
-            shape: Arc::new(Shape::of(&Cutter::POINT)),
+            shape: Arc::new(CutterShape::of(&Cutter::POINT)),
             discs: [None, None],
             bands: [FIRST_BAND; 4],
             thick: [0.0; 4],
@@ -95,53 +95,53 @@ impl<'a> Machine<'a> {
     }
 
     /// Runs to the end, or to the first order that fails.
-    pub fn run(&mut self) -> Result<(), (Origin, Fault)> {
+    pub fn run(&mut self) -> Result<(), (Origin, AptError)> {
         while let Some(order) = self.orders.list.get(self.next) {
             self.next += 1;
             self.output.origin = order.origin;
             self.meter
                 .spend(10)
                 .and_then(|()| self.obey(&order.action))
-                .map_err(|fault| (order.origin, fault))?;
+                .map_err(|error| (order.origin, error))?;
         }
         Ok(())
     }
 
-    fn obey(&mut self, action: &Action) -> Outcome<()> {
+    fn obey(&mut self, action: &Instruction) -> AptResult<()> {
         match action {
-            Action::From(point, axis) => {
+            Instruction::From(point, axis) => {
                 self.fix_axis(*axis);
                 self.position = Some(*point);
                 self.output.start(self.pose()?)
             }
-            Action::GoTo(point, axis) => {
+            Instruction::GoTo(point, axis) => {
                 self.fix_axis(*axis);
                 self.go_to(*point)
             }
-            Action::Above(point, height) => self.go_to(point + height * self.axis),
-            Action::Shift(step) => self.go_to(self.pose()?.point + step),
-            Action::Withdraw(length) => self.go_to(self.pose()?.point + length * self.axis),
-            Action::StartUp(start_up) => self.start_up(start_up),
-            Action::Contour(contour) => self.contour(contour),
-            Action::Pocket(pocket) => self.pocket(pocket),
-            Action::Transfer(target) => {
+            Instruction::Above(point, height) => self.go_to(point + height * self.axis),
+            Instruction::Shift(step) => self.go_to(self.pose()?.point + step),
+            Instruction::Withdraw(length) => self.go_to(self.pose()?.point + length * self.axis),
+            Instruction::StartUp(start_up) => self.start_up(start_up),
+            Instruction::Contour(contour) => self.contour(contour),
+            Instruction::Pocket(pocket) => self.pocket(pocket),
+            Instruction::Transfer(target) => {
                 self.orders.find(*target, self.next).map(|next| self.next = next)
             }
-            Action::Set(setting) => self.set(setting),
-            Action::Post(post) => self.output.post(post.clone()),
-            Action::Transform(map) => self.output.transform(map.as_deref().copied()),
-            Action::OpenRange(range) => self.output.open_range(*range),
-            Action::CloseRange(range) => self.output.close_range(*range).map(drop),
-            Action::Copy { range, map, copies } => self.output.copy(*range, map, *copies),
-            Action::Halt => Err(Fault::consequence()),
+            Instruction::Set(setting) => self.set(setting),
+            Instruction::Post(post) => self.output.post(post.clone()),
+            Instruction::Transform(map) => self.output.transform(map.as_deref().copied()),
+            Instruction::OpenRange(range) => self.output.open_range(*range),
+            Instruction::CloseRange(range) => self.output.close_range(*range).map(drop),
+            Instruction::Copy { range, map, copies } => self.output.copy(*range, map, *copies),
+            Instruction::Halt => Err(AptError::consequence()),
         }
     }
 
-    fn set(&mut self, setting: &Setting) -> Outcome<()> {
+    fn set(&mut self, setting: &Setting) -> AptResult<()> {
         match setting {
             Setting::Cutter(cutter) => {
-                (self.cutter, self.shape) = (Some(**cutter), Arc::new(Shape::of(cutter)));
-                self.output.post(Arc::new(Post::Cutter(**cutter)))?;
+                (self.cutter, self.shape) = (Some(**cutter), Arc::new(CutterShape::of(cutter)));
+                self.output.post(Arc::new(PostWord::Cutter(**cutter)))?;
             }
             Setting::Disc(index, disc) => {
                 self.discs[*index] = disc.as_deref().copied().map(Arc::new)
@@ -198,19 +198,20 @@ impl<'a> Machine<'a> {
         }
     }
 
-    fn pose(&self) -> Outcome<Pose> {
+    fn pose(&self) -> AptResult<Pose> {
         let unknown = || {
-            Fault::new("the cutter's position is not known yet").help("put FROM/point before this")
+            AptError::new("the cutter's position is not known yet")
+                .help("put FROM/point before this")
         };
         Ok(Pose { point: self.position.ok_or_else(unknown)?, axis: self.axis })
     }
 
-    fn go_to(&mut self, point: DVec3) -> Outcome<()> {
+    fn go_to(&mut self, point: DVec3) -> AptResult<()> {
         self.arrive(Pose { point, axis: self.axis }, None)
     }
 
     /// A straight move, which becomes the forward direction unless it is too short to have one.
-    fn arrive(&mut self, pose: Pose, guidance: Option<u32>) -> Outcome<()> {
+    fn arrive(&mut self, pose: Pose, guidance: Option<u32>) -> AptResult<()> {
         let step = self.position.replace(pose.point).map_or(DVec3::ZERO, |from| pose.point - from);
         self.axis = pose.axis;
         let least = 0.1 * self.bands[PART].width();
@@ -229,9 +230,9 @@ impl<'a> Machine<'a> {
     }
 
     /// What a motion needs to know of its surfaces, apart from the machine itself.
-    fn modes(&self) -> Outcome<Modes> {
+    fn modes(&self) -> AptResult<Modes> {
         require(self.bands.iter().all(|band| band.width() > 0.0), "INTOL and OUTTOL are both zero")
-            .map_err(|fault| fault.help("give one of them a positive value"))?;
+            .map_err(|error| error.help("give one of them a positive value"))?;
         let shape = |index: usize| {
             self.discs.get(index).and_then(Option::as_ref).unwrap_or(&self.shape).clone()
         };
@@ -241,16 +242,16 @@ impl<'a> Machine<'a> {
 
 /// For the part, drive, check and second check surfaces.
 struct Modes {
-    shapes: [Arc<Shape>; 4],
-    bands: [Band; 4],
+    shapes: [Arc<CutterShape>; 4],
+    bands: [ToleranceBand; 4],
     thick: [f64; 4],
 }
 
 impl Modes {
     /// The cutter touching a surface on the side of its normal.
-    fn guide<'a>(&'a self, index: usize, named: &'a Named) -> Guide<'a> {
+    fn guide<'a>(&'a self, index: usize, named: &'a NamedSurface) -> GuideSurface<'a> {
         let (thick, band) = (self.thick[index], self.bands[index]);
-        Guide {
+        GuideSurface {
             surface: &named.surface,
             shape: Some(&self.shapes[index]),
             side: 1.0,
@@ -260,7 +261,7 @@ impl Modes {
         }
     }
 
-    fn guided(&self, index: usize, named: &Named, guide: &Guide) -> Guided {
+    fn guided(&self, index: usize, named: &NamedSurface, guide: &GuideSurface) -> Guided {
         Guided {
             named: named.clone(),
             shape: guide.shape.map(|_| self.shapes[index].clone()),
@@ -269,6 +270,9 @@ impl Modes {
     }
 }
 
-fn level(name: &str, height: f64) -> Named {
-    Named { name: name.into(), surface: Surface::Plane(Plane { normal: DVec3::Z, offset: height }) }
+fn level(name: &str, height: f64) -> NamedSurface {
+    NamedSurface {
+        name: name.into(),
+        surface: AptSurface::Plane(Plane { normal: DVec3::Z, offset: height }),
+    }
 }

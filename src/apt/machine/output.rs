@@ -6,9 +6,9 @@ use std::sync::Arc;
 use glam::DAffine3;
 use rustc_hash::FxHashMap;
 
-use crate::apt::arelem::Shape;
-use crate::apt::fault::{Fault, Outcome, require};
-use crate::apt::order::{Named, Origin, Post};
+use crate::apt::arelem::CutterShape;
+use crate::apt::error::{AptError, AptResult, require};
+use crate::apt::order::{NamedSurface, Origin, PostWord};
 use crate::math::Aabb;
 use crate::text::limits::{APT_POST_BYTES, APT_RECORDS, TOOLPATH_COORDINATE};
 use crate::toolpath::{Builder, Pose};
@@ -16,9 +16,9 @@ use crate::toolpath::{Builder, Pose};
 /// A surface, and how the cutter lay against it in one motion.
 #[derive(Debug)]
 pub struct Guided {
-    pub named: Named,
+    pub named: NamedSurface,
     /// `None` for the tool end.
-    pub shape: Option<Arc<Shape>>,
+    pub shape: Option<Arc<CutterShape>>,
     pub side: f64,
 }
 
@@ -32,12 +32,12 @@ pub struct Guidance {
     motions: Vec<[Option<Guided>; 3]>,
     frames: Vec<DAffine3>,
     /// From each of these moves on: the motion, and the frame that it was output through.
-    runs: Vec<(usize, Option<(u32, Frame)>)>,
+    runs: Vec<(usize, Option<(u32, OutputMap)>)>,
 }
 
 /// A map from the program's coordinates to the output's.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-struct Frame {
+struct OutputMap {
     /// Zero for the identity, or else one more than an index into the frames.
     index: u32,
     /// Without MULTAX the machine has no axis to turn.
@@ -45,16 +45,16 @@ struct Frame {
 }
 
 #[derive(Clone)]
-enum Record {
-    Location { pose: Pose, is_start: bool, motion: Option<u32>, frame: Frame },
-    Post(Arc<Post>),
+enum ClRecord {
+    Location { pose: Pose, is_start: bool, motion: Option<u32>, frame: OutputMap },
+    Post(Arc<PostWord>),
 }
 
 pub struct Output {
     pub origin: Origin,
     pub cutting: bool,
     pub multi_axis: bool,
-    records: Vec<(Origin, Record)>,
+    records: Vec<(Origin, ClRecord)>,
     guidance: Guidance,
     frame: u32,
     /// An open range ends at `usize::MAX`.
@@ -100,9 +100,9 @@ fn mapped(pose: Pose, map: &DAffine3, turns_axis: bool) -> Pose {
 }
 
 impl Output {
-    fn has_room(&self, more: usize) -> Outcome<()> {
+    fn has_room(&self, more: usize) -> AptResult<()> {
         if more.saturating_add(self.records.len().max(self.guidance.frames.len())) > APT_RECORDS {
-            return Err(Fault::limit(format!(
+            return Err(AptError::limit(format!(
                 "the path would pass the limit of {APT_RECORDS} locations and words"
             ))
             .help("check the counts of loops and copies, or split the program"));
@@ -110,13 +110,13 @@ impl Output {
         Ok(())
     }
 
-    fn push(&mut self, record: Record) -> Outcome<()> {
+    fn push(&mut self, record: ClRecord) -> AptResult<()> {
         self.has_room(1)?;
         self.records.push((self.origin, record));
         Ok(())
     }
 
-    fn locate(&mut self, pose: Pose, is_start: bool, motion: Option<u32>) -> Outcome<()> {
+    fn locate(&mut self, pose: Pose, is_start: bool, motion: Option<u32>) -> AptResult<()> {
         require(
             pose.point.length() <= TOOLPATH_COORDINATE,
             "this location is too far from the origin",
@@ -125,24 +125,24 @@ impl Output {
         if motion.is_some() {
             self.guidance.guided_bounds = self.guidance.guided_bounds.including(pose.point);
         }
-        let frame = Frame { index: self.frame, turns_axis: self.multi_axis };
+        let frame = OutputMap { index: self.frame, turns_axis: self.multi_axis };
         if self.cutting {
-            self.push(Record::Location { pose, is_start, motion, frame })
+            self.push(ClRecord::Location { pose, is_start, motion, frame })
         } else {
             Ok(())
         }
     }
 
-    pub fn start(&mut self, pose: Pose) -> Outcome<()> {
+    pub fn start(&mut self, pose: Pose) -> AptResult<()> {
         self.locate(pose, true, None)
     }
 
-    pub fn go_to(&mut self, pose: Pose, motion: Option<u32>) -> Outcome<()> {
+    pub fn go_to(&mut self, pose: Pose, motion: Option<u32>) -> AptResult<()> {
         self.locate(pose, false, motion)
     }
 
-    pub fn post(&mut self, post: Arc<Post>) -> Outcome<()> {
-        self.push(Record::Post(post))
+    pub fn post(&mut self, post: Arc<PostWord>) -> AptResult<()> {
+        self.push(ClRecord::Post(post))
     }
 
     /// Keeps a motion's surfaces, for its moves to refer to.
@@ -153,20 +153,20 @@ impl Output {
         })
     }
 
-    pub fn transform(&mut self, map: Option<DAffine3>) -> Outcome<()> {
+    pub fn transform(&mut self, map: Option<DAffine3>) -> AptResult<()> {
         self.has_room(1)?;
         self.frame = map.map_or(0, |map| self.guidance.add_frame(map));
         Ok(())
     }
 
-    pub fn open_range(&mut self, range: i64) -> Outcome<()> {
+    pub fn open_range(&mut self, range: i64) -> AptResult<()> {
         self.ranges.insert(range, self.records.len()..usize::MAX);
         Ok(())
     }
 
-    pub fn close_range(&mut self, range: i64) -> Outcome<Range<usize>> {
+    pub fn close_range(&mut self, range: i64) -> AptResult<Range<usize>> {
         let unknown = || {
-            Fault::new(format!("there is no INDEX/{range} before this"))
+            AptError::new(format!("there is no INDEX/{range} before this"))
                 .help("mark where the range starts")
         };
         let found = self.ranges.get_mut(&range).ok_or_else(unknown)?;
@@ -174,7 +174,7 @@ impl Output {
         Ok(found.clone())
     }
 
-    pub fn copy(&mut self, range: i64, step: &DAffine3, copies: usize) -> Outcome<()> {
+    pub fn copy(&mut self, range: i64, step: &DAffine3, copies: usize) -> AptResult<()> {
         let range = self.close_range(range)?;
         self.has_room(copies.saturating_mul(range.len()))?;
         let mut map = DAffine3::IDENTITY;
@@ -184,7 +184,7 @@ impl Output {
             let (mut original, mut copied) = (None, 0);
             for index in range.clone() {
                 let (origin, mut record) = self.records[index].clone();
-                if let Record::Location { frame, .. } = &mut record {
+                if let ClRecord::Location { frame, .. } = &mut record {
                     if original.replace(frame.index) != Some(frame.index) {
                         copied = self.guidance.add_frame(map * self.guidance.map(frame.index));
                     }
@@ -202,7 +202,7 @@ impl Output {
         for (origin, record) in self.records {
             let (line, mut run) = (line(origin), (builder.len(), None));
             match record {
-                Record::Location { pose, is_start, motion, frame } => {
+                ClRecord::Location { pose, is_start, motion, frame } => {
                     let Pose { point, axis } =
                         mapped(pose, &self.guidance.map(frame.index), frame.turns_axis);
                     if is_start {
@@ -212,16 +212,16 @@ impl Output {
                     }
                     run.1 = motion.map(|motion| (motion, frame));
                 }
-                Record::Post(post) => {
+                ClRecord::Post(post) => {
                     let Some(left) = room.checked_sub(post.size()) else {
-                        builder.report(line, *Post::too_many().diagnostic);
+                        builder.report(line, *PostWord::too_many().diagnostic);
                         break;
                     };
                     room = left;
                     match &*post {
-                        Post::Text(word, text) => builder.text(line, word, text),
-                        Post::Word(word, arguments) => builder.word(line, word, arguments),
-                        Post::Cutter(cutter) => builder.cutter(*cutter),
+                        PostWord::Text(word, text) => builder.text(line, word, text),
+                        PostWord::Word(word, arguments) => builder.word(line, word, arguments),
+                        PostWord::Cutter(cutter) => builder.cutter(*cutter),
                     }
                 }
             }

@@ -6,12 +6,12 @@
 
 use glam::{DVec2, DVec3};
 
-use super::Machine;
-use super::polygon::Polygon;
+use super::MotionProcessor;
+use super::polygon::ConvexPolygon;
 use crate::apt::arelem::PART;
-use crate::apt::fault::{Fault, OrFault, Outcome, figure, require};
-use crate::apt::order::{Pocket, Post};
-use crate::apt::surface::Surface;
+use crate::apt::error::{AptError, AptResult, OrError, figure, require};
+use crate::apt::order::{Pocket, PostWord};
+use crate::apt::surface::AptSurface;
 use crate::math::tolerance::{APT_FLOOR_COSINE, APT_PRECISION};
 use crate::math::{Plane, Ray};
 
@@ -19,12 +19,12 @@ use crate::math::{Plane, Ray};
 type Pass = Vec<DVec2>;
 
 /// Coordinates within a plane, counter-clockwise about its normal.
-struct Sheet {
+struct PlaneCoordinates {
     origin: DVec3,
     axes: [DVec3; 2],
 }
 
-impl Sheet {
+impl PlaneCoordinates {
     fn new(origin: DVec3, normal: DVec3) -> Self {
         let along = normal.any_orthonormal_vector();
         Self { origin, axes: [along, normal.cross(along)] }
@@ -42,15 +42,15 @@ impl Sheet {
     }
 }
 
-impl Machine<'_> {
-    pub(super) fn pocket(&mut self, pocket: &Pocket) -> Outcome<()> {
+impl MotionProcessor<'_> {
+    pub(super) fn pocket(&mut self, pocket: &Pocket) -> AptResult<()> {
         let radius = self.cutter.map_or(0.0, |cutter| 0.5 * cutter.diameter);
         require(radius > 0.0, "POCKET needs a cutter with a diameter")?;
         self.meter.spend(100 * pocket.corners.len().pow(2))?;
         let corners = self.floor_corners(pocket)?;
         let floor = self.floor_through(&corners)?;
-        let sheet = Sheet::new(corners[0], floor.normal);
-        let mut outer = Polygon::new(sheet.flat(&corners))?;
+        let sheet = PlaneCoordinates::new(corners[0], floor.normal);
+        let mut outer = ConvexPolygon::new(sheet.flat(&corners))?;
         if pocket.corners_on_wall {
             outer.corners = sheet.flat(&self.off_the_wall(&corners, &floor, radius)?);
         }
@@ -64,23 +64,23 @@ impl Machine<'_> {
             (pocket.finishing_feed, finishing),
         ];
         for (feed, moves) in stages.into_iter().filter(|&(_, moves)| moves > 0) {
-            self.output.post(Post::feed(feed))?;
+            self.output.post(PostWord::feed(feed))?;
             points.by_ref().take(moves).try_for_each(|point| self.go_to(point))?;
         }
         Ok(())
     }
 
     /// A corner that is given twice running, or again at the end, counts once.
-    fn floor_corners(&self, pocket: &Pocket) -> Outcome<Vec<DVec3>> {
+    fn floor_corners(&self, pocket: &Pocket) -> AptResult<Vec<DVec3>> {
         let mut corners = pocket.corners.clone();
         if pocket.floor_is_part {
             let floor = match &self.part.surface {
-                Surface::Plane(floor) if self.is_floor(floor) => floor,
+                AptSurface::Plane(floor) if self.is_floor(floor) => floor,
                 _ => {
                     let name = &self.part.name;
                     let message =
                         format!("the part surface {name} is not a plane across the tool axis");
-                    return Err(Fault::new(message).help("name the floor with PSIS"));
+                    return Err(AptError::new(message).help("name the floor with PSIS"));
                 }
             };
             corners.iter_mut().for_each(|corner| *corner = self.dropped(*corner, floor));
@@ -95,17 +95,17 @@ impl Machine<'_> {
     }
 
     /// The corners run counter-clockwise about its normal.
-    fn floor_through(&self, corners: &[DVec3]) -> Outcome<Plane> {
+    fn floor_through(&self, corners: &[DVec3]) -> AptResult<Plane> {
         let origin = corners[0];
         let area = corners.windows(2).map(|pair| (pair[0] - origin).cross(pair[1] - origin)).sum();
         let floor =
-            Plane::new(origin, area).or_fault("the corners of the pocket enclose nothing")?;
+            Plane::new(origin, area).or_error("the corners of the pocket enclose nothing")?;
         let off = corners.iter().map(|&corner| floor.distance(corner).abs()).fold(0.0, f64::max);
         if off > self.bands[PART].allowance() {
             let message =
                 format!("a corner of the pocket is {} off the plane of the others", figure(off));
             let help = "give coplanar points, or type 2 or 3 to drop them onto the part surface";
-            return Err(Fault::new(message).help(help));
+            return Err(AptError::new(message).help(help));
         }
         require(self.is_floor(&floor), "the floor of the pocket runs nearly along the tool axis")?;
         Ok(floor)
@@ -121,24 +121,25 @@ impl Machine<'_> {
 
     /// The corners of the outer loop. Walls run along the tool axis, so the cutter keeps its radius from them as seen
     /// down that axis, however the floor slopes.
-    fn off_the_wall(&self, corners: &[DVec3], floor: &Plane, radius: f64) -> Outcome<Vec<DVec3>> {
-        let plan = Sheet::new(corners[0], self.axis * self.axis.dot(floor.normal).signum());
-        let wall = Polygon { corners: plan.flat(corners) };
+    fn off_the_wall(&self, corners: &[DVec3], floor: &Plane, radius: f64) -> AptResult<Vec<DVec3>> {
+        let plan =
+            PlaneCoordinates::new(corners[0], self.axis * self.axis.dot(floor.normal).signum());
+        let wall = ConvexPolygon { corners: plan.flat(corners) };
         let outer = wall.inset(radius, wall.corners[0]).corners;
         if outer.len() < 3 {
             let room = figure(2.0 * wall.inner_radius());
             let message = format!("the pocket has room for a cutter of diameter under {room}");
-            return Err(Fault::new(message).help("use a smaller cutter"));
+            return Err(AptError::new(message).help("use a smaller cutter"));
         }
         Ok(outer.into_iter().map(|corner| self.dropped(plan.lift(corner), floor)).collect())
     }
 
     /// From the outermost inwards.
-    fn passes(&self, outer: &Polygon, pocket: &Pocket, radius: f64) -> Outcome<Vec<Pass>> {
+    fn passes(&self, outer: &ConvexPolygon, pocket: &Pocket, radius: f64) -> AptResult<Vec<Pass>> {
         let reach = pocket.cutting_radius.unwrap_or(0.5 * pocket.step * radius);
         let deepest = outer.inner_radius();
         let mut passes = vec![closed(outer)];
-        let (mut last, mut depth) = (Polygon { corners: outer.corners.clone() }, 0.0);
+        let (mut last, mut depth) = (ConvexPolygon { corners: outer.corners.clone() }, 0.0);
         while last.width() > 2.0 * reach {
             self.meter.spend(100 + 40 * outer.corners.len().pow(2))?;
             let inset = |step: f64| outer.inset((depth + step).min(deepest), last.corners[0]);
@@ -156,7 +157,7 @@ impl Machine<'_> {
             }
             // Where a short side vanishes, the next loop has a sharper corner than the step allowed for.
             let uncut = inset(reach);
-            let leaves_island = |next: Polygon| {
+            let leaves_island = |next: ConvexPolygon| {
                 uncut
                     .corners
                     .iter()
@@ -174,12 +175,12 @@ impl Machine<'_> {
     }
 }
 
-fn closed(polygon: &Polygon) -> Pass {
+fn closed(polygon: &ConvexPolygon) -> Pass {
     polygon.corners.iter().chain(polygon.corners.first()).copied().collect()
 }
 
 /// One stroke if that clears the polygon, ending where the next loop is nearer.
-fn innermost(polygon: &Polygon, reach: f64) -> Pass {
+fn innermost(polygon: &ConvexPolygon, reach: f64) -> Pass {
     match polygon.side_that_covers(reach) {
         None => closed(polygon),
         Some([from, to]) if from.distance(to) <= APT_PRECISION * reach => vec![from],

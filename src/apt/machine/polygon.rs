@@ -2,22 +2,22 @@
 
 use glam::DVec2;
 
-use crate::apt::fault::{Outcome, require};
+use crate::apt::error::{AptResult, require};
 use crate::math::nearest_on_segment;
 use crate::math::tolerance::{APT_NEAR_PARALLEL, RELATIVE_LENGTH};
 
 /// Convex and counter-clockwise. An inset may have no corners left.
-pub struct Polygon {
+pub struct ConvexPolygon {
     pub corners: Vec<DVec2>,
 }
 
-impl Polygon {
-    pub fn new(corners: Vec<DVec2>) -> Outcome<Self> {
+impl ConvexPolygon {
+    pub fn new(corners: Vec<DVec2>) -> AptResult<Self> {
         let polygon = Self { corners };
         let winds_once = polygon.turns().sum::<f64>() < 3.0 * std::f64::consts::PI;
         let is_convex = winds_once && polygon.turns().all(|turn| turn > -APT_NEAR_PARALLEL);
-        require(is_convex, "the pocket is not convex").map_err(|fault| {
-            fault.help("list the corners in order, or split it into convex pockets")
+        require(is_convex, "the pocket is not convex").map_err(|error| {
+            error.help("list the corners in order, or split it into convex pockets")
         })?;
         Ok(polygon)
     }

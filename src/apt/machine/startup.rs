@@ -2,25 +2,25 @@
 
 use glam::DVec3;
 
-use super::{CHECK, Machine, Modes};
-use crate::apt::arelem::{self, DRIVE, Goal, Guide, PART, Rig, Route, Stance};
-use crate::apt::fault::{Fault, Outcome, coordinates, figure};
-use crate::apt::order::{Limit, Named, StartUp, Stop};
-use crate::apt::surface::{Place, Surface, radial};
-use crate::math::tolerance::{APT_SAME_WALL_COSINE, APT_SQUARE_COSINE};
+use super::{CHECK, Modes, MotionProcessor};
+use crate::apt::arelem::{self, Constraints, CutterState, DRIVE, Goal, GuideSurface, PART, Route};
+use crate::apt::error::{AptError, AptResult, coordinates, figure};
+use crate::apt::order::{CheckClause, NamedSurface, StartUp, Stop};
+use crate::apt::surface::{AptSurface, SearchHint, radial};
+use crate::math::tolerance::{APT_PERPENDICULAR_COSINE, APT_SAME_WALL_COSINE};
 use crate::math::{Plane, Ray};
 use crate::text::Diagnostic;
 use crate::toolpath::Pose;
 
 /// A surface of a start-up.
 struct Aim<'a> {
-    guide: Guide<'a>,
+    guide: GuideSurface<'a>,
     /// Where the direction of search first meets it.
     pierced: Option<DVec3>,
 }
 
-impl<'a> Machine<'a> {
-    pub(super) fn start_up(&mut self, start_up: &StartUp) -> Outcome<()> {
+impl<'a> MotionProcessor<'a> {
+    pub(super) fn start_up(&mut self, start_up: &StartUp) -> AptResult<()> {
         let (modes, pose, given) = (self.modes()?, self.pose()?, &start_up.surfaces);
         let is_free = given.len() == 1 && (self.part_dropped || start_up.along_normal);
         let standing =
@@ -36,7 +36,7 @@ impl<'a> Machine<'a> {
             given.get(2).map(|it| self.aim(&modes, CHECK, it, pose, self.directions[2]));
         let (drive, check) = (drive_aim.guide, check_aim.as_ref().map(|aim| aim.guide));
         let guides = [if is_free { drive } else { part_aim.guide }, drive];
-        let rig = Rig { guides, axis: self.axis_rule, meter: self.meter };
+        let constraints = Constraints { guides, axis: self.axis_rule, meter: self.meter };
 
         let aims = [Some(&drive_aim), Some(&part_aim), check_aim.as_ref()];
         let pierced: Vec<_> = aims.into_iter().flatten().filter_map(|aim| aim.pierced).collect();
@@ -50,40 +50,43 @@ impl<'a> Machine<'a> {
         }
         let planes = match ray {
             _ if start_up.along_normal => {
-                anchor = self.step_off(&rig, &drive_aim, given)?;
+                anchor = self.step_off(&constraints, &drive_aim, given)?;
                 planes_through(Ray::new(anchor, pose.axis), None)
             }
             Some(ray) if check.is_none() => planes_through(ray, (!is_free).then_some(pose.axis)),
             // To a line or circle over a plane, the nearest position is the one that is nearest in plan.
-            None if check.is_none() && !is_free && is_plan_work(&rig, pose.axis) => {
-                let foot = drive.surface.foot(anchor, Place::default());
+            None if check.is_none() && !is_free && is_plan_work(&constraints, pose.axis) => {
+                let foot = drive.surface.foot(anchor, SearchHint::default());
                 anchor -= foot.distance * foot.normal;
                 planes_through(Ray::new(anchor, foot.normal), Some(pose.axis))
             }
             _ => Vec::new(),
         };
         // OFFSET slides along the axis to the part surface, wherever that leaves the drive surface.
-        let rig =
-            if start_up.along_normal { Rig { guides: [guides[PART]; 2], ..rig } } else { rig };
+        let constraints = if start_up.along_normal {
+            Constraints { guides: [guides[PART]; 2], ..constraints }
+        } else {
+            constraints
+        };
         let found = match (given.get(2), check) {
             (Some(third), Some(check)) => self.locate_on_three(
-                &rig,
+                &constraints,
                 &modes,
                 third,
                 &Goal { others: &[check], anchor, search: ray },
             )?,
-            _ => self.locate(&rig, &planes, anchor, ray)?,
+            _ => self.locate(&constraints, &planes, anchor, ray)?,
         };
         let implied = (given.len() == 1 && !is_free).then_some(&part.1);
         // With a check surface the direction only chooses among positions.
         let binding_ray = ray.filter(|_| check.is_none());
-        let stance =
+        let state =
             found.map_err(|misfit| unreachable_position(given, implied, binding_ray, misfit))?;
         if let Some(ray) = binding_ray {
-            self.check_ahead(&ray, &stance, &given[0].1);
+            self.check_ahead(&ray, &state, &given[0].1);
         }
         if !is_free && part.0 == Stop::To {
-            self.check_above(&stance, &part.1);
+            self.check_above(&state, &part.1);
         }
         let motion = self.output.motion([
             (!is_free).then(|| modes.guided(PART, &part.1, &guides[PART])),
@@ -95,27 +98,32 @@ impl<'a> Machine<'a> {
             self.on_part = self.on_part.filter(|&on| on == (*stop == Stop::On));
         }
         (self.directions, self.crossings, self.part_dropped) = ([None; 3], [None; 3], false);
-        self.last_wall = Some(stance.contacts[DRIVE].normal);
-        self.arrive(stance.pose, motion)
+        self.last_wall = Some(state.contacts[DRIVE].normal);
+        self.arrive(state.pose, motion)
     }
 
     /// Where OFFSET has the tool end once it has stepped off the drive surface along its normal.
-    fn step_off(&self, rig: &Rig, drive: &Aim, given: &[(Stop, Named)]) -> Outcome<DVec3> {
+    fn step_off(
+        &self,
+        constraints: &Constraints,
+        drive: &Aim,
+        given: &[(Stop, NamedSurface)],
+    ) -> AptResult<DVec3> {
         let Some(point) = drive.pierced else {
             let message = format!("OFFSET needs a direction that meets {}", given[0].1.name);
-            return Err(Fault::new(message).help("put INDIRV/vector or INDIRP/point before it"));
+            return Err(AptError::new(message).help("put INDIRV/vector or INDIRP/point before it"));
         };
-        let normal = Ray::new(point, drive.guide.surface.foot(point, Place::default()).normal);
-        let rig = Rig { guides: [drive.guide; 2], ..*rig };
-        let found = self.locate(&rig, &planes_through(normal, None), point, None)?;
+        let normal = Ray::new(point, drive.guide.surface.foot(point, SearchHint::default()).normal);
+        let constraints = Constraints { guides: [drive.guide; 2], ..*constraints };
+        let found = self.locate(&constraints, &planes_through(normal, None), point, None)?;
         found
             .map(|it| it.pose.point)
             .map_err(|misfit| unreachable_position(given, None, None, misfit))
     }
 
     /// Says so if the position lies against the direction of search.
-    fn check_ahead(&mut self, ray: &Ray, stance: &Stance, drive: &Named) {
-        if (stance.pose.point - ray.origin).dot(ray.direction) < -self.bands[DRIVE].allowance() {
+    fn check_ahead(&mut self, ray: &Ray, state: &CutterState, drive: &NamedSurface) {
+        if (state.pose.point - ray.origin).dot(ray.direction) < -self.bands[DRIVE].allowance() {
             let message = format!("{} lies behind the direction of search", drive.name);
             let help = "the cutter goes backwards to it; check the last INDIRV or INDIRP";
             self.warn(Diagnostic::warning(message).with_help(help));
@@ -123,9 +131,9 @@ impl<'a> Machine<'a> {
     }
 
     /// Says so if the cutter has come TO its floor from underneath, which is lawful and hardly ever meant.
-    fn check_above(&mut self, stance: &Stance, part: &Named) {
-        let (contact, axis) = (&stance.contacts[PART], stance.pose.axis);
-        let height = (contact.point - stance.pose.point).dot(axis);
+    fn check_above(&mut self, state: &CutterState, part: &NamedSurface) {
+        let (contact, axis) = (&state.contacts[PART], state.pose.axis);
+        let height = (contact.point - state.pose.point).dot(axis);
         if contact.normal.dot(axis) < -APT_SAME_WALL_COSINE && height > self.bands[PART].width() {
             let message = format!("the cutter is under {}, and touches it with its top", part.name);
             let help =
@@ -138,7 +146,7 @@ impl<'a> Machine<'a> {
         &self,
         modes: &'g Modes,
         index: usize,
-        (stop, named): &'g (Stop, Named),
+        (stop, named): &'g (Stop, NamedSurface),
         pose: Pose,
         direction: Option<DVec3>,
     ) -> Aim<'g> {
@@ -147,10 +155,11 @@ impl<'a> Machine<'a> {
         self.meter.add(guide.surface.size());
         let pierced = direction
             .and_then(|direction| first_hit(guide.surface, &Ray::new(pose.point, direction), tiny));
-        let foot = guide.surface.foot(pose.point, Place::default());
-        let clear = |cosine: f64| Some(cosine).filter(|cosine| cosine.abs() > APT_SQUARE_COSINE);
+        let foot = guide.surface.foot(pose.point, SearchHint::default());
+        let clear =
+            |cosine: f64| Some(cosine).filter(|cosine| cosine.abs() > APT_PERPENDICULAR_COSINE);
         let against = |point: DVec3, vector: DVec3| {
-            clear(-guide.surface.foot(point, Place::default()).normal.dot(vector))
+            clear(-guide.surface.foot(point, SearchHint::default()).normal.dot(vector))
         };
         // SRFVCT lists the drive surface first.
         let crossing = self.crossings[[DRIVE, PART, CHECK][index]];
@@ -168,97 +177,103 @@ impl<'a> Machine<'a> {
             clear(upward),
         ];
         let side = side.into_iter().flatten().next().unwrap_or(1.0).signum();
-        let guide = Guide { side: if *stop == Stop::Past { -side } else { side }, ..guide };
+        let guide = GuideSurface { side: if *stop == Stop::Past { -side } else { side }, ..guide };
         Aim { guide: if *stop == Stop::On { guide.on() } else { guide }, pierced }
     }
 
     fn locate(
         &self,
-        rig: &Rig,
-        planes: &[Surface],
+        constraints: &Constraints,
+        planes: &[AptSurface],
         anchor: DVec3,
         search: Option<Ray>,
-    ) -> Outcome<Result<Stance, f64>> {
-        let others: Vec<_> =
-            planes.iter().map(|surface| Guide { surface, ..rig.guides[DRIVE].on() }).collect();
-        self.solve(rig, &Goal { others: &others, anchor, search })
+    ) -> AptResult<Result<CutterState, f64>> {
+        let others: Vec<_> = planes
+            .iter()
+            .map(|surface| GuideSurface { surface, ..constraints.guides[DRIVE].on() })
+            .collect();
+        self.solve(constraints, &Goal { others: &others, anchor, search })
     }
 
-    fn solve(&self, rig: &Rig, goal: &Goal) -> Outcome<Result<Stance, f64>> {
-        arelem::position(rig, self.pose()?, self.forward.unwrap_or(DVec3::X), goal)
+    fn solve(&self, constraints: &Constraints, goal: &Goal) -> AptResult<Result<CutterState, f64>> {
+        arelem::position(constraints, self.pose()?, self.forward.unwrap_or(DVec3::X), goal)
     }
 
     /// A tangent check surface gives Newton's method nothing to hold, so it is sought along the path of the other two.
     fn locate_on_three(
         &self,
-        rig: &Rig,
+        constraints: &Constraints,
         modes: &Modes,
-        third: &(Stop, Named),
+        third: &(Stop, NamedSurface),
         goal: &Goal,
-    ) -> Outcome<Result<Stance, f64>> {
+    ) -> AptResult<Result<CutterState, f64>> {
         let (&(stop, ref named), guide, anchor) = (third, goal.others[0], goal.anchor);
         let mut misfit = f64::INFINITY;
         if !matches!(stop, Stop::Tangent(_)) {
-            match self.solve(rig, goal)? {
+            match self.solve(constraints, goal)? {
                 Err(least) if least <= guide.band.width() => misfit = least,
                 found => return Ok(found),
             }
         }
-        let mut near = match self.solve(rig, &Goal { others: &[], ..*goal })? {
+        let mut near = match self.solve(constraints, &Goal { others: &[], ..*goal })? {
             Ok(near) => near,
             failed => return Ok(failed),
         };
         let Some(tangent) = near.tangent() else { return Ok(Err(misfit)) };
-        let limit = Limit { stop, count: 1, surface: named.clone(), then: None };
-        let check = modes.check(rig, 0, &limit);
+        let limit = CheckClause { stop, count: 1, surface: named.clone(), then: None };
+        let check = modes.check(constraints, 0, &limit);
         let mut endings = Vec::new();
         for heading in [tangent, -tangent] {
             // An event at the start of a route does not count, so the route starts a little before.
             near.heading = heading;
-            let before = rig.stance(near.pose.point - 20.0 * guide.band.width() * heading, &near);
-            let Some(mut route) = Route::new(*rig, &before) else { continue };
+            let before =
+                constraints.state(near.pose.point - 20.0 * guide.band.width() * heading, &near);
+            let Some(mut route) = Route::new(*constraints, &before) else { continue };
             match arelem::follow(&mut route, &[check])? {
-                Ok(ending) => endings.push(ending.stance),
-                Err(miss) => misfit = misfit.min(miss.least_gap),
+                Ok(ending) => endings.push(ending.state),
+                Err(no_stop) => misfit = misfit.min(no_stop.least_gap),
             }
         }
-        let distance = |stance: &Stance| stance.pose.point.distance(anchor);
+        let distance = |state: &CutterState| state.pose.point.distance(anchor);
         Ok(endings.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).ok_or(misfit))
     }
 }
 
-fn is_plan_work(rig: &Rig, axis: DVec3) -> bool {
-    let [part, drive] = rig.guides.map(|guide| guide.surface);
+fn is_plan_work(constraints: &Constraints, axis: DVec3) -> bool {
+    let [part, drive] = constraints.guides.map(|guide| guide.surface);
     let is_upright =
-        matches!(drive, Surface::Plane(_) | Surface::Cylinder(_)) && drive.runs_along(axis);
-    rig.axis == arelem::Axis::Fixed && is_upright && part.is_plane() && !part.runs_along(axis)
+        matches!(drive, AptSurface::Plane(_) | AptSurface::Cylinder(_)) && drive.runs_along(axis);
+    constraints.axis == arelem::Axis::Fixed
+        && is_upright
+        && part.is_plane()
+        && !part.runs_along(axis)
 }
 
-fn first_hit(surface: &Surface, ray: &Ray, tiny: f64) -> Option<DVec3> {
+fn first_hit(surface: &AptSurface, ray: &Ray, tiny: f64) -> Option<DVec3> {
     surface.pierce(ray).into_iter().find(|&hit| hit >= -tiny).map(|hit| ray.at(hit))
 }
 
 /// Planes that hold the tool end to a ray: exactly, or only as seen along an axis.
-fn planes_through(ray: Ray, seen_along: Option<DVec3>) -> Vec<Surface> {
-    let normals = match seen_along.filter(|&axis| radial(ray.direction, axis).1 > APT_SQUARE_COSINE)
-    {
-        Some(axis) => vec![axis.cross(ray.direction)],
-        None if seen_along.is_some() => Vec::new(),
-        None => <[DVec3; 2]>::from(ray.direction.any_orthonormal_pair()).into(),
-    };
+fn planes_through(ray: Ray, seen_along: Option<DVec3>) -> Vec<AptSurface> {
+    let normals =
+        match seen_along.filter(|&axis| radial(ray.direction, axis).1 > APT_PERPENDICULAR_COSINE) {
+            Some(axis) => vec![axis.cross(ray.direction)],
+            None if seen_along.is_some() => Vec::new(),
+            None => <[DVec3; 2]>::from(ray.direction.any_orthonormal_pair()).into(),
+        };
     normals
         .into_iter()
         .filter_map(|normal| Plane::new(ray.origin, normal))
-        .map(Surface::Plane)
+        .map(AptSurface::Plane)
         .collect()
 }
 
 fn unreachable_position(
-    given: &[(Stop, Named)],
-    implied_part: Option<&Named>,
+    given: &[(Stop, NamedSurface)],
+    implied_part: Option<&NamedSurface>,
     search: Option<Ray>,
     misfit: f64,
-) -> Fault {
+) -> AptError {
     let word = |stop: Stop| match stop {
         Stop::To => "TO",
         Stop::On => "ON",
@@ -275,10 +290,10 @@ fn unreachable_position(
     }
     if let Some(ray) = search {
         let direction = coordinates(ray.direction);
-        return Fault::new(message)
+        return AptError::new(message)
             .help(format!("the search follows the last INDIRV or INDIRP, {direction}"));
     }
-    Fault::new(message).help(match implied_part {
+    AptError::new(message).help(match implied_part {
         Some(_) => "name the part surface as a second surface, or drop it with NOPS",
         None => "check that the surfaces meet, and that the cutter fits between them",
     })

@@ -13,20 +13,21 @@ use glam::{DMat3, DVec2, DVec3};
 pub use quadric::Principal;
 pub use ruled::{Rail, Ruled};
 pub use sketch::Sketch;
-pub use spline::{Fit, Knot};
+pub use spline::{Knot, SplineFit};
 pub use tabulated::Tabulated;
 
-use crate::math::{Plane, Quadric, Ray, tolerance};
+use crate::math::tolerance::{APT_RADIAL_NOISE_SQUARED, APT_TINY, PARALLEL_SINE};
+use crate::math::{Plane, Quadric, Ray};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Sphere {
+pub struct SphereSurface {
     pub centre: DVec3,
     pub radius: f64,
 }
 
 /// A CYLNDR, or a CIRCLE with its axis along Z.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Cylinder {
+pub struct CylinderSurface {
     pub centre: DVec3,
     pub axis: DVec3,
     pub radius: f64,
@@ -34,7 +35,7 @@ pub struct Cylinder {
 
 /// One nappe, which opens along the axis.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Cone {
+pub struct ConeSurface {
     pub apex: DVec3,
     pub axis: DVec3,
     /// Of the half-angle.
@@ -42,11 +43,11 @@ pub struct Cone {
 }
 
 #[derive(Clone, Debug)]
-pub enum Surface {
+pub enum AptSurface {
     Plane(Plane),
-    Sphere(Sphere),
-    Cylinder(Cylinder),
-    Cone(Cone),
+    Sphere(SphereSurface),
+    Cylinder(CylinderSurface),
+    Cone(ConeSurface),
     Quadric(Arc<Principal>),
     Tabulated(Arc<Tabulated>),
     Ruled(Arc<Ruled>),
@@ -55,19 +56,19 @@ pub enum Surface {
 /// Where on a tabulated or ruled surface the last search ended. Starting the next one there keeps the cutter on its
 /// own stretch of a surface that comes back close to itself.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Place(Option<f64>);
+pub struct SearchHint(Option<f64>);
 
-/// A surface as seen from a point.
+/// The foot of the perpendicular from a point to a surface.
 #[derive(Clone, Copy, Debug)]
 pub struct Foot {
     /// Positive on the side that the normal points to.
     pub distance: f64,
     pub normal: DVec3,
-    /// A bound on how fast the normal turns as the point moves.
+    /// A bound on the curvature here: how fast the normal turns as the point moves.
     pub bend: f64,
-    /// How far the surface goes on before it may change its character.
+    /// The length over which `bend` holds, such as one span of a spline. Steps are kept shorter than this.
     pub reach: f64,
-    pub place: Place,
+    pub place: SearchHint,
     pub extent: Extent,
     /// What finding it cost, in units of one plane.
     pub work: u32,
@@ -89,7 +90,7 @@ impl Foot {
             normal,
             bend,
             reach: f64::INFINITY,
-            place: Place::default(),
+            place: SearchHint::default(),
             extent: Extent::Within,
             work: 2,
         }
@@ -101,8 +102,8 @@ impl Foot {
     }
 }
 
-impl Surface {
-    pub fn foot(&self, point: DVec3, place: Place) -> Foot {
+impl AptSurface {
+    pub fn foot(&self, point: DVec3, place: SearchHint) -> Foot {
         match self {
             Self::Plane(plane) => {
                 Foot { work: 1, ..Foot::new(plane.distance(point), plane.normal, 0.0) }
@@ -111,7 +112,7 @@ impl Surface {
                 let (normal, length) = split(point - sphere.centre, || DVec3::Z);
                 Foot::new(length - sphere.radius, normal, length.recip())
             }
-            Self::Cylinder(Cylinder { centre, axis, radius }) => {
+            Self::Cylinder(CylinderSurface { centre, axis, radius }) => {
                 let (normal, length) = radial(point - *centre, *axis);
                 Foot::new(length - radius, normal, length.recip())
             }
@@ -153,7 +154,7 @@ impl Surface {
             Self::Plane(plane) => plane.normal.dot(direction).abs(),
             _ => self.extrusion().map_or(1.0, |axis| axis.cross(direction).abs().max_element()),
         };
-        sine < tolerance::PARALLEL_SINE
+        sine < PARALLEL_SINE
     }
 
     /// The direction in which a curve was extruded to make the surface.
@@ -167,7 +168,7 @@ impl Surface {
     }
 
     /// The direction of the straight line in the surface that is nearest to the point.
-    pub fn ruling(&self, point: DVec3, place: Place) -> Option<DVec3> {
+    pub fn ruling(&self, point: DVec3, place: SearchHint) -> Option<DVec3> {
         match self {
             Self::Cone(cone) => {
                 Some(cone.cosine * cone.axis + cone.sine() * radial(point - cone.apex, cone.axis).0)
@@ -191,7 +192,7 @@ impl Surface {
     }
 }
 
-impl Cone {
+impl ConeSurface {
     pub fn sine(&self) -> f64 {
         (1.0 - self.cosine * self.cosine).sqrt()
     }
@@ -213,11 +214,11 @@ impl Cone {
     }
 }
 
-/// The direction and length of the part of `offset` that is square to the unit axis.
+/// The direction and length of the part of `offset` that is perpendicular to the unit axis.
 pub fn radial(offset: DVec3, axis: DVec3) -> (DVec3, f64) {
     let across = offset - offset.dot(axis) * axis;
     // What is left of a vector along the axis is rounding, which has no direction.
-    let clean = if across.length_squared() > 1e-24 * offset.length_squared() {
+    let clean = if across.length_squared() > APT_RADIAL_NOISE_SQUARED * offset.length_squared() {
         across
     } else {
         DVec3::ZERO
@@ -227,7 +228,7 @@ pub fn radial(offset: DVec3, axis: DVec3) -> (DVec3, f64) {
 
 fn split(vector: DVec3, fallback: impl Fn() -> DVec3) -> (DVec3, f64) {
     let length = vector.length();
-    if length > 1e-100 { (vector / length, length) } else { (fallback(), 1e-100) }
+    if length > APT_TINY { (vector / length, length) } else { (fallback(), APT_TINY) }
 }
 
 /// The matrix `a bᵀ`.

@@ -6,8 +6,12 @@
 
 use glam::{DMat3, DVec3};
 
-use super::{Cone, Cylinder, Foot, Sphere, Surface};
+use super::{AptSurface, ConeSurface, CylinderSurface, Foot, SphereSurface};
 use crate::math::Quadric;
+use crate::math::tolerance::{
+    APT_COMPUTED_ZERO, APT_LAST_DIGITS, APT_LAST_NEWTON_STEP, APT_NEAR_SINGULAR, APT_PARABOLIC,
+    APT_ROOT_WIDTH, APT_SAME_RATIO, APT_TINY, APT_ZERO_COEFFICIENT, APT_ZERO_EIGENVALUE,
+};
 
 /// A quadric with its principal frame, where it is `Σ squares xᵢ² + 2 linear · x + constant`.
 #[derive(Debug)]
@@ -29,7 +33,8 @@ impl Principal {
             nalgebra::Matrix3::from_column_slice(&values).try_symmetric_eigen(f64::EPSILON, 200)?;
         let frame = DMat3::from_cols_slice(eigen.eigenvectors.as_slice());
         let squares = DVec3::from_slice(eigen.eigenvalues.as_slice());
-        let flat = squares.abs().cmple(DVec3::splat(1e-13 * squares.abs().max_element()));
+        let flat =
+            squares.abs().cmple(DVec3::splat(APT_ZERO_EIGENVALUE * squares.abs().max_element()));
         let squares = DVec3::select(flat, DVec3::ZERO, squares);
         let turned = frame.transpose() * equation.linear;
         // A paraboloid with rounded coefficients does have a centre, but one so far off that it would cost every digit.
@@ -39,7 +44,8 @@ impl Principal {
         let is_far = (turned / squares).abs().cmpgt(DVec3::splat(1e5 * across));
         let weak = flat | is_far;
         let origin = frame * DVec3::select(weak, DVec3::ZERO, -turned / squares);
-        let sloping = weak & turned.abs().cmpgt(DVec3::splat(1e-13 * turned.length()));
+        let sloping =
+            weak & turned.abs().cmpgt(DVec3::splat(APT_ZERO_EIGENVALUE * turned.length()));
         let linear = DVec3::select(sloping, turned, DVec3::ZERO);
         let constant = equation.value(origin);
         let rises = sloping.any() || constant > 0.0 || squares.max_element() > 0.0;
@@ -75,9 +81,9 @@ impl Principal {
         };
         let squares = inward * self.squares;
         let largest = squares.abs().max_element();
-        let slopes = self.linear.length_squared() > 1e-8 * largest * self.constant.abs();
-        let is_round =
-            !slopes && squares.cmpgt(DVec3::splat(1e-9 * largest)).bitmask().count_ones() >= 2;
+        let slopes = self.linear.length_squared() > APT_PARABOLIC * largest * self.constant.abs();
+        let is_round = !slopes
+            && squares.cmpgt(DVec3::splat(APT_SAME_RATIO * largest)).bitmask().count_ones() >= 2;
         let axis = match self.linear.try_normalize().filter(|_| slopes) {
             Some(along) => along,
             None => {
@@ -88,24 +94,32 @@ impl Principal {
     }
 
     /// The sphere, circular cylinder or circular cone that this is, if it is one. The cone is either nappe.
-    pub fn simplest(&self) -> Option<Surface> {
-        let is_equal = |a: f64, b: f64| (a - b).abs() <= 1e-9 * a.abs().max(b.abs());
+    pub fn simplest(&self) -> Option<AptSurface> {
+        let is_equal = |a: f64, b: f64| (a - b).abs() <= APT_SAME_RATIO * a.abs().max(b.abs());
         let odd = (0..3)
             .find(|odd| is_equal(self.squares[(odd + 1) % 3], self.squares[(odd + 2) % 3]))?;
         let (round, axis, centre) = (self.squares[(odd + 1) % 3], self.frame.col(odd), self.origin);
         let (along, squared_radius) = (self.squares[odd] / round, -self.constant / round);
         let size = 1.0 + centre.length() + squared_radius.abs().sqrt();
         let axis = axis * axis[axis.abs().max_position()].signum();
-        if round == 0.0 || (self.linear / round).length() > 1e-11 * size {
+        if round == 0.0 || (self.linear / round).length() > APT_COMPUTED_ZERO * size {
             None
         } else if is_equal(along, 1.0) {
-            Some(Surface::Sphere(Sphere { centre, radius: squared_radius.sqrt() }))
-        } else if along.abs() < 1e-12 {
-            Some(Surface::Cylinder(Cylinder { centre, axis, radius: squared_radius.sqrt() }))
+            Some(AptSurface::Sphere(SphereSurface { centre, radius: squared_radius.sqrt() }))
+        } else if along.abs() < APT_ZERO_COEFFICIENT {
+            Some(AptSurface::Cylinder(CylinderSurface {
+                centre,
+                axis,
+                radius: squared_radius.sqrt(),
+            }))
         } else {
-            let is_cone = along < 0.0 && squared_radius.abs() <= 1e-12 * size * size;
+            let is_cone = along < 0.0 && squared_radius.abs() <= APT_ZERO_COEFFICIENT * size * size;
             is_cone.then(|| {
-                Surface::Cone(Cone { apex: centre, axis, cosine: (1.0 - along).sqrt().recip() })
+                AptSurface::Cone(ConeSurface {
+                    apex: centre,
+                    axis,
+                    cosine: (1.0 - along).sqrt().recip(),
+                })
             })
         }
     }
@@ -129,7 +143,7 @@ impl Principal {
         } else {
             f64::INFINITY
         };
-        let (mut low, mut high) = (0.0, pole * (1.0 - 1e-12));
+        let (mut low, mut high) = (0.0, pole * (1.0 - APT_ROOT_WIDTH));
         let (mut multiplier, mut nearest, mut work) = (0.0, local, 4);
         for _ in 0..120 {
             work += 2;
@@ -140,11 +154,11 @@ impl Principal {
             *(if value > 0.0 { &mut low } else { &mut high }) = multiplier;
             let step = value / (2.0 * gradient.dot(gradient * shrink));
             // Once a step hardly changes the denominators, taking it to first order is exact to rounding.
-            if (step * squares * shrink).abs().max_element() <= 1e-8 {
+            if (step * squares * shrink).abs().max_element() <= APT_LAST_NEWTON_STEP {
                 nearest -= step * gradient * shrink;
                 break;
             }
-            if high - low <= 1e-15 * low {
+            if high - low <= APT_LAST_DIGITS * low {
                 break;
             }
             multiplier += step;
@@ -153,8 +167,8 @@ impl Principal {
             }
         }
         // From a plane of symmetry λ runs into the pole, and the equation itself gives the coordinate that is 0 / 0.
-        if multiplier > pole * (1.0 - 1e-6) {
-            let free = (1.0 + multiplier * squares).cmplt(DVec3::splat(2e-6));
+        if multiplier > pole * (1.0 - APT_NEAR_SINGULAR) {
+            let free = (1.0 + multiplier * squares).cmplt(DVec3::splat(2.0 * APT_NEAR_SINGULAR));
             let rest = DVec3::select(free, DVec3::ZERO, nearest);
             let direction = DVec3::select(free, local, DVec3::ZERO)
                 .normalize_or(DVec3::AXES[squares.min_position()]);
@@ -163,10 +177,10 @@ impl Principal {
         let (offset, gradient) = (local - nearest, self.squares * nearest + self.linear);
         let largest = self.squares.abs().max_element();
         // The gradient vanishes at the tip of a cone.
-        let at_tip = gradient.length() < 1e-6 * largest * offset.length();
+        let at_tip = gradient.length() < APT_NEAR_SINGULAR * largest * offset.length();
         let normal = if at_tip { side * offset } else { gradient }.normalize_or(DVec3::Z);
         let distance = side * offset.length();
-        let curvature = largest / gradient.length().max(1e-100);
+        let curvature = largest / gradient.length().max(APT_TINY);
         Foot {
             work,
             ..Foot::new(distance, self.frame * normal, Foot::bend_at(distance, curvature))

@@ -7,10 +7,13 @@ use std::f64::consts::PI;
 
 use glam::DVec3;
 
-use super::{Foot, Place, Surface, radial};
+use super::{AptSurface, Foot, SearchHint, radial};
 use crate::apt::bracket;
-use crate::apt::fault::{Fault, Outcome, require};
+use crate::apt::error::{AptError, AptResult, require};
 use crate::math::Ray;
+use crate::math::tolerance::{
+    APT_FINE_ROOT_WIDTH, APT_NEGLIGIBLE, APT_ROOT_WIDTH, APT_TINY_SQUARED, PARALLEL_SINE,
+};
 
 /// Rulings between the end points. The spline through them is within about 1e-8 of the chord's length on a circle.
 const RULINGS: usize = 256;
@@ -21,7 +24,7 @@ const SPARE_RULINGS: usize = 48;
 pub enum Rail {
     /// The section of a surface by the plane that holds the two ends and the vector.
     Section {
-        surface: Surface,
+        surface: AptSurface,
         ends: [DVec3; 2],
         towards: DVec3,
     },
@@ -43,7 +46,7 @@ type Ruling = [[DVec3; 3]; 2];
 impl Rail {
     /// The curve's points over the fractions, which start at one end. Each is the one nearest to the line through the
     /// two before it; between equals, the one on the side that the definition points to.
-    fn follow(&self, fractions: &[f64]) -> Outcome<Vec<Option<DVec3>>> {
+    fn follow(&self, fractions: &[f64]) -> AptResult<Vec<Option<DVec3>>> {
         let (surface, [start, end], towards) = match self {
             Self::Apex(apex) => return Ok(vec![Some(*apex); fractions.len()]),
             Self::Section { surface, ends, towards } => (surface, *ends, *towards),
@@ -51,18 +54,18 @@ impl Rail {
         let (along, length) = (end - start).normalize_and_length();
         let (across, width) = radial(towards, along);
         require(
-            length > 0.0 && width > 1e-9 * towards.length(),
+            length > 0.0 && width > PARALLEL_SINE * towards.length(),
             "the three points of a RLDSRF curve are in line",
         )?;
         let (mut height, mut rise) = (0.0, 0.0);
         let points = fractions.iter().enumerate().map(|(index, &fraction)| {
             let ray = Ray { origin: start.lerp(end, fraction), direction: across };
-            let expected = height + rise + 1e-3 * length;
+            let expected = height + rise + APT_NEGLIGIBLE * length;
             let found = surface
                 .pierce(&ray)
                 .into_iter()
                 .min_by(|a, b| (a - expected).abs().total_cmp(&(b - expected).abs()));
-            // Where the curve stands square on its chord, rounding decides whether the ray meets it.
+            // Where the curve is perpendicular to its chord, rounding decides whether the ray meets it.
             let at_end = (fraction == 0.0 || fraction == 1.0).then_some(0.0);
             let found =
                 found.filter(|found| (found - expected).abs() < 0.25 * length).or(at_end)?;
@@ -74,8 +77,8 @@ impl Rail {
 }
 
 impl Ruled {
-    pub fn new(rails: &[Rail; 2]) -> Outcome<Self> {
-        let rulings = |fractions: &[f64]| -> Outcome<Vec<Option<[DVec3; 2]>>> {
+    pub fn new(rails: &[Rail; 2]) -> AptResult<Self> {
+        let rulings = |fractions: &[f64]| -> AptResult<Vec<Option<[DVec3; 2]>>> {
             let pairs = rails[0].follow(fractions)?.into_iter().zip(rails[1].follow(fractions)?);
             Ok(pairs.map(|(first, second)| Some([first?, second?])).collect())
         };
@@ -86,7 +89,7 @@ impl Ruled {
             let message = "a curve of the RLDSRF does not run from its first point to its second";
             let help = "both points must lie on the surface, \
                         and the curve between them must stand over their chord";
-            return Err(Fault::new(message).help(help));
+            return Err(AptError::new(message).help(help));
         }
         let inner: Vec<[DVec3; 2]> = inner.into_iter().flatten().collect();
         let travel = |pair: &[[DVec3; 2]]| {
@@ -94,7 +97,7 @@ impl Ruled {
         };
         let length: f64 = inner.windows(2).map(travel).sum();
         require(length > 0.0 && length < 1e100, "the RLDSRF has no extent")?;
-        let spare = |from: f64, sense: f64| -> Outcome<Vec<[DVec3; 2]>> {
+        let spare = |from: f64, sense: f64| -> AptResult<Vec<[DVec3; 2]>> {
             let fractions: Vec<f64> =
                 (0..=SPARE_RULINGS).map(|k| from + sense * k as f64 / 192.0).collect();
             let found: Vec<_> =
@@ -111,7 +114,7 @@ impl Ruled {
         all.extend(inner.into_iter().chain(spare(1.0, 1.0)?));
         let mut knots = vec![0.0];
         for pair in all.windows(2) {
-            knots.push(knots[knots.len() - 1] + travel(pair).max(1e-12 * length));
+            knots.push(knots[knots.len() - 1] + travel(pair).max(APT_ROOT_WIDTH * length));
         }
         let points = cubics(&knots, &all.iter().map(|ends| ends[0]).collect::<Vec<_>>());
         let vectors = cubics(&knots, &all.iter().map(|ends| ends[1] - ends[0]).collect::<Vec<_>>());
@@ -145,7 +148,7 @@ impl Ruled {
     fn nearest_of_some(&self, point: DVec3) -> f64 {
         let squared = |[first, vector]: &[[DVec3; 4]; 2]| {
             (point - first[0]).cross(vector[0]).length_squared()
-                / vector[0].length_squared().max(1e-200)
+                / vector[0].length_squared().max(APT_TINY_SQUARED)
         };
         let some = self
             .pieces
@@ -157,7 +160,7 @@ impl Ruled {
     }
 
     /// Newton's method on the squared distance to the ruling.
-    pub fn foot(&self, point: DVec3, place: Place) -> Foot {
+    pub fn foot(&self, point: DVec3, place: SearchHint) -> Foot {
         let mut parameter = place.0.unwrap_or_else(|| self.nearest_of_some(point));
         let mut work = if place.0.is_some() { 4 } else { 40 };
         let mut stride = self.length() / 16.0;
@@ -165,17 +168,17 @@ impl Ruled {
         loop {
             work += 5;
             let [rail, vector] = self.at(parameter);
-            let squared = vector[0].length_squared().max(1e-200);
+            let squared = vector[0].length_squared().max(APT_TINY_SQUARED);
             let along = (point - rail[0]).dot(vector[0]) / squared;
             let offset = point - rail[0] - along * vector[0];
             let (speed, turning) = (rail[1] + along * vector[1], rail[2] + along * vector[2]);
-            let flat =
-                (speed.length_squared() - speed.dot(vector[0]).powi(2) / squared).max(1e-200);
+            let flat = (speed.length_squared() - speed.dot(vector[0]).powi(2) / squared)
+                .max(APT_TINY_SQUARED);
             let mixed = speed.dot(vector[0]) - offset.dot(vector[1]);
             let second = speed.length_squared() - offset.dot(turning) - mixed * mixed / squared;
             let step = offset.dot(speed) / second.max(0.05 * flat);
             let outside = (-parameter).max(parameter - self.length()).max(0.0);
-            if step.abs() <= 1e-12 * (self.length() + outside) || work > 400 {
+            if step.abs() <= APT_ROOT_WIDTH * (self.length() + outside) || work > 400 {
                 let normal = speed.cross(vector[0]).normalize_or(DVec3::Z);
                 let distance = offset.dot(normal);
                 let (twist, slant) = (normal.dot(vector[1]), speed.dot(vector[0]) / squared);
@@ -184,7 +187,7 @@ impl Ruled {
                 let reach = (self.length() / 8.0 + outside) * flat.sqrt().max(0.1)
                     + (along.abs() - 4.0).max(0.0) * squared.sqrt();
                 let foot = Foot::new(distance, normal, Foot::bend_at(distance, curvature));
-                return Foot { reach, place: Place(Some(parameter)), work, ..foot };
+                return Foot { reach, place: SearchHint(Some(parameter)), work, ..foot };
             }
             if step * last_step < 0.0 {
                 stride *= 0.5;
@@ -194,7 +197,7 @@ impl Ruled {
         }
     }
 
-    pub fn ruling(&self, point: DVec3, place: Place) -> Option<DVec3> {
+    pub fn ruling(&self, point: DVec3, place: SearchHint) -> Option<DVec3> {
         self.at(self.foot(point, place).place.0?)[1][0].try_normalize()
     }
 
@@ -208,9 +211,12 @@ impl Ruled {
         let samples: Vec<_> = self.knots.iter().map(|&knot| (knot, sample(knot).0)).collect();
         let crossings = samples.windows(2).filter(|pair| (pair[0].1 > 0.0) != (pair[1].1 > 0.0));
         let hits = crossings.filter_map(|pair| {
-            bracket::zero([pair[0], pair[1]], 1e-13 * self.length(), 0.0, |parameter| {
-                Some(sample(parameter))
-            })
+            bracket::zero(
+                [pair[0], pair[1]],
+                APT_FINE_ROOT_WIDTH * self.length(),
+                0.0,
+                |parameter| Some(sample(parameter)),
+            )
         });
         hits.filter(|hit| hit.is_finite()).collect()
     }

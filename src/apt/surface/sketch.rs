@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use glam::{DAffine3, DVec3};
 
-use super::{Principal, Surface};
+use super::{AptSurface, Principal};
 use crate::math::{Aabb, Plane, Ray};
 
 /// Steps round a circle, and along any other curve.
@@ -34,12 +34,12 @@ impl Sketch {
     }
 
     /// With a level, a surface that stands upright is drawn as its one curve at that height.
-    pub fn of(surface: &Surface, within: &Aabb, level: Option<f64>) -> Self {
+    pub fn of(surface: &AptSurface, within: &Aabb, level: Option<f64>) -> Self {
         let level = level.filter(|_| surface.runs_along(DVec3::Z));
         let mut net = Net { sketch: Self::default(), within, level };
         let (middle, reach) = (within.centre(), 0.5 * within.diagonal());
         match surface {
-            Surface::Plane(plane) => {
+            AptSurface::Plane(plane) => {
                 let along = plane.normal.cross(DVec3::Z).normalize_or(DVec3::X);
                 let centre = plane.project(middle);
                 if level.is_some() {
@@ -49,32 +49,34 @@ impl Sketch {
                     net.sketch.is_flat = true;
                 }
             }
-            Surface::Sphere(sphere) => net.add_round(sphere.centre, DVec3::Z, |share, _| {
-                Some((sphere.radius * (PI * share).sin(), sphere.radius * (PI * share).cos()))
+            AptSurface::Sphere(sphere) => net.add_round(sphere.centre, DVec3::Z, |fraction, _| {
+                Some((sphere.radius * (PI * fraction).sin(), sphere.radius * (PI * fraction).cos()))
             }),
-            Surface::Cylinder(cylinder) => {
+            AptSurface::Cylinder(cylinder) => {
                 let (low, high) = span(within, cylinder.centre, cylinder.axis);
-                net.add_round(cylinder.centre, cylinder.axis, |share, _| {
-                    Some((cylinder.radius, low + share * (high - low)))
+                net.add_round(cylinder.centre, cylinder.axis, |fraction, _| {
+                    Some((cylinder.radius, low + fraction * (high - low)))
                 });
             }
-            Surface::Cone(cone) => {
+            AptSurface::Cone(cone) => {
                 let (low, high) = span(within, cone.apex, cone.axis);
-                let height = |share: f64| low.max(0.0) + share * (high - low.max(0.0)).max(0.0);
-                net.add_round(cone.apex, cone.axis, |share, _| {
-                    Some((height(share) * cone.sine() / cone.cosine, height(share)))
+                let height =
+                    |fraction: f64| low.max(0.0) + fraction * (high - low.max(0.0)).max(0.0);
+                net.add_round(cone.apex, cone.axis, |fraction, _| {
+                    Some((height(fraction) * cone.sine() / cone.cosine, height(fraction)))
                 });
             }
-            Surface::Quadric(quadric) => net.add_quadric(quadric),
-            Surface::Tabulated(curve) => {
+            AptSurface::Quadric(quadric) => net.add_quadric(quadric),
+            AptSurface::Tabulated(curve) => {
                 let (outline, axis) = (curve.outline(), curve.axis());
                 let (low, high) = span(within, outline[0], axis);
-                let at =
-                    |point: &DVec3, share: f64| Some(point + (low + share * (high - low)) * axis);
-                let shares: &[f64] =
+                let at = |point: &DVec3, fraction: f64| {
+                    Some(point + (low + fraction * (high - low)) * axis)
+                };
+                let fractions: &[f64] =
                     if level.is_some() { &[0.5] } else { &[0.0, 0.25, 0.5, 0.75, 1.0] };
-                for share in shares {
-                    net.add(outline.iter().map(|point| at(point, *share)));
+                for fraction in fractions {
+                    net.add(outline.iter().map(|point| at(point, *fraction)));
                 }
                 for point in
                     outline.iter().step_by(outline.len().div_ceil(8)).filter(|_| level.is_none())
@@ -82,14 +84,15 @@ impl Sketch {
                     net.add([at(point, 0.0), at(point, 1.0)]);
                 }
             }
-            Surface::Ruled(ruled) => {
+            AptSurface::Ruled(ruled) => {
                 let rulings = ruled.rulings(STEPS);
-                let shares = rulings
+                let fractions = rulings
                     .iter()
                     .flat_map(|[a, b]| within.clip(&Ray::new(*a, b - a)))
                     .flat_map(<[f64; 2]>::from);
-                let (low, high) =
-                    shares.fold((0.0, 1.0), |(low, high), share| (share.min(low), share.max(high)));
+                let (low, high) = fractions.fold((0.0, 1.0), |(low, high), fraction| {
+                    (fraction.min(low), fraction.max(high))
+                });
                 net.add_patch(|u, v| {
                     rulings
                         .get((u * STEPS as f64).round() as usize)
@@ -108,8 +111,8 @@ impl Sketch {
     /// Where to write its name: of several places on it, the one furthest from the names that are written already.
     pub fn anchor(&self, taken: &[DVec3]) -> Option<DVec3> {
         let line = self.lines.first()?;
-        let at = |share: f64| {
-            let place = share * (line.len() - 1) as f64;
+        let at = |fraction: f64| {
+            let place = fraction * (line.len() - 1) as f64;
             line[place as usize].lerp(line[place as usize + 1], place.fract())
         };
         if self.is_marks {
@@ -180,19 +183,19 @@ impl Net<'_> {
 
     /// A surface over the unit square. An upright one is the same for every `v`.
     fn add_patch(&mut self, point: impl Fn(f64, f64) -> Option<DVec3>) {
-        let shares = || (0..=STEPS).map(|step| step as f64 / STEPS as f64);
+        let fractions = || (0..=STEPS).map(|step| step as f64 / STEPS as f64);
         if self.level.is_some() {
-            return self.add(shares().map(|u| point(u, 0.5)));
+            return self.add(fractions().map(|u| point(u, 0.5)));
         }
-        for v in shares().step_by(2 * SPACING) {
-            self.add(shares().map(|u| point(u, v)));
+        for v in fractions().step_by(2 * SPACING) {
+            self.add(fractions().map(|u| point(u, v)));
         }
-        for u in shares().step_by(SPACING) {
-            self.add(shares().step_by(2).map(|v| point(u, v)));
+        for u in fractions().step_by(SPACING) {
+            self.add(fractions().step_by(2).map(|v| point(u, v)));
         }
     }
 
-    /// A surface about an axis, given its radius and height by the share of the way up and the outward direction.
+    /// A surface about an axis, given its radius and height by the fraction of the way up and the outward direction.
     fn add_round(
         &mut self,
         centre: DVec3,
@@ -225,12 +228,12 @@ impl Net<'_> {
             {
                 (low, high) = (low.max(a), high.min(b));
             }
-            return self.add_round(origin, axis, |share, outward| {
-                let height = low + (high - low) * (0.5 - 0.4999 * (PI * share).cos());
+            return self.add_round(origin, axis, |fraction, outward| {
+                let height = low + (high - low) * (0.5 - 0.4999 * (PI * fraction).cos());
                 Some((equation.meet(&Ray::new(origin + height * axis, outward)).last()?, height))
             });
         }
-        // Any other kind is one or two sheets over the plane that is square to the axis.
+        // Any other kind is one or two sheets over the plane that is perpendicular to the axis.
         let along = quadric.extrusion().unwrap_or_else(|| axis.any_orthonormal_vector());
         let (across, centre) = (axis.cross(along), within.centre());
         let [width, length] =

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use glam::DVec2;
 
-use crate::apt::fault::{Fault, Outcome};
+use crate::apt::error::{AptError, AptResult};
 
 /// A given point, perhaps with the line of its tangent. Which way that line points does not matter.
 #[derive(Clone, Copy, Debug)]
@@ -15,7 +15,7 @@ pub struct Knot {
 
 /// How the slopes that are not given are found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Fit {
+pub enum SplineFit {
     /// Continuous curvature: the Wilson-Fowler spline.
     Spline,
     /// Continuous slope, from the circle through each point and its neighbours.
@@ -28,7 +28,7 @@ pub enum Fit {
 const STEEPEST: f64 = 80.0 * PI / 180.0;
 
 /// For each span, its slopes against its chord at the start and at the end.
-pub fn slopes(knots: &[Knot], fit: Fit) -> Outcome<Vec<[f64; 2]>> {
+pub fn slopes(knots: &[Knot], fit: SplineFit) -> AptResult<Vec<[f64; 2]>> {
     let chords: Vec<DVec2> = knots.windows(2).map(|pair| pair[1].point - pair[0].point).collect();
     let lengths: Vec<f64> = chords.iter().map(|chord| chord.length()).collect();
     let last = chords.len();
@@ -54,7 +54,7 @@ pub fn slopes(knots: &[Knot], fit: Fit) -> Outcome<Vec<[f64; 2]>> {
         };
         if steepest.max(0.5 * turns[at].abs()) > STEEPEST {
             let message = format!("the curve turns too sharply at its point {}", at + 1);
-            return Err(Fault::new(message)
+            return Err(AptError::new(message)
                 .help("give more points there, and check their order and any slope"));
         }
     }
@@ -66,7 +66,7 @@ pub fn slopes(knots: &[Knot], fit: Fit) -> Outcome<Vec<[f64; 2]>> {
                 -(angles[1] + turns[1])
             } else if at == last {
                 -angles[last - 1]
-            } else if fit == Fit::Spline {
+            } else if fit == SplineFit::Spline {
                 let before = curvature(-(angles[at] + turns[at]), -angles[at - 1], lengths[at - 1]);
                 let after = curvature(angles[at], angles[at + 1] + turns[at + 1], lengths[at]);
                 angles[at] + (after.0 - before.0) / (after.1 + before.1)
@@ -83,7 +83,7 @@ pub fn slopes(knots: &[Knot], fit: Fit) -> Outcome<Vec<[f64; 2]>> {
         }
     }
     let smooth = |span: usize| [angles[span].tan(), (angles[span + 1] + turns[span + 1]).tan()];
-    let local = |span| (fit == Fit::Cubics).then(|| four_point_slopes(knots, span)).flatten();
+    let local = |span| (fit == SplineFit::Cubics).then(|| four_point_slopes(knots, span)).flatten();
     // Through sparse points a cubic may swing wildly, and the smooth slopes serve better.
     let is_tame = |span, slopes: &[f64; 2]| {
         (0..2).all(|end| (slopes[end].atan() - smooth(span)[end].atan()).abs() < 0.4)

@@ -3,10 +3,13 @@
 use glam::{DMat3, DVec2, DVec3};
 use smallvec::SmallVec;
 
-use super::{Extent, Fit, Foot, Knot, Place, spline};
+use super::{Extent, Foot, Knot, SearchHint, SplineFit, spline};
 use crate::apt::bracket;
-use crate::apt::fault::{Fault, Outcome, require};
-use crate::math::{Ray, roots, tolerance};
+use crate::apt::error::{AptError, AptResult, require};
+use crate::math::tolerance::{
+    APT_COMPUTED_ZERO, APT_DIFFERENCE_STEP, APT_FINE_ROOT_WIDTH, APT_ROOT_WIDTH, RELATIVE_LENGTH,
+};
+use crate::math::{Ray, roots};
 
 /// How far both ends run on, unless the curve itself is longer.
 const EXTENSION: f64 = 10.0;
@@ -98,7 +101,12 @@ impl Cubic {
             .filter(|pair| pair[0].0 < 0.0 && pair[1].0 >= 0.0)
             .filter_map(|pair| {
                 let ends = [(pair[0].1.x, pair[0].0), (pair[1].1.x, pair[1].0)];
-                bracket::zero(ends, 1e-12 * self.length, 1e-12 * self.length, |x| Some(sample(x)))
+                bracket::zero(
+                    ends,
+                    APT_ROOT_WIDTH * self.length,
+                    APT_ROOT_WIDTH * self.length,
+                    |x| Some(sample(x)),
+                )
             });
         dips.chain([samples[0].1]).fold(samples[samples.len() - 1].1, Nearest::or)
     }
@@ -114,12 +122,12 @@ impl Cubic {
 
     fn zeros_between(&self, samples: &[(f64, f64)], function: impl Fn(f64) -> f64) -> Vec<f64> {
         // A zero at a knot is easily lost to rounding from both sides.
-        let small = 1e-11 * (self.length + self.start.length());
+        let small = APT_COMPUTED_ZERO * (self.length + self.start.length());
         let touching =
             samples.iter().filter(|sample| sample.1.abs() <= small).map(|sample| sample.0);
         let crossing =
             samples.windows(2).filter(|pair| pair[0].1 * pair[1].1 < 0.0).filter_map(|pair| {
-                bracket::zero([pair[0], pair[1]], 1e-13 * self.length, 0.0, |x| {
+                bracket::zero([pair[0], pair[1]], APT_FINE_ROOT_WIDTH * self.length, 0.0, |x| {
                     Some((function(x), x))
                 })
             });
@@ -135,14 +143,14 @@ impl Nearest {
 
 impl Tabulated {
     /// The knots are in the plane of the frame's first two axes.
-    pub fn new(knots: &[Knot], fit: Fit, frame: DMat3, level: f64) -> Outcome<Self> {
+    pub fn new(knots: &[Knot], fit: SplineFit, frame: DMat3, level: f64) -> AptResult<Self> {
         require(knots.len() >= 2, "a TABCYL needs at least two points")?;
         let chord = |pair: &[Knot]| pair[0].point.distance(pair[1].point);
         let length: f64 = knots.windows(2).map(chord).sum();
-        let tiny = tolerance::RELATIVE_LENGTH * length;
+        let tiny = RELATIVE_LENGTH * length;
         require(length < 1e100, "the points of the TABCYL are too far apart")?;
         if let Some(at) = knots.windows(2).position(|pair| chord(pair) <= tiny) {
-            return Err(Fault::new(format!(
+            return Err(AptError::new(format!(
                 "points {} and {} of the TABCYL coincide",
                 at + 1,
                 at + 2
@@ -183,7 +191,7 @@ impl Tabulated {
         !self.closed && (span == 0 || span == self.spans.len() - 1)
     }
 
-    fn search(&self, point: DVec2, place: Place, work: &mut u32) -> Nearest {
+    fn search(&self, point: DVec2, place: SearchHint, work: &mut u32) -> Nearest {
         let count = self.spans.len();
         let first = place.0.map_or_else(
             || {
@@ -218,7 +226,7 @@ impl Tabulated {
         best
     }
 
-    pub fn foot(&self, point: DVec3, place: Place) -> Foot {
+    pub fn foot(&self, point: DVec3, place: SearchHint) -> Foot {
         let (point, mut work) = (self.flat(point), 12);
         if place.0.is_none() {
             work += self.spans.len() as u32 / 2;
@@ -228,7 +236,7 @@ impl Tabulated {
         let (offset, mut normal) = (point - span.point(x), span.tangent(x).perp());
         let at_end = x == 0.0 || x == span.length;
         let beyond = at_end && self.is_extension(index) && (x == 0.0) == (index == 0);
-        if at_end && !beyond && offset.length() > 1e-7 * span.length {
+        if at_end && !beyond && offset.length() > APT_DIFFERENCE_STEP * span.length {
             // Round the outside of a kink.
             normal = offset.normalize() * offset.dot(normal).signum();
         }
@@ -252,7 +260,7 @@ impl Tabulated {
             true => Extent::Remote,
             false => Extent::Within,
         };
-        Foot { reach, place: Place(Some(index as f64)), extent, work, ..foot }
+        Foot { reach, place: SearchHint(Some(index as f64)), extent, work, ..foot }
     }
 
     pub fn pierce(&self, ray: &Ray) -> Vec<f64> {

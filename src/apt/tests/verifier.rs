@@ -272,12 +272,13 @@ fn verify(seed: usize) -> Result<usize, String> {
     let moves = &reading.path.moves[1..];
     // The verifier's own error, and that of the spline against the sine that it stands for.
     let band = -inside - 3e-6..=outside + 3e-6;
-    for (pair, share) in
-        moves.windows(2).flat_map(|pair| [0.0, 0.15, 0.4, 0.55, 0.8].map(|share| (pair, share)))
+    for (pair, fraction) in moves
+        .windows(2)
+        .flat_map(|pair| [0.0, 0.15, 0.4, 0.55, 0.8].map(|fraction| (pair, fraction)))
     {
         let (point, axis) = (
-            pair[0].end.lerp(pair[1].end, share),
-            pair[0].axis.lerp(pair[1].axis, share).normalize(),
+            pair[0].end.lerp(pair[1].end, fraction),
+            pair[0].axis.lerp(pair[1].axis, fraction).normalize(),
         );
         let gaps = [0, 1].map(|index| mill.gap(&walls[index], point, axis));
         if !gaps.iter().all(|gap| band.contains(gap)) {

@@ -3,17 +3,17 @@
 use crate::progress::Cancelled;
 use crate::text::{Decimal, Diagnostic, Span, TextEdit};
 
-pub type Outcome<T> = Result<T, Fault>;
+pub type AptResult<T> = Result<T, AptError>;
 
 /// An error on its way up to the statement that it will be reported at.
 #[derive(Clone, Debug)]
-pub struct Fault {
+pub struct AptError {
     pub diagnostic: Box<Diagnostic>,
-    pub kind: FaultKind,
+    pub kind: AptErrorKind,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum FaultKind {
+pub enum AptErrorKind {
     Plain,
     /// It follows from an error that has been reported already.
     Consequence,
@@ -22,17 +22,17 @@ pub enum FaultKind {
     Cancelled,
 }
 
-impl Fault {
+impl AptError {
     pub fn new(message: impl Into<String>) -> Self {
         Diagnostic::error(message).into()
     }
 
     pub fn consequence() -> Self {
-        Self { kind: FaultKind::Consequence, ..Self::new("") }
+        Self { kind: AptErrorKind::Consequence, ..Self::new("") }
     }
 
     pub fn limit(message: impl Into<String>) -> Self {
-        Self { kind: FaultKind::Limit, ..Self::new(message) }
+        Self { kind: AptErrorKind::Limit, ..Self::new(message) }
     }
 
     pub fn help(mut self, help: impl Into<String>) -> Self {
@@ -54,31 +54,31 @@ impl Fault {
     }
 }
 
-impl From<Diagnostic> for Fault {
+impl From<Diagnostic> for AptError {
     fn from(diagnostic: Diagnostic) -> Self {
-        Self { diagnostic: Box::new(diagnostic), kind: FaultKind::Plain }
+        Self { diagnostic: Box::new(diagnostic), kind: AptErrorKind::Plain }
     }
 }
 
-impl From<Cancelled> for Fault {
+impl From<Cancelled> for AptError {
     fn from(_: Cancelled) -> Self {
-        Self { kind: FaultKind::Cancelled, ..Self::new("") }
+        Self { kind: AptErrorKind::Cancelled, ..Self::new("") }
     }
 }
 
 /// Fails with a fixed message unless the condition holds.
-pub fn require(condition: bool, message: &str) -> Outcome<()> {
-    if condition { Ok(()) } else { Err(Fault::new(message)) }
+pub fn require(condition: bool, message: &str) -> AptResult<()> {
+    if condition { Ok(()) } else { Err(AptError::new(message)) }
 }
 
-/// Turns a construction that found nothing into a fault.
-pub trait OrFault<T> {
-    fn or_fault(self, message: &str) -> Outcome<T>;
+/// Turns a construction that found nothing into an error.
+pub trait OrError<T> {
+    fn or_error(self, message: &str) -> AptResult<T>;
 }
 
-impl<T> OrFault<T> for Option<T> {
-    fn or_fault(self, message: &str) -> Outcome<T> {
-        self.ok_or_else(|| Fault::new(message))
+impl<T> OrError<T> for Option<T> {
+    fn or_error(self, message: &str) -> AptResult<T> {
+        self.ok_or_else(|| AptError::new(message))
     }
 }
 
