@@ -1,7 +1,9 @@
 //! Why a statement could not be carried out.
 
+use super::codes::BAD_STATEMENT;
 use crate::progress::Cancelled;
-use crate::text::{Decimal, Diagnostic, Span, TextEdit};
+use crate::text::codes::LIMIT;
+use crate::text::{Code, Decimal, Diagnostic, Span, TextEdit};
 
 pub type AptResult<T> = Result<T, AptError>;
 
@@ -23,8 +25,21 @@ pub enum AptErrorKind {
 }
 
 impl AptError {
+    /// An error of the general kind, which the parser, the definitions and the motions each narrow to their own.
     pub fn new(message: impl Into<String>) -> Self {
-        Diagnostic::error(message).into()
+        Self::coded(BAD_STATEMENT, message)
+    }
+
+    pub fn coded(code: Code, message: impl Into<String>) -> Self {
+        code.error(message).into()
+    }
+
+    /// Gives it a code, unless it has a narrower one than [`AptError::new`] gives.
+    pub fn or_code(mut self, code: Code) -> Self {
+        if self.diagnostic.code == BAD_STATEMENT {
+            self.diagnostic.code = code;
+        }
+        self
     }
 
     pub fn consequence() -> Self {
@@ -32,7 +47,7 @@ impl AptError {
     }
 
     pub fn limit(message: impl Into<String>) -> Self {
-        Self { kind: AptErrorKind::Limit, ..Self::new(message) }
+        Self { kind: AptErrorKind::Limit, ..Self::coded(LIMIT, message) }
     }
 
     pub fn help(mut self, help: impl Into<String>) -> Self {

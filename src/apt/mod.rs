@@ -31,8 +31,8 @@ use self::language::ParsedProgram;
 use self::machine::MotionProcessor;
 use self::meter::WorkMeter;
 use crate::progress::{Cancelled, Progress};
-use crate::text::limits;
-use crate::toolpath::{Builder, Reading};
+use crate::text::{Span, has_errors, limits};
+use crate::toolpath::{Builder, Motion, Reading};
 
 /// All that comes of a part program. After an error the path goes as far as it can.
 pub struct Processed {
@@ -74,6 +74,12 @@ pub fn process(
     diagnostics.extend(
         findings.into_iter().map(|(origin, diagnostic)| source.located(diagnostic, origin)),
     );
+    if !has_errors(diagnostics) && reading.path.moves.iter().all(|it| it.motion == Motion::Start) {
+        let warning = codes::NO_MOTION.warning("the program never moves the cutter");
+        let line = source.statements.last().map_or(0, |last| last.span.start.line);
+        diagnostics
+            .push(warning.at(Span::line(line)).with_help("add a motion, such as GOTO/point"));
+    }
     diagnostics.sort_by_key(|diagnostic| diagnostic.span);
     diagnostics.dedup();
     let program =

@@ -50,13 +50,18 @@ pub enum Instruction {
         map: Box<DAffine3>,
         copies: usize,
     },
+    /// VTLAXS/ON, WCORN and VTLAXS/OFF. Tilts are in radians, and positive to the left of the motion.
+    SwarfOn(Box<SwarfCutter>, f64),
+    SwarfCorner(Box<SwarfCorner>),
+    SwarfOff(f64),
     /// A statement here was wrong, so the path cannot go on.
     Halt,
 }
 
 /// What lasts until it is set again.
 pub enum Setting {
-    Cutter(Box<Cutter>),
+    /// With whether its height is stated.
+    Cutter(Box<Cutter>, bool),
     /// For the part or the drive surface.
     Disc(usize, Option<Box<CutterShape>>),
     /// These three have a value for the part, drive, check and second check surfaces.
@@ -170,6 +175,28 @@ pub struct Pocket {
     pub corners_on_wall: bool,
     pub floor_is_part: bool,
     pub corners: Vec<DVec3>,
+}
+
+/// The cutter that VTLAXS/ON describes.
+#[derive(Clone, Copy)]
+pub struct SwarfCutter {
+    pub radius: f64,
+    pub corner_radius: f64,
+    /// 1 if the wall is on the left of the motion, and -1 if on the right.
+    pub wall_side: f64,
+    /// ZSMALL: under an overhanging wall, the edge that is at the wall goes down to the floor.
+    pub reaches_foot: bool,
+}
+
+/// WCORN: an inside corner between two leaning walls.
+#[derive(Clone, Copy)]
+pub struct SwarfCorner {
+    /// Of the wall before the corner, and of the wall after it.
+    pub tilts: [f64; 2],
+    /// How high the walls are.
+    pub height: f64,
+    /// In how many cuts the axis swings into the corner, and out again.
+    pub steps: usize,
 }
 
 impl Direction {

@@ -154,7 +154,7 @@ impl Program {
                 shape,
                 side,
                 thick: 0.0,
-                heeds_top: true,
+                shank: guided.shank,
                 band: ToleranceBand { inside: 0.0, outside: 0.0 },
             };
             let contact = guide.touch(pose, SearchHint::default(), &meter);

@@ -20,6 +20,16 @@ fn our_examples_are_cut_and_posted_without_a_word() {
 }
 
 #[test]
+fn a_dropped_motion_and_an_empty_program_are_not_exported() {
+    let scratch = Scratch::new();
+    scratch.write("empty.apt", "");
+    for program in [own("tests/fixtures/apt/15-goforward.apt"), "empty.apt".into()] {
+        let outcome = scratch.run(&["cut", &program, "-o", "out.csv"]);
+        assert!(outcome.status == 1 && !scratch.path("out.csv").exists(), "{outcome:?}");
+    }
+}
+
+#[test]
 fn libraries_are_found_beside_the_program_then_on_the_search_path_and_stay_in_a_project() {
     let scratch = Scratch::new();
     scratch.write("lift.apt", USES_LIBRARY);

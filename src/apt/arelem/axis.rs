@@ -3,7 +3,8 @@
 use glam::DVec3;
 
 use super::{Constraints, CutterState, DRIVE, PART};
-use crate::apt::surface::radial;
+use crate::apt::surface::{SearchHint, radial};
+use crate::math::tolerance::APT_FRAME_COSINE;
 use crate::toolpath::Pose;
 
 /// What TLAXIS asked for. An index is [`PART`] or [`DRIVE`].
@@ -49,6 +50,56 @@ impl Constraints<'_> {
                     tilt(self.touch(Pose { point, axis }, near).map(|contact| contact.normal))
                 })
             }
+        }
+    }
+
+    /// The poses, ending with that of `to`, by which the cutter tilts to a new axis while it keeps to both surfaces.
+    pub fn tilt_to(&self, from: Pose, to: &CutterState) -> Vec<Pose> {
+        let fixed = Constraints { axis: Axis::Fixed, ..*self };
+        let between = |a: Pose, b: Pose, fraction: f64| Pose {
+            point: a.point.lerp(b.point, fraction),
+            axis: a.axis.slerp(b.axis, fraction).normalize(),
+        };
+        let is_in_band = |pair: &[Pose]| {
+            let contacts = fixed.touch(between(pair[0], pair[1], 0.5), to);
+            let excess = |index: usize| {
+                (contacts[index].gap - self.guides[index].band.clamp(contacts[index].gap)).abs()
+            };
+            excess(PART).max(excess(DRIVE)) <= 0.01 * self.finest_band()
+        };
+        let mut poses = vec![from, to.pose];
+        for steps in [2, 4, 8, 16, 32, 64, 128] {
+            if poses.windows(2).all(is_in_band) {
+                break;
+            }
+            // These stand in the middle of the band, which leaves room for a bow to either side.
+            let gaps = self.guides.map(|guide| 0.5 * (guide.band.outside - guide.band.inside));
+            let inner = (1..steps).filter_map(|step| {
+                let guess = between(from, to.pose, f64::from(step) / f64::from(steps));
+                fixed.solve_gaps(guess.point, to.heading, gaps, &fixed.enter(guess, to.heading))
+            });
+            poses =
+                [from].into_iter().chain(inner.map(|state| state.pose)).chain([to.pose]).collect();
+        }
+        poses.split_off(1)
+    }
+
+    /// Why the axis of a pose does not obey the rule, if it does not.
+    pub fn axis_failure(&self, pose: Pose) -> Option<&'static str> {
+        match self.axis {
+            Axis::Ruling(index) => {
+                let surface = self.guides[index].surface;
+                (!surface.is_plane() && surface.ruling(pose.point, SearchHint::default()).is_none())
+                    .then_some(
+                        "TLAXIS/PARLEL follows the rulings of a surface, and this one has none",
+                    )
+            }
+            Axis::Tilted(_, _, Lean::PerpendicularTo(vector)) => {
+                (pose.axis.dot(vector).abs() > APT_FRAME_COSINE).then_some(
+                    "no axis is both at the angle of TLAXIS/ATANGL and perpendicular to its vector",
+                )
+            }
+            _ => None,
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use glam::{DMat3, DVec3};
 
-use super::contact::Contact;
+use super::guide::Contact;
 use super::{Axis, GuideSurface};
 use crate::apt::meter::WorkMeter;
 use crate::apt::surface::SearchHint;
@@ -76,7 +76,8 @@ impl Constraints<'_> {
         (APT_PRECISION * self.finest_band()).max(APT_COORDINATE_NOISE * point.length())
     }
 
-    /// The cutter state at a pose, with no neighbouring state to start the search from. The pose's axis is a first guess, unless it is fixed.
+    /// The cutter state at a pose, with no neighbouring state to start the search from. The pose's axis is a first
+    /// guess, unless it is fixed.
     pub fn enter(&self, pose: Pose, heading: DVec3) -> CutterState {
         let contacts =
             self.guides.map(|guide| guide.on().touch(pose, SearchHint::default(), self.meter));
@@ -103,7 +104,8 @@ impl Constraints<'_> {
         [PART, DRIVE].map(|index| self.guides[index].touch(pose, near.place(index), self.meter))
     }
 
-    /// Newton's method for the cutter state with the given gaps, in the plane through `guess` that is perpendicular to `across`.
+    /// Newton's method for the cutter state with the given gaps, in the plane through `guess` that is perpendicular to
+    /// `across`.
     pub(super) fn solve_gaps(
         &self,
         guess: DVec3,

@@ -2,142 +2,27 @@
 //!
 //! The report lets the cutter's normal and the surface's chase each other, which can cycle. Here the search is two
 //! nested descents in one variable each, round the axis and along the profile, so it always ends. It starts at the
-//! cutter's corner and keeps to the wall that it finds there: surfaces are unbounded, and the far side of a bowl that the
-//! shank would pass through is no part of the workpiece.
+//! cutter's corner, and a [`ShankRule`] says how far up the cutter it looks for a second contact: surfaces are
+//! unbounded, and the far side of a bowl that the shank would pass through is often no part of the workpiece.
 
 use std::f64::consts::TAU;
 
 use glam::{DVec2, DVec3};
 
+use super::guide::{Contact, CutterShape, GuideSurface, ShankRule};
 use crate::apt::bracket;
 use crate::apt::meter::WorkMeter;
-use crate::apt::surface::{AptSurface, Foot, SearchHint, radial};
+use crate::apt::surface::{AptSurface, SearchHint, radial};
 use crate::math::tolerance::{
     APT_LEVEL_SLOPE as LEVEL, APT_ROOT_WIDTH, APT_SAME_WALL_COSINE as SAME_WALL, APT_SHALLOW_SINE,
 };
-use crate::toolpath::{Cutter, Pose, Profile};
+use crate::toolpath::{Pose, Profile};
 
-/// The part of a cutter that surfaces are kept from.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct CutterShape {
-    profile: Profile,
-    /// Where the bottom line leaves the axis.
-    tip: DVec2,
-    widest: DVec2,
-}
-
-impl CutterShape {
-    pub fn of(cutter: &Cutter) -> Self {
-        let profile = cutter.profile();
-        let reach = profile.reach();
-        // CUTTER/0 is a point, whatever height it is drawn with.
-        if reach == 0.0 {
-            return Self::disc(0.0, 0.0);
-        }
-        let corners = [profile.corner_start, profile.corner_end, profile.top];
-        let widest = corners.into_iter().find(|corner| corner.x >= reach);
-        Self {
-            profile,
-            tip: DVec2::ZERO,
-            widest: widest.unwrap_or(DVec2::new(reach, profile.centre.y)),
-        }
-    }
-
-    pub fn disc(radius: f64, height: f64) -> Self {
-        let rim = DVec2::new(radius, height);
-        let profile =
-            Profile { corner_start: rim, corner_end: rim, centre: rim, radius: 0.0, top: rim };
-        Self { profile, tip: DVec2::new(0.0, height), widest: rim }
-    }
-
-    pub fn radius(&self) -> f64 {
-        self.widest.x
-    }
-}
-
-/// How far a cut may go into a surface, and how much it may leave.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct ToleranceBand {
-    pub inside: f64,
-    pub outside: f64,
-}
-
-impl ToleranceBand {
-    pub fn width(self) -> f64 {
-        self.inside + self.outside
-    }
-
-    pub fn clamp(self, gap: f64) -> f64 {
-        gap.max(-self.inside).min(self.outside)
-    }
-
-    /// How far a cutter may be from a surface and still be taken to be at it. Programs give rounded dimensions, and
-    /// were proved on processors whose stops lie anywhere in the band.
-    pub fn allowance(self) -> f64 {
-        3.0 * self.width()
-    }
-}
-
-/// A surface, and how the cutter is to lie against it.
-#[derive(Clone, Copy)]
-pub struct GuideSurface<'a> {
-    pub surface: &'a AptSurface,
-    /// `None` if the tool end is to be on the surface.
-    pub shape: Option<&'a CutterShape>,
-    /// 1 if the cutter is on the side that the surface's normal points to, otherwise -1.
-    pub side: f64,
-    pub thick: f64,
-    pub band: ToleranceBand,
-    /// Whether a second contact, at the top of the cutter in a hollow wall, counts.
-    pub heeds_top: bool,
-}
-
-/// The cutter's nearest approach to a surface.
-#[derive(Clone, Copy, Debug)]
-pub struct Contact {
-    /// Zero where the guide is obeyed, and negative where the cutter cuts in.
-    pub gap: f64,
-    /// From the surface towards the cutter.
-    pub normal: DVec3,
-    /// On the cutter.
-    pub point: DVec3,
-    pub surface_point: DVec3,
-    pub foot: Foot,
-}
-
-impl GuideSurface<'_> {
-    pub fn touch(&self, pose: Pose, place: SearchHint, meter: &WorkMeter) -> Contact {
-        let search = ContactSearch { guide: self, pose, place, meter };
-        let Some(shape) = self.shape else { return search.probe(pose.point) };
-        let contact = if self.surface.runs_along(pose.axis) {
-            search.probe(pose.point + shape.widest.y * pose.axis).widened(shape.widest.x)
-        } else {
-            search.whole_profile(shape)
-        };
-        Contact { gap: contact.gap - self.thick, ..contact }
-    }
-
-    pub fn flipped(self) -> Self {
-        Self { side: -self.side, ..self }
-    }
-
-    pub fn on(self) -> Self {
-        Self { shape: None, ..self }
-    }
-}
-
-impl Contact {
-    /// The contact of a ball about this point.
-    fn widened(self, radius: f64) -> Self {
-        Self { gap: self.gap - radius, point: self.point - radius * self.normal, ..self }
-    }
-}
-
-struct ContactSearch<'a> {
-    guide: &'a GuideSurface<'a>,
-    pose: Pose,
-    place: SearchHint,
-    meter: &'a WorkMeter<'a>,
+pub(super) struct ContactSearch<'a> {
+    pub guide: &'a GuideSurface<'a>,
+    pub pose: Pose,
+    pub place: SearchHint,
+    pub meter: &'a WorkMeter<'a>,
 }
 
 /// The nearest point of one circle about the axis.
@@ -148,7 +33,7 @@ struct Rim {
 }
 
 impl ContactSearch<'_> {
-    fn probe(&self, point: DVec3) -> Contact {
+    pub fn probe(&self, point: DVec3) -> Contact {
         let foot = self.guide.surface.foot(point, self.place);
         self.meter.add(foot.work as usize);
         let (gap, normal) = (self.guide.side * foot.distance, self.guide.side * foot.normal);
@@ -160,23 +45,12 @@ impl ContactSearch<'_> {
         DVec2::new(rim.contact.normal.dot(rim.outward), rim.contact.normal.dot(self.pose.axis))
     }
 
-    fn is_convex(&self) -> bool {
-        match self.guide.surface {
-            AptSurface::Plane(_) => true,
-            AptSurface::Sphere(_) | AptSurface::Cylinder(_) | AptSurface::Cone(_) => {
-                self.guide.side > 0.0
-            }
-            AptSurface::Quadric(quadric) => quadric.is_convex(self.guide.side),
-            AptSurface::Tabulated(_) | AptSurface::Ruled(_) => false,
-        }
-    }
-
     /// A convex surface has one nearest point. Any other may touch the tip or the top of the cutter as well, though
     /// the gap first grows on the way there from the corner.
-    fn whole_profile(&self, shape: &CutterShape) -> Contact {
+    pub fn whole_profile(&self, shape: &CutterShape) -> Contact {
         let Profile { corner_start, corner_end, top, .. } = shape.profile;
         let first = self.along_profile(shape, None);
-        if self.is_convex() {
+        if self.guide.is_convex() {
             return first;
         }
         let lift = first.normal.dot(self.pose.axis);
@@ -185,7 +59,7 @@ impl ContactSearch<'_> {
             let end = (from != to).then(|| self.rim(from, None));
             let other = end.filter(|end| end.contact.normal.dot(facing) > cosine);
             let other = other.map(|end| self.descend(end, line(from, to)).contact);
-            other.filter(|other| other.gap < contact.gap).unwrap_or(contact)
+            other.map_or(contact, |other| contact.or_nearer(other))
         };
         let bottom = [shape.tip, corner_start];
         let is_floor = lift > APT_SHALLOW_SINE;
@@ -202,11 +76,31 @@ impl ContactSearch<'_> {
         } else {
             first
         };
-        if lift <= SAME_WALL && self.guide.heeds_top {
-            or_from(contact, [top, corner_end], first.normal, SAME_WALL)
-        } else {
-            contact
+        match self.guide.shank {
+            ShankRule::WholeHeight => self.up_the_side(shape, contact),
+            ShankRule::SameWall if lift <= SAME_WALL => {
+                or_from(contact, [top, corner_end], first.normal, SAME_WALL)
+            }
+            _ => contact,
         }
+    }
+
+    /// The nearest of a contact and those on the cutter's side, which is searched from the top down. A tabulated wall
+    /// may bulge anywhere, so there the search starts again about once for each span of the curve.
+    fn up_the_side(&self, shape: &CutterShape, contact: Contact) -> Contact {
+        let Profile { corner_end, top, .. } = shape.profile;
+        let pieces = match self.guide.surface {
+            _ if top == corner_end => 0.0,
+            AptSurface::Tabulated(_) => {
+                (top.distance(corner_end) / contact.foot.reach).ceil().clamp(4.0, 24.0)
+            }
+            _ => 1.0,
+        };
+        let at = |piece: usize| top.lerp(corner_end, piece as f64 / pieces);
+        let found = (0..pieces as usize).map(|piece| {
+            self.descend(self.rim(at(piece), None), line(at(piece), at(piece + 1))).contact
+        });
+        found.fold(contact, Contact::or_nearer)
     }
 
     /// A tabulated floor may have several crests under the cutter, and a descent finds only one. So the bottom is
@@ -281,7 +175,7 @@ impl ContactSearch<'_> {
         let (length, foot) = (piece(0.0).0.distance(piece(1.0).0), start.contact.foot);
         // A piece that lies nearly along a saddle or a wave may dip and rise again within its length.
         let may_dip = -before.1 < 2.0 * length * foot.bend || foot.reach < length;
-        let steps: u8 = if may_dip && !self.is_convex() { 8 } else { 1 };
+        let steps: u8 = if may_dip && !self.guide.is_convex() { 8 } else { 1 };
         for fraction in (1..=steps).map(|step| f64::from(step) / f64::from(steps)) {
             let seed = last.outward;
             let sample = |fraction: f64| {

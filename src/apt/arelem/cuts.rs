@@ -1,8 +1,8 @@
 //! Straight cuts along a route, each inside both tolerance bands from end to end and about as long as they allow.
 //!
-//! Along a cut each gap is a straight line between its end values, plus a bow (the chord error) that grows with the square of the cut's
-//! length. The bow is measured on the true cutter and surfaces. The far end of the cut is then put at the edge of the
-//! band that the bow leads away from, so that the bow has the whole band to itself.
+//! Along a cut each gap is a straight line between its end values, plus a bow (the chord error) that grows with the
+//! square of the cut's length. The bow is measured on the true cutter and surfaces. The far end of the cut is then put
+//! at the edge of the band that the bow leads away from, so that the bow has the whole band to itself.
 
 use glam::DVec3;
 
@@ -18,21 +18,28 @@ const WIDEST_TURN: f64 = 2.0;
 /// A cut whose bows could not grow by this factor is long enough. Its length is then within 3% of the longest.
 const SNUG: f64 = 1.06;
 
+/// Where a straight cut ends, and the direction of the exact path there.
+#[derive(Clone, Copy)]
+pub struct CutEnd {
+    pub pose: Pose,
+    pub heading: DVec3,
+}
+
 /// The ends of the cuts from `start` to `ending`, none of them longer than `longest`.
 pub fn cuts(
     route: &Route,
     start: &CutterState,
     ending: &Ending,
     longest: f64,
-) -> AptResult<Vec<Pose>> {
+) -> AptResult<Vec<CutEnd>> {
     let mut fit =
         CutFitter { route, ending, longest, from: *start, distance: 0.0, bows: Default::default() };
     let (mut ends, mut length) = (Vec::new(), ending.distance);
     while let Some((reached, state)) = fit.next_cut(length)? {
-        ends.push(state.pose);
+        ends.push(CutEnd { pose: state.pose, heading: state.heading });
         (fit.from, fit.distance, length) = (state, fit.distance + reached, reached);
     }
-    ends.push(ending.state.pose);
+    ends.push(CutEnd { pose: ending.state.pose, heading: ending.state.heading });
     Ok(ends)
 }
 
@@ -63,7 +70,8 @@ struct GapReading {
 }
 
 impl CutFitter<'_> {
-    /// The length and end of the longest cut from here, or `None` if that reaches the ending. `length` is a first guess.
+    /// The length and end of the longest cut from here, or `None` if that reaches the ending. `length` is a first
+    /// guess.
     ///
     /// Each attempt measures one cut, and scales it by the root of the room that its bows have left. Where that would
     /// leave the bracket between the longest that fits and the shortest that does not, the bracket is halved instead.

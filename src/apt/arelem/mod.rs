@@ -2,27 +2,31 @@
 //!
 //! | File | Job | In Galbiati and Trumpy's report |
 //! |---|---|---|
-//! | `contact` | the gap between the cutter and one surface | AMIND, TLNORM |
+//! | `guide`, `contact` | the gap between the cutter and one surface | AMIND, TLNORM |
 //! | `constraints`, `axis` | the cutter held against part and drive surfaces | CENTR2 |
 //! | `startup` | a position on one, two or three surfaces | CENTR |
-//! | `route`, `stop` | the exact path, followed until a check surface ends it | ARLM3, CHECK, CPLAN |
+//! | `route`, `stop`, `tracker` | the exact path, followed until a check surface ends it | ARLM3, CHECK, CPLAN |
 //! | `cuts` | the longest straight cuts within tolerance of that path | DELTA, GOUGCK |
 //!
 //! The report finds the path and the cuts together. Here they are apart, so that a stop is exact whatever the
 //! tolerance. Every step length comes from the tolerance, the curvature and the cutter, and none from a unit.
 
 mod axis;
+
 mod constraints;
 mod contact;
 mod cuts;
+mod guide;
 mod route;
 mod startup;
 mod stop;
+mod tracker;
 
 pub use axis::{Axis, Lean};
+
 pub use constraints::{Constraints, CutterState, DRIVE, PART};
-pub use contact::{CutterShape, GuideSurface, ToleranceBand};
 pub use cuts::cuts;
+pub use guide::{CutterShape, GuideSurface, ShankRule, ToleranceBand};
 pub use route::Route;
 pub use startup::{Goal, position};
 pub use stop::{CheckSurface, Ending, NoStop, follow};

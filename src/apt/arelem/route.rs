@@ -21,6 +21,8 @@ pub struct RouteStation {
 pub struct Route<'a> {
     pub constraints: Constraints<'a>,
     pub(super) stations: Vec<RouteStation>,
+    /// How far the cutter was from the path at the start, which shows how much the dimensions are rounded.
+    pub(super) start_error: f64,
     /// The length of the next step.
     stride: f64,
     /// The change of heading by distance, over the last step.
@@ -36,7 +38,12 @@ impl<'a> Route<'a> {
         let stride =
             (0.5 * TURN / bend).min(1e3 * constraints.finest_band()).max(constraints.finest_band());
         let stations = vec![RouteStation { state, distance: 0.0, turned: 0.0 }];
-        Some(Self { constraints, stations, stride, curvature: DVec3::ZERO })
+        let start_error = state.pose.point.distance(start.pose.point);
+        Some(Self { constraints, stations, start_error, stride, curvature: DVec3::ZERO })
+    }
+
+    pub fn start(&self) -> &CutterState {
+        &self.stations[0].state
     }
 
     pub(super) fn last(&self) -> &RouteStation {
@@ -129,7 +136,8 @@ impl<'a> Route<'a> {
         after.min(self.stations.len() - 1).saturating_sub(1)
     }
 
-    /// The cutter state with the given gaps, beside the path at a distance along it. The route has two stations or more.
+    /// The cutter state with the given gaps, beside the path at a distance along it. The route has two stations or
+    /// more.
     pub(super) fn at(&self, distance: f64, gaps: [f64; 2]) -> Option<CutterState> {
         let index = self.stretch(distance);
         let (from, to) = (&self.stations[index], &self.stations[index + 1]);

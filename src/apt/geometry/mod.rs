@@ -17,28 +17,22 @@ pub use patterns::visit;
 pub use spatial::{direction, spelled_out};
 pub use value::Value;
 
-use super::error::{AptResult, OrError, require};
+use super::error::{AptError, AptResult, OrError, require};
 use super::language::Word;
 use super::meter::WorkMeter;
 use crate::math::Plane;
-use crate::math::tolerance::{APT_ARITHMETIC_ZERO, PARALLEL_SINE};
+use crate::math::tolerance::{APT_ARITHMETIC_ZERO, APT_NEAR_PARALLEL, PARALLEL_SINE};
 
 /// `None` if the values fit no form of the type.
 type Defined = AptResult<Option<Value>>;
 
 /// The plane of ZSURF, which gives a height to points made from x and y alone.
-#[derive(Clone, Copy, Debug)]
-pub struct Floor(Plane);
-
-impl Default for Floor {
-    fn default() -> Self {
-        Self::level(0.0)
-    }
-}
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Floor(Option<Plane>);
 
 impl Floor {
     pub fn level(height: f64) -> Self {
-        Self(Plane { normal: DVec3::Z, offset: height })
+        Self(Some(Plane { normal: DVec3::Z, offset: height }))
     }
 
     pub fn new(plane: Plane) -> AptResult<Self> {
@@ -46,11 +40,19 @@ impl Floor {
             plane.normal.z.abs() > PARALLEL_SINE,
             "the plane of ZSURF cannot be parallel to the Z axis",
         )?;
-        Ok(Self(plane))
+        Ok(Self(Some(plane)))
     }
 
     pub fn point(&self, at: DVec2) -> DVec3 {
-        at.extend((self.0.offset - self.0.normal.truncate().dot(at)) / self.0.normal.z)
+        self.dropped(at.extend(0.0))
+    }
+
+    /// The point moved along Z onto the plane, if ZSURF has given one.
+    fn dropped(&self, point: DVec3) -> DVec3 {
+        let height = |Plane { normal, offset }| {
+            (offset - normal.truncate().dot(point.truncate())) / normal.z
+        };
+        point.with_z(self.0.map_or(point.z, height))
     }
 }
 
@@ -84,6 +86,15 @@ pub fn define(kind: Word, values: Vec<Value>, floor: Floor, meter: &WorkMeter) -
 }
 
 fn construct(kind: Word, operands: &[Value], floor: Floor, meter: &WorkMeter) -> Defined {
+    // These work in the XY plane, where a tilted circle would be taken for a level one.
+    let is_tilted = |value: &Value| matches!(value, Value::Cylinder(it) if it.axis.truncate().length() > APT_NEAR_PARALLEL);
+    if matches!(kind, Word::Point | Word::Line | Word::Circle | Word::Patern)
+        && operands.iter().any(is_tilted)
+        && !matches!(operands, [Value::Word(Word::Center), _])
+    {
+        let error = AptError::new("this definition needs a circle whose axis is along Z");
+        return Err(error.help("define this under the same REFSYS as the circle"));
+    }
     match kind {
         Word::Point => planar::point(operands, floor),
         Word::Line => planar::line(operands),
@@ -96,7 +107,7 @@ fn construct(kind: Word, operands: &[Value], floor: Floor, meter: &WorkMeter) ->
         Word::Tabcyl => curves::tabulated(operands, meter),
         Word::Rldsrf => curves::ruled(operands, meter),
         Word::Matrix => matrices::matrix(operands),
-        Word::Patern => patterns::pattern(operands, meter),
+        Word::Patern => patterns::pattern(operands, floor, meter),
         _ => conics::quadric(kind, operands),
     }
 }

@@ -3,15 +3,17 @@
 use glam::DVec3;
 
 use super::Value::{Cylinder as Round, Number, Pattern, Point, Vector, Word as Is};
-use super::{Defined, Value, bearing, direction, whole};
+use super::{Defined, Floor, Value, bearing, direction, whole};
 use crate::apt::error::{AptError, AptResult, figure, require};
 use crate::apt::language::Word::{
     Arc, At, Avoid, Cclw, Clw, Const, Incr, Invers, Linear, Omit, Parlel, Random, Retain, Thru,
 };
 use crate::apt::meter::WorkMeter;
+use crate::math::tolerance::APT_NEGLIGIBLE;
+use crate::text::codes::LIMIT;
 use crate::text::limits::APT_PATTERN_POINTS;
 
-pub fn pattern(values: &[Value], meter: &WorkMeter) -> Defined {
+pub fn pattern(values: &[Value], floor: Floor, meter: &WorkMeter) -> Defined {
     let points: Option<Vec<DVec3>> = match values {
         [Is(Linear), Point(first), Point(last), Number(count)] => {
             Some(fractions(*count)?.map(|fraction| first.lerp(*last, fraction)).collect())
@@ -34,11 +36,20 @@ pub fn pattern(values: &[Value], meter: &WorkMeter) -> Defined {
                     .map(|turns| turns.iter().map(|turn| sign(*sense) * turn).collect()),
                 _ => None,
             };
-            let point =
-                |turn: f64| circle.centre + circle.radius * bearing(first + turn).extend(0.0);
+            let point = |turn: f64| {
+                floor.dropped(circle.centre + circle.radius * bearing(first + turn).extend(0.0))
+            };
             turns.map(|turns| turns.into_iter().map(point).collect())
         }
         [Is(Parlel), Pattern(row), Pattern(column)] => {
+            // The two share a corner of the grid, which may be at either end of the second.
+            let to_row =
+                |point: DVec3| point.distance(row[0]).min(point.distance(row[row.len() - 1]));
+            let [first, last] = [column[0], column[column.len() - 1]];
+            let mut column = column.to_vec();
+            if to_row(last) < APT_NEGLIGIBLE * to_row(first) {
+                column.reverse();
+            }
             Some(grid(row, &column.iter().map(|point| point - column[0]).collect::<Vec<_>>())?)
         }
         [Is(Parlel), Pattern(row), Vector(step), spacing @ ..] => {
@@ -65,9 +76,10 @@ pub fn pattern(values: &[Value], meter: &WorkMeter) -> Defined {
 fn count(number: f64) -> AptResult<usize> {
     require(number >= 1.0, "a count must be at least 1")?;
     if number > APT_PATTERN_POINTS as f64 {
-        return Err(AptError::new(format!(
-            "a pattern cannot have more than {APT_PATTERN_POINTS} points"
-        )));
+        return Err(AptError::coded(
+            LIMIT,
+            format!("a pattern cannot have more than {APT_PATTERN_POINTS} points"),
+        ));
     }
     Ok(whole(number))
 }
@@ -163,6 +175,17 @@ pub fn visit(points: &[DVec3], options: &[Value], meter: &WorkMeter) -> AptResul
     loop {
         (clause, rest) = match (rest, clause) {
             ([], _) => break,
+            ([Is(Omit | Retain), after @ ..] | [Is(Avoid), Number(_), after @ ..], _)
+                if after
+                    .iter()
+                    .find(|it| !matches!(it, Is(Invers | Const)))
+                    .and_then(Value::number)
+                    .is_none() =>
+            {
+                return Err(AptError::new(
+                    "OMIT, RETAIN and AVOID each need a list of the points' numbers",
+                ));
+            }
             ([Is(Invers | Const), after @ ..], _) => (clause, after),
             ([Is(Avoid), Number(height), after @ ..], _) => (Some(Clause::Lift(*height)), after),
             ([Is(word @ (Omit | Retain)), after @ ..], _) => {

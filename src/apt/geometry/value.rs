@@ -10,6 +10,7 @@ use crate::apt::language::{Symbol, Word};
 use crate::apt::surface::{
     AptSurface, ConeSurface, CylinderSurface, Principal, Ruled, SphereSurface, Tabulated,
 };
+use crate::math::tolerance::APT_FRAME_COSINE;
 use crate::math::{Plane, Quadric};
 
 /// Anything that a name or an argument can stand for.
@@ -187,6 +188,13 @@ impl Value {
     /// The same thing in another reference system. Matrices and tabulated and ruled surfaces belong to none.
     pub fn transformed(&self, map: &DAffine3) -> AptResult<Self> {
         let scale = map.matrix3.determinant().abs().cbrt();
+        if matches!(self, Self::Circle(_) | Self::Cylinder(_) | Self::Cone(_) | Self::Sphere(_)) {
+            let products = map.matrix3.transpose() * map.matrix3 / (scale * scale);
+            require(
+                products.abs_diff_eq(DMat3::IDENTITY, APT_FRAME_COSINE),
+                "the matrix of REFSYS stretches or shears, so this would not stay round",
+            )?;
+        }
         let axis = |axis: DVec3| map.transform_vector3(axis).normalize_or_zero();
         let plane = |plane: &Plane| {
             let (normal, length) = plane.normal.normalize_and_length();

@@ -1,14 +1,15 @@
 //! Expressions, names, argument lists and assignments.
 
-use glam::{DAffine3, DVec2, DVec3};
+use glam::{DVec2, DVec3};
 
 use super::AptInterpreter;
 use super::memory::{Address, Binding, MemorySlot};
+use crate::apt::codes;
 use crate::apt::error::{AptError, AptResult, figure, require};
 use crate::apt::geometry::{self, Value, whole};
 use crate::apt::language::{
-    AptOperator, Class, Expression, ExpressionKind, GeometricDefinition, NameReference, Symbol,
-    Word, closest,
+    AptOperator, Class, Expression, ExpressionKind, NameReference, Symbol, Word, closest,
+    later_word,
 };
 use crate::apt::order::NamedSurface;
 use crate::text::Span;
@@ -70,9 +71,11 @@ impl AptInterpreter<'_> {
                 Some(function) => format!("did you mean {function}?"),
                 None => format!("declare it first with RESERV/{spelling},length"),
             };
-            return Err(
-                AptError::new(format!("{spelling} is neither an array nor a function")).help(help)
-            );
+            return Err(AptError::coded(
+                codes::UNDEFINED_NAME,
+                format!("{spelling} is neither an array nor a function"),
+            )
+            .help(help));
         };
         let index = whole(number).checked_sub(1).filter(|&index| index < length);
         index.ok_or_else(|| {
@@ -111,7 +114,10 @@ impl AptInterpreter<'_> {
                 Some(word) if word.class() == Class::Function => {
                     self.function(word, &reference.subscripts)
                 }
-                _ => match self.resolve(reference)? {
+                _ if self.is_later_function(reference) => self.later_function(reference),
+                _ => match self.resolve(reference).map_err(|error| {
+                    self.unused_name(reference).and_then(later_word).unwrap_or(error)
+                })? {
                     Binding::Value(value) => Ok(value),
                     Binding::Name(address) => self.load(address),
                 },
@@ -147,7 +153,9 @@ impl AptInterpreter<'_> {
                     AptOperator::Add => left + right,
                     AptOperator::Subtract => left - right,
                     AptOperator::Divide if right == 0.0 => {
-                        return Err(AptError::new("division by zero").at(operand.span));
+                        return Err(
+                            AptError::coded(codes::ARITHMETIC, "division by zero").at(operand.span)
+                        );
                     }
                     AptOperator::Divide => left / right,
                     _ => left * right,
@@ -155,7 +163,8 @@ impl AptInterpreter<'_> {
             }
             left
         };
-        require(result.is_finite(), "the result is too large, or not a real number")?;
+        require(result.is_finite(), "the result is too large, or not a real number")
+            .map_err(|error| error.or_code(codes::ARITHMETIC))?;
         Ok(result)
     }
 
@@ -163,10 +172,10 @@ impl AptInterpreter<'_> {
         match self.memory.slot(address) {
             MemorySlot::Full(value, _) => Ok(value.clone()),
             MemorySlot::Failed => Err(AptError::consequence()),
-            MemorySlot::Empty if address.element.is_some() => Err(AptError::new(format!(
-                "{} is not defined",
-                address.spelling(&self.source.names)
-            ))),
+            MemorySlot::Empty if address.element.is_some() => Err(AptError::coded(
+                codes::UNDEFINED_NAME,
+                format!("{} is not defined", address.spelling(&self.source.names)),
+            )),
             MemorySlot::Empty => {
                 Ok(address.name.word().map_or(Value::Name(address.name), Value::Word))
             }
@@ -179,11 +188,17 @@ impl AptInterpreter<'_> {
         let mut known: Vec<_> = self.memory.names().collect();
         known.sort_unstable();
         self.meter.add(4 * known.len() + self.source.sites.len());
-        let error = AptError::new(format!("{spelling} is not defined")).at(span);
+        let error =
+            AptError::coded(codes::UNDEFINED_NAME, format!("{spelling} is not defined")).at(span);
         let later =
             self.source.sites.iter().find(|site| site.name == name && site.position > span.start);
         let candidates =
             known.into_iter().chain(names.vocabulary()).map(|symbol| names.spelling(symbol));
+        if later.is_none()
+            && let Some(error) = later_word(spelling)
+        {
+            return error.at(span);
+        }
         match (later, closest(spelling, candidates).filter(|&meant| meant != spelling)) {
             (Some(site), _) => error
                 .help(format!("its definition on line {} has not run yet", site.position.line + 1)),
@@ -274,53 +289,6 @@ impl AptInterpreter<'_> {
         };
         self.meter.spend(10 + name.len())?;
         Ok(NamedSurface { name: name.into(), surface })
-    }
-
-    fn define(&mut self, definition: &GeometricDefinition) -> AptResult<Value> {
-        let head = self.substituted(definition.head);
-        let spelling = self.source.names.spelling(head);
-        let kind = match head.word() {
-            Some(word) if word.class() == Class::Geometry => word,
-            Some(word) if word.class() == Class::Unsupported => {
-                let what = if word == Word::Polcon { "polyconic" } else { "sculptured" };
-                return Err(AptError::new(format!(
-                    "{what} surfaces ({spelling}) are not supported"
-                ))
-                .help("describe the shape with TABCYL, RLDSRF or QADRIC"));
-            }
-            _ => {
-                let kinds: Vec<_> = self.source.names.of_class(Class::Geometry).collect();
-                let help = closest(spelling, kinds.iter().copied()).map_or_else(
-                    || format!("the types are {}", kinds.join(", ")),
-                    |it| format!("did you mean {it}?"),
-                );
-                return Err(
-                    AptError::new(format!("{spelling} is not a type of geometry")).help(help)
-                );
-            }
-        };
-        let values = self.local_list(&definition.arguments)?;
-        self.meter.spend(10)?;
-        self.to_base(geometry::define(kind, values, self.floor, self.meter)?)
-    }
-
-    fn to_base(&self, value: Value) -> AptResult<Value> {
-        self.converted(value, self.system.as_ref().map(|system| &system.to_base))
-    }
-
-    pub(super) fn to_local(&self, value: Value) -> AptResult<Value> {
-        self.converted(value, self.system.as_ref().map(|system| &system.to_local))
-    }
-
-    fn converted(&self, value: Value, map: Option<&DAffine3>) -> AptResult<Value> {
-        let Some(map) = map else { return Ok(value) };
-        self.meter.spend(4 * value.size())?;
-        value.transformed(map)
-    }
-
-    /// As [`AptInterpreter::list`], in the reference system that is in force.
-    pub(super) fn local_list(&mut self, arguments: &[Expression]) -> AptResult<Vec<Value>> {
-        self.list(arguments)?.into_iter().map(|value| self.to_local(value)).collect()
     }
 
     pub(super) fn assign(

@@ -3,12 +3,14 @@
 //! An error does not end the run, so that all of a half-written program's geometry can be drawn. A name whose
 //! definition failed is remembered as such, and its uses are not reported again.
 
+mod definitions;
 mod evaluate;
 mod functions;
 mod memory;
 mod modes;
 mod motions;
 mod statements;
+mod swarf;
 
 use std::sync::Arc;
 
@@ -17,6 +19,7 @@ pub use memory::NamedValue;
 use memory::{Binding, Memory};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::codes;
 use super::error::{AptError, AptErrorKind, AptResult};
 use super::geometry::Floor;
 use super::language::{
@@ -27,7 +30,7 @@ use super::meter::WorkMeter;
 use super::order::{Instruction, JumpTarget, Order, Origin, PostWord};
 use crate::math::tolerance::APT_ARITHMETIC_ZERO;
 use crate::progress::Cancelled;
-use crate::text::{Diagnostic, limits};
+use crate::text::{Diagnostic, Severity, limits};
 
 /// The orders of a program, and where its labels fall among them.
 #[derive(Default)]
@@ -43,8 +46,11 @@ impl Orders {
         let places = self.labels.get(&target).map_or(&[][..], Vec::as_slice);
         let ahead = places.get(places.partition_point(|&place| place < next));
         ahead.or(places.last()).copied().ok_or_else(|| {
-            AptError::new("the label that this goes to is skipped by an IF or a JUMPTO")
-                .help("those act before any motion is computed; join branches with TRANTO")
+            AptError::coded(
+                codes::UNDEFINED_NAME,
+                "the label that this goes to is skipped by an IF or a JUMPTO",
+            )
+            .help("those act before any motion is computed; join branches with TRANTO")
         })
     }
 }
@@ -88,8 +94,8 @@ struct AptInterpreter<'a> {
     next: usize,
     calls: Vec<MacroCall>,
     call_count: usize,
-    /// The statements that have a finding already.
-    reported: FxHashSet<usize>,
+    /// The statements that have a finding already, each with whether that is an error.
+    reported: FxHashSet<(usize, bool)>,
     /// No order is taken any more, since the path has stopped at an error.
     halted: bool,
     /// How many more bytes of post-processor words may be made.
@@ -206,10 +212,11 @@ impl<'a> AptInterpreter<'a> {
         }
     }
 
-    /// A statement in a loop is reported once.
+    /// A statement in a loop is reported once. No warning may stand in the way of an error, since that ends the path.
     fn report(&mut self, diagnostic: Diagnostic) {
-        if self.done.findings.len() < limits::APT_DIAGNOSTICS && self.reported.insert(self.current)
-        {
+        let is_error = diagnostic.severity == Severity::Error;
+        let room = limits::APT_DIAGNOSTICS * if is_error { 2 } else { 1 };
+        if self.done.findings.len() < room && self.reported.insert((self.current, is_error)) {
             self.done.findings.push((self.origin(), diagnostic));
         }
     }
@@ -269,8 +276,11 @@ impl<'a> AptInterpreter<'a> {
                 StatementLabel::Name(name) => self.source.names.spelling(name).into(),
                 StatementLabel::Number(number) => number.to_string(),
             };
-            AptError::new(format!("there is no label {spelling} in this loop or macro"))
-                .help(format!("start a statement with `{spelling})`"))
+            AptError::coded(
+                codes::UNDEFINED_NAME,
+                format!("there is no label {spelling} in this loop or macro"),
+            )
+            .help(format!("start a statement with `{spelling})`"))
         })
     }
 
@@ -293,7 +303,7 @@ impl<'a> AptInterpreter<'a> {
             return Err(AptError::consequence());
         }
         let start = self.memory.find_macro(name).ok_or_else(|| {
-            AptError::new(format!("the macro {spelling} is not defined"))
+            AptError::coded(codes::UNDEFINED_NAME, format!("the macro {spelling} is not defined"))
                 .help("define it before the CALL, or read it with LIBRY")
         })?;
         let StatementKind::Macro(_, parameters) = &self.source.statements[start].form else {

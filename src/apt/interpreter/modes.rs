@@ -53,6 +53,10 @@ impl AptInterpreter<'_> {
                     }
                 };
                 let Matrix(map) = map else { return Ok(None) };
+                require(
+                    map.inverse().is_finite(),
+                    "this matrix flattens everything, and has no inverse",
+                )?;
                 Instruction::Copy {
                     range: *range as i64,
                     map: Box::new(*map),
@@ -95,6 +99,7 @@ fn setting(word: Word, values: &[Value], floor: Floor) -> AptResult<Option<Setti
         (Word::Tlon | Word::Tlndon, [], _) => Setting::Side(CutterSide::On),
         (Word::Tlonps | Word::Tlofps, [], _) => Setting::OnPart(word == Word::Tlonps),
         (Word::Cut | Word::Dntcut, [], _) => Setting::Cutting(word == Word::Cut),
+
         (Word::Nops, [], _) => Setting::NoPart,
         (Word::Autops, [], _) => Setting::LevelPart,
         (Word::Cutter, [Is(Word::Option), Number(which), disc @ ..], _) => {
@@ -107,9 +112,10 @@ fn setting(word: Word, values: &[Value], floor: Floor) -> AptResult<Option<Setti
             };
             Setting::Disc(surface_index(*which)?, disc)
         }
-        (Word::Cutter, _, Some(numbers)) => {
-            Setting::Cutter(Box::new(Cutter::from_values(numbers).map_err(AptError::new)?))
-        }
+        (Word::Cutter, _, Some(numbers)) => Setting::Cutter(
+            Box::new(Cutter::from_values(numbers).map_err(AptError::new)?),
+            numbers.len() == 7,
+        ),
         (Word::Intol | Word::Outtol | Word::Toler | Word::Thick, _, Some(given))
             if (1..=4).contains(&given.len()) =>
         {

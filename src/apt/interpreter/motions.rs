@@ -13,6 +13,7 @@ use crate::apt::order::{
     Stop,
 };
 use crate::text::Span;
+use crate::text::codes::LIMIT;
 use crate::text::limits::APT_POCKET_CORNERS;
 
 impl AptInterpreter<'_> {
@@ -231,9 +232,10 @@ impl AptInterpreter<'_> {
             );
         };
         if corners.len() > APT_POCKET_CORNERS {
-            return Err(AptError::new(format!(
-                "a pocket cannot have more than {APT_POCKET_CORNERS} corners"
-            )));
+            return Err(AptError::coded(
+                LIMIT,
+                format!("a pocket cannot have more than {APT_POCKET_CORNERS} corners"),
+            ));
         }
         require(step.min(last_step) > 0.0, "both steps of a pocket must be positive")?;
         require([0.0, 1.0, 2.0, 3.0].contains(&kind), "the type of a pocket is 0, 1, 2 or 3")?;

@@ -4,11 +4,14 @@ use std::sync::Arc;
 
 use super::memory::{Binding, MemorySlot};
 use super::{AptInterpreter, ReferenceSystem};
+use crate::apt::codes;
 use crate::apt::error::{AptError, AptResult, figure, require};
 use crate::apt::geometry::{Floor, Value, whole};
-use crate::apt::language::{Class, Expression, ExpressionKind, Symbol, Word, closest};
+use crate::apt::language::{
+    Class, Expression, ExpressionKind, Symbol, Word, abbreviates, closest, later_statement,
+};
 use crate::apt::order::{Instruction, PostWord};
-use crate::text::{Diagnostic, Span, limits};
+use crate::text::{Severity, Span, limits};
 use crate::toolpath::Arg;
 
 /// A longer line of the listing is cut short.
@@ -52,6 +55,7 @@ impl AptInterpreter<'_> {
             // Every cut is always checked in three dimensions, and the whole path can always be listed.
             (Word::Loopst | Word::Loopnd | Word::Clprnt | Word::Nopost | Word::Gougck, _) => {}
             (Word::Ndtest | Word::TwoDCalc | Word::ThreeDCalc, _) => {}
+            (Word::Vtlaxs | Word::Wcorn, _) => self.swarf(word, arguments)?,
             _ if word.class() == Class::Geometry || word.class() == Class::Unsupported => {
                 let help = format!("write NAME={}/...", word.spelling());
                 return Err(AptError::new("this definition has no name").help(help).at(span));
@@ -190,7 +194,10 @@ impl AptInterpreter<'_> {
     fn pass_on(&mut self, head: Symbol, span: Span, arguments: &[Expression]) -> AptResult<()> {
         let names = &self.source.names;
         let word = names.spelling(head);
-        let (mut passed, mut has_surface) = (Vec::new(), false);
+        if let Some(error) = later_statement(word) {
+            return Err(error.at(span));
+        }
+        let (mut passed, mut has_geometry) = (Vec::new(), false);
         for (index, argument) in arguments.iter().enumerate() {
             let value = match &argument.term {
                 ExpressionKind::Reference(reference) if word == "MACHIN" && index == 0 => {
@@ -198,7 +205,7 @@ impl AptInterpreter<'_> {
                 }
                 _ => self.value_or_name(argument)?,
             };
-            has_surface |= value.is_geometry();
+            has_geometry |= value.is_geometry();
             match value {
                 Value::Name(name)
                     if name.is_vocabulary() || word == "MACHIN" || !head.is_post_word() => {}
@@ -208,12 +215,12 @@ impl AptInterpreter<'_> {
                 {
                     return Err(self.undefined(name, argument.span));
                 }
-                Value::Name(name) if !self.reported.contains(&self.current) => {
+                Value::Name(name) if !self.reported.contains(&(self.current, false)) => {
                     let message = format!(
                         "{} is not defined, so it is passed on as a word",
                         names.spelling(name)
                     );
-                    self.report(Diagnostic::warning(message).at(argument.span));
+                    self.report(codes::UNDEFINED_NAME.warning(message).at(argument.span));
                 }
                 _ => {}
             }
@@ -223,35 +230,59 @@ impl AptInterpreter<'_> {
                 _ => passed.extend(value.canonical().into_iter().map(Arg::Number)),
             }
         }
-        if !head.is_post_word() && !self.reported.contains(&self.current) {
-            self.report_unknown(head, span, has_surface || arguments.is_empty())?;
+        if !head.is_post_word() && !self.reported.contains(&(self.current, has_geometry)) {
+            self.report_unknown(head, span, has_geometry, arguments.is_empty())?;
         }
         self.post(PostWord::Word(word.into(), passed))
     }
 
-    /// Dropping a misspelt motion would cut the wrong shape without a word, so that is an error. `may_be_ours` says
-    /// that the arguments are not the numbers and words that a post-processor takes.
-    fn report_unknown(&mut self, head: Symbol, span: Span, may_be_ours: bool) -> AptResult<()> {
+    /// An unknown word is an error if it is most likely one of APT's, misspelt, or if it has the look of a motion: it
+    /// starts with GO, or names geometry. Only the first kind ends the path, as the second may be a post-processor's.
+    fn report_unknown(
+        &mut self,
+        head: Symbol,
+        span: Span,
+        has_geometry: bool,
+        is_bare: bool,
+    ) -> AptResult<()> {
         let names = &self.source.names;
         let word = names.spelling(head);
         let ours =
             closest(word, names.of_class(Class::Statement).chain(names.of_class(Class::Switch)));
         let post_words = names.vocabulary().filter(|it| it.is_post_word());
-        let meant = ours.or_else(|| closest(word, post_words.map(|it| names.spelling(it))));
+        let spelt_out = names
+            .of_class(Class::Statement)
+            .filter(|it| it.starts_with("GO") && abbreviates(it, word))
+            .last();
+        let meant =
+            ours.or(spelt_out).or_else(|| closest(word, post_words.map(|it| names.spelling(it))));
         // A post-processor's own word is easily near a short word of ours by chance.
         let is_slip = ours.is_some_and(|ours| {
-            may_be_ours
+            has_geometry
+                || is_bare
                 || ours.starts_with("GO")
                 || (ours.len() > 5 && word.len() <= ours.len() + 1)
         });
-        let mut error = AptError::from(if is_slip {
-            Diagnostic::error(format!("{word} is not a word of the language"))
-        } else {
-            Diagnostic::warning(format!(
-                "{word} is not a known word, so it is passed on to the post-processor"
-            ))
-        })
-        .at(span);
+        let is_motion = word.starts_with("GO")
+            || ours.map_or(has_geometry, |it| it.starts_with("GO") || (has_geometry && !is_slip));
+        let (severity, message) = match (is_slip, is_motion) {
+            (true, _) => (Severity::Error, format!("{word} is not a word of the language")),
+            (false, true) => (
+                Severity::Error,
+                format!("{word} is not a word of the language, so it moves nothing"),
+            ),
+            (false, false) => (
+                Severity::Warning,
+                format!("{word} is not a known word, so it is passed on to the post-processor"),
+            ),
+        };
+        let code = if is_motion { codes::MOTION_DROPPED } else { codes::UNKNOWN_STATEMENT };
+        let mut error = AptError::from(code.at_level(severity, message)).at(span);
+        if is_motion {
+            error = error.help(
+                "the motions are GOTO, GODLTA, GO, GOFWD, GOBACK, GOLFT, GORGT, GOUP and GODOWN",
+            );
+        }
         if let Some(meant) = meant {
             error = error.help(format!("did you mean {meant}?")).change_to(meant, span);
         }

@@ -4,6 +4,7 @@ use super::parser::Parser;
 use super::tokens::AptToken;
 use super::{AptOperator, Class, Expression, ExpressionKind, GeometricDefinition, NameReference};
 use crate::apt::error::{AptError, AptResult};
+use crate::text::codes::LIMIT;
 use crate::text::limits;
 
 impl Parser<'_> {
@@ -125,10 +126,10 @@ impl Parser<'_> {
 
     pub fn bracketed<T>(&mut self, inside: fn(&mut Self) -> AptResult<T>) -> AptResult<T> {
         if self.depth == limits::APT_NESTING {
-            return Err(AptError::new(format!(
-                "parentheses nest more than {} deep",
-                limits::APT_NESTING
-            ))
+            return Err(AptError::coded(
+                LIMIT,
+                format!("parentheses nest more than {} deep", limits::APT_NESTING),
+            )
             .help("give the inner parts names of their own")
             .at(self.tokens.span()));
         }

@@ -2,6 +2,7 @@
 
 mod cards;
 mod expression;
+mod later;
 mod parser;
 mod scopes;
 mod slips;
@@ -11,7 +12,8 @@ mod tokens;
 mod tree;
 mod words;
 
-pub use slips::closest;
+pub use later::{later_statement, later_word};
+pub use slips::{abbreviates, closest};
 pub use source::{DefinitionSite, ParsedProgram};
 pub use syntax::Lexicon;
 pub use tree::{

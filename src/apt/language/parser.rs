@@ -3,9 +3,10 @@
 use super::tokens::{AptToken, Tokens, span_of};
 use super::{
     AptStatement, Class, DefinitionSite, MacroParameter, NameReference, Names, StatementKind,
-    StatementLabel, Symbol, Word, slips,
+    StatementLabel, Symbol, Word, later, slips,
 };
 use crate::apt::error::{AptError, AptResult};
+use crate::text::codes::SYNTAX;
 use crate::text::{Position, Span};
 
 pub struct Parser<'a> {
@@ -25,7 +26,7 @@ pub fn parse(
     let mut parser = Parser { tokens, depth: 0, names, sites };
     let label = parser.leading_label();
     let target = parser.next_name().filter(|_| parser.tokens.starts_assignment());
-    let head = parser.tokens.span().start;
+    let (head, first_word) = (parser.tokens.span().start, parser.next_name());
     let parsed = parser.whole_statement();
     let parsed = stray.map_or(parsed, Err);
     let missing_mark = |start| slips::missing_mark(characters, start, names);
@@ -34,7 +35,9 @@ pub fn parse(
             words.iter().find_map(|(_, span)| missing_mark(span.start))
         }
         (Ok(_), _) => None,
-        (Err(_), None) => missing_mark(head),
+        (Err(_), None) => first_word
+            .and_then(|word| later::later_syntax(names.spelling(word), characters))
+            .or_else(|| missing_mark(head)),
         (Err(_), Some(_)) => {
             let right_side = characters.iter().skip_while(|it| it.0 != '=').nth(1);
             right_side.and_then(|first| missing_mark(first.1))
@@ -42,7 +45,7 @@ pub fn parse(
     };
     let (form, error) = match slip.map_or(parsed, Err) {
         Ok(form) => (form, None),
-        Err(error) => (StatementKind::Broken(target), Some(error)),
+        Err(error) => (StatementKind::Broken(target), Some(error.or_code(SYNTAX))),
     };
     (AptStatement { label, ..AptStatement::new(form, span_of(characters)) }, error)
 }
@@ -145,6 +148,9 @@ impl Parser<'_> {
         let mut parameters = Vec::new();
         while self.tokens.peek() != AptToken::End {
             let (name, span) = self.tokens.name()?;
+            if parameters.iter().take(100).any(|earlier: &MacroParameter| earlier.name == name) {
+                return Err(AptError::new("this parameter is given twice").at(span));
+            }
             if defining {
                 self.sites.push(DefinitionSite { name, position: span.start });
             } else if self.tokens.peek() != AptToken::Mark('=') {

@@ -5,6 +5,7 @@
 
 use super::{Class, Names, Symbol};
 use crate::apt::error::AptError;
+use crate::text::codes::SYNTAX;
 use crate::text::{Diagnostic, Position, Span, TextEdit};
 
 /// No vocabulary word has more letters.
@@ -17,7 +18,9 @@ pub fn closest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -
         if is_one_slip_apart(typed.as_bytes(), candidate.as_bytes()) {
             return Some(candidate);
         }
-        abbreviation = abbreviation.or(abbreviates(candidate, typed).then_some(candidate));
+        abbreviation = abbreviation
+            .or((typed.len() == candidate.len() + 2 && abbreviates(candidate, typed))
+                .then_some(candidate));
     }
     abbreviation
 }
@@ -34,11 +37,10 @@ fn is_one_slip_apart(a: &[u8], b: &[u8]) -> bool {
     }
 }
 
-/// As PARLEL does PARALLEL, by leaving out two letters.
-fn abbreviates(short: &str, long: &str) -> bool {
+/// As PARLEL does PARALLEL, by leaving out letters.
+pub fn abbreviates(short: &str, long: &str) -> bool {
     let mut letters = long.bytes();
     short.len() >= 4
-        && long.len() == short.len() + 2
         && short.bytes().next() == long.bytes().next()
         && short.bytes().all(|letter| letters.any(|other| other == letter))
 }
@@ -69,7 +71,8 @@ pub fn missing_mark(
             (leads || word.is_post_word()).then_some("/")?
         };
         let edits = vec![TextEdit::new(Span::new(end, end), mark)];
-        let error = Diagnostic::error(format!("expected `{mark}` after {}", names.spelling(word)))
+        let error = SYNTAX
+            .error(format!("expected `{mark}` after {}", names.spelling(word)))
             .at(Span::new(start, end))
             .with_help("blanks mean nothing in APT, so they cannot part two words");
         Some(error.with_fix(format!("Insert {mark}"), edits).into())

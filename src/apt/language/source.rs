@@ -7,9 +7,11 @@ use super::scopes::Scopes;
 use super::{
     AptStatement, Expression, ExpressionKind, Names, StatementKind, Symbol, Word, parser, slips,
 };
+use crate::apt::codes;
 use crate::apt::error::{AptError, AptResult};
 use crate::apt::order::Origin;
 use crate::apt::{Library, SEARCH_PATH_VARIABLE};
+use crate::text::codes::{EMPTY_FILE, LIMIT};
 use crate::text::limits::{
     APT_DIAGNOSTICS, APT_LIBRARIES, APT_SOURCE_BYTES, APT_STATEMENT_CHARACTERS, APT_STATEMENTS,
 };
@@ -39,7 +41,11 @@ impl ParsedProgram {
     pub fn parse(text: &str, library: &dyn Library) -> Self {
         let mut source = Self::default();
         source.append(text, None, library);
-        if source.diagnostics.is_empty()
+        if source.statements.is_empty() {
+            source
+                .diagnostics
+                .push(EMPTY_FILE.error("the part program has no statements").at(Span::line(0)));
+        } else if source.diagnostics.is_empty()
             && source.statements.last().and_then(|last| last.form.word()) != Some(Word::Fini)
         {
             source.diagnostics.push(missing_end(text));
@@ -62,7 +68,29 @@ impl ParsedProgram {
                 format!("the program is larger than the limit of {} MiB", APT_SOURCE_BYTES >> 20);
             return self.stop(AptError::new(message).help(SPLIT), Span::line(0), file);
         }
+        let mut has_ended = false;
         cards::read(text, |raw| {
+            if has_ended {
+                let line = match raw {
+                    Raw::Text { word: Word::Remark, .. } => return true,
+                    Raw::Code { characters, .. }
+                        if characters.iter().map(|it| it.0).eq("FINI".chars()) =>
+                    {
+                        return true;
+                    }
+                    Raw::Text { span, .. } => span.start.line,
+                    Raw::Code { characters, .. } => characters[0].1.line,
+                    Raw::TooLong(start) => start.line,
+                };
+                let warning = codes::FINI_MISPLACED
+                    .warning("this and all that follows is not read, as it comes after FINI");
+                self.diagnostics.push(
+                    warning
+                        .at(Span::line(line))
+                        .with_help("move FINI to the end, or give each program a file of its own"),
+                );
+                return false;
+            }
             let sites = self.sites.len();
             let (statement, error) = match raw {
                 Raw::Text { word, text, span } => {
@@ -90,7 +118,8 @@ impl ParsedProgram {
             if let Some(asked) = file.and_then(|file| self.libraries.get(&file)) {
                 self.sites[sites..].iter_mut().for_each(|site| site.position = asked.start);
             }
-            self.add(AptStatement { library: file, ..statement }, error, library)
+            has_ended = file.is_none() && statement.form.word() == Some(Word::Fini);
+            self.add(AptStatement { library: file, ..statement }, error, library) || has_ended
         });
     }
 
@@ -134,9 +163,10 @@ impl ParsedProgram {
             return Ok(());
         }
         if self.libraries.len() >= APT_LIBRARIES {
-            return Err(AptError::new(format!(
-                "more than {APT_LIBRARIES} library files are named"
-            )));
+            return Err(AptError::coded(
+                LIMIT,
+                format!("more than {APT_LIBRARIES} library files are named"),
+            ));
         }
         let spelling = self.names.spelling(name);
         let Some(text) = library.text(spelling) else {
@@ -145,7 +175,7 @@ impl ParsedProgram {
                  or name its folder with --maclib or {SEARCH_PATH_VARIABLE}"
             );
             let message = format!("the library macro {spelling} was not found");
-            return Err(AptError::new(message).help(help).at(span));
+            return Err(AptError::coded(codes::LIBRARY_MISSING, message).help(help).at(span));
         };
         self.libraries.insert(name, within.map_or(span, |file| self.libraries[&file]));
         self.append(&text, Some(name), library);
@@ -179,7 +209,7 @@ impl ParsedProgram {
     fn stop(&mut self, error: AptError, span: Span, library: Option<Symbol>) {
         self.statements
             .push(AptStatement { library, ..AptStatement::new(StatementKind::Broken(None), span) });
-        self.report(error, self.statements.len() - 1);
+        self.report(error.or_code(LIMIT), self.statements.len() - 1);
     }
 
     fn report(&mut self, error: AptError, statement: usize) {
@@ -248,7 +278,8 @@ fn missing_end(text: &str) -> Diagnostic {
     let written = text.trim_end();
     let line = written.lines().count().saturating_sub(1);
     let end = Position::new(line, written.lines().last().map_or(0, |last| last.chars().count()));
-    Diagnostic::warning("the program does not end with FINI")
+    codes::FINI_MISPLACED
+        .warning("the program does not end with FINI")
         .at(Span::line(line))
         .with_help("add FINI, or check that the file is whole")
         .with_fix("Add FINI", vec![TextEdit::new(Span::new(end, end), "\nFINI")])

@@ -35,7 +35,7 @@ vocabulary! {
         Rldsrf, Matrix, Patern;
     Statement: From, Goto, Godlta, Go, Offset, Golft, Gorgt, Gofwd, Goback, Goup, Godown, Pocket, Psis, Indirv, Indirp,
         Srfvct, Tlaxis, Cutter, Intol, Outtol, Toler, Thick, Maxdp, Numpts, Gougck, Tracut, Index, Copy, Tranto, Zsurf,
-        Refsys, Reserv, Obtain, Print, Syn, Libry, Macro, Call, If, Jumpto, Redef;
+        Refsys, Reserv, Obtain, Print, Syn, Libry, Macro, Call, If, Jumpto, Redef, Vtlaxs, Wcorn;
     Switch: Tllft, Tlrgt, Tlon, Tlndon, Tlonps, Tlofps, Nops, Autops, Cut, Dntcut, Multax, Clprnt, Nopost, Ndtest,
         TwoDCalc = "2DCALC", ThreeDCalc = "3DCALC", Loopst, Loopnd, Termac, Fini;
     Text: Partno, Remark, Pprint, Insert, Titles;
@@ -61,7 +61,7 @@ const POST_WORDS: &[&str] = &[
     "PIVOTZ", "PLOT", "PLUNGE", "POSITN", "PPFUN", "PPLOT", "RESET", "ROTABL", "ROTHED", "SADDLE",
     "SAFETY", "SELECT", "SET", "THREAD", "TMARK", "TRANS", "TURRET", "UNLOAD", "ARCSLP", "CLDIST",
     "CHECK", "INDPOS", "TPRINT", "ASLOPE", "LPRINT", "MAXDPM", "MAXVEL", "MCHFIN", "OVPLOT",
-    "PLABEL", "POSMAP", "POSTN", "REVERS", "ROTATE", "SLOWDN", "SWITCH", "VTLAXS",
+    "PLABEL", "POSMAP", "POSTN", "REVERS", "ROTATE", "SLOWDN", "SWITCH",
 ];
 
 /// Those of them that take no arguments.

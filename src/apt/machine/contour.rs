@@ -4,22 +4,27 @@ use glam::DVec3;
 
 use super::check::missed;
 use super::departure::Departure;
+
 use super::{CHECK, Modes, MotionProcessor};
 use crate::apt::arelem::{
     self, Axis, CheckSurface, Constraints, CutterState, DRIVE, Ending, GuideSurface, NoStop, PART,
-    Route,
+    Route, ShankRule,
 };
-use crate::apt::error::{AptError, AptErrorKind, AptResult, figure};
-use crate::apt::order::{CheckClause, ContourMotion, CutterSide, Direction, NamedSurface, Stop};
+use crate::apt::codes;
+use crate::apt::error::{AptError, AptResult, figure};
+use crate::apt::order::{
+    CheckClause, ContourMotion, CutterSide, Direction, JumpTarget, NamedSurface, Stop,
+};
 use crate::apt::surface::{AptSurface, SearchHint, radial};
 use crate::math::tolerance::APT_PERPENDICULAR_COSINE;
-use crate::text::Diagnostic;
-use crate::toolpath::{Cutter, Pose};
+
+use crate::toolpath::Pose;
 
 /// One of the two ways along the part and drive surfaces, followed to its end.
 struct Course<'a> {
     departure: Departure<'a>,
     route: Route<'a>,
+    limits: &'a [CheckClause],
     checks: Vec<CheckSurface<'a>>,
     ending: Result<Ending, NoStop>,
 }
@@ -34,7 +39,8 @@ impl Course<'_> {
 
 impl MotionProcessor<'_> {
     /// Contours wrapped round a drum were proved on APT/360, which does not see the top of a leaning cutter touch an
-    /// upright fillet. Following the top there would leave their next motion out of tolerance, so it is the last resort.
+    /// upright fillet. Following the top there would leave their next motion out of tolerance, so it is the last
+    /// resort.
     pub(super) fn contour(&mut self, contour: &ContourMotion) -> AptResult<()> {
         let is_wrapped = match (&self.part.surface, &contour.drive.surface, self.axis_rule) {
             (AptSurface::Cylinder(_), AptSurface::Cylinder(fillet), Axis::Normal(PART)) => {
@@ -42,42 +48,53 @@ impl MotionProcessor<'_> {
             }
             _ => false,
         };
-        match self.follow_contour(contour, !is_wrapped) {
-            Err(error) if is_wrapped && error.kind == AptErrorKind::Plain => {
-                self.follow_contour(contour, true)
-            }
-            outcome => outcome,
+        let first = if is_wrapped { ShankRule::Ignored } else { ShankRule::WholeHeight };
+        let then =
+            self.try_shank_rules(first, |processor, rule| processor.follow_contour(contour, rule))?;
+        if let Some(target) = then {
+            self.next = self.orders.find(target, self.next)?;
         }
+        Ok(())
     }
 
-    fn follow_contour(&mut self, contour: &ContourMotion, heeds_top: bool) -> AptResult<()> {
-        let (modes, part, pose) = (self.modes()?, self.part.clone(), self.pose()?);
-        let implied;
-        let limits = if contour.limits.is_empty() {
-            implied = [self.implied_limit()?];
-            &implied[..]
-        } else {
-            &contour.limits
+    /// Returns the label of the check surface that was met, if it has one.
+    fn follow_contour(
+        &mut self,
+        contour: &ContourMotion,
+        shank: ShankRule,
+    ) -> AptResult<Option<JumpTarget>> {
+        let modes = self.modes(shank.max(ShankRule::SameWall))?;
+        let (part, pose) = (self.part.clone(), self.pose()?);
+        let next = contour.limits.is_empty().then(|| self.next_contour()).transpose()?;
+        let limits = |side: CutterSide| {
+            next.map_or_else(|| contour.limits.clone(), |next| vec![next.implied_check(side)])
         };
         (self.directions, self.part_dropped) = ([None; 3], false);
-        let fitting = self.fitting_constraints(&modes, [&part, &contour.drive], heeds_top)?;
+        let fitting = self.fitting_constraints(&modes, [&part, &contour.drive], shank)?;
         if let Some((constraints, _)) =
             fitting.iter().find(|(constraints, _)| fills_fillet(constraints, pose.axis))
         {
-            return self.pivot(&modes.check(constraints, 0, &limits[0]), &limits[0], pose);
+            let limit = &limits(self.side_of_last_wall())[0];
+            self.pivot(&modes.check(constraints, 0, limit), limit, pose)?;
+            return Ok(limit.then);
         }
         let first = &fitting[0].1;
         let no_direction = || no_direction(&contour.drive, &part);
         let tangent = first.tangent().ok_or_else(no_direction)?;
         let ways = self.choose_ways(tangent, first.pose.axis, contour)?;
+        let by_side = [CutterSide::Left, CutterSide::Right, CutterSide::On].map(limits);
         let follow = |heading: DVec3| -> AptResult<Course> {
-            let departure = self.departure(&fitting, heading);
+            let mut departure = self.departure(&fitting, heading);
             let mut route =
                 Route::new(departure.constraints, &departure.start).ok_or_else(no_direction)?;
+            if departure.must_tilt {
+                departure.start = *route.start();
+            }
+            let limits = &by_side[departure.side as usize];
             let check = |(index, limit)| modes.check(&departure.constraints, index, limit);
             let checks: Vec<_> = limits.iter().enumerate().map(check).collect();
             let ending = arelem::follow(&mut route, &checks)?;
-            Ok(Course { departure, route, checks, ending })
+            Ok(Course { departure, route, limits, checks, ending })
         };
         let mut course = follow(ways[0])?;
         if let Some(&other) = ways.get(1) {
@@ -87,12 +104,13 @@ impl MotionProcessor<'_> {
         let ending = match &course.ending {
             Ok(ending) => ending,
             Err(no_stop) => {
-                let error = missed(no_stop, limits, &contour.drive);
+                let error =
+                    missed(no_stop, course.limits, &course.departure, [&part, &contour.drive]);
                 let is_behind = ways.len() == 1 && follow(-ways[0])?.ending.is_ok();
                 return Err(if is_behind { advise_turning(error, contour) } else { error });
             }
         };
-        let limit = &limits[ending.check];
+        let limit = &course.limits[ending.check];
         self.cut_along(&course, ending, &modes, [&part, &contour.drive, &limit.surface])?;
         let CutterState { pose: end, heading, contacts, .. } = ending.state;
         let is_axial = matches!(contour.direction, Direction::Up | Direction::Down)
@@ -103,7 +121,7 @@ impl MotionProcessor<'_> {
         }
         (self.position, self.axis) = (Some(end.point), end.axis);
         self.last_wall = Some(contacts[DRIVE].normal);
-        self.transfer(limit)
+        Ok(limit.then)
     }
 
     /// Outputs the cuts of a course. `named` are its part, drive and check surfaces.
@@ -114,7 +132,7 @@ impl MotionProcessor<'_> {
         modes: &Modes,
         named: [&NamedSurface; 3],
     ) -> AptResult<()> {
-        let Departure { constraints, start, .. } = &course.departure;
+        let Departure { constraints, start, must_tilt, .. } = &course.departure;
         let is_straight = constraints.guides.iter().all(|guide| guide.surface.is_plane());
         let longest = if is_straight { f64::INFINITY } else { self.longest_cut };
         let ends = arelem::cuts(&course.route, start, ending, longest)?;
@@ -123,17 +141,44 @@ impl MotionProcessor<'_> {
             let message = format!("this motion takes {count} cuts, and NUMPTS allows {most}");
             return Err(AptError::new(message).help("raise NUMPTS, or widen the tolerance"));
         }
-        self.check_start(&course.departure, [named[PART], named[DRIVE]]);
-        self.check_top(&constraints.guides[DRIVE], named[DRIVE], [start.pose].iter().chain(&ends));
+        if let Some(failure) = ends.iter().find_map(|end| constraints.axis_failure(end.pose)) {
+            return Err(AptError::new(failure));
+        }
         let met = GuideSurface { side: ending.side, ..course.checks[ending.check].guide };
         let guides = [constraints.guides[PART], constraints.guides[DRIVE], met];
+        self.check_start(&course.departure, [named[PART], named[DRIVE]]);
+        for index in [DRIVE, CHECK, PART] {
+            self.check_cutter_is_given(&guides[index], named[index]);
+            let poses = [start.pose].into_iter().chain(ends.iter().map(|end| end.pose));
+            self.check_shank(
+                &guides[index],
+                named[index],
+                poses.skip(if index == CHECK { ends.len() } else { 0 }),
+            );
+        }
+        if ending.is_doubtful {
+            let (name, distance) = (&named[CHECK].name, figure(ending.distance));
+            let message = format!(
+                "the cutter starts within tolerance of {name}, and stops at it after {distance}"
+            );
+            let help = "write 2,INTOF before it if the next stop is meant, or narrow the tolerance";
+            self.warn(codes::MOTION_AMBIGUOUS.warning(message).with_help(help));
+        }
         let guided = |index| Some(modes.guided(index, named[index], &guides[index]));
         let motion = self.output.motion([PART, DRIVE, CHECK].map(guided));
         // Left to turn along the first cut, a new axis would carry the cutter out of tolerance.
-        if start.pose.axis.distance(self.axis) > APT_PERPENDICULAR_COSINE {
+        if *must_tilt {
+            let poses = constraints.tilt_to(self.pose()?, start);
+            poses.into_iter().try_for_each(|pose| self.output.go_to(pose, motion))?;
+        } else if start.pose.axis.distance(self.output.axis) > APT_PERPENDICULAR_COSINE {
             self.output.go_to(start.pose, motion)?;
         }
-        ends.iter().try_for_each(|&end| self.output.go_to(end, motion))
+        let mut heading = start.heading;
+        for end in ends {
+            self.note_swarf_headings([std::mem::replace(&mut heading, end.heading), end.heading]);
+            self.output.go_to(end.pose, motion)?;
+        }
+        Ok(())
     }
 
     /// Says so if the cutter does not start as the program believes.
@@ -146,7 +191,7 @@ impl MotionProcessor<'_> {
                 let message =
                     format!("the cutter starts {distance} off {name}, a little out of tolerance");
                 let help = "the first cut brings it back; check the dimensions here";
-                self.warn(Diagnostic::warning(message).with_help(help));
+                self.warn(codes::OUT_OF_TOLERANCE.warning(message).with_help(help));
             }
         }
         let (said, other, side) = match self.side {
@@ -154,50 +199,12 @@ impl MotionProcessor<'_> {
             Some(CutterSide::Right) => ("TLRGT", "TLLFT", "left"),
             Some(CutterSide::On) | None => return,
         };
-        if self.cutter.is_none() {
-            self.cutter = Some(Cutter::POINT);
-            let message =
-                format!("{said} is in force, but no cutter is given, so nothing is offset");
-            self.warn(
-                Diagnostic::warning(message).with_help("put CUTTER/diameter before the start-up"),
-            );
-        }
         if departure.is_on_wrong_side {
             let name = &named[DRIVE].name;
             let message = format!("{said} is in force, but the cutter is on the {side} of {name}");
             let help = format!("it stays there; write {other} if that is meant");
-            self.warn(Diagnostic::warning(message).with_help(help));
+            self.warn(codes::CUTTER_SIDE.warning(message).with_help(help));
         }
-    }
-
-    /// Says so if a contact that the path does not heed cuts into the surface.
-    fn check_top<'p>(
-        &mut self,
-        guide: &GuideSurface,
-        named: &NamedSurface,
-        poses: impl Iterator<Item = &'p Pose>,
-    ) {
-        if guide.heeds_top {
-            return;
-        }
-        let whole = GuideSurface { heeds_top: true, ..*guide };
-        let depth = poses
-            .map(|&pose| -whole.touch(pose, SearchHint::default(), self.meter).gap)
-            .fold(0.0, f64::max);
-        if depth > guide.band.inside + 0.01 * guide.band.width() {
-            let message =
-                format!("the top of the cutter leans {} into {}", figure(depth), named.name);
-            let help = "if the wall is that high, fix the axis; \
-                        if not, shorten the cutter or use CUTTER/OPTION";
-            self.warn(Diagnostic::warning(message).with_help(help));
-        }
-    }
-
-    fn transfer(&mut self, limit: &CheckClause) -> AptResult<()> {
-        if let Some(target) = limit.then {
-            self.next = self.orders.find(target, self.next)?;
-        }
-        Ok(())
     }
 
     /// A cutter that fills a fillet stays where it is, and only its forward direction goes round.
@@ -210,7 +217,9 @@ impl MotionProcessor<'_> {
             let message = format!(
                 "the cutter fills the drive surface and cannot move, but is {distance} from {name}"
             );
-            return Err(AptError::new(message).help("use a smaller cutter"));
+            return Err(
+                AptError::coded(codes::FILLET_TOO_SMALL, message).help("use a smaller cutter")
+            );
         }
         if let (Some(forward), Some(wall), Stop::Tangent(_)) =
             (self.forward, self.last_wall, check.stop)
@@ -219,7 +228,7 @@ impl MotionProcessor<'_> {
             (self.forward, self.last_wall) =
                 (Some(hand * contact.normal.cross(pose.axis)), Some(contact.normal));
         }
-        self.transfer(limit)
+        Ok(())
     }
 }
 

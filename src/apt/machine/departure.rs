@@ -2,18 +2,23 @@
 
 use glam::DVec3;
 
+use super::check::too_small;
 use super::{Modes, MotionProcessor};
-use crate::apt::arelem::{Axis, Constraints, CutterState, DRIVE, GuideSurface, PART};
+use crate::apt::arelem::{Axis, Constraints, CutterState, DRIVE, GuideSurface, PART, ShankRule};
+use crate::apt::codes;
 use crate::apt::error::{AptError, AptResult, coordinates, figure};
 use crate::apt::order::{ContourMotion, CutterSide, Direction, NamedSurface};
 use crate::apt::surface::{SearchHint, radial};
 use crate::math::tolerance::APT_PERPENDICULAR_COSINE;
-use crate::text::Diagnostic;
 
 /// The cutter about to go one way along its surfaces.
 pub(super) struct Departure<'a> {
     pub constraints: Constraints<'a>,
     pub start: CutterState,
+    /// The side that the program names, or else the one that the cutter is on.
+    pub side: CutterSide,
+    /// A new TLAXIS rule lifts the cutter off its surfaces or into them, so it must first move to suit the new axis.
+    pub must_tilt: bool,
     /// It is not on the side that TLLFT or TLRGT names.
     pub is_on_wrong_side: bool,
 }
@@ -24,14 +29,15 @@ impl<'a> MotionProcessor<'a> {
         &self,
         modes: &'g Modes,
         named: [&'g NamedSurface; 2],
-        heeds_top: bool,
+        shank: ShankRule,
     ) -> AptResult<Vec<(Constraints<'g>, CutterState)>>
     where
         'a: 'g,
     {
         let pose = self.pose()?;
         let choices = |index: usize, on: Option<bool>| {
-            let guide = GuideSurface { heeds_top, ..modes.guide(index, named[index]) };
+            let guide = modes.guide(index, named[index]);
+            let guide = GuideSurface { shank: guide.shank.min(shank), ..guide };
             let upward =
                 guide.on().touch(pose, SearchHint::default(), self.meter).normal.dot(pose.axis);
             let guide = if upward < -APT_PERPENDICULAR_COSINE { guide.flipped() } else { guide };
@@ -46,10 +52,14 @@ impl<'a> MotionProcessor<'a> {
         };
         let wanted = [self.on_part, self.side.map(|side| side == CutterSide::On)];
         let (mut fitting, mut least) = (Vec::new(), [f64::INFINITY; 2]);
-        for part in choices(PART, wanted[PART]) {
+        // The cutter may have been brought here with the axis that it has, before the TLAXIS rule was given.
+        let rules = [Some(self.axis_rule), (self.axis_rule != Axis::Fixed).then_some(Axis::Fixed)];
+        let parts = choices(PART, wanted[PART]);
+        for (axis, &part) in
+            rules.into_iter().flatten().flat_map(|axis| parts.iter().map(move |it| (axis, it)))
+        {
             for drive in choices(DRIVE, wanted[DRIVE]) {
-                let constraints =
-                    Constraints { guides: [part, drive], axis: self.axis_rule, meter: self.meter };
+                let constraints = Constraints { guides: [part, drive], axis, meter: self.meter };
                 let state = constraints.enter(pose, self.forward.unwrap_or(DVec3::X));
                 let gaps = state.gaps();
                 least = [PART, DRIVE]
@@ -57,14 +67,29 @@ impl<'a> MotionProcessor<'a> {
                 if gaps[PART].abs() <= part.band.allowance()
                     && gaps[DRIVE].abs() <= drive.band.allowance()
                 {
-                    fitting.push((constraints, state));
+                    fitting.push((Constraints { axis: self.axis_rule, ..constraints }, state));
                 }
             }
             if !fitting.is_empty() {
+                // Under a wide tolerance, a small cutter that touches a wall is also near enough to be ON it.
+                if self.side.is_none() {
+                    fitting.sort_by(|a, b| {
+                        a.1.gaps()[DRIVE].abs().total_cmp(&b.1.gaps()[DRIVE].abs())
+                    });
+                }
                 return Ok(fitting);
             }
         }
         let index = if least[PART].abs() <= modes.bands[PART].allowance() { DRIVE } else { PART };
+        let guide = modes.guide(index, named[index]);
+        if wanted[index] != Some(true)
+            && guide.touch(pose, SearchHint::default(), self.meter).gap < 0.0
+            && let Some(error) = too_small(&guide, named[index], pose.axis)
+            && guide.surface.foot(pose.point, SearchHint::default()).distance
+                < guide.surface.radius().unwrap_or_default()
+        {
+            return Err(error);
+        }
         let (role, name, distance) =
             (["part", "drive"][index], &named[index].name, figure(least[index].abs()));
         let place = match (wanted[index], least[index] > 0.0) {
@@ -74,7 +99,7 @@ impl<'a> MotionProcessor<'a> {
         };
         let message =
             format!("the cutter starts out of tolerance: {place} the {role} surface {name}");
-        Err(AptError::new(message).help(match (index, wanted[index]) {
+        Err(AptError::coded(codes::OUT_OF_TOLERANCE, message).help(match (index, wanted[index]) {
             (PART, _) => "bring it there with GO, or name the right part surface with PSIS",
             (_, Some(true)) => {
                 "TLON is in force; stop the motion before ON this surface, or write TLLFT or TLRGT"
@@ -85,7 +110,7 @@ impl<'a> MotionProcessor<'a> {
         }))
     }
 
-    /// Among the fitting constraints, those that put the cutter on the side that the program names when the cutter goes this way.
+    /// Of the fitting constraints, those that put the cutter on the side that the program names as it goes this way.
     pub(super) fn departure<'g>(
         &self,
         fitting: &[(Constraints<'g>, CutterState)],
@@ -102,7 +127,31 @@ impl<'a> MotionProcessor<'a> {
         let (constraints, state) = right.unwrap_or(&fitting[0]);
         let mut start = constraints.enter(state.pose, heading);
         start.heading = start.tangent_towards(heading).unwrap_or(heading);
-        Departure { constraints: *constraints, start, is_on_wrong_side: right.is_none() }
+        let is_offset = constraints.guides[DRIVE].shape.is_some();
+        let side =
+            self.side.unwrap_or(if is_offset { side_of(leftward(&start)) } else { CutterSide::On });
+        let is_off = |index: usize| {
+            let (gap, band) = (start.contacts[index].gap, constraints.guides[index].band);
+            (gap - band.clamp(gap)).abs() > 0.5 * band.width()
+        };
+        let must_tilt = start.pose.axis.distance(self.axis) > APT_PERPENDICULAR_COSINE
+            && (is_off(PART) || is_off(DRIVE));
+        Departure {
+            constraints: *constraints,
+            start,
+            side,
+            must_tilt,
+            is_on_wrong_side: right.is_none(),
+        }
+    }
+
+    /// The side that the program names, or else the side of the last drive surface that the cutter was on.
+    pub(super) fn side_of_last_wall(&self) -> CutterSide {
+        let leftward = self
+            .forward
+            .zip(self.last_wall)
+            .map(|(forward, wall)| wall.dot(self.axis.cross(forward)));
+        self.side.or(leftward.map(side_of)).unwrap_or(CutterSide::On)
     }
 
     /// The way to go, or both if the better is to be taken.
@@ -130,7 +179,8 @@ impl<'a> MotionProcessor<'a> {
         let is_axial = |direction: DVec3| radial(direction, axis).1 <= APT_PERPENDICULAR_COSINE;
         let is_plunge = self.forward.is_some_and(is_axial);
         let (message, help) = self.ambiguity(tangent, is_plunge, contour);
-        // A right-angled corner within one drive surface is neither left nor right, and real programs write GOFWD there.
+        // A right-angled corner within one drive surface is neither left nor right, and real programs write GOFWD
+        // there.
         let is_in_same_wall = self.forward.zip(self.last_wall).is_some_and(|(forward, wall)| {
             forward.dot(wall).abs().max(axis.cross(forward).dot(tangent).abs())
                 <= APT_PERPENDICULAR_COSINE
@@ -144,9 +194,9 @@ impl<'a> MotionProcessor<'a> {
             Some(way) => (vec![way], format!("the direction just before is used instead; {help}")),
             None if goes_on && is_plunge => (both, format!("{SHORTER}; {help}")),
             None if is_axial(tangent) => return Err(self.upright_path(contour)),
-            None => return Err(AptError::new(message).help(help)),
+            None => return Err(AptError::coded(codes::MOTION_AMBIGUOUS, message).help(help)),
         };
-        self.warn(Diagnostic::warning(message).with_help(help));
+        self.warn(codes::MOTION_AMBIGUOUS.warning(message).with_help(help));
         Ok(ways)
     }
 
@@ -189,9 +239,14 @@ impl<'a> MotionProcessor<'a> {
             "the direction is ambiguous: with {part} as the part surface, \
              the path along {drive} runs up and down the tool axis"
         );
-        AptError::new(message).help(
+        AptError::coded(codes::MOTION_AMBIGUOUS, message).help(
             "the second surface of a GO is the floor, as in GO/TO,wall,TO,floor,TO,wall; \
              to go along the axis write GOUP or GODOWN",
         )
     }
+}
+
+/// From the leftward part of the normal that leads from the drive surface to the cutter.
+fn side_of(leftward: f64) -> CutterSide {
+    if leftward > 0.0 { CutterSide::Left } else { CutterSide::Right }
 }

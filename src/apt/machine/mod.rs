@@ -1,28 +1,36 @@
 //! Carries out orders: keeps the modes and the cutter's position, and calls on ARELEM for the motions that need it.
 
+mod aim;
 mod check;
 mod contour;
 mod departure;
+mod guidance;
 mod output;
 mod pocket;
 mod polygon;
+mod shank;
 mod startup;
+mod swarf;
+mod tilt;
 
 use std::sync::Arc;
 
 use glam::DVec3;
-pub use output::{Guidance, Guided, Output};
+pub use guidance::{Guidance, Guided};
+pub use output::Output;
 
-use super::arelem::{Axis, CutterShape, GuideSurface, PART, ToleranceBand};
+use super::arelem::{Axis, CutterShape, GuideSurface, PART, ShankRule, ToleranceBand};
+use super::codes;
 use super::error::{AptError, AptResult, require};
 use super::interpreter::Orders;
 use super::meter::WorkMeter;
 use super::order::{CutterSide, Instruction, NamedSurface, Origin, PostWord, Setting};
 use super::surface::{AptSurface, radial};
 use crate::math::Plane;
+use crate::math::tolerance::PARALLEL_SINE;
 use crate::text::Diagnostic;
 use crate::text::limits::APT_DIAGNOSTICS;
-use crate::toolpath::{Cutter, Pose};
+use crate::toolpath::{Arg, Cutter, Pose};
 
 /// The index of the first check surface's values, after those of the part and drive surfaces.
 const CHECK: usize = 2;
@@ -41,7 +49,8 @@ pub struct MotionProcessor<'a> {
     axis: DVec3,
     axis_rule: Axis,
     forward: Option<DVec3>,
-    /// What to go by where `forward` is perpendicular to the path: the direction before a plunge, or that of the last chord.
+    /// What to go by where `forward` is perpendicular to the path: the direction before a plunge, or that of the last
+    /// chord.
     earlier_forward: Option<DVec3>,
     /// The normal of the last drive surface, where the cutter left it.
     last_wall: Option<DVec3>,
@@ -62,6 +71,13 @@ pub struct MotionProcessor<'a> {
     /// INDIRV and SRFVCT, for the drive, part and check surfaces of the next start-up.
     directions: [Option<DVec3>; 3],
     crossings: [Option<DVec3>; 3],
+
+    /// From VTLAXS/ON to VTLAXS/OFF.
+    swarf: Option<swarf::SwarfSequence>,
+    /// How many records there were at the last VTLAXS/OFF.
+    swarf_end: usize,
+    /// The first letter of the last UNITS statement's word.
+    unit: Option<char>,
 }
 
 impl<'a> MotionProcessor<'a> {
@@ -79,7 +95,7 @@ impl<'a> MotionProcessor<'a> {
             earlier_forward: None,
             last_wall: None,
             cutter: None,
-            shape: Arc::new(CutterShape::of(&Cutter::POINT)),
+            shape: Arc::new(CutterShape::of(&Cutter::POINT, false)),
             discs: [None, None],
             bands: [FIRST_BAND; 4],
             thick: [0.0; 4],
@@ -91,6 +107,10 @@ impl<'a> MotionProcessor<'a> {
             part_dropped: false,
             directions: [None; 3],
             crossings: [None; 3],
+
+            swarf: None,
+            swarf_end: 0,
+            unit: None,
         }
     }
 
@@ -102,12 +122,18 @@ impl<'a> MotionProcessor<'a> {
             self.meter
                 .spend(10)
                 .and_then(|()| self.obey(&order.action))
-                .map_err(|error| (order.origin, error))?;
+                .map_err(|error| (order.origin, error.or_code(codes::MOTION_IMPOSSIBLE)))?;
         }
-        Ok(())
+        if let Some(origin) = self.output.first_hidden {
+            let warning = codes::MOTION_DROPPED
+                .warning("DNTCUT hides this motion and all after it, as no CUT follows");
+            self.warnings.push((origin, warning.with_help("put CUT where the output is to go on")));
+        }
+        self.swarf.as_ref().map_or(Ok(()), |open| Err(open.unclosed()))
     }
 
     fn obey(&mut self, action: &Instruction) -> AptResult<()> {
+        self.refuse_within_swarf(action)?;
         match action {
             Instruction::From(point, axis) => {
                 self.fix_axis(*axis);
@@ -128,19 +154,26 @@ impl<'a> MotionProcessor<'a> {
                 self.orders.find(*target, self.next).map(|next| self.next = next)
             }
             Instruction::Set(setting) => self.set(setting),
-            Instruction::Post(post) => self.output.post(post.clone()),
+            Instruction::Post(post) => {
+                self.note_unit(post);
+                self.output.post(post.clone())
+            }
             Instruction::Transform(map) => self.output.transform(map.as_deref().copied()),
             Instruction::OpenRange(range) => self.output.open_range(*range),
             Instruction::CloseRange(range) => self.output.close_range(*range).map(drop),
             Instruction::Copy { range, map, copies } => self.output.copy(*range, map, *copies),
+            Instruction::SwarfOn(cutter, tilt) => self.open_swarf(**cutter, *tilt),
+            Instruction::SwarfCorner(corner) => self.swarf_corner(**corner),
+            Instruction::SwarfOff(tilt) => self.close_swarf(*tilt),
             Instruction::Halt => Err(AptError::consequence()),
         }
     }
 
     fn set(&mut self, setting: &Setting) -> AptResult<()> {
         match setting {
-            Setting::Cutter(cutter) => {
-                (self.cutter, self.shape) = (Some(**cutter), Arc::new(CutterShape::of(cutter)));
+            Setting::Cutter(cutter, is_height_stated) => {
+                (self.cutter, self.shape) =
+                    (Some(**cutter), Arc::new(CutterShape::of(cutter, *is_height_stated)));
                 self.output.post(Arc::new(PostWord::Cutter(**cutter)))?;
             }
             Setting::Disc(index, disc) => {
@@ -174,6 +207,7 @@ impl<'a> MotionProcessor<'a> {
             Setting::Crossings(vectors) => self.crossings = **vectors,
             Setting::Axis(rule) => self.axis_rule = *rule,
             Setting::AxisAlong(axis) => self.fix_axis(Some(*axis)),
+
             Setting::MultiAxis(on) => self.output.multi_axis = *on,
             Setting::Cutting(cutting) => {
                 let resumes = !std::mem::replace(&mut self.output.cutting, *cutting) && *cutting;
@@ -183,6 +217,33 @@ impl<'a> MotionProcessor<'a> {
             }
         }
         Ok(())
+    }
+
+    /// UNITS belongs to the post-processor, and converts nothing that the program has worked out already.
+    fn note_unit(&mut self, post: &PostWord) {
+        let PostWord::Word(word, arguments) = post else { return };
+        let unit = arguments.iter().find_map(Arg::name).filter(|_| word == "UNITS");
+        let Some(unit) = unit.and_then(|name| name.chars().next()) else { return };
+        if self.unit.replace(unit).is_some_and(|old| old != unit) && self.position.is_some() {
+            let message = "the unit changes, but the cutter, \
+                           its position and the geometry so far keep their numbers";
+            let help = "give CUTTER, the tolerances and a GOTO again in the new unit";
+            self.warn(codes::NOT_TRANSFORMED.warning(message).with_help(help));
+        }
+    }
+
+    /// Says once that a motion keeps a cutter of no size off a surface. On a level floor the size makes no difference.
+    fn check_cutter_is_given(&mut self, guide: &GuideSurface, named: &NamedSurface) {
+        let is_level = matches!(guide.surface, AptSurface::Plane(plane) if radial(plane.normal, self.axis).1 < PARALLEL_SINE);
+        if self.cutter.is_none() && !is_level && guide.shape.is_some_and(|it| it.radius() == 0.0) {
+            self.cutter = Some(Cutter::POINT);
+            let message = format!(
+                "no cutter is given, so the tool end runs on {} with no offset",
+                named.name
+            );
+            let help = "put CUTTER/diameter before this, or CUTTER/0 if no offset is meant";
+            self.warn(codes::CUTTER_NOT_GIVEN.warning(message).with_help(help));
+        }
     }
 
     fn direct(&mut self, directions: [Option<DVec3>; 3]) {
@@ -230,13 +291,18 @@ impl<'a> MotionProcessor<'a> {
     }
 
     /// What a motion needs to know of its surfaces, apart from the machine itself.
-    fn modes(&self) -> AptResult<Modes> {
+    fn modes(&self, shank: ShankRule) -> AptResult<Modes> {
         require(self.bands.iter().all(|band| band.width() > 0.0), "INTOL and OUTTOL are both zero")
             .map_err(|error| error.help("give one of them a positive value"))?;
         let shape = |index: usize| {
             self.discs.get(index).and_then(Option::as_ref).unwrap_or(&self.shape).clone()
         };
-        Ok(Modes { shapes: std::array::from_fn(shape), bands: self.bands, thick: self.thick })
+        Ok(Modes {
+            shapes: std::array::from_fn(shape),
+            bands: self.bands,
+            thick: self.thick,
+            shank,
+        })
     }
 }
 
@@ -245,19 +311,23 @@ struct Modes {
     shapes: [Arc<CutterShape>; 4],
     bands: [ToleranceBand; 4],
     thick: [f64; 4],
+    shank: ShankRule,
 }
 
 impl Modes {
     /// The cutter touching a surface on the side of its normal.
     fn guide<'a>(&'a self, index: usize, named: &'a NamedSurface) -> GuideSurface<'a> {
         let (thick, band) = (self.thick[index], self.bands[index]);
+        // What a floor does above the cutter's corner is its roof, which is seldom part of the workpiece.
+        let is_wall = index != PART && self.shapes[index].is_height_stated;
+        let shank = if is_wall { self.shank } else { self.shank.min(ShankRule::SameWall) };
         GuideSurface {
             surface: &named.surface,
             shape: Some(&self.shapes[index]),
             side: 1.0,
             thick,
             band,
-            heeds_top: true,
+            shank,
         }
     }
 
@@ -266,6 +336,7 @@ impl Modes {
             named: named.clone(),
             shape: guide.shape.map(|_| self.shapes[index].clone()),
             side: guide.side,
+            shank: guide.shank,
         }
     }
 }

@@ -3,50 +3,24 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use glam::DAffine3;
+use glam::{DAffine3, DVec3};
 use rustc_hash::FxHashMap;
 
-use crate::apt::arelem::CutterShape;
+use super::guidance::{Guidance, Guided, OutputMap, mapped};
+
+use crate::apt::codes;
 use crate::apt::error::{AptError, AptResult, require};
-use crate::apt::order::{NamedSurface, Origin, PostWord};
-use crate::math::Aabb;
+use crate::apt::order::{Origin, PostWord};
+use crate::math::tolerance::APT_FRAME_COSINE;
+
 use crate::text::limits::{APT_POST_BYTES, APT_RECORDS, TOOLPATH_COORDINATE};
 use crate::toolpath::{Builder, Pose};
 
-/// A surface, and how the cutter lay against it in one motion.
-#[derive(Debug)]
-pub struct Guided {
-    pub named: NamedSurface,
-    /// `None` for the tool end.
-    pub shape: Option<Arc<CutterShape>>,
-    pub side: f64,
-}
-
-/// The surfaces behind the moves of a tool path.
-#[derive(Debug, Default)]
-pub struct Guidance {
-    /// Round all locations, and round those that surfaces guided, before TRACUT and COPY.
-    pub bounds: Aabb,
-    pub guided_bounds: Aabb,
-    /// For each motion, its part, drive and check surfaces.
-    motions: Vec<[Option<Guided>; 3]>,
-    frames: Vec<DAffine3>,
-    /// From each of these moves on: the motion, and the frame that it was output through.
-    runs: Vec<(usize, Option<(u32, OutputMap)>)>,
-}
-
-/// A map from the program's coordinates to the output's.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-struct OutputMap {
-    /// Zero for the identity, or else one more than an index into the frames.
-    index: u32,
-    /// Without MULTAX the machine has no axis to turn.
-    turns_axis: bool,
-}
-
+/// A record of the cutter-location (CL) tape.
 #[derive(Clone)]
-enum ClRecord {
+pub(super) enum ClRecord {
     Location { pose: Pose, is_start: bool, motion: Option<u32>, frame: OutputMap },
+
     Post(Arc<PostWord>),
 }
 
@@ -54,7 +28,11 @@ pub struct Output {
     pub origin: Origin,
     pub cutting: bool,
     pub multi_axis: bool,
-    records: Vec<(Origin, ClRecord)>,
+    /// Of the last location.
+    pub axis: DVec3,
+    /// The first motion that DNTCUT has hidden, until CUT.
+    pub first_hidden: Option<Origin>,
+    pub(super) records: Vec<(Origin, ClRecord)>,
     guidance: Guidance,
     frame: u32,
     /// An open range ends at `usize::MAX`.
@@ -64,39 +42,18 @@ pub struct Output {
 impl Default for Output {
     fn default() -> Self {
         let (origin, records, guidance, ranges) = Default::default();
-        Self { origin, cutting: true, multi_axis: false, records, guidance, frame: 0, ranges }
+        Self {
+            origin,
+            cutting: true,
+            multi_axis: false,
+            axis: DVec3::Z,
+            first_hidden: None,
+            records,
+            guidance,
+            frame: 0,
+            ranges,
+        }
     }
-}
-
-impl Guidance {
-    fn map(&self, index: u32) -> DAffine3 {
-        index.checked_sub(1).map_or(DAffine3::IDENTITY, |index| self.frames[index as usize])
-    }
-
-    fn add_frame(&mut self, map: DAffine3) -> u32 {
-        self.frames.push(map);
-        self.frames.len() as u32
-    }
-
-    pub fn run_of(&self, index: usize) -> Option<usize> {
-        self.runs.partition_point(|run| run.0 <= index).checked_sub(1)
-    }
-
-    /// The surfaces of a move and the map that it was output through, with a pose on it taken back through that map.
-    pub fn of(&self, index: usize, pose: Pose) -> Option<(&[Option<Guided>; 3], DAffine3, Pose)> {
-        let (motion, frame) = self.runs[self.run_of(index)?].1?;
-        let map = self.map(frame.index);
-        Some((&self.motions[motion as usize], map, mapped(pose, &map.inverse(), frame.turns_axis)))
-    }
-}
-
-fn mapped(pose: Pose, map: &DAffine3, turns_axis: bool) -> Pose {
-    let axis = if turns_axis {
-        map.transform_vector3(pose.axis).normalize_or(pose.axis)
-    } else {
-        pose.axis
-    };
-    Pose { point: map.transform_point3(pose.point), axis }
 }
 
 impl Output {
@@ -110,7 +67,7 @@ impl Output {
         Ok(())
     }
 
-    fn push(&mut self, record: ClRecord) -> AptResult<()> {
+    pub(super) fn push(&mut self, record: ClRecord) -> AptResult<()> {
         self.has_room(1)?;
         self.records.push((self.origin, record));
         Ok(())
@@ -125,12 +82,17 @@ impl Output {
         if motion.is_some() {
             self.guidance.guided_bounds = self.guidance.guided_bounds.including(pose.point);
         }
-        let frame = OutputMap { index: self.frame, turns_axis: self.multi_axis };
-        if self.cutting {
-            self.push(ClRecord::Location { pose, is_start, motion, frame })
-        } else {
-            Ok(())
+        self.axis = pose.axis;
+        if !self.cutting {
+            self.first_hidden.get_or_insert(self.origin);
+            return Ok(());
         }
+        self.first_hidden = None;
+        self.push(ClRecord::Location { pose, is_start, motion, frame: self.map_in_force() })
+    }
+
+    pub(super) fn map_in_force(&self) -> OutputMap {
+        OutputMap { index: self.frame, turns_axis: self.multi_axis }
     }
 
     pub fn start(&mut self, pose: Pose) -> AptResult<()> {
@@ -198,27 +160,39 @@ impl Output {
 
     /// Hands everything to the builder. `line` says which line of the text a record belongs to.
     pub fn finish(mut self, builder: &mut Builder, line: impl Fn(Origin) -> usize) -> Guidance {
-        let mut room = APT_POST_BYTES;
-        for (origin, record) in self.records {
-            let (line, mut run) = (line(origin), (builder.len(), None));
-            match record {
+        let (mut room, mut has_warned) = (APT_POST_BYTES, false);
+        for (origin, record) in &self.records {
+            let (line, mut run) = (line(*origin), (builder.len(), None));
+            match *record {
                 ClRecord::Location { pose, is_start, motion, frame } => {
-                    let Pose { point, axis } =
-                        mapped(pose, &self.guidance.map(frame.index), frame.turns_axis);
+                    let map = self.guidance.map(frame.index);
+                    let Pose { point, axis } = mapped(pose, &map, frame.turns_axis);
                     if is_start {
                         builder.start(line, point, axis)
                     } else {
                         builder.go_to(line, point, axis)
                     }
                     run.1 = motion.map(|motion| (motion, frame));
+                    if !has_warned
+                        && motion.is_some_and(|motion| self.guidance.is_offset(motion))
+                        && mapped(pose, &map, true).axis.cross(axis).length() > APT_FRAME_COSINE
+                    {
+                        has_warned = true;
+                        let warning = codes::NOT_TRANSFORMED
+                            .warning("TRACUT or COPY tilts this motion, but not the tool axis");
+                        builder.report(
+                            line,
+                            warning.with_help("put MULTAX before it to tilt the axis too"),
+                        );
+                    }
                 }
-                ClRecord::Post(post) => {
+                ClRecord::Post(ref post) => {
                     let Some(left) = room.checked_sub(post.size()) else {
                         builder.report(line, *PostWord::too_many().diagnostic);
                         break;
                     };
                     room = left;
-                    match &*post {
+                    match &**post {
                         PostWord::Text(word, text) => builder.text(line, word, text),
                         PostWord::Word(word, arguments) => builder.word(line, word, arguments),
                         PostWord::Cutter(cutter) => builder.cutter(*cutter),

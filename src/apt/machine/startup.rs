@@ -1,56 +1,196 @@
-//! GO and OFFSET: which side of each surface is meant, and where to look for the position.
+//! GO and OFFSET: where to look for the position.
 
 use glam::DVec3;
 
+use super::aim::{Aim, SideEvidence, crossings_ahead};
 use super::{CHECK, Modes, MotionProcessor};
-use crate::apt::arelem::{self, Constraints, CutterState, DRIVE, Goal, GuideSurface, PART, Route};
+use crate::apt::arelem::{
+    self, Constraints, CutterState, DRIVE, Goal, GuideSurface, PART, Route, ShankRule,
+};
+use crate::apt::codes;
 use crate::apt::error::{AptError, AptResult, coordinates, figure};
 use crate::apt::order::{CheckClause, NamedSurface, StartUp, Stop};
 use crate::apt::surface::{AptSurface, SearchHint, radial};
-use crate::math::tolerance::{APT_PERPENDICULAR_COSINE, APT_SAME_WALL_COSINE};
+use crate::math::tolerance::{APT_PERPENDICULAR_COSINE, APT_SHALLOW_SINE, APT_UPPER_SIDE_COSINE};
 use crate::math::{Plane, Ray};
-use crate::text::Diagnostic;
-use crate::toolpath::Pose;
+use crate::text::codes::INTERNAL;
 
-/// A surface of a start-up.
-struct Aim<'a> {
-    guide: GuideSurface<'a>,
-    /// Where the direction of search first meets it.
-    pierced: Option<DVec3>,
-}
+/// The part, drive and check surfaces of a start-up. There is always a drive surface.
+type Aims<'a> = [Option<Aim<'a>>; 3];
 
-impl<'a> MotionProcessor<'a> {
+impl MotionProcessor<'_> {
     pub(super) fn start_up(&mut self, start_up: &StartUp) -> AptResult<()> {
-        let (modes, pose, given) = (self.modes()?, self.pose()?, &start_up.surfaces);
+        self.try_shank_rules(ShankRule::WholeHeight, |processor, rule| {
+            processor.start_up_under(start_up, rule)
+        })
+    }
+
+    fn start_up_under(&mut self, start_up: &StartUp, shank: ShankRule) -> AptResult<()> {
+        let (modes, pose, given) = (self.modes(shank)?, self.pose()?, &start_up.surfaces);
         let is_free = given.len() == 1 && (self.part_dropped || start_up.along_normal);
         let standing =
             (if self.on_part == Some(true) { Stop::On } else { Stop::To }, self.part.clone());
-        let part = given.get(1).unwrap_or(&standing);
-        let is_single = self.directions[1..].iter().all(Option::is_none);
-        let ray = self.directions[0]
-            .filter(|_| is_single)
-            .map(|direction| Ray::new(pose.point, direction));
-        let drive_aim = self.aim(&modes, DRIVE, &given[0], pose, self.directions[0]);
-        let part_aim = self.aim(&modes, PART, part, pose, self.directions[1]);
-        let check_aim =
-            given.get(2).map(|it| self.aim(&modes, CHECK, it, pose, self.directions[2]));
-        let (drive, check) = (drive_aim.guide, check_aim.as_ref().map(|aim| aim.guide));
-        let guides = [if is_free { drive } else { part_aim.guide }, drive];
-        let constraints = Constraints { guides, axis: self.axis_rule, meter: self.meter };
+        let clauses =
+            [(!is_free).then(|| given.get(1).unwrap_or(&standing)), given.first(), given.get(2)];
+        let mut aims = [PART, DRIVE, CHECK].map(|index| {
+            // INDIRV lists the drive surface first.
+            let search =
+                self.directions[[DRIVE, PART, CHECK][index]].map(|direction| (direction, 0));
+            Some(self.aim(&modes, index, clauses[index]?, pose, search))
+        });
+        let mut found = self.place(&modes, start_up, &aims, true);
+        if let Some((better, state)) =
+            self.first_along_search(&modes, start_up, &aims, found.as_ref().ok())
+        {
+            (aims, found) = (better, Ok(state));
+        }
+        let mut state = found?;
+        for index in [PART, DRIVE, CHECK] {
+            if let Some(above) = aims[index].and_then(|aim| self.put_on_top(index, aim, &state)) {
+                aims[index] = Some(above);
+                state = self.place(&modes, start_up, &aims, true)?;
+            }
+        }
+        if let Some(ray) = self.search_ray().filter(|_| given.len() < 3) {
+            self.check_ahead(&ray, &state, &given[0].1);
+        }
+        for index in [DRIVE, CHECK, PART] {
+            let Some(aim) = &aims[index] else { continue };
+            self.check_side(index, aim);
+            self.check_cutter_is_given(&aim.guide, aim.named);
+            self.check_shank(&aim.guide, aim.named, [state.pose].into_iter());
+        }
+        let guided =
+            |index: usize| aims[index].map(|aim| modes.guided(index, aim.named, &aim.guide));
+        let motion = self.output.motion([PART, DRIVE, CHECK].map(guided));
+        if let Some((stop, named)) = given.get(1) {
+            self.part = named.clone();
+            self.on_part = self.on_part.filter(|&on| on == (*stop == Stop::On));
+        }
+        (self.directions, self.crossings, self.part_dropped) = ([None; 3], [None; 3], false);
+        self.last_wall = Some(state.contacts[DRIVE].normal);
+        self.arrive(state.pose, motion)
+    }
 
-        let aims = [Some(&drive_aim), Some(&part_aim), check_aim.as_ref()];
-        let pierced: Vec<_> = aims.into_iter().flatten().filter_map(|aim| aim.pierced).collect();
+    /// The ray of an INDIRV or INDIRP that gives one direction for the whole start-up.
+    fn search_ray(&self) -> Option<Ray> {
+        let direction =
+            self.directions[0].filter(|_| self.directions[1..].iter().all(Option::is_none));
+        Some(Ray::new(self.position?, direction?))
+    }
+
+    /// A cutter that searches along a ray is TO a surface where it first runs into it from clear space. If it starts
+    /// astride the surface, that is at the next crossing, on the other side. `None` where `found` needs no mending.
+    fn first_along_search<'g>(
+        &self,
+        modes: &'g Modes,
+        start_up: &'g StartUp,
+        aims: &Aims<'g>,
+        found: Option<&CutterState>,
+    ) -> Option<(Aims<'g>, CutterState)> {
+        let (ray, pose) = (self.search_ray()?, self.pose().ok()?);
+        let has_check = aims[CHECK].is_some();
+        let (index, clause) = if has_check && aims[DRIVE]?.guide.surface.is_plane() {
+            (CHECK, &start_up.surfaces[2])
+        } else {
+            (DRIVE, &start_up.surfaces[0])
+        };
+        let aim = aims[index]
+            .filter(|aim| aim.stop == Stop::To && aim.evidence != SideEvidence::Stated)?;
+        let touch = |aim: &Aim, pose| aim.guide.touch(pose, SearchHint::default(), self.meter);
+        let runs_into = |aim: &Aim, state: &CutterState| {
+            (state.pose.point - ray.origin).dot(ray.direction) >= -aim.guide.band.allowance()
+                && touch(aim, state.pose).normal.dot(ray.direction) < APT_PERPENDICULAR_COSINE
+        };
+        let [first, second] = [0, 1]
+            .map(|skipped| self.aim(modes, index, clause, pose, Some((ray.direction, skipped))));
+        // With three surfaces the direction only chooses among positions, and one on the far side may well be meant.
+        let start = touch(&first, pose);
+        let is_astride = start.gap < 0.0 && start.normal.dot(ray.direction) < 0.0;
+        if start_up.along_normal
+            || found.is_some_and(|it| runs_into(&aim, it))
+            || (has_check && !is_astride)
+        {
+            return None;
+        }
+        let attempt = |aim: Aim<'g>, prefers_ahead| {
+            let mut aims = *aims;
+            aims[index] = Some(aim);
+            Some((aims, self.place(modes, start_up, &aims, prefers_ahead).ok()?))
+        };
+        let nearest = attempt(first, false);
+        let next = || {
+            second
+                .pierced
+                .and_then(|_| attempt(second, true))
+                .filter(|it| runs_into(&second, &it.1))
+        };
+        nearest
+            .filter(|it| runs_into(&first, &it.1))
+            .or_else(next)
+            .or(nearest.filter(|_| !has_check))
+    }
+
+    /// The top face of a cutter never cuts, so one that would come TO a floor from underneath goes on top of it. An
+    /// overhanging wall, which the edge of the top touches, is no floor.
+    fn put_on_top<'g>(&self, index: usize, aim: Aim<'g>, state: &CutterState) -> Option<Aim<'g>> {
+        let (contact, axis) =
+            (aim.guide.touch(state.pose, SearchHint::default(), self.meter), state.pose.axis);
+        let is_floor = if index == PART {
+            contact.normal.dot(axis) < -APT_UPPER_SIDE_COSINE
+        } else {
+            aim.guide.surface.is_plane() && contact.normal.distance(-axis) < APT_SHALLOW_SINE
+        };
+        let is_at_top = (contact.point - state.pose.point).dot(axis) > aim.guide.band.width();
+        // Just under the crown of a dome, the bottom of the same sphere is a position too, but a far less likely one.
+        let start = self.pose().ok()?;
+        let overhead = aim.guide.on().touch(start, SearchHint::default(), self.meter);
+        let is_under_crown = index == PART
+            && overhead.normal.dot(axis) < -APT_UPPER_SIDE_COSINE
+            && (0.0..0.25 * (start.point - state.pose.point).dot(axis)).contains(&overhead.gap)
+            && contact.normal.dot(axis) > 0.0;
+        let evidence = if aim.guide.surface.is_plane() {
+            SideEvidence::Position
+        } else {
+            SideEvidence::Overhead
+        };
+        (aim.stop == Stop::To
+            && aim.evidence != SideEvidence::Stated
+            && ((is_floor && is_at_top) || is_under_crown))
+            .then_some(Aim { guide: aim.guide.flipped(), evidence, ..aim })
+    }
+
+    /// The position on the chosen sides. `prefers_ahead` passes over those behind the direction of search.
+    fn place(
+        &self,
+        modes: &Modes,
+        start_up: &StartUp,
+        aims: &Aims,
+        prefers_ahead: bool,
+    ) -> AptResult<CutterState> {
+        let (pose, given, ray) = (self.pose()?, &start_up.surfaces, self.search_ray());
+        let [part, Some(drive_aim), check_aim] = aims else {
+            return Err(AptError::coded(INTERNAL, "the start-up has no drive surface"));
+        };
+        let (drive, check, is_free) =
+            (drive_aim.guide, check_aim.map(|aim| aim.guide), part.is_none());
+        let guides = [part.map_or(drive, |aim| aim.guide), drive];
+        let constraints = Constraints { guides, axis: self.axis_rule, meter: self.meter };
+        let pierced: Vec<_> = aims.iter().flatten().filter_map(|aim| aim.pierced).collect();
         let mut anchor = if pierced.is_empty() {
             pose.point
         } else {
             pierced.iter().sum::<DVec3>() / pierced.len() as f64
         };
-        if let (Some(ray), Some(check)) = (ray, check.filter(|_| drive.surface.is_plane())) {
-            anchor = first_hit(check.surface, &ray, 0.0).unwrap_or(anchor);
+        if let (Some(ray), Some(check)) = (ray, check_aim.filter(|_| drive.surface.is_plane())) {
+            anchor = check
+                .pierced
+                .or_else(|| crossings_ahead(check.guide.surface, ray, 0.0).next())
+                .unwrap_or(anchor);
         }
         let planes = match ray {
             _ if start_up.along_normal => {
-                anchor = self.step_off(&constraints, &drive_aim, given)?;
+                anchor = self.step_off(&constraints, drive_aim, given)?;
                 planes_through(Ray::new(anchor, pose.axis), None)
             }
             Some(ray) if check.is_none() => planes_through(ray, (!is_free).then_some(pose.axis)),
@@ -68,38 +208,25 @@ impl<'a> MotionProcessor<'a> {
         } else {
             constraints
         };
+        let search = ray.filter(|_| prefers_ahead);
         let found = match (given.get(2), check) {
             (Some(third), Some(check)) => self.locate_on_three(
                 &constraints,
-                &modes,
+                modes,
                 third,
-                &Goal { others: &[check], anchor, search: ray },
+                &Goal { others: &[check], anchor, search },
             )?,
-            _ => self.locate(&constraints, &planes, anchor, ray)?,
+            _ => self.locate(&constraints, &planes, anchor, search)?,
         };
-        let implied = (given.len() == 1 && !is_free).then_some(&part.1);
+        let implied = part.filter(|_| given.len() == 1).map(|aim| aim.named);
         // With a check surface the direction only chooses among positions.
         let binding_ray = ray.filter(|_| check.is_none());
         let state =
             found.map_err(|misfit| unreachable_position(given, implied, binding_ray, misfit))?;
-        if let Some(ray) = binding_ray {
-            self.check_ahead(&ray, &state, &given[0].1);
-        }
-        if !is_free && part.0 == Stop::To {
-            self.check_above(&state, &part.1);
-        }
-        let motion = self.output.motion([
-            (!is_free).then(|| modes.guided(PART, &part.1, &guides[PART])),
-            Some(modes.guided(DRIVE, &given[0].1, &drive)),
-            check.map(|check| modes.guided(CHECK, &given[2].1, &check)),
-        ]);
-        if let Some((stop, named)) = given.get(1) {
-            self.part = named.clone();
-            self.on_part = self.on_part.filter(|&on| on == (*stop == Stop::On));
-        }
-        (self.directions, self.crossings, self.part_dropped) = ([None; 3], [None; 3], false);
-        self.last_wall = Some(state.contacts[DRIVE].normal);
-        self.arrive(state.pose, motion)
+        constraints
+            .axis_failure(state.pose)
+            .filter(|_| !is_free)
+            .map_or(Ok(state), |failure| Err(AptError::new(failure)))
     }
 
     /// Where OFFSET has the tool end once it has stepped off the drive surface along its normal.
@@ -126,59 +253,8 @@ impl<'a> MotionProcessor<'a> {
         if (state.pose.point - ray.origin).dot(ray.direction) < -self.bands[DRIVE].allowance() {
             let message = format!("{} lies behind the direction of search", drive.name);
             let help = "the cutter goes backwards to it; check the last INDIRV or INDIRP";
-            self.warn(Diagnostic::warning(message).with_help(help));
+            self.warn(codes::MOTION_AMBIGUOUS.warning(message).with_help(help));
         }
-    }
-
-    /// Says so if the cutter has come TO its floor from underneath, which is lawful and hardly ever meant.
-    fn check_above(&mut self, state: &CutterState, part: &NamedSurface) {
-        let (contact, axis) = (&state.contacts[PART], state.pose.axis);
-        let height = (contact.point - state.pose.point).dot(axis);
-        if contact.normal.dot(axis) < -APT_SAME_WALL_COSINE && height > self.bands[PART].width() {
-            let message = format!("the cutter is under {}, and touches it with its top", part.name);
-            let help =
-                "TO keeps the side that the tool end is on; start from above the part surface";
-            self.warn(Diagnostic::warning(message).with_help(help));
-        }
-    }
-
-    fn aim<'g>(
-        &self,
-        modes: &'g Modes,
-        index: usize,
-        (stop, named): &'g (Stop, NamedSurface),
-        pose: Pose,
-        direction: Option<DVec3>,
-    ) -> Aim<'g> {
-        let guide = modes.guide(index, named);
-        let tiny = guide.band.width();
-        self.meter.add(guide.surface.size());
-        let pierced = direction
-            .and_then(|direction| first_hit(guide.surface, &Ray::new(pose.point, direction), tiny));
-        let foot = guide.surface.foot(pose.point, SearchHint::default());
-        let clear =
-            |cosine: f64| Some(cosine).filter(|cosine| cosine.abs() > APT_PERPENDICULAR_COSINE);
-        let against = |point: DVec3, vector: DVec3| {
-            clear(-guide.surface.foot(point, SearchHint::default()).normal.dot(vector))
-        };
-        // SRFVCT lists the drive surface first.
-        let crossing = self.crossings[[DRIVE, PART, CHECK][index]];
-        let (upward, is_off) = (foot.normal.dot(pose.axis), foot.distance.abs() > tiny);
-        // The first of these that says anything decides.
-        let side = [
-            crossing.and_then(|vector| against(pierced.unwrap_or(pose.point), vector)),
-            // With the tool end on a surface, only the axis says which side the cutter is on.
-            Some(upward).filter(|upward| *stop == Stop::On && upward.abs() > 0.7),
-            Some(1.0).filter(|_| {
-                *stop == Stop::On && index != PART && self.axis_rule == arelem::Axis::Fixed
-            }),
-            pierced.zip(direction).and_then(|(point, direction)| against(point, direction)),
-            is_off.then_some(foot.distance),
-            clear(upward),
-        ];
-        let side = side.into_iter().flatten().next().unwrap_or(1.0).signum();
-        let guide = GuideSurface { side: if *stop == Stop::Past { -side } else { side }, ..guide };
-        Aim { guide: if *stop == Stop::On { guide.on() } else { guide }, pierced }
     }
 
     fn locate(
@@ -247,10 +323,6 @@ fn is_plan_work(constraints: &Constraints, axis: DVec3) -> bool {
         && is_upright
         && part.is_plane()
         && !part.runs_along(axis)
-}
-
-fn first_hit(surface: &AptSurface, ray: &Ray, tiny: f64) -> Option<DVec3> {
-    surface.pierce(ray).into_iter().find(|&hit| hit >= -tiny).map(|hit| ray.at(hit))
 }
 
 /// Planes that hold the tool end to a ray: exactly, or only as seen along an axis.

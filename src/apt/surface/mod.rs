@@ -187,6 +187,25 @@ impl AptSurface {
         }
     }
 
+    /// Of a sphere or a circular cylinder.
+    pub fn radius(&self) -> Option<f64> {
+        match self {
+            Self::Sphere(SphereSurface { radius, .. })
+            | Self::Cylinder(CylinderSurface { radius, .. }) => Some(*radius),
+            _ => None,
+        }
+    }
+
+    /// A point that a surface of revolution is round about, and its axis unless it is a sphere.
+    pub fn centre_and_axis(&self) -> Option<(DVec3, Option<DVec3>)> {
+        match self {
+            Self::Sphere(sphere) => Some((sphere.centre, None)),
+            Self::Cylinder(cylinder) => Some((cylinder.centre, Some(cylinder.axis))),
+            Self::Cone(cone) => Some((cone.apex, Some(cone.axis))),
+            _ => None,
+        }
+    }
+
     pub fn is_plane(&self) -> bool {
         matches!(self, Self::Plane(_))
     }

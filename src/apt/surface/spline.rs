@@ -5,6 +5,7 @@ use std::f64::consts::PI;
 use glam::DVec2;
 
 use crate::apt::error::{AptError, AptResult};
+use crate::math::tolerance::APT_ROOT_WIDTH;
 
 /// A given point, perhaps with the line of its tangent. Which way that line points does not matter.
 #[derive(Clone, Copy, Debug)]
@@ -27,8 +28,9 @@ pub enum SplineFit {
 /// A cubic over a chord cannot leave it at a right angle.
 const STEEPEST: f64 = 80.0 * PI / 180.0;
 
-/// For each span, its slopes against its chord at the start and at the end.
-pub fn slopes(knots: &[Knot], fit: SplineFit) -> AptResult<Vec<[f64; 2]>> {
+/// For each span, its slopes against its chord at the start and at the end, and whether all are of the fit that is
+/// asked for. Where that fit has no solution, they are those of [`SplineFit::Circles`].
+pub fn slopes(knots: &[Knot], fit: SplineFit) -> AptResult<(Vec<[f64; 2]>, bool)> {
     let chords: Vec<DVec2> = knots.windows(2).map(|pair| pair[1].point - pair[0].point).collect();
     let lengths: Vec<f64> = chords.iter().map(|chord| chord.length()).collect();
     let last = chords.len();
@@ -58,45 +60,116 @@ pub fn slopes(knots: &[Knot], fit: SplineFit) -> AptResult<Vec<[f64; 2]>> {
                 .help("give more points there, and check their order and any slope"));
         }
     }
-    for _ in 0..200 {
-        let mut change: f64 = 0.0;
-        for at in (0..=last).filter(|&at| knots[at].tangent.is_none()) {
-            // An end span is symmetric, so it carries its neighbour's curvature out to the end.
-            let wanted = if at == 0 {
-                -(angles[1] + turns[1])
-            } else if at == last {
-                -angles[last - 1]
-            } else if fit == SplineFit::Spline {
-                let before = curvature(-(angles[at] + turns[at]), -angles[at - 1], lengths[at - 1]);
-                let after = curvature(angles[at], angles[at + 1] + turns[at + 1], lengths[at]);
-                angles[at] + (after.0 - before.0) / (after.1 + before.1)
-            } else {
-                angles[at]
-            };
-            let held =
-                wanted.min(STEEPEST - turns[at].max(0.0)).max(-STEEPEST - turns[at].min(0.0));
-            change = change.max((held - angles[at]).abs());
-            angles[at] = held;
-        }
-        if change < 1e-13 {
-            break;
+    let equations = SlopeEquations { knots, lengths: &lengths, turns: &turns };
+    equations.close_ends(&mut angles);
+    let solved = (fit == SplineFit::Spline).then(|| equations.solve(&angles));
+    let mut is_as_asked = !matches!(solved, Some(None));
+    let angles = solved.flatten().unwrap_or(angles);
+    let smooth = |span: usize| [angles[span].tan(), (angles[span + 1] + turns[span + 1]).tan()];
+    let mut spans: Vec<_> = (0..last).map(smooth).collect();
+    let is_free = |span: &usize| knots[*span..][..2].iter().all(|knot| knot.tangent.is_none());
+    for span in (0..last).filter(|_| fit == SplineFit::Cubics && last >= 3).filter(is_free) {
+        // Through sparse points a cubic may swing wildly, and the smooth slopes serve better.
+        let is_tame = |slopes: &[f64; 2]| {
+            (0..2).all(|end| (slopes[end].atan() - spans[span][end].atan()).abs() < 0.4)
+        };
+        match four_point_slopes(knots, span).filter(is_tame) {
+            Some(slopes) => spans[span] = slopes,
+            None => is_as_asked = false,
         }
     }
-    let smooth = |span: usize| [angles[span].tan(), (angles[span + 1] + turns[span + 1]).tan()];
-    let local = |span| (fit == SplineFit::Cubics).then(|| four_point_slopes(knots, span)).flatten();
-    // Through sparse points a cubic may swing wildly, and the smooth slopes serve better.
-    let is_tame = |span, slopes: &[f64; 2]| {
-        (0..2).all(|end| (slopes[end].atan() - smooth(span)[end].atan()).abs() < 0.4)
-    };
-    Ok((0..last)
-        .map(|span| local(span).filter(|it| is_tame(span, it)).unwrap_or_else(|| smooth(span)))
-        .collect())
+    Ok((spans, is_as_asked))
 }
 
-/// The curvature at the start of a span, and about how fast it falls as the angle there rises.
-fn curvature(start: f64, end: f64, length: f64) -> (f64, f64) {
-    let cosine = start.cos();
-    (-(4.0 * start.tan() + 2.0 * end.tan()) * cosine.powi(3) / length, 4.0 * cosine / length)
+/// The conditions on the tangent's angle at each point of a Wilson-Fowler spline.
+struct SlopeEquations<'a> {
+    knots: &'a [Knot],
+    lengths: &'a [f64],
+    turns: &'a [f64],
+}
+
+impl SlopeEquations<'_> {
+    /// Holds every free angle to what a cubic can have. A free end makes its span symmetric, which carries the
+    /// neighbour's curvature out to the end.
+    fn close_ends(&self, angles: &mut [f64]) {
+        let last = self.lengths.len();
+        for at in (1..last).chain([0, last]).filter(|&at| self.knots[at].tangent.is_none()) {
+            let wanted = match at {
+                0 => -(angles[1] + self.turns[1]),
+                _ if at == last => -angles[last - 1],
+                _ => angles[at],
+            };
+            angles[at] = wanted
+                .min(STEEPEST - self.turns[at].max(0.0))
+                .max(-STEEPEST - self.turns[at].min(0.0));
+        }
+    }
+
+    /// The error in the condition at a point, and its derivatives by the angles before, at and after that point.
+    fn row(&self, angles: &[f64], at: usize) -> (f64, [f64; 3]) {
+        let (lengths, turns) = (self.lengths, self.turns);
+        if self.knots[at].tangent.is_some() {
+            return (0.0, [0.0, 1.0, 0.0]);
+        } else if at == 0 {
+            return (0.0, [0.0, 1.0, 1.0]);
+        } else if at == lengths.len() {
+            return (0.0, [1.0, 1.0, 0.0]);
+        }
+        // The jump in curvature, scaled to an angle.
+        let total = lengths[at - 1] + lengths[at];
+        let before = curvature(-(angles[at] + turns[at]), -angles[at - 1])
+            .map(|it| it * lengths[at] / total);
+        let after = curvature(angles[at], angles[at + 1] + turns[at + 1])
+            .map(|it| it * lengths[at - 1] / total);
+        (after[0] - before[0], [before[2], after[1] + before[1], after[2]])
+    }
+
+    /// Damped Newton's method on all the angles at once, so that the result does not depend on which end comes first.
+    /// `None` if it does not converge.
+    fn solve(&self, start: &[f64]) -> Option<Vec<f64>> {
+        let error = |angles: &[f64]| {
+            (0..angles.len()).map(|at| self.row(angles, at).0.powi(2)).sum::<f64>().sqrt()
+        };
+        let mut angles = start.to_vec();
+        for _ in 0..100 {
+            let before = error(&angles);
+            if before <= APT_ROOT_WIDTH {
+                return Some(angles);
+            }
+            // Elimination leaves step[i] = value - factor × step[i + 1].
+            let mut rows: Vec<(f64, f64)> = Vec::with_capacity(angles.len());
+            for at in 0..angles.len() {
+                let ((jump, [lower, diagonal, upper]), (value, factor)) =
+                    (self.row(&angles, at), rows.last().copied().unwrap_or_default());
+                let pivot = diagonal - lower * factor;
+                rows.push(((-jump - lower * value) / pivot, upper / pivot));
+            }
+            for at in (0..angles.len() - 1).rev() {
+                rows[at].0 -= rows[at].1 * rows[at + 1].0;
+            }
+            let mut trials = (0..20).map(|halvings| {
+                let mut trial: Vec<_> = angles
+                    .iter()
+                    .zip(&rows)
+                    .map(|(angle, step)| angle + step.0 * 0.5_f64.powi(halvings))
+                    .collect();
+                self.close_ends(&mut trial);
+                trial
+            });
+            angles = trials.find(|trial| error(trial) < before)?;
+        }
+        None
+    }
+}
+
+/// The curvature at the start of a span of unit length, and its derivatives by the angles at the start and the end.
+fn curvature(start: f64, end: f64) -> [f64; 3] {
+    let ((sine, cosine), slopes) = (start.sin_cos(), 4.0 * start.tan() + 2.0 * end.tan());
+    [
+        -slopes * cosine.powi(3),
+        cosine * (3.0 * slopes * cosine * sine - 4.0),
+        -2.0 * cosine.powi(3) / end.cos().powi(2),
+    ]
 }
 
 /// `None` where the four points do not advance along the span's chord.

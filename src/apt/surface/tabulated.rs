@@ -23,6 +23,8 @@ pub struct Tabulated {
     /// The first and last are the straight extensions, unless the curve is closed.
     spans: Vec<Cubic>,
     closed: bool,
+    /// The curve is of the fit that was asked for, and not a simpler one.
+    pub is_as_asked: bool,
 }
 
 /// `y = x (a + x (b + x c))` over a chord.
@@ -156,7 +158,7 @@ impl Tabulated {
                 at + 2
             )));
         }
-        let slopes = spline::slopes(knots, fit)?;
+        let (slopes, is_as_asked) = spline::slopes(knots, fit)?;
         let mut spans: Vec<_> = knots
             .windows(2)
             .zip(slopes)
@@ -172,7 +174,7 @@ impl Tabulated {
             spans.insert(0, Cubic::new(start - extension * leaving, start, [0.0; 2]));
             spans.push(Cubic::new(end, end + extension * arriving, [0.0; 2]));
         }
-        Ok(Self { frame, level, spans, closed })
+        Ok(Self { frame, level, spans, closed, is_as_asked })
     }
 
     pub fn axis(&self) -> DVec3 {

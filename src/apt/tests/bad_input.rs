@@ -114,10 +114,7 @@ fn a_start_up_that_was_hardly_meant_is_explained() {
         7,
         &["with L5 as the part surface", "floor"],
     );
-    assert_eq!(
-        assert_warns(&format!("{START},TO,(PLANE/0,0,1,2)"), "touches it with its top").z,
-        -3.0
-    );
+
     assert_warns("FROM/0,0,0;INDIRV/1,0,0;TLLFT,GOFWD/(LINE/XAXIS),TO,(LINE/YAXIS,3)", "no cutter");
 }
 

@@ -1,29 +1,55 @@
 //! Tests of the processor as a whole: text in, locations and messages out.
 
 mod bad_input;
+mod doubts;
 mod geometry;
 mod language;
 mod motion;
 mod pocket;
 mod programs;
 mod samples;
+mod stops;
+mod swarf;
 mod verifier;
 
 use glam::DVec3;
 
-use super::{Processed, process};
+use super::{Processed, codes, process};
 use crate::math::nearest_on_segment;
 use crate::progress::Progress;
-use crate::text::{Severity, apply_edits};
+use crate::text::{Code, Severity, apply_edits};
 use crate::toolpath::Move;
 
 const PROFILE: &str = include_str!("../../../assets/profile.apt");
 const SURFACES: &str = include_str!("../../../assets/surfaces.apt");
 
-/// Runs statements that are set apart by line ends or semicolons.
+/// Runs statements that are set apart by line ends or semicolons. Many tests need no motion, and are not told so.
 pub(super) fn run(statements: &str) -> Processed {
     let text = statements.replace(';', "\n") + "\nFINI";
-    process(&text, &|_: &str| None, &Progress::default()).unwrap()
+    let mut processed = run_text(&text);
+    processed.reading.diagnostics.retain(|it| it.code != codes::NO_MOTION);
+    processed
+}
+
+fn run_text(text: &str) -> Processed {
+    process(text, &|_: &str| None, &Progress::default()).unwrap()
+}
+
+/// A program of tests/fixtures/apt, without its FINI.
+fn fixture(name: &str) -> String {
+    let path = format!("{}/tests/fixtures/apt/{name}.apt", env!("CARGO_MANIFEST_DIR"));
+    std::fs::read_to_string(path).unwrap().replace("\nFINI\n", "")
+}
+
+/// The severity and code of each diagnostic.
+fn findings(statements: &str) -> Vec<(Severity, Code)> {
+    run(statements).reading.diagnostics.iter().map(|it| (it.severity, it.code)).collect()
+}
+
+/// The last location of each statement that moves the cutter.
+#[track_caller]
+fn stops(statements: &str) -> Vec<DVec3> {
+    moves(statements).chunk_by(|a, b| a.line == b.line).map(|it| it[it.len() - 1].end).collect()
 }
 
 #[track_caller]

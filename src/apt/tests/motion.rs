@@ -102,7 +102,7 @@ fn random_filleted_outlines_close_though_their_dimensions_are_rounded() {
             format!("(LINE/{:.4},{:.4},{:.4},{:.4})", from.x, from.y, to.x, to.y)
         };
         let mut text = format!(
-            "CUTTER/{};FROM/{},{},0;INDIRV/{},{},0;{word}",
+            "3DCALC;CUTTER/{};FROM/{},{},0;INDIRV/{},{},0;{word}",
             0.4 * scale,
             start.x,
             start.y,
@@ -299,7 +299,7 @@ fn a_circle_takes_few_more_cuts_than_the_fewest_in_any_unit() {
             let counts = [1.0, 25.4].map(|unit: f64| {
                 let [i, o, r, p] = [inside, outside, radius, path].map(|length| length * unit);
                 let text = format!(
-                    "CUTTER/{unit};INTOL/{i};OUTTOL/{o};FROM/{p},0,0;INDIRV/0,1,0;\
+                    "3DCALC;CUTTER/{unit};INTOL/{i};OUTTOL/{o};FROM/{p},0,0;INDIRV/0,1,0;\
                      GOFWD/(CIRCLE/0,0,{r}),ON,2,INTOF,(LINE/XAXIS)"
                 );
                 let found: Vec<_> = points(&text).iter().map(|point| point / unit).collect();
@@ -377,7 +377,7 @@ fn a_move_knows_its_surfaces_through_a_copy() {
 fn our_examples_run_clean_and_all_their_surfaces_are_drawn_within_reach() {
     for text in [PROFILE, SURFACES] {
         let Processed { reading, program, .. } = clean(text);
-        assert!(reading.path.moves.len() > 300);
+        assert!(reading.path.locations(true).count() > 300);
         for figure in
             program.figures.iter().filter(|figure| figure.is_geometry() && figure.kind() != "point")
         {

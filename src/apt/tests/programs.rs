@@ -7,9 +7,7 @@ use super::*;
 /// Checks the last location of each statement that moves the cutter, in plan.
 #[track_caller]
 fn assert_stops(text: &str, expected: &[[f64; 2]]) {
-    let found = moves(text);
-    let stops: Vec<_> =
-        found.chunk_by(|a, b| a.line == b.line).map(|it| it[it.len() - 1].end).collect();
+    let stops = stops(text);
     assert_eq!(stops.len(), expected.len(), "{stops:?}");
     for (stop, &[x, y]) in stops.into_iter().zip(expected) {
         assert_near(stop.with_z(0.0), [x, y, 0.0], "a stop");

@@ -294,6 +294,83 @@ fn verify(seed: usize) -> Result<usize, String> {
     }
 }
 
+/// Inside a tube, a ball or a cone that closes overhead, in any direction and unit, a cutter of any stated height
+/// starts, runs and stops with its nearest point on the wall.
+#[test]
+fn the_whole_height_of_a_cutter_keeps_off_an_overhang() {
+    let mut random = Random::new(11);
+    for case in 0..36 {
+        let (mill, radius) = (Mill::new(&mut random), random.range(2.0, 2.4));
+        let out = DVec2::from_angle(random.range(0.0, TAU)).extend(0.0);
+        let along = DVec3::Z.cross(out);
+        let floor = radius - mill.values[6] - random.range(0.3, 0.6);
+        let (definition, equation): (_, Box<dyn Fn(DVec3) -> f64>) = match case % 3 {
+            0 => (
+                format!("CYLNDR/0,0,0,{},{radius}", list(along)),
+                Box::new(move |p| radius - p.cross(along).length()),
+            ),
+            1 => (format!("SPHERE/0,0,0,{radius}"), Box::new(move |p| radius - p.length())),
+            _ => (
+                format!("CONE/0,0,{},0,0,-1,55", radius + 0.3),
+                Box::new(move |p| {
+                    (radius + 0.3 - p.z) * 55_f64.to_radians().tan() - p.truncate().length()
+                }),
+            ),
+        };
+        let wall = Wall { definition, equation };
+        let motions = [
+            format!(
+                "GO/TO,W,TO,F,ON,ACROSS;INDIRV/{};GOFWD/W,ON,(LINE/(POINT/{}),PARLEL,ACROSS)",
+                list(along),
+                list(0.1 * along)
+            ),
+            format!("GO/ON,ACROSS,TO,F;INDIRV/{};GOFWD/ACROSS,TO,W", list(out)),
+        ];
+        let found = moves(&format!(
+            "3DCALC;W={};F=PLANE/0,0,1,{floor};ACROSS=LINE/0,0,0,{};CUTTER/{};FROM/{};{}",
+            wall.definition,
+            list(out),
+            mill.values.map(|value| format!("{value:.12}")).join(","),
+            list(0.05 * out + floor * DVec3::Z),
+            motions[case / 3 % 2]
+        ));
+        let first = if case / 3 % 2 == 0 { 1 } else { found.len() - 1 };
+        for step in &found[first..] {
+            let gap = mill.gap(&wall, step.end, step.axis);
+            assert!((-3e-6..5.03e-4).contains(&gap), "{gap} at {} in case {case}", step.end);
+        }
+    }
+}
+
+/// After a start-up with an upright axis, each cut keeps to the floor while the cutter tilts to its normal.
+#[test]
+fn a_cutter_keeps_to_its_floor_while_it_tilts_to_a_new_axis() {
+    for seed in 0..18 {
+        let mut random = Random::new(seed as u64);
+        let facing = (DVec3::Z + random.point(0.3)).normalize();
+        let (floor, mill) =
+            (Wall::new(seed % KINDS, &mut random, DVec3::ZERO, facing), Mill::new(&mut random));
+        let found = moves(&format!(
+            "MULTAX;F={};L=LINE/XAXIS;CUTTER/{};TOLER/.002;FROM/-1,0,2;GO/ON,L,TO,F,ON,(LINE/YAXIS,-1);\
+ INDIRV/1,0,0;TLAXIS/NORMPS;TLON,GOFWD/L,ON,(LINE/YAXIS,.5)",
+            floor.definition,
+            mill.values.map(|value| format!("{value:.12}")).join(",")
+        ));
+        for pair in found[1..].windows(2) {
+            let gap = mill.gap(
+                &floor,
+                pair[0].end.midpoint(pair[1].end),
+                (pair[0].axis + pair[1].axis).normalize(),
+            );
+            assert!(
+                (-5e-5..2.05e-3).contains(&gap),
+                "{gap} after {} with seed {seed}",
+                pair[0].end
+            );
+        }
+    }
+}
+
 fn verify_all(seeds: std::ops::Range<usize>) {
     let outcomes: Vec<_> = seeds.map(verify).collect();
     let failures: Vec<_> = outcomes.iter().filter_map(|outcome| outcome.clone().err()).collect();
