@@ -2,7 +2,7 @@
 
 use glam::{DVec2, DVec3};
 
-use super::span::Span;
+use super::span::LineSpan;
 use crate::math::Plane;
 
 /// What a line stands for. Where two coincide, the earlier kind is drawn.
@@ -60,22 +60,18 @@ impl Line {
 
     /// Exact at both ends, so that lines that met still do.
     #[inline]
-    pub(super) fn at(&self, share: f64) -> DVec3 {
-        if share >= 1.0 {
-            self.ends[1]
-        } else {
-            self.ends[0] + share * (self.ends[1] - self.ends[0])
-        }
+    pub(super) fn at(&self, t: f64) -> DVec3 {
+        if t >= 1.0 { self.ends[1] } else { self.ends[0] + t * (self.ends[1] - self.ends[0]) }
     }
 
     #[inline]
-    pub(super) fn part(&self, span: Span) -> Self {
+    pub(super) fn part(&self, span: LineSpan) -> Self {
         Self { ends: [self.at(span.start), self.at(span.end)], ..*self }
     }
 
     /// The part that is not outside a plane.
     pub(super) fn inside(&self, plane: &Plane) -> Option<Self> {
         let [first, second] = self.ends.map(|end| -plane.distance(end));
-        Span::WHOLE.where_positive(first, second).map(|span| self.part(span))
+        LineSpan::WHOLE.where_positive(first, second).map(|span| self.part(span))
     }
 }

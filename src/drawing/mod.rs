@@ -13,6 +13,8 @@ pub mod page;
 mod rect;
 mod span;
 mod specks;
+#[cfg(test)]
+pub mod testing;
 
 pub use hidden::{Hiding, View};
 pub use line::{Line, LineKind};

@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::span::Span;
+use super::span::LineSpan;
 
 /// An upright rectangle, which may be empty.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -57,8 +57,8 @@ impl Rect {
             & (other.min.y <= self.max.y)
     }
 
-    /// The part of `span`, as shares of the way from `from` to `to`, that lies inside.
-    pub fn clip(&self, from: DVec2, to: DVec2, span: Span) -> Option<Span> {
+    /// The part of `span`, as fractions of the way from `from` to `to`, that lies inside.
+    pub fn clip(&self, from: DVec2, to: DVec2, span: LineSpan) -> Option<LineSpan> {
         span.where_positive(from.x - self.min.x, to.x - self.min.x)?
             .where_positive(self.max.x - from.x, self.max.x - to.x)?
             .where_positive(from.y - self.min.y, to.y - self.min.y)?

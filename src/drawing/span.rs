@@ -2,12 +2,12 @@
 
 /// A stretch of a line.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Span {
+pub struct LineSpan {
     pub start: f64,
     pub end: f64,
 }
 
-impl Span {
+impl LineSpan {
     /// From a line's first end to its second.
     pub const WHOLE: Self = Self { start: 0.0, end: 1.0 };
 

@@ -2,7 +2,7 @@
 
 use crate::math::{Aabb, Bvh};
 
-/// A speck is smaller than this share of the model...
+/// A speck is smaller than this fraction of the model...
 const SIZE: f64 = 0.005;
 
 /// ...and more than this many times its size from anything larger.

@@ -253,3 +253,23 @@ fn the_trucks_sheet_is_at_one_scale_and_spans_its_stated_box() {
             .all(|gap| gap.abs() < 0.1)
     );
 }
+
+/// The numbers that a sheet letters, in order: length, height and width.
+fn dimensions(file: &str, flags: &[&str]) -> Vec<f64> {
+    let (scratch, file) = (Scratch::new(), own(&format!("tests/fixtures/draw/{file}")));
+    scratch.ok(&[&["draw", &file, "-o", "out.svg", "--sheet"], flags].concat());
+    let number = |line: &str| line.strip_suffix("</text>")?.rsplit('>').next()?.parse().ok();
+    scratch.read("out.svg").lines().filter_map(number).collect()
+}
+
+#[test]
+fn a_sheet_gives_every_overall_dimension_with_all_its_digits() {
+    assert_eq!(dimensions("plate.cg", &[]), [1234.5, 10.0, 300.25]);
+}
+
+#[test]
+fn a_sectioned_sheet_dimensions_the_whole_model() {
+    for plane in ["y=0", "x=3", "z=20", "1,1,1,10"] {
+        assert_eq!(dimensions("bush.cg", &["--section", plane]), [50.0, 40.0, 50.0], "{plane}");
+    }
+}

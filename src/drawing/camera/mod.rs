@@ -48,7 +48,7 @@ pub struct Lens {
     pub spread: f64,
     /// Where the line of sight falls in the picture.
     pub shift: DVec2,
-    /// Where the focal plane stands, as a share of the way from eye to target. Everything nearer is cut away.
+    /// Where the focal plane stands, as a fraction of the way from eye to target. Everything nearer is cut away.
     pub cut: f64,
 }
 

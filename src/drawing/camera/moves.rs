@@ -7,7 +7,7 @@ use glam::{DVec2, DVec3};
 use super::{Camera, Lens};
 use crate::math::{Aabb, tolerance};
 
-/// The share of the frame that a fitted model fills.
+/// The fraction of the frame that a fitted model fills.
 const FILL: f64 = 0.92;
 
 /// Zooming keeps a camera's reach within this.
@@ -60,28 +60,28 @@ impl Camera {
         }
     }
 
-    /// The view a `share` of the way to `other`, by the shorter turn, at a steady rate of magnification.
-    pub fn towards(&self, other: &Self, share: f64) -> Self {
-        if share <= 0.0 || share >= 1.0 {
-            return if share <= 0.0 { *self } else { *other };
+    /// The view a `fraction` of the way to `other`, by the shorter turn, at a steady rate of magnification.
+    pub fn towards(&self, other: &Self, fraction: f64) -> Self {
+        if fraction <= 0.0 || fraction >= 1.0 {
+            return if fraction <= 0.0 { *self } else { *other };
         }
         let turn =
-            |from: f64, to: f64| from + share * ((to - from + 180.0).rem_euclid(360.0) - 180.0);
-        let blend = |from: f64, to: f64| from + share * (to - from);
+            |from: f64, to: f64| from + fraction * ((to - from + 180.0).rem_euclid(360.0) - 180.0);
+        let blend = |from: f64, to: f64| from + fraction * (to - from);
         // An orthographic view is a perspective of no spread.
         let flat = Lens { spread: 0.0, ..Lens::default() };
         let (from, to) = (self.lens.unwrap_or(flat), other.lens.unwrap_or(flat));
         let lens = Lens {
             spread: blend(from.spread, to.spread),
-            shift: from.shift.lerp(to.shift, share),
+            shift: from.shift.lerp(to.shift, fraction),
             cut: blend(from.cut, to.cut),
         };
         Self {
-            target: self.target.lerp(other.target, share),
+            target: self.target.lerp(other.target, fraction),
             azimuth: turn(self.azimuth, other.azimuth),
             elevation: blend(self.elevation, other.elevation),
             roll: turn(self.roll, other.roll),
-            reach: self.reach * (other.reach / self.reach).powf(share),
+            reach: self.reach * (other.reach / self.reach).powf(fraction),
             lens: (lens.spread > 0.0).then_some(lens),
         }
     }

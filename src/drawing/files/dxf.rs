@@ -61,6 +61,20 @@ pub fn write(page: &Page) -> Vec<u8> {
     (head.text + &body.text).into_bytes()
 }
 
+/// The allowed weight that is nearest to a width in millimetres.
+pub fn line_weight(width: f64) -> i32 {
+    let wanted = (100.0 * width).round() as i32;
+    let nearer = |best: i32, weight: i32| {
+        if weight.abs_diff(wanted) < best.abs_diff(wanted) { weight } else { best }
+    };
+    WEIGHTS.into_iter().fold(WEIGHTS[0], nearer)
+}
+
+/// The number in a character's escape, which has room for four hexadecimal digits.
+pub fn character_code(c: char) -> Option<u16> {
+    u16::try_from(u32::from(c)).ok()
+}
+
 struct Dxf {
     text: String,
     /// The first handle that is not yet used.
@@ -189,10 +203,8 @@ impl Dxf {
         let names: Vec<_> = names.iter().map(String::as_str).chain(["0"]).collect();
         self.table(("LAYER", "Layer"), &names, |dxf, index| {
             let layer = Layer::ALL.get(index).copied().unwrap_or(Layer::Visible);
-            let wanted = (100.0 * width * layer.weight()).round() as i32;
-            let weight = WEIGHTS.into_iter().min_by_key(|weight| weight.abs_diff(wanted));
             dxf.put(70, 0).put(62, 7).put(6, if layer.dashes().is_some() { DASHED } else { SOLID });
-            dxf.put(370, weight.unwrap_or_default()).handle(390, PLOT_STYLE);
+            dxf.put(370, line_weight(width * layer.weight())).handle(390, PLOT_STYLE);
         });
     }
 
@@ -225,7 +237,7 @@ impl Dxf {
             '%' if text.words.contains("%%") => "%%%".into(),
             '^' => "^ ".into(),
             ' '..='~' if c != '\\' => c.to_string(),
-            _ => format!("\\U+{:04X}", u16::try_from(u32::from(c)).unwrap_or(0xfffd)),
+            _ => format!("\\U+{:04X}", character_code(c).unwrap_or(0xfffd)),
         };
         self.entity("TEXT", SPACES[0].1, Layer::Notes.name()).put(100, "AcDbText");
         self.point(10, text.at)

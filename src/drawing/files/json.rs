@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use serde_json::json;
 
 use super::push_real;
-use crate::drawing::page::{Figure, Page};
+use crate::drawing::page::{Page, PageView};
 use crate::drawing::{Line, LineKind};
 
 /// Lines are spelt out on every thread in batches of this many...
@@ -21,7 +21,7 @@ const SEGMENT_BYTES: usize = 84;
 
 /// A list of segments.
 #[derive(Clone, Copy, PartialEq)]
-enum Key {
+enum JsonList {
     Visible,
     Hidden,
     Junctions,
@@ -30,16 +30,16 @@ enum Key {
     Marks,
 }
 
-const KEYS: [(Key, &str); 6] = [
-    (Key::Visible, "visible"),
-    (Key::Hidden, "hidden"),
-    (Key::Junctions, "junctions"),
-    (Key::HiddenJunctions, "hidden_junctions"),
-    (Key::Hatching, "hatching"),
-    (Key::Marks, "marks"),
+const KEYS: [(JsonList, &str); 6] = [
+    (JsonList::Visible, "visible"),
+    (JsonList::Hidden, "hidden"),
+    (JsonList::Junctions, "junctions"),
+    (JsonList::HiddenJunctions, "hidden_junctions"),
+    (JsonList::Hatching, "hatching"),
+    (JsonList::Marks, "marks"),
 ];
 
-impl Key {
+impl JsonList {
     fn of(line: &Line) -> Self {
         match (line.kind, line.is_hidden) {
             (LineKind::Cut | LineKind::Edge | LineKind::Curve, false) => Self::Visible,
@@ -55,7 +55,7 @@ impl Key {
 pub fn write(page: &Page, out: &mut dyn Write) -> io::Result<()> {
     let mut is_used = [false; KEYS.len()];
     for figure in &page.figures {
-        figure.lines.iter().for_each(|line| is_used[Key::of(line) as usize] = true);
+        figure.lines.iter().for_each(|line| is_used[JsonList::of(line) as usize] = true);
     }
     out.write_all(b"{")?;
     for (key, name) in KEYS {
@@ -65,7 +65,7 @@ pub fn write(page: &Page, out: &mut dyn Write) -> io::Result<()> {
         }
         out.write_all(b"],\n")?;
     }
-    let view = |figure: &Figure| {
+    let view = |figure: &PageView| {
         let window = figure.window();
         json!({"name": figure.name, "origin": figure.origin, "bounds": [window.min, window.max]})
     };
@@ -73,7 +73,7 @@ pub fn write(page: &Page, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "\"views\":{views}}}")
 }
 
-fn write_list(figures: &[Figure], key: Key, out: &mut dyn Write) -> io::Result<()> {
+fn write_list(figures: &[PageView], key: JsonList, out: &mut dyn Write) -> io::Result<()> {
     let mut is_first = true;
     for figure in figures {
         for round in figure.lines.chunks(ROUND * BATCH) {
@@ -89,8 +89,8 @@ fn write_list(figures: &[Figure], key: Key, out: &mut dyn Write) -> io::Result<(
 }
 
 /// Those of some lines that go under one key, each after a comma.
-fn segments(lines: &[Line], key: Key, origin: DVec2) -> String {
-    let wanted = lines.iter().filter(|line| Key::of(line) == key);
+fn segments(lines: &[Line], key: JsonList, origin: DVec2) -> String {
+    let wanted = lines.iter().filter(|line| JsonList::of(line) == key);
     let mut text = String::with_capacity(SEGMENT_BYTES * wanted.clone().count());
     for line in wanted {
         let [from, to] = line.flat().map(|end| end + origin);

@@ -3,6 +3,7 @@
 mod dxf;
 mod json;
 mod lettering;
+mod losses;
 mod pdf;
 mod png;
 mod svg;
@@ -77,11 +78,6 @@ impl Format {
         Page::new(model, layout, look, hiding, progress)
     }
 
-    /// What a file of this format would lack or alter of the page.
-    pub fn losses(self, _page: &Page) -> Vec<Diagnostic> {
-        Vec::new()
-    }
-
     pub fn write(self, page: &Page, out: &mut dyn Write) -> io::Result<()> {
         match self {
             Self::Svg => svg::write(page, out),
@@ -94,9 +90,12 @@ impl Format {
 }
 
 /// A title may hold anything, but no format has a place for a control character.
+fn is_printable(c: char) -> bool {
+    !c.is_control() && !matches!(c, '\u{fffe}' | '\u{ffff}')
+}
+
 fn printable(text: &str) -> impl Iterator<Item = char> {
-    text.chars()
-        .map(|c| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c })
+    text.chars().map(|c| if is_printable(c) { c } else { ' ' })
 }
 
 /// The fewest digits that read back as the same number.

@@ -5,7 +5,7 @@ use pdf_writer::types::{BlendMode, LineCapStyle, LineJoinStyle};
 use pdf_writer::{Content, Filter, Finish, Name, Pdf, Ref, Str, TextStr};
 
 use super::{FONT_SIZE, printable};
-use crate::drawing::page::{Page, Raster, Stroke, Text};
+use crate::drawing::page::{Page, PenStrokes, Raster, Text};
 
 const POINTS_PER_MILLIMETRE: f32 = 72.0 / 25.4;
 const COMPRESSION: u8 = 3;
@@ -79,7 +79,7 @@ fn add_image(pdf: &mut Pdf, id: Ref, raster: &Raster) {
         .device_rgb();
 }
 
-fn add_stroke(content: &mut Content, page: &Page, stroke: &Stroke) {
+fn add_stroke(content: &mut Content, page: &Page, stroke: &PenStrokes) {
     let [red, green, blue] = stroke.colour.map(|channel| f32::from(channel) / 255.0);
     content.set_stroke_rgb(red, green, blue).set_line_width(stroke.width as f32);
     content.set_line_cap(if stroke.dashes.is_some() {
@@ -101,13 +101,16 @@ fn add_stroke(content: &mut Content, page: &Page, stroke: &Stroke) {
     }
 }
 
+/// A character's code in the font, which has those of Windows-1252.
+pub fn character_code(c: char) -> Option<u8> {
+    let mut utf8 = [0; 4];
+    let (bytes, _, is_lost) = encoding_rs::WINDOWS_1252.encode(c.encode_utf8(&mut utf8));
+    (!is_lost).then(|| bytes[0])
+}
+
 fn add_text(content: &mut Content, page: &Page, text: &Text) {
-    let code = |c: char| {
-        let mut utf8 = [0; 4];
-        let (bytes, _, is_lost) = encoding_rs::WINDOWS_1252.encode(c.encode_utf8(&mut utf8));
-        if is_lost { b'?' } else { bytes[0] }
-    };
-    let codes: Vec<u8> = printable(&text.words).map(code).collect();
+    let codes: Vec<u8> =
+        printable(&text.words).map(|c| character_code(c).unwrap_or(b'?')).collect();
     let size = (FONT_SIZE * text.height) as f32;
     // Only numbers and the names of views, in capitals, are centred.
     let advance = |code: &u8| match code {

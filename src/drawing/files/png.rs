@@ -9,9 +9,9 @@ use tiny_skia::{
 };
 
 use super::lettering;
-use crate::drawing::page::{Layer, Page, Raster, Stroke};
+use crate::drawing::page::{Layer, Page, PenStrokes, Raster};
 
-/// The width of the pen that letters, as a share of the height of a capital.
+/// The width of the pen that letters, as a fraction of the height of a capital.
 const LETTERING_WEIGHT: f64 = 0.1;
 
 pub fn write(page: &Page) -> io::Result<Vec<u8>> {
@@ -31,7 +31,7 @@ pub fn write(page: &Page) -> io::Result<Vec<u8>> {
         let paint = PixmapPaint { quality: FilterQuality::Nearest, ..PixmapPaint::default() };
         canvas.draw_pixmap(0, 0, pixmap(raster)?.as_ref(), &paint, map, None);
     }
-    let letters = page.texts.iter().map(|text| Stroke {
+    let letters = page.texts.iter().map(|text| PenStrokes {
         layer: Layer::Notes,
         colour: [0; 3],
         width: LETTERING_WEIGHT * text.height,

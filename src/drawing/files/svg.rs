@@ -6,7 +6,7 @@ use base64::Engine;
 use glam::DVec2;
 
 use super::{FONT_SIZE, png, printable};
-use crate::drawing::page::{Page, Raster, Stroke, Text};
+use crate::drawing::page::{Page, PenStrokes, Raster, Text};
 
 const NAMESPACES: &str =
     r#"xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink""#;
@@ -42,7 +42,7 @@ fn write_raster(page: &Page, raster: Raster, out: &mut dyn Write) -> io::Result<
     writeln!(out, r#"preserveAspectRatio="none" xlink:href="data:image/png;base64,{data}"/>"#)
 }
 
-fn write_stroke(page: &Page, stroke: &Stroke, out: &mut dyn Write) -> io::Result<()> {
+fn write_stroke(page: &Page, stroke: &PenStrokes, out: &mut dyn Write) -> io::Result<()> {
     let (class, [red, green, blue]) = (stroke.layer.name(), stroke.colour);
     write!(out, r##"<g class="{class}" fill="none" stroke="#{red:02x}{green:02x}{blue:02x}""##)?;
     write!(out, r#" stroke-width="{}" stroke-linejoin="round""#, number(stroke.width))?;

@@ -185,3 +185,60 @@ fn stereo_is_red_and_cyan_and_a_depth_cue_fades() {
     let svg = text(Format::Svg, Layout::Single(view), &Look { depth_cue: true, ..Look::default() });
     assert!(svg.matches("class=\"visible\"").count() >= 3);
 }
+
+/// Each as its code and its message.
+fn losses(format: Format, model: &Model, layout: Layout, look: &Look) -> Vec<String> {
+    let page = format.page(model, layout, look, &Progress::default()).unwrap();
+    format.losses(&page).iter().map(|loss| format!("{:?}: {}", loss.code, loss.message)).collect()
+}
+
+#[test]
+fn characters_that_cannot_be_lettered_are_named() {
+    let lost = |format, title: &str| {
+        let look = Look { title: title.into(), unit: Some(Unit::Micrometre), ..Look::default() };
+        losses(format, &block(), Layout::Sheet, &look).concat()
+    };
+    for format in [Format::Pdf, Format::Png] {
+        assert!(lost(format, "Втулка Ø12±0.1").contains("letter 'В', 'т', 'у', 'л', 'к', 'а', so"));
+        assert_eq!(lost(format, "Bush Ø12±0.1"), "");
+    }
+    assert_eq!([Format::Svg, Format::Dxf].map(|format| lost(format, "Втулка Ø12±0.1")), ["", ""]);
+    assert!(lost(Format::Png, "é<1").contains("'é', '<'") && lost(Format::Pdf, "é<1").is_empty());
+    assert!(
+        lost(Format::Dxf, "a🔩").contains("'🔩'") && lost(Format::Svg, "a\tb").contains(r"'\t'")
+    );
+    assert!(lost(Format::Svg, &"long ".repeat(40)).contains("room for only 163 characters"));
+}
+
+#[test]
+fn a_format_says_what_it_cannot_hold_and_is_otherwise_silent() {
+    let plain = Look { unit: Some(Unit::Inch), ..Look::default() };
+    assert!(Format::ALL.iter().all(|&format| losses(format, &block(), top(), &plain).is_empty()));
+    let camera = Camera { lens: Some(Lens::default()), reach: 9.0, ..Camera::default() };
+    let view = View::framed(camera, 1.0);
+    let halved = Look { scale: Some(Scale(0.5)), ..plain.clone() };
+    let pixel = Some(Unit::Pixel { femtometres: 2_000_000 });
+    let cases = [
+        (Format::Dxf, top(), Look { style: Style::Shaded, ..plain.clone() }, "not the shading"),
+        (Format::Json, top(), Look { depth_cue: true, ..plain.clone() }, "not the depth cue"),
+        (Format::Dxf, top(), Look { weight: 4.0, ..plain.clone() }, "so 2.11 is written"),
+        (Format::Dxf, top(), Look { unit: pixel, ..plain.clone() }, "no pixel unit"),
+        (Format::Dxf, Layout::Single(view), plain.clone(), "has no unit"),
+        (Format::Json, Layout::Stereo(view), plain.clone(), "two eyes"),
+        (Format::Json, Layout::Sheet, plain.clone(), "title block"),
+        (Format::Dxf, top(), halved.clone(), "full size, and not at 1:2"),
+        (Format::Png, top(), halved.clone(), "scale-not-written"),
+        (Format::Pdf, top(), Look { unit: None, ..halved }, "unit-assumed"),
+    ];
+    for (format, layout, look, words) in cases {
+        let found = losses(format, &block(), layout, &look);
+        assert!(found.len() == 1 && found[0].contains(words), "{words}: {found:?}");
+    }
+    let wires = [0, 200].map(|red| Wire {
+        polylines: Arc::new(vec![vec![DVec3::ZERO, DVec3::new(1.0, red.into(), 0.0)]]),
+        to_world: DAffine3::IDENTITY,
+        colour: [red, 0, 0],
+    });
+    let curves = Model::new(Vec::new(), &wires, &Progress::default()).unwrap();
+    assert!(losses(Format::Dxf, &curves, top(), &plain).concat().contains("their colours"));
+}

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::occluder::{Occluder, Slack};
 use crate::drawing::Rect;
-use crate::drawing::span::Span;
+use crate::drawing::span::LineSpan;
 
 /// Occluders for each cell, if each were a point.
 const DENSITY: usize = 6;
@@ -23,25 +23,25 @@ const SAMPLE: usize = 2048;
 const BANDS: usize = 2;
 
 /// An index of occluders.
-pub struct Grid<'a> {
+pub struct OccluderGrid<'a> {
     /// Nearest first.
-    pub entries: Vec<Entry<'a>>,
+    pub entries: Vec<GridEntry<'a>>,
     pub columns: Cuts,
     pub rows: Cuts,
     band_rows: usize,
-    bands: Vec<Band>,
+    bands: Vec<RowBand>,
     pub slack: Slack,
 }
 
-/// What is needed to pass an occluder by.
-pub struct Entry<'a> {
+/// An occluder, with the bounds that rule it out for most lines without a closer look.
+pub struct GridEntry<'a> {
     pub bounds: Rect,
     pub nearest: f64,
     pub occluder: &'a Occluder,
 }
 
 /// The lists of some rows of cells, end to end.
-struct Band {
+struct RowBand {
     starts: Vec<u32>,
     entries: Vec<u32>,
 }
@@ -77,7 +77,7 @@ impl Cuts {
         (cut(cell.wrapping_sub(1), f64::NEG_INFINITY), cut(cell, f64::INFINITY))
     }
 
-    /// The share of a move by `step` from `from` at which it leaves a cell.
+    /// The fraction of a move by `step` from `from` at which it leaves a cell.
     #[inline]
     pub fn exit(&self, cell: usize, from: f64, step: f64) -> f64 {
         let (low, high) = self.ends(cell);
@@ -89,7 +89,7 @@ impl Cuts {
     }
 }
 
-impl<'a> Grid<'a> {
+impl<'a> OccluderGrid<'a> {
     pub fn new(batches: &'a [Vec<Occluder>], slack: Slack) -> Self {
         let mut order = Vec::with_capacity(batches.iter().map(Vec::len).sum());
         for batch in batches {
@@ -98,7 +98,7 @@ impl<'a> Grid<'a> {
         order.par_sort_by(|a, b| b.0.total_cmp(&a.0));
         let entries: Vec<_> = order
             .into_par_iter()
-            .map(|(nearest, occluder)| Entry {
+            .map(|(nearest, occluder)| GridEntry {
                 bounds: occluder.bounds.grown(2.0 * slack.across),
                 nearest,
                 occluder,
@@ -113,7 +113,7 @@ impl<'a> Grid<'a> {
     }
 
     /// Lists the entries of the rows from `first`, by a counting sort that keeps them nearest first.
-    fn band(&self, first: usize) -> Band {
+    fn band(&self, first: usize) -> RowBand {
         let last = (first + self.band_rows).min(self.rows.cells()) - 1;
         let (bottom, top, width) =
             (self.rows.ends(first).0, self.rows.ends(last).1, self.columns.cells());
@@ -148,7 +148,7 @@ impl<'a> Grid<'a> {
                 *next += 1;
             }
         }
-        Band { starts, entries }
+        RowBand { starts, entries }
     }
 
     /// The cells of a row that a facet touches. A long slanting one misses most of its box.
@@ -158,11 +158,11 @@ impl<'a> Grid<'a> {
         let (low, high) = (low - margin, high + margin);
         let (mut left, mut right) = (occluder.bounds.max.x, occluder.bounds.min.x);
         for (from, to) in occluder.sides() {
-            let span = Span::WHOLE.where_positive(from.y - low, to.y - low);
+            let span = LineSpan::WHOLE.where_positive(from.y - low, to.y - low);
             if let Some(span) =
                 span.and_then(|span| span.where_positive(high - from.y, high - to.y))
             {
-                let [a, b] = [span.start, span.end].map(|share| from.x + share * (to.x - from.x));
+                let [a, b] = [span.start, span.end].map(|t| from.x + t * (to.x - from.x));
                 (left, right) = (left.min(a.min(b)), right.max(a.max(b)));
             }
         }
@@ -178,7 +178,7 @@ impl<'a> Grid<'a> {
     }
 }
 
-fn lay_out(entries: &[Entry]) -> [Cuts; 2] {
+fn lay_out(entries: &[GridEntry]) -> [Cuts; 2] {
     let sample: Vec<Rect> =
         entries.iter().step_by(entries.len() / SAMPLE + 1).map(|entry| entry.bounds).collect();
     let centres = [0, 1].map(|axis| {

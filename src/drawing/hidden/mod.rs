@@ -19,14 +19,14 @@ use glam::DVec2;
 use rayon::prelude::*;
 
 use super::camera::Camera;
-use super::span::Span;
+use super::span::LineSpan;
 use super::{Line, Model};
 use crate::progress::{Cancelled, Progress};
-use grid::Grid;
+use grid::OccluderGrid;
 pub(super) use projection::Projection;
-use search::Search;
+use search::GridWalk;
 
-/// Lines are shared among threads in batches of this many.
+/// Lines are divided among threads in batches of this many.
 const BATCH: usize = 512;
 
 /// What becomes of lines that lie behind a surface.
@@ -85,11 +85,11 @@ impl Model {
     ) -> Result<Vec<Vec<Line>>, Cancelled> {
         let (occluders, lines) = projection.model(self, hiding);
         progress.begin("Hiding lines", lines.iter().map(Vec::len).sum());
-        let grid = Grid::new(&occluders, projection.slack);
+        let grid = OccluderGrid::new(&occluders, projection.slack);
         let batches: Vec<&[Line]> = lines.iter().flat_map(|lines| lines.chunks(BATCH)).collect();
         let part = |lines: &[Line]| {
             progress.advance(lines.len())?;
-            let mut search = Search::new(&grid);
+            let mut search = GridWalk::new(&grid);
             let mut parts =
                 Vec::with_capacity(if hiding == Hiding::Remove { 0 } else { lines.len() });
             for line in lines {
@@ -102,18 +102,18 @@ impl Model {
             Ok(parts)
         };
         let parts = batches.into_par_iter().map(part).collect();
-        // Freeing them visits every facet, so that too is shared out.
+        // Freeing them visits every facet, so that too is done in parallel.
         occluders.into_par_iter().for_each(drop);
         parts
     }
 }
 
 /// Adds the stretches of a line that lie between its visible ones.
-fn add_hidden(line: &Line, visible: &[Span], parts: &mut Vec<Line>) {
+fn add_hidden(line: &Line, visible: &[LineSpan], parts: &mut Vec<Line>) {
     let starts = [0.0].into_iter().chain(visible.iter().map(|span| span.end));
     let ends = visible.iter().map(|span| span.start).chain([1.0]);
     let gaps = starts.zip(ends).filter(|(start, end)| start < end);
     parts.extend(
-        gaps.map(|(start, end)| Line { is_hidden: true, ..line.part(Span { start, end }) }),
+        gaps.map(|(start, end)| Line { is_hidden: true, ..line.part(LineSpan { start, end }) }),
     );
 }

@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3};
 use smallvec::SmallVec;
 
-use crate::drawing::span::Span;
+use crate::drawing::span::LineSpan;
 use crate::drawing::{Line, Rect};
 use crate::math::Plane;
 
@@ -33,14 +33,14 @@ pub struct Occluder {
 }
 
 impl Occluder {
-    /// The corners run counter-clockwise about the plane's normal.
+    /// The corners run counter-clockwise about the plane's normal, or clockwise if they are mirrored.
     #[inline]
-    pub fn new(points: impl Iterator<Item = DVec3>, plane: Plane) -> Self {
+    pub fn new(points: impl Iterator<Item = DVec3>, plane: Plane, is_mirrored: bool) -> Self {
         let mut nearest = f64::NEG_INFINITY;
         let mut corners: SmallVec<_> =
             points.inspect(|point| nearest = nearest.max(point.z)).map(DVec3::truncate).collect();
         let is_back = plane.normal.z < 0.0;
-        if is_back {
+        if is_back != is_mirrored {
             corners.reverse();
         }
         let bounds = Rect::from_points(corners.iter().copied());
@@ -57,7 +57,7 @@ impl Occluder {
     /// Slack decides only whether a line runs along a side or lies in the plane. Where it crosses either, the crossing
     /// is exact.
     #[inline]
-    pub fn hides(&self, line: &Line, slack: &Slack) -> Option<Span> {
+    pub fn hides(&self, line: &Line, slack: &Slack) -> Option<LineSpan> {
         let [first, second] = line.ends;
         let heights = (self.plane.distance(first), self.plane.distance(second));
         let lifted =
@@ -69,7 +69,7 @@ impl Occluder {
 
         let [from, to] = line.flat();
         let length = (to - from).abs().element_sum();
-        let (mut span, mut runs_along) = (Span::WHOLE, false);
+        let (mut span, mut runs_along) = (LineSpan::WHOLE, false);
         for (start, end) in self.sides() {
             let side = end - start;
             let inside = (side.perp_dot(from - start), side.perp_dot(to - start));
@@ -90,7 +90,7 @@ impl Occluder {
         }
 
         // A long line may lie on a small facet and yet stray from its plane elsewhere.
-        let is_behind = |share: f64| lifted.0 + share * (lifted.1 - lifted.0) < 0.0;
+        let is_behind = |t: f64| lifted.0 + t * (lifted.1 - lifted.0) < 0.0;
         if !is_behind(span.start) && !is_behind(span.end) {
             return None;
         }

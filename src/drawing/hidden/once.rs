@@ -6,18 +6,18 @@
 use glam::DVec2;
 use rayon::prelude::*;
 
-use crate::drawing::span::Span;
+use crate::drawing::span::LineSpan;
 use crate::drawing::{Line, LineKind};
 use crate::math::tolerance;
 
 /// Directions are sorted into this many bins.
 const BINS: usize = 4096;
 
-/// Lines nearer than this share of a bin to the next are compared again, in bins that straddle the boundaries.
+/// Lines nearer than this fraction of a bin to the next are compared again, in bins that straddle the boundaries.
 const MARGIN: f64 = 1.0 / 8.0;
 
-/// Lines are shared among threads in runs of about this many.
-const SHARE: usize = 1024;
+/// Lines are divided among threads in chunks of about this many.
+const CHUNK: usize = 1024;
 
 /// Visible lines prevail over hidden ones. Stretches of one owner that continue each other in space become one.
 pub fn each_once(batches: Vec<Vec<Line>>, reach: f64) -> Vec<Line> {
@@ -38,7 +38,7 @@ fn heading(line: &Line) -> f64 {
 
 /// A line, and where it stands across the direction of its bin.
 #[derive(Clone, Copy)]
-struct Key<'a> {
+struct BinnedLine<'a> {
     line: &'a Line,
     /// Its place among all the lines, which breaks ties.
     order: u32,
@@ -58,9 +58,9 @@ fn within_bins(batches: Vec<Vec<Line>>, phase: f64, reach: f64) -> Vec<Vec<Line>
     let bins = bins.into_par_iter().with_max_len(BINS / 64);
     let directions: Vec<_> = bins.map(|bin| sort_across(bin, reach)).collect();
 
-    let swept = |share: &[Key]| {
-        let (mut kept, mut sweep) = (Vec::with_capacity(share.len()), Sweep::default());
-        for cluster in share.chunk_by(|_, next| next.joins_cluster) {
+    let swept = |chunk: &[BinnedLine]| {
+        let (mut kept, mut sweep) = (Vec::with_capacity(chunk.len()), ClusterSweep::default());
+        for cluster in chunk.chunk_by(|_, next| next.joins_cluster) {
             if let [only] = cluster {
                 kept.push(*only.line);
             } else {
@@ -70,11 +70,11 @@ fn within_bins(batches: Vec<Vec<Line>>, phase: f64, reach: f64) -> Vec<Vec<Line>
         }
         kept
     };
-    shares(&keys).into_par_iter().map(swept).collect()
+    chunks(&keys).into_par_iter().map(swept).collect()
 }
 
 /// The lines that are longer than `reach`, bin by bin, and how many are in each bin.
-fn binned(batches: &[Vec<Line>], phase: f64, reach: f64) -> (Vec<Key<'_>>, Vec<usize>) {
+fn binned(batches: &[Vec<Line>], phase: f64, reach: f64) -> (Vec<BinnedLine<'_>>, Vec<usize>) {
     let bin_of = |line: &Line| {
         let [from, to] = line.flat();
         let is_long = from.distance_squared(to) > reach * reach;
@@ -86,14 +86,14 @@ fn binned(batches: &[Vec<Line>], phase: f64, reach: f64) -> (Vec<Key<'_>>, Vec<u
     bins.iter().flatten().flatten().for_each(|&bin| sizes[usize::from(bin)] += 1);
 
     let Some(line) = batches.iter().flatten().next() else { return (Vec::new(), sizes) };
-    let blank = Key { line, order: 0, bin: 0, joins_cluster: false, low: 0.0, high: 0.0 };
+    let blank = BinnedLine { line, order: 0, bin: 0, joins_cluster: false, low: 0.0, high: 0.0 };
     let mut keys = vec![blank; sizes.iter().sum()];
     let starts = sizes.iter().scan(0, |start, size| Some(std::mem::replace(start, *start + size)));
     let (mut next, mut order): (Vec<usize>, _) = (starts.collect(), 0);
     for (lines, bins) in batches.iter().zip(bins) {
         for (line, bin) in lines.iter().zip(bins) {
             let Some(bin) = bin else { continue };
-            keys[next[usize::from(bin)]] = Key { line, order, bin, ..blank };
+            keys[next[usize::from(bin)]] = BinnedLine { line, order, bin, ..blank };
             next[usize::from(bin)] += 1;
             order += 1;
         }
@@ -103,7 +103,7 @@ fn binned(batches: &[Vec<Line>], phase: f64, reach: f64) -> (Vec<Key<'_>>, Vec<u
 
 /// Sorts the keys of one bin into clusters across their mean direction, which it returns. Measured across that,
 /// parallel lines have no width.
-fn sort_across(keys: &mut [Key], reach: f64) -> DVec2 {
+fn sort_across(keys: &mut [BinnedLine], reach: f64) -> DVec2 {
     let sum = keys.iter().fold(DVec2::ZERO, |sum, key| {
         let [from, to] = key.line.flat();
         sum + sum.dot(to - from).signum() * (to - from)
@@ -122,55 +122,60 @@ fn sort_across(keys: &mut [Key], reach: f64) -> DVec2 {
     direction
 }
 
-/// Runs of whole clusters.
-fn shares<'a>(mut keys: &'a [Key<'a>]) -> Vec<&'a [Key<'a>]> {
-    let mut shares = Vec::new();
+/// Divides the keys into chunks without dividing any cluster.
+fn chunks<'a>(mut keys: &'a [BinnedLine<'a>]) -> Vec<&'a [BinnedLine<'a>]> {
+    let mut chunks = Vec::new();
     while !keys.is_empty() {
-        let end = (SHARE..keys.len()).find(|&index| !keys[index].joins_cluster);
-        shares.extend(keys.split_off(..end.unwrap_or(keys.len())));
+        let end = (CHUNK..keys.len()).find(|&index| !keys[index].joins_cluster);
+        chunks.extend(keys.split_off(..end.unwrap_or(keys.len())));
     }
-    shares
+    chunks
 }
 
-/// A line that runs the way of the sweep, and how far along the sweep it does.
+/// A line turned to point along the sweep, with the interval of the sweep that it covers.
 #[derive(Clone, Copy)]
-struct Run {
+struct SweptLine {
     line: Line,
-    span: Span,
+    span: LineSpan,
 }
 
-impl Run {
+impl SweptLine {
     fn new(mut line: Line, direction: DVec2) -> Self {
         let [a, b] = line.flat().map(|end| direction.dot(end));
         if a > b {
             line.ends.reverse();
         }
-        Self { line, span: Span { start: a.min(b), end: a.max(b) } }
+        Self { line, span: LineSpan { start: a.min(b), end: a.max(b) } }
     }
 
     fn rank(&self) -> (bool, LineKind) {
         (self.line.is_hidden, self.line.kind)
     }
 
-    fn share(&self, place: f64) -> f64 {
+    fn fraction_at(&self, place: f64) -> f64 {
         (place - self.span.start) / (self.span.end - self.span.start)
     }
 
-    fn part(&self, span: Span) -> Self {
+    fn part(&self, span: LineSpan) -> Self {
         Self {
-            line: self.line.part(Span { start: self.share(span.start), end: self.share(span.end) }),
+            line: self.line.part(LineSpan {
+                start: self.fraction_at(span.start),
+                end: self.fraction_at(span.end),
+            }),
             span,
         }
     }
 
-    /// The stretch over which two runs are within `reach` of each other, if that is all that they have side by side.
-    fn shared(&self, other: &Self, reach: f64) -> Option<Span> {
-        let span = Span {
+    /// Where two lines overlap along the sweep, if they coincide there. They do if, at both ends of the overlap, they
+    /// are within twice `reach` of each other in the picture. Lines that only cross do not coincide.
+    fn overlap(&self, other: &Self, reach: f64) -> Option<LineSpan> {
+        let span = LineSpan {
             start: self.span.start.max(other.span.start),
             end: self.span.end.min(other.span.end),
         };
         let is_near = |place| {
-            let [ours, theirs] = [self, other].map(|run| run.line.at(run.share(place)).truncate());
+            let [ours, theirs] =
+                [self, other].map(|run| run.line.at(run.fraction_at(place)).truncate());
             ours.distance_squared(theirs) <= 4.0 * reach * reach
         };
         (span.start < span.end && is_near(span.start) && is_near(span.end)).then_some(span)
@@ -181,21 +186,21 @@ impl Run {
         (self.rank(), self.line.owner) == (next.rank(), next.line.owner)
             && joint.distance_squared(start) <= reach * reach
             && (to - from).cross(joint - from).length_squared()
-                <= (tolerance::STRAIGHT_SHARE * reach).powi(2) * from.distance_squared(to)
+                <= (tolerance::STRAIGHT_FRACTION * reach).powi(2) * from.distance_squared(to)
     }
 }
 
-/// Room for the sweep of one cluster after another.
+/// Scratch space for sweeping a cluster, reused for the next.
 #[derive(Default)]
-struct Sweep {
-    waiting: Vec<Run>,
-    kept: Vec<Run>,
+struct ClusterSweep {
+    waiting: Vec<SweptLine>,
+    kept: Vec<SweptLine>,
     active: Vec<usize>,
-    open: Vec<Span>,
+    open: Vec<LineSpan>,
 }
 
-impl Sweep {
-    /// Each rank in turn keeps what the ranks before it, and the lines before it in its own, leave uncovered.
+impl ClusterSweep {
+    /// Takes the lines in order of rank, and then of position, and keeps of each what no earlier one covers.
     fn run(
         &mut self,
         cluster: impl Iterator<Item = Line>,
@@ -204,7 +209,7 @@ impl Sweep {
     ) -> impl Iterator<Item = Line> {
         let Self { waiting, kept, active, open } = self;
         waiting.clear();
-        waiting.extend(cluster.map(|line| Run::new(line, direction)));
+        waiting.extend(cluster.map(|line| SweptLine::new(line, direction)));
         waiting.sort_by(|a, b| a.rank().cmp(&b.rank()).then(a.span.start.total_cmp(&b.span.start)));
         for rank in waiting.chunk_by(|a, b| a.rank() == b.rank()) {
             kept.sort_by(|a, b| a.span.start.total_cmp(&b.span.start));
@@ -217,8 +222,8 @@ impl Sweep {
                 active.retain(|&other| kept[other].span.end >= run.span.start - reach);
                 open.clear();
                 open.push(run.span);
-                for shared in active.iter().filter_map(|&other| run.shared(&kept[other], reach)) {
-                    shared.remove_from(open, reach);
+                for overlap in active.iter().filter_map(|&other| run.overlap(&kept[other], reach)) {
+                    overlap.remove_from(open, reach);
                 }
                 for part in open.iter().map(|&span| run.part(span)) {
                     if let Some(&other) =

@@ -8,18 +8,18 @@ use rayon::prelude::*;
 
 use super::occluder::{Occluder, Slack};
 use super::{Hiding, View};
-use crate::drawing::model::{Body, clip};
-use crate::drawing::span::Span;
+use crate::drawing::model::{PlacedFacets, clip};
+use crate::drawing::span::LineSpan;
 use crate::drawing::{Line, LineKind, Model, Rect};
 use crate::math::{Aabb, Plane, tolerance};
 
-/// Bodies are shared among threads in batches of this many.
+/// Solids are divided among threads in batches of this many.
 const BATCH: usize = 32;
 
 /// A close view of a large model is as exact as if the model were this many frames across.
 const MOST_FRAMES: f64 = 50.0;
 
-/// How far a mark reaches each way from its middle, as a share of the model's size.
+/// How far a mark reaches each way from its middle, as a fraction of the model's size.
 const MARK_ARM: f64 = 0.005;
 
 /// The maps of one view.
@@ -103,15 +103,15 @@ impl Projection {
         model: &Model,
         hiding: Hiding,
     ) -> (Vec<Vec<Occluder>>, Vec<Vec<Line>>) {
-        let batches = model.bodies.par_chunks(BATCH).enumerate().map(|(batch, bodies)| {
-            let count = |of: fn(&Body) -> usize| bodies.iter().map(of).sum::<usize>();
+        let batches = model.facets.par_chunks(BATCH).enumerate().map(|(batch, solids)| {
+            let count = |of: fn(&PlacedFacets) -> usize| solids.iter().map(of).sum::<usize>();
             let mut seen = Seen {
-                occluders: Vec::with_capacity(count(|body| body.facets.len()) / 2),
-                lines: Vec::with_capacity(count(|body| body.edges.len())),
+                occluders: Vec::with_capacity(count(|placed| placed.set.facets.len()) / 2),
+                lines: Vec::with_capacity(count(|placed| placed.set.edges.len())),
                 ..Seen::default()
             };
-            for (body, owner) in bodies.iter().zip(batch * BATCH..) {
-                self.body(body, owner, hiding, &mut seen);
+            for (placed, owner) in solids.iter().zip(batch * BATCH..) {
+                self.solid(placed, owner, hiding, &mut seen);
             }
             (seen.occluders, seen.lines)
         });
@@ -120,7 +120,7 @@ impl Projection {
         (occluders, lines)
     }
 
-    /// Those that are no body's edges.
+    /// Those that are no solid's edges.
     fn loose_lines(&self, model: &Model) -> Vec<Line> {
         let arm = MARK_ARM * model.bounds().diagonal();
         let mut lines = Vec::new();
@@ -137,18 +137,18 @@ impl Projection {
         lines
     }
 
-    fn body(&self, body: &Body, owner: usize, hiding: Hiding, seen: &mut Seen) {
-        let is_beyond =
-            |plane: &Plane| body.points.iter().any(|&point| plane.distance(point) >= 0.0);
+    fn solid(&self, placed: &PlacedFacets, owner: usize, hiding: Hiding, seen: &mut Seen) {
+        let (set, is_mirrored) = (&*placed.set, placed.is_mirrored());
+        let is_beyond = |plane: &Plane| placed.points().any(|point| plane.distance(point) >= 0.0);
         let focal_plane = self.focal_plane.filter(is_beyond);
-        // The inside of a body shows where the focal plane has opened it.
-        let is_solid = body.is_closed && focal_plane.is_none();
+        // The inside of a solid shows where the focal plane has opened it.
+        let is_solid = set.is_closed && focal_plane.is_none();
         seen.points.clear();
-        seen.points.extend(body.points.iter().map(|&point| self.to_sight(point)));
+        seen.points.extend(placed.points().map(|point| self.to_sight(point)));
         seen.planes.clear();
-        seen.planes.extend(body.planes.iter().map(|plane| self.plane(plane)));
+        seen.planes.extend(placed.planes().map(|plane| self.plane(&plane)));
 
-        for edge in &body.edges {
+        for edge in &set.edges {
             let [left, right] = edge.planes.map(|plane| seen.planes[plane as usize].1);
             if edge.is_smooth && left == right {
                 continue;
@@ -160,31 +160,29 @@ impl Projection {
             if is_hidden && hiding == Hiding::Remove {
                 continue;
             }
-            let line = |points: &[DVec3]| {
-                let ends = edge.points.map(|point| points[point as usize]);
-                Line { is_hidden, ..Line::new(ends, owner, edge.kind) }
-            };
+            let line = |ends| Line { is_hidden, ..Line::new(ends, owner, edge.kind) };
             let line = if focal_plane.is_some() {
-                self.cut_line(&line(&body.points))
+                self.cut_line(&line(edge.points.map(|point| placed.point(point))))
             } else {
-                Some(line(&seen.points))
+                Some(line(edge.points.map(|point| seen.points[point as usize])))
             };
             seen.lines.extend(line.and_then(|line| self.crop(line)));
         }
 
-        for facet in body.facets.iter().filter(|_| hiding != Hiding::Ignore) {
+        for facet in set.facets.iter().filter(|_| hiding != Hiding::Ignore) {
             let (plane, facing) = seen.planes[facet.plane as usize];
             if facing == Facing::EdgeOn || (facing == Facing::Back && is_solid) {
                 continue;
             }
             let occluder = match &focal_plane {
                 None => Occluder::new(
-                    body.corners_of(facet).iter().map(|&corner| seen.points[corner as usize]),
+                    set.corners_of(facet).iter().map(|&corner| seen.points[corner as usize]),
                     plane,
+                    is_mirrored,
                 ),
                 Some(focal) => {
-                    let (kept, _) = clip(&body.polygon(facet), focal);
-                    Occluder::new(kept.iter().map(|&corner| self.to_sight(corner)), plane)
+                    let (kept, _) = clip(&placed.polygon(facet), focal);
+                    Occluder::new(kept.iter().map(|&corner| self.to_sight(corner)), plane, false)
                 }
             };
             let is_framed = |frame: Rect| frame.grown(self.slack.across).overlaps(&occluder.bounds);
@@ -230,12 +228,12 @@ impl Projection {
         }
         let [from, to] = line.flat();
         self.frame.map_or(Some(line), |frame| {
-            frame.clip(from, to, Span::WHOLE).map(|span| line.part(span))
+            frame.clip(from, to, LineSpan::WHOLE).map(|span| line.part(span))
         })
     }
 }
 
-/// What a batch of bodies gives, and room for the one in hand.
+/// What a batch of solids gives, and scratch space for the current one.
 #[derive(Default)]
 struct Seen {
     occluders: Vec<Occluder>,

@@ -2,18 +2,18 @@
 
 use glam::DVec2;
 
-use super::grid::Grid;
-use crate::drawing::span::Span;
+use super::grid::OccluderGrid;
+use crate::drawing::span::LineSpan;
 use crate::drawing::{Line, Rect};
 
 /// An occluder is listed in many cells. This many are remembered, so that a line is seldom tried twice against one.
 const REMEMBERED: usize = 128;
 
 /// One thread's state while it follows lines through a grid.
-pub struct Search<'a> {
-    grid: &'a Grid<'a>,
-    /// What is not yet known to be hidden of the line in hand.
-    open: Vec<Span>,
+pub struct GridWalk<'a> {
+    grid: &'a OccluderGrid<'a>,
+    /// What is not yet known to be hidden of the current line.
+    open: Vec<LineSpan>,
     /// Counts lines.
     serial: u32,
     /// Some of the entries that have been tried, each with the line that it was tried on.
@@ -22,16 +22,16 @@ pub struct Search<'a> {
     recent: Option<u32>,
 }
 
-impl<'a> Search<'a> {
-    pub fn new(grid: &'a Grid<'a>) -> Self {
+impl<'a> GridWalk<'a> {
+    pub fn new(grid: &'a OccluderGrid<'a>) -> Self {
         Self { grid, open: Vec::new(), serial: 0, tried: [(0, 0); REMEMBERED], recent: None }
     }
 
     /// The stretches of a line that nothing hides, in order.
-    pub fn visible(&mut self, line: &Line) -> &[Span] {
+    pub fn visible(&mut self, line: &Line) -> &[LineSpan] {
         self.serial += 1;
         self.open.clear();
-        self.open.push(Span::WHOLE);
+        self.open.push(LineSpan::WHOLE);
         let least = self.grid.slack.across / line.length();
         if let Some(rank) = self.recent.take() {
             self.try_entry(rank, line, least);
@@ -46,7 +46,7 @@ impl<'a> Search<'a> {
         loop {
             let exits = (columns.exit(column, from.x, step.x), rows.exit(row, from.y, step.y));
             let end = exits.0.min(exits.1);
-            self.try_cell(self.grid.cell(column, row), line, Span { start, end }, least);
+            self.try_cell(self.grid.cell(column, row), line, LineSpan { start, end }, least);
             if !self.open.last().is_some_and(|last| last.end > end) {
                 return &self.open;
             }
@@ -60,8 +60,8 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// `within` is the stretch of the line in the cell, and `least` the shortest share of it that is worth keeping.
-    fn try_cell(&mut self, cell: &[u32], line: &Line, within: Span, least: f64) {
+    /// `within` is the stretch of the line in the cell, and `least` the shortest fraction of it that is worth keeping.
+    fn try_cell(&mut self, cell: &[u32], line: &Line, within: LineSpan, least: f64) {
         let mut ranks = cell.iter();
         // Each round is for what is still open of the line in this cell.
         'round: loop {

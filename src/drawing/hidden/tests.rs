@@ -1,75 +1,16 @@
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
-use glam::{DAffine3, DQuat, DVec2, DVec3};
+use glam::{DAffine3, DVec2, DVec3};
 
 use super::{Hiding, View};
 use crate::drawing::camera::{Camera, Lens};
+use crate::drawing::testing::{cuboid, holed_sheet, random_shape, tube};
 use crate::drawing::{Line, LineKind, Model, Solid, Wire};
-use crate::math::{Aabb, Plane, Ray};
-use crate::polyhedron::{Creases, EdgeKind, FaceList, Polyhedron, SurfaceId, VertexId};
+use crate::math::{Plane, Ray};
+use crate::polyhedron::{Creases, EdgeKind, FaceList, Polyhedron, SurfaceId};
 use crate::progress::Progress;
 use crate::testing::Random;
-
-fn cuboid(min: impl Into<DVec3>, max: impl Into<DVec3>) -> Polyhedron {
-    Polyhedron::from_faces(
-        &FaceList::cuboid(&Aabb::new(min.into(), max.into())),
-        Creases::BySurface,
-    )
-}
-
-/// A profile of radius and height, counter-clockwise, turned about z.
-fn turned(profile: &[(f64, f64)], segments: u32, creases: Creases) -> Polyhedron {
-    let (mut list, count) = (FaceList::default(), profile.len() as u32);
-    for step in 0..segments {
-        let radial = DVec2::from_angle(TAU * f64::from(step) / f64::from(segments));
-        list.points.extend(profile.iter().map(|&(radius, z)| (radius * radial).extend(z)));
-        for side in 0..count {
-            let corner =
-                |turn: u32, along: u32| (step + turn) % segments * count + (side + along) % count;
-            list.push([corner(0, 0), corner(1, 0), corner(1, 1), corner(0, 1)], SurfaceId(side));
-        }
-    }
-    Polyhedron::from_faces(&list, creases)
-}
-
-fn tube(segments: u32) -> Polyhedron {
-    turned(&[(1.0, 0.0), (2.0, 0.0), (2.0, 3.0), (1.0, 3.0)], segments, Creases::BySurface)
-}
-
-fn torus() -> Polyhedron {
-    let profile: Vec<_> = (0..14)
-        .map(|i| DVec2::from_angle(f64::from(i) * TAU / 14.0))
-        .map(|at| (2.0 + 0.7 * at.x, 0.7 * at.y))
-        .collect();
-    turned(&profile, 16, Creases::ByAngle(1.0))
-}
-
-/// One open face.
-fn sheet(corners: &[[f64; 2]]) -> Polyhedron {
-    let mut list = FaceList::default();
-    let number =
-        |corner: &[f64; 2]| corners.iter().position(|other| other == corner).unwrap() as u32;
-    list.points.extend(corners.iter().map(|&[x, y]| DVec3::new(x, y, 0.0)));
-    list.push(corners.iter().map(number), SurfaceId(0));
-    Polyhedron::from_faces(&list, Creases::BySurface)
-}
-
-/// A square of side 4 with a square hole of side 2, and a line drawn from one to the other.
-fn holed_sheet() -> Polyhedron {
-    sheet(&[
-        [0., 0.],
-        [4., 0.],
-        [4., 4.],
-        [0., 4.],
-        [0., 0.],
-        [1., 1.],
-        [1., 3.],
-        [3., 3.],
-        [3., 1.],
-        [1., 1.],
-    ])
-}
 
 fn model_with(shapes: &[Polyhedron], polylines: Vec<Vec<DVec3>>) -> Model {
     let (to_world, colour, progress) = (DAffine3::IDENTITY, [0; 3], &Progress::default());
@@ -245,7 +186,7 @@ fn a_needle_in_a_warped_face_does_not_turn_its_edges() {
     let corners = [[0., 0., 0.], [1., -1e-8, 1e-8], [2., 0., 0.], [2., 2., 0.1], [0., 2., 0.]];
     let mut list = FaceList::new(corners.map(DVec3::from).into());
     list.push(0..5, SurfaceId(0));
-    let body = &model(&[Polyhedron::from_faces(&list, Creases::BySurface)]).bodies[0];
+    let body = &model(&[Polyhedron::from_faces(&list, Creases::BySurface)]).facets[0].set;
     assert_eq!(body.facets.len(), 3);
     assert!(body.planes.iter().all(|plane| plane.normal.z > 0.99), "{:?}", body.planes);
 }
@@ -288,27 +229,6 @@ fn from_inside_a_room_its_walls_hide_what_is_outside() {
     assert!(lines.iter().all(|line| line.is_hidden == (line.owner == 1)));
     // The far wall is 4 from the eye, and the four long edges run from its corners to those of the frame.
     assert!((length(&lines, LineKind::Edge, false) - 2.0 - 3.0 * 2f64.sqrt()).abs() < 1e-9);
-}
-
-fn random_shape(random: &mut Random, is_aligned: bool) -> Polyhedron {
-    if is_aligned {
-        let corner = random.point(2.5).round();
-        return cuboid(corner, corner + (random.point(1.0) + 2.0).round());
-    }
-    let shape = match random.below(6) {
-        0 => tube(9),
-        1 => torus(),
-        2 => holed_sheet(),
-        3 => {
-            let mut warped = cuboid(DVec3::ZERO, DVec3::splat(2.0));
-            warped.move_vertex(VertexId::new(0), random.point(0.4));
-            warped.classify_edges(Creases::BySurface);
-            warped
-        }
-        _ => cuboid(DVec3::ZERO, random.point(1.4) + 1.5),
-    };
-    let turn = DQuat::from_axis_angle(random.direction(), random.range(0.0, TAU));
-    shape.transformed(&DAffine3::from_rotation_translation(turn, random.point(3.0)))
 }
 
 fn distance(point: DVec2, line: &Line) -> f64 {

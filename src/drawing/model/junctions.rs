@@ -1,14 +1,16 @@
 //! The lines along which one shell passes through another. Shells that only touch have none.
 
-use std::sync::OnceLock;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, OnceLock};
 
 use glam::DVec3;
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
-use super::body::{Body, Facet};
-use crate::drawing::span::Span;
+use super::PlacedFacets;
+use super::facets::{ConvexFacet, FacetSet};
+use crate::drawing::span::LineSpan;
 use crate::drawing::{Line, LineKind};
 use crate::math::{Aabb, Bvh, DisjointSets, Plane, tolerance};
 use crate::progress::{Cancelled, Progress};
@@ -17,59 +19,78 @@ use crate::text::limits;
 /// Two closed shells have at least this many facets.
 const TWO_SHELLS: usize = 8;
 
-/// A connected part of a body.
-struct Shell<'a> {
-    owner: usize,
-    body: &'a Body,
-    /// `None` for all of the body's.
+/// A connected part of a facet set, which all the set's instances have in common.
+#[derive(Default)]
+struct Component {
+    /// `None` for all of the set's.
     facets: Option<Vec<u32>>,
-    bounds: Aabb,
-    /// Over its facets. Most shells never need one.
+    /// Over its facets, in the set's coordinates. Most components never need one.
     tree: OnceLock<Bvh>,
 }
 
-impl Shell<'_> {
+/// A component of one solid, in the world.
+struct PlacedShell<'a> {
+    owner: usize,
+    placed: &'a PlacedFacets,
+    component: &'a Component,
+    bounds: Aabb,
+}
+
+impl PlacedShell<'_> {
     fn len(&self) -> usize {
-        self.facets.as_ref().map_or(self.body.facets.len(), Vec::len)
+        self.component.facets.as_ref().map_or(self.placed.set.facets.len(), Vec::len)
     }
 
-    fn facet(&self, index: usize) -> &Facet {
-        &self.body.facets[self.facets.as_ref().map_or(index, |list| list[index] as usize)]
+    fn facet(&self, index: usize) -> &ConvexFacet {
+        let list = self.component.facets.as_ref();
+        &self.placed.set.facets[list.map_or(index, |list| list[index] as usize)]
     }
 
-    fn boxes(&self) -> impl Iterator<Item = Aabb> {
-        let corners = (0..self.len()).map(|index| self.body.corners_of(self.facet(index)));
-        corners.map(|corners| {
-            Aabb::from_points(corners.iter().map(|&corner| self.body.points[corner as usize]))
-        })
+    /// The box of each facet, given where each numbered point is.
+    fn boxes(&self, point: impl Fn(u32) -> DVec3) -> impl Iterator<Item = Aabb> {
+        let corners = (0..self.len()).map(|index| self.placed.set.corners_of(self.facet(index)));
+        corners.map(move |corners| Aabb::from_points(corners.iter().map(|&corner| point(corner))))
+    }
+
+    fn world_boxes(&self) -> impl Iterator<Item = Aabb> {
+        self.boxes(|corner| self.placed.point(corner))
+    }
+
+    fn tree(&self) -> &Bvh {
+        let point = |corner| self.placed.set.points[corner as usize];
+        self.component.tree.get_or_init(|| Bvh::new(self.boxes(point)))
     }
 }
 
 /// `None` if so many shells overlap that the search is past its limit.
 pub fn find(
-    bodies: &[Body],
+    solids: &[PlacedFacets],
     reach: f64,
     progress: &Progress,
 ) -> Result<Option<Vec<Line>>, Cancelled> {
-    let shells = shells(bodies);
+    let (components, numbers) = components(solids);
+    let shells: Vec<_> = (solids.iter().enumerate())
+        .flat_map(|(owner, placed)| shells(owner, placed, &components[numbers[owner]]))
+        .collect();
     let tree = Bvh::new(shells.iter().map(|shell| shell.bounds));
     // Each shell looks for the larger ones that it may pass through.
     let work = AtomicUsize::new(0);
-    let larger = |(index, shell): (usize, &Shell)| {
+    let larger = |(index, shell): (usize, &PlacedShell)| {
         let mut found = Vec::new();
         tree.overlapping(&shell.bounds, |number| {
             let other = &shells[number];
             let only_touches = || {
-                shell.body.is_closed
-                    && other.body.is_closed
+                shell.placed.set.is_closed
+                    && other.placed.set.is_closed
                     && shell.bounds.intersection(other.bounds).size().min_element() <= reach
             };
             if (other.len(), number) > (shell.len(), index) && !only_touches() {
                 found.push(other);
             }
         });
-        let own = found.len() * shell.len();
-        (own == 0 || work.fetch_add(own, Relaxed) + own <= limits::JUNCTION_FACETS).then_some(found)
+        let tries = found.len() * shell.len();
+        (tries == 0 || work.fetch_add(tries, Relaxed) + tries <= limits::JUNCTION_FACETS)
+            .then_some(found)
     };
     let Some(larger) = shells.par_iter().enumerate().map(larger).collect::<Option<Vec<_>>>() else {
         return Ok(None);
@@ -87,51 +108,61 @@ pub fn find(
     progress.check().map(|()| Some(lines))
 }
 
-fn shells(bodies: &[Body]) -> Vec<Shell<'_>> {
-    let divided: Vec<_> = bodies.par_iter().with_min_len(64).map(connected_facets).collect();
-    let mut shells = Vec::with_capacity(divided.iter().map(|lists| lists.len().max(1)).sum());
-    for (owner, (body, lists)) in bodies.iter().zip(divided).enumerate() {
-        let whole =
-            || Shell { owner, body, facets: None, bounds: body.bounds, tree: OnceLock::new() };
-        if lists.is_empty() {
-            shells.push(whole());
-        }
-        for list in lists {
-            let part = Shell { facets: Some(list), ..whole() };
-            shells.push(Shell { bounds: part.boxes().fold(Aabb::EMPTY, Aabb::union), ..part });
-        }
-    }
-    shells
+/// The components of each distinct facet set, and for each solid which of those lists is its set's.
+fn components(solids: &[PlacedFacets]) -> (Vec<Vec<Component>>, Vec<usize>) {
+    let mut known = FxHashMap::with_capacity_and_hasher(solids.len(), Default::default());
+    let mut sets = Vec::new();
+    let numbers = solids.iter().map(|placed| {
+        *known.entry(Arc::as_ptr(&placed.set)).or_insert_with(|| {
+            sets.push(&*placed.set);
+            sets.len() - 1
+        })
+    });
+    let numbers = numbers.collect();
+    (sets.into_par_iter().with_min_len(64).map(connected_facets).collect(), numbers)
 }
 
-/// The facets of each shell of a body, or no list at all if it is in one piece.
-fn connected_facets(body: &Body) -> Vec<Vec<u32>> {
-    if body.is_closed && body.facets.len() < TWO_SHELLS {
-        return Vec::new();
+fn shells<'a>(
+    owner: usize,
+    placed: &'a PlacedFacets,
+    components: &'a [Component],
+) -> impl Iterator<Item = PlacedShell<'a>> {
+    components.iter().map(move |component| {
+        let mut shell = PlacedShell { owner, placed, component, bounds: placed.bounds };
+        if component.facets.is_some() {
+            shell.bounds = shell.world_boxes().fold(Aabb::EMPTY, Aabb::union);
+        }
+        shell
+    })
+}
+
+fn connected_facets(set: &FacetSet) -> Vec<Component> {
+    if set.is_closed && set.facets.len() < TWO_SHELLS {
+        return vec![Component::default()];
     }
-    let mut sets = DisjointSets::new(body.points.len());
-    for pair in body.facets.iter().flat_map(|facet| body.corners_of(facet).windows(2)) {
+    let mut sets = DisjointSets::new(set.points.len());
+    for pair in set.facets.iter().flat_map(|facet| set.corners_of(facet).windows(2)) {
         sets.join(pair[0] as usize, pair[1] as usize);
     }
     let (numbers, count) = sets.numbered();
     if count < 2 {
-        return Vec::new();
+        return vec![Component::default()];
     }
     let mut lists = vec![Vec::new(); count];
-    for (facet, index) in body.facets.iter().zip(0..) {
-        lists[numbers[body.corners_of(facet)[0] as usize]].push(index);
+    for (facet, index) in set.facets.iter().zip(0..) {
+        lists[numbers[set.corners_of(facet)[0] as usize]].push(index);
     }
     lists.retain(|list| !list.is_empty());
-    lists
+    lists.into_iter().map(|list| Component { facets: Some(list), tree: OnceLock::new() }).collect()
 }
 
-fn between(shell: &Shell, others: &[&Shell], reach: f64) -> Vec<Line> {
+fn between(shell: &PlacedShell, others: &[&PlacedShell], reach: f64) -> Vec<Line> {
     let mut lines = Vec::new();
-    for (index, bounds) in shell.boxes().enumerate() {
+    for (index, bounds) in shell.world_boxes().enumerate() {
         for other in others.iter().filter(|other| other.bounds.overlaps(&bounds)) {
-            other.tree.get_or_init(|| Bvh::new(other.boxes())).overlapping(&bounds, |theirs| {
+            other.tree().overlapping(&other.placed.box_in_set(bounds, reach), |theirs| {
                 let ends = crossing(
-                    [(shell.body, shell.facet(index)), (other.body, other.facet(theirs))],
+                    [(shell.placed, shell.facet(index)), (other.placed, other.facet(theirs))],
                     reach,
                 );
                 lines.extend(ends.map(|ends| Line::new(ends, shell.owner, LineKind::Junction)));
@@ -141,8 +172,8 @@ fn between(shell: &Shell, others: &[&Shell], reach: f64) -> Vec<Line> {
     lines
 }
 
-fn crossing(facets: [(&Body, &Facet); 2], reach: f64) -> Option<[DVec3; 2]> {
-    let planes = facets.map(|(body, facet)| body.planes[facet.plane as usize]);
+fn crossing(facets: [(&PlacedFacets, &ConvexFacet); 2], reach: f64) -> Option<[DVec3; 2]> {
+    let planes = facets.map(|(placed, facet)| placed.plane(facet.plane));
     let along = planes[0].normal.cross(planes[1].normal);
     // Two facetings of one curved surface weave through each other.
     let both_curved = facets.iter().all(|(_, facet)| facet.is_curved);
@@ -153,18 +184,23 @@ fn crossing(facets: [(&Body, &Facet); 2], reach: f64) -> Option<[DVec3; 2]> {
     let ours = chord(facets[0], &planes[1], reach)?;
     let [a, b] = chord(facets[1], &planes[0], reach)?.map(|end| along.dot(end));
     let [from, to] = ours.map(|end| along.dot(end));
-    let span = Span::WHOLE
+    let span = LineSpan::WHOLE
         .where_positive(from - a.min(b), to - a.min(b))?
         .where_positive(a.max(b) - from, a.max(b) - to)?;
-    Some([span.start, span.end].map(|share| ours[0].lerp(ours[1], share)))
+    Some([span.start, span.end].map(|t| ours[0].lerp(ours[1], t)))
 }
 
 /// Where a facet meets a plane that it sinks more than `reach` below.
-fn chord((body, facet): (&Body, &Facet), plane: &Plane, reach: f64) -> Option<[DVec3; 2]> {
+fn chord(
+    (placed, facet): (&PlacedFacets, &ConvexFacet),
+    plane: &Plane,
+    reach: f64,
+) -> Option<[DVec3; 2]> {
     let corner = |&corner: &u32| {
-        (body.points[corner as usize], plane.distance(body.points[corner as usize]))
+        let point = placed.point(corner);
+        (point, plane.distance(point))
     };
-    let corners = body.corners_of(facet);
+    let corners = placed.set.corners_of(facet);
     let mut before = corner(corners.last()?);
     let mut crossings = corners.iter().map(corner).filter_map(|(point, height)| {
         let (from, old) = std::mem::replace(&mut before, (point, height));

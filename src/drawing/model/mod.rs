@@ -1,18 +1,21 @@
 //! The solids and wires of a scene, in the form that every view of them starts from.
 
-mod body;
+mod facets;
 mod junctions;
+mod placed;
 mod polygon;
 mod section;
 mod slivers;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
 
-pub(super) use body::Body;
-pub(super) use polygon::{Polygon, clip};
+pub(super) use placed::PlacedFacets;
+pub(super) use polygon::{ConvexPolygon, clip};
 
 use super::{Line, LineKind, specks};
 use crate::math::{Aabb, Plane, tolerance};
@@ -22,7 +25,7 @@ use crate::progress::{Cancelled, Progress};
 /// The number of hatching lines across the diagonal of a model.
 const HATCH_LINES: f64 = 130.0;
 
-/// A surface to draw, which hides what lies behind it.
+/// A surface to draw, which hides what lies behind it. Many may have one shape, each under any affine map.
 #[derive(Clone, Debug)]
 pub struct Solid {
     pub shape: Arc<Polyhedron>,
@@ -80,40 +83,33 @@ pub struct Model {
     pub(super) solids: Vec<Solid>,
     wire_colours: Vec<[u8; 3]>,
     /// One for each solid.
-    pub(super) bodies: Vec<Body>,
-    /// The lines that are no body's edges, in world coordinates.
+    pub(super) facets: Vec<PlacedFacets>,
+    /// The lines that are no solid's edges, in world coordinates.
     pub(super) lines: Vec<Line>,
     pub(super) section: Option<Plane>,
     lacks_junctions: bool,
+    wire_bounds: Aabb,
     bounds: Aabb,
 }
 
 impl Model {
     pub fn new(solids: Vec<Solid>, wires: &[Wire], progress: &Progress) -> Result<Self, Cancelled> {
-        progress.begin("Sorting edges", solids.len());
-        let bodies: Vec<Body> = solids
-            .par_iter()
-            .with_min_len(8)
-            .map(|solid| match progress.advance(1) {
-                Ok(()) => Body::new(&solid.shape.placed(&solid.to_world)),
-                Err(Cancelled) => Body::default(),
-            })
-            .collect();
-        progress.check()?;
+        let facets = placed::place(&solids, progress)?;
         let mut lines = Vec::new();
         for (wire, owner) in wires.iter().zip(solids.len()..) {
             lines.extend(wire.lines(owner));
         }
-        let wired = Aabb::from_points(lines.iter().flat_map(|line| line.ends));
-        let bounds = bodies.iter().map(|body| body.bounds).fold(wired, Aabb::union);
+        let wire_bounds = Aabb::from_points(lines.iter().flat_map(|line| line.ends));
+        let bounds = facets.iter().map(|placed| placed.bounds).fold(wire_bounds, Aabb::union);
         let wire_colours = wires.iter().map(|wire| wire.colour).collect();
         Ok(Self {
             solids,
             wire_colours,
-            bodies,
+            facets,
             lines,
             section: None,
             lacks_junctions: false,
+            wire_bounds,
             bounds,
         })
     }
@@ -121,7 +117,7 @@ impl Model {
     /// Adds the lines along which surfaces pass through one another, unless too many overlap.
     pub fn with_junctions(mut self, progress: &Progress) -> Result<Self, Cancelled> {
         let reach = tolerance::DRAWING * self.bounds.diagonal();
-        let found = junctions::find(&self.bodies, reach, progress)?;
+        let found = junctions::find(&self.facets, reach, progress)?;
         self.lacks_junctions = found.is_none();
         self.lines.extend(found.into_iter().flatten());
         Ok(self)
@@ -134,41 +130,48 @@ impl Model {
 
     /// The solids that are [`specks`].
     pub fn specks(&self) -> Vec<usize> {
-        specks(&self.bodies.iter().map(|body| body.bounds).collect::<Vec<_>>(), &self.bounds)
+        specks(&self.facets.iter().map(|placed| placed.bounds).collect::<Vec<_>>(), &self.bounds)
     }
 
     /// What is left when all that lies outside `plane` is taken away. Closed solids are capped and hatched.
     pub fn cut(&self, plane: &Plane) -> Self {
         let size = self.bounds.diagonal();
-        // Moved a hair inward, the plane passes through no vertex, and a face that lay in it becomes a cap.
+        // Moved inward by an epsilon, the plane passes through no vertex, and a face that lay in it becomes a cap.
         let offset = plane.offset - 10.0 * tolerance::RELATIVE_LENGTH * size;
         let plane = Plane { offset, ..*plane };
-        let (bodies, hatching): (Vec<_>, Vec<_>) = (self.bodies.par_iter().enumerate())
-            .map(|(owner, body)| section::cut(body, owner, &plane, size / HATCH_LINES))
+        let (facets, hatching): (Vec<_>, Vec<_>) = (self.facets.par_iter().enumerate())
+            .map(|(owner, placed)| section::cut(placed, owner, &plane, size / HATCH_LINES))
             .unzip();
         let lines = self.lines.iter().filter_map(|line| line.inside(&plane));
         Self {
             solids: self.solids.clone(),
             wire_colours: self.wire_colours.clone(),
-            bodies,
+            facets,
             lines: lines.chain(hatching.into_iter().flatten()).collect(),
             section: Some(plane),
             lacks_junctions: self.lacks_junctions,
+            wire_bounds: self.wire_bounds,
             bounds: self.bounds,
         }
     }
 
     /// The convex polygons that close the cut solids, each with its owner.
-    pub fn caps(&self) -> impl Iterator<Item = (usize, Polygon)> {
-        self.bodies.iter().enumerate().flat_map(|(owner, body)| {
-            let caps = &body.facets[body.facets.len() - body.caps..];
-            caps.iter().map(move |facet| (owner, body.polygon(facet)))
+    pub fn caps(&self) -> impl Iterator<Item = (usize, ConvexPolygon)> {
+        self.facets.iter().enumerate().flat_map(|(owner, placed)| {
+            let caps = &placed.set.facets[placed.set.facets.len() - placed.set.caps..];
+            caps.iter().map(move |facet| (owner, placed.polygon(facet)))
         })
     }
 
     /// The box round the whole model, before any section.
     pub fn bounds(&self) -> Aabb {
         self.bounds
+    }
+
+    /// The same without some solids, which are given in order.
+    pub(super) fn bounds_without(&self, omitted: &[usize]) -> Aabb {
+        let kept = (0..self.facets.len()).filter(|owner| omitted.binary_search(owner).is_err());
+        kept.map(|owner| self.facets[owner].bounds).fold(self.wire_bounds, Aabb::union)
     }
 
     /// The colour of a [`Line::owner`].

@@ -6,11 +6,11 @@ use smallvec::SmallVec;
 use crate::math::Plane;
 
 /// The corners of a convex polygon, counter-clockwise from outside.
-pub type Polygon = SmallVec<[DVec3; 4]>;
+pub type ConvexPolygon = SmallVec<[DVec3; 4]>;
 
 /// The part of a polygon inside a plane, and its new side, if it has one, in the order of its perimeter.
-pub fn clip(corners: &[DVec3], plane: &Plane) -> (Polygon, Option<[DVec3; 2]>) {
-    let (mut kept, mut leaves, mut returns) = (Polygon::new(), None, None);
+pub fn clip(corners: &[DVec3], plane: &Plane) -> (ConvexPolygon, Option<[DVec3; 2]>) {
+    let (mut kept, mut leaves, mut returns) = (ConvexPolygon::new(), None, None);
     let Some(&last) = corners.last() else { return (kept, None) };
     // Working from the inner end gives both polygons at an edge the same point, to the bit.
     let meet = |(inner, below): (DVec3, f64), (outer, above): (DVec3, f64)| {

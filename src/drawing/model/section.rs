@@ -1,49 +1,57 @@
-//! Cutting a body by a plane, and capping and hatching the cut.
+//! Cutting a solid by a plane, and capping and hatching the cut.
 //!
 //! The cap is filled by sweeping across its outline and counting windings. That needs no closed loops and no nesting,
 //! so holes, islands and overlapping shells are no special case.
 
 use glam::{DVec2, DVec3};
 
-use super::body::{Body, Edge};
-use super::clip;
+use super::facets::{DrawnEdge, FacetSet};
+use super::{PlacedFacets, clip};
 use crate::drawing::{Line, LineKind};
-use crate::math::{Aabb, Plane};
+use crate::math::Plane;
 
-/// The part of a body inside `plane`, and the lines, `spacing` apart, that hatch its cap.
-pub fn cut(body: &Body, owner: usize, plane: &Plane, spacing: f64) -> (Body, Vec<Line>) {
-    let is_kept: Vec<bool> = body.points.iter().map(|&point| plane.distance(point) < 0.0).collect();
-    if !is_kept.contains(&true) {
-        return Default::default();
+/// The part of a solid inside `plane`, and the lines, `spacing` apart, that hatch its cap. Only a solid that the plane
+/// passes through gets new facets.
+pub fn cut(
+    placed: &PlacedFacets,
+    owner: usize,
+    plane: &Plane,
+    spacing: f64,
+) -> (PlacedFacets, Vec<Line>) {
+    let is_kept: Vec<bool> = placed.points().map(|point| plane.distance(point) < 0.0).collect();
+    if !is_kept.contains(&false) {
+        return (placed.clone(), Vec::new());
+    } else if !is_kept.contains(&true) {
+        return (placed.replaced_by(FacetSet::default()), Vec::new());
     }
-    let mut kept = Body {
-        points: body.points.clone(),
-        planes: body.planes.clone(),
-        is_closed: body.is_closed,
-        ..Body::default()
-    };
+    let (set, is_mirrored) = (&*placed.set, placed.is_mirrored());
+    let mut kept =
+        FacetSet::of_points(placed.points().collect(), placed.planes().collect(), set.is_closed);
     let cap = kept.add_plane(*plane);
-    for edge in &body.edges {
-        let line =
-            Line::new(edge.points.map(|point| body.points[point as usize]), owner, edge.kind);
+    for edge in &set.edges {
+        let line = Line::new(edge.points.map(|point| placed.point(point)), owner, edge.kind);
         if edge.points.iter().all(|&point| is_kept[point as usize]) {
             kept.edges.push(*edge);
         } else if let Some(part) = line.inside(plane) {
             let points = part.ends.map(|end| kept.add_point(end));
-            kept.edges.push(Edge { points, ..*edge });
+            kept.edges.push(DrawnEdge { points, ..*edge });
         }
     }
     let mut outline = Vec::new();
-    for facet in &body.facets {
-        let corners = body.corners_of(facet);
+    for facet in &set.facets {
+        let corners = set.corners_of(facet);
         if corners.iter().all(|&corner| is_kept[corner as usize]) {
+            let first = kept.corners.len();
             kept.add_facet(corners, facet.plane, facet.is_curved);
-        } else if let (polygon, Some(side)) = clip(&body.polygon(facet), plane) {
+            if is_mirrored {
+                kept.corners[first..].reverse();
+            }
+        } else if let (polygon, Some(side)) = clip(&placed.polygon(facet), plane) {
             let corners: Vec<_> =
                 polygon.into_iter().map(|corner| kept.add_point(corner)).collect();
             kept.add_facet(&corners, facet.plane, facet.is_curved);
             let (points, planes) = (side.map(|end| kept.add_point(end)), [facet.plane, cap]);
-            kept.edges.push(Edge {
+            kept.edges.push(DrawnEdge {
                 points,
                 planes,
                 kind: LineKind::Cut,
@@ -53,41 +61,39 @@ pub fn cut(body: &Body, owner: usize, plane: &Plane, spacing: f64) -> (Body, Vec
             outline.push(side);
         }
     }
-    kept.bounds =
-        Aabb::from_points(kept.corners.iter().map(|&corner| kept.points[corner as usize]));
-    let hatching = if body.is_closed {
+    let hatching = if set.is_closed {
         cap_and_hatch(&mut kept, owner, cap, &outline, spacing)
     } else {
         Vec::new()
     };
-    (kept, hatching)
+    (placed.replaced_by(kept), hatching)
 }
 
-/// Adds the facets that fill an outline in the body's plane number `cap`, and returns the lines that hatch them.
+/// Adds the facets that fill an outline in the set's plane number `cap`, and returns the lines that hatch them.
 fn cap_and_hatch(
-    body: &mut Body,
+    set: &mut FacetSet,
     owner: usize,
     cap: u32,
     outline: &[[DVec3; 2]],
     spacing: f64,
 ) -> Vec<Line> {
     // Neighbours are mostly numbered in turn, and are told apart by the slope of their hatching.
-    let frame =
-        Frame::new(&body.planes[cap as usize], if owner.is_multiple_of(2) { 1.0 } else { -1.0 });
+    let axes =
+        HatchAxes::new(&set.planes[cap as usize], if owner.is_multiple_of(2) { 1.0 } else { -1.0 });
     let mut hatching = Vec::new();
-    for piece in trapezoids(outline.iter().map(|side| side.map(|end| frame.flatten(end)))) {
+    for piece in trapezoids(outline.iter().map(|side| side.map(|end| axes.flatten(end)))) {
         let corners = [
             (piece.left, piece.low),
             (piece.right, piece.low),
             (piece.right, piece.high),
             (piece.left, piece.high),
         ];
-        let corners = corners.map(|(side, y)| body.add_point(frame.raise(side.at(y))));
-        body.add_facet(&corners, cap, false);
-        body.caps += 1;
+        let corners = corners.map(|(side, y)| set.add_point(axes.raise(side.at(y))));
+        set.add_facet(&corners, cap, false);
+        set.caps += 1;
         for row in (piece.low / spacing).ceil() as i64..(piece.high / spacing).ceil() as i64 {
             let ends =
-                [piece.left, piece.right].map(|side| frame.raise(side.at(row as f64 * spacing)));
+                [piece.left, piece.right].map(|side| axes.raise(side.at(row as f64 * spacing)));
             hatching.push(Line::new(ends, owner, LineKind::Hatch));
         }
     }
@@ -95,13 +101,13 @@ fn cap_and_hatch(
 }
 
 /// Coordinates in the plane, with x along the hatching.
-struct Frame {
+struct HatchAxes {
     origin: DVec3,
     x: DVec3,
     y: DVec3,
 }
 
-impl Frame {
+impl HatchAxes {
     fn new(plane: &Plane, slope: f64) -> Self {
         let level = DVec3::Z.cross(plane.normal).normalize_or(DVec3::X);
         let x = (level + slope * plane.normal.cross(level)).normalize();
@@ -127,8 +133,8 @@ struct Slope {
 
 impl Slope {
     fn at(&self, y: f64) -> DVec2 {
-        let share = ((y - self.low.y) / (self.high.y - self.low.y)).clamp(0.0, 1.0);
-        self.low.lerp(self.high, share).with_y(y)
+        let t = ((y - self.low.y) / (self.high.y - self.low.y)).clamp(0.0, 1.0);
+        self.low.lerp(self.high, t).with_y(y)
     }
 }
 

@@ -10,7 +10,7 @@ use crate::polyhedron::{EdgeId, EdgeKind, FaceId, Polyhedron, Side};
 /// How many faces deep a cluster of slivers is looked through.
 const DEPTH: usize = 8;
 
-/// A side runs along a sliver, and not across its tip, if it is at least this share of the longest.
+/// A side runs along a sliver, and not across its tip, if it is at least this fraction of the longest.
 const LONG_SIDE: f64 = 0.4;
 
 /// For each sliver, the neighbouring face that it counts as part of.
@@ -34,9 +34,9 @@ pub fn stand_ins(shape: &Polyhedron, mut waiting: Vec<FaceId>) -> StandIns {
     let all = waiting.clone();
     let length = |side: Side| shape.edge_length(side.edge());
     // A neighbour along the sliver is tried for before one at its tip.
-    for share in [LONG_SIDE; DEPTH].into_iter().chain([0.0; DEPTH]) {
+    for fraction in [LONG_SIDE; DEPTH].into_iter().chain([0.0; DEPTH]) {
         waiting.retain(|&sliver| {
-            let least = share * shape.face_sides(sliver).map(length).fold(0.0, f64::max);
+            let least = fraction * shape.face_sides(sliver).map(length).fold(0.0, f64::max);
             let neighbours = shape.face_sides(sliver).filter_map(|side| {
                 let other = shape.face_of(side.opposite()).filter(|_| length(side) >= least)?;
                 let sound =
@@ -54,18 +54,18 @@ pub fn stand_ins(shape: &Polyhedron, mut waiting: Vec<FaceId>) -> StandIns {
 /// The kind that an edge has once each sliver beside it is taken for its stand-in.
 #[inline]
 pub fn kind_past_slivers(shape: &Polyhedron, edge: EdgeId, stand_ins: &StandIns) -> EdgeKind {
-    let own = shape.edge_kind(edge);
-    let [Some(left), Some(right)] = shape.edge_faces(edge) else { return own };
+    let kind = shape.edge_kind(edge);
+    let [Some(left), Some(right)] = shape.edge_faces(edge) else { return kind };
     let faces = [left, right].map(|face| stand_ins.get(&face).copied().unwrap_or(face));
     if faces == [left, right] {
-        return own;
+        return kind;
     }
     let [a, b] = faces.map(|face| shape.plane(face).normal);
     if a.distance(b) < tolerance::SEAM_ANGLE {
         EdgeKind::Seam
     } else if shape.surface(faces[0]) == shape.surface(faces[1]) {
         EdgeKind::Smooth
-    } else if own == EdgeKind::Crease || a.dot(b) < tolerance::CREASE_ANGLE.cos() {
+    } else if kind == EdgeKind::Crease || a.dot(b) < tolerance::CREASE_ANGLE.cos() {
         EdgeKind::Crease
     } else {
         EdgeKind::Smooth

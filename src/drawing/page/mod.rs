@@ -15,10 +15,10 @@ use glam::DVec2;
 pub use look::{Look, Style};
 pub use paper::{Paper, Scale};
 pub use shading::Raster;
-pub use strokes::{Layer, Stroke};
+pub use strokes::{Layer, PenStrokes};
 
 use super::camera::Camera;
-use super::{Hiding, Line, LineKind, Model, Rect, View};
+use super::{Hiding, Line, LineKind, Model, Rect, View, codes};
 use crate::progress::{Cancelled, Progress};
 use crate::text::{Diagnostic, limits};
 
@@ -48,7 +48,7 @@ pub enum Layout {
 }
 
 /// One view on a page.
-pub struct Figure {
+pub struct PageView {
     pub name: &'static str,
     pub lines: Vec<Line>,
     /// Where the origin of its picture lies.
@@ -60,7 +60,7 @@ pub struct Figure {
     ink: Option<[u8; 3]>,
 }
 
-impl Figure {
+impl PageView {
     fn new(
         name: &'static str,
         model: &Model,
@@ -106,9 +106,9 @@ pub struct Text {
 
 /// A drawing that is ready to be written.
 pub struct Page<'a> {
-    model: &'a Model,
+    pub(super) model: &'a Model,
     pub look: &'a Look,
-    pub figures: Vec<Figure>,
+    pub figures: Vec<PageView>,
     /// The edges of the paper.
     pub window: Rect,
     /// Of paper, in one drawing unit.
@@ -118,6 +118,8 @@ pub struct Page<'a> {
     /// The border, title block and dimensions.
     rules: Vec<(Layer, Vec<DVec2>)>,
     pub texts: Vec<Text>,
+    /// How many characters of the title are lettered, if there is no room for all.
+    pub(super) title_cut_at: Option<usize>,
 }
 
 impl<'a> Page<'a> {
@@ -131,7 +133,7 @@ impl<'a> Page<'a> {
     ) -> Result<Self, Diagnostic> {
         // One stray speck would shrink a sheet's views and falsify its dimensions.
         let omitted = if layout == Layout::Sheet { model.specks() } else { Vec::new() };
-        let figure = |name, view| Figure::new(name, model, view, hiding, &omitted, progress);
+        let figure = |name, view| PageView::new(name, model, view, hiding, &omitted, progress);
         let mut page = Self {
             model,
             look,
@@ -141,6 +143,7 @@ impl<'a> Page<'a> {
             millimetres: 1.0,
             rules: Vec::new(),
             texts: Vec::new(),
+            title_cut_at: None,
         };
         match layout {
             Layout::Single(view) => {
@@ -154,7 +157,7 @@ impl<'a> Page<'a> {
                 let eyes = Camera { target, ..view.camera }.stereo_pair();
                 for ((name, ink), camera) in EYES.into_iter().zip(eyes) {
                     let plain = figure(name, View { camera, ..view })?;
-                    page.figures.push(Figure { ink: Some(ink), ..plain });
+                    page.figures.push(PageView { ink: Some(ink), ..plain });
                 }
                 page.wrap(&view)?;
             }
@@ -196,6 +199,21 @@ impl<'a> Page<'a> {
         self.figures.iter().all(|figure| figure.lines.is_empty())
     }
 
+    /// Whether its curves come in more than one colour. All other lines are black.
+    pub(super) fn has_several_colours(&self) -> bool {
+        let lines = self.figures.iter().flat_map(|figure| &figure.lines);
+        let curves = lines.filter(|line| Layer::of(line) == Layer::Curves);
+        let mut colours = curves.map(|line| self.model.colour(line.owner as usize));
+        colours.next().is_some_and(|first| colours.any(|colour| colour != first))
+    }
+
+    /// The parts that a sheet leaves out, in words.
+    pub(super) fn omitted_specks(&self) -> Option<String> {
+        let count = self.omitted.len();
+        let parts = if count == 1 { "part" } else { "parts" };
+        (count > 0).then(|| format!("{count} tiny {parts} far from the rest"))
+    }
+
     /// The length in the model of one drawing unit. A perspective has none.
     pub fn true_length(&self) -> Option<f64> {
         let camera = self.figures.first()?.view.camera;
@@ -225,7 +243,8 @@ impl<'a> Page<'a> {
         self.millimetres = match self.look.scale {
             None => fit,
             Some(_) if view.camera.lens.is_some() => {
-                return Err(Diagnostic::error("a perspective has no true scale")
+                return Err(codes::SCALE_IMPOSSIBLE
+                    .error("a perspective has no true scale")
                     .with_help("use an orthographic view"));
             }
             Some(scale) => self.check_scale(scale, fit / view.camera.reach)? * view.camera.reach,
@@ -242,7 +261,8 @@ impl<'a> Page<'a> {
             return Ok(millimetres);
         }
         let largest = Scale::standard_within(fit / self.look.millimetres(Scale(1.0)));
-        Err(Diagnostic::error(format!("at {scale} the drawing does not fit the paper"))
+        Err(codes::SCALE_IMPOSSIBLE
+            .error(format!("at {scale} the drawing does not fit the paper"))
             .with_help(format!("{largest} fits; or choose larger paper")))
     }
 }

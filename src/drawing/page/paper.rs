@@ -55,6 +55,9 @@ impl FromStr for Paper {
     }
 }
 
+/// The scales that can be asked for, from atoms to planets.
+const RATIOS: std::ops::Range<f64> = 1e-15..1e15;
+
 /// A length on paper divided by the true length.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Scale(pub f64);
@@ -95,7 +98,7 @@ impl FromStr for Scale {
         let ratio = paper
             .zip(model)
             .map(|(paper, model)| paper / model)
-            .filter(|ratio| (1e-15..1e15).contains(ratio));
+            .filter(|ratio| RATIOS.contains(ratio));
         ratio.map(Self).ok_or_else(|| "write it as paper to model, such as 1:20 or 2:1".into())
     }
 }

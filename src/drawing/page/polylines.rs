@@ -34,7 +34,8 @@ pub fn join(segments: &[[DVec2; 2]], reach: f64) -> Vec<Vec<DVec2>> {
             if let [.., before, last] = points[..]
                 && (last - before).dot(point - last) > 0.0
                 && (point - before).perp_dot(last - before).powi(2)
-                    <= (tolerance::STRAIGHT_SHARE * reach).powi(2) * before.distance_squared(point)
+                    <= (tolerance::STRAIGHT_FRACTION * reach).powi(2)
+                        * before.distance_squared(point)
             {
                 points.pop();
             }

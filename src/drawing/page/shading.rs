@@ -1,14 +1,17 @@
 //! Lit surfaces as a raster, made without a graphics driver.
 
+use std::sync::Arc;
+
 use glam::{DVec2, DVec3, UVec2};
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
-use super::{Figure, Page};
+use super::{Page, PageView};
 use crate::drawing::hidden::Projection;
-use crate::drawing::model::{Polygon, clip};
+use crate::drawing::model::{ConvexPolygon, clip};
 use crate::drawing::{Rect, Solid};
 use crate::math::Plane;
-use crate::polyhedron::Side;
+use crate::polyhedron::{Polyhedron, Side};
 
 /// In view coordinates: over the viewer's left shoulder.
 const LIGHT: DVec3 = DVec3::new(-0.36, 0.48, 0.8);
@@ -29,31 +32,37 @@ pub struct Raster {
 }
 
 /// With x and y in pixels, and z of sight space.
-struct Triangle {
+struct LitTriangle {
     corners: [DVec3; 3],
     brightness: DVec3,
     colour: [u8; 3],
 }
 
-pub fn shade(page: &Page, figure: &Figure) -> Raster {
+pub fn shade(page: &Page, figure: &PageView) -> Raster {
     let (model, window) = (page.model, figure.window());
     let size = (window.size() * page.millimetres * page.resolution()).round().max(DVec2::ONE);
     let projection = Projection::new(&figure.view, &model.bounds());
-    let studio = Studio {
+    let shader = Shader {
         projection: &projection,
         top_left: figure.extent.min.with_y(figure.extent.max.y),
         scale: size / window.size() * DVec2::new(1.0, -1.0),
         light: figure.view.camera.axes() * LIGHT,
         cuts: model.section.into_iter().chain(projection.focal_plane).collect(),
-        is_flat: page.look.is_flat,
     };
     let is_shown = |owner: &usize| page.omitted.binary_search(owner).is_err();
     let solids = model.solids.par_iter().enumerate().filter(|(owner, _)| is_shown(owner));
-    let mut triangles: Vec<_> = solids.flat_map_iter(|(_, solid)| studio.solid(solid)).collect();
-    let cap_brightness = model.section.map_or(1.0, |plane| studio.brightness(plane.normal));
+    let address = |solid: &Solid| Arc::as_ptr(&solid.shape).addr();
+    let shapes: FxHashMap<_, _> =
+        model.solids.iter().map(|solid| (address(solid), &solid.shape)).collect();
+    let shapes: FxHashMap<_, _> = (shapes.into_par_iter())
+        .map(|(address, shape)| (address, Triangulation::new(shape, page.look.is_flat)))
+        .collect();
+    let mut triangles: Vec<_> =
+        solids.flat_map_iter(|(_, solid)| shader.solid(solid, &shapes[&address(solid)])).collect();
+    let cap_brightness = model.section.map_or(1.0, |plane| shader.brightness(plane.normal));
     for (owner, cap) in model.caps().filter(|(owner, _)| is_shown(owner)) {
         let kept = projection.focal_plane.iter().fold(cap, |kept, plane| clip(&kept, plane).0);
-        triangles.extend(studio.fan(&kept, model.colour(owner), |_| cap_brightness));
+        triangles.extend(shader.fan(&kept, model.colour(owner), |_| cap_brightness));
     }
 
     let fading = page.fading(figure);
@@ -62,7 +71,7 @@ pub fn shade(page: &Page, figure: &Figure) -> Raster {
 }
 
 /// What turns the surfaces of one figure into lit triangles on its raster.
-struct Studio<'a> {
+struct Shader<'a> {
     projection: &'a Projection,
     /// In the picture.
     top_left: DVec2,
@@ -72,30 +81,50 @@ struct Studio<'a> {
     light: DVec3,
     /// What lies outside these is cut away.
     cuts: Vec<Plane>,
-    is_flat: bool,
 }
 
-impl Studio<'_> {
+/// What shading needs of a shape, whatever its place.
+struct Triangulation {
+    triangles: Vec<[Side; 3]>,
+    /// Indexed by side.
+    normals: Vec<DVec3>,
+}
+
+impl Triangulation {
+    fn new(shape: &Polyhedron, is_flat: bool) -> Self {
+        let mut normals = if is_flat {
+            vec![DVec3::ZERO; 2 * shape.edge_slots()]
+        } else {
+            shape.corner_normals()
+        };
+        for face in shape.faces().filter(|_| is_flat) {
+            shape
+                .face_sides(face)
+                .for_each(|side| normals[side.index()] = shape.plane(face).normal);
+        }
+        let triangles = shape.faces().flat_map(|face| shape.face_triangles(face)).collect();
+        Self { triangles, normals }
+    }
+}
+
+impl Shader<'_> {
     fn brightness(&self, normal: DVec3) -> f64 {
         AMBIENT + (1.0 - AMBIENT) * normal.dot(self.light).abs()
     }
 
-    fn solid(&self, solid: &Solid) -> Vec<Triangle> {
-        let (shape, mut triangles) = (solid.shape.placed(&solid.to_world), Vec::new());
-        let normals = (!self.is_flat).then(|| shape.corner_normals());
-        for face in shape.faces() {
-            let normal = |side: Side| match &normals {
-                Some(normals) => normals[side.index()],
-                None => shape.plane(face).normal,
-            };
-            for sides in shape.face_triangles(face) {
-                let corners = sides.map(|side| shape.position(shape.start(side)));
-                let values = DVec3::from(sides.map(|side| self.brightness(normal(side))));
-                let whole = Polygon::from_slice(&corners);
-                let kept = self.cuts.iter().fold(whole, |kept, plane| clip(&kept, plane).0);
-                let lit = |point| weights(corners, point).dot(values);
-                triangles.extend(self.fan(&kept, solid.colour, lit));
-            }
+    fn solid(&self, solid: &Solid, triangulation: &Triangulation) -> Vec<LitTriangle> {
+        let (shape, mut triangles) = (&solid.shape, Vec::new());
+        let normal_map = solid.to_world.matrix3.inverse().transpose();
+        let normal =
+            |side: Side| (normal_map * triangulation.normals[side.index()]).normalize_or_zero();
+        for sides in &triangulation.triangles {
+            let corners = sides
+                .map(|side| solid.to_world.transform_point3(shape.position(shape.start(side))));
+            let values = DVec3::from(sides.map(|side| self.brightness(normal(side))));
+            let whole = ConvexPolygon::from_slice(&corners);
+            let kept = self.cuts.iter().fold(whole, |kept, plane| clip(&kept, plane).0);
+            let lit = |point| weights(corners, point).dot(values);
+            triangles.extend(self.fan(&kept, solid.colour, lit));
         }
         triangles
     }
@@ -106,7 +135,7 @@ impl Studio<'_> {
         polygon: &[DVec3],
         colour: [u8; 3],
         lit: impl Fn(DVec3) -> f64,
-    ) -> impl Iterator<Item = Triangle> {
+    ) -> impl Iterator<Item = LitTriangle> {
         let to_raster = |world| {
             let sight = self.projection.to_sight(world);
             let picture = self.projection.to_picture(sight).truncate();
@@ -114,7 +143,7 @@ impl Studio<'_> {
         };
         polygon.windows(2).skip(1).map(move |pair| {
             let corners = [polygon[0], pair[0], pair[1]];
-            Triangle {
+            LitTriangle {
                 corners: corners.map(to_raster),
                 brightness: corners.map(&lit).into(),
                 colour,
@@ -124,7 +153,7 @@ impl Studio<'_> {
 }
 
 /// The pixels of a [`Raster`]. `fade` gives how near to white each sight z comes.
-fn paint(triangles: &[Triangle], size: UVec2, fade: impl Fn(f64) -> f64 + Sync) -> Vec<u8> {
+fn paint(triangles: &[LitTriangle], size: UVec2, fade: impl Fn(f64) -> f64 + Sync) -> Vec<u8> {
     let columns = size.x as usize;
     let mut pixels = vec![0; 4 * columns * size.y as usize];
     pixels.par_chunks_mut(4 * columns * BAND_ROWS).enumerate().for_each(|(band, pixels)| {
@@ -146,14 +175,14 @@ fn paint(triangles: &[Triangle], size: UVec2, fade: impl Fn(f64) -> f64 + Sync) 
     pixels
 }
 
-/// The share that each corner of a triangle has in a point of it.
+/// The barycentric coordinates of a point in a triangle.
 fn weights(corners: [DVec3; 3], point: DVec3) -> DVec3 {
     let [a, b, c] = corners.map(|corner| corner - point);
     let areas = DVec3::from([b.cross(c), c.cross(a), a.cross(b)].map(DVec3::length));
     Some(areas / areas.element_sum()).filter(|weights| weights.is_finite()).unwrap_or(DVec3::X)
 }
 
-impl Triangle {
+impl LitTriangle {
     /// Gives the number, counted from the first of `rows`, and the depth and brightness of each pixel whose centre it
     /// covers.
     fn scan(

@@ -7,11 +7,11 @@
 
 use glam::DVec2;
 
-use super::{Figure, Layer, Page, Paper, Scale, Text};
+use super::{Layer, Page, PageView, Paper, Scale, Text};
 use crate::drawing::Rect;
 use crate::drawing::camera::StandardView;
-use crate::math::Aabb;
-use crate::text::{Decimal, Diagnostic};
+use crate::math::{Aabb, tolerance};
+use crate::text::{Decimal, Diagnostic, rounded};
 
 /// By rows, from the bottom left.
 pub const VIEWS: [(&str, StandardView); 4] = [
@@ -44,11 +44,16 @@ const ENTRY: f64 = 3.5;
 /// Lettering is no wider than this for each character, as a multiple of its height.
 const ADVANCE: f64 = 0.95;
 
+/// Of decimals, in a dimension.
+const MOST_PLACES: u8 = 15;
+
 pub fn lay_out(page: &mut Page) -> Result<(), Diagnostic> {
     let paper = page.look.paper.unwrap_or(Paper::A3).size(true);
     let border = Rect { min: DVec2::ZERO, max: paper }.grown(-BORDER);
     let room = Rect { min: border.min + TITLE_BLOCK * DVec2::Y, ..border };
-    share_extents(&mut page.figures);
+    // A section takes nothing from the dimensions.
+    let uncut = page.model.section.map(|_| page.model.bounds_without(&page.omitted));
+    align_extents(&mut page.figures, uncut.unwrap_or(Aabb::EMPTY));
     let scale = place_views(page, room)?;
     page.window = Rect { min: DVec2::ZERO, max: paper / page.millimetres };
 
@@ -57,7 +62,10 @@ pub fn lay_out(page: &mut Page) -> Result<(), Diagnostic> {
         Rect { min: page.to_paper(window.min), max: page.to_paper(window.max) }
     });
     let [side, front, ..] = windows;
-    let omitted = page.omitted.len();
+    let notes = [
+        page.omitted_specks().map(|specks| format!("Not shown: {specks}")),
+        uncut.map(|_| "Sectioned: the dimensions are those of the whole model".into()),
+    ];
     let mut pen = Pen(page);
     pen.dimension(side.min, side.min.with_x(side.max.x), DVec2::NEG_Y);
     pen.dimension(side.min, side.min.with_y(side.max.y), DVec2::NEG_X);
@@ -68,27 +76,25 @@ pub fn lay_out(page: &mut Page) -> Result<(), Diagnostic> {
         let at = DVec2::new(window.centre().x, window.min.y - drop);
         pen.text(name.to_uppercase(), at, LETTERING).is_centred = true;
     }
-    if omitted > 0 {
-        let parts = if omitted == 1 { "part" } else { "parts" };
-        let note = format!("Not shown: {omitted} tiny {parts} far from the rest");
-        pen.text(note, DVec2::new(border.min.x + PADDING, border.max.y - PADDING - NOTE), NOTE);
+    for (note, row) in notes.into_iter().flatten().zip(1..) {
+        let drop = f64::from(row) * (PADDING + NOTE);
+        pen.text(note, DVec2::new(border.min.x + PADDING, border.max.y - drop), NOTE);
     }
     pen.rule(Layer::Border, border.outline());
     pen.title_block(Rect { max: border.max.with_y(room.min.y), ..border }, scale);
     Ok(())
 }
 
-/// Gives the three square views the extents of one box, so that they line up even where one of them shows less than
-/// the others, as it does of a line that it sees end on.
-fn share_extents(figures: &mut [Figure]) {
+/// Gives the three axis views the extents of one box that holds `whole`, so that they line up even where one of them
+/// shows less than the others, as it does of a line that it sees end on.
+fn align_extents(figures: &mut [PageView], mut whole: Aabb) {
     let [side, front, top, _] = figures else { return };
     // Each with the axes of the world that run across it and up it.
     let views = [(side, [0, 2]), (front, [1, 2]), (top, [0, 1])];
-    let mut whole = Aabb::EMPTY;
     for (figure, axes) in views.iter().filter(|(figure, _)| !figure.lines.is_empty()) {
-        for (own, &axis) in axes.iter().enumerate() {
-            whole.min[axis] = whole.min[axis].min(figure.extent.min[own]);
-            whole.max[axis] = whole.max[axis].max(figure.extent.max[own]);
+        for (picture_axis, &axis) in axes.iter().enumerate() {
+            whole.min[axis] = whole.min[axis].min(figure.extent.min[picture_axis]);
+            whole.max[axis] = whole.max[axis].max(figure.extent.max[picture_axis]);
         }
     }
     for (figure, axes) in views.into_iter().filter(|_| whole.is_finite()) {
@@ -138,21 +144,31 @@ impl Pen<'_, '_> {
         self.0.texts.push_mut(Text { words, at, height, is_centred: false, is_turned: false })
     }
 
+    /// The number has as many digits as the drawing's tolerance can tell apart.
     fn dimension(&mut self, from: DVec2, to: DVec2, outward: DVec2) {
-        if from.distance(to) < 2.0 * ARROW.x {
+        let length = from.distance(to) / self.0.millimetres;
+        let reach = tolerance::DRAWING * self.0.model.bounds_without(&self.0.omitted).diagonal();
+        if length <= reach {
             return;
         }
+        let is_exact = |&places: &u8| (rounded(length, places) - length).abs() <= reach;
+        let digits =
+            Decimal(length, (0..MOST_PLACES).find(is_exact).unwrap_or(MOST_PLACES)).to_string();
+
         let (along, off) = ((to - from).normalize(), STAND_OFF * outward);
-        for (end, inward) in [(from, along), (to, -along)] {
+        // Where there is no room between the extension lines, the arrows and the number stand outside them.
+        let is_narrow = from.distance(to) < 2.0 * ARROW.x;
+        let tail = if is_narrow { -along } else { along };
+        for (end, tail) in [(from, tail), (to, -tail)] {
             self.rule(Layer::Notes, [end, end + off].map(|point| point + CLEARANCE * outward));
-            let barb = |side: f64| end + off + ARROW.x * inward + side * ARROW.y * outward;
+            let barb = |side: f64| end + off + ARROW.x * tail + side * ARROW.y * outward;
             self.rule(Layer::Notes, [end + off, barb(1.0), barb(-1.0), end + off]);
         }
-        self.rule(Layer::Notes, [from + off, to + off]);
-        let length = from.distance(to) / self.0.millimetres;
-        let digits = Decimal::significant(length, 4).to_string();
-        let text = self.text(digits, from.midpoint(to) + off + CLEARANCE * along.perp(), LETTERING);
-        (text.is_centred, text.is_turned) = (true, outward.x != 0.0);
+        let overrun = if is_narrow { 2.0 * ARROW.x * along } else { DVec2::ZERO };
+        self.rule(Layer::Notes, [from + off - overrun, to + off + overrun]);
+        let at = if is_narrow { to + CLEARANCE * along } else { from.midpoint(to) };
+        let text = self.text(digits, at + off + CLEARANCE * along.perp(), LETTERING);
+        (text.is_centred, text.is_turned) = (!is_narrow, outward.x != 0.0);
     }
 
     fn title_block(&mut self, block: Rect, scale: Option<Scale>) {
@@ -171,7 +187,11 @@ impl Pen<'_, '_> {
             self.text(heading.into(), DVec2::new(left + PADDING, block.max.y - 4.0), HEADING);
             // A long entry is lettered smaller, down to the size of a heading, and then cut short.
             let room = (right - left - 2.0 * PADDING) / ADVANCE;
-            let value: String = value.chars().take((room / HEADING) as usize).collect();
+            let most = (room / HEADING) as usize;
+            if value.chars().count() > most && heading == "TITLE" {
+                self.0.title_cut_at = Some(most);
+            }
+            let value: String = value.chars().take(most).collect();
             let height = (room / value.chars().count() as f64).min(ENTRY);
             self.text(value, block.min.with_x(left) + PADDING, height);
             right = left;

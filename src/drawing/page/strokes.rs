@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use glam::DVec2;
 use rayon::prelude::*;
 
-use super::{Figure, Page, Style, polylines};
+use super::{Page, PageView, Style, polylines};
 use crate::drawing::{Line, LineKind};
 use crate::math::tolerance;
 
@@ -82,7 +82,7 @@ impl Layer {
 }
 
 /// All that one pen draws in one figure.
-pub struct Stroke {
+pub struct PenStrokes {
     pub layer: Layer,
     /// sRGB.
     pub colour: [u8; 3],
@@ -96,11 +96,11 @@ pub struct Stroke {
 
 impl Page<'_> {
     /// In the order of drawing.
-    pub fn strokes(&self) -> Vec<Stroke> {
+    pub fn strokes(&self) -> Vec<PenStrokes> {
         let mut strokes: Vec<_> =
             self.figures.par_iter().flat_map_iter(|figure| self.figure_strokes(figure)).collect();
         for layer in [Layer::Notes, Layer::Border] {
-            let rules = self.rules.iter().filter(|(own, _)| *own == layer);
+            let rules = self.rules.iter().filter(|rule| rule.0 == layer);
             let polylines: Vec<_> = rules.map(|(_, points)| points.clone()).collect();
             strokes.extend((!polylines.is_empty()).then(|| self.stroke(layer, [0; 3], polylines)));
         }
@@ -108,22 +108,23 @@ impl Page<'_> {
     }
 
     /// How much of its colour something at each view z loses to the depth cue.
-    pub(super) fn fading(&self, figure: &Figure) -> impl Fn(f64) -> f64 + Sync + use<> {
+    pub(super) fn fading(&self, figure: &PageView) -> impl Fn(f64) -> f64 + Sync + use<> {
         let (far, near) = figure.view.camera.depth_range(&self.model.bounds());
         let most = if self.look.depth_cue { FADE } else { 0.0 };
         move |z| most * ((near - z) / (near - far)).clamp(0.0, 1.0)
     }
 
-    fn figure_strokes(&self, figure: &Figure) -> Vec<Stroke> {
+    fn figure_strokes(&self, figure: &PageView) -> Vec<PenStrokes> {
         let fading = self.fading(figure);
         let mut pens: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for line in
             figure.lines.iter().filter(|line| !line.is_hidden || self.look.style == Style::Dashed)
         {
             // The colours of the screen are too pale for paper.
-            let own = || self.model.colour(line.owner as usize).map(|channel| channel / 3 * 2);
+            let darkened = || self.model.colour(line.owner as usize).map(|channel| channel / 3 * 2);
             let is_wire = matches!(line.kind, LineKind::Curve | LineKind::Mark);
-            let mut colour = figure.ink.unwrap_or_else(|| if is_wire { own() } else { [0; 3] });
+            let mut colour =
+                figure.ink.unwrap_or_else(|| if is_wire { darkened() } else { [0; 3] });
             if self.look.depth_cue {
                 let fade = (fading(line.at(0.5).z) * SHADES).floor() / SHADES;
                 colour = colour.map(|channel| channel + (f64::from(255 - channel) * fade) as u8);
@@ -138,9 +139,9 @@ impl Page<'_> {
         strokes.collect()
     }
 
-    fn stroke(&self, layer: Layer, colour: [u8; 3], polylines: Vec<Vec<DVec2>>) -> Stroke {
+    fn stroke(&self, layer: Layer, colour: [u8; 3], polylines: Vec<Vec<DVec2>>) -> PenStrokes {
         let weight = self.look.weight;
         let dashes = layer.dashes().map(|lengths| lengths.map(|length| length * weight));
-        Stroke { layer, colour, width: weight * layer.weight(), dashes, polylines }
+        PenStrokes { layer, colour, width: weight * layer.weight(), dashes, polylines }
     }
 }

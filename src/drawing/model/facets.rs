@@ -5,7 +5,6 @@ use std::ops::Range;
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
-use super::Polygon;
 use super::slivers::{StandIns, is_sliver, kind_past_slivers, stand_ins};
 use crate::drawing::LineKind;
 use crate::math::{Aabb, Plane, tolerance};
@@ -14,23 +13,25 @@ use crate::polyhedron::{EdgeKind, FaceId, Polyhedron, Side, is_convex};
 /// For each side of a warped face, the plane of the triangle that has it.
 type WarpedSides = FxHashMap<Side, u32>;
 
-/// A solid in world coordinates.
+/// A shape as hidden lines need it. Nothing in it depends on the view.
 #[derive(Clone, Debug, Default)]
-pub struct Body {
+pub struct FacetSet {
     pub points: Vec<DVec3>,
     pub planes: Vec<Plane>,
     pub corners: Vec<u32>,
-    pub facets: Vec<Facet>,
+    pub facets: Vec<ConvexFacet>,
     /// How many of the last facets close a section.
     pub caps: usize,
-    pub edges: Vec<Edge>,
+    pub edges: Vec<DrawnEdge>,
     pub bounds: Aabb,
     pub is_closed: bool,
+    /// How near counts as on.
+    reach: f64,
 }
 
 /// A flat, convex piece of a face.
 #[derive(Clone, Debug)]
-pub struct Facet {
+pub struct ConvexFacet {
     corners: Range<u32>,
     pub plane: u32,
     /// Whether it is a facet of a curved surface.
@@ -39,7 +40,7 @@ pub struct Facet {
 
 /// An edge that shows in some views.
 #[derive(Clone, Copy, Debug)]
-pub struct Edge {
+pub struct DrawnEdge {
     pub points: [u32; 2],
     /// Of the faces to its left and right. A rim has its one face twice.
     pub planes: [u32; 2],
@@ -49,37 +50,41 @@ pub struct Edge {
     pub is_concave: bool,
 }
 
-impl Body {
-    pub fn new(shape: &Polyhedron) -> Self {
+impl FacetSet {
+    /// `tolerance` is a fraction of the shape's size.
+    pub fn new(shape: &Polyhedron, tolerance: f64) -> Self {
         let bounds = shape.bounds();
-        let mut body = Self {
-            points: vec![bounds.min; shape.vertex_slots()],
+        // The slots of dead vertices repeat a live one, so that they widen no box under any map.
+        let filler = shape.vertices().next().map(|vertex| shape.position(vertex));
+        let mut set = Self {
+            points: filler.map_or(Vec::new(), |point| vec![point; shape.vertex_slots()]),
             planes: vec![Plane { normal: DVec3::ZERO, offset: 0.0 }; shape.face_slots()],
             corners: Vec::with_capacity(2 * shape.edge_slots()),
             facets: Vec::with_capacity(shape.face_slots()),
             is_closed: shape.is_closed(),
             bounds,
+            reach: tolerance * bounds.diagonal(),
             ..Self::default()
         };
-        shape.vertices().for_each(|vertex| body.points[vertex.index()] = shape.position(vertex));
+        shape.vertices().for_each(|vertex| set.points[vertex.index()] = shape.position(vertex));
 
         let mut warped = FxHashMap::default();
-        let stand_ins = stand_ins(shape, body.add_faces(shape, &mut warped));
+        let stand_ins = stand_ins(shape, set.add_faces(shape, &mut warped));
         for (sliver, other) in &stand_ins {
-            body.planes[sliver.index()] = shape.plane(*other);
+            set.planes[sliver.index()] = shape.plane(*other);
         }
-        body.add_edges(shape, &warped, &stand_ins);
-        body
+        set.add_edges(shape, &warped, &stand_ins);
+        set
     }
 
-    /// How near counts as on.
-    fn reach(&self) -> f64 {
-        tolerance::DRAWING * self.bounds.diagonal()
+    /// One with no facets or edges yet.
+    pub fn of_points(points: Vec<DVec3>, planes: Vec<Plane>, is_closed: bool) -> Self {
+        Self { points, planes, is_closed, ..Self::default() }
     }
 
     /// Returns the faces that are slivers, in order.
     fn add_faces(&mut self, shape: &Polyhedron, warped: &mut WarpedSides) -> Vec<FaceId> {
-        let reach = self.reach();
+        let reach = self.reach;
         let (mut slivers, mut points) = (Vec::new(), Vec::new());
         for face in shape.faces() {
             let (plane, first, mut is_curved) = (shape.plane(face), self.corners.len(), false);
@@ -99,7 +104,7 @@ impl Body {
             };
             if points.len() == 3 || (is_flat() && is_convex(&points, plane.normal)) {
                 let corners = first as u32..self.corners.len() as u32;
-                self.facets.push(Facet { corners, plane: face.index() as u32, is_curved });
+                self.facets.push(ConvexFacet { corners, plane: face.index() as u32, is_curved });
             } else {
                 self.corners.truncate(first);
                 self.add_triangles(shape, face, (!is_flat()).then_some(&mut *warped), is_curved);
@@ -117,8 +122,8 @@ impl Body {
                 continue;
             }
             let planes = edge.sides().map(|side| {
-                let own = shape.face_of(side)?.index() as u32;
-                Some(warped.get(&side).copied().unwrap_or(own))
+                let face = shape.face_of(side)?.index() as u32;
+                Some(warped.get(&side).copied().unwrap_or(face))
             });
             let Some(any) = planes[0].or(planes[1]) else { continue };
             let points = shape.edge_vertices(edge).map(|vertex| vertex.index() as u32);
@@ -131,12 +136,8 @@ impl Body {
     }
 
     #[inline]
-    pub fn corners_of(&self, facet: &Facet) -> &[u32] {
+    pub fn corners_of(&self, facet: &ConvexFacet) -> &[u32] {
         &self.corners[facet.corners.start as usize..facet.corners.end as usize]
-    }
-
-    pub fn polygon(&self, facet: &Facet) -> Polygon {
-        self.corners_of(facet).iter().map(|&corner| self.points[corner as usize]).collect()
     }
 
     pub fn add_point(&mut self, point: DVec3) -> u32 {
@@ -152,7 +153,11 @@ impl Body {
     pub fn add_facet(&mut self, corners: &[u32], plane: u32, is_curved: bool) {
         let first = self.corners.len() as u32;
         self.corners.extend_from_slice(corners);
-        self.facets.push(Facet { corners: first..self.corners.len() as u32, plane, is_curved });
+        self.facets.push(ConvexFacet {
+            corners: first..self.corners.len() as u32,
+            plane,
+            is_curved,
+        });
     }
 
     fn add_edge(&mut self, points: [u32; 2], planes: [u32; 2], is_smooth: bool) {
@@ -161,7 +166,7 @@ impl Body {
         let bend = left.cross(right).dot(along);
         let is_concave =
             bend < 0.0 && bend * bend > tolerance::SEAM_ANGLE.powi(2) * along.length_squared();
-        self.edges.push(Edge { points, planes, kind: LineKind::Edge, is_smooth, is_concave });
+        self.edges.push(DrawnEdge { points, planes, kind: LineKind::Edge, is_smooth, is_concave });
     }
 
     /// The triangles of a warped face get planes of their own, and the folds between them can be silhouettes.
@@ -179,10 +184,10 @@ impl Body {
             let [a, b, c] = corners.map(|corner| self.points[corner as usize]);
             let mut plane = face.index() as u32;
             if let Some(warped) = &mut warped
-                && let Some(own) = Plane::through(a, b, c)
-                && !is_sliver(&[a, b, c], own.normal, self.reach())
+                && let Some(through) = Plane::through(a, b, c)
+                && !is_sliver(&[a, b, c], through.normal, self.reach)
             {
-                plane = self.add_plane(own);
+                plane = self.add_plane(through);
                 for (from, to) in [(0, 1), (1, 2), (2, 0)] {
                     if shape.next(sides[from]) == sides[to] {
                         warped.insert(sides[from], plane);
