@@ -4,12 +4,18 @@ struct Draw {
     model_to_clip: mat4x4f,
     // The view looks down -z, and its unit is the scene's size.
     model_to_view: mat4x4f,
-    // Replaces each vertex's colour by the share in its alpha.
+    // Replaces each vertex's colour by the fraction in its alpha.
     tint: vec4f,
     // Whatever is on the positive side of this plane is cut away.
     section: vec4f,
     // The colour that distance fades towards, and by how much at the far end.
     haze: vec4f,
+    // Instances are measured from this point, which is the sum of a high and a low part.
+    origin_high: vec3f,
+    first_record: u32,
+    origin_low: vec3f,
+    // Zero if the draw has no instances.
+    record_stride: u32,
     haze_depths: vec2f,
     target_size: vec2f,
     opacity: f32,
@@ -23,13 +29,52 @@ struct Draw {
 
 @group(0) @binding(0) var<uniform> draw: Draw;
 
+// Four texels for each instance, laid out as `InstanceRecord` is, and this many instances in a row.
+@group(1) @binding(0) var records: texture_2d<u32>;
+const ROW = 512u;
+
+struct Instance {
+    linear: mat3x3f,
+    translation: vec3f,
+    colour: vec4f,
+}
+
+// `paint` is a vertex's slot, or its colour if the draw has no instances.
+fn instance_of(paint: u32, copy: u32) -> Instance {
+    if draw.record_stride == 0u {
+        return Instance(mat3x3f(1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0), vec3f(0.0), unpack4x8unorm(paint));
+    }
+    let record = draw.first_record + draw.record_stride * paint + copy;
+    let texel = vec2u(4u * (record % ROW), record / ROW);
+    let x = bitcast<vec4f>(textureLoad(records, texel, 0));
+    let y = bitcast<vec4f>(textureLoad(records, texel + vec2u(1u, 0u), 0));
+    let z = bitcast<vec4f>(textureLoad(records, texel + vec2u(2u, 0u), 0));
+    let last = textureLoad(records, texel + vec2u(3u, 0u), 0);
+    let high = bitcast<vec3f>(last.xyz) - draw.origin_high;
+    let low = vec3f(x.w, y.w, z.w) - draw.origin_low;
+    // `min` changes nothing, but keeps a compiler from regrouping the sum, which would round the low parts away.
+    return Instance(mat3x3f(x.xyz, y.xyz, z.xyz), min(high, vec3f(3e38)) + low, unpack4x8unorm(last.w));
+}
+
+fn placed(instance: Instance, position: vec3f) -> vec4f {
+    return vec4f(instance.linear * position + instance.translation, 1.0);
+}
+
+// A unit normal under any linear map, by its cofactors. A mirror reverses it, which the lighting ignores. Zero stays zero.
+fn mapped_normal(map: mat3x3f, normal: vec3f) -> vec3f {
+    let sizes = abs(map[0]) + abs(map[1]) + abs(map[2]);
+    let unit = map * (1.0 / (sizes.x + sizes.y + sizes.z));
+    let mapped = mat3x3f(cross(unit[1], unit[2]), cross(unit[2], unit[0]), cross(unit[0], unit[1])) * normal;
+    return select(normalize(mapped), vec3f(0.0), dot(mapped, mapped) == 0.0);
+}
+
 fn tinted(colour: vec4f) -> vec4f {
     return vec4f(mix(colour.rgb, draw.tint.rgb, draw.tint.a), colour.a * draw.opacity);
 }
 
 fn hazed(colour: vec3f, depth: f32) -> vec3f {
-    let share = saturate((depth - draw.haze_depths.x) / (draw.haze_depths.y - draw.haze_depths.x));
-    return mix(colour, draw.haze.rgb, share * draw.haze.a);
+    let fraction = saturate((depth - draw.haze_depths.x) / (draw.haze_depths.y - draw.haze_depths.x));
+    return mix(colour, draw.haze.rgb, fraction * draw.haze.a);
 }
 
 struct SurfacePoint {
@@ -41,10 +86,18 @@ struct SurfacePoint {
 }
 
 @vertex
-fn surface_vertex(@location(0) position: vec3f, @location(1) colour: vec4f, @location(2) normal: vec3f) -> SurfacePoint {
-    let point = vec4f(position, 1.0);
+fn surface_vertex(
+    @builtin(instance_index) copy: u32,
+    @location(0) position: vec3f,
+    @location(1) paint: u32,
+    @location(2) normal: vec3f,
+) -> SurfacePoint {
+    let instance = instance_of(paint, copy);
+    let point = placed(instance, position);
     let place = vec4f((draw.model_to_view * point).xyz, dot(draw.section, point));
-    return SurfacePoint(draw.model_to_clip * point, tinted(colour), (draw.model_to_view * vec4f(normal, 0.0)).xyz, place);
+    let to_view = mat3x3f(draw.model_to_view[0].xyz, draw.model_to_view[1].xyz, draw.model_to_view[2].xyz);
+    let seen = mapped_normal(to_view * instance.linear, normal);
+    return SurfacePoint(draw.model_to_clip * point, tinted(instance.colour), seen, place);
 }
 
 @fragment
@@ -86,26 +139,33 @@ fn pixel(clip: vec4f) -> vec2f {
 
 fn line_point(point: vec4f, colour: vec4f) -> LinePoint {
     let clip = draw.model_to_clip * point;
-    let own = tinted(colour);
-    let faded = vec4f(hazed(own.rgb, -(draw.model_to_view * point).z), own.a);
+    let tint = tinted(colour);
+    let faded = vec4f(hazed(tint.rgb, -(draw.model_to_view * point).z), tint.a);
     return LinePoint(clip, faded, dot(draw.section, point), pixel(clip));
 }
 
 @vertex
-fn thin_line_vertex(@location(0) position: vec3f, @location(1) colour: vec4f) -> LinePoint {
-    return line_point(vec4f(position, 1.0), colour);
+fn thin_line_vertex(@builtin(instance_index) copy: u32, @location(0) position: vec3f, @location(1) paint: u32) -> LinePoint {
+    let instance = instance_of(paint, copy);
+    return line_point(placed(instance, position), instance.colour);
 }
 
-// One instance is one segment, widened into a strip of two triangles.
+// In pixels. A segment that is seen end on is divided by this in place of its length.
+const LEAST_RUN = 1e-6;
+
+// The card's instancing steps through the segments here, so the copies of one segment follow each other in a strip. Each
+// is two triangles, and two repeated vertices lead on to the next without covering anything.
 @vertex
 fn wide_line_vertex(
-    @builtin(vertex_index) corner: u32,
+    @builtin(vertex_index) index: u32,
     @location(0) first: vec3f,
-    @location(1) colour: vec4f,
+    @location(1) paint: u32,
     @location(2) last: vec3f,
 ) -> LinePoint {
-    var a = vec4f(first, 1.0);
-    var b = vec4f(last, 1.0);
+    let instance = instance_of(paint, (index + 1u) / 6u);
+    let corner = clamp((index + 1u) % 6u, 1u, 4u) - 1u;
+    var a = placed(instance, first);
+    var b = placed(instance, last);
     // An end behind the eye has no place on the screen to widen from, so it is brought up to the near plane.
     let depths = vec2f((draw.model_to_clip * a).z, (draw.model_to_clip * b).z);
     if (depths.x < 0.0) != (depths.y < 0.0) {
@@ -114,11 +174,11 @@ fn wide_line_vertex(
     }
     let anchor = pixel(draw.model_to_clip * a);
     let run = pixel(draw.model_to_clip * b) - anchor;
-    let along = run / max(length(run), 1e-6);
+    let along = run / max(length(run), LEAST_RUN);
     let at_end = corner >= 2u;
     let across = vec2f(-along.y, along.x) * select(-0.5, 0.5, corner % 2u == 1u);
     let shift = draw.line_width * (across + along * select(-0.25, 0.25, at_end));
-    var out = line_point(select(a, b, at_end), colour);
+    var out = line_point(select(a, b, at_end), instance.colour);
     out.clip += vec4f(vec2f(2.0, -2.0) * shift / draw.target_size * out.clip.w, 0.0, 0.0);
     out.anchor = anchor;
     return out;

@@ -9,15 +9,16 @@ use crate::scene::Revision;
 
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
-pub(super) struct Point {
+pub(super) struct LineVertex {
     position: Vec3,
-    colour: [u8; 4],
+    /// Its colour, or in instanced geometry its slot.
+    paint: u32,
 }
 
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
-pub(super) struct Corner {
-    point: Point,
+pub(super) struct MeshVertex {
+    point: LineVertex,
     normal: Vec3,
 }
 
@@ -25,7 +26,7 @@ pub(super) struct Corner {
 pub struct Mesh {
     pub(super) id: Revision,
     pub(super) origin: DVec3,
-    pub(super) corners: Vec<Corner>,
+    pub(super) corners: Vec<MeshVertex>,
     pub(super) triangles: Vec<[u32; 3]>,
 }
 
@@ -33,7 +34,7 @@ pub struct Mesh {
 pub struct Lines {
     pub(super) id: Revision,
     pub(super) origin: DVec3,
-    pub(super) segments: Vec<[Point; 2]>,
+    pub(super) segments: Vec<[LineVertex; 2]>,
 }
 
 impl PartialEq for Mesh {
@@ -48,8 +49,12 @@ impl PartialEq for Lines {
     }
 }
 
-fn point(position: DVec3, colour: Color32) -> Point {
-    Point { position: position.as_vec3(), colour: colour.to_srgba_unmultiplied() }
+fn point(position: DVec3, paint: u32) -> LineVertex {
+    LineVertex { position: position.as_vec3(), paint }
+}
+
+fn packed(colour: Color32) -> u32 {
+    u32::from_le_bytes(colour.to_srgba_unmultiplied())
 }
 
 impl Default for Mesh {
@@ -65,8 +70,8 @@ impl Default for Mesh {
 
 impl Mesh {
     pub fn from_polyhedron(shape: &Polyhedron, colour: Color32) -> Self {
-        let mut mesh = Self::default();
-        mesh.push_polyhedron(shape, |_| colour);
+        let mut mesh = Self { origin: shape.bounds().centre(), ..Self::default() };
+        mesh.push_polyhedron(shape, mesh.origin, packed(colour));
         mesh
     }
 
@@ -75,8 +80,8 @@ impl Mesh {
         if self.corners.is_empty() {
             self.origin = position;
         }
-        self.corners.push(Corner {
-            point: point(position - self.origin, colour),
+        self.corners.push(MeshVertex {
+            point: point(position - self.origin, packed(colour)),
             normal: normal.as_vec3(),
         });
         self.corners.len() as u32 - 1
@@ -86,12 +91,13 @@ impl Mesh {
         self.triangles.push(corners);
     }
 
-    /// Adds a polyhedron, shaded smoothly between its creases, with a colour for each vertex.
-    pub fn push_polyhedron(
-        &mut self,
-        shape: &Polyhedron,
-        colour: impl Fn(crate::polyhedron::VertexId) -> Color32,
-    ) {
+    /// Adds a prototype, measured from `origin`. A mesh holds either these or coloured corners.
+    pub fn push_in_slot(&mut self, shape: &Polyhedron, origin: DVec3, slot: usize) {
+        self.push_polyhedron(shape, origin, slot as u32);
+    }
+
+    /// It is shaded smoothly between its creases.
+    fn push_polyhedron(&mut self, shape: &Polyhedron, origin: DVec3, paint: u32) {
         let normals = shape.corner_normals();
         let mut numbers = vec![0; normals.len()];
         for vertex in shape.vertices() {
@@ -100,7 +106,9 @@ impl Mesh {
                 let normal = normals[side.index()];
                 let shared = last.filter(|&(before, _)| before == normal).map(|(_, number)| number);
                 let number = shared.unwrap_or_else(|| {
-                    self.push_corner(shape.position(vertex), normal, colour(vertex))
+                    let point = point(shape.position(vertex) - origin, paint);
+                    self.corners.push(MeshVertex { point, normal: normal.as_vec3() });
+                    self.corners.len() as u32 - 1
                 });
                 (numbers[side.index()], last) = (number, Some((normal, number)));
             }
@@ -126,7 +134,12 @@ impl Lines {
         if self.segments.is_empty() {
             self.origin = ends[0];
         }
-        self.segments.push(ends.map(|end| point(end - self.origin, colour)));
+        self.segments.push(ends.map(|end| point(end - self.origin, packed(colour))));
+    }
+
+    /// Adds a segment of a prototype, measured from `origin`. A set holds either these or coloured segments.
+    pub fn push_in_slot(&mut self, ends: [DVec3; 2], origin: DVec3, slot: usize) {
+        self.segments.push(ends.map(|end| point(end - origin, slot as u32)));
     }
 
     pub fn push_polyline(&mut self, points: &[DVec3], colour: Color32) {

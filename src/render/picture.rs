@@ -6,7 +6,7 @@ use std::sync::Arc;
 use egui::Color32;
 use glam::{DAffine3, DMat4};
 
-use super::{Lines, Mesh};
+use super::{InstanceRange, Lines, Mesh};
 use crate::math::Plane;
 
 /// A frame. Two that are equal look the same.
@@ -40,6 +40,8 @@ pub struct Eye {
 pub struct MeshDraw {
     pub mesh: Arc<Mesh>,
     pub to_world: DAffine3,
+    /// For geometry that is in slots. Each instance's map comes before `to_world`.
+    pub instances: Option<InstanceRange>,
     pub triangles: Range<usize>,
     pub fill: Fill,
     /// Replaces the mesh's own colours.
@@ -65,6 +67,8 @@ pub enum Fill {
 pub struct LineDraw {
     pub lines: Arc<Lines>,
     pub to_world: DAffine3,
+    /// For geometry that is in slots. Each instance's map comes before `to_world`.
+    pub instances: Option<InstanceRange>,
     /// Changing the range uploads nothing.
     pub segments: Range<usize>,
     /// In points.
@@ -92,6 +96,7 @@ impl MeshDraw {
         Self {
             mesh: mesh.clone(),
             to_world,
+            instances: None,
             triangles,
             fill: Fill::Solid,
             colour: None,
@@ -106,6 +111,7 @@ impl LineDraw {
         Self {
             lines: lines.clone(),
             to_world,
+            instances: None,
             segments: 0..lines.segment_count(),
             width: 1.0,
             dashed: false,

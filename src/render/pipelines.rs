@@ -6,7 +6,7 @@ use wgpu::{
 };
 
 use super::Depth;
-use super::geometry::{Corner, Point};
+use super::geometry::{LineVertex, MeshVertex};
 use super::uniforms::Uniforms;
 
 pub const COLOUR_FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;
@@ -14,7 +14,7 @@ pub const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;
 
 /// What a pipeline draws.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Kind {
+pub enum PipelineKind {
     Solid,
     Occluder,
     Glass,
@@ -36,8 +36,9 @@ impl Depth {
 pub struct Pipelines {
     shader: wgpu::ShaderModule,
     layout: wgpu::PipelineLayout,
-    made: FxHashMap<(Kind, u32), RenderPipeline>,
+    made: FxHashMap<(PipelineKind, u32), RenderPipeline>,
     pub uniform_layout: wgpu::BindGroupLayout,
+    pub table_layout: wgpu::BindGroupLayout,
     pub composite_layout: wgpu::BindGroupLayout,
     /// For one eye and for two.
     pub composites: [RenderPipeline; 2],
@@ -50,13 +51,17 @@ impl Pipelines {
             has_dynamic_offset: true,
             min_binding_size: wgpu::BufferSize::new(size_of::<Uniforms>() as u64),
         };
-        let texture = wgpu::BindingType::Texture {
-            sample_type: wgpu::TextureSampleType::Float { filterable: false },
+        let texture = |sample_type| wgpu::BindingType::Texture {
+            sample_type,
             view_dimension: wgpu::TextureViewDimension::D2,
             multisampled: false,
         };
-        let (uniform_layout, layout) = layouts(device, &[uniform]);
-        let (composite_layout, composite_pipeline_layout) = layouts(device, &[texture, texture]);
+        let uniform_layout = group_layout(device, &[uniform]);
+        let table_layout = group_layout(device, &[texture(wgpu::TextureSampleType::Uint)]);
+        let eye = texture(wgpu::TextureSampleType::Float { filterable: false });
+        let composite_layout = group_layout(device, &[eye, eye]);
+        let layout = pipeline_layout(device, &[Some(&uniform_layout), Some(&table_layout)]);
+        let composite_pipeline_layout = pipeline_layout(device, &[Some(&composite_layout)]);
         let composite_shader =
             device.create_shader_module(wgpu::include_wgsl!("../../shaders/composite.wgsl"));
         let composites = ["single", "red_cyan"].map(|fragment| {
@@ -75,36 +80,39 @@ impl Pipelines {
             layout,
             made: FxHashMap::default(),
             uniform_layout,
+            table_layout,
             composite_layout,
             composites,
         }
     }
 
-    pub fn get(&mut self, device: &Device, kind: Kind, samples: u32) -> &RenderPipeline {
+    pub fn get(&mut self, device: &Device, kind: PipelineKind, samples: u32) -> &RenderPipeline {
         self.made
             .entry((kind, samples))
             .or_insert_with(|| scene_pipeline(device, &self.shader, &self.layout, kind, samples))
     }
 }
 
-fn layouts(
-    device: &Device,
-    bindings: &[wgpu::BindingType],
-) -> (wgpu::BindGroupLayout, wgpu::PipelineLayout) {
+fn group_layout(device: &Device, bindings: &[wgpu::BindingType]) -> wgpu::BindGroupLayout {
     let visibility = wgpu::ShaderStages::VERTEX_FRAGMENT;
     let entry =
         |(&ty, binding)| wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None };
     let entries: Vec<_> = bindings.iter().zip(0..).map(entry).collect();
-    let group = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+    device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
         label: None,
         entries: &entries,
-    });
-    let pipeline = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+    })
+}
+
+fn pipeline_layout(
+    device: &Device,
+    groups: &[Option<&wgpu::BindGroupLayout>],
+) -> wgpu::PipelineLayout {
+    device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
         label: None,
-        bind_group_layouts: &[Some(&group)],
+        bind_group_layouts: groups,
         immediate_size: 0,
-    });
-    (group, pipeline)
+    })
 }
 
 fn descriptor<'a>(
@@ -142,11 +150,11 @@ fn scene_pipeline(
     device: &Device,
     shader: &wgpu::ShaderModule,
     layout: &wgpu::PipelineLayout,
-    kind: Kind,
+    kind: PipelineKind,
     samples: u32,
 ) -> RenderPipeline {
     // A corner's normal and a segment's far end lie at the same offset.
-    let attributes = wgpu::vertex_attr_array![0 => Float32x3, 1 => Unorm8x4, 2 => Float32x3];
+    let attributes = wgpu::vertex_attr_array![0 => Float32x3, 1 => Uint32, 2 => Float32x3];
     let buffer = |stride: usize, step_mode, count: usize| {
         [Some(wgpu::VertexBufferLayout {
             array_stride: stride as u64,
@@ -154,36 +162,36 @@ fn scene_pipeline(
             attributes: &attributes[..count],
         })]
     };
-    let corners = || buffer(size_of::<Corner>(), VertexStepMode::Vertex, 3);
+    let corners = || buffer(size_of::<MeshVertex>(), VertexStepMode::Vertex, 3);
     let (entries, buffers, topology) = match kind {
-        Kind::Occluder => {
+        PipelineKind::Occluder => {
             (["surface_vertex", "occluder_fragment"], corners(), PrimitiveTopology::TriangleList)
         }
-        Kind::Solid | Kind::Glass | Kind::Ghost => {
+        PipelineKind::Solid | PipelineKind::Glass | PipelineKind::Ghost => {
             (["surface_vertex", "surface_fragment"], corners(), PrimitiveTopology::TriangleList)
         }
-        Kind::ThinLines(_) => {
-            let points = buffer(size_of::<Point>(), VertexStepMode::Vertex, 2);
+        PipelineKind::ThinLines(_) => {
+            let points = buffer(size_of::<LineVertex>(), VertexStepMode::Vertex, 2);
             (["thin_line_vertex", "line_fragment"], points, PrimitiveTopology::LineList)
         }
-        Kind::WideLines(_) => {
-            let segments = buffer(2 * size_of::<Point>(), VertexStepMode::Instance, 3);
+        PipelineKind::WideLines(_) => {
+            let segments = buffer(2 * size_of::<LineVertex>(), VertexStepMode::Instance, 3);
             (["wide_line_vertex", "line_fragment"], segments, PrimitiveTopology::TriangleStrip)
         }
     };
-    let opaque = matches!(kind, Kind::Solid | Kind::Occluder);
+    let opaque = matches!(kind, PipelineKind::Solid | PipelineKind::Occluder);
     let targets = [Some(wgpu::ColorTargetState {
         format: COLOUR_FORMAT,
         blend: (!opaque).then_some(wgpu::BlendState::ALPHA_BLENDING),
-        write_mask: if kind == Kind::Occluder {
+        write_mask: if kind == PipelineKind::Occluder {
             wgpu::ColorWrites::empty()
         } else {
             wgpu::ColorWrites::COLOR
         },
     })];
     let comparison = match kind {
-        Kind::ThinLines(comparison) | Kind::WideLines(comparison) => comparison,
-        Kind::Ghost => CompareFunction::Always,
+        PipelineKind::ThinLines(comparison) | PipelineKind::WideLines(comparison) => comparison,
+        PipelineKind::Ghost => CompareFunction::Always,
         _ => CompareFunction::LessEqual,
     };
     // Faces are pushed back by about a pixel, so that they do not hide their own edges.

@@ -1,20 +1,18 @@
 //! Draws a picture into textures of its own, and copies those into the window.
 
-use std::any::Any;
 use std::ops::Range;
-use std::sync::{Arc, Weak};
+use std::sync::Arc;
 
+use bytemuck::cast_slice;
 use egui_wgpu::{
     CallbackResources, CallbackTrait, RenderState, ScreenDescriptor, WgpuConfiguration, WgpuSetup,
 };
-use rustc_hash::FxHashMap;
-use wgpu::util::DeviceExt;
-use wgpu::{Buffer, BufferUsages, CommandEncoder, Device, Queue, TextureView};
+use wgpu::{BufferUsages, CommandEncoder, Device, Queue, TextureView};
 
-use super::pipelines::{COLOUR_FORMAT, DEPTH_FORMAT, Kind, Pipelines};
+use super::pipelines::{COLOUR_FORMAT, DEPTH_FORMAT, PipelineKind, Pipelines};
 use super::uniforms::Uniforms;
-use super::{Eye, Fill, LineDraw, MeshDraw, Picture};
-use crate::scene::Revision;
+use super::uploads::{GeometryBuffers, Uploads, bind_group, buffer};
+use super::{Eye, Fill, InstanceRange, InstanceTable, LineDraw, MeshDraw, Picture};
 
 /// A software adapter spends microseconds on each instance, so it widens only this many segments of one draw.
 const SOFTWARE_WIDE_SEGMENTS: usize = 30_000;
@@ -23,19 +21,14 @@ const SOFTWARE_WIDE_SEGMENTS: usize = 30_000;
 pub struct Renderer {
     pipelines: Pipelines,
     is_software: bool,
-    uploads: FxHashMap<Revision, Upload>,
-    target: Option<Target>,
+    uploads: Uploads,
+    /// Bound for the draws that have no instances.
+    empty_table: Arc<InstanceTable>,
+    target: Option<RenderTarget>,
     drawn: Option<Picture>,
 }
 
-struct Upload {
-    /// The buffers are dropped when the geometry has been.
-    owner: Weak<dyn Any + Send + Sync>,
-    vertices: Buffer,
-    indices: Option<Buffer>,
-}
-
-struct Target {
+struct RenderTarget {
     pixels: [u32; 2],
     samples: u32,
     eyes: [TextureView; 2],
@@ -44,11 +37,13 @@ struct Target {
     composite: wgpu::BindGroup,
 }
 
-struct Call {
-    kind: Kind,
-    geometry: Revision,
+struct DrawCall {
+    kind: PipelineKind,
+    geometry: GeometryBuffers,
     /// Triangles or segments.
     range: Range<u32>,
+    table: wgpu::BindGroup,
+    copies: u32,
     uniforms: Uniforms,
 }
 
@@ -65,10 +60,12 @@ impl Renderer {
     }
 
     pub fn install(state: &RenderState) {
+        let pipelines = Pipelines::new(&state.device, state.target_format);
         state.renderer.write().callback_resources.insert(Self {
-            pipelines: Pipelines::new(&state.device, state.target_format),
+            uploads: Uploads::new(&state.device, &state.queue, &pipelines.table_layout),
+            pipelines,
             is_software: state.adapter.get_info().device_type == wgpu::DeviceType::Cpu,
-            uploads: FxHashMap::default(),
+            empty_table: Arc::new(InstanceTable::new([])),
             target: None,
             drawn: None,
         });
@@ -84,7 +81,7 @@ impl Renderer {
             return;
         }
         self.drawn = Some(picture.clone());
-        self.uploads.retain(|_, upload| upload.owner.strong_count() > 0);
+        self.uploads.drop_unused();
         let samples = if self.is_software && picture.moving { 1 } else { 4 };
         let pixels =
             picture.pixels.map(|pixels| pixels.clamp(1, device.limits().max_texture_dimension_2d));
@@ -93,9 +90,9 @@ impl Renderer {
             .take()
             .filter(|target| (target.pixels, target.samples) == (pixels, samples));
         let target =
-            reused.unwrap_or_else(|| Target::new(device, &self.pipelines, pixels, samples));
+            reused.unwrap_or_else(|| RenderTarget::new(device, &self.pipelines, pixels, samples));
         for (eye, view) in picture.eyes.iter().zip(&target.eyes) {
-            let calls = self.calls(device, picture, eye);
+            let calls = self.calls(picture, eye);
             self.pass(
                 device,
                 &mut target.begin(encoder, view, picture.background),
@@ -107,96 +104,65 @@ impl Renderer {
     }
 
     /// What hides comes first, then what is seen through, then lines.
-    fn calls(&mut self, device: &Device, picture: &Picture, eye: &Eye) -> Vec<Call> {
-        let mut calls: Vec<_> = picture
-            .meshes
-            .iter()
-            .filter_map(|draw| self.mesh_call(device, picture, eye, draw))
-            .collect();
-        calls.sort_by_key(|call| (call.kind == Kind::Ghost, call.kind == Kind::Glass));
-        calls.extend(
-            picture.lines.iter().filter_map(|draw| self.line_call(device, picture, eye, draw)),
-        );
+    fn calls(&mut self, picture: &Picture, eye: &Eye) -> Vec<DrawCall> {
+        let mut calls: Vec<_> =
+            picture.meshes.iter().filter_map(|draw| self.mesh_call(picture, eye, draw)).collect();
+        calls.sort_by_key(|call| {
+            (call.kind == PipelineKind::Ghost, call.kind == PipelineKind::Glass)
+        });
+        calls.extend(picture.lines.iter().filter_map(|draw| self.line_call(picture, eye, draw)));
         calls
     }
 
-    fn mesh_call(
-        &mut self,
-        device: &Device,
-        picture: &Picture,
-        eye: &Eye,
-        draw: &MeshDraw,
-    ) -> Option<Call> {
+    fn mesh_call(&mut self, picture: &Picture, eye: &Eye, draw: &MeshDraw) -> Option<DrawCall> {
         let mesh = &draw.mesh;
         let range = within(&draw.triangles, mesh.triangle_count())?;
-        self.upload(
-            device,
-            mesh.id,
-            mesh,
-            bytemuck::cast_slice(&mesh.corners),
-            bytemuck::cast_slice(&mesh.triangles),
-        )?;
+        let (corners, triangles) = (cast_slice(&mesh.corners), cast_slice(&mesh.triangles));
+        let geometry = self.uploads.geometry(mesh.id, mesh, corners, triangles)?;
+        let (table, copies) = self.instances(draw.instances.as_ref())?;
         let kind = match draw.fill {
-            Fill::Solid => Kind::Solid,
-            Fill::Occluder => Kind::Occluder,
-            Fill::Glass(_) => Kind::Glass,
-            Fill::Ghost(_) => Kind::Ghost,
+            Fill::Solid => PipelineKind::Solid,
+            Fill::Occluder => PipelineKind::Occluder,
+            Fill::Glass(_) => PipelineKind::Glass,
+            Fill::Ghost(_) => PipelineKind::Ghost,
         };
-        Some(Call {
-            kind,
-            geometry: mesh.id,
-            range,
-            uniforms: Uniforms::for_mesh(picture, eye, draw),
-        })
+        let uniforms = Uniforms::for_mesh(picture, eye, draw);
+        Some(DrawCall { kind, geometry, range, table, copies, uniforms })
     }
 
-    fn line_call(
-        &mut self,
-        device: &Device,
-        picture: &Picture,
-        eye: &Eye,
-        draw: &LineDraw,
-    ) -> Option<Call> {
+    fn line_call(&mut self, picture: &Picture, eye: &Eye, draw: &LineDraw) -> Option<DrawCall> {
         let lines = &draw.lines;
         let range = within(&draw.segments, lines.segment_count())?;
-        self.upload(device, lines.id, lines, bytemuck::cast_slice(&lines.segments), &[])?;
-        let too_slow = self.is_software && range.len() > SOFTWARE_WIDE_SEGMENTS;
+        let geometry = self.uploads.geometry(lines.id, lines, cast_slice(&lines.segments), &[])?;
+        let (table, copies) = self.instances(draw.instances.as_ref())?;
+        let too_slow = self.is_software && range.len() * copies as usize > SOFTWARE_WIDE_SEGMENTS;
         let thin = draw.width * picture.pixels_per_point < 1.1 || too_slow;
-        let kind = if thin { Kind::ThinLines } else { Kind::WideLines }(draw.depth.comparison());
-        Some(Call {
-            kind,
-            geometry: lines.id,
-            range,
-            uniforms: Uniforms::for_lines(picture, eye, draw),
-        })
+        let kind = if thin { PipelineKind::ThinLines } else { PipelineKind::WideLines }(
+            draw.depth.comparison(),
+        );
+        let uniforms = Uniforms::for_lines(picture, eye, draw);
+        Some(DrawCall { kind, geometry, range, table, copies, uniforms })
     }
 
-    /// `None` if the geometry is larger than any buffer that the adapter can make.
-    fn upload<T: Any + Send + Sync>(
+    /// The table to bind, and the number of copies.
+    fn instances(&mut self, range: Option<&InstanceRange>) -> Option<(wgpu::BindGroup, u32)> {
+        let (table, copies) =
+            range.map_or((&self.empty_table, 1), |range| (&range.table, range.copies));
+        Some((self.uploads.table(table)?, copies as u32))
+    }
+
+    fn pass(
         &mut self,
         device: &Device,
-        id: Revision,
-        owner: &Arc<T>,
-        vertices: &[u8],
-        indices: &[u8],
-    ) -> Option<()> {
-        let fits = vertices.len().max(indices.len()) as u64 <= device.limits().max_buffer_size;
-        fits.then(|| {
-            self.uploads.entry(id).or_insert_with(|| Upload {
-                owner: Arc::downgrade(owner) as Weak<T>,
-                vertices: buffer(device, vertices, BufferUsages::VERTEX),
-                indices: (!indices.is_empty())
-                    .then(|| buffer(device, indices, BufferUsages::INDEX)),
-            });
-        })
-    }
-
-    fn pass(&mut self, device: &Device, pass: &mut wgpu::RenderPass, calls: &[Call], samples: u32) {
+        pass: &mut wgpu::RenderPass,
+        calls: &[DrawCall],
+        samples: u32,
+    ) {
         if calls.is_empty() {
             return;
         }
         let uniforms: Vec<_> = calls.iter().map(|call| call.uniforms).collect();
-        let uniforms = buffer(device, bytemuck::cast_slice(&uniforms), BufferUsages::UNIFORM);
+        let uniforms = buffer(device, cast_slice(&uniforms), BufferUsages::UNIFORM);
         let size = wgpu::BufferSize::new(size_of::<Uniforms>() as u64);
         let binding = wgpu::BindingResource::Buffer(wgpu::BufferBinding {
             buffer: &uniforms,
@@ -205,24 +171,24 @@ impl Renderer {
         });
         let group = bind_group(device, &self.pipelines.uniform_layout, [binding]);
         for (call, offset) in calls.iter().zip((0..).step_by(size_of::<Uniforms>())) {
-            let Some(upload) = self.uploads.get(&call.geometry) else { continue };
             let Range { start, end } = call.range;
             pass.set_pipeline(self.pipelines.get(device, call.kind, samples));
             pass.set_bind_group(0, &group, &[offset]);
-            pass.set_vertex_buffer(0, upload.vertices.slice(..));
-            match (&upload.indices, call.kind) {
+            pass.set_bind_group(1, &call.table, &[]);
+            pass.set_vertex_buffer(0, call.geometry.vertices.slice(..));
+            match (&call.geometry.indices, call.kind) {
                 (Some(indices), _) => {
                     pass.set_index_buffer(indices.slice(..), wgpu::IndexFormat::Uint32);
-                    pass.draw_indexed(3 * start..3 * end, 0, 0..1);
+                    pass.draw_indexed(3 * start..3 * end, 0, 0..call.copies);
                 }
-                (None, Kind::WideLines(_)) => pass.draw(0..4, start..end),
-                (None, _) => pass.draw(2 * start..2 * end, 0..1),
+                (None, PipelineKind::WideLines(_)) => pass.draw(0..6 * call.copies - 2, start..end),
+                (None, _) => pass.draw(2 * start..2 * end, 0..call.copies),
             }
         }
     }
 }
 
-impl Target {
+impl RenderTarget {
     fn new(device: &Device, pipelines: &Pipelines, pixels: [u32; 2], samples: u32) -> Self {
         let texture = |format, sample_count, usage| {
             let descriptor = wgpu::TextureDescriptor {
@@ -315,21 +281,4 @@ impl CallbackTrait for Picture {
 fn within(range: &Range<usize>, count: usize) -> Option<Range<u32>> {
     let end = range.end.min(count);
     (range.start < end).then_some(range.start as u32..end as u32)
-}
-
-fn buffer(device: &Device, contents: &[u8], usage: BufferUsages) -> Buffer {
-    device.create_buffer_init(&wgpu::util::BufferInitDescriptor { label: None, contents, usage })
-}
-
-fn bind_group<const N: usize>(
-    device: &Device,
-    layout: &wgpu::BindGroupLayout,
-    resources: [wgpu::BindingResource; N],
-) -> wgpu::BindGroup {
-    let entries: Vec<_> = resources
-        .into_iter()
-        .zip(0..)
-        .map(|(resource, binding)| wgpu::BindGroupEntry { binding, resource })
-        .collect();
-    device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
 }

@@ -2,9 +2,10 @@
 
 use bytemuck::{Pod, Zeroable};
 use egui::Color32;
-use glam::{DAffine3, DMat4, DVec3};
+use glam::{DAffine3, DMat4, DVec3, Vec3};
 
-use super::{Eye, Fill, LineDraw, MeshDraw, Picture};
+use super::instances::high_and_low;
+use super::{Eye, Fill, InstanceRange, LineDraw, MeshDraw, Picture};
 
 /// The length of a dash and its gap, in points.
 const DASH_LENGTH: f32 = 7.0;
@@ -21,6 +22,10 @@ pub struct Uniforms {
     tint: [f32; 4],
     section: [f32; 4],
     haze: [f32; 4],
+    origin_high: Vec3,
+    first_record: u32,
+    origin_low: Vec3,
+    record_stride: u32,
     haze_depths: [f32; 2],
     target_size: [f32; 2],
     opacity: f32,
@@ -28,34 +33,39 @@ pub struct Uniforms {
     dash_length: f32,
     flat_shading: f32,
     perspective: f32,
-    padding: [f32; 11],
+    padding: [f32; 3],
 }
 
 impl Uniforms {
     pub fn for_mesh(picture: &Picture, eye: &Eye, draw: &MeshDraw) -> Self {
         let opacity =
             if let Fill::Glass(opacity) | Fill::Ghost(opacity) = draw.fill { opacity } else { 1.0 };
-        let to_world = draw.to_world * DAffine3::from_translation(draw.mesh.origin);
-        Self { opacity, ..Self::new(picture, eye, to_world, draw.colour, draw.sectioned) }
+        let place = (draw.to_world, draw.mesh.origin, draw.instances.as_ref());
+        Self { opacity, ..Self::new(picture, eye, place, draw.colour, draw.sectioned) }
     }
 
     pub fn for_lines(picture: &Picture, eye: &Eye, draw: &LineDraw) -> Self {
-        let to_world = draw.to_world * DAffine3::from_translation(draw.lines.origin);
+        let place = (draw.to_world, draw.lines.origin, draw.instances.as_ref());
         Self {
             opacity: draw.opacity,
             line_width: draw.width * picture.pixels_per_point,
             dash_length: if draw.dashed { DASH_LENGTH * picture.pixels_per_point } else { 0.0 },
-            ..Self::new(picture, eye, to_world, draw.colour, draw.sectioned)
+            ..Self::new(picture, eye, place, draw.colour, draw.sectioned)
         }
     }
 
     fn new(
         picture: &Picture,
         eye: &Eye,
-        to_world: DAffine3,
+        (to_world, origin, instances): (DAffine3, DVec3, Option<&InstanceRange>),
         colour: Option<Color32>,
         sectioned: bool,
     ) -> Self {
+        // Instances may lie far apart, so they are measured from the camera's target.
+        let origin =
+            instances.map_or(origin, |_| (eye.world_to_view * to_world).inverse().translation);
+        let [origin_high, origin_low] = high_and_low(origin);
+        let to_world = to_world * DAffine3::from_translation(origin);
         let to_view = DMat4::from(eye.world_to_view * to_world);
         let perspective = eye.view_to_clip.z_axis.w != 0.0;
         // The view is measured in the scene's own size, so that nanometres and kilometres both suit `f32`.
@@ -85,6 +95,13 @@ impl Uniforms {
                 picture.background,
                 if picture.depth_cue.is_some() { HAZE } else { 0.0 },
             ),
+            origin_high,
+            origin_low,
+            // The shader's sum wraps back round.
+            first_record: instances.map_or(0, |range| {
+                range.first.wrapping_sub(range.stride * range.first_slot) as u32
+            }),
+            record_stride: instances.map_or(0, |range| range.stride as u32),
             haze_depths: [near, far].map(|depth| (depth / size) as f32),
             target_size: picture.pixels.map(|pixels| pixels as f32),
             flat_shading: picture.flat_shading.into(),

@@ -1,56 +1,20 @@
-//! The draws that show the cast in a style.
-
-use std::ops::Range;
-use std::sync::Arc;
+//! The draws that show a draw list in a style.
 
 use egui::Color32;
-use glam::DVec4;
 
 use super::View;
-use super::cast::{Cast, CastNode, Look};
-use crate::drawing::camera::Camera;
+use super::draw_list::{DrawList, PartLook};
+use super::silhouettes::Silhouettes;
 use crate::drawing::page::Style;
-use crate::render::{Depth, Fill, LineDraw, Lines, MeshDraw, Picture};
+use crate::render::{Depth, Fill, LineDraw, MeshDraw, Picture};
 use crate::scene::Item;
 use crate::ui::theme::{Colours, SHADED_INK, colour};
 
 const GLASS_OPACITY: f32 = 0.13;
 
-/// The silhouettes of the cast from one viewpoint.
-#[derive(Default)]
-pub struct Silhouettes {
-    seen_from: Option<(DVec4, u64)>,
-    /// For each node its lines, and the segments of each part.
-    nodes: Vec<(Arc<Lines>, Vec<usize>)>,
-}
-
-impl Silhouettes {
-    pub fn update(&mut self, cast: &Cast, camera: &Camera) {
-        let eye = camera.eye().map_or(camera.axes().z_axis.extend(0.0), |eye| eye.extend(1.0));
-        if self.seen_from.replace((eye, cast.generation)) == Some((eye, cast.generation)) {
-            return;
-        }
-        let of_node = |node: &CastNode| {
-            let own_eye = glam::DMat4::from(node.to_world.inverse()) * eye;
-            let (mut lines, mut starts) = (Lines::default(), Vec::new());
-            for number in node.runs.iter().flat_map(|run| run.parts.clone()) {
-                starts.resize(number + 1, lines.segment_count());
-                node.staged.member(number).survey.push_silhouette(
-                    own_eye,
-                    &mut lines,
-                    colour(node.staged.derived.parts[number].colour),
-                );
-            }
-            starts.resize(node.staged.derived.parts.len() + 1, lines.segment_count());
-            (Arc::new(lines), starts)
-        };
-        self.nodes = cast.nodes.iter().map(of_node).collect();
-    }
-}
-
-/// What decides how the cast is drawn in one frame.
+/// What decides how the draw list is drawn in one frame.
 pub struct Draws<'a> {
-    pub cast: &'a Cast,
+    pub list: &'a DrawList,
     pub silhouettes: &'a Silhouettes,
     pub view: &'a View,
     pub colours: &'a Colours,
@@ -63,70 +27,59 @@ impl Draws<'_> {
     /// Returns the highlights, which belong over whatever the tools add.
     pub fn add_to(&self, picture: &mut Picture) -> Vec<LineDraw> {
         let mut highlights = Vec::new();
-        for (node, silhouettes) in self.cast.nodes.iter().zip(&self.silhouettes.nodes) {
-            for run in &node.runs {
-                picture.meshes.extend(self.faces(node, &run.parts, run.look));
-                for edges in edges(node, silhouettes, &run.parts) {
-                    if run.look.selected {
-                        let edges =
-                            LineDraw { colour: Some(self.colours.highlight), ..edges.clone() };
-                        highlights.push(LineDraw {
-                            depth: Depth::Hidden,
-                            opacity: 0.5,
-                            ..edges.clone()
-                        });
-                        highlights.push(LineDraw { width: 2.0, ..edges });
-                    }
-                    picture.lines.extend(self.styled(node, edges, run.look));
+        for (node, silhouettes) in self.list.nodes.iter().zip(&self.silhouettes.nodes) {
+            let (instances, to_world) = (&node.cached.instances, node.to_world);
+            let mut add_edges = |edges: LineDraw, look: PartLook| {
+                if look.selected {
+                    let edges = LineDraw { colour: Some(self.colours.highlight), ..edges.clone() };
+                    highlights.push(LineDraw {
+                        depth: Depth::Hidden,
+                        opacity: 0.5,
+                        ..edges.clone()
+                    });
+                    highlights.push(LineDraw { width: 2.0, ..edges });
                 }
+                picture.lines.extend(self.styled_edges(edges, look));
+            };
+            for (block, look) in &node.blocks {
+                let (faces, creases) = instances.draws(block, to_world);
+                picture.meshes.extend(self.styled_faces(faces, *look));
+                add_edges(creases, *look);
             }
-            let curves = node
-                .curves
-                .iter()
-                .map(|&index| LineDraw::new(&node.staged.curves[index].0, node.to_world));
-            picture.lines.extend(curves.map(|curves| LineDraw {
+            for (numbers, look) in &node.runs {
+                add_edges(silhouettes.draw(numbers, to_world), *look);
+            }
+            picture.lines.extend(node.curves.iter().map(|&index| LineDraw {
                 colour: node.colour.map(colour),
                 width: 1.2,
-                ..curves
+                ..LineDraw::new(&node.cached.curves[index].0, to_world)
             }));
-            if let Some((_, number)) = self
-                .hovered
-                .filter(|item| item.node == node.id)
-                .and_then(|item| self.cast.find(item))
-            {
-                let edges = edges(node, silhouettes, &(number..number + 1));
-                highlights.extend(edges.map(|edges| LineDraw {
-                    colour: Some(self.colours.accent),
-                    width: 2.0,
-                    ..edges
-                }));
+            let hovered = self.hovered.filter(|item| item.node == node.id);
+            if let Some((_, number)) = hovered.and_then(|item| self.list.find(item)) {
+                let (_, creases) = instances.draws(&instances.block_of(number), to_world);
+                let edges = [creases, silhouettes.draw(&(number..number + 1), to_world)];
+                let colour = Some(self.colours.accent);
+                highlights.extend(edges.map(|edges| LineDraw { colour, width: 2.0, ..edges }));
             }
         }
         highlights
     }
 
-    fn faces(&self, node: &CastNode, parts: &Range<usize>, look: Look) -> Option<MeshDraw> {
-        let fill = match (self.view.style, look) {
-            (_, Look { see_through: true, .. }) => Fill::Glass(GLASS_OPACITY),
-            (Style::Shaded, _) => Fill::Solid,
-            (Style::Wire, _) => return None,
-            (Style::Hidden | Style::Dashed, _) => Fill::Occluder,
+    fn styled_faces(&self, faces: MeshDraw, look: PartLook) -> Option<MeshDraw> {
+        let fill = match self.view.style {
+            _ if look.see_through => Fill::Glass(GLASS_OPACITY),
+            Style::Shaded => Fill::Solid,
+            Style::Wire => return None,
+            Style::Hidden | Style::Dashed => Fill::Occluder,
         };
-        let staged = &node.staged;
         let tint =
             look.selected.then(|| self.colours.highlight.lerp_to_gamma(Color32::WHITE, 0.35));
-        Some(MeshDraw {
-            triangles: staged.member(parts.start).triangles.start
-                ..staged.member(parts.end - 1).triangles.end,
-            fill,
-            colour: tint.or(node.colour.map(colour)),
-            ..MeshDraw::new(&staged.batch(parts.start).mesh, node.to_world)
-        })
+        Some(MeshDraw { fill, colour: tint.or(look.colour.map(colour)), ..faces })
     }
 
-    fn styled(&self, node: &CastNode, edges: LineDraw, look: Look) -> Vec<LineDraw> {
+    fn styled_edges(&self, edges: LineDraw, look: PartLook) -> Vec<LineDraw> {
         if look.see_through {
-            return vec![LineDraw { colour: node.colour.map(colour), opacity: 0.6, ..edges }];
+            return vec![LineDraw { colour: look.colour.map(colour), opacity: 0.6, ..edges }];
         }
         let inked = LineDraw { colour: Some(self.colours.ink), ..edges };
         match self.view.style {
@@ -139,20 +92,4 @@ impl Draws<'_> {
             Style::Shaded => vec![LineDraw { colour: Some(SHADED_INK), opacity: 0.75, ..inked }],
         }
     }
-}
-
-/// The creases and the silhouettes of some parts of one batch.
-fn edges(
-    node: &CastNode,
-    (silhouettes, starts): &(Arc<Lines>, Vec<usize>),
-    parts: &Range<usize>,
-) -> [LineDraw; 2] {
-    let staged = &node.staged;
-    let creases =
-        staged.member(parts.start).creases.start..staged.member(parts.end - 1).creases.end;
-    [
-        (&staged.batch(parts.start).creases, creases),
-        (silhouettes, starts[parts.start]..starts[parts.end]),
-    ]
-    .map(|(lines, segments)| LineDraw { segments, ..LineDraw::new(lines, node.to_world) })
 }

@@ -13,9 +13,9 @@ use crate::render::{LineDraw, Lines};
 const REACH: i32 = 20;
 
 /// A grid of unit cells that fades towards its rim.
-pub struct Grid(Arc<Lines>);
+pub struct GroundGrid(Arc<Lines>);
 
-impl Default for Grid {
+impl Default for GroundGrid {
     fn default() -> Self {
         let mut lines = Lines::default();
         for (line, cell) in (-REACH..=REACH)
@@ -30,7 +30,7 @@ impl Default for Grid {
     }
 }
 
-impl Grid {
+impl GroundGrid {
     /// The grid under a scene, with the box round it.
     pub fn draw(&self, camera: &Camera, scene: &Aabb, ink: Color32) -> (LineDraw, Aabb) {
         let cell = spacing(camera);

@@ -3,15 +3,15 @@
 use glam::DVec3;
 
 use super::Overlay;
-use super::cast::Cast;
+use super::draw_list::DrawList;
 use crate::math::Unit;
 use crate::ui::widgets::figure;
 
 /// A corner this near to the pointer, in points, is taken in place of the point under it.
 const SNAP: f32 = 10.0;
 
-pub fn show(overlay: &mut Overlay, cast: &Cast, points: &mut Vec<DVec3>, unit: Option<Unit>) {
-    let (aimed, colour) = (aimed_point(overlay, cast), overlay.colours.highlight);
+pub fn show(overlay: &mut Overlay, list: &DrawList, points: &mut Vec<DVec3>, unit: Option<Unit>) {
+    let (aimed, colour) = (aimed_point(overlay, list), overlay.colours.highlight);
     if let (Some(_), Some(point)) = (overlay.click.take(), aimed) {
         points.truncate(points.len() % 2);
         points.push(point);
@@ -28,14 +28,15 @@ pub fn show(overlay: &mut Overlay, cast: &Cast, points: &mut Vec<DVec3>, unit: O
     overlay.prompt(&format!("{}:   x {x}   y {y}   z {z}", length.trim_end()));
 }
 
-fn aimed_point(overlay: &Overlay, cast: &Cast) -> Option<DVec3> {
+fn aimed_point(overlay: &Overlay, list: &DrawList) -> Option<DVec3> {
     let (pick, pointer) = (overlay.hovered.as_ref()?, overlay.pointer?);
-    let (node, number) = cast.find(&pick.item)?;
-    let shape = &node.staged.member(number).survey.shape;
+    let (node, number) = list.find(&pick.item)?;
+    let solid = &node.cached.instances.solids[number];
+    let shape = &solid.shape;
     let corners = shape
         .has_face(pick.face)
         .then(|| shape.face_points(pick.face))?
-        .map(|corner| node.to_world.transform_point3(corner));
+        .map(|corner| (node.to_world * solid.to_world).transform_point3(corner));
     let near = corners
         .filter_map(|corner| Some((overlay.screen.project(corner)?.distance(pointer), corner)))
         .filter(|&(gap, _)| gap < SNAP);

@@ -1,18 +1,23 @@
 //! The 3D view.
 //!
-//! `stage` makes each node's geometry ready in the background, `cast` works out what of it shows, and `draws` turns that
-//! into a picture in the chosen style. Tools add to each frame through an [`Overlay`].
+//! `render_cache` makes each node's geometry ready in the background, as instances of shapes that are uploaded once.
+//! `draw_list` works out what of it shows, and `draws` turns that into a picture in the chosen style. Tools add to each
+//! frame through an [`Overlay`].
 
-mod batch;
-mod cast;
 mod compass;
+mod draw_list;
 mod draws;
 mod grid;
+mod instances;
 mod measuring;
 mod navigation;
 mod overlay;
+mod prototypes;
+mod render_cache;
 mod screen;
-mod stage;
+mod silhouettes;
+#[cfg(test)]
+mod tests;
 mod toolbar;
 mod view;
 
@@ -40,10 +45,10 @@ const MOST_LABELS: usize = 200;
 /// The viewport's caches.
 #[derive(Default)]
 pub struct Viewport {
-    stage: stage::Stage,
-    cast: cast::Cast,
-    silhouettes: draws::Silhouettes,
-    grid: grid::Grid,
+    cache: render_cache::RenderCache,
+    draw_list: draw_list::DrawList,
+    silhouettes: silhouettes::Silhouettes,
+    grid: grid::GroundGrid,
     navigation: navigation::Navigation,
     replaced_parts: Vec<Item>,
     hovered: Option<Pick>,
@@ -54,9 +59,10 @@ pub struct Viewport {
 impl Viewport {
     /// Keeps up with the scene, whether or not the pane is open.
     pub fn update(&mut self, workspace: &mut Workspace) {
-        self.stage.update(workspace);
-        self.cast.update(&workspace.scene, &self.stage, &self.replaced_parts);
-        (workspace.view.bounds, workspace.view.subject) = (self.cast.bounds, self.cast.subject);
+        self.cache.update(workspace);
+        self.draw_list.update(&workspace.scene, &self.cache, &self.replaced_parts);
+        (workspace.view.bounds, workspace.view.subject) =
+            (self.draw_list.bounds, self.draw_list.subject);
         workspace.view.advance(workspace.context.input(|input| input.time));
         // The status line is drawn before the picture, so it tells what the last frame found.
         self.hovered.take_if(|_| !workspace.is_shown(Pane::Viewport));
@@ -86,7 +92,7 @@ impl Viewport {
         let moving = response.dragged() || last.is_some_and(|last| last.camera != screen.camera);
         let mut overlay = self.overlay(ui, &response, screen, moving, workspace);
         if let Some(points) = &mut workspace.view.measured {
-            measuring::show(&mut overlay, &self.cast, points, workspace.scene.unit());
+            measuring::show(&mut overlay, &self.draw_list, points, workspace.scene.unit());
         }
         tools.all().into_iter().for_each(|tool| tool.viewport(&mut overlay, workspace));
         self.annotate(&overlay, workspace);
@@ -102,7 +108,7 @@ impl Viewport {
     }
 
     fn steer(&mut self, response: &Response, workspace: &mut Workspace) -> Screen {
-        let loaded = workspace.scene.is_settled() && self.stage.shows(&workspace.scene);
+        let loaded = workspace.scene.is_settled() && self.cache.shows(&workspace.scene);
         let view = &mut workspace.view;
         view.aspect = response.rect.aspect_ratio().into();
         // The picture must hold still under a handle that is being dragged.
@@ -114,7 +120,7 @@ impl Viewport {
             view.section,
         );
         self.navigation.steer(response, &screen, view, |point| {
-            Some(self.cast.pick(&screen.ray(point), section)?.world_point)
+            Some(self.draw_list.pick(&screen.ray(point), section)?.world_point)
         });
         Screen { camera: view.camera, ..screen }
     }
@@ -132,7 +138,7 @@ impl Viewport {
             .filter(|_| response.clicked() || response.secondary_clicked());
         let pointer = clicked_at.or(response.hover_pos().filter(|_| !moving));
         let hovered = pointer
-            .and_then(|pointer| self.cast.pick(&screen.ray(pointer), workspace.view.section));
+            .and_then(|pointer| self.draw_list.pick(&screen.ray(pointer), workspace.view.section));
         if hovered != self.hovered {
             self.hovered = hovered;
             ui.ctx().request_repaint();
@@ -190,9 +196,9 @@ impl Viewport {
         let note = |position, anchor, text: &str, size| {
             _ = ui.painter().text(position, anchor, text, FontId::proportional(size), colours.faint)
         };
-        if !self.cast.bounds.is_finite() {
+        if !self.draw_list.bounds.is_finite() {
             let advice = match workspace.scene.graph().nodes().next() {
-                _ if !workspace.scene.is_settled() || !self.stage.shows(&workspace.scene) => {
+                _ if !workspace.scene.is_settled() || !self.cache.shows(&workspace.scene) => {
                     "Working…"
                 }
                 None => "Open a file with Ctrl+O, or drop one here.",
@@ -212,8 +218,8 @@ impl Viewport {
         }
         // A name that would cover another is left out until the user zooms in.
         let mut taken: Vec<Rect> = Vec::new();
-        for node in self.cast.nodes.iter().filter(|_| workspace.view.labels) {
-            for label in &node.staged.derived.labels {
+        for node in self.draw_list.nodes.iter().filter(|_| workspace.view.labels) {
+            for label in &node.cached.derived.labels {
                 let world = node.to_world.transform_point3(label.position);
                 let Some(position) =
                     screen.project(world).filter(|&position| screen.rect.contains(position))
@@ -247,9 +253,9 @@ impl Viewport {
         } = overlay;
         let (view, camera) = (&workspace.view, screen.camera);
         self.replaced_parts = replaced_parts;
-        self.cast.update(&workspace.scene, &self.stage, &self.replaced_parts);
-        self.silhouettes.update(&self.cast, &camera);
-        let bounds = self.cast.bounds;
+        self.draw_list.update(&workspace.scene, &self.cache, &self.replaced_parts);
+        self.silhouettes.update(&self.draw_list, &camera);
+        let bounds = self.draw_list.bounds;
         let grid = (view.grid && bounds.is_finite())
             .then(|| self.grid.draw(&camera, &bounds, colours.ink));
         let clipped_to =
@@ -278,7 +284,7 @@ impl Viewport {
         };
         let hovered = self.hovered.as_ref().map(|pick| &pick.item);
         let draws = draws::Draws {
-            cast: &self.cast,
+            list: &self.draw_list,
             silhouettes: &self.silhouettes,
             view,
             colours,

@@ -137,9 +137,9 @@ impl View {
 
     pub(super) fn advance(&mut self, time: f64) {
         let Some(glide) = &mut self.glide else { return };
-        let share = ((time - *glide.started.get_or_insert(time)) / GLIDE_TIME).min(1.0);
-        self.camera = glide.from.towards(&glide.to, share * share * (3.0 - 2.0 * share));
-        self.glide.take_if(|_| share >= 1.0);
+        let t = ((time - *glide.started.get_or_insert(time)) / GLIDE_TIME).min(1.0);
+        self.camera = glide.from.towards(&glide.to, t * t * (3.0 - 2.0 * t));
+        self.glide.take_if(|_| t >= 1.0);
     }
 
     fn destination(&self) -> Camera {

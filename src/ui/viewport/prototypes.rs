@@ -1,82 +1,67 @@
-//! A run of parts joined into one mesh and one line set, so that thousands of parts take few draws.
+//! What the viewport makes once of each shape, however many parts and nodes have it.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use egui::Color32;
-use glam::{DVec3, DVec4, Vec4};
+use glam::{DAffine3, DMat4, DVec4, Vec4};
 
 use crate::math::{Aabb, Bvh, Ray};
 use crate::polyhedron::{EdgeId, EdgeKind, FaceId, Polyhedron, VertexId};
 use crate::render::{Lines, Mesh};
-use crate::scene::{Part, Rgb};
-use crate::ui::theme::colour;
 
 /// Few enough that an edit rebuilds little, and enough that a large deck takes few draws.
-pub const MOST_PARTS: usize = 128;
+pub const BATCH_SLOTS: usize = 128;
 
-/// Consecutive parts of one node, in its own coordinates.
-pub struct Batch {
+/// Shapes joined into one mesh and one line set, each in its slot and measured from the centre of its bounds.
+pub struct PrototypeBatch {
     pub mesh: Arc<Mesh>,
     pub creases: Arc<Lines>,
-    pub members: Vec<Member>,
+    pub slots: Vec<BatchSlot>,
 }
 
-/// One part of a batch.
-pub struct Member {
+/// One shape of a batch.
+pub struct BatchSlot {
     pub triangles: Range<usize>,
     pub creases: Range<usize>,
-    pub survey: Arc<Survey>,
-    colour: Rgb,
+    pub cached: Arc<CachedShape>,
 }
 
 /// What picking and silhouettes need of a shape.
-pub struct Survey {
+pub struct CachedShape {
     pub shape: Arc<Polyhedron>,
     pub bounds: Aabb,
     triangles: Vec<(FaceId, [VertexId; 3])>,
-    tree: Bvh,
+    pick_bvh: Bvh,
     /// The edges within curved surfaces, with the planes on either side, measured from the centre of the bounds.
     smooth: Vec<(EdgeId, [Vec4; 2])>,
 }
 
-impl Batch {
-    pub fn new(parts: &[Part], survey: impl Fn(&Part) -> Arc<Survey>) -> Self {
+impl PrototypeBatch {
+    pub fn new(shapes: impl Iterator<Item = Arc<CachedShape>>) -> Self {
         let (mut mesh, mut creases) = (Mesh::default(), Lines::default());
-        let members = parts
-            .iter()
-            .map(|part| {
-                let (shape, first_triangle, first_crease) =
-                    (&part.shape, mesh.triangle_count(), creases.segment_count());
-                mesh.push_polyhedron(shape, |_| colour(part.colour));
-                for edge in shape.edges().filter(|&edge| shape.edge_kind(edge) == EdgeKind::Crease)
-                {
-                    creases.push(shape.edge_points(edge), colour(part.colour));
-                }
-                Member {
-                    triangles: first_triangle..mesh.triangle_count(),
-                    creases: first_crease..creases.segment_count(),
-                    survey: survey(part),
-                    colour: part.colour,
-                }
-            })
-            .collect();
-        Self { mesh: Arc::new(mesh), creases: Arc::new(creases), members }
-    }
-
-    pub fn holds(&self, parts: &[Part]) -> bool {
-        let same = |(member, part): (&Member, &Part)| {
-            Arc::ptr_eq(&member.survey.shape, &part.shape) && member.colour == part.colour
+        let add = |(slot, cached): (usize, Arc<CachedShape>)| {
+            let (shape, centre) = (&cached.shape, cached.bounds.centre());
+            let (first_triangle, first_crease) = (mesh.triangle_count(), creases.segment_count());
+            mesh.push_in_slot(shape, centre, slot);
+            for edge in shape.edges().filter(|&edge| shape.edge_kind(edge) == EdgeKind::Crease) {
+                creases.push_in_slot(shape.edge_points(edge), centre, slot);
+            }
+            BatchSlot {
+                triangles: first_triangle..mesh.triangle_count(),
+                creases: first_crease..creases.segment_count(),
+                cached,
+            }
         };
-        self.members.len() == parts.len() && self.members.iter().zip(parts).all(same)
+        let slots = shapes.enumerate().map(add).collect();
+        Self { mesh: Arc::new(mesh), creases: Arc::new(creases), slots }
     }
 }
 
-impl Survey {
+impl CachedShape {
     pub fn new(shape: &Arc<Polyhedron>) -> Self {
         let bounds = shape.bounds();
         let triangles: Vec<_> = shape.triangles().collect();
-        let tree =
+        let pick_bvh =
             Bvh::new(triangles.iter().map(|(_, corners)| {
                 Aabb::from_points(corners.map(|vertex| shape.position(vertex)))
             }));
@@ -91,7 +76,7 @@ impl Survey {
                 _ => None,
             })
             .collect();
-        Self { shape: shape.clone(), bounds, triangles, tree, smooth }
+        Self { shape: shape.clone(), bounds, triangles, pick_bvh, smooth }
     }
 
     /// The first face that a ray meets within a stretch of it.
@@ -102,17 +87,22 @@ impl Survey {
                 .filter(|distance| stretch.contains(distance))
                 .unwrap_or(f64::INFINITY)
         };
-        let (index, distance) = self.tree.least(|bounds| entry(bounds, ray, stretch), distance)?;
+        let (index, distance) =
+            self.pick_bvh.least(|bounds| entry(bounds, ray, stretch), distance)?;
         Some((distance, self.triangles[index].0))
     }
 
     /// Adds the edges where a curved surface turns from an eye, which is a point if its `w` is 1 and a direction if 0.
-    pub fn push_silhouette(&self, eye: DVec4, lines: &mut Lines, colour: Color32) {
-        let from_centre: DVec3 = eye.truncate() - eye.w * self.bounds.centre();
-        let eye = from_centre.extend(eye.w).as_vec4();
+    /// An affine map keeps the eye on the same side of every face, so it is enough to take the eye back through `map`.
+    pub fn push_silhouette(&self, eye: DVec4, map: &DAffine3, lines: &mut Lines, slot: usize) {
+        if self.smooth.is_empty() {
+            return;
+        }
+        let (eye, centre) = (DMat4::from(map.inverse()) * eye, self.bounds.centre());
+        let eye = (eye.truncate() - eye.w * centre).extend(eye.w).as_vec4();
         for (edge, [left, right]) in &self.smooth {
             if (left.dot(eye) > 0.0) != (right.dot(eye) > 0.0) {
-                lines.push(self.shape.edge_points(*edge), colour);
+                lines.push_in_slot(self.shape.edge_points(*edge), centre, slot);
             }
         }
     }

@@ -1,20 +1,20 @@
-//! Which of the staged parts show, where, and which are selected.
+//! Which of the cached parts show, where, and which are selected.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use glam::DAffine3;
 
-use super::batch::MOST_PARTS;
-use super::stage::{Stage, Staged};
+use super::instances::{InstanceBlock, runs};
+use super::render_cache::{CachedNode, RenderCache};
 use crate::drawing::specks;
 use crate::math::{Aabb, Plane, Ray};
 use crate::scene::{Item, NodeId, Pick, Rgb, Role, Scene, Selection, discard};
 
 /// The visible nodes. It is worked out again only when the scene's appearance or the selection changes.
 #[derive(Default)]
-pub struct Cast {
-    pub nodes: Vec<CastNode>,
+pub struct DrawList {
+    pub nodes: Vec<DrawnNode>,
     pub bounds: Aabb,
     /// The bounds without stray specks.
     pub subject: Aabb,
@@ -24,51 +24,51 @@ pub struct Cast {
 }
 
 /// A visible node.
-pub struct CastNode {
+pub struct DrawnNode {
     pub id: NodeId,
-    pub staged: Arc<Staged>,
+    pub cached: Arc<CachedNode>,
     pub to_world: DAffine3,
     pub colour: Option<Rgb>,
-    pub runs: Vec<Run>,
+    /// The parts that show, as the draws of their faces and creases.
+    pub blocks: Vec<(InstanceBlock, PartLook)>,
+    /// The same as runs of part numbers, which is the order of their silhouettes.
+    pub runs: Vec<(Range<usize>, PartLook)>,
     /// The numbers of the sets of curves that show.
     pub curves: Vec<usize>,
-    looks: Vec<Option<Look>>,
+    /// For each part; `None` if it does not show.
+    pub looks: Vec<Option<PartLook>>,
     bounds: Aabb,
     subject: Aabb,
 }
 
-/// Parts of one batch that follow one another and look alike.
-pub struct Run {
-    pub parts: Range<usize>,
-    pub look: Look,
-}
-
 /// How a part that shows is drawn.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Look {
+pub struct PartLook {
     pub see_through: bool,
     pub selected: bool,
+    /// Replaces the colour that the source gives it.
+    pub colour: Option<Rgb>,
 }
 
-impl Cast {
-    pub fn update(&mut self, scene: &Scene, stage: &Stage, replaced: &[Item]) {
+impl DrawList {
+    pub fn update(&mut self, scene: &Scene, cache: &RenderCache, replaced: &[Item]) {
         let is_current =
-            self.made_of.as_ref().is_some_and(|(appearance, staging, selection, old_replaced)| {
-                (*appearance, *staging, selection, &old_replaced[..])
-                    == (scene.appearance(), stage.generation, &scene.selection, replaced)
+            self.made_of.as_ref().is_some_and(|(appearance, caching, selection, old_replaced)| {
+                (*appearance, *caching, selection, &old_replaced[..])
+                    == (scene.appearance(), cache.generation, &scene.selection, replaced)
             });
         if is_current {
             return;
         }
         self.made_of = Some((
             scene.appearance(),
-            stage.generation,
+            cache.generation,
             scene.selection.clone(),
             replaced.to_vec(),
         ));
         self.generation += 1;
-        let visible = stage.nodes.iter().filter(|&(&id, _)| scene.graph().is_visible(id));
-        let nodes = visible.filter_map(|(&id, staged)| CastNode::new(scene, id, staged, replaced));
+        let visible = cache.nodes.iter().filter(|&(&id, _)| scene.graph().is_visible(id));
+        let nodes = visible.filter_map(|(&id, cached)| DrawnNode::new(scene, id, cached, replaced));
         // These are the last to hold the results that have been replaced.
         discard(std::mem::replace(&mut self.nodes, nodes.collect()));
         self.bounds = self.nodes.iter().map(|node| node.bounds).fold(Aabb::EMPTY, Aabb::union);
@@ -80,15 +80,16 @@ impl Cast {
         let stretch = kept_stretch(ray, section)?;
         let first = |see_through| {
             let hits = self.nodes.iter().filter_map(|node| {
-                let own = ray.transformed(&node.to_world.inverse());
+                let in_node = ray.transformed(&node.to_world.inverse());
                 let wanted = |number: usize| {
                     node.looks[number].is_some_and(|look| look.see_through == see_through)
                 };
-                let (distance, number, face) = node.staged.meet(&own, &stretch, wanted)?;
-                let item = Item::part(node.id, &node.staged.derived.parts[number].name);
+                let (distance, number, face) =
+                    node.cached.instances.meet(&in_node, &stretch, wanted)?;
+                let item = Item::part(node.id, &node.cached.derived.parts[number].name);
                 Some((
                     distance,
-                    Pick { item, face, point: own.at(distance), world_point: ray.at(distance) },
+                    Pick { item, face, point: in_node.at(distance), world_point: ray.at(distance) },
                 ))
             });
             hits.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, pick)| pick)
@@ -96,69 +97,60 @@ impl Cast {
         first(false).or_else(|| first(true))
     }
 
-    pub fn find(&self, item: &Item) -> Option<(&CastNode, usize)> {
+    pub fn find(&self, item: &Item) -> Option<(&DrawnNode, usize)> {
         let node = self.nodes.iter().find(|node| node.id == item.node)?;
-        Some((node, node.staged.number(item.part.as_ref()?)?))
+        Some((node, node.cached.number(item.part.as_ref()?)?))
     }
 }
 
-impl CastNode {
-    fn new(scene: &Scene, id: NodeId, staged: &Arc<Staged>, replaced: &[Item]) -> Option<Self> {
-        let (node, derived, to_world) = (scene.node(id)?, &staged.derived, scene.to_world(id));
-        let look = |part: &crate::scene::Part| Look {
+impl DrawnNode {
+    fn new(scene: &Scene, id: NodeId, cached: &Arc<CachedNode>, replaced: &[Item]) -> Option<Self> {
+        let (node, derived, to_world) = (scene.node(id)?, &cached.derived, scene.to_world(id));
+        let colour = scene.graph().colour(id);
+        let look = |part: &crate::scene::Part| PartLook {
             see_through: part.role == Role::Construction,
             selected: false,
+            colour,
         };
         let mut looks: Vec<_> =
             derived.parts.iter().map(|part| node.shows(part).then(|| look(part))).collect();
         let shows =
-            |name: &String| staged.number(name).is_none_or(|number| looks[number].is_some());
+            |name: &String| cached.number(name).is_none_or(|number| looks[number].is_some());
         let mut curves: Vec<_> = (0..derived.curves.len())
             .filter(|&index| derived.curves[index].part.as_ref().is_none_or(shows))
             .collect();
         let shown = (0..looks.len()).filter(|&number| looks[number].is_some());
-        let mut boxes: Vec<_> = shown.map(|number| staged.member(number).survey.bounds).collect();
+        let mut boxes: Vec<_> = shown.map(|number| cached.instances.bounds[number]).collect();
         let others = curves
             .iter()
-            .map(|&index| staged.curves[index].1)
+            .map(|&index| cached.curves[index].1)
             .fold(derived.extra_bounds, Aabb::union);
         let around = |boxes: &[Aabb]| boxes.iter().copied().fold(others, Aabb::union);
         let whole = around(&boxes);
         specks(&boxes, &whole).into_iter().for_each(|speck| boxes[speck] = Aabb::EMPTY);
-        let [bounds, subject] = [whole, around(&boxes)].map(|own| own.transformed(&to_world));
+        let [bounds, subject] = [whole, around(&boxes)].map(|bounds| bounds.transformed(&to_world));
 
-        let number = |item: &Item| staged.number(item.part.as_ref().filter(|_| item.node == id)?);
+        let number = |item: &Item| cached.number(item.part.as_ref().filter(|_| item.node == id)?);
         replaced.iter().filter_map(number).for_each(|number| looks[number] = None);
         let is_drawn =
-            |name: &String| staged.number(name).is_none_or(|number| looks[number].is_some());
+            |name: &String| cached.number(name).is_none_or(|number| looks[number].is_some());
         curves.retain(|&index| derived.curves[index].part.as_ref().is_none_or(is_drawn));
         for number in scene.selection.items().filter_map(number) {
             looks[number].iter_mut().for_each(|look| look.selected = true);
         }
-        let colour = scene.graph().colour(id);
         Some(Self {
             id,
-            staged: staged.clone(),
+            cached: cached.clone(),
             to_world,
             colour,
-            runs: runs(&looks),
+            blocks: cached.instances.blocks(&looks),
+            runs: runs(&looks).filter_map(|(numbers, look)| Some((numbers, look?))).collect(),
             curves,
             looks,
             bounds,
             subject,
         })
     }
-}
-
-fn runs(looks: &[Option<Look>]) -> Vec<Run> {
-    let mut end = 0;
-    let alike = looks.chunks(MOST_PARTS).flat_map(|batch| batch.chunk_by(PartialEq::eq));
-    alike
-        .filter_map(|run| {
-            end += run.len();
-            run[0].map(|look| Run { parts: end - run.len()..end, look })
-        })
-        .collect()
 }
 
 /// The part of a ray that a section leaves.
