@@ -74,7 +74,7 @@ impl Format {
         }
         if look.scale.is_some() && look.unit.is_none() {
             let message = "the file states no unit, so the scale is for millimetres";
-            let help = "choose its unit in the window's inspector, and draw the saved project";
+            let help = "give its unit with --unit, or in the window's inspector";
             losses.push(UNIT_ASSUMED.warning(message).with_help(help));
         }
         losses
