@@ -11,7 +11,6 @@ mod svg;
 mod tests;
 
 use std::io::{self, Write};
-use std::path::Path;
 
 use super::page::{Layout, Look, Page, Style};
 use super::{Hiding, Model};
@@ -42,18 +41,6 @@ impl Format {
             Self::Png => "png",
             Self::Json => "json",
         }
-    }
-
-    /// The format that a file's name ends in, or else a sentence that lists the endings.
-    pub fn of_path(path: &Path) -> Result<Self, String> {
-        let extension = crate::files::extension(path);
-        Self::ALL.into_iter().find(|format| format.extension() == extension).ok_or_else(|| {
-            let endings = Self::ALL.map(Self::extension).join(", .");
-            format!(
-                "cannot tell what to write from the name {}; end it in one of .{endings}",
-                path.display()
-            )
-        })
     }
 
     /// Whether it can hold shading and coloured inks, and not only lines.
