@@ -91,12 +91,11 @@ fn a_wall_that_is_left_out_is_named() {
     }
 }
 
-#[test]
-#[ignore = "reads CARDLOFT_SAMPLES"]
-fn every_edge_of_the_truck_is_on_two_triangles_in_single_precision() {
+/// Within each region, once points that are equal in single precision are welded.
+fn assert_every_edge_is_on_two_triangles(deck: &str) {
     let scratch = Scratch::new();
     for segments in ["32", "64"] {
-        scratch.ok(&["convert", &sample("decks/m35.cg"), "out.obj", "--segments", segments]);
+        scratch.ok(&["convert", deck, "out.obj", "--segments", segments]);
         let (text, mut points, mut part) = (scratch.read("out.obj"), Vec::new(), "");
         let mut uses = HashMap::<_, usize>::new();
         for (keyword, rest) in text.lines().filter_map(|line| line.split_once(' ')) {
@@ -126,4 +125,15 @@ fn every_edge_of_the_truck_is_on_two_triangles_in_single_precision() {
         assert!(uses.is_empty(), "{uses:?}");
         std::fs::remove_file(scratch.path("out.obj")).unwrap();
     }
+}
+
+#[test]
+fn every_edge_of_the_vehicle_is_on_two_triangles() {
+    assert_every_edge_is_on_two_triangles(&own("assets/vehicle.britl"));
+}
+
+#[test]
+#[ignore = "reads CARDLOFT_SAMPLES"]
+fn every_edge_of_the_truck_is_on_two_triangles() {
+    assert_every_edge_is_on_two_triangles(&sample("decks/m35.cg"));
 }

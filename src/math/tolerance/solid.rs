@@ -53,6 +53,12 @@ pub const ARS_FOLD_ANGLE: f64 = 0.02;
 /// of tangent surfaces cross, so the exact surfaces are asked whether the region is empty.
 pub const ARTEFACT_VOLUME: f64 = 1e-4;
 
+/// An edge shorter than this fraction of its coordinates has no room for a corner in single precision: 16 last bits.
+pub const UNSPLITTABLE_EDGE: f64 = 2e-6;
+
+/// Points that are equal in single precision are made one only if that changes the volume by less than this fraction.
+pub const WELDED_VOLUME: f64 = 1e-4;
+
 /// The hole that is left in the facets of a torus whose tube reaches its axis, as a fraction of its radius.
 pub const TORUS_PINHOLE: f64 = 1e-4;
 

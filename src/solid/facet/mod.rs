@@ -105,13 +105,13 @@ pub fn facet_count(region: &Region, segments: usize) -> usize {
 }
 
 pub fn faceted(region: &Region, settings: Settings) -> Result<Faceted, FacetError> {
-    let Tessellation { list, settings, lost_wall } = tessellate(region, settings)?;
-    let mut polyhedron = Polyhedron::from_faces(&list, Creases::BySurface);
+    let Tessellation { mut list, settings, lost_wall } = tessellate(region, settings)?;
     // Of lone bodies, only an ARS can touch itself.
     if !matches!(&region.terms[..], [only] if only.body.is_convex() || only.body.curved().is_some())
     {
-        polyhedron = pinches::without_pinched_edges(polyhedron);
+        list = pinches::without_pinched_edges(list);
     }
+    let mut polyhedron = Polyhedron::from_faces(&list, Creases::BySurface);
     // Each face of a block, or of any other lone body that is not warped, is a surface, so all its edges are real.
     if !matches!(&region.terms[..], [only] if only.body.is_plain()) {
         edges::classify(&mut polyhedron, region, settings.segments);

@@ -8,100 +8,93 @@ use glam::DVec3;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::tidy::{cancel_folds, sides};
+use super::volume;
 use crate::math::{DisjointSets, tolerance};
 use crate::polyhedron::{Creases, FaceList, Polyhedron};
-use crate::solid::triangles::Triangle;
+use crate::solid::triangles::{Triangle, triangles};
 
-/// A triangle is split along only one edge in a round, and a very short edge may need several tries.
-const ROUNDS: usize = 8;
+/// A triangle is split along only one edge in a round, and collapsing an edge may pinch another.
+const ROUNDS: usize = 12;
 
 /// The same solid, in which no two edges have the same ends and no edge has equal ends, even in single precision.
-pub fn without_pinched_edges(mut polyhedron: Polyhedron) -> Polyhedron {
-    for round in 0..ROUNDS {
-        let welded = welded_numbers(&polyhedron);
-        if !is_pinched(&polyhedron, &welded) {
+pub fn without_pinched_edges(mut list: FaceList) -> FaceList {
+    for _ in 0..ROUNDS {
+        let welded = welded_numbers(&list.points);
+        let pinched = pinched_edges(&list, &welded);
+        if pinched.is_empty() {
             break;
         }
-        let mut points = vec![Default::default(); polyhedron.vertex_slots()];
-        polyhedron
-            .vertices()
-            .for_each(|vertex| points[vertex.index()] = polyhedron.position(vertex));
-        let mut triangles = written_triangles(&polyhedron);
-        if !collapse_edges(&mut triangles, &welded) {
-            // Through a polyhedron, so that the triangles are known in pairs about each edge.
-            let divided = Polyhedron::from_faces(&list_of(points, &triangles), Creases::BySurface);
-            (points, triangles) = split_edges(&divided, round);
-        }
-        let list = list_of(points, &triangles);
-        let mended = Polyhedron::from_faces(&list, Creases::BySurface);
-        // A wall that single precision cannot hold would go with the collapsed edges, and other formats can hold it.
-        let is_same =
-            (mended.volume() / polyhedron.volume() - 1.0).abs() < 0.1 * tolerance::SNAPPED_VOLUME;
-        if !is_same || !mended.is_closed() {
+        // A polyhedron pairs the triangles about each edge.
+        let paired = Polyhedron::from_faces(&weld(&list, &welded, &pinched), Creases::BySurface);
+        let mended = split_edges(&paired);
+        // Welding would take away a wall that single precision cannot hold, and other formats can hold it.
+        if (volume(&mended) / volume(&list) - 1.0).abs() > tolerance::WELDED_VOLUME {
             break;
         }
-        polyhedron = mended;
+        list = mended;
     }
-    polyhedron
+    list
 }
 
-/// For each vertex, the first one that is equal to it in single precision.
-fn welded_numbers(polyhedron: &Polyhedron) -> Vec<u32> {
-    let mut numbers = vec![0; polyhedron.vertex_slots()];
-    let mut firsts = FxHashMap::with_capacity_and_hasher(numbers.len(), Default::default());
-    for vertex in polyhedron.vertices() {
-        let key = (polyhedron.position(vertex).as_vec3() + 0.0).to_array().map(f32::to_bits);
-        numbers[vertex.index()] = *firsts.entry(key).or_insert(vertex.index() as u32);
-    }
-    numbers
-}
-
-/// The triangles that mesh files get.
-fn written_triangles(polyhedron: &Polyhedron) -> Vec<Triangle> {
-    (polyhedron.triangles())
-        .map(|(face, corners)| {
-            (corners.map(|vertex| vertex.index() as u32), polyhedron.surface(face))
-        })
+/// For each point, the first one that is equal to it in single precision.
+fn welded_numbers(points: &[DVec3]) -> Vec<u32> {
+    let mut firsts = FxHashMap::with_capacity_and_hasher(points.len(), Default::default());
+    let key = |point: &DVec3| (point.as_vec3() + 0.0).to_array().map(f32::to_bits);
+    points
+        .iter()
+        .zip(0..)
+        .map(|(point, number)| *firsts.entry(key(point)).or_insert(number))
         .collect()
 }
 
-fn is_pinched(polyhedron: &Polyhedron, welded: &[u32]) -> bool {
+/// The edges that have equal ends or the same ends as another. Mesh files get a convex face as a fan of triangles.
+fn pinched_edges(list: &FaceList, welded: &[u32]) -> Vec<(u32, u32)> {
     let mut seen = FxHashSet::with_capacity_and_hasher(3 * welded.len(), Default::default());
-    polyhedron.triangles().any(|(_, corners)| {
-        let [a, b, c] = corners.map(|vertex| welded[vertex.index()]);
-        // Each edge is run once upward and once downward, so the upward runs are enough.
-        [(a, b), (b, c), (c, a)]
-            .into_iter()
-            .any(|(from, to)| from == to || (from < to && !seen.insert((from, to))))
-    })
+    let mut pinched = Vec::new();
+    for (corners, _) in list.faces() {
+        for pair in corners[1..].windows(2) {
+            let [a, b, c] = [corners[0], pair[0], pair[1]].map(|corner| welded[corner as usize]);
+            // Each edge is run once upward and once downward, so the upward runs are enough.
+            for (from, to) in [(a, b), (b, c), (c, a)] {
+                if from == to || (from < to && !seen.insert(u64::from(from) << 32 | u64::from(to)))
+                {
+                    pinched.push((from, to));
+                }
+            }
+        }
+    }
+    pinched
 }
 
-/// Collapses the edges whose ends are equal in single precision. Returns false if there are none.
-fn collapse_edges(triangles: &mut Vec<Triangle>, welded: &[u32]) -> bool {
-    let (mut joined, count) = (DisjointSets::new(welded.len()), triangles.len());
-    let edges = triangles
-        .iter()
-        .flat_map(|triangle| sides(&triangle.0))
-        .map(|(a, b)| (a as usize, b as usize));
-    edges.filter(|&(a, b)| welded[a] == welded[b]).for_each(|(a, b)| joined.join(a, b));
+/// The triangles that are left when equal points are one, and so are the ends of pinched edges too short to split.
+fn weld(list: &FaceList, welded: &[u32], pinched: &[(u32, u32)]) -> FaceList {
+    let mut joined = DisjointSets::new(welded.len());
+    for &(from, to) in pinched {
+        let [a, b] = [from, to].map(|end| list.points[end as usize]);
+        if a.distance(b) <= tolerance::UNSPLITTABLE_EDGE * a.abs().max_element() {
+            joined.join(from as usize, to as usize);
+        }
+    }
+    let mut triangles = triangles(list);
     triangles.retain_mut(|(corners, _)| {
-        *corners = corners.map(|corner| joined.find(corner as usize) as u32);
+        *corners = corners.map(|corner| joined.find(welded[corner as usize] as usize) as u32);
         sides(corners).all(|(a, b)| a != b)
     });
-    cancel_folds(triangles);
-    triangles.len() < count
+    cancel_folds(&mut triangles);
+    list_of(list.points.clone(), &triangles)
 }
 
 /// Splits each edge of a surface of triangles that has the same ends as an earlier one.
-fn split_edges(polyhedron: &Polyhedron, round: usize) -> (Vec<DVec3>, Vec<Triangle>) {
-    let (welded, numbers) = (welded_numbers(polyhedron), polyhedron.point_numbers());
+fn split_edges(polyhedron: &Polyhedron) -> FaceList {
     let mut points: Vec<_> =
         polyhedron.vertices().map(|vertex| polyhedron.position(vertex)).collect();
+    let (welded, numbers) = (welded_numbers(&points), polyhedron.point_numbers());
     let (mut triangles, mut is_split) = (Vec::new(), vec![false; polyhedron.face_slots()]);
     let mut counts = FxHashMap::default();
     let number = |side| numbers[polyhedron.start(side).index()];
     for edge in polyhedron.edges() {
-        let [a, b] = polyhedron.edge_vertices(edge).map(|vertex| welded[vertex.index()]);
+        let [a, b] =
+            polyhedron.edge_vertices(edge).map(|vertex| welded[numbers[vertex.index()] as usize]);
         let copy = *counts.entry((a.min(b), a.max(b))).and_modify(|count| *count += 1).or_insert(0);
         let [Some(left), Some(right)] = polyhedron.edge_faces(edge) else { continue };
         if copy == 0 || is_split[left.index()] || is_split[right.index()] {
@@ -109,7 +102,7 @@ fn split_edges(polyhedron: &Polyhedron, round: usize) -> (Vec<DVec3>, Vec<Triang
         }
         // Each copy is split at a different place, so that the new corners are not welded in their turn.
         let [from, to] = polyhedron.edge_points(edge);
-        points.push(from.lerp(to, 1.0 / (1 + copy + round) as f64));
+        points.push(from.lerp(to, 1.0 / f64::from(1 + copy)));
         let middle = points.len() as u32 - 1;
         for (side, face) in edge.sides().into_iter().zip([left, right]) {
             let [start, end, far] =
@@ -123,7 +116,7 @@ fn split_edges(polyhedron: &Polyhedron, round: usize) -> (Vec<DVec3>, Vec<Triang
     triangles.extend(whole.map(|(face, corners)| {
         (corners.map(|vertex| numbers[vertex.index()]), polyhedron.surface(face))
     }));
-    (points, triangles)
+    list_of(points, &triangles)
 }
 
 fn list_of(points: Vec<DVec3>, triangles: &[Triangle]) -> FaceList {
