@@ -24,8 +24,8 @@ struct Coincidence {
     mismatch: f64,
     /// Whether the facets of both will lie in one plane to the last bit, which the boolean handles well.
     is_exact: bool,
-    /// As [`Separation::gap`], if that is even and is more than a program's own rounding.
-    even_gap: Option<f64>,
+    /// As [`Separation::gap`], if it may have been meant: it is even, or everywhere wider than rounding often leaves.
+    clear_gap: Option<f64>,
     /// About the volume between them, unless that is within the nudge.
     volume: f64,
 }
@@ -86,7 +86,9 @@ impl TessellationPlan<'_> {
                     > self.nudge.max(tolerance::SINGLE_PRECISION_GAP * common.magnitude())
                     && tilt < tolerance::ROUND_GAP * width;
                 if !(is_even && is_deliberate(width, common.magnitude(), is_curved)) {
-                    let (mismatch, even_gap) = (width + beyond, is_even.then_some(gap));
+                    let is_wide = width - tilt > tolerance::OVERLAP_DEPTH;
+                    let (mismatch, clear_gap) =
+                        (width + beyond, (is_even || is_wide).then_some(gap));
                     let volume = if mismatch > self.nudge { mismatch * area } else { 0.0 };
                     matches.push(Coincidence {
                         operands,
@@ -94,7 +96,7 @@ impl TessellationPlan<'_> {
                         is_alike,
                         mismatch,
                         is_exact,
-                        even_gap,
+                        clear_gap,
                         volume,
                     });
                 }
@@ -178,7 +180,7 @@ impl TessellationPlan<'_> {
                     self.step = self.step.max(5.0 * found.mismatch + 8.0 * self.nudge);
                 }
                 // There is material between them if the first lies on the material's side of the second.
-                let wall = found.even_gap.filter(|&gap| (gap < 0.0) == pair.b.inside);
+                let wall = found.clear_gap.filter(|&gap| (gap < 0.0) == pair.b.inside);
                 if let Some(wall) = wall.filter(|_| !pair.agree && pair.in_one_group) {
                     self.lost_wall = Some(wall.abs().max(self.lost_wall.unwrap_or(0.0)));
                 }

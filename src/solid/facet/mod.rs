@@ -43,7 +43,7 @@ pub struct Faceted {
     pub shape: Polyhedron,
     /// Its mean thickness, if all of it lies between surfaces that differ only by the rounding of cards.
     pub sliver: Option<f64>,
-    /// The thickness of a wall of even gauge that was taken for the rounding of cards, and left out.
+    /// The thickness of a wall that was taken for the rounding of cards, and left out.
     pub lost_wall: Option<f64>,
 }
 

@@ -64,6 +64,10 @@ fn a_wall_that_is_taken_for_rounding_is_reported() {
         measure(&region(&bodies, &[&[1, -2]])).unwrap().unwrap().lost_wall
     };
     assert_near(lost_wall(8.9999).unwrap(), 1e-4, 1e-6);
+    // Oblique cards of five decimals do not give the wall an even thickness.
+    let lid = [block([0.0, 9.0, 0.0, 9.0, 0.0, 9.0]), block([1.0, 8.0, 1.0, 8.0, 5.0, 8.99979])];
+    let oblique = measure(&region(&placings(&lid)[1], &[&[1, -2]])).unwrap().unwrap();
+    assert_near(oblique.lost_wall.unwrap(), 2.1e-4, 0.1);
     assert_eq!([9.0, 9.0001, 8.9998].map(lost_wall), [None; 3]);
 }
 
