@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use glam::DVec3;
 
-use crate::math::tolerance::ARC_CLOSURE;
+use crate::math::tolerance::{ARC_ANGLE, ARC_CLOSURE};
 
 /// How a move turns. The move's own ends complete it, so that it always passes through them: any change in radius, or
 /// along the normal, is spread evenly over the turn.
@@ -35,20 +35,20 @@ impl Turn {
 
     /// How many turns are begun.
     pub fn turns(&self) -> f64 {
-        (self.angle / TAU - 1e-6).ceil().max(1.0)
+        (self.angle / TAU - ARC_ANGLE).ceil().max(1.0)
     }
 
     pub fn radius_at(&self, point: DVec3) -> f64 {
         (point - self.centre).reject_from_normalized(self.normal).length()
     }
 
-    pub fn point(&self, start: DVec3, end: DVec3, share: f64) -> DVec3 {
+    pub fn point(&self, start: DVec3, end: DVec3, fraction: f64) -> DVec3 {
         let (first, last) = (self.radius_at(start), self.radius_at(end));
         let out = (start - self.centre).normalize_or_zero();
-        let (sine, cosine) = (share * self.angle).sin_cos();
+        let (sine, cosine) = (fraction * self.angle).sin_cos();
         self.centre
-            + (first + share * (last - first)) * (cosine * out + sine * self.normal.cross(out))
-            + share * self.normal.dot(end - start) * self.normal
+            + (first + fraction * (last - first)) * (cosine * out + sine * self.normal.cross(out))
+            + fraction * self.normal.dot(end - start) * self.normal
     }
 
     pub fn length(&self, start: DVec3, end: DVec3) -> f64 {

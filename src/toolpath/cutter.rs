@@ -226,17 +226,18 @@ impl fmt::Display for Cutter {
 }
 
 impl Profile {
-    /// The point a share of the way round the corner.
-    pub fn corner_at(&self, share: f64) -> DVec2 {
-        if self.corner_start == self.corner_end || share <= 0.0 {
+    /// The point a fraction of the way round the corner.
+    pub fn corner_at(&self, fraction: f64) -> DVec2 {
+        if self.corner_start == self.corner_end || fraction <= 0.0 {
             return self.corner_start;
         }
-        if share >= 1.0 {
+        if fraction >= 1.0 {
             return self.corner_end;
         }
         let [from, to] =
             [self.corner_start, self.corner_end].map(|point| (point - self.centre).to_angle());
-        (self.centre + self.radius * DVec2::from_angle(from + share * (to - from))).max(DVec2::ZERO)
+        (self.centre + self.radius * DVec2::from_angle(from + fraction * (to - from)))
+            .max(DVec2::ZERO)
     }
 
     /// Points from the tool end to the top, with the corner in `steps` pieces and no point repeated.

@@ -28,6 +28,10 @@ impl CycleKind {
     pub fn pecks(self) -> bool {
         matches!(self, Self::Peck | Self::ChipBreak)
     }
+
+    pub fn taps(self) -> bool {
+        matches!(self, Self::Tap | Self::LeftTap)
+    }
 }
 
 /// Where the cutter goes when a hole is finished.
@@ -52,6 +56,8 @@ pub struct Cycle {
     /// Seconds at the bottom.
     pub dwell: f64,
     pub feed: Option<(f64, FeedUnit)>,
+    /// A tap whose feed is locked to the spindle, so that its holder need not float.
+    pub is_rigid: bool,
 }
 
 /// One hole.
@@ -65,17 +71,20 @@ pub struct Hole {
 }
 
 impl Cycle {
+    /// One that feeds from the top of the hole and comes back there.
+    pub fn plain(kind: CycleKind, depth: f64) -> Self {
+        let (clearance, finish, peck, dwell) = (0.0, Return::Clearance, 0.0, 0.0);
+        Self { kind, depth, clearance, finish, peck, dwell, feed: None, is_rigid: false }
+    }
+
     /// Reads values by keyword (`FEDTO,3,RAPTO,1`) or by position (`3,IPM,20,1`). `None` if there is no depth.
     pub fn parse(args: &[Arg]) -> Option<Self> {
         let list = Args(args);
         let mut cycle = Self {
-            kind: Self::kind_named(list),
-            depth: f64::NAN,
             clearance: f64::NAN,
             finish: if list.has(&["G98", "AUTO"]) { Return::Approach } else { Return::Clearance },
-            peck: 0.0,
-            dwell: 0.0,
-            feed: None,
+            is_rigid: list.has(&["TAP"]) && list.has(&["RIGID"]),
+            ..Self::plain(Self::kind_named(list), f64::NAN)
         };
         let mut loose = Vec::new();
         let mut rest = args.iter().peekable();
@@ -175,7 +184,7 @@ impl Cycle {
     }
 
     fn feeds_out(&self) -> bool {
-        matches!(self.kind, CycleKind::Tap | CycleKind::LeftTap | CycleKind::Bore)
+        self.kind.taps() || self.kind == CycleKind::Bore
     }
 
     /// The heights visited from over the hole at height `approach` until it is finished. Pecks are measured from the

@@ -1,13 +1,13 @@
 //! Diagnostics from a file that may have a million lines, all wrong in the same way.
 
 use crate::text::limits::TOOLPATH_DIAGNOSTICS;
-use crate::text::{Diagnostic, Severity, Span};
+use crate::text::{Code, Diagnostic, Severity, Span, codes};
 
 /// What comes of one statement or block. A fault skips the rest of it.
 pub type Outcome<T = ()> = Result<T, Box<Diagnostic>>;
 
-pub fn fault(message: impl Into<String>, help: &str) -> Box<Diagnostic> {
-    Box::new(Diagnostic::error(message).with_help(help))
+pub fn fault(code: Code, message: impl Into<String>, help: &str) -> Box<Diagnostic> {
+    Box::new(code.error(message).with_help(help))
 }
 
 /// Keeps the first few hundred diagnostics of each severity, and counts the rest.
@@ -44,8 +44,9 @@ impl Findings {
         ] {
             let more = self.counts[severity as usize].saturating_sub(TOOLPATH_DIAGNOSTICS);
             if more > 0 {
-                self.kept
-                    .push(Diagnostic::new(severity, format!("{more} more {name} are not listed")));
+                self.kept.push(
+                    codes::LIMIT.at_level(severity, format!("{more} more {name} are not listed")),
+                );
             }
         }
         self.kept

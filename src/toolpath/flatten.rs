@@ -14,8 +14,8 @@ pub fn flatten(curve: impl Fn(f64) -> DVec3, tolerance: f64) -> Vec<DVec3> {
     while let Some((from, to, depth)) = pending.pop() {
         let (start, end) = (curve(from), curve(to));
         // Three samples see an S-bend, which passes through the middle of its chord. They may miss the worst by a little.
-        let strays = |share: f64| {
-            distance_to_segment(curve(from + share * (to - from)), start, end) > 0.9 * tolerance
+        let strays = |fraction: f64| {
+            distance_to_segment(curve(from + fraction * (to - from)), start, end) > 0.9 * tolerance
         };
         if depth < DEEPEST && [0.5, 0.25, 0.75].into_iter().any(strays) {
             let middle = 0.5 * (from + to);

@@ -4,6 +4,7 @@ mod arc;
 mod builder;
 pub mod cl;
 pub mod codes;
+mod control;
 mod cutter;
 mod cycle;
 mod findings;

@@ -6,10 +6,12 @@
 use glam::{BVec3, DVec3};
 
 use super::arc::Turn;
+use super::control::ControlWord;
 use super::cutter::Cutter;
 use super::words::{Command, Record};
 use crate::math::tolerance::{ARC_CHORD_INCH, ARC_CHORD_MILLIMETRE};
 use crate::math::{Aabb, Unit};
+use crate::text::Diagnostic;
 
 /// Everything that a part program, a CL file or a G-code program tells a machine.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -26,7 +28,26 @@ pub struct Toolpath {
     /// Where the first move starts, if not at its own end.
     pub(super) origin: Option<DVec3>,
     pub(super) turns: Vec<Turn>,
+    pub(super) provenance: Provenance,
+    /// What the source asks of a machine and the path does not hold. A post repeats these, and an error refuses it.
+    pub(super) omissions: Vec<Diagnostic>,
 }
+
+/// The kind of source that a path came from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Provenance {
+    #[default]
+    PartProgram,
+    Cl,
+    /// G-code as LinuxCNC and GRBL read it.
+    Ngc,
+    Fanuc,
+}
+
+/// The axes whose coordinates depend on where the machine happens to be, at each end of a move. Along an axis that
+/// floats at the end, only the distance travelled is known. The two sets are packed to keep a move small.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Floating(u8);
 
 /// One motion of the tool end, from where the one before ended.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,6 +65,7 @@ pub struct Move {
     pub cause: Cause,
     /// The coordinates of the end that the program does not fix, because they depend on the machine's set-up.
     pub assumed: BVec3,
+    pub(super) floating: Floating,
     /// One more than an index into the turns; zero if straight.
     pub(super) turn: u32,
 }
@@ -99,6 +121,38 @@ pub struct Location {
     pub rapid: bool,
 }
 
+impl Provenance {
+    /// G-code says everything that the control is to do. APT and CL text leave the start and each tool change to the post.
+    pub fn is_gcode(self) -> bool {
+        matches!(self, Self::Ngc | Self::Fanuc)
+    }
+}
+
+impl Floating {
+    pub fn new(start: BVec3, end: BVec3) -> Self {
+        Self((start.bitmask() | end.bitmask() << 3) as u8)
+    }
+
+    pub fn at_start(self) -> BVec3 {
+        [1, 2, 4].map(|bit| self.0 & bit != 0).into()
+    }
+
+    pub fn at_end(self) -> BVec3 {
+        Self(self.0 >> 3).at_start()
+    }
+
+    /// The axes that the move takes from anywhere to a stated coordinate.
+    pub fn fixed(self) -> BVec3 {
+        self.at_start() & !self.at_end()
+    }
+}
+
+impl Record {
+    pub(super) fn control_word(&self) -> Option<&ControlWord> {
+        if let Command::Control(word) = &self.command { Some(word) } else { None }
+    }
+}
+
 impl Move {
     pub fn pose(&self) -> Pose {
         Pose { point: self.end, axis: self.axis }
@@ -118,7 +172,7 @@ impl Tool {
 }
 
 impl Toolpath {
-    /// So many millimetres in the path's unit. APT's own defaults are for inches, so that is the guess.
+    /// So many millimetres in the path's unit. APT's defaults are for inches, so that is the guess.
     pub fn millimetres(&self, length: f64) -> f64 {
         length / self.unit.unwrap_or(Unit::Inch).millimetres()
     }
@@ -168,18 +222,18 @@ impl Toolpath {
         previous.is_some_and(follows)
     }
 
-    /// The cutter a share of the way along a move. The axis turns evenly.
-    pub fn pose_at(&self, index: usize, share: f64) -> Pose {
+    /// The cutter a fraction of the way along a move. The axis turns evenly.
+    pub fn pose_at(&self, index: usize, fraction: f64) -> Pose {
         let (start, end) = (self.start(index), self.moves[index].pose());
-        if share >= 1.0 {
+        if fraction >= 1.0 {
             return end;
         }
         let point = match self.turn(index) {
-            Some(turn) => turn.point(start.point, end.point, share),
-            None => start.point.lerp(end.point, share),
+            Some(turn) => turn.point(start.point, end.point, fraction),
+            None => start.point.lerp(end.point, fraction),
         };
         let axis =
-            if start.axis == end.axis { end.axis } else { start.axis.slerp(end.axis, share) };
+            if start.axis == end.axis { end.axis } else { start.axis.slerp(end.axis, fraction) };
         Pose { point, axis }
     }
 

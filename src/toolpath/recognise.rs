@@ -3,7 +3,7 @@
 //! A CL file is APT with nothing left to compute, so the test is whether any statement needs the processor.
 
 use super::cl::BANNER;
-use super::cl::statements::{Kind, Statement, statements};
+use super::cl::statements::{ClStatement, StatementKind, statements};
 use super::lines::{after_prefix, lines};
 
 /// A language in which a tool path may be given.
@@ -39,23 +39,31 @@ const GEOMETRY_WORDS: [&str; 9] =
 /// How many lines are looked at before a text that shows no sign of either language is given up.
 const PATIENCE: usize = 2000;
 
+/// One word of APT may turn up in any text, such as a table whose first column is PARTNO.
+const ENOUGH_HINTS: usize = 2;
+
 /// `None` if the text is in none of them.
 pub fn recognise(text: &str) -> Option<Language> {
     if is_gcode(text) {
         return Some(Language::Gcode);
     }
-    let (mut is_apt, mut needs_processor) = (false, false);
+    let (mut hints, mut needs_processor) = (0, false);
     for (count, statement) in statements(text).enumerate() {
+        let is_apt = hints >= ENOUGH_HINTS;
         match evidence(&statement) {
             Evidence::Cam if !(is_apt && needs_processor) => return Some(Language::Cl),
             Evidence::Program => return Some(Language::PartProgram),
-            Evidence::Either => is_apt = true,
+            Evidence::Either => hints += ENOUGH_HINTS,
+            Evidence::Hint { computes } => {
+                (hints, needs_processor) = (hints + 1, needs_processor || computes);
+            }
             Evidence::Computation => needs_processor = true,
             _ if count > PATIENCE && !is_apt => return None,
             _ => {}
         }
     }
-    is_apt.then_some(if needs_processor { Language::PartProgram } else { Language::Cl })
+    let language = if needs_processor { Language::PartProgram } else { Language::Cl };
+    (hints >= ENOUGH_HINTS).then_some(language)
 }
 
 enum Evidence {
@@ -63,20 +71,24 @@ enum Evidence {
     Program,
     /// APT of one kind or the other.
     Either,
+    /// A statement of APT that could be something else.
+    Hint {
+        computes: bool,
+    },
     /// Means a part program, if the text is APT at all.
     Computation,
     None,
 }
 
-fn evidence(statement: &Statement) -> Evidence {
+fn evidence(statement: &ClStatement) -> Evidence {
     match statement.kind {
-        Kind::Text("PARTNO") => return Evidence::Either,
-        Kind::Comment => {
+        StatementKind::Text("PARTNO") => return Evidence::Hint { computes: false },
+        StatementKind::Comment => {
             let text = statement.text.trim_start_matches("* ").trim_start();
             let banner = CAM_COMMENTS.iter().any(|start| after_prefix(text, start).is_some());
             return if banner { Evidence::Cam } else { Evidence::None };
         }
-        Kind::Plain => {}
+        StatementKind::Plain => {}
         _ => return Evidence::None,
     }
     let (name, args) = statement.split();
@@ -88,23 +100,39 @@ fn evidence(statement: &Statement) -> Evidence {
             Evidence::Computation
         };
     }
+    // A file's path or a sentence has more slashes, or blanks between its words.
+    let is_list = has_slash
+        && (args.contains('(') || !args.contains('/'))
+        && args.split(',').all(|arg| arg.split_whitespace().count() <= 2);
+    let has_numbers = is_list && args.contains(|first: char| first.is_ascii_digit());
     match name.as_ref() {
-        "GOTO" | "FROM" if has_slash => {
+        "GOTO" | "FROM" if is_list || (has_slash && name == "GOTO") => {
             let literal =
                 args.bytes().all(|byte| byte.is_ascii_digit() || b"+-.,Ee \t".contains(&byte));
             // One odd GOTO far into a file of plain ones is a slip in a CL file, and is reported there.
             let computed = !literal || args.bytes().filter(|&byte| byte == b',').count() == 1;
-            if computed && statement.line < 200 { Evidence::Program } else { Evidence::Either }
+            match computed && statement.line < 200 {
+                true if name == "FROM" => Evidence::Hint { computes: true },
+                true => Evidence::Program,
+                false => Evidence::Either,
+            }
         }
         "TLON,GOFWD" if args.trim_start().starts_with('(') => Evidence::Either,
         "CUTTER" | "FEDRAT" | "TLAXIS" | "CLRSRF" if args.contains('(') => Evidence::Program,
         "CUTTER" | "FEDRAT" | "LOADTL" if has_slash => Evidence::Either,
-        "FINI" => Evidence::Either,
+        "FINI" => Evidence::Hint { computes: false },
         "CLPRNT" | "NOPOST" => Evidence::Program,
         "GODLTA" if has_slash => Evidence::Program,
+        "CIRCLE" | "PAINT" | "TOOLPATH" if !has_numbers && !args.contains(",TOOL") => {
+            Evidence::None
+        }
         word if has_slash && CAM_WORDS.contains(&word) => Evidence::Cam,
         words if words.split([',', ')']).any(|word| PROCESSOR_WORDS.contains(&word)) => {
-            if has_slash { Evidence::Program } else { Evidence::Computation }
+            if is_list {
+                Evidence::Hint { computes: true }
+            } else {
+                Evidence::Computation
+            }
         }
         words if words.contains([',', ')']) && has_slash => Evidence::Computation,
         _ => Evidence::None,
@@ -169,6 +197,10 @@ mod tests {
             ("F=20\nFEDRAT/F\nGOTO/1,2,3", Some(Language::PartProgram)),
             ("GOTO/1,2,3\nTRACUT/M\nGOTO/1,2,3", Some(Language::PartProgram)),
             ("%\n(a = b)\n#1=2\ng0 x#1\nY2 ; GOTO/1,2,3\n%", Some(Language::Gcode)),
+            ("partno,count\n12,3", None),
+            ("C'est\nfini", None),
+            ("FROM /base/image\nCOPY /a /b\nCOPY /c /d", None),
+            ("Paint/varnish the door\nCircle/square", None),
             ("x,y,z\n1,2,3", None),
             ("g 1\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3", None),
             ("", None),

@@ -2,12 +2,19 @@
 
 use std::io::{self, Write};
 
-use super::path::Toolpath;
-use crate::text::Decimal;
+use super::path::{Cause, Toolpath};
+use crate::text::codes::NOT_WRITTEN;
+use crate::text::{Decimal, Diagnostic, Span};
 
-/// What the table would lack of the path.
-pub fn losses(_path: &Toolpath, _expand: bool) -> Vec<crate::text::Diagnostic> {
-    Vec::new()
+/// What the table would lack of the path's motion. Nobody expects feeds or tools of it, and whatever was read doubtfully
+/// has been said by the reader.
+pub fn losses(path: &Toolpath, expand: bool) -> Vec<Diagnostic> {
+    let implied = path.moves.iter().find(|step| !expand && step.cause != Cause::Programmed);
+    let note = |line: u32| {
+        let note = NOT_WRITTEN.note("a hole is listed by its top alone, and a retract not at all");
+        note.at(Span::line(line as usize)).with_help("--expand lists the moves that they make")
+    };
+    implied.map(|step| note(step.line)).into_iter().collect()
 }
 
 /// One row for each tool-end point, with lines counted from 1.

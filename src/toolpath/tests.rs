@@ -11,6 +11,14 @@ use crate::math::Aabb;
 use crate::progress::Progress;
 use crate::testing::Random;
 
+/// The file of tests/fixtures/toolpath whose name starts so.
+pub(super) fn fixture(start: &str) -> String {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/toolpath");
+    let mut files = std::fs::read_dir(folder).unwrap().map(Result::unwrap);
+    let file = files.find(|file| file.file_name().to_str().unwrap().starts_with(start)).unwrap();
+    std::fs::read_to_string(file.path()).unwrap()
+}
+
 #[test]
 fn no_damage_makes_a_panic_or_a_hang() {
     let (mut random, progress) = (Random::new(8), Progress::default());
@@ -35,6 +43,7 @@ fn no_damage_makes_a_panic_or_a_hang() {
         moves += path.moves.len();
         assert!(Timeline::new(&path).total().seconds.is_finite());
         cl::write(&mut std::io::sink(), &path, trial % 4 == 0).unwrap();
+        cl::losses(&path, true);
         _ = post::write(&path, path.unit, &post);
         if trial % 5 == 0 && path.bounds().diagonal() < 1e4 {
             table::write(&mut std::io::sink(), &path, true).unwrap();

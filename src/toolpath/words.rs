@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Write};
 
+use super::control::ControlWord;
 use super::cycle::Hole;
 use crate::math::Unit;
 use crate::text::Decimal;
@@ -22,7 +23,8 @@ pub struct Record {
     /// From 0.
     pub line: u32,
     pub command: Command,
-    /// The free text of a title, comment, operation or insert; otherwise the whole statement, as in `SPINDL/300,CLW`.
+    /// The free text of a title, comment, operation or insert; otherwise the statement as APT or CL text had it,
+    /// such as `SPINDL/300,CLW`, or nothing if it came from another language.
     pub text: Box<str>,
 }
 
@@ -37,9 +39,12 @@ pub enum Command {
     /// The unit of the statements that follow.
     Units(Unit),
     LoadTool(u32),
-    /// Its rate is on the moves.
-    Feed,
+    /// As it was given. Each move has its own, by the minute.
+    Feed(f64, FeedUnit),
+    /// Starts or stops the spindle.
     Spindle(Spindle),
+    /// Changes only the speed of a spindle that is running, or the power of a laser.
+    Speed(Spindle),
     Coolant(Coolant),
     /// Radius compensation in the control, with its register; `None` turns it off.
     Compensation(Option<(Side, Option<u32>)>),
@@ -57,22 +62,23 @@ pub enum Command {
     Hole(Box<Hole>),
     /// Sets the clearance plane, or makes a move to it or to the start.
     Retract,
+    Control(Box<ControlWord>),
     /// Passed through and not acted on.
     Other,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Spindle {
-    /// Turns a minute; zero if none was given.
-    pub speed: f32,
+    /// Turns a minute.
+    pub speed: Option<f64>,
     pub running: bool,
     /// Counter-clockwise, seen from the shank.
     pub reversed: bool,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+/// Flood and mist may both be on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Coolant {
-    #[default]
     Off,
     Flood,
     Mist,
@@ -87,12 +93,22 @@ pub enum Side {
 /// What a feed is measured in.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct FeedUnit {
-    /// `None` for the program's own.
+    /// `None` for the unit in force.
     pub length: Option<Unit>,
     pub per_turn: bool,
 }
 
 impl FeedUnit {
+    /// The minor word for it.
+    pub fn name(self) -> &'static str {
+        let names = match self.length {
+            Some(Unit::Inch) => ["IPM", "IPR"],
+            Some(_) => ["MMPM", "MMPR"],
+            None => ["PERMIN", "PERREV"],
+        };
+        names[usize::from(self.per_turn)]
+    }
+
     pub fn named(word: &str) -> Option<Self> {
         let (length, per_turn) = match word {
             "IPM" => (Some(Unit::Inch), false),
@@ -159,10 +175,10 @@ impl<'a> Args<'a> {
 
     /// The first number that does not belong to one of the `others`, as 2 does in `RANGE,2`.
     pub fn value(self, others: &[&str]) -> Option<f64> {
-        let owned = |index: usize| {
+        let is_taken = |index: usize| {
             index > 0 && self.0[index - 1].name().is_some_and(|word| others.contains(&word))
         };
-        self.0.iter().enumerate().find_map(|(index, arg)| arg.number().filter(|_| !owned(index)))
+        self.0.iter().enumerate().find_map(|(index, arg)| arg.number().filter(|_| !is_taken(index)))
     }
 
     /// The statement as a CL file spells it.

@@ -9,17 +9,52 @@ pub const ARC_CHORD_INCH: f64 = 0.0002;
 /// An arc whose ends are closer than this is a full circle. It is below the last place that CAM systems print.
 pub const ARC_CLOSURE: f64 = 1e-6;
 
+/// An angle that is over a whole turn, or over an arc's end, by less than this is over only by rounding.
+pub const ARC_ANGLE: f64 = 1e-6;
+
 /// How much a G-code arc's radius may differ between its ends before a control refuses it, as in LinuxCNC.
 pub const ARC_RADIUS_MISMATCH_MILLIMETRES: f64 = 0.0283;
 
-/// A large arc may be out by this share of its radius instead, as in LinuxCNC.
-pub const ARC_RADIUS_MISMATCH_SHARE: f64 = 1e-3;
+/// The same in an inch program, where LinuxCNC allows more.
+pub const ARC_RADIUS_MISMATCH_INCHES: f64 = 0.00283;
+
+/// A large arc may be out by this fraction of its radius instead, up to a hundred times the above, as in LinuxCNC.
+pub const ARC_RADIUS_MISMATCH_FRACTION: f64 = 1e-3;
+
+/// How much the radii at the ends of a posted arc may differ, as its numbers are written. GRBL refuses 0.005, and works
+/// it out in single precision.
+pub const POSTED_RADIUS_MISMATCH_MILLIMETRES: f64 = 0.004;
+
+/// How much an arc's radius may change along one posted block before rounding. A spiral beyond it is posted as lines.
+pub const POSTED_SPIRAL_MILLIMETRES: f64 = 0.002;
+
+/// An arc may be longer than a post's longest by this fraction, so that a rounded half circle stays one block.
+pub const POSTED_ARC_OVERRUN: f64 = 1e-3;
+
+/// The fraction by which a feed read back may differ from the source's, beyond its last printed place. A tap's is the
+/// product of a rounded pitch and a speed.
+pub const POSTED_FEED: f64 = 1e-3;
+
+/// Two of NX's frames whose values agree to this are one. It prints four places of the origin.
+pub const SAME_FRAME: f64 = 1e-3;
+
+/// A point that CATIA names is on a circle if it is within this fraction of the radius, as it is printed rounded.
+pub const PRINTED_POINT: f64 = 1e-3;
+
+/// An arc that ends at its second meeting with a radial line, within this many radians of its start, is a full circle.
+pub const SECOND_MEETING_ANGLE: f64 = 0.01;
+
+/// A retract goes along the tool axis unless that is so nearly parallel to the clearance plane.
+pub const RETRACT_ALONG_AXIS_COSINE: f64 = 0.1;
+
+/// How near two values of G-code are if EQ holds, as in LinuxCNC.
+pub const GCODE_EQUAL: f64 = 1e-4;
 
 /// Under radius compensation, moves that meet within this many radians of straight on, or of straight back, were meant
 /// to be tangent. It is LinuxCNC's value.
 pub const COMPENSATED_TANGENT_ANGLE: f64 = 0.05;
 
-/// The share of its radius by which a cutter's corner may miss its lines, since the values are printed rounded.
+/// The fraction of its radius by which a cutter's corner may miss its lines, since the values are printed rounded.
 pub const CUTTER_FIT: f64 = 1e-3;
 
 /// How far short of the last peck a drill's rapid stops, as in LinuxCNC.
@@ -30,3 +65,25 @@ pub const UPRIGHT_AXIS: f64 = 1e-4;
 
 /// A cut no deeper than this into a part, or a rapid into the stock, comes of chords and facets and is not reported.
 pub const GOUGE_MILLIMETRES: f64 = 0.025;
+
+/// In stock removal, a length below this is rounding: a level run so short is a plunge, and a point so far outside a
+/// boundary is on it.
+pub const SWEEP_LENGTH: f64 = 1e-9;
+
+/// The lowest point of a sweep over a column is searched for to this fraction of the cutter's radius.
+pub const SWEEP_SEARCH: f64 = 1e-6;
+
+/// The quick test that a ball clears a column leaves this fraction of its radius squared to the exact one.
+pub const SWEEP_BALL_MARGIN: f64 = 1e-4;
+
+/// A swinging tool axis is held still for no less than this many radians at a time.
+pub const SWEEP_LEAST_SWING: f64 = 1e-3;
+
+/// Material thinner than this fraction of the stock's size is no material, and a cut so thin is no cut.
+pub const STOCK_SLIVER: f64 = 1e-6;
+
+/// A wall of the stock is sampled this fraction of its height inside its ends, where the sweep surely made it.
+pub const STOCK_WALL_INSET: f64 = 1e-3;
+
+/// A gouge is measured again only where it could be deeper by this fraction of the tolerance.
+pub const GOUGE_IMPROVEMENT: f64 = 1e-3;

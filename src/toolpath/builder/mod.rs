@@ -2,6 +2,7 @@
 //!
 //! Lines count from 0. Lengths come in the unit that is in force, and are stored in the unit of the first move.
 
+mod commands;
 mod offset;
 mod words;
 
@@ -9,17 +10,18 @@ use glam::{BVec3, DVec3};
 
 pub use self::offset::Stretch;
 use super::arc::Turn;
+use super::codes;
 use super::cutter::Cutter;
-use super::cycle::{Cycle, Hole};
+use super::cycle::{Cycle, Hole, Return};
 use super::findings::Findings;
-use super::path::{Cause, Motion, Move, Pose, Tool, Toolpath};
+use super::path::{Cause, Floating, Motion, Move, Pose, Provenance, Tool, Toolpath};
 use super::words::{Command, FeedUnit, Record, Spindle};
 use crate::math::tolerance::{PECK_GAP_MILLIMETRES, RELATIVE_LENGTH};
 use crate::math::{Plane, Unit};
-use crate::text::Diagnostic;
 use crate::text::limits::{TOOLPATH_CHORDS, TOOLPATH_COORDINATE, TOOLPATH_STEPS};
+use crate::text::{Diagnostic, codes as text_codes};
 
-/// Magazines hold far fewer tools than this, and it keeps the search for one short.
+/// Tool changers hold far fewer tools than this, and it keeps the search for one short.
 const REMEMBERED_TOOLS: usize = 1000;
 
 /// What could be read of a tool path, and what was wrong with it.
@@ -52,6 +54,7 @@ pub struct Builder {
     clearance: Option<Plane>,
     home: Option<Pose>,
     assumed: BVec3,
+    floating: Floating,
 }
 
 impl Builder {
@@ -60,8 +63,9 @@ impl Builder {
     }
 
     /// For a file of so many lines. Room that is never used costs nothing, whereas growing would leave copies behind.
-    pub(super) fn expecting(lines: usize) -> Self {
+    pub(super) fn expecting(lines: usize, provenance: Provenance) -> Self {
         let mut builder = Self::new();
+        builder.path.provenance = provenance;
         builder.path.moves.reserve(lines.min(TOOLPATH_STEPS) + 1);
         builder
     }
@@ -108,6 +112,15 @@ impl Builder {
         let Some(pose) = self.checked(line, point, axis) else { return };
         match self.cycle {
             Some(cycle) if self.cycle_is_on && !self.rapid => self.drill(line, pose, cycle),
+            None if self.cycle_is_on && !self.rapid => {
+                let error = codes::CYCLE_SIMPLIFIED
+                    .error("this hole has no depth, and would be a plain cut");
+                self.omit(
+                    line,
+                    error.with_help("give its CYCLE a depth, or end it with CYCLE/OFF"),
+                );
+                self.push_programmed(line, pose);
+            }
             _ => self.push_programmed(line, pose),
         }
     }
@@ -161,6 +174,25 @@ impl Builder {
         self.assumed = assumed;
     }
 
+    /// Says which axes float at the start of the next move, and which at its end and from there on.
+    pub(super) fn float(&mut self, start: BVec3, end: BVec3) {
+        self.floating = Floating::new(start, end);
+    }
+
+    pub(super) fn set_provenance(&mut self, provenance: Provenance) {
+        self.path.provenance = provenance;
+    }
+
+    /// One hole, whatever cycle is on. Lengths are in the unit in force.
+    pub(super) fn hole(&mut self, line: usize, top: DVec3, axis: DVec3, cycle: Cycle) {
+        let rise = if let Return::Height(height) = cycle.finish { height } else { 0.0 };
+        if self.checked(line, DVec3::new(cycle.depth, cycle.dwell, rise), axis).is_some()
+            && let Some(pose) = self.checked(line, top, axis)
+        {
+            self.drill(line, pose, cycle.scaled(self.scale()));
+        }
+    }
+
     /// Makes the next move a rapid.
     pub(super) fn rapid(&mut self) {
         self.rapid = true;
@@ -171,31 +203,32 @@ impl Builder {
     }
 
     /// From the unit in force to the path's.
-    fn scale(&self) -> f64 {
+    pub(super) fn scale(&self) -> f64 {
         self.unit.zip(self.path.unit).map_or(1.0, |(from, to)| from.factor_to(to))
     }
 
-    /// In the path's unit a minute. A feed by the turn is zero until the spindle has a speed.
-    fn per_minute(&self, (rate, unit): (f64, FeedUnit)) -> f64 {
+    /// The feed in force, or a cycle's, in the path's unit a minute.
+    pub(super) fn per_minute(&mut self, line: usize, cycle: Option<(f64, FeedUnit)>) -> f64 {
+        let (rate, unit) = cycle.unwrap_or(self.feed);
         let scale =
             unit.length.zip(self.path.unit).map_or(self.scale(), |(from, to)| from.factor_to(to));
-        rate * scale * if unit.per_turn { f64::from(self.spindle.speed) } else { 1.0 }
+        let turns = if unit.per_turn { self.spindle.speed.unwrap_or(0.0) } else { 1.0 };
+        if turns == 0.0 {
+            let message = "this feed is by the turn, and the spindle has no speed";
+            self.omit(line, codes::FEED_OR_SPEED.error(message).with_help("give a speed first"));
+        }
+        rate * scale * turns
     }
 
     fn checked(&mut self, line: usize, point: DVec3, axis: DVec3) -> Option<Pose> {
         if !point.abs().cmple(DVec3::splat(TOOLPATH_COORDINATE)).all() {
-            self.report(
-                line,
-                Diagnostic::error(format!("a coordinate is beyond {TOOLPATH_COORDINATE:e}")),
-            );
+            let message = format!("a coordinate is beyond {TOOLPATH_COORDINATE:e}");
+            self.report(line, text_codes::LIMIT.error(message));
             return None;
         }
         let Some(axis) = axis.try_normalize() else {
-            self.report(
-                line,
-                Diagnostic::error("the axis has no direction")
-                    .with_help("give i, j, k as a unit vector"),
-            );
+            let error = codes::BAD_MOTION.error("the axis has no direction");
+            self.report(line, error.with_help("give i, j, k as a unit vector"));
             return None;
         };
         Some(Pose { point: point * self.scale(), axis })
@@ -212,7 +245,8 @@ impl Builder {
         if !std::mem::replace(&mut self.full, true) {
             self.report(
                 line,
-                Diagnostic::error(message)
+                text_codes::LIMIT
+                    .error(message)
                     .with_help("check this line's values, or split the program"),
             );
         }
@@ -220,7 +254,8 @@ impl Builder {
 
     fn push_programmed(&mut self, line: usize, pose: Pose) {
         let motion = if std::mem::take(&mut self.rapid) { Motion::Rapid } else { Motion::Feed };
-        self.push(line, pose, motion, Cause::Programmed, self.per_minute(self.feed));
+        let feed = if motion == Motion::Feed { self.per_minute(line, None) } else { 0.0 };
+        self.push(line, pose, motion, Cause::Programmed, feed);
     }
 
     fn push(&mut self, line: usize, pose: Pose, motion: Motion, cause: Cause, feed: f64) {
@@ -237,6 +272,8 @@ impl Builder {
         let tool = self.tool_in_use();
         let feed = if motion == Motion::Feed { feed.min(TOOLPATH_COORDINATE) as f32 } else { 0.0 };
         let (Pose { point: end, axis }, line, assumed) = (pose, line as u32, self.assumed);
+        let floating = self.floating;
+        self.float(floating.at_end(), floating.at_end());
         self.path.moves.push(Move {
             end,
             axis,
@@ -247,6 +284,7 @@ impl Builder {
             motion,
             cause,
             assumed,
+            floating,
             turn: 0,
         });
     }
@@ -298,15 +336,21 @@ impl Builder {
         }
         let (first, record) = (self.len(), self.path.records.len());
         self.record(line, Command::Hole(Box::new(Hole { top, axis, cycle, moves: 0 })), "");
-        let feed = self.per_minute(cycle.feed.unwrap_or(self.feed));
+        let feed = self.per_minute(line, cycle.feed);
         let from = self.stored_position().unwrap_or(top + cycle.clearance * axis);
         let height = axis.dot(from - top);
         let approach = height.max(cycle.clearance);
         let lead = [from + (approach - height) * axis, top + approach * axis]
             .map(|point| (point, Motion::Rapid));
         let heights = cycle.heights(approach, self.path.millimetres(PECK_GAP_MILLIMETRES));
+        // From a place that only the machine knows, the way to the hole is a move however short it looks.
+        let is_from_anywhere = self.floating.fixed().any();
+        if is_from_anywhere {
+            self.push(line, Pose { point: lead[1].0, axis }, Motion::Rapid, Cause::Cycle, feed);
+        }
+        let lead = lead.into_iter().filter(|_| !is_from_anywhere);
         for (point, motion) in
-            lead.into_iter().chain(heights.into_iter().map(|(h, motion)| (top + h * axis, motion)))
+            lead.chain(heights.into_iter().map(|(h, motion)| (top + h * axis, motion)))
         {
             self.push_implied(line, Pose { point, axis }, motion, Cause::Cycle, feed);
         }

@@ -12,10 +12,10 @@ use smallvec::{SmallVec, smallvec};
 use super::Builder;
 use crate::math::roots;
 use crate::math::tolerance::{ARC_CLOSURE, COMPENSATED_TANGENT_ANGLE};
-use crate::text::Diagnostic;
 use crate::text::limits::{TOOLPATH_CHORDS, TOOLPATH_COORDINATE, TOOLPATH_STEPS};
 use crate::toolpath::arc::Turn;
-use crate::toolpath::path::{Motion, Move, Toolpath};
+use crate::toolpath::codes;
+use crate::toolpath::path::{Floating, Motion, Move, Toolpath};
 
 /// Moves that are offset by one amount.
 #[derive(Clone, Debug)]
@@ -83,7 +83,7 @@ impl Builder {
             .for_each(|record| record.before = places[record.before as usize]);
         for (line, message) in warnings {
             let help = "a control would stop here, or gouge the part";
-            self.report(line as usize, Diagnostic::warning(message).with_help(help));
+            self.misread(line as usize, codes::CUTTER_TOO_LARGE.warning(message).with_help(help));
         }
     }
 }
@@ -145,7 +145,8 @@ impl Offsetter<'_> {
         }
         match self.last {
             Some((last, first)) => {
-                self.corner(last, first, &mut leg, Move { end: start, ..step }, left)
+                let floating = Floating::new(step.floating.at_start(), step.floating.at_start());
+                self.corner(last, first, &mut leg, Move { end: start, floating, ..step }, left)
             }
             None => leg.lead_in_from(self.here().truncate()),
         }
@@ -164,7 +165,9 @@ impl Offsetter<'_> {
         if last.end.point.distance(next.start.point) <= slack {
             return next.start_at(last.end.point);
         }
-        if angle <= PI + COMPENSATED_TANGENT_ANGLE {
+        // Where the contour turns straight back, an arc that the cutter is outside makes a cusp, not a spike.
+        let is_cusp = next.centre.or(last.centre).is_some_and(|(_, sense)| sense * left < 0.0);
+        if angle <= PI + if is_cusp { -1.0 } else { 1.0 } * COMPENSATED_TANGENT_ANGLE {
             let turn = Turn { centre: corner.end, normal: sense * DVec3::Z, angle };
             return self.push(bridge, Some(turn).filter(|_| corner.motion == Motion::Feed));
         }
@@ -219,10 +222,10 @@ impl Leg {
             point: point + left * heading.perp(),
             heading,
         });
-        let share = self
+        let ratio = self
             .centre
             .map_or(1.0, |(centre, sense)| 1.0 - sense * left / centre.distance(self.start.point));
-        let length = share * self.length;
+        let length = ratio * self.length;
         Self { start, end, centre: self.centre.filter(|_| length > ARC_CLOSURE), length }
     }
 
@@ -279,10 +282,10 @@ impl Leg {
             (Some((centre, radius)), Some((other, other_radius))) => {
                 // The line of their common chord.
                 let apart = other - centre;
-                let share =
+                let fraction =
                     0.5 + (radius.powi(2) - other_radius.powi(2)) / (2.0 * apart.length_squared());
                 let chord = Station {
-                    point: centre + share * apart,
+                    point: centre + fraction * apart,
                     heading: apart.perp().normalize_or_zero(),
                 };
                 (chord, (centre, radius))

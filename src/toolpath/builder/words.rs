@@ -1,16 +1,27 @@
-//! What each post-processor word does to the modes.
+//! The post-processor words of APT and CL text, as commands.
 
 use std::f64::consts::PI;
 
 use glam::DVec3;
 
 use super::Builder;
+use crate::math::tolerance::RETRACT_ALONG_AXIS_COSINE;
 use crate::math::{Plane, Ray, Unit};
-use crate::text::Diagnostic;
+use crate::text::codes as text_codes;
 use crate::text::limits::TOOLPATH_COORDINATE;
+use crate::toolpath::codes;
+use crate::toolpath::control::{ControlWord, LengthOffset};
 use crate::toolpath::cycle::Cycle;
 use crate::toolpath::path::{Cause, Motion, Pose};
-use crate::toolpath::words::{Arg, Args, Command, Coolant, FeedUnit, Side};
+use crate::toolpath::words::{Arg, Args, Command, Coolant, FeedUnit, Side, Spindle};
+
+/// Words that make a machine do something, for which a post-processor here has no code.
+const UNPOSTED_WORDS: [&str; 9] =
+    ["AIR", "CLAMP", "COUPLE", "DELETE", "HEAD", "MODE", "OPSKIP", "PALLET", "PITCH"];
+
+/// Minor words of cycles that do more than go in and come out along the axis.
+const UNFOLLOWED_CYCLES: [&str; 7] =
+    ["BACK", "NODRAG", "MANUAL", "ORIENT", "THREAD", "MILL", "PROBE"];
 
 impl Builder {
     /// A word that carries free text: PARTNO, INSERT, or any kind of comment.
@@ -50,19 +61,23 @@ impl Builder {
             "RETRCT" | "CLRSRF" | "CLEARP" | "GOCLER" | "GOHOME" => {
                 return self.retract(line, name, args);
             }
-            "UNITS" | "UNIT" => self.set_units(line, args),
-            "FEDRAT" => self.set_feed(line, args),
-            "SPINDL" => self.set_spindle(args),
-            "LOADTL" | "TURRET" => self.load_tool(first),
-            "LOAD" if args.has(&["TOOL"]) => self.load_tool(first),
+            "UNITS" | "UNIT" => self.units(line, args),
+            "FEDRAT" => self.feed(line, args),
+            "SPINDL" => self.spindle_command(line, args),
+            "LOADTL" | "TURRET" => return self.load_tool(line, name, args),
+            "LOAD" if args.has(&["TOOL"]) => return self.load_tool(line, name, args),
             "CYCLE" => self.set_cycle(line, args),
-            "CUTCOM" => self.set_compensation(args),
+            "CUTCOM" => compensation(args),
             "COOLNT" if args.has(&["OFF"]) => Command::Coolant(Coolant::Off),
             "COOLNT" if args.has(&["MIST"]) => Command::Coolant(Coolant::Mist),
-            "COOLNT" if !args.0.is_empty() => Command::Coolant(Coolant::Flood),
-            "DELAY" | "DWELL" => {
-                first.map_or(Command::Other, |amount| self.dwell(amount, args.has(&["REV"])))
+            "COOLNT" if !args.0.is_empty() => {
+                if let Some(kind) = args.words().find(|word| !matches!(*word, "ON" | "FLOOD")) {
+                    let message = format!("COOLNT/{kind} is posted as flood coolant");
+                    self.omit(line, codes::WORD_IGNORED.warning(message));
+                }
+                Command::Coolant(Coolant::Flood)
             }
+            "DELAY" | "DWELL" => self.dwell(line, args),
             "STOP" => Command::Stop,
             "OPSTOP" => Command::OptionalStop,
             "PREFUN" => first.map_or(Command::Other, |code| Command::Code('G', code)),
@@ -70,113 +85,113 @@ impl Builder {
             "ORIGIN" | "TRANS" | "ROTABL" | "ROTHED" | "ROTATE"
                 if args.numbers().any(|value| value != 0.0) =>
             {
+                let code =
+                    if name.starts_with("ROT") { codes::AXIS_DROPPED } else { codes::WORD_IGNORED };
                 let warning =
-                    Diagnostic::warning(format!("{name} is passed on, but does not move the path"));
-                self.report(
-                    line,
-                    warning
-                        .with_help("the locations are shown, cut and posted as they are written"),
-                );
+                    code.warning(format!("{name} is passed on, but does not move the path"));
+                self.misread(line, warning.with_help("the locations are used as they are written"));
+                Command::Other
+            }
+            _ if UNPOSTED_WORDS.contains(&name) => {
+                let message = format!("{name} is posted only as a comment");
+                self.omit(line, codes::WORD_IGNORED.warning(message));
                 Command::Other
             }
             _ => Command::Other,
         };
+        self.apply(&command);
         self.record(line, command, args.spelt(name));
     }
 
-    fn set_units(&mut self, line: usize, args: Args) -> Command {
-        let unit = if args.has(&["MM", "METRIC", "MILLIMETER", "MILLIMETERS"]) {
-            Unit::Millimetre
+    fn units(&mut self, line: usize, args: Args) -> Command {
+        if args.has(&["MM", "METRIC", "MILLIMETER", "MILLIMETERS"]) {
+            Command::Units(Unit::Millimetre)
         } else if args.has(&["INCH", "INCHES", "IN"]) {
-            Unit::Inch
+            Command::Units(Unit::Inch)
         } else {
-            self.report(
-                line,
-                Diagnostic::warning("this unit is not known")
-                    .with_help("write UNITS/MM or UNITS/INCHES"),
-            );
-            return Command::Other;
-        };
-        if self.path.moves.is_empty() || self.path.unit.is_none() {
-            self.path.unit = Some(unit);
+            let warning = text_codes::UNIT_ASSUMED.warning("this unit is not known");
+            self.misread(line, warning.with_help("write UNITS/MM or UNITS/INCHES"));
+            Command::Other
         }
-        self.unit = Some(unit);
-        Command::Units(unit)
     }
 
     /// Many files state their unit only through a feed.
-    fn infer_unit(&mut self, feed: FeedUnit) {
+    pub(super) fn infer_unit(&mut self, feed: FeedUnit) {
         if self.path.unit.is_none() {
             (self.path.unit, self.unit) = (feed.length, feed.length);
         }
     }
 
-    fn set_feed(&mut self, line: usize, args: Args) -> Command {
-        if let Some(unit) = args.words().find_map(FeedUnit::named) {
-            self.infer_unit(unit);
-            self.feed.1 = unit;
-        }
+    fn feed(&mut self, line: usize, args: Args) -> Command {
+        let (mut rate, unit) = (self.feed.0, args.words().find_map(FeedUnit::named));
         match args.value(&["RANGE", "MAXIPM", "MXMMPM"]) {
-            Some(rate) if rate >= 0.0 => self.feed.0 = rate,
-            Some(_) => self.report(line, Diagnostic::error("a feed rate cannot be negative")),
-            None if args.words().any(|word| FeedUnit::named(word).is_some())
-                && args.0.len() == 1 => {}
-            None => self.report(
-                line,
-                Diagnostic::warning("FEDRAT has no rate, so the last one stays in force"),
-            ),
+            Some(given) if given >= 0.0 => rate = given,
+            Some(_) => {
+                self.report(line, codes::FEED_OR_SPEED.error("a feed rate cannot be negative"))
+            }
+            None if unit.is_some() && args.0.len() == 1 => {}
+            None => {
+                let message = "FEDRAT has no rate, so the last one stays in force";
+                self.report(line, codes::FEED_OR_SPEED.warning(message));
+            }
         }
-        Command::Feed
+        Command::Feed(rate, unit.unwrap_or(self.feed.1))
     }
 
-    fn set_spindle(&mut self, args: Args) -> Command {
-        let speed = args.value(&["RANGE", "MAXRPM", "ORIENT"]).map(f64::abs);
+    fn spindle_command(&mut self, line: usize, args: Args) -> Command {
+        let mut speed = args.value(&["RANGE", "MAXRPM", "ORIENT"]).map(f64::abs);
         let turning = args.has(&["ON", "CLW", "CCLW"]) || speed.is_some();
         if !turning && !args.has(&["OFF", "ORIENT", "LOCK"]) {
             return Command::Other;
         }
-        if let Some(speed) = speed {
+        if let Some(speed) = speed.as_mut().filter(|_| args.has(&["SFM", "SMM"])) {
             // On a mill, a surface speed is that of the cutter's rim.
-            let millimetres =
-                if args.has(&["SFM"]) { Some(304.8) } else { args.has(&["SMM"]).then_some(1000.0) };
-            let rim = self.tool.cutter.map(|cutter| PI * cutter.diameter).filter(|&rim| rim > 0.0);
-            let turns = millimetres
-                .zip(rim)
-                .map_or(1.0, |(length, rim)| self.path.millimetres(length) / rim);
-            self.spindle.speed = (speed * turns).min(TOOLPATH_COORDINATE) as f32;
+            let length = self.path.millimetres(if args.has(&["SFM"]) { 304.8 } else { 1000.0 });
+            match self.tool.cutter.filter(|cutter| cutter.diameter > 0.0) {
+                Some(cutter) => *speed *= length / (PI * cutter.diameter),
+                None => {
+                    let message = "with no cutter, this surface speed is taken as turns a minute";
+                    let warning = codes::FEED_OR_SPEED.warning(message);
+                    self.misread(line, warning.with_help("put CUTTER before it, or give RPM"));
+                }
+            }
         }
-        if args.has(&["CLW", "CCLW"]) {
-            self.spindle.reversed = args.has(&["CCLW"]);
-        }
-        self.spindle.running = turning && !args.has(&["OFF"]);
-        Command::Spindle(self.spindle)
+        let keeps_sense = !args.has(&["CLW", "CCLW"]);
+        Command::Spindle(Spindle {
+            speed: speed.map(|speed| speed.min(TOOLPATH_COORDINATE)).or(self.spindle.speed),
+            running: turning && !args.has(&["OFF"]),
+            reversed: if keeps_sense { self.spindle.reversed } else { args.has(&["CCLW"]) },
+        })
     }
 
-    fn dwell(&self, amount: f64, in_turns: bool) -> Command {
-        let speed = f64::from(self.spindle.speed);
-        let seconds = if in_turns && speed > 0.0 { 60.0 * amount / speed } else { amount };
-        Command::Dwell(seconds.clamp(0.0, TOOLPATH_COORDINATE))
-    }
-
-    fn load_tool(&mut self, number: Option<f64>) -> Command {
-        let Some(number) = number else { return Command::Other };
-        (self.tool.number, self.tool_index) = (Some(number as u32), None);
-        Command::LoadTool(number as u32)
-    }
-
-    fn set_compensation(&mut self, args: Args) -> Command {
-        if args.has(&["LENGTH", "ZAXIS"]) {
+    fn dwell(&mut self, line: usize, args: Args) -> Command {
+        let speed = self.spindle.speed.filter(|&speed| speed > 0.0);
+        let each = if args.has(&["REV"]) { speed.map(|speed| 60.0 / speed) } else { Some(1.0) };
+        let Some((amount, each)) = args.numbers().next().zip(each) else {
+            let warning = codes::FEED_OR_SPEED.warning("this dwell has no length, and is left out");
+            self.report(line, warning.with_help("give seconds, or turns after a spindle speed"));
             return Command::Other;
+        };
+        Command::Dwell((amount * each).clamp(0.0, TOOLPATH_COORDINATE))
+    }
+
+    fn load_tool(&mut self, line: usize, name: &str, args: Args) {
+        let number = args.value(&["ADJUST", "LENGTH", "SPINDL"]).map(|number| number as u32);
+        if number.is_none() {
+            let warning = codes::TOOL_CHANGE.warning("this tool has no number, and is not loaded");
+            self.misread(line, warning.with_help("write LOADTL/number"));
         }
-        if args.has(&["OFF"]) {
-            return Command::Compensation(None);
+        if args.has(&["TURN"]) {
+            let warning =
+                codes::LATHE_PROGRAM.warning("this is a turning tool, and is read as milling");
+            self.misread(line, warning);
         }
-        if !args.has(&["LEFT", "RIGHT"]) {
-            // CUTCOM/ON before a side would otherwise start on the side of the last contour.
-            return Command::Other;
+        let command = number.map_or(Command::Other, Command::LoadTool);
+        self.apply(&command);
+        self.record(line, command, args.spelt(name));
+        if let Some(register) = args.after("ADJUST").next().filter(|&register| register >= 1.0) {
+            self.control(line, ControlWord::Length(LengthOffset::Register(register as u32)));
         }
-        let side = if args.has(&["LEFT"]) { Side::Left } else { Side::Right };
-        Command::Compensation(Some((side, args.numbers().next().map(|register| register as u32))))
     }
 
     fn set_cycle(&mut self, line: usize, args: Args) -> Command {
@@ -193,13 +208,19 @@ impl Builder {
                 (self.cycle, self.cycle_is_on) =
                     (cycle.map(|cycle| cycle.scaled(self.scale())), true);
                 if cycle.is_none() {
-                    let warning = Diagnostic::warning(
-                        "this cycle has no depth, so its points are plain moves",
-                    );
+                    let message = "this cycle has no depth, so its points are plain moves";
+                    let warning = codes::CYCLE_SIMPLIFIED.warning(message);
                     self.report(
                         line,
                         warning.with_help("write CYCLE/DRILL,depth,IPM,feed,clearance"),
                     );
+                } else if let Some(word) =
+                    args.words().find(|word| UNFOLLOWED_CYCLES.contains(word))
+                {
+                    let message =
+                        format!("this cycle is shown going straight in and out, without {word}");
+                    let warning = codes::CYCLE_SIMPLIFIED.warning(message);
+                    self.misread(line, warning.with_help("have the CAM system write it as moves"));
                 }
             }
         }
@@ -236,12 +257,13 @@ impl Builder {
             return;
         };
         let Some(plane) = self.clearance else {
-            let warning = Diagnostic::warning("there is no clearance plane to retract to");
-            return self.report(line, warning.with_help("set one first with CLRSRF/plane"));
+            let warning =
+                codes::MOTION_DROPPED.warning("there is no clearance plane to retract to");
+            return self.misread(line, warning.with_help("set one first with CLRSRF/plane"));
         };
         let along_axis = plane.meet(&Ray::new(point, axis)).map(|distance| point + distance * axis);
         let point = along_axis
-            .filter(|_| axis.dot(plane.normal).abs() > 0.1)
+            .filter(|_| axis.dot(plane.normal).abs() > RETRACT_ALONG_AXIS_COSINE)
             .unwrap_or_else(|| plane.project(point));
         if let Some(pose) = self.checked(line, point / self.scale(), axis) {
             self.push_implied(line, pose, Motion::Rapid, Cause::Retract, 0.0);
@@ -265,4 +287,22 @@ impl Builder {
             None => self.record(line, Command::Home, args.spelt("GOHOME")),
         }
     }
+}
+
+fn compensation(args: Args) -> Command {
+    let register = args.numbers().next().map(|register| register as u32);
+    if args.has(&["LENGTH", "ZAXIS"]) {
+        let register = register.filter(|&register| register > 0 && !args.has(&["OFF"]));
+        let word = register.map(|register| ControlWord::Length(LengthOffset::Register(register)));
+        return word.map_or(Command::Other, |word| Command::Control(Box::new(word)));
+    }
+    if args.has(&["OFF"]) {
+        return Command::Compensation(None);
+    }
+    if !args.has(&["LEFT", "RIGHT"]) {
+        // CUTCOM/ON before a side would otherwise start on the side of the last contour.
+        return Command::Other;
+    }
+    let side = if args.has(&["LEFT"]) { Side::Left } else { Side::Right };
+    Command::Compensation(Some((side, register)))
 }

@@ -4,13 +4,15 @@ use std::f64::consts::TAU;
 
 use glam::DVec3;
 
+use crate::math::tolerance::{PRINTED_POINT, SECOND_MEETING_ANGLE};
 use crate::text::{Decimal, Diagnostic};
 use crate::toolpath::arc::Turn;
+use crate::toolpath::codes;
 use crate::toolpath::findings::{Outcome, fault};
 use crate::toolpath::words::{Arg, Args};
 
 /// A CIRCLE record, which makes the next GOTO the end of an arc.
-pub struct Circle {
+pub struct CircleRecord {
     centre: DVec3,
     /// The arc runs counter-clockwise about this.
     normal: DVec3,
@@ -19,11 +21,16 @@ pub struct Circle {
     degrees: Option<f64>,
 }
 
-impl Circle {
+impl CircleRecord {
     pub fn parse(args: Args, from_nx: bool) -> Outcome<Self> {
         let values: Vec<_> = args.0.iter().map_while(Arg::number).collect();
-        let malformed =
-            || fault("CIRCLE needs a centre and an axis", "write CIRCLE/x,y,z,i,j,k,radius");
+        let malformed = || {
+            fault(
+                codes::BAD_MOTION,
+                "CIRCLE needs a centre and an axis",
+                "write CIRCLE/x,y,z,i,j,k,radius",
+            )
+        };
         let axis = values
             .get(3..6)
             .and_then(|axis| DVec3::from_slice(axis).try_normalize())
@@ -61,7 +68,7 @@ impl Circle {
             let message = format!("an end of this arc is {} off its circle", Decimal(miss, 4));
             let help =
                 "the path spirals between them; check the centre and the GOTO on either side";
-            Diagnostic::warning(message).with_help(help)
+            codes::BAD_MOTION.warning(message).with_help(help)
         });
         (turn, doubt)
     }
@@ -84,6 +91,7 @@ fn heading_turn(
     let sense = axis.cross(start - centre).dot(heading);
     if sense == 0.0 || !sense.is_finite() {
         return Err(fault(
+            codes::BAD_MOTION,
             "nothing says which way this arc turns",
             "give its starting direction with INDIRV",
         ));
@@ -103,6 +111,7 @@ pub fn contour(start: DVec3, heading: Option<DVec3>, args: Args) -> Outcome<(DVe
         [x, y, z, i, j, k, _] if is_radial => (DVec3::new(x, y, z), DVec3::new(i, j, k)),
         _ => {
             return Err(fault(
+                codes::BAD_MOTION,
                 "this motion is not an arc as CATIA writes them",
                 "read the file with --format apt",
             ));
@@ -111,12 +120,12 @@ pub fn contour(start: DVec3, heading: Option<DVec3>, args: Args) -> Outcome<(DVe
     let named = DVec3::from_slice(&values[values.len() - 3..]);
     let mut turn = heading_turn(start, named, centre, axis, heading.unwrap_or_default())?;
     // The radial line is met twice in a turn, so the second meeting is at least half a turn away.
-    if args.has(&["INTOF"]) && turn.angle < 0.01 {
+    if args.has(&["INTOF"]) && turn.angle < SECOND_MEETING_ANGLE {
         turn.angle += TAU;
     }
     let radial = (named - turn.centre).reject_from_normalized(turn.normal);
     let on_circle = turn.centre + turn.radius_at(start) * radial.normalize_or_zero();
-    let is_the_end = named.distance(on_circle) <= 1e-3 * (1.0 + radial.length());
+    let is_the_end = named.distance(on_circle) <= PRINTED_POINT * (1.0 + radial.length());
     Ok((if is_the_end { named } else { on_circle }, turn))
 }
 
@@ -124,7 +133,11 @@ pub fn contour(start: DVec3, heading: Option<DVec3>, args: Args) -> Outcome<(DVe
 pub fn helical(start: DVec3, args: Args) -> Outcome<(DVec3, Turn)> {
     let vector = |word: &str| match args.after(word).collect::<Vec<_>>()[..] {
         [x, y, z] => Ok(DVec3::new(x, y, z)),
-        _ => Err(fault(format!("HELICAL lacks its {word}"), &format!("give {word},x,y,z"))),
+        _ => Err(fault(
+            codes::BAD_MOTION,
+            format!("HELICAL lacks its {word}"),
+            &format!("give {word},x,y,z"),
+        )),
     };
     let end = vector("END")?;
     let turn = heading_turn(start, end, vector("CENTER")?, vector("AXIS")?, vector("INDIRV")?)?;

@@ -1,6 +1,7 @@
 //! Cutter-location text, as NX, Creo, SolidWorks CAM and CATIA write it.
 
 mod curves;
+mod losses;
 mod read;
 mod spline;
 pub(super) mod statements;
@@ -8,8 +9,9 @@ pub(super) mod statements;
 mod tests;
 mod write;
 
+pub use losses::losses;
 pub use read::read;
-pub use write::{losses, write};
+pub use write::write;
 
 /// The first line of the CL files that we write.
 pub(super) const BANNER: &str = "Cardloft CL file";

@@ -1,17 +1,20 @@
-//! Reads CL statements into a builder. A dialect shows itself by its own words before its differences matter.
+//! Reads CL statements into a builder. A dialect shows itself by its words before its differences matter.
 
 use glam::DVec3;
 
 use super::OPERATION_COMMENT;
-use super::curves::{self, Circle};
-use super::spline::Spline;
-use super::statements::{Kind, Statement, split_args, statements};
+use super::curves::{self, CircleRecord};
+use super::spline::NurbsRecord;
+use super::statements::{ClStatement, StatementKind, split_args, statements};
+use crate::math::tolerance::SAME_FRAME;
 use crate::progress::{Cancelled, Progress};
-use crate::text::Diagnostic;
+use crate::text::codes as text_codes;
 use crate::toolpath::builder::{Builder, Reading};
+use crate::toolpath::codes;
 use crate::toolpath::cutter::Cutter;
 use crate::toolpath::findings::{Outcome, fault};
 use crate::toolpath::lines::after_prefix;
+use crate::toolpath::path::Provenance;
 use crate::toolpath::recognise::PROCESSOR_WORDS;
 use crate::toolpath::words::{Arg, Args};
 
@@ -22,8 +25,8 @@ const NOT_MOTIONS: [&str; 12] = [
 ];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-enum Dialect {
-    /// Creo, CATIA and our own.
+enum ClDialect {
+    /// Creo, CATIA and Cardloft.
     #[default]
     Plain,
     /// Arcs turn clockwise about their axis.
@@ -34,26 +37,29 @@ enum Dialect {
     SolidWorksClt,
 }
 
-struct Reader {
+struct ClReader {
     builder: Builder,
-    dialect: Dialect,
+    dialect: ClDialect,
     axis: DVec3,
     /// The way ahead, from the last move or from INDIRV.
     heading: Option<DVec3>,
-    circle: Option<(usize, Circle)>,
-    spline: Option<Spline>,
+    circle: Option<(usize, CircleRecord)>,
+    spline: Option<NurbsRecord>,
+    /// The values of the last MSYS.
+    frame: Numbers,
 }
 
 /// Reads as much of a CL file as makes sense.
 pub fn read(text: &str, progress: &Progress) -> Result<Reading, Cancelled> {
     let lines = text.bytes().filter(|&byte| byte == b'\n').count();
-    let mut reader = Reader {
-        builder: Builder::expecting(lines),
-        dialect: Dialect::default(),
+    let mut reader = ClReader {
+        builder: Builder::expecting(lines, Provenance::Cl),
+        dialect: ClDialect::default(),
         axis: DVec3::Z,
         heading: None,
         circle: None,
         spline: None,
+        frame: Numbers::new(),
     };
     progress.begin("Reading cutter locations", lines);
     let (mut args, mut reported, mut finished) = (Vec::new(), 0, false);
@@ -61,8 +67,9 @@ pub fn read(text: &str, progress: &Progress) -> Result<Reading, Cancelled> {
         if statement.line > reported + 4096 {
             progress.advance(statement.line - std::mem::replace(&mut reported, statement.line))?;
         }
-        if finished && statement.kind == Kind::Plain {
-            let warning = Diagnostic::warning("what follows FINI is not read")
+        if finished && statement.kind == StatementKind::Plain {
+            let warning = codes::PROGRAM_FLOW
+                .warning("what follows FINI is not read")
                 .with_help("remove FINI to include it");
             reader.builder.report(statement.line, warning);
             break;
@@ -79,32 +86,33 @@ pub fn read(text: &str, progress: &Progress) -> Result<Reading, Cancelled> {
     Ok(reader.builder.finish())
 }
 
-impl Reader {
+impl ClReader {
     /// Acts on a statement, and says whether it was the last.
-    fn statement(&mut self, statement: &Statement, args: &mut Vec<Arg>) -> Outcome<bool> {
+    fn statement(&mut self, statement: &ClStatement, args: &mut Vec<Arg>) -> Outcome<bool> {
         let line = statement.line;
         match statement.kind {
-            Kind::Text(word) => self.builder.text(line, word, &statement.text),
-            Kind::Comment => {
+            StatementKind::Text(word) => self.builder.text(line, word, &statement.text),
+            StatementKind::Comment => {
                 if let Some(name) = after_prefix(&statement.text, OPERATION_COMMENT) {
                     self.builder.operation(line, name.trim_start_matches([' ', ':']));
                 }
             }
-            Kind::CutOff => {
+            StatementKind::CutOff => {
                 return Err(fault(
+                    text_codes::DAMAGED,
                     "the file ends in the middle of this statement",
                     "it may be cut short",
                 ));
             }
-            Kind::Hidden | Kind::Plain => {
+            StatementKind::Hidden | StatementKind::Plain => {
                 let (name, text) = statement.split();
                 split_args(text, args);
                 match (statement.kind, name.as_ref()) {
-                    (Kind::Hidden, "FEATNO") => {
+                    (StatementKind::Hidden, "FEATNO") => {
                         self.builder.operation(line, &format!("Feature {}", text.trim()))
                     }
-                    (Kind::Hidden, "CUTTER") => self.cutter(Args(args))?,
-                    (Kind::Hidden, _) => {}
+                    (StatementKind::Hidden, "CUTTER") => self.cutter(Args(args))?,
+                    (StatementKind::Hidden, _) => {}
                     (_, "FINI") => return Ok(true),
                     (_, name) => self.word(line, name, text, Args(args))?,
                 }
@@ -126,7 +134,8 @@ impl Reader {
             "GODLTA" => self.step(line, args)?,
             "CIRCLE" | "MOVARC" => {
                 self.finish_curves();
-                self.circle = Some((line, Circle::parse(args, self.dialect == Dialect::Nx)?));
+                self.circle =
+                    Some((line, CircleRecord::parse(args, self.dialect == ClDialect::Nx)?));
             }
             "TLON,GOFWD" | "GOFWD" | "HELICAL" => {
                 let start = self.position(name)?;
@@ -137,22 +146,29 @@ impl Reader {
                 self.heading = Some(turn.normal.cross(end - turn.centre));
                 self.builder.turn_to(line, end, self.axis, turn);
             }
-            "NURBS" => self.spline = Some(Spline::new(line, self.position(name)?)),
+            "NURBS" => self.spline = Some(NurbsRecord::new(line, self.position(name)?)),
             "KNOT" | "CNTRL" => {
-                let stray = || fault(format!("{name} is outside a spline"), "put NURBS/ before it");
+                let stray = || {
+                    fault(
+                        codes::BAD_MOTION,
+                        format!("{name} is outside a spline"),
+                        "put NURBS/ before it",
+                    )
+                };
                 self.spline.as_mut().ok_or_else(stray)?.add(line, name, &numbers(name, args)?)?;
             }
             "INDIRV" => self.heading = Some(vector(name, args)?),
             "TLAXIS" => self.axis = direction(vector(name, args)?)?,
             "CUTTER" => self.cutter(args)?,
-            "TLDATA" => self.tool_data(args)?,
+            "TLDATA" => self.tool_data(line, args)?,
             "TOOLPATH" => {
-                self.dialect = Dialect::Nx;
+                self.dialect = ClDialect::Nx;
                 self.builder.operation(line, text.split(',').next().unwrap_or(text));
             }
-            "PAINT" | "MSYS" | "END-OF-PATH" => self.dialect = Dialect::Nx,
+            "MSYS" => self.set_frame(line, args),
+            "PAINT" | "END-OF-PATH" => self.dialect = ClDialect::Nx,
             "OPFEATSTART" => {
-                self.dialect = Dialect::SolidWorksClt;
+                self.dialect = ClDialect::SolidWorksClt;
                 self.builder.operation(line, text);
             }
             "OP_NAME" | "OPNAME" => self.builder.operation(line, text),
@@ -163,9 +179,22 @@ impl Reader {
         Ok(())
     }
 
+    /// NX gives each operation's locations in the frame that its MSYS places on the part.
+    fn set_frame(&mut self, line: usize, args: Args) {
+        self.dialect = ClDialect::Nx;
+        let before = std::mem::replace(&mut self.frame, args.numbers().collect());
+        let differs = before.iter().zip(&self.frame).any(|(a, b)| (a - b).abs() > SAME_FRAME);
+        if differs && self.builder.len() > 0 {
+            let message = "this operation is in another frame, and is shown in that of the first";
+            let help = "have the CAM system write a CL file for each set-up";
+            self.builder.misread(line, codes::FRAMES_MERGED.warning(message).with_help(help));
+        }
+    }
+
     fn post_word(&mut self, line: usize, name: &str, args: Args) -> Outcome {
         if name.split(',').any(|word| PROCESSOR_WORDS.contains(&word)) || name.contains('=') {
             return Err(fault(
+                text_codes::SYNTAX,
                 "this statement belongs in a part program",
                 "read the file with --format apt",
             ));
@@ -174,6 +203,7 @@ impl Reader {
             && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-".contains(&byte));
         if !is_word || name.contains("GOTO") {
             return Err(fault(
+                text_codes::SYNTAX,
                 "this is not a CL statement",
                 "write WORD/values, or start a comment with $$",
             ));
@@ -182,19 +212,18 @@ impl Reader {
         if (like_a_point && !NOT_MOTIONS.contains(&name))
             || matches!(name, "ARC" | "SPLINE" | "HELIX" | "THREAD")
         {
-            let warning = Diagnostic::warning(format!(
-                "{name} is not known as a motion, so the cutter stays put"
-            ));
-            self.builder.report(
+            let warning = codes::MOTION_DROPPED
+                .warning(format!("{name} is not known as a motion, so the cutter stays put"));
+            self.builder.misread(
                 line,
                 warning.with_help("have the CAM system write GOTO and CIRCLE records"),
             );
         }
         match name {
-            "TRNTYP" | "UNIT" if self.dialect == Dialect::Plain => {
-                self.dialect = Dialect::SolidWorks
+            "TRNTYP" | "UNIT" if self.dialect == ClDialect::Plain => {
+                self.dialect = ClDialect::SolidWorks
             }
-            "ROTABL" if self.dialect == Dialect::SolidWorksClt => self.axis = DVec3::Z,
+            "ROTABL" if self.dialect == ClDialect::SolidWorksClt => self.axis = DVec3::Z,
             _ => {}
         }
         self.builder.word(line, name, args.0);
@@ -202,9 +231,9 @@ impl Reader {
     }
 
     fn position(&self, name: &str) -> Outcome<DVec3> {
-        self.builder
-            .position()
-            .ok_or_else(|| fault(format!("{name} has nowhere to start"), "put a GOTO before it"))
+        self.builder.position().ok_or_else(|| {
+            fault(codes::BAD_MOTION, format!("{name} has nowhere to start"), "put a GOTO before it")
+        })
     }
 
     fn locate(&mut self, line: usize, name: &str, args: Args) -> Outcome {
@@ -212,6 +241,7 @@ impl Reader {
         let values = numbers(name, args)?;
         if !matches!(values.len(), 3 | 4 | 6 | 7) {
             return Err(fault(
+                codes::BAD_MOTION,
                 format!("{name} has {} values", values.len()),
                 "give x,y,z or x,y,z,i,j,k",
             ));
@@ -219,7 +249,7 @@ impl Reader {
         let point = DVec3::from_slice(&values);
         if values.len() >= 6 {
             self.axis = direction(DVec3::from_slice(&values[3..]))?;
-        } else if self.dialect == Dialect::SolidWorks {
+        } else if self.dialect == ClDialect::SolidWorks {
             self.axis = DVec3::Z;
         }
         if values.len() % 3 == 1 {
@@ -239,7 +269,11 @@ impl Reader {
                 if let Some((circle_line, _)) = circle {
                     self.builder.report(
                         circle_line,
-                        *fault("this arc has nowhere to start", "put a GOTO before it"),
+                        *fault(
+                            codes::BAD_MOTION,
+                            "this arc has nowhere to start",
+                            "put a GOTO before it",
+                        ),
                     );
                 }
             }
@@ -261,7 +295,11 @@ impl Reader {
         if let Some((line, _)) = self.circle.take() {
             self.builder.report(
                 line,
-                *fault("this arc has no end", "follow CIRCLE with the GOTO that ends it"),
+                *fault(
+                    codes::BAD_MOTION,
+                    "this arc has no end",
+                    "follow CIRCLE with the GOTO that ends it",
+                ),
             );
         }
         if let Some(spline) = self.spline.take() {
@@ -272,14 +310,14 @@ impl Reader {
     fn cutter(&mut self, args: Args) -> Outcome {
         let values = numbers("CUTTER", args)?;
         let cutter = Cutter::from_values(&values)
-            .map_err(|message| fault(message, "write CUTTER/d,r,e,f,α,β,h"))?;
+            .map_err(|message| fault(codes::BAD_TOOL, message, "write CUTTER/d,r,e,f,α,β,h"))?;
         self.builder.cutter(cutter);
         Ok(())
     }
 
     /// NX's `TLDATA/MILL,d,r,length,taper,tip` and `TLDATA/DRILL,type,d,r,length,point angle`.
-    fn tool_data(&mut self, args: Args) -> Outcome {
-        self.dialect = Dialect::Nx;
+    fn tool_data(&mut self, line: usize, args: Args) -> Outcome {
+        self.dialect = ClDialect::Nx;
         let value = |index: usize| args.numbers().nth(index).unwrap_or(0.0);
         let cutter = match args.words().next() {
             Some("MILL") => Cutter::tangent(value(0), value(1), [value(4), value(3)], value(2)),
@@ -289,15 +327,24 @@ impl Reader {
             Some("DRILL") => Cutter::from_values(&[value(0)]),
             kind => {
                 self.builder.describe_tool(None);
+                if kind == Some("TURN") {
+                    let message = "this is a turning tool, and is read as milling";
+                    self.builder.misread(line, codes::LATHE_PROGRAM.warning(message));
+                }
                 let warning =
                     format!("the shape of a {} tool is not read", kind.unwrap_or("nameless"));
                 return Err(Box::new(
-                    Diagnostic::warning(warning).with_help("add a CUTTER statement after it"),
+                    codes::CUTTER_ASSUMED
+                        .warning(warning)
+                        .with_help("add a CUTTER statement after it"),
                 ));
             }
         };
-        self.builder
-            .cutter(cutter.map_err(|message| fault(message, "check the tool's dimensions"))?);
+        self.builder.cutter(
+            cutter.map_err(|message| {
+                fault(codes::BAD_TOOL, message, "check the tool's dimensions")
+            })?,
+        );
         Ok(())
     }
 }
@@ -307,10 +354,13 @@ type Numbers = smallvec::SmallVec<[f64; 8]>;
 fn numbers(name: &str, args: Args) -> Outcome<Numbers> {
     match args.words().next() {
         None => Ok(args.numbers().collect()),
-        Some("") => {
-            Err(fault(format!("a value of {name} is missing"), "put a number between the commas"))
-        }
+        Some("") => Err(fault(
+            text_codes::BAD_NUMBER,
+            format!("a value of {name} is missing"),
+            "put a number between the commas",
+        )),
         Some(word) => Err(fault(
+            text_codes::BAD_NUMBER,
             format!("`{word}` is not a number"),
             &format!("{name} takes only numbers here"),
         )),
@@ -320,11 +370,12 @@ fn numbers(name: &str, args: Args) -> Outcome<Numbers> {
 fn vector(name: &str, args: Args) -> Outcome<DVec3> {
     match numbers(name, args)?[..] {
         [x, y, z] => Ok(DVec3::new(x, y, z)),
-        _ => Err(fault(format!("{name} needs three numbers"), "give x,y,z")),
+        _ => Err(fault(codes::BAD_MOTION, format!("{name} needs three numbers"), "give x,y,z")),
     }
 }
 
 fn direction(axis: DVec3) -> Outcome<DVec3> {
-    axis.try_normalize()
-        .ok_or_else(|| fault("the axis has no direction", "give i,j,k as a unit vector"))
+    axis.try_normalize().ok_or_else(|| {
+        fault(codes::BAD_MOTION, "the axis has no direction", "give i,j,k as a unit vector")
+    })
 }

@@ -5,20 +5,21 @@
 use glam::{DVec3, DVec4, Vec4Swizzles};
 
 use crate::toolpath::builder::Builder;
+use crate::toolpath::codes;
 use crate::toolpath::findings::{Outcome, fault};
 use crate::toolpath::flatten::flatten;
 
 const MOST_DEGREE: usize = 9;
 
 /// The records of one spline so far.
-pub struct Spline {
+pub struct NurbsRecord {
     line: usize,
     knots: Vec<f64>,
     /// Each point times its weight, with the weight and the line that gave it.
     controls: Vec<(DVec4, usize)>,
 }
 
-impl Spline {
+impl NurbsRecord {
     pub fn new(line: usize, start: DVec3) -> Self {
         Self { line, knots: Vec::new(), controls: vec![(start.extend(1.0), line)] }
     }
@@ -32,6 +33,7 @@ impl Spline {
             }
             _ => {
                 return Err(fault(
+                    codes::BAD_MOTION,
                     "this is not a control point",
                     "write CNTRL/x,y,z, with a positive weight if any",
                 ));
@@ -52,7 +54,11 @@ impl Spline {
             );
             builder.report(
                 self.line,
-                *fault(message, "knots must rise from above 0; a cubic has two more points"),
+                *fault(
+                    codes::BAD_MOTION,
+                    message,
+                    "knots must rise from above 0; a cubic has two more points",
+                ),
             );
             return self.controls[1..]
                 .iter()
@@ -61,12 +67,12 @@ impl Spline {
         let last = self.knots[self.knots.len() - 1];
         let knots = [vec![0.0; degree + 1], self.knots.clone(), vec![last; degree]].concat();
         for span in (degree..self.controls.len()).filter(|&span| knots[span] < knots[span + 1]) {
-            let curve = |share: f64| {
+            let curve = |fraction: f64| {
                 self.point(
                     &knots,
                     degree,
                     span,
-                    knots[span] + share * (knots[span + 1] - knots[span]),
+                    knots[span] + fraction * (knots[span + 1] - knots[span]),
                 )
             };
             for point in flatten(curve, builder.chord_tolerance()) {

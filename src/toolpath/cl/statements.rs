@@ -11,14 +11,14 @@ pub const TEXT_WORDS: [&str; 7] =
     ["PARTNO", "PPRINT", "INSERT", "REMARK", "TPRINT", "TITLES", "DISPLY"];
 
 /// One statement and the line it starts on.
-pub struct Statement<'a> {
+pub struct ClStatement<'a> {
     pub line: usize,
-    pub kind: Kind,
+    pub kind: StatementKind,
     pub text: Cow<'a, str>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum StatementKind {
     Plain,
     /// The text follows this one of [`TEXT_WORDS`].
     Text(&'static str),
@@ -29,7 +29,7 @@ pub enum Kind {
     CutOff,
 }
 
-impl Statement<'_> {
+impl ClStatement<'_> {
     /// The major word in capitals and without blanks, and the text of the arguments.
     pub fn split(&self) -> (Cow<'_, str>, &str) {
         let text = self.text.as_ref();
@@ -44,15 +44,15 @@ impl Statement<'_> {
     }
 }
 
-pub fn statements(text: &str) -> impl Iterator<Item = Statement<'_>> {
+pub fn statements(text: &str) -> impl Iterator<Item = ClStatement<'_>> {
     let mut lines = lines(text).enumerate().filter(|(_, line)| !line.is_empty());
     std::iter::from_fn(move || {
         let (line, whole) = lines.next()?;
         let (mut kind, first) = classify(whole.trim_start());
         let (first, mut continues) = match kind {
-            Kind::Comment => (first, false),
+            StatementKind::Comment => (first, false),
             // Text may hold a dollar sign; only one in the last column of a full card continues it.
-            Kind::Text(_) => {
+            StatementKind::Text(_) => {
                 match first.strip_suffix('$').filter(|_| whole.chars().count() == 72) {
                     Some(start) => (start, true),
                     None => (first, false),
@@ -64,7 +64,7 @@ pub fn statements(text: &str) -> impl Iterator<Item = Statement<'_>> {
         while continues {
             let Some((_, next)) = lines.find(|(_, line)| !line.trim_start().starts_with("$$"))
             else {
-                kind = Kind::CutOff;
+                kind = StatementKind::CutOff;
                 break;
             };
             // Nothing goes between the pieces: CATIA breaks lines inside numbers, and others leave their own blank.
@@ -72,21 +72,21 @@ pub fn statements(text: &str) -> impl Iterator<Item = Statement<'_>> {
             text.to_mut().push_str(piece);
             continues = more;
         }
-        Some(Statement { line, kind, text })
+        Some(ClStatement { line, kind, text })
     })
 }
 
-fn classify(line: &str) -> (Kind, &str) {
+fn classify(line: &str) -> (StatementKind, &str) {
     if let Some(hidden) = line.strip_prefix("$$->") {
-        return (Kind::Hidden, hidden);
+        return (StatementKind::Hidden, hidden);
     }
     if line.starts_with('$') {
-        return (Kind::Comment, line.trim_start_matches('$').trim());
+        return (StatementKind::Comment, line.trim_start_matches('$').trim());
     }
     let text =
         TEXT_WORDS.iter().find_map(|word| Some((*word, after_prefix(line, word)?.trim_start())));
-    text.map_or((Kind::Plain, line), |(word, text)| {
-        (Kind::Text(word), text.strip_prefix('/').unwrap_or(text))
+    text.map_or((StatementKind::Plain, line), |(word, text)| {
+        (StatementKind::Text(word), text.strip_prefix('/').unwrap_or(text))
     })
 }
 

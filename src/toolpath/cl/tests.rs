@@ -2,15 +2,16 @@ use std::f64::consts::TAU;
 
 use glam::DVec3;
 
-use super::statements::{Kind, split_args, statements};
+use super::statements::{StatementKind, split_args, statements};
 use crate::math::Unit;
 use crate::progress::Progress;
 use crate::testing::{sample, sample_text};
 use crate::text::has_errors;
 use crate::toolpath::flatten::distance_to_segment;
 use crate::toolpath::path::Location;
+use crate::toolpath::tests::fixture;
 use crate::toolpath::words::Args;
-use crate::toolpath::{Motion, Reading, Toolpath};
+use crate::toolpath::{Motion, Reading, Toolpath, codes};
 
 fn reading(text: &str) -> Reading {
     super::read(text, &Progress::default()).unwrap()
@@ -136,6 +137,18 @@ fn faults_are_reported_on_their_lines_and_the_rest_is_read() {
 }
 
 #[test]
+fn what_is_not_followed_is_said_on_its_line() {
+    let first = |text: &str| {
+        let found = reading(text).diagnostics.remove(0);
+        (found.code, found.span.unwrap().start.line)
+    };
+    assert_eq!(first(&fixture("r06")), (codes::CYCLE_SIMPLIFIED, 6));
+    assert_eq!(first("GOTO/0,0,0\nSPINDL/200,SMM"), (codes::FEED_OR_SPEED, 1));
+    assert_eq!(first("GOTO/0,0,0\nDELAY/2,REV"), (codes::FEED_OR_SPEED, 1));
+    assert_eq!(first("GOTO/0,0,0\nLOAD/TOOL,BIG"), (codes::TOOL_CHANGE, 1));
+}
+
+#[test]
 fn absurd_counts_stop_at_a_limit() {
     for text in [
         "GOTO/1,0,0\nCIRCLE/0,0,0,0,0,1,1,TIMES,1e300\nGOTO/1,0,1",
@@ -157,15 +170,18 @@ fn every_sample_passes_through_its_points_and_survives_rewriting() {
         let Reading { path, diagnostics } = reading(&text);
         assert!(!has_errors(&diagnostics), "{name}: {diagnostics:?}");
         assert!(
-            diagnostics.iter().all(|diagnostic| diagnostic.message.starts_with("ROTABL")),
+            diagnostics
+                .iter()
+                .all(|diagnostic| [codes::AXIS_DROPPED, codes::LATHE_PROGRAM]
+                    .contains(&diagnostic.code)),
             "{name}: {diagnostics:?}"
         );
         assert_eq!(path.unit, Some(Unit::Millimetre), "{name}");
 
         let (played, mut args): (Vec<_>, _) = (path.locations(true).collect(), Vec::new());
-        for statement in statements(&text)
-            .filter(|statement| statement.kind == Kind::Plain && statement.split().0 == "GOTO")
-        {
+        for statement in statements(&text).filter(|statement| {
+            statement.kind == StatementKind::Plain && statement.split().0 == "GOTO"
+        }) {
             split_args(statement.split().1, &mut args);
             let point = DVec3::from_slice(&Args(&args).numbers().collect::<Vec<_>>());
             let passes =

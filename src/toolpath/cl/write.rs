@@ -8,8 +8,9 @@ use glam::DVec3;
 use super::{BANNER, OPERATION_COMMENT};
 use crate::math::Unit;
 use crate::text::Decimal;
-use crate::toolpath::path::{Cause, Motion, Pose, Step, Toolpath};
-use crate::toolpath::words::{Command, Record};
+use crate::toolpath::control::ControlWord;
+use crate::toolpath::path::{Cause, Motion, Move, Pose, Step, Toolpath};
+use crate::toolpath::words::{Command, Coolant, FeedUnit, Record, Side};
 
 const PLACES: u8 = 7;
 
@@ -22,23 +23,30 @@ impl fmt::Display for Triple {
     }
 }
 
-struct Writer<'a> {
+struct ClWriter<'a> {
     out: &'a mut dyn Write,
     path: &'a Toolpath,
     multi_axis: bool,
     /// From the path's unit to the one that the words so far have put in force.
     scale: f64,
     tool: Option<u32>,
-    /// The last FEDRAT of the program's own, while a cycle's feed has replaced it.
-    feed_word: Option<&'a str>,
+    /// The program's last FEDRAT, to be put back when a cycle's feed has replaced it.
+    feed_word: Option<&'a Record>,
     cycle_feed: Option<f32>,
 }
 
-/// With `expand`, cycles and retracts are written as the moves they make.
+/// With `expand`, cycles and retracts are written as the moves they make. Those of G-code always are.
 pub fn write(out: &mut dyn Write, path: &Toolpath, expand: bool) -> io::Result<()> {
     let multi_axis = path.moves.iter().any(|step| step.axis != DVec3::Z);
-    let mut writer =
-        Writer { out, path, multi_axis, scale: 1.0, tool: None, feed_word: None, cycle_feed: None };
+    let mut writer = ClWriter {
+        out,
+        path,
+        multi_axis,
+        scale: 1.0,
+        tool: None,
+        feed_word: None,
+        cycle_feed: None,
+    };
     writeln!(writer.out, "$$ {BANNER}")?;
     let stated =
         |record: &Record| record.before == 0 && matches!(record.command, Command::Units(_));
@@ -51,7 +59,7 @@ pub fn write(out: &mut dyn Write, path: &Toolpath, expand: bool) -> io::Result<(
     if let Some(origin) = path.origin.filter(|_| !path.moves.is_empty()) {
         writer.location("FROM", Pose { point: origin, axis: path.moves[0].axis })?;
     }
-    for step in path.steps(expand) {
+    for step in path.steps(expand || path.provenance.is_gcode()) {
         match step {
             Step::Record(record) => writer.record(record)?,
             Step::Move(index) => writer.motion(index)?,
@@ -60,9 +68,9 @@ pub fn write(out: &mut dyn Write, path: &Toolpath, expand: bool) -> io::Result<(
     writeln!(writer.out, "FINI")
 }
 
-impl<'a> Writer<'a> {
+impl<'a> ClWriter<'a> {
     fn units(&mut self, unit: Unit) -> io::Result<()> {
-        self.scale = self.path.unit.map_or(1.0, |own| own.factor_to(unit));
+        self.scale = self.path.unit.map_or(1.0, |stored| stored.factor_to(unit));
         writeln!(self.out, "UNITS/{}", if unit == Unit::Inch { "INCHES" } else { "MM" })
     }
 
@@ -81,10 +89,14 @@ impl<'a> Writer<'a> {
                 self.location("GOTO", Pose { point: hole.top, axis: hole.axis })
             }
             command => {
-                if *command == Command::Feed {
-                    self.feed_word = Some(&record.text);
+                if matches!(command, Command::Feed(..)) {
+                    self.feed_word = Some(record);
                 }
-                writeln!(self.out, "{}", text())
+                if !record.text.is_empty() {
+                    return writeln!(self.out, "{}", text());
+                }
+                let next = self.path.moves.get(record.before as usize);
+                statement(command, next).map_or(Ok(()), |text| writeln!(self.out, "{text}"))
             }
         }
     }
@@ -116,7 +128,7 @@ impl<'a> Writer<'a> {
             Motion::Feed if step.cause == Cause::Cycle => self.cycle_feed(step.feed)?,
             Motion::Feed => {
                 if let Some(word) = self.cycle_feed.take().and(self.feed_word) {
-                    writeln!(self.out, "{word}")?;
+                    self.record(word)?;
                 }
             }
         }
@@ -146,8 +158,7 @@ impl<'a> Writer<'a> {
         if feed == 0.0 || self.cycle_feed.replace(feed) == Some(feed) {
             return Ok(());
         }
-        let unit =
-            self.path.unit.map_or("PERMIN", |unit| if unit == Unit::Inch { "IPM" } else { "MMPM" });
+        let unit = FeedUnit { length: self.path.unit, per_turn: false }.name();
         writeln!(self.out, "FEDRAT/{feed},{unit}")
     }
 
@@ -161,7 +172,41 @@ impl<'a> Writer<'a> {
     }
 }
 
-/// What CL text would lack of the path.
-pub fn losses(_path: &Toolpath, _expand: bool) -> Vec<crate::text::Diagnostic> {
-    Vec::new()
+/// The statement for a command that did not come as one. `next` is the move after it. What CL text has no word for is
+/// listed by [`super::losses`].
+fn statement(command: &Command, next: Option<&Move>) -> Option<String> {
+    let number = |value: f64| Decimal(value, PLACES);
+    Some(match *command {
+        Command::LoadTool(tool) => format!("LOADTL/{tool}"),
+        Command::Feed(rate, unit) => format!("FEDRAT/{},{}", number(rate), unit.name()),
+        Command::Spindle(spindle) | Command::Speed(spindle) => {
+            let sense = if spindle.reversed { "CCLW" } else { "CLW" };
+            match spindle.speed {
+                _ if !spindle.running => "SPINDL/OFF".into(),
+                Some(speed) => format!("SPINDL/{},RPM,{sense}", number(speed)),
+                None => format!("SPINDL/ON,{sense}"),
+            }
+        }
+        Command::Coolant(Coolant::Off) => "COOLNT/OFF".into(),
+        Command::Coolant(Coolant::Flood) => "COOLNT/FLOOD".into(),
+        Command::Coolant(Coolant::Mist) => "COOLNT/MIST".into(),
+        Command::Compensation(None) => "CUTCOM/OFF".into(),
+        Command::Compensation(Some((side, register))) => {
+            let register = register.map(|register| format!(",{register}")).unwrap_or_default();
+            format!("CUTCOM/{}{register}", if side == Side::Left { "LEFT" } else { "RIGHT" })
+        }
+        Command::Dwell(seconds) => format!("DELAY/{}", number(seconds)),
+        Command::Stop => "STOP".into(),
+        Command::OptionalStop => "OPSTOP".into(),
+        Command::Control(ref word) => match **word {
+            ControlWord::SetToolNumber(tool) => format!("LOADTL/{tool}"),
+            ControlWord::RigidTapping => "AUXFUN/29".into(),
+            ControlWord::Auxiliary { code, .. } => format!("AUXFUN/{code}"),
+            ControlWord::Move(special) if (special.machine_axes() & next?.assumed).any() => {
+                "GOHOME".into()
+            }
+            _ => return None,
+        },
+        _ => return None,
+    })
 }

@@ -4,20 +4,25 @@ use std::cell::Cell;
 
 use smallvec::SmallVec;
 
-use super::codes::Code;
-use super::expression::Evaluator;
+use super::expression::ValueReader;
+use super::meanings::GCode;
 use super::parameters::Parameter;
 use crate::toolpath::findings::Outcome;
+
+/// A whole number so large is more likely thousandths than millimetres or inches.
+const LEAST_INCREMENTS: f64 = 1000.0;
 
 /// Everything that a block says. It remembers which words were asked for, so that none is ignored in silence.
 #[derive(Default)]
 pub struct Block {
-    pub g_codes: SmallVec<[Code; 8]>,
+    pub g_codes: SmallVec<[GCode; 8]>,
     pub m_codes: SmallVec<[u32; 4]>,
-    /// These take effect only when the whole block has been read.
-    pub assignments: Vec<(Parameter, f64)>,
+    /// These take effect only when the whole block has been read. `None` makes a variable vacant.
+    pub assignments: Vec<(Parameter, Option<f64>)>,
     /// It asks for its corner to be rounded or chamfered, with `,R` or `,C`.
     pub has_corner: bool,
+    /// It has a coordinate so large, and without a point, that it looks like a count of thousandths.
+    pub has_increments: bool,
     /// For the characters from `@` to `^`: the letters, and the two polar words.
     values: [f64; 31],
     given: u32,
@@ -31,13 +36,14 @@ fn bit(letter: u8) -> u32 {
 }
 
 impl Block {
-    pub fn parse(mut source: Evaluator) -> Outcome<Self> {
+    pub fn parse(mut source: ValueReader) -> Outcome<Self> {
         let mut block = Self::default();
         while let Some(letter) = source.scanner.peek() {
             if source.scanner.take("#") {
                 let parameter = source.parameter()?;
                 source.scanner.expect("=")?;
-                block.assignments.push((parameter, source.expression()?));
+                let value = source.expression()?;
+                block.assignments.push((parameter, Some(value).filter(|_| !source.is_vacant)));
                 continue;
             }
             if source.scanner.take(",R") || source.scanner.take(",C") {
@@ -59,11 +65,16 @@ impl Block {
             }
             source.scanner.advance();
             let value = source.value()?;
+            block.has_increments |= value.abs() >= LEAST_INCREMENTS
+                && letter >= b'X'
+                && source.scanner.follows_whole_number();
             match letter {
+                // A Fanuc reads the block as if the word were not there.
+                _ if source.is_vacant => {}
                 b'G' | b'M' if value < 0.0 => {
                     return Err(source.scanner.fault("a code cannot be negative"));
                 }
-                b'G' => block.g_codes.push(Code((10.0 * value).round() as u32)),
+                b'G' => block.g_codes.push(GCode((10.0 * value).round() as u32)),
                 b'M' => block.m_codes.push(value.round() as u32),
                 _ => {
                     block.values[usize::from(letter - b'@')] = value;

@@ -7,12 +7,13 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::block::Block;
-use super::codes::Code;
-use super::machine::Machine;
+use super::controller::Controller;
+use super::meanings::GCode;
 use crate::math::Unit;
-use crate::text::Diagnostic;
 use crate::toolpath::builder::Stretch;
-use crate::toolpath::words::{Arg, Side};
+use crate::toolpath::codes;
+use crate::toolpath::control::ControlWord;
+use crate::toolpath::words::{Command, Side};
 
 /// The L of the G10 that sets a tool's radius in LinuxCNC, and of the one that sets its wear on a Fanuc.
 const TOOL_TABLE: u32 = 1;
@@ -24,6 +25,10 @@ pub struct Compensation {
     /// By register, as G10 has set them.
     radii: BTreeMap<u32, f64>,
     wear: BTreeMap<u32, f64>,
+    /// The side that G41 or G42 has put in force.
+    side: Option<Side>,
+    /// The last D word, which a Fanuc remembers.
+    register: Option<u32>,
     /// How far to the left of the programmed path the cutter keeps, while that is known.
     left: Option<f64>,
     /// The next move starts a stretch, even if it follows straight on from the last.
@@ -31,33 +36,69 @@ pub struct Compensation {
     pub stretches: Vec<Stretch>,
 }
 
-impl Machine {
-    /// G10 L1, L12 or L13.
-    pub fn set_radius(&mut self, kind: u32, block: &Block) {
-        let (Some(register), Some(radius)) = (block.get(b'P'), block.get(b'R')) else { return };
+impl Compensation {
+    /// Ten times the number of the G code in force.
+    pub fn code(&self) -> f64 {
+        self.side.map_or(400.0, |side| if side == Side::Left { 410.0 } else { 420.0 })
+    }
+
+    /// Whether the path itself is being offset.
+    pub fn is_applied(&self) -> bool {
+        self.left.is_some_and(|left| left != 0.0)
+    }
+}
+
+impl Controller {
+    /// G10 L1, and L10 to L13. Only a radius bears on the path.
+    pub fn set_tool_data(&mut self, line: usize, table: u32, block: &Block) {
+        let Some(register) = block.get(b'P').map(|register| register as u32) else {
+            return self.unsupported(line, format_args!("G10 L{table} without a P word"), block);
+        };
+        let (values, radius) = (block.triple(b'X'), block.get(b'R'));
+        let adds = self.is_fanuc && self.incremental;
+        self.builder
+            .control(line, ControlWord::SetToolData { table, register, values, radius, adds });
+        if let (1 | 12 | 13, Some(radius)) = (table, radius) {
+            self.set_radius(table, register, radius);
+        }
+    }
+
+    /// A D word without G41 or G42.
+    pub fn choose_register(&mut self, line: usize, block: &Block) {
+        let register = block.get(b'D').map(|register| register as u32);
+        let before = std::mem::replace(&mut self.compensation.register, register);
+        if self.compensation.side.is_some() && before != register {
+            self.unsupported(line, "a change of D under compensation", block);
+        }
+    }
+
+    fn set_radius(&mut self, kind: u32, register: u32, radius: f64) {
         let millimetres = radius * self.unit.unwrap_or(Unit::Millimetre).millimetres();
         let Compensation { radii, wear, .. } = &mut self.compensation;
         let table = if kind == WEAR { wear } else { radii };
         if self.is_fanuc && self.incremental {
             // What is added to a value that only the control knows is no better known.
-            table.entry(register as u32).and_modify(|value| *value += millimetres);
+            table.entry(register).and_modify(|value| *value += millimetres);
         } else {
-            table.insert(register as u32, millimetres);
+            table.insert(register, millimetres);
         }
         if kind == TOOL_TABLE && !self.is_fanuc {
-            self.magazine.set_diameter(register as u32, 2.0 * radius, self.unit);
+            self.tool_table.set_diameter(register, 2.0 * radius, self.unit);
         }
     }
 
     pub fn compensate(
         &mut self,
         line: usize,
-        code: Code,
+        code: GCode,
         side: Side,
         by_diameter: bool,
         block: &Block,
     ) {
         let (unit, word) = (self.settle_unit(line).millimetres(), block.get(b'D'));
+        let remembered = self.compensation.register.filter(|_| self.is_fanuc);
+        let register = word.map(|number| number as u32).or(remembered).filter(|_| !by_diameter);
+        (self.compensation.side, self.compensation.register) = (Some(side), register);
         let Compensation { radii, wear, .. } = &self.compensation;
         let radius = if by_diameter {
             word.map(|diameter| 0.5 * diameter * unit)
@@ -65,31 +106,34 @@ impl Machine {
             // Mach3's way, unless P counts an arc's turns.
             block.get(b'P').map(|radius| radius * unit)
         } else {
-            let register = word.map(|number| number as u32).or(self.magazine.loaded());
+            let register = register.or(self.tool_table.loaded());
             register.and_then(|at| Some(radii.get(&at)? + wear.get(&at).unwrap_or(&0.0)))
         };
-        let (sign, name) = if side == Side::Left { (1.0, "LEFT") } else { (-1.0, "RIGHT") };
+        let (sign, other) =
+            if side == Side::Left { (1.0, Side::Right) } else { (-1.0, Side::Left) };
         self.compensation.left = radius.filter(|_| self.plane[2] == 2).map(|radius| sign * radius);
         self.compensation.is_new = true;
         if self.compensation.left.is_some() {
             return;
         }
         // What is written out has the mirror in its coordinates, so the side must change with them.
-        let other = if side == Side::Left { "RIGHT" } else { "LEFT" };
-        let mut args = vec![Arg::word(if self.frame.is_mirrored() { other } else { name })];
-        args.extend(word.filter(|_| !by_diameter).map(Arg::Number));
-        self.builder.word(line, "CUTCOM", &args);
-        let help = match radius {
-            Some(_) => "only compensation in the XY plane is followed",
-            None => "the radius is in the control; to see the offset, give it, as in G10 L1 P1 R3",
-        };
+        let side = if self.frame.is_mirrored() { other } else { side };
+        self.builder.command(line, Command::Compensation(Some((side, register))));
         let message = format!("{code} is not applied: the path shown is the programmed one");
-        self.builder.report(line, Diagnostic::warning(message).with_help(help));
+        let warning = codes::COMPENSATION_NOT_APPLIED.warning(message);
+        if self.plane[2] == 2 && !by_diameter {
+            let help =
+                "the radius is in the control; to see the offset, give it, as in G10 L1 P1 R3";
+            self.builder.report(line, warning.with_help(help));
+        } else {
+            let help = "only compensation in the XY plane, by a D word, is followed";
+            self.builder.misread(line, warning.with_help(help));
+        }
     }
 
     pub fn end_compensation(&mut self, line: usize) {
-        self.compensation.left = None;
-        self.builder.word(line, "CUTCOM", &[Arg::word("OFF")]);
+        (self.compensation.side, self.compensation.left) = (None, None);
+        self.builder.command(line, Command::Compensation(None));
     }
 
     /// Marks some moves to be offset, if compensation is on. A control suspends it for holes and for homing.

@@ -1,12 +1,13 @@
 //! Values: numbers, parameters, functions and bracketed expressions.
 
-use super::parameters::{Parameter, Parameters};
-use super::scanner::Scanner;
+use super::controller::Controller;
+use super::parameters::Parameter;
+use super::scanner::BlockScanner;
+use crate::math::tolerance::GCODE_EQUAL;
+use crate::text::codes::LIMIT;
 use crate::text::limits::GCODE_NESTING;
+use crate::toolpath::codes::BAD_PARAMETER;
 use crate::toolpath::findings::Outcome;
-
-/// How near two values are if EQ holds, as in LinuxCNC.
-const EQUAL: f64 = 1e-4;
 
 /// An operator's precedence and what it does.
 type Operator = (u8, fn(f64, f64) -> f64);
@@ -18,8 +19,8 @@ const OPERATORS: [(&str, Operator); 15] = [
     ("MOD", (4, f64::rem_euclid)),
     ("+", (3, |a, b| a + b)),
     ("-", (3, |a, b| a - b)),
-    ("EQ", (2, |a, b| f64::from((a - b).abs() < EQUAL))),
-    ("NE", (2, |a, b| f64::from((a - b).abs() >= EQUAL))),
+    ("EQ", (2, |a, b| f64::from((a - b).abs() < GCODE_EQUAL))),
+    ("NE", (2, |a, b| f64::from((a - b).abs() >= GCODE_EQUAL))),
     ("GT", (2, |a, b| f64::from(a > b))),
     ("GE", (2, |a, b| f64::from(a >= b))),
     ("LT", (2, |a, b| f64::from(a < b))),
@@ -46,25 +47,31 @@ const FUNCTIONS: [(&str, Function); 12] = [
     ("TAN", |x| x.to_radians().tan()),
 ];
 
+/// A Fanuc rounds by magnitude.
+const FANUC_FUNCTIONS: [(&str, Function); 2] =
+    [("FIX", f64::trunc), ("FUP", |x| x.abs().ceil().copysign(x))];
+
 /// Reads values from a line.
-pub struct Evaluator<'a, 'b> {
-    pub scanner: &'a mut Scanner<'b>,
-    parameters: &'a Parameters,
+pub struct ValueReader<'a, 'b> {
+    pub scanner: &'a mut BlockScanner<'b>,
+    /// The last value was a Fanuc's vacant variable, with at most signs and brackets. In arithmetic it is zero.
+    pub is_vacant: bool,
+    controller: &'a Controller,
     depth: usize,
 }
 
-impl<'a, 'b> Evaluator<'a, 'b> {
-    pub fn new(scanner: &'a mut Scanner<'b>, parameters: &'a Parameters) -> Self {
-        Self { scanner, parameters, depth: 0 }
+impl<'a, 'b> ValueReader<'a, 'b> {
+    pub fn new(scanner: &'a mut BlockScanner<'b>, controller: &'a Controller) -> Self {
+        Self { scanner, is_vacant: false, controller, depth: 0 }
     }
 
     /// What may follow a letter.
     pub fn value(&mut self) -> Outcome<f64> {
         if self.depth == GCODE_NESTING {
             let message = format!("brackets and signs nest more than {GCODE_NESTING} deep");
-            return Err(self.scanner.fault(message));
+            return Err(self.scanner.fault_of(LIMIT, message));
         }
-        self.depth += 1;
+        (self.depth, self.is_vacant) = (self.depth + 1, false);
         let value = self.unchecked_value();
         self.depth -= 1;
         self.finite(value?)
@@ -81,23 +88,31 @@ impl<'a, 'b> Evaluator<'a, 'b> {
             return self.scanner.name().map(Parameter::Named);
         }
         let number = self.value()?;
-        if number < 0.0 || (number - number.round()).abs() > EQUAL {
-            return Err(self.scanner.fault(format!("there is no parameter #{number}")));
+        if number < 0.0 || (number - number.round()).abs() > GCODE_EQUAL {
+            return Err(self
+                .scanner
+                .fault_of(BAD_PARAMETER, format!("there is no parameter #{number}")));
         }
         Ok(Parameter::Numbered(number.round() as u32))
     }
 
     fn above(&mut self, precedence: u8) -> Outcome<f64> {
         let mut value = self.value()?;
-        while let Some(&(text, (own, apply))) =
+        while let Some(&(text, (binding, apply))) =
             OPERATORS.iter().find(|(text, _)| self.scanner.is_at(text))
         {
-            if own <= precedence {
+            if binding <= precedence {
                 break;
             }
             self.scanner.take(text);
-            let right = self.above(own)?;
-            value = self.finite(apply(value, right))?;
+            let left_is_vacant = self.is_vacant;
+            let right = self.above(binding)?;
+            // Vacant equals only vacant, and not zero.
+            let one_is_vacant = left_is_vacant != std::mem::take(&mut self.is_vacant);
+            value = match text {
+                "EQ" | "NE" if one_is_vacant => f64::from(text == "NE"),
+                _ => self.finite(apply(value, right))?,
+            };
         }
         Ok(value)
     }
@@ -121,13 +136,16 @@ impl<'a, 'b> Evaluator<'a, 'b> {
             Some(b'#') => {
                 self.scanner.advance();
                 let parameter = self.parameter()?;
-                self.parameters.get(&parameter).ok_or_else(|| {
-                    let name = if let Parameter::Named(name) = &parameter { name } else { "" };
-                    let fault = self.scanner.fault(format!("#<{name}> has no value"));
-                    fault.with_help("set it before this line").into()
-                })
+                let value = self.controller.value_of(&parameter);
+                self.is_vacant = value.is_none() && self.controller.is_fanuc;
+                if let (None, Parameter::Named(name)) = (value, &parameter) {
+                    let fault =
+                        self.scanner.fault_of(BAD_PARAMETER, format!("#<{name}> has no value"));
+                    return Err(fault.with_help("set it before this line").into());
+                }
+                Ok(value.unwrap_or(0.0))
             }
-            _ => self.function(),
+            _ => self.function().inspect(|_| self.is_vacant = false),
         }
     }
 
@@ -137,7 +155,7 @@ impl<'a, 'b> Evaluator<'a, 'b> {
             return self
                 .scanner
                 .expect("]")
-                .map(|()| f64::from(self.parameters.get(&parameter).is_some()));
+                .map(|()| f64::from(self.controller.value_of(&parameter).is_some()));
         }
         if self.scanner.take("ATAN") {
             let rise = self.bracketed()?;
@@ -148,9 +166,8 @@ impl<'a, 'b> Evaluator<'a, 'b> {
             };
             return Ok(rise.atan2(run).to_degrees());
         }
-        let function = self
-            .scanner
-            .take_one(&FUNCTIONS)
+        let fanuc = if self.controller.is_fanuc { &FANUC_FUNCTIONS[..] } else { &[] };
+        let function = (self.scanner.take_one(fanuc).or_else(|| self.scanner.take_one(&FUNCTIONS)))
             .ok_or_else(|| self.scanner.fault("a number should come here"))?;
         self.bracketed().map(function)
     }
@@ -159,7 +176,7 @@ impl<'a, 'b> Evaluator<'a, 'b> {
         if value.is_finite() {
             return Ok(value);
         }
-        let fault = self.scanner.fault("this has no finite value");
+        let fault = self.scanner.fault_of(BAD_PARAMETER, "this has no finite value");
         Err(Box::new(
             fault.with_help("look for a division by zero or the root of a negative number"),
         ))

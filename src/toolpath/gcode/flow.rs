@@ -3,15 +3,17 @@
 use rustc_hash::FxHashMap;
 
 use super::block::Block;
-use super::codes::Code;
-use super::expression::Evaluator;
-use super::labels::{Index, Keyword, Labelled, control_word};
-use super::machine::Machine;
-use super::scanner::Scanner;
+use super::controller::Controller;
+use super::expression::ValueReader;
+use super::labels::{LabelIndex, Labelled, OWord, control_word};
+use super::meanings::GCode;
+use super::parameters::Parameter;
+use super::scanner::BlockScanner;
 use crate::progress::{Cancelled, Progress};
-use crate::text::Diagnostic;
 use crate::text::limits::{GCODE_NESTING, GCODE_REPEATED_BYTES};
+use crate::text::{Diagnostic, codes as text_codes};
 use crate::toolpath::builder::Reading;
+use crate::toolpath::codes;
 use crate::toolpath::findings::{Outcome, fault};
 use crate::toolpath::lines::lines;
 
@@ -42,10 +44,10 @@ struct Callee {
     count: u32,
 }
 
-struct Interpreter<'a> {
-    index: Index<'a>,
-    scanner: Scanner<'a>,
-    machine: Machine,
+struct FlowInterpreter<'a> {
+    index: LabelIndex<'a>,
+    scanner: BlockScanner<'a>,
+    controller: Controller,
     calls: Vec<Call>,
     /// The passes left of each repeat loop, by its line and the depth of calls.
     passes: FxHashMap<(usize, usize), f64>,
@@ -57,45 +59,69 @@ struct Interpreter<'a> {
 
 /// Runs a program, as far as it makes sense.
 pub fn read(text: &str, progress: &Progress) -> Result<Reading, Cancelled> {
-    let index = Index::new(lines(text).collect());
+    run(text, progress, |_| {})
+}
+
+/// Runs a program that was posted for a control whose ways are known.
+pub fn read_posted(text: &str, is_fanuc: bool, dwells_in_milliseconds: bool) -> Reading {
+    let reading = run(text, &Progress::default(), |controller| {
+        controller.is_fanuc = is_fanuc;
+        controller.dwells_in_milliseconds = Some(dwells_in_milliseconds);
+    });
+    // Nobody else holds the progress, so it cannot be cancelled.
+    reading.unwrap_or_default()
+}
+
+fn run(
+    text: &str,
+    progress: &Progress,
+    set_up: impl FnOnce(&mut Controller),
+) -> Result<Reading, Cancelled> {
+    let index = LabelIndex::new(lines(text).collect());
     let count = index.lines.len();
-    let mut interpreter = Interpreter {
+    let mut interpreter = FlowInterpreter {
         index,
-        scanner: Scanner::default(),
-        machine: Machine::new(count),
+        scanner: BlockScanner::default(),
+        controller: Controller::new(count),
         calls: Vec::new(),
         passes: FxHashMap::default(),
         seeking_branch: false,
         started: false,
     };
+    set_up(&mut interpreter.controller);
     progress.begin("Reading G-code", count);
     let mut budget = text.len() + LINE_COST * count + GCODE_REPEATED_BYTES;
     let (mut line, mut done) = (0, 0usize);
-    while line < count && !interpreter.machine.builder.is_full() {
+    while line < count && !interpreter.controller.builder.is_full() {
         let Some(left) = budget.checked_sub(interpreter.index.lines[line].len() + LINE_COST) else {
             let help = "check that the loop here can end";
-            interpreter.report(line, *fault("the program has looped millions of times", help));
+            interpreter.report(
+                line,
+                *fault(text_codes::LIMIT, "the program has looped millions of times", help),
+            );
             break;
         };
         (budget, done) = (left, done + 1);
         if done.is_multiple_of(BATCH) {
             progress.advance(BATCH)?;
         }
-        line = interpreter.run(line).unwrap_or_else(|diagnostic| {
+        let outcome = interpreter.run(line);
+        interpreter.controller.report_guess(line);
+        line = outcome.unwrap_or_else(|diagnostic| {
             interpreter.report(line, *diagnostic);
             line + 1
         });
     }
-    Ok(interpreter.machine.finish())
+    Ok(interpreter.controller.finish())
 }
 
-impl<'a> Interpreter<'a> {
+impl<'a> FlowInterpreter<'a> {
     fn report(&mut self, line: usize, diagnostic: Diagnostic) {
-        self.machine.builder.report(line, diagnostic);
+        self.controller.builder.report(line, diagnostic);
     }
 
-    fn evaluator(&mut self) -> Evaluator<'_, 'a> {
-        Evaluator::new(&mut self.scanner, &self.machine.parameters)
+    fn evaluator(&mut self) -> ValueReader<'_, 'a> {
+        ValueReader::new(&mut self.scanner, &self.controller)
     }
 
     /// Carries out a line, and says which comes next.
@@ -105,10 +131,14 @@ impl<'a> Interpreter<'a> {
         if self.scanner.unclosed {
             self.report(
                 line,
-                *fault("this comment is not closed", "end it with ) on the same line"),
+                *fault(
+                    text_codes::SYNTAX,
+                    "this comment is not closed",
+                    "end it with ) on the same line",
+                ),
             );
         }
-        self.scanner.comments.iter().for_each(|comment| self.machine.comment(line, comment));
+        self.scanner.comments.iter().for_each(|comment| self.controller.comment(line, comment));
         let seeking_branch = std::mem::take(&mut self.seeking_branch);
         match self.scanner.peek() {
             Some(b'%') if self.started && self.calls.is_empty() => {
@@ -116,7 +146,9 @@ impl<'a> Interpreter<'a> {
             }
             None | Some(b'%') => return Ok(line + 1),
             Some(b'$') => {
-                return Err(Diagnostic::warning("GRBL's own commands are not carried out").into());
+                let warning = codes::WORD_IGNORED.warning("GRBL's $ commands are not carried out");
+                self.controller.builder.misread(line, warning);
+                return Ok(line + 1);
             }
             _ => {}
         }
@@ -127,6 +159,10 @@ impl<'a> Interpreter<'a> {
             return self.control(line, &label, keyword, seeking_branch);
         }
         self.started = true;
+        if self.scanner.is_optional {
+            let message = "blocks marked with / are posted without the mark, and so always run";
+            self.controller.builder.omit(line, codes::WORD_IGNORED.warning(message));
+        }
         if self.scanner.take("IF") {
             if self.evaluator().value()? == 0.0 {
                 return Ok(line + 1);
@@ -143,13 +179,15 @@ impl<'a> Interpreter<'a> {
 
     fn end_of_tape(&mut self, line: usize) -> usize {
         if self.index.lines[line + 1..].iter().any(|text| !text.trim().is_empty()) {
-            self.machine.warn(line, "this % ends the program, so the rest is not run");
+            let message = "this % ends the program, so the rest is not run";
+            self.report(line, codes::PROGRAM_FLOW.warning(message));
         }
         END
     }
 
     fn block(&mut self, line: usize, block: &Block) -> Outcome<usize> {
-        if block.g_codes.contains(&Code::MACRO_CALL) {
+        if block.g_codes.contains(&GCode::MACRO_CALL) {
+            self.controller.is_fanuc = true;
             let letters = (1..).zip(MACRO_ARGUMENTS).filter(|(_, letter)| **letter != b'.');
             let arguments =
                 letters.filter_map(|(number, &letter)| Some((number, block.get(letter)?)));
@@ -165,11 +203,17 @@ impl<'a> Interpreter<'a> {
         } else {
             None
         };
-        self.machine.execute(line, block)?;
+        self.controller.execute(line, block)?;
         Ok(match callee {
             Some(callee) => self.call(line, callee?, None),
             None if has(2) || has(30) => END,
-            None if has(99) => self.leave(),
+            None if has(99) => {
+                if self.calls.is_empty() {
+                    let message = "this M99 would repeat the program, which is posted to run once";
+                    self.controller.builder.omit(line, codes::PROGRAM_FLOW.warning(message));
+                }
+                self.leave()
+            }
             None => line + 1,
         })
     }
@@ -178,7 +222,7 @@ impl<'a> Interpreter<'a> {
     fn subprogram(&self, block: &Block) -> Outcome<Callee> {
         let (number, count) = (block.get(b'P').unwrap_or(0.0) as u32, repeats(block));
         let find = |number: u32, count: u32| {
-            let line = self.index.find(&number.to_string(), 0, &[Keyword::Program])?;
+            let line = self.index.find(&number.to_string(), 0, &[OWord::Program])?;
             Some(Callee { start: line + 1, count })
         };
         let callee = find(number, count).or_else(|| find(number % 10_000, number / 10_000));
@@ -189,14 +233,17 @@ impl<'a> Interpreter<'a> {
     fn call(&mut self, from: usize, callee: Callee, arguments: Option<Vec<(u32, f64)>>) -> usize {
         if self.calls.len() == GCODE_NESTING {
             let message = format!("calls nest more than {GCODE_NESTING} deep");
-            self.report(from, *fault(message, "a subroutine may be calling itself"));
+            self.report(
+                from,
+                *fault(text_codes::LIMIT, message, "a subroutine may be calling itself"),
+            );
             return END;
         }
         let Callee { start, count } = callee;
         let Some(repeats) = count.checked_sub(1) else { return from + 1 };
         self.calls.push(Call { from, start, repeats, has_locals: arguments.is_some() });
         if let Some(arguments) = arguments {
-            self.machine.parameters.enter(arguments);
+            self.controller.parameters.enter(arguments);
         }
         start
     }
@@ -208,14 +255,19 @@ impl<'a> Interpreter<'a> {
             return call.start;
         }
         if call.has_locals {
-            self.machine.parameters.leave();
+            self.controller.parameters.leave();
         }
         call.from + 1
     }
 
     fn numbered_line(&self, from: usize, number: f64) -> Outcome<usize> {
-        let missing =
-            || fault(format!("there is no block N{number}"), "check the number jumped to");
+        let missing = || {
+            fault(
+                codes::PROGRAM_FLOW,
+                format!("there is no block N{number}"),
+                "check the number jumped to",
+            )
+        };
         self.index.numbered(from, number as u32).ok_or_else(missing)
     }
 
@@ -224,15 +276,15 @@ impl<'a> Interpreter<'a> {
         &mut self,
         line: usize,
         label: &str,
-        keyword: Keyword,
+        keyword: OWord,
         seeking_branch: bool,
     ) -> Outcome<usize> {
-        use Keyword::*;
+        use OWord::*;
         let unmatched = || {
             let message = format!("the block labelled {label} is not complete");
-            fault(message, "give both its ends that label")
+            fault(codes::PROGRAM_FLOW, message, "give both its ends that label")
         };
-        let ahead = |this: &Self, keywords: &[Keyword]| {
+        let ahead = |this: &Self, keywords: &[OWord]| {
             this.index.find(label, line + 1, keywords).ok_or_else(unmatched)
         };
         let opening = |this: &Self| this.index.loop_before(label, line);
@@ -242,7 +294,7 @@ impl<'a> Interpreter<'a> {
                 return Err(self.scanner.fault("this is not a keyword"));
             }
             Program => {
-                self.machine.is_fanuc = true;
+                self.controller.is_fanuc = true;
                 line + 1
             }
             Do | EndIf => line + 1,
@@ -252,7 +304,7 @@ impl<'a> Interpreter<'a> {
             EndSub | Return => {
                 if self.scanner.peek().is_some() {
                     let value = self.evaluator().value()?;
-                    self.machine.parameters.set_named("_value", value);
+                    self.controller.parameters.set(Parameter::Named("_value".into()), Some(value));
                 }
                 self.leave()
             }
@@ -290,7 +342,7 @@ impl<'a> Interpreter<'a> {
         while self.scanner.peek().is_some() {
             arguments.push((arguments.len() as u32 + 1, self.evaluator().value()?));
         }
-        let start = self.index.find(label, 0, &[Keyword::Sub]).ok_or_else(|| missing(label))? + 1;
+        let start = self.index.find(label, 0, &[OWord::Sub]).ok_or_else(|| missing(label))? + 1;
         Ok(self.call(line, Callee { start, count: 1 }, Some(arguments)))
     }
 
@@ -307,5 +359,6 @@ fn repeats(block: &Block) -> u32 {
 
 fn missing(label: &str) -> Box<Diagnostic> {
     let message = format!("subprogram {label} is not in this file, so its moves are missing");
-    Diagnostic::warning(message).with_help("paste it in after the end of the program").into()
+    let help = "other files are not looked for; paste it into this one";
+    fault(codes::MISSING_SUBPROGRAM, message, help)
 }

@@ -1,24 +1,28 @@
 //! G-code: RS274/NGC as LinuxCNC defines it, with the common Fanuc and GRBL forms.
 //!
-//! The path is that of the tool end in machine coordinates. Offsets that the program does not set are zero.
+//! The path is that of the tool end in machine coordinates. Offsets that the program does not set are zero, and
+//! the words that choose or set them are kept for the post.
 //!
-//! `flow` chooses each line, `block` reads its words, and `machine` carries them out as `codes` explains them.
+//! `flow` chooses each line, `block` reads its words, and `controller` carries them out as `meanings` explains them.
 
 mod auxiliary;
 mod block;
-mod codes;
 mod compensation;
+mod controller;
 mod coordinates;
 mod cycles;
 mod expression;
 mod flow;
 mod labels;
-mod machine;
+mod meanings;
 mod motion;
+mod offsets;
 mod parameters;
 mod scanner;
 #[cfg(test)]
 mod tests;
 mod tools;
+mod variables;
 
 pub use flow::read;
+pub(super) use flow::read_posted;

@@ -3,24 +3,26 @@
 use glam::{BVec3, DVec2, DVec3};
 
 use super::block::Block;
-use super::codes::{Code, Meaning, Travel};
-use super::coordinates::replaced;
-use super::machine::Machine;
-use super::parameters::{self, Parameter};
+use super::controller::Controller;
+use super::meanings::{FeedMode, GCode, Meaning, Travel};
+use super::parameters;
 use crate::math::Unit;
 use crate::math::tolerance::{
-    ARC_RADIUS_MISMATCH_MILLIMETRES, ARC_RADIUS_MISMATCH_SHARE, RELATIVE_LENGTH,
+    ARC_RADIUS_MISMATCH_FRACTION, ARC_RADIUS_MISMATCH_INCHES, ARC_RADIUS_MISMATCH_MILLIMETRES,
+    RELATIVE_LENGTH,
 };
-use crate::text::{Decimal, Diagnostic};
+use crate::text::Decimal;
 use crate::toolpath::arc::Turn;
+use crate::toolpath::codes;
+use crate::toolpath::control::{ControlWord, HomePoint, SpecialMove, replaced};
 use crate::toolpath::findings::{Outcome, fault};
 use crate::toolpath::flatten::flatten;
 
-impl Machine {
+impl Controller {
     /// Makes the block's move, if it has one.
     pub fn travel(&mut self, line: usize, block: &Block) -> Outcome {
         let is_cycle =
-            |code: &Code| matches!(code.meaning(block), Meaning::Travel(Travel::Hole(_)));
+            |code: &GCode| matches!(code.meaning(block), Meaning::Travel(Travel::Hole(_)));
         let moves = block.has_any(b"XYZ@^")
             || match self.motion {
                 Some(Travel::Arc { .. }) => block.has_any(b"IJK"),
@@ -31,26 +33,30 @@ impl Machine {
             return Ok(());
         }
         let travel = self.motion.unwrap_or_else(|| {
-            let warning =
-                Diagnostic::warning("no motion code is in force, so this is taken as a rapid");
+            let warning = codes::BAD_MOTION
+                .warning("no motion code is in force, so this is taken as a rapid");
             self.builder.report(line, warning.with_help("put G0 or G1 before the coordinates"));
             Travel::Rapid
         });
         self.prepare(line);
-        let (end, given) = self.target(block);
-        if block.g_codes.contains(&Code::MACHINE_COORDINATES) {
-            let end = replaced(self.position, block.triple(b'X'));
-            if travel == Travel::Line && self.has_work_offset() {
-                self.cut_to(line, end);
-            } else {
-                self.machine_move(line, end, given, self.has_work_offset());
-            }
+        let (end, given) = self.target(line, block);
+        if block.g_codes.contains(&GCode::MACHINE_COORDINATES) {
+            self.go_by_machine_coordinates(line, travel, block);
             return Ok(());
         }
         let (first, tail) = (self.builder.len(), self.spline_tail.take());
+        if !matches!(travel, Travel::Hole(_) | Travel::RigidTap | Travel::Unsupported) {
+            if !self.incremental {
+                self.needs_position(line, given & self.axes_that_shape(travel, block));
+            }
+            self.name_axes(line, given);
+        }
+        if matches!(travel, Travel::Thread | Travel::Probe(_)) && self.compensation.is_applied() {
+            self.unsupported(line, "this move under compensation", block);
+        }
         match travel {
             Travel::Hole(drilling) => return self.drill(line, drilling, block),
-            Travel::RigidTap => return self.tap_rigidly(line, end, block),
+            Travel::RigidTap => return self.tap_rigidly(line, end, given, block),
             Travel::Unsupported => {
                 if block.g_codes.is_empty() {
                     self.unsupported(line, "the cycle in force", block);
@@ -61,30 +67,48 @@ impl Machine {
             Travel::Line => self.cut_to(line, end),
             Travel::Arc { clockwise } => self.arc(line, block, end, clockwise)?,
             Travel::Spline { cubic } => self.spline(line, block, end, cubic, tail)?,
-            Travel::Thread => {
-                block.discard(b"K");
-                self.cut_to(line, end);
-            }
-            Travel::Probe => {
-                self.warn(line, "the probe is taken to touch only at the end of this move");
-                self.cut_to(line, end);
+            Travel::Thread => match block.get(b'K').filter(|&pitch| pitch > 0.0) {
+                Some(pitch) => self.special_cut(line, end, SpecialMove::Thread(pitch)),
+                None => {
+                    self.unsupported(line, "G33 without a pitch in K", block);
+                    self.cut_to(line, end);
+                }
+            },
+            Travel::Probe(kind) => {
+                let message = "the probe is taken to touch only at the end of this move";
+                self.builder.report(line, codes::POSITION_ASSUMED.warning(message));
+                self.special_cut(line, end, SpecialMove::Probe(kind));
+                self.floating |= self.frame.machine_axes(given);
                 self.parameters.set_point(parameters::PROBED, self.here());
-                self.parameters.set(Parameter::Numbered(parameters::PROBE_TOUCHED), 1.0);
+                self.parameters.set_of_machine(parameters::PROBE_TOUCHED, 1.0);
             }
         }
         self.mark_compensated(first..self.builder.len());
         Ok(())
     }
 
+    /// The axes along which a move's start decides its centre, its curve or its feed, beyond where it begins.
+    fn axes_that_shape(&self, travel: Travel, block: &Block) -> BVec3 {
+        match travel {
+            Travel::Rapid => BVec3::FALSE,
+            Travel::Spline { .. } => BVec3::TRUE,
+            _ if self.feed_mode == FeedMode::InverseTime => BVec3::TRUE,
+            Travel::Arc { .. } if block.has(b'R') || self.absolute_centres => {
+                [0, 1, 2].map(|axis| axis != self.plane[2]).into()
+            }
+            _ => BVec3::new(true, true, false) & BVec3::splat(self.compensation.is_applied()),
+        }
+    }
+
     /// Settles what has to be known before the cutter moves.
     fn prepare(&mut self, line: usize) {
         let unit = self.settle_unit(line);
-        self.magazine.describe(&mut self.builder, unit);
+        self.tool_table.describe(&mut self.builder, unit);
     }
 
     /// Where the axis words lead in machine coordinates, and which of the program's axes they name.
-    pub fn target(&self, block: &Block) -> (DVec3, BVec3) {
-        let (values, to_machine) = (block.triple(b'X'), &self.frame.to_machine);
+    pub fn target(&mut self, line: usize, block: &Block) -> (DVec3, BVec3) {
+        let (values, to_machine) = (block.triple(b'X'), self.frame.to_machine);
         let mut given = BVec3::from(values.map(|value| value.is_some()));
         let mut end = if self.incremental {
             self.position + to_machine.transform_vector3(replaced(DVec3::ZERO, values))
@@ -92,6 +116,9 @@ impl Machine {
             to_machine.transform_point3(replaced(self.here(), values))
         };
         if block.has(b'@') || block.has(b'^') {
+            if self.incremental || !(block.has(b'@') && block.has(b'^')) {
+                self.needs_position(line, BVec3::new(true, true, false));
+            }
             let here = self.here().truncate();
             let step = |word: Option<f64>, now: f64| {
                 word.map_or(now, |value| if self.incremental { now + value } else { value })
@@ -129,38 +156,79 @@ impl Machine {
         self.position = end;
     }
 
+    fn special_cut(&mut self, line: usize, end: DVec3, special: SpecialMove) {
+        if matches!(special, SpecialMove::Thread(_)) {
+            self.assume(BVec3::FALSE);
+        } else {
+            self.begin_cut(line, self.position.distance(end), end.z == self.position.z);
+        }
+        self.builder.control(line, ControlWord::Move(special));
+        self.builder.go_to(line, end, DVec3::Z);
+        self.position = end;
+    }
+
     /// A program that cuts takes its position for granted, unless it is only crossing at the machine's own height.
     fn begin_cut(&mut self, line: usize, length: f64, is_level: bool) {
         let is_aloft = is_level && self.has_gone_home && self.assumed.z;
         self.assume(BVec3::new(false, false, is_aloft));
         self.feed_for(line, length);
+        self.note_cut(line);
     }
 
-    /// A rapid to machine coordinates, which say nothing of the work unless the program has set its offsets.
-    fn machine_move(&mut self, line: usize, end: DVec3, axes: BVec3, is_known: bool) {
-        if is_known {
-            return self.rapid_to(line, end, self.assumed & !axes);
+    /// G53. A Fanuc makes it a rapid whatever code is in force.
+    fn go_by_machine_coordinates(&mut self, line: usize, travel: Travel, block: &Block) {
+        if self.incremental || !matches!(travel, Travel::Rapid | Travel::Line) && !self.is_fanuc {
+            self.unsupported(line, "G53 under G91, or without G0 or G1,", block);
         }
-        let message = "where this leads depends on the machine, so it is left out of the checks";
-        let help = "machine zero is taken to be program zero; G10 L2 sets them apart";
-        self.builder.report(line, Diagnostic::warning(message).with_help(help));
-        self.builder.word(line, "GOHOME", &[]);
-        self.has_gone_home |= axes.z;
-        self.rapid_to(line, end, self.assumed | axes);
+        let (to, is_cut) = (block.triple(b'X'), travel == Travel::Line && !self.is_fanuc);
+        let end = replaced(self.position, to);
+        if is_cut {
+            self.feed_for(line, self.position.distance(end));
+        }
+        let feed = is_cut.then(|| self.builder.per_minute(line, None));
+        self.machine_move(line, end, SpecialMove::Machine { to, feed }, self.has_work_offset());
+    }
+
+    /// A move to machine coordinates, which say nothing of the work unless the program has set its offsets.
+    fn machine_move(&mut self, line: usize, end: DVec3, special: SpecialMove, is_known: bool) {
+        let axes = special.machine_axes();
+        self.floating |= self.frame.machine_axes(axes);
+        self.name_axes(line, BVec3::FALSE);
+        self.builder.control(line, ControlWord::Move(special));
+        if !is_known {
+            let message =
+                "where this leads depends on the machine, so it is left out of the checks";
+            let help = "machine zero is taken to be program zero; G10 L2 sets them apart";
+            self.builder.report(line, codes::POSITION_ASSUMED.warning(message).with_help(help));
+            self.has_gone_home |= axes.z;
+            self.rapid_to(line, end, self.assumed | axes);
+        } else if matches!(special, SpecialMove::Machine { feed: Some(_), .. }) {
+            self.assume(BVec3::FALSE);
+            self.builder.go_to(line, end, DVec3::Z);
+            self.position = end;
+        } else {
+            self.rapid_to(line, end, self.assumed & !axes);
+        }
     }
 
     /// G28 and G30: by way of the point given, and only along the axes named.
-    pub fn go_home(&mut self, line: usize, block: &Block, first_parameter: u32) {
+    pub fn go_home(&mut self, line: usize, block: &Block, point: HomePoint) {
         self.prepare(line);
-        block.discard(b"ABCP");
-        let (via, given) = self.target(block);
-        if via != self.position {
+        if block.get(b'P').is_some_and(|number| number > 2.0) {
+            self.unsupported(line, "a third or fourth home", block);
+        }
+        let (via, given) = self.target(line, block);
+        if block.has_any(b"ABC") && !given.any() {
+            return;
+        }
+        if via != self.position || !self.incremental && (given & self.floating).any() {
+            self.name_axes(line, given);
             self.rapid_to(line, via, self.assumed_without(given));
         }
-        let home = self.parameters.point(first_parameter);
-        let axes = if given.any() { given } else { BVec3::TRUE };
-        let is_known = home != DVec3::ZERO || self.has_work_offset();
-        self.machine_move(line, DVec3::select(axes, home, self.position), axes, is_known);
+        let (home, special) =
+            (self.parameters.point(parameters::home(point)), SpecialMove::Home(point, given));
+        let end = DVec3::select(special.machine_axes(), home, self.position);
+        self.machine_move(line, end, special, home != DVec3::ZERO || self.has_work_offset());
     }
 
     fn arc(&mut self, line: usize, block: &Block, end: DVec3, clockwise: bool) -> Outcome {
@@ -177,8 +245,10 @@ impl Machine {
         }
         let across = first.cross(second);
         let normal = across / if clockwise { -across.length() } else { across.length() };
-        let slack =
-            Unit::Millimetre.factor_to(self.settle_unit(line)) * ARC_RADIUS_MISMATCH_MILLIMETRES;
+        let slack = match self.settle_unit(line) {
+            Unit::Inch => ARC_RADIUS_MISMATCH_INCHES,
+            _ => ARC_RADIUS_MISMATCH_MILLIMETRES,
+        };
         let centre = match block.get(b'R') {
             Some(radius) => centre_by_radius(start, end, normal, scale * radius, slack)?,
             None => self.centre_by_offsets(start, here, block)?,
@@ -192,13 +262,18 @@ impl Machine {
         let turn = Turn::between(start, end, centre, normal).in_turn(turns);
         let (first, last) = (turn.radius_at(start), turn.radius_at(end));
         if first == 0.0 {
-            return Err(fault("this arc has no radius", "its centre is at its start"));
+            return Err(fault(
+                codes::BAD_MOTION,
+                "this arc has no radius",
+                "its centre is at its start",
+            ));
         }
-        if (first - last).abs() > (ARC_RADIUS_MISMATCH_SHARE * first).clamp(slack, 20.0 * slack) {
+        if (first - last).abs() > (ARC_RADIUS_MISMATCH_FRACTION * first).clamp(slack, 100.0 * slack)
+        {
             let [first, last] = [first, last].map(|radius| Decimal(radius, 4));
             let message = format!("the radius is {first} at the start and {last} at the end");
             let help = "check the centre; if centres are absolute, say so with G90.1";
-            self.builder.report(line, *fault(message, help));
+            self.builder.report(line, *fault(codes::BAD_MOTION, message, help));
         }
         self.begin_cut(line, turn.length(start, end), self.plane[2] == 2 && start.z == end.z);
         self.builder.turn_to(line, end, DVec3::Z, turn);
@@ -211,7 +286,7 @@ impl Machine {
         if !block.has_any(&letters) {
             let [first, second] = letters.map(char::from);
             let help = format!("give {first} and {second} in this plane, or R");
-            return Err(fault("this arc has no centre", &help));
+            return Err(fault(codes::BAD_MOTION, "this arc has no centre", &help));
         }
         let values = b"IJK".map(|letter| letters.contains(&letter).then(|| block.get(letter))?);
         Ok(if self.absolute_centres {
@@ -238,7 +313,11 @@ impl Machine {
             })
         };
         let incomplete = || {
-            fault("this spline lacks a control point", "G5 takes I, J, P and Q; G5.1 takes I and J")
+            fault(
+                codes::BAD_MOTION,
+                "this spline lacks a control point",
+                "G5 takes I, J, P and Q; G5.1 takes I and J",
+            )
         };
         let first = start + handle(b"IJ").or(tail.map(|tail| -tail)).ok_or_else(incomplete)?;
         let [first, second] = if cubic {
@@ -270,12 +349,16 @@ fn centre_by_radius(
     let half = 0.5 * (end - start).reject_from_normalized(normal);
     let Some(left) = normal.cross(half).try_normalize() else {
         let help = "give its centre with I, J and K";
-        return Err(fault("a full circle cannot be given by its radius", help));
+        return Err(fault(codes::BAD_MOTION, "a full circle cannot be given by its radius", help));
     };
     if half.length() > radius.abs() + slack {
         let [radius, span] = [radius.abs(), 2.0 * half.length()].map(|length| Decimal(length, 4));
         let help = "the radius must be at least half the distance between the ends";
-        return Err(fault(format!("a radius of {radius} cannot span {span}"), help));
+        return Err(fault(
+            codes::BAD_MOTION,
+            format!("a radius of {radius} cannot span {span}"),
+            help,
+        ));
     }
     let aside = (radius * radius - half.length_squared()).max(0.0).sqrt();
     Ok(start + half + aside.copysign(radius) * left)

@@ -5,6 +5,8 @@ use std::ops::RangeInclusive;
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
+use crate::toolpath::control::HomePoint;
+
 /// `#5` or `#<depth>`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Parameter {
@@ -13,10 +15,9 @@ pub enum Parameter {
 }
 
 /// The first of the three parameters that hold each point.
-pub const HOME: u32 = 5161;
-pub const SECOND_HOME: u32 = 5181;
+const HOME: u32 = 5161;
+const SECOND_HOME: u32 = 5181;
 pub const SHIFT: u32 = 5211;
-pub const POSITION: u32 = 5420;
 pub const PROBED: u32 = 5061;
 
 pub const PROBE_TOUCHED: u32 = 5070;
@@ -29,6 +30,10 @@ const MACHINE_PARAMETERS: usize = 5602;
 
 /// The numbers up to this are a subroutine's own.
 const LAST_LOCAL: u32 = 30;
+
+pub fn home(point: HomePoint) -> u32 {
+    if point == HomePoint::G28 { HOME } else { SECOND_HOME }
+}
 
 pub fn work_offset(system: u32) -> u32 {
     5201 + 20 * system
@@ -44,8 +49,9 @@ type Locals = FxHashMap<Parameter, f64>;
 
 /// Every parameter that has been set.
 pub struct Parameters {
-    /// The numbers below this table's length are the machine's own, and are read for every move.
+    /// The machine's offsets and positions, by number, and zero until they are set.
     numbered: Vec<f64>,
+    /// What the program has assigned.
     global: Locals,
     /// The main program's come first.
     frames: Vec<Locals>,
@@ -69,37 +75,31 @@ impl Parameter {
 }
 
 impl Parameters {
-    /// A numbered parameter is zero until it is set; a named one does not exist.
+    /// What the program has assigned to a parameter.
     pub fn get(&self, parameter: &Parameter) -> Option<f64> {
         let table = self.frames.last().filter(|_| parameter.is_local()).unwrap_or(&self.global);
-        match parameter {
-            // Where a Fanuc keeps the end of the last block, and the position.
-            Parameter::Numbered(number @ (5001..=5003 | 5041..=5043)) => {
-                Some(self.point(POSITION)[*number as usize % 10 - 1])
-            }
-            Parameter::Numbered(number) => {
-                table.get(parameter).or(self.numbered.get(*number as usize)).copied().or(Some(0.0))
-            }
-            Parameter::Named(name) => match ["_x", "_y", "_z"].iter().position(|axis| axis == name)
-            {
-                Some(axis) => Some(self.point(POSITION)[axis]),
-                None => table.get(parameter).copied(),
-            },
+        table.get(parameter).copied()
+    }
+
+    /// One of the machine's parameters, as far as the program has shown it.
+    pub fn of_machine(&self, number: u32) -> Option<f64> {
+        self.numbered.get(number as usize).copied()
+    }
+
+    pub fn set_of_machine(&mut self, number: u32, value: f64) {
+        if let Some(slot) = self.numbered.get_mut(number as usize) {
+            *slot = value;
         }
     }
 
-    pub fn set(&mut self, parameter: Parameter, value: f64) {
-        match (self.frames.last_mut().filter(|_| parameter.is_local()), &parameter) {
-            (Some(frame), _) => drop(frame.insert(parameter, value)),
-            (None, &Parameter::Numbered(number)) if (number as usize) < self.numbered.len() => {
-                self.numbered[number as usize] = value;
-            }
-            (None, _) => drop(self.global.insert(parameter, value)),
-        }
-    }
-
-    pub fn set_named(&mut self, name: &str, value: f64) {
-        self.set(Parameter::Named(name.into()), value);
+    /// `None` makes it vacant.
+    pub fn set(&mut self, parameter: Parameter, value: Option<f64>) {
+        let local = self.frames.last_mut().filter(|_| parameter.is_local());
+        let table = local.unwrap_or(&mut self.global);
+        match value {
+            Some(value) => table.insert(parameter, value),
+            None => table.remove(&parameter),
+        };
     }
 
     pub fn point(&self, first: u32) -> DVec3 {

@@ -1,11 +1,11 @@
 //! One line as the control sees it: in capitals, without blanks or comments.
 
-use crate::text::{Diagnostic, Span};
+use crate::text::{Code, Diagnostic, Span, codes};
 use crate::toolpath::findings::Outcome;
 
 /// A line's characters that count, and a place among them. One scanner is reused for every line.
 #[derive(Default)]
-pub struct Scanner<'a> {
+pub struct BlockScanner<'a> {
     line: usize,
     bytes: Vec<u8>,
     columns: Vec<usize>,
@@ -13,9 +13,11 @@ pub struct Scanner<'a> {
     pub comments: Vec<&'a str>,
     /// A bracket opened a comment and none closed it.
     pub unclosed: bool,
+    /// The line starts with a block-delete mark.
+    pub is_optional: bool,
 }
 
-impl<'a> Scanner<'a> {
+impl<'a> BlockScanner<'a> {
     /// Starts on a line, past its block-delete mark and its number, which is returned.
     pub fn load(&mut self, line: usize, text: &'a str) -> Option<f64> {
         self.bytes.clear();
@@ -49,7 +51,8 @@ impl<'a> Scanner<'a> {
         }
         (self.line, self.at, self.unclosed) = (line, 0, depth > 0);
         // The switch is taken to be off, so marked blocks run.
-        if self.take("/") && self.peek().is_some_and(|byte| byte.is_ascii_digit()) {
+        self.is_optional = self.take("/");
+        if self.is_optional && self.peek().is_some_and(|byte| byte.is_ascii_digit()) {
             self.at += 1;
         }
         self.take("N").then(|| self.number()).flatten()
@@ -102,9 +105,19 @@ impl<'a> Scanner<'a> {
         self.expect(">").map(|()| name)
     }
 
-    /// An error at the character that comes next.
+    /// Whether what has just been read is a number written without a point, after a letter.
+    pub fn follows_whole_number(&self) -> bool {
+        let mut before = self.bytes[..self.at.min(self.bytes.len())].iter().rev();
+        before.find(|byte| !b"0123456789+-".contains(byte)).is_some_and(u8::is_ascii_alphabetic)
+    }
+
+    /// A syntax error at the character that comes next.
     pub fn fault(&self, message: impl Into<String>) -> Box<Diagnostic> {
+        self.fault_of(codes::SYNTAX, message)
+    }
+
+    pub fn fault_of(&self, code: Code, message: impl Into<String>) -> Box<Diagnostic> {
         let column = self.columns.get(self.at).or(self.columns.last()).copied().unwrap_or(0);
-        Box::new(Diagnostic::error(message).at(Span::columns(self.line, column..column + 1)))
+        Box::new(code.error(message).at(Span::columns(self.line, column..column + 1)))
     }
 }

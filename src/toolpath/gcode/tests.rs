@@ -7,7 +7,9 @@ use crate::progress::Progress;
 use crate::testing::{Random, sample_text};
 use crate::text::{Diagnostic, Severity, has_errors};
 use crate::toolpath::flatten::distance_to_segment;
-use crate::toolpath::{Motion, Reading, Toolpath};
+use crate::toolpath::tests::fixture;
+use crate::toolpath::words::Command;
+use crate::toolpath::{Motion, Reading, Toolpath, codes};
 
 fn reading(text: &str) -> Reading {
     super::read(text, &Progress::default()).unwrap()
@@ -138,7 +140,12 @@ fn compensation_rounds_outside_corners_and_trims_inside_ones() {
 
     // A post-processor that wrote G41 as well would have the path offset twice.
     let applied = path(&format!("{}\nM1", step("G41.1 D4")));
-    assert!(applied.records.iter().all(|record| !record.text.contains("LEFT")));
+    assert!(
+        applied
+            .records
+            .iter()
+            .all(|record| !matches!(record.command, Command::Compensation(Some(_))))
+    );
     assert_eq!(applied.records.last().unwrap().before as usize, applied.moves.len());
 }
 
@@ -213,7 +220,7 @@ fn cycles_move_as_linuxcnc_moves() {
     assert_eq!(heights("G99 G83 X1 Z-2 R1 Q2"), [10.0, 1.0, -1.0, 1.0, -0.746, -2.0, 1.0]);
     assert_eq!(heights("G91 G73 X1 Z-3 R-9 Q2"), [10.0, 1.0, -1.0, -0.746, -2.0, 1.0]);
     assert_eq!(xs("G0 Z5\nG91 G81 X2 Z-3 R-4 L3").last(), Some(&6.0));
-    let bored = path("G0 Z1\nG85 X0 Z-2 R1");
+    let bored = path("G0 X0 Y0 Z1\nG85 X0 Z-2 R1");
     assert_eq!(
         bored.moves.iter().map(|step| step.motion).collect::<Vec<_>>(),
         [Motion::Rapid, Motion::Feed, Motion::Feed]
@@ -275,7 +282,6 @@ fn words_that_would_change_the_path_are_never_ignored_in_silence() {
         "G16",
         "G1 A90",
         "G76 X1 Z-1 R1",
-        "M98 P7",
         "G1 X1 R2",
         "G43.4",
         "G28",
@@ -307,6 +313,62 @@ fn faults_are_errors_on_their_lines() {
         let found = reading(&format!("G21 G0 X0 F100\n{block}\nG0 X5")).diagnostics;
         assert!(is_on_second_line(&found, Severity::Error), "{block}");
     }
+}
+
+#[test]
+fn a_fanuc_ignores_a_vacant_word_and_rounds_by_magnitude() {
+    assert_eq!(
+        ends(&fixture("r02").replacen("%", "", 1))[1..],
+        [[50.0, 40.0, 5.0], [-1.0, -2.0, 5.0]]
+    );
+    let program = "O1\nG0 X7\n#2=#1\nX-[#2]\nX[#1+0]\n#3=0\nX[#3 EQ #0]\nX[#2 EQ #0]\nX[#1 GE 0]";
+    assert_eq!(xs(program), [7.0, 0.0, 0.0, 1.0, 1.0]);
+    assert_eq!(xs("G0 X7\nX#1"), [7.0, 0.0]);
+}
+
+#[test]
+fn tapers_and_listed_tools_are_read() {
+    let cutter = |text: &str| reading(text).path.tools.last().unwrap().label();
+    assert_eq!(cutter(&fixture("r03")), "T4 Ø12 90° point");
+    assert_eq!(cutter(&fixture("r04")), "T2 Ø3 flat");
+    for (kind, label) in [
+        ("118DEG - BOHRER", "118° point"),
+        ("45DEG - FASE", "90° point"),
+        ("5DEG", "flat, 5° taper"),
+    ] {
+        let text = format!("(T1 D=6 CR=0 TAPER={kind})\nG21 T1 M6\nG0 X1");
+        assert_eq!(cutter(&text), format!("T1 Ø6 {label}"));
+        assert_eq!(reading(&text).diagnostics[0].code, codes::CUTTER_ASSUMED);
+    }
+}
+
+#[test]
+fn an_arcs_radii_may_differ_as_much_as_linuxcnc_allows() {
+    assert_eq!(reading(&fixture("r05")).diagnostics, []);
+    assert!(has_errors(&reading(&fixture("r05").replace("1.002", "1.003")).diagnostics));
+}
+
+#[test]
+fn a_subroutine_in_another_file_is_an_error_that_names_it() {
+    let [error] = &reading(&fixture("r09")).diagnostics[..] else { panic!() };
+    assert!(error.code == codes::MISSING_SUBPROGRAM && error.message.contains("r09_slot"));
+    assert_eq!(error.severity, Severity::Error);
+}
+
+#[test]
+fn linuxcncs_named_parameters_follow_the_modes() {
+    assert_eq!(ends(&fixture("r10")), [[10.0, 0.0, 5.0]]);
+    let program = "G55 G18 T3 M6 S90 M4\nG0 X#<_coord_system>\nX#<_plane>\nX#<_current_tool>\nX#<_rpm>\nX#<_spindle_cw>\nX#<_feed>";
+    assert_eq!(xs(program), [550.0, 180.0, 3.0, 90.0, 0.0, 100.0]);
+}
+
+#[test]
+fn compensation_is_trimmed_at_a_cusp() {
+    let Reading { path, diagnostics } = reading(&fixture("r11"));
+    assert_eq!(diagnostics, []);
+    let highest = path.bounds().max.y;
+    assert!((highest + 0.25).abs() < 1e-9, "{highest}");
+    assert!(path.moves[2].end.x > 1.6);
 }
 
 #[test]

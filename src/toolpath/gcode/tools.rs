@@ -3,12 +3,17 @@
 use std::collections::BTreeMap;
 
 use crate::math::Unit;
-use crate::text::{Diagnostic, parse_finite};
+use crate::text::parse_finite;
 use crate::toolpath::builder::Builder;
+use crate::toolpath::codes::CUTTER_ASSUMED;
 use crate::toolpath::cutter::Cutter;
 
 /// Comments seldom give a cutter's height, so it is taken to be so many diameters.
 const HEIGHT_IN_DIAMETERS: f64 = 3.0;
+
+/// The steepest half angles that tapered mills and chamfer mills are commonly made with.
+const LARGEST_TAPER_DEGREES: f64 = 15.0;
+const LARGEST_CHAMFER_DEGREES: f64 = 60.0;
 
 /// The words that start the name of a kind of tool, other than a ball.
 const KINDS: [&str; 4] = ["END", "ENDMILL", "FLAT", "DRILL"];
@@ -32,7 +37,7 @@ struct Description {
 
 /// What the comments have said so far.
 #[derive(Default)]
-pub struct Magazine {
+pub struct ToolTable {
     numbered: BTreeMap<u32, Description>,
     /// A description that named no tool. It goes to whichever moves next.
     loose: Option<Description>,
@@ -43,7 +48,7 @@ pub struct Magazine {
     changed: bool,
 }
 
-impl Magazine {
+impl ToolTable {
     pub fn read_comment(&mut self, line: usize, comment: &str, builder: &mut Builder) {
         let comment = comment.to_ascii_uppercase();
         let separators = [' ', '_', ':', '\t', '|', '{', '}', '(', ')', '[', ']'];
@@ -52,11 +57,13 @@ impl Magazine {
         let stated =
             stated(&words).map(|cutter| Description { cutter, unit: None, is_guess: false });
         let Some(description) = stated.or_else(|| self.guess(&words, tool)) else { return };
-        if let Description { cutter, unit, is_guess: true } = description {
+        let Description { cutter, unit, is_guess } = description;
+        let is_taper = |word: &&str| word.starts_with("TAPER=");
+        if is_guess || (words.iter().any(is_taper) && !taper_angles(1.0, &words).1) {
             let unit = unit.map(|unit| format!(" ({})", unit.symbol())).unwrap_or_default();
-            let note =
-                Diagnostic::note(format!("the cutter is taken from this comment: {cutter}{unit}"))
-                    .with_help("to say otherwise, write a comment such as (T1 D=6 CR=3)");
+            let note = CUTTER_ASSUMED
+                .note(format!("the cutter is taken from this comment: {cutter}{unit}"))
+                .with_help("to say otherwise, write a comment such as (T1 D=6 CR=3)");
             builder.report(line, note);
         }
         match tool {
@@ -76,18 +83,19 @@ impl Magazine {
         let (diameter, unit) = labelled.or_else(|| size_beside_kind(words))?;
         // FreeCAD repeats the diameter with each operation, without the shape.
         let in_use = self.numbered.get(&self.in_use()).filter(|_| tool.is_none());
-        if labelled.is_some() && in_use.is_some_and(|own| own.cutter.diameter == diameter) {
+        if labelled.is_some() && in_use.is_some_and(|known| known.cutter.diameter == diameter) {
             return None;
         }
         let is_ball = words.iter().any(|word| word.starts_with("BALL"));
-        let cutter = plain(diameter, if is_ball { 0.5 * diameter } else { 0.0 }, 0.0)?;
+        let cutter = plain(diameter, if is_ball { 0.5 * diameter } else { 0.0 }, [0.0; 2])?;
         Some(Description { cutter, unit, is_guess: true })
     }
 
     pub fn set_diameter(&mut self, tool: u32, diameter: f64, unit: Option<Unit>) {
         // A comment that gave the same diameter may also have given the shape.
-        let is_news = self.numbered.get(&tool).is_none_or(|own| own.cutter.diameter != diameter);
-        if let Some(cutter) = plain(diameter, 0.0, 0.0).filter(|_| is_news) {
+        let is_news =
+            self.numbered.get(&tool).is_none_or(|known| known.cutter.diameter != diameter);
+        if let Some(cutter) = plain(diameter, 0.0, [0.0; 2]).filter(|_| is_news) {
             self.numbered.insert(tool, Description { cutter, unit, is_guess: false });
             self.changed = true;
         }
@@ -118,31 +126,30 @@ impl Magazine {
         }
         let tool = self.in_use();
         if let Some(loose) = self.loose.take()
-            && (!loose.is_guess || self.numbered.get(&tool).is_none_or(|own| own.is_guess))
+            && (!loose.is_guess || self.numbered.get(&tool).is_none_or(|known| known.is_guess))
         {
             self.numbered.insert(tool, loose);
         }
         let scaled =
-            |own: &Description| own.cutter.scaled(own.unit.unwrap_or(unit).factor_to(unit));
+            |known: &Description| known.cutter.scaled(known.unit.unwrap_or(unit).factor_to(unit));
         builder.describe_tool(self.numbered.get(&tool).map(scaled));
     }
 }
 
-fn plain(diameter: f64, corner_radius: f64, end_angle: f64) -> Option<Cutter> {
+fn plain(diameter: f64, corner_radius: f64, angles: [f64; 2]) -> Option<Cutter> {
     let height = HEIGHT_IN_DIAMETERS * diameter;
-    Cutter::tangent(diameter, corner_radius, [end_angle, 0.0], height)
-        .ok()
-        .filter(|_| diameter > 0.0)
+    Cutter::tangent(diameter, corner_radius, angles, height).ok().filter(|_| diameter > 0.0)
 }
 
-/// `T2`, or Mastercam's `TOOL - 2`.
+/// `T2`, Mastercam's `TOOL - 2`, or the `2 =` that starts a line of Vectric's list.
 fn tool_number(words: &[&str]) -> Option<u32> {
     let spelt_out = |words: &[&str]| match words {
         ["TOOL", "-", number] => number.parse().ok(),
         _ => None,
     };
     let short = words.iter().find_map(|word| word.strip_prefix('T')?.parse().ok());
-    short.or_else(|| words.windows(3).find_map(spelt_out))
+    let listed = || if let [number, "=", ..] = words { number.parse().ok() } else { None };
+    short.or_else(|| words.windows(3).find_map(spelt_out)).or_else(listed)
 }
 
 /// `CUTTER/6,3` as we write it, `TOOL/MILL,6,3,20,0` as Carbide Create does, or `D=6 CR=3` as Fusion does.
@@ -162,12 +169,21 @@ fn stated(words: &[&str]) -> Option<Cutter> {
     }
     let value = |prefix: &str| parse_finite(after(prefix)?.trim_end_matches("DEG"));
     let (diameter, radius) = (value("D=")?, value("CR=")?);
-    let end_angle = match value("TAPER=") {
-        Some(point) if words.contains(&"DRILL") => 90.0 - 0.5 * point,
-        Some(half) if words.contains(&"CHAMFER") => 90.0 - half,
-        _ => 0.0,
-    };
-    plain(diameter, radius.min(0.5 * diameter), end_angle)
+    let angles = value("TAPER=").map_or([0.0; 2], |taper| taper_angles(taper, words).0);
+    plain(diameter, radius.min(0.5 * diameter), angles)
+}
+
+/// The end and side angles for Fusion's TAPER, and whether the kind of tool was named. It is the whole angle of a point,
+/// half that of a chamfer mill, or the lean of a side. In another language than English, its size has to tell which.
+fn taper_angles(taper: f64, words: &[&str]) -> ([f64; 2], bool) {
+    let (point, chamfer, side) = ([90.0 - 0.5 * taper, 0.0], [90.0 - taper, 0.0], [0.0, taper]);
+    let kinds = [("DRILL", point), ("COUNTERSINK", point), ("CHAMFER", chamfer), ("TAPERED", side)];
+    match kinds.into_iter().find(|(kind, _)| words.contains(kind)) {
+        Some((_, angles)) => (angles, true),
+        None if taper > LARGEST_CHAMFER_DEGREES => (point, false),
+        None if taper > LARGEST_TAPER_DEGREES => (chamfer, false),
+        None => (side, false),
+    }
 }
 
 /// Mastercam's `TOOL DIA. - .5` and FreeCAD's `Tool Path. Diameter: 5`.

@@ -2,8 +2,11 @@
 
 use serde::Deserialize;
 
+use crate::math::Unit;
 use crate::text::{Diagnostic, Span};
+use crate::toolpath::codes::BAD_POST;
 use crate::toolpath::cycle::CycleKind;
+use crate::toolpath::words::Coolant;
 
 /// The post-processors that come with the program, by the names that choose them. The first is the default.
 pub const SUPPLIED: [(&str, &str); 3] = [
@@ -17,6 +20,7 @@ pub const SUPPLIED: [(&str, &str); 3] = [
 #[serde(default, deny_unknown_fields)]
 pub struct Post {
     pub name: String,
+    pub control: ControlFamily,
     pub start: Vec<String>,
     pub tool_change: Vec<String>,
     pub home: Vec<String>,
@@ -39,6 +43,17 @@ pub struct Post {
     pub cycles: Vec<CycleKind>,
     pub compensation: bool,
     pub raw_blocks: bool,
+    pub mist_option: bool,
+}
+
+/// Whose codes the control takes for offsets, probing and rigid tapping.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+pub enum ControlFamily {
+    /// Told from the other fields.
+    Inferred,
+    LinuxCnc,
+    Fanuc,
+    Grbl,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -67,6 +82,7 @@ impl Default for Post {
         let blocks = |blocks: &[&str]| blocks.iter().map(|&block| block.into()).collect();
         Self {
             name: "Unnamed".into(),
+            control: ControlFamily::Inferred,
             start: blocks(&["G17 G90 G94"]),
             tool_change: blocks(&["T{tool} M6"]),
             home: Vec::new(),
@@ -89,6 +105,7 @@ impl Default for Post {
             cycles: Vec::new(),
             compensation: false,
             raw_blocks: false,
+            mist_option: false,
         }
     }
 }
@@ -96,7 +113,10 @@ impl Default for Post {
 impl Post {
     /// The text of a supplied post-processor, named in either case.
     pub fn supplied(name: &str) -> Option<&'static str> {
-        SUPPLIED.iter().find(|(own, _)| own.eq_ignore_ascii_case(name)).map(|(_, text)| *text)
+        SUPPLIED
+            .iter()
+            .find(|(supplied, _)| supplied.eq_ignore_ascii_case(name))
+            .map(|(_, text)| *text)
     }
 
     pub fn read(text: &str) -> Result<Self, Diagnostic> {
@@ -105,7 +125,7 @@ impl Post {
             let (line, column) =
                 (error.span.start.line.saturating_sub(1), error.span.start.col.saturating_sub(1));
             let message = format!("this is not a post-processor: {}", error.code);
-            Diagnostic::error(message).at(Span::columns(line, column..column + 1)).with_help(help)
+            BAD_POST.error(message).at(Span::columns(line, column..column + 1)).with_help(help)
         })?;
         let ranges = [
             ("places_millimetres", f64::from(post.places_millimetres), 2.0..=8.0),
@@ -123,8 +143,57 @@ impl Post {
         };
         let line = text.lines().position(|line| line.trim_start().starts_with(name)).unwrap_or(0);
         let error =
-            Diagnostic::error(format!("{name} must be from {} to {}", range.start(), range.end()));
+            BAD_POST.error(format!("{name} must be from {} to {}", range.start(), range.end()));
         Err(error.at(Span::line(line)).with_help(help))
+    }
+
+    /// Never [`ControlFamily::Inferred`].
+    pub(super) fn family(&self) -> ControlFamily {
+        let name = self.name.to_ascii_uppercase();
+        let changes_by_hand = self.tool_change_words().any(|word| word == "M0" || word == "M00")
+            && !self.tool_change_words().any(|word| word.ends_with("M6") || word.ends_with("M06"));
+        let has_number = self.start.iter().any(|block| block.starts_with('O'));
+        match self.control {
+            ControlFamily::Inferred if name.contains("LINUXCNC") => ControlFamily::LinuxCnc,
+            ControlFamily::Inferred if name.contains("GRBL") => ControlFamily::Grbl,
+            ControlFamily::Inferred if has_number || self.dwell == DwellUnit::Milliseconds => {
+                ControlFamily::Fanuc
+            }
+            ControlFamily::Inferred if changes_by_hand && !self.has_length() => ControlFamily::Grbl,
+            ControlFamily::Inferred => ControlFamily::LinuxCnc,
+            stated => stated,
+        }
+    }
+
+    fn tool_change_words(&self) -> impl Iterator<Item = String> {
+        self.tool_change.iter().flat_map(|block| block.split(' ')).map(str::to_ascii_uppercase)
+    }
+
+    /// Whether a tool change applies a length offset.
+    pub(super) fn has_length(&self) -> bool {
+        self.tool_change_words().any(|word| word.contains("G43"))
+    }
+
+    /// Whether it does so by a bare `G43` or `G43 H{tool}`, which can be moved to where it is needed.
+    pub(super) fn has_plain_length(&self) -> bool {
+        let is_plain = |block: &String| {
+            let block = block.to_ascii_uppercase();
+            let is_known =
+                |word: &str| matches!(word, "G43" | "H{TOOL}" | "T{TOOL}" | "M6" | "M06");
+            !block.contains("G43") || block.split_whitespace().all(is_known)
+        };
+        self.has_length() && self.tool_change.iter().all(is_plain)
+    }
+
+    /// The nearest that the control has. GRBL refuses M7 unless it was built with it.
+    pub(super) fn coolant_for(&self, coolant: Coolant) -> Coolant {
+        let is_lacking =
+            coolant == Coolant::Mist && !self.mist_option && self.family() == ControlFamily::Grbl;
+        if is_lacking { Coolant::Flood } else { coolant }
+    }
+
+    pub(super) fn places(&self, unit: Unit) -> u8 {
+        if unit == Unit::Inch { self.places_inches } else { self.places_millimetres }
     }
 
     /// Whether the control has arcs in the plane across an axis.

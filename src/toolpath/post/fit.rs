@@ -4,13 +4,14 @@ use std::f64::consts::TAU;
 
 use glam::DVec3;
 
+use crate::math::tolerance::ARC_ANGLE;
 use crate::toolpath::arc::Turn;
 
 /// Any two lines fit an arc, so it takes three to show that there is one.
 const FEWEST_LINES: usize = 3;
 
 /// What a fitted arc must keep to.
-pub struct Fit {
+pub struct ArcFit {
     pub tolerance: f64,
     pub largest_radius: f64,
     /// The axes that an arc may turn about.
@@ -18,7 +19,7 @@ pub struct Fit {
     pub helices: bool,
 }
 
-impl Fit {
+impl ArcFit {
     /// An arc from the first point through as many more as possible, and the index of its last. Doubling and halving
     /// keep the work on a whole path near to linear.
     pub fn longest(&self, points: &[DVec3]) -> Option<(usize, Turn)> {
@@ -70,7 +71,7 @@ impl Fit {
             ];
             angle += step;
             if step > TAU / 8.0
-                || angle > turn.angle + 1e-6
+                || angle > turn.angle + ARC_ANGLE
                 || misses.iter().any(|&miss| miss > self.tolerance)
             {
                 return None;

@@ -1,63 +1,81 @@
 //! The post-processor: a tool path as G-code for one three-axis control.
+//!
+//! A program from G-code is to move the machine as its source would, whatever the control's tables hold. So its offsets
+//! are asked for again, no axis is named that the source left alone, and nothing is added. APT and CL text know only
+//! points on the work, so for them the post makes the start and each tool change safe. Either way, the text is then read
+//! back and held against the path.
 
 mod config;
+mod control;
+mod dry_run;
 mod fit;
 mod holes;
 mod motion;
+#[cfg(test)]
+mod safety_tests;
+mod services;
 mod tape;
 #[cfg(test)]
 mod tests;
+mod tools;
+mod verify;
 
-use glam::DVec3;
+use glam::{BVec3, DAffine3, DVec3};
 
+use self::config::ControlFamily;
 pub use self::config::{Post, SUPPLIED};
-use self::fit::Fit;
+use self::fit::ArcFit;
 use self::holes::Canned;
-use self::tape::Tape;
+use self::services::Services;
+use self::tape::{LineOrigin, Tape};
+use self::tools::Tooling;
+use super::codes;
 use super::path::{Motion, Move, Toolpath};
-use super::words::{Command, Coolant, Record, Side, Spindle};
+use super::words::{Command, Record, Side};
 use crate::math::Unit;
 use crate::math::tolerance::UPRIGHT_AXIS;
-use crate::text::{Decimal, Diagnostic, Span};
+use crate::text::codes::{NOT_WRITTEN, UNIT_ASSUMED};
+use crate::text::{Decimal, Diagnostic, Severity, Span};
 
 /// A program for a control, and what it leaves out or takes for granted.
 #[derive(Clone, Debug)]
 pub struct Posted {
     pub text: String,
+    /// An error among these means that the program would not move the machine as its source does.
     pub warnings: Vec<Diagnostic>,
 }
 
-/// What a tool change stops.
-#[derive(Clone, Copy, Default)]
-struct Services {
-    spindle: Spindle,
-    coolant: Coolant,
-}
-
 /// The program so far, and the state that it leaves the control in.
-struct Writer<'a> {
+struct PostWriter<'a> {
     post: &'a Post,
+    family: ControlFamily,
     path: &'a Toolpath,
+    is_from_gcode: bool,
     tape: Tape<'a>,
     warnings: Vec<Diagnostic>,
     /// One millimetre in the path's unit.
     millimetre: f64,
+    /// From the unit of the source's words to the path's.
+    scale: f64,
     places: u8,
-    fit: Fit,
-    /// As written, where it is known.
-    position: [Option<f64>; 3],
+    fit: ArcFit,
+    /// From the path's coordinates to those that are written.
+    to_datum: DAffine3,
+    /// As written. Where it is not `known`, it serves only to measure steps from.
+    position: DVec3,
+    known: BVec3,
+    /// The axes along which the move being written has a distance, and no coordinate.
+    floating: BVec3,
+    /// G91 is in force.
+    is_relative: bool,
     /// The axis across the plane in force.
     across: usize,
     /// The number of the G code in force, if it is G0 or G1.
     motion: Option<u8>,
     feed: Option<f64>,
     canned: Option<Canned>,
-    tool: Option<u32>,
-    /// The index of the last tool whose cutter was written.
-    described: Option<u32>,
-    /// What the path asks for, and what the machine is doing. They differ from a tool change until the next move.
-    wanted: Services,
-    running: Services,
+    tooling: Tooling,
+    services: Services,
     is_compensating: bool,
     /// A G40, G41 or G42 that waits for its move.
     compensation: Option<String>,
@@ -69,32 +87,25 @@ pub fn write(path: &Toolpath, unit: Option<Unit>, post: &Post) -> Result<Posted,
     let stated = unit;
     let unit = unit.unwrap_or(Unit::Inch);
     if !matches!(unit, Unit::Inch | Unit::Millimetre) {
-        let error = Diagnostic::error(format!("G-code cannot be written in {}", unit.symbol()));
+        let error = NOT_WRITTEN.error(format!("G-code cannot be written in {}", unit.symbol()));
         return Err(error.with_help("give the path the unit mm or in"));
     }
-    let mut writer = Writer::new(path, unit, post);
+    let mut writer = PostWriter::new(path, unit, post);
     if stated.is_none() {
-        let warning =
-            Diagnostic::warning("the path does not state its unit, so it is posted in inches");
-        writer
-            .warnings
-            .push(warning.with_help("start it with UNITS/MM or UNITS/INCHES, or give it a unit"));
+        let message = "the path does not state its unit, so it is posted in inches";
+        let help = "start it with UNITS/MM or UNITS/INCHES, or give it a unit with --unit";
+        writer.warnings.push(UNIT_ASSUMED.warning(message).with_help(help));
     }
-    writer.blocks(&post.start);
-    writer.tape.block(if unit == Unit::Inch { "G20" } else { "G21" });
-    let mut next = 0;
-    for record in path
-        .records
-        .iter()
-        .filter(|record| !matches!(record.command, Command::Feed | Command::Cycle))
-    {
-        writer.moves(next..record.before as usize);
-        next = next.max(record.before as usize) + writer.record(record);
+    writer.program(unit);
+    let PostWriter { tape, mut warnings, tooling, .. } = writer;
+    let (text, origins) = tape.finish();
+    // What the writer knows that it left out would only be found again.
+    if warnings.iter().all(|warning| warning.severity != Severity::Error) {
+        warnings.extend(verify::mismatch(path, unit, post, &tooling, &text, &origins));
     }
-    writer.moves(next..path.moves.len());
-    writer.stop_all();
-    writer.blocks(&post.end);
-    Ok(Posted { text: writer.tape.finish(), warnings: writer.warnings })
+    warnings.extend(path.omissions.iter().cloned());
+    warnings.sort_by_key(|warning| warning.span.map(|span| span.start.line));
+    Ok(Posted { text, warnings })
 }
 
 /// An error at the first move that needs more than three axes.
@@ -103,7 +114,7 @@ pub fn check_upright(path: &Toolpath, post: &Post) -> Result<(), Diagnostic> {
         |step: &&Move| step.motion != Motion::Start && step.axis.distance(DVec3::Z) > UPRIGHT_AXIS;
     let Some(first) = path.moves.iter().find(is_tilted) else { return Ok(()) };
     let degrees = Decimal(first.axis.angle_between(DVec3::Z).to_degrees(), 2);
-    let error = Diagnostic::error(format!(
+    let error = codes::TILTED_AXIS.error(format!(
         "the tool axis is tilted {degrees}° from Z, and the {} post has three axes",
         post.name
     ));
@@ -114,10 +125,10 @@ pub fn check_upright(path: &Toolpath, post: &Post) -> Result<(), Diagnostic> {
     Err(error.at(Span::line(first.line as usize)).with_help(help))
 }
 
-impl<'a> Writer<'a> {
+impl<'a> PostWriter<'a> {
     fn new(path: &'a Toolpath, unit: Unit, post: &'a Post) -> Self {
         let millimetre = Unit::Millimetre.factor_to(unit);
-        let fit = Fit {
+        let fit = ArcFit {
             // The rest is for rounding.
             tolerance: 0.8 * post.tolerance * millimetre,
             largest_radius: post.largest_radius * millimetre,
@@ -130,108 +141,155 @@ impl<'a> Writer<'a> {
         };
         Self {
             post,
+            family: post.family(),
             path,
+            is_from_gcode: path.provenance.is_gcode(),
             tape: Tape::new(post),
             warnings: Vec::new(),
             millimetre,
-            places: if unit == Unit::Inch { post.places_inches } else { post.places_millimetres },
+            scale: 1.0,
+            places: post.places(unit),
             fit,
-            position: [None; 3],
+            to_datum: DAffine3::IDENTITY,
+            position: DVec3::ZERO,
+            known: BVec3::FALSE,
+            floating: BVec3::FALSE,
+            is_relative: false,
             across: 2,
             motion: None,
             feed: None,
             canned: None,
-            tool: None,
-            described: None,
-            wanted: Services::default(),
-            running: Services::default(),
+            tooling: Tooling::new(path, post),
+            services: Services::default(),
             is_compensating: false,
             compensation: None,
         }
     }
 
-    /// Only the first of each kind is kept.
-    fn warn(&mut self, line: u32, message: &str, help: &str) {
-        if self.warnings.iter().all(|earlier| earlier.message != message) {
-            self.warnings
-                .push(Diagnostic::warning(message).at(Span::line(line as usize)).with_help(help));
+    fn program(&mut self, unit: Unit) {
+        self.start();
+        self.tape.block(if unit == Unit::Inch { "G20" } else { "G21" });
+        let mut next = 0;
+        for record in &self.path.records {
+            if !matches!(record.command, Command::Feed(..) | Command::Cycle) {
+                self.moves(next..record.before as usize);
+                self.tape.origin = LineOrigin::Source(record.line);
+                next = next.max(record.before as usize) + self.record(record);
+            }
+        }
+        self.moves(next..self.path.moves.len());
+        self.stop_all();
+        self.template(&self.post.end);
+    }
+
+    /// Only the first with each message is kept.
+    fn report(&mut self, line: u32, diagnostic: Diagnostic) {
+        if self.warnings.iter().all(|earlier| earlier.message != diagnostic.message) {
+            self.warnings.push(diagnostic.at(Span::line(line as usize)));
         }
     }
 
-    /// Blocks that may do anything, after which nothing modal is taken for granted.
-    fn blocks(&mut self, blocks: &[String]) {
-        self.leave_cycle();
+    /// Refuses something that the control cannot do.
+    fn lacks(&mut self, line: u32, what: &str) {
+        let message = format!("the {} post cannot write {what}", self.post.name);
+        let help = "post for a control that has it, or write the program without it";
+        self.report(line, codes::CONTROL_LACKS.error(message).with_help(help));
+    }
+
+    /// Blocks that are written as they stand. They may do anything, so nothing modal is taken for granted after them.
+    fn template(&mut self, blocks: &[String]) {
+        self.settle_modes();
         self.choose_plane(2);
+        let origin = std::mem::replace(&mut self.tape.origin, LineOrigin::Template);
         for block in blocks {
-            self.tape.block(block.replace("{tool}", &self.tool.unwrap_or(0).to_string()));
+            self.tape.block(block.replace("{tool}", &self.tooling.loaded.unwrap_or(0).to_string()));
         }
-        (self.position, self.motion, self.feed) = ([None; 3], None, None);
+        self.tape.origin = origin;
+        (self.known, self.motion, self.feed) = (BVec3::FALSE, None, None);
+    }
+
+    /// Writes whatever waits for a move, and goes back to plain absolute motion.
+    fn settle_modes(&mut self) {
+        self.leave_cycle();
+        self.write_waiting();
+        if std::mem::take(&mut self.is_relative) {
+            self.tape.block("G90");
+        }
     }
 
     /// Writes a record, and says how many of the moves after it that has made.
     fn record(&mut self, record: &Record) -> usize {
-        let text = &*record.text;
+        let (text, line) = (&*record.text, record.line);
         if !matches!(record.command, Command::Hole(_) | Command::Comment) {
             self.leave_cycle();
         }
         match record.command {
             Command::Hole(ref hole) => return self.hole(record.before as usize, hole),
+            Command::Control(ref word) => return self.control_word(record, word),
             // The cutters are described afresh, in the posted unit.
             Command::Comment if text.starts_with("CUTTER/") => {}
-            Command::Title | Command::Comment | Command::Operation => self.tape.comment(text),
-            Command::Insert => self.raw(record, text.replace(char::is_control, " ")),
+            Command::Title | Command::Comment | Command::Operation | Command::Other => {
+                self.tape.comment(text)
+            }
+            Command::Insert => self.raw(line, text.replace(char::is_control, " ")),
             Command::Code(letter, number) => {
-                self.raw(record, format!("{letter}{}", Decimal(number, 1)))
+                self.raw(line, format!("{letter}{}", Decimal(number, 1)))
             }
-            Command::LoadTool(number) if self.tool != Some(number) => {
-                self.stop_all();
-                self.tool = Some(number);
-                self.blocks(&self.post.tool_change);
+            Command::Units(unit) => {
+                self.scale = self.path.unit.map_or(1.0, |stored| unit.factor_to(stored))
             }
-            Command::Spindle(spindle) => {
-                self.wanted.spindle = spindle;
-                self.set_spindle(spindle);
-            }
-            Command::Coolant(coolant) => {
-                self.wanted.coolant = coolant;
-                self.set_coolant(coolant);
-            }
+            Command::LoadTool(number) => self.load_tool(line, number),
+            Command::Spindle(spindle) => self.spindle_command(spindle),
+            Command::Speed(spindle) => self.speed_command(record, spindle),
+            Command::Coolant(coolant) => self.coolant_command(line, coolant),
             Command::Compensation(side) => self.compensate(record, side),
             Command::Dwell(seconds) => self.dwell(seconds),
-            Command::Stop => self.tape.block("M0"),
-            Command::OptionalStop => self.tape.block("M1"),
-            Command::Home => self.blocks(&self.post.home),
-            Command::Other => self.tape.comment(text),
-            Command::LoadTool(_)
-            | Command::Units(_)
-            | Command::Feed
-            | Command::Cycle
-            | Command::Retract => {}
+            Command::Stop => self.pause("M0"),
+            Command::OptionalStop => self.pause("M1"),
+            Command::Home => self.go_home(line),
+            Command::Feed(..) | Command::Cycle | Command::Retract => {}
         }
         0
     }
 
-    fn raw(&mut self, record: &Record, block: String) {
+    fn raw(&mut self, line: u32, block: String) {
         if self.post.raw_blocks {
-            return self.blocks(&[block]);
+            return self.template(&[block]);
         }
         self.tape.comment(&block);
+        let warning =
+            NOT_WRITTEN.warning("INSERT text and raw G and M codes are written as comments");
         let help = "set raw_blocks in the post-processor to send them to the control";
-        self.warn(record.line, "INSERT text and raw G and M codes are written as comments", help);
+        self.report(line, warning.with_help(help));
     }
 
+    /// The locations of APT and CL text are usually the cutter's centre already. G-code that asks for compensation needs it.
     fn compensate(&mut self, record: &Record, side: Option<(Side, Option<u32>)>) {
         match side {
-            Some((side, register)) if self.post.compensation => {
+            Some(_) if self.is_from_gcode && self.family == ControlFamily::Grbl => {
+                self.lacks(record.line, "radius compensation")
+            }
+            Some((side, register)) if self.post.compensation || self.is_from_gcode => {
                 let code = if side == Side::Left { 41 } else { 42 };
-                self.compensation =
-                    Some(format!("G{code} D{}", register.or(self.tool).unwrap_or(1)));
+                self.compensation = Some(match register.or(self.tooling.loaded) {
+                    Some(register) => format!("G{code} D{register}"),
+                    None => {
+                        if self.family == ControlFamily::Fanuc {
+                            self.lacks(record.line, "compensation with no tool or D word given");
+                        }
+                        format!("G{code}")
+                    }
+                });
                 self.is_compensating = true;
             }
             Some(_) => {
                 self.tape.comment(&record.text);
+                let message = "cutter compensation is written as a comment";
                 let help = "set compensation in the post-processor to write G41 and G42";
-                self.warn(record.line, "cutter compensation is written as a comment", help);
+                self.report(
+                    record.line,
+                    codes::COMPENSATION_NOT_APPLIED.warning(message).with_help(help),
+                );
             }
             None if std::mem::take(&mut self.is_compensating) => {
                 self.compensation = Some("G40".into())
@@ -244,47 +302,5 @@ impl<'a> Writer<'a> {
         if seconds > 0.0 {
             self.tape.code("G4").dwell(seconds).end_block();
         }
-    }
-
-    fn set_spindle(&mut self, spindle: Spindle) {
-        let before = std::mem::replace(&mut self.running.spindle, spindle);
-        if spindle.running && spindle != before {
-            if spindle.speed > 0.0 {
-                self.tape.code(format_args!("S{:.0}", spindle.speed.max(1.0)));
-            }
-            self.tape.block(if spindle.reversed { "M4" } else { "M3" });
-        } else if before.running && !spindle.running {
-            self.tape.block("M5");
-        }
-    }
-
-    fn set_coolant(&mut self, coolant: Coolant) {
-        if std::mem::replace(&mut self.running.coolant, coolant) != coolant {
-            self.tape.block(match coolant {
-                Coolant::Off => "M9",
-                Coolant::Flood => "M8",
-                Coolant::Mist => "M7",
-            });
-        }
-    }
-
-    fn stop_all(&mut self) {
-        self.leave_cycle();
-        if std::mem::take(&mut self.is_compensating) | self.compensation.take().is_some() {
-            self.tape.block("G40");
-        }
-        self.set_spindle(Spindle::default());
-        self.set_coolant(Coolant::Off);
-    }
-
-    /// Says what cutter a move needs, and starts again what a tool change stopped.
-    fn prepare(&mut self, step: &Move) {
-        let is_new = self.described.replace(step.tool) != Some(step.tool);
-        if let Some(cutter) = self.path.tools[step.tool as usize].cutter.filter(|_| is_new) {
-            let values = cutter.values().map(|value| Decimal(value, 4).to_string());
-            self.tape.comment(&format!("CUTTER/{}", values.join(",")));
-        }
-        self.set_spindle(self.wanted.spindle);
-        self.set_coolant(self.wanted.coolant);
     }
 }

@@ -1,48 +1,98 @@
 //! Lines and arcs as G0 to G3.
 
+use std::fmt::Arguments;
 use std::ops::Range;
 
-use glam::DVec3;
+use glam::{BVec3, DVec3};
 
-use super::Writer;
+use super::PostWriter;
+use super::tape::LineOrigin;
+use crate::math::tolerance::{
+    POSTED_ARC_OVERRUN, POSTED_RADIUS_MISMATCH_MILLIMETRES, POSTED_SPIRAL_MILLIMETRES,
+};
 use crate::text::rounded;
 use crate::toolpath::arc::Turn;
+use crate::toolpath::codes;
+use crate::toolpath::control::AxisWords;
 use crate::toolpath::path::{Motion, Move};
 
-/// The most that an arc's radius may change along one block, in millimetres. GRBL refuses 0.005, after rounding.
-const SPIRAL: f64 = 0.002;
+/// Coordinates are rounded to this many places first, so that one point reached in two ways is written in one.
+const EXACT_PLACES: u8 = 9;
 
-impl Writer<'_> {
+impl PostWriter<'_> {
     /// Writes moves that have no word between them.
     pub(super) fn moves(&mut self, indices: Range<usize>) {
         let (path, mut index) = (self.path, indices.start);
         while index < indices.end {
-            let step = &path.moves[index];
             self.leave_cycle();
-            self.prepare(step);
-            if let Some(turn) = path.turn(index) {
-                self.curve(step, path.start(index).point, step.end, turn);
-                index += 1;
-                continue;
-            }
+            self.begin(index);
+            let (step, [start, end]) = (&path.moves[index], self.ends(index));
             let is_like = |other: &usize| {
-                let Move { motion, feed, tool, .. } = path.moves[*other];
+                let Move { motion, feed, tool, floating, .. } = path.moves[*other];
                 (motion, feed, tool) == (Motion::Feed, step.feed, step.tool)
                     && path.turn(*other).is_none()
+                    && !floating.at_start().any()
             };
-            let count = (index..indices.end).take_while(is_like).count();
-            if count == 0 || self.position.contains(&None) || self.compensation.is_some() {
-                self.line(step, step.end);
-                index += 1;
+            let mut count = 1;
+            if step.motion == Motion::Start && self.tooling.is_away {
+                self.tooling.goes_by_start = true;
+            } else if self.tooling.is_away
+                && step.motion == Motion::Rapid
+                && !self.tooling.goes_by_start
+                && path.turn(index).is_none()
+            {
+                self.approach(step, end, Motion::Rapid);
+            } else if self.tooling.is_away {
+                // The cutter comes down to where the move starts as the path came there.
+                let before = path.moves[..index].last().unwrap_or(step);
+                let is_cut = before.motion == Motion::Feed && step.motion == Motion::Feed;
+                self.approach(step, start, if is_cut { Motion::Feed } else { Motion::Rapid });
+                count = 0;
+            } else if let Some(turn) = path.turn(index) {
+                let centre = self.to_datum.transform_point3(turn.centre);
+                let normal = self.to_datum.transform_vector3(turn.normal);
+                self.curve(step, start, end, &Turn { centre, normal, ..*turn });
+            } else if is_like(&index) && self.known.all() && self.compensation.is_none() {
+                count = (index..indices.end).take_while(is_like).count();
+                let ends = (index..index + count).map(|other| self.ends(other)[1]);
+                self.run(step, &[start].into_iter().chain(ends).collect::<Vec<_>>());
             } else {
-                let ends = path.moves[index..][..count].iter().map(|step| step.end);
-                self.run(
-                    step,
-                    &[path.start(index).point].into_iter().chain(ends).collect::<Vec<_>>(),
-                );
-                index += count;
+                self.line(step, end);
             }
+            self.tape.release();
+            index += count;
         }
+    }
+
+    /// Gets the machine ready for a move of the path.
+    pub(super) fn begin(&mut self, index: usize) {
+        let step = &self.path.moves[index];
+        self.tape.origin = LineOrigin::Source(step.line);
+        self.fetch_tool(index);
+        self.resume(step);
+        if step.motion == Motion::Feed {
+            self.note_cutter(step);
+        }
+        self.locate(index);
+    }
+
+    /// G-code's reader has worked out where the control knows itself to be.
+    pub(super) fn locate(&mut self, index: usize) {
+        let floating = self.path.moves[index].floating;
+        if self.is_from_gcode {
+            (self.position, self.known) = (self.round(self.ends(index)[0]), !floating.at_start());
+        }
+        self.floating = floating.at_end();
+    }
+
+    /// The start and end of a move, from the datum.
+    pub(super) fn ends(&self, index: usize) -> [DVec3; 2] {
+        let points = [self.path.start(index).point, self.path.moves[index].end];
+        points.map(|point| self.to_datum.transform_point3(point))
+    }
+
+    pub(super) fn round(&self, point: DVec3) -> DVec3 {
+        point.map(|value| rounded(rounded(value, EXACT_PLACES), self.places))
     }
 
     /// Cuts through points, by arcs where they fit.
@@ -58,55 +108,68 @@ impl Writer<'_> {
     }
 
     fn curve(&mut self, step: &Move, start: DVec3, end: DVec3, turn: &Turn) {
-        if self.position.contains(&None) {
+        if !self.is_from_gcode && !self.known.all() {
             self.line(step, start);
         }
-        if step.motion != Motion::Feed || !self.arcs(step, start, end, turn) {
-            let count = turn.chords(start, end, self.fit.tolerance);
-            (1..count).for_each(|chord| {
-                self.line(step, turn.point(start, end, chord as f64 / count as f64))
-            });
-            self.line(step, end);
+        if step.motion == Motion::Feed && self.arcs(step, start, end, turn) {
+            return;
         }
+        if step.floating.fixed().any() {
+            self.refuse_from_anywhere(step);
+        }
+        let count = turn.chords(start, end, self.fit.tolerance);
+        for chord in 1..count {
+            self.line(step, turn.point(start, end, chord as f64 / count as f64));
+        }
+        self.line(step, end);
+    }
+
+    fn refuse_from_anywhere(&mut self, step: &Move) {
+        let message = "this move cannot be posted from a position that the program has not given";
+        let help = "move to absolute coordinates first, after any change of tool or offset";
+        self.report(step.line, codes::POSITION_ASSUMED.error(message).with_help(help));
     }
 
     /// Writes a turn as arcs, if the control can follow it so.
     fn arcs(&mut self, step: &Move, start: DVec3, end: DVec3, turn: &Turn) -> bool {
         let (post, across) = (self.post, turn.normal.abs().max_position());
-        let pieces = (turn.angle.to_degrees() / post.longest_arc_degrees - 1e-3).ceil().max(1.0);
+        let pieces = turn.angle.to_degrees() / post.longest_arc_degrees - POSTED_ARC_OVERRUN;
+        let pieces = pieces.ceil().max(1.0);
         let (radius, resolution) = (turn.radius_at(start), 0.1f64.powi(self.places.into()));
         // Rounding could turn a shorter arc into a whole circle.
         let shortest = (post.shortest_arc * self.millimetre).max(10.0 * resolution);
         let chord = 2.0 * radius * (0.5 * turn.angle / pieces).sin();
         let lean = turn.normal.abs().distance(DVec3::AXES[across]);
+        let spiral = pieces * POSTED_SPIRAL_MILLIMETRES * self.millimetre;
         let is_arc = post.turns_about(across)
             && (across == 2 || !self.is_compensating)
             && lean * radius <= 0.1 * self.fit.tolerance
             && (post.helices || (end - start)[across].abs() < resolution)
             && (shortest..=self.fit.largest_radius).contains(&radius)
             && chord >= shortest
-            && (turn.radius_at(end) - radius).abs() <= pieces * SPIRAL * self.millimetre;
-        if !is_arc {
-            return false;
-        }
-        if let Some(code) = self.compensation.take() {
-            self.tape.block(code);
-        }
-        for piece in 1..=pieces as usize {
-            let from = self.position.map(|value| value.unwrap_or_default());
-            let to = if piece == pieces as usize {
-                end
-            } else {
-                turn.point(start, end, piece as f64 / pieces)
-            };
+            && (turn.radius_at(end) - radius).abs() <= spiral
+            && (pieces == 1.0 || !step.floating.fixed().test(across));
+        let mut from = self.position;
+        let piece = |piece: usize| {
+            let t = piece as f64 / pieces;
+            let to = self.round(if t == 1.0 { end } else { turn.point(start, end, t) });
+            Some((
+                to,
+                self.centre_offsets(std::mem::replace(&mut from, to), to, turn.centre, across)?,
+            ))
+        };
+        let blocks = is_arc.then(|| (1..=pieces as usize).map(piece).collect::<Option<Vec<_>>>());
+        let Some(blocks) = blocks.flatten() else { return false };
+        self.write_waiting();
+        for (to, offsets) in blocks {
             self.choose_plane(across);
+            let in_plane = BVec3::from([0, 1, 2].map(|axis| axis != across));
+            let words = self.step_to(step, to, in_plane);
             self.tape.code(if turn.normal[across] < 0.0 { "G2" } else { "G3" });
             self.motion = None;
-            let in_plane = (0..3).filter(|&axis| axis != across);
-            in_plane.clone().for_each(|axis| self.position[axis] = None);
-            self.coordinates(step, to);
-            for axis in in_plane {
-                self.tape.word(b'I' + axis as u8, turn.centre[axis] - from[axis], self.places);
+            self.axis_words(words);
+            for axis in (0..3).filter(|&axis| axis != across) {
+                self.tape.word(b'I' + axis as u8, offsets[axis], self.places);
             }
             self.feed_word(step);
             self.tape.end_block();
@@ -114,23 +177,105 @@ impl Writer<'_> {
         true
     }
 
+    /// The I, J and K of an arc between two points as they are written. If rounding leaves the radii at its ends too
+    /// unlike for a control, the next places round the centre are tried.
+    fn centre_offsets(
+        &self,
+        from: DVec3,
+        to: DVec3,
+        centre: DVec3,
+        across: usize,
+    ) -> Option<DVec3> {
+        let resolution = 0.1f64.powi(self.places.into());
+        let [normal, first, second] = [0, 1, 2].map(|next| DVec3::AXES[(across + next) % 3]);
+        let radius = |arm: DVec3| arm.reject_from_normalized(normal).length();
+        let nearest = (centre - from).map(|offset| rounded(offset, self.places));
+        let steps = [0.0, -resolution, resolution];
+        let mut offsets =
+            steps.into_iter().flat_map(|a| steps.map(|b| nearest + a * first + b * second));
+        offsets.find(|&offsets| {
+            let mismatch = (radius(offsets) - radius(from + offsets - to)).abs();
+            mismatch <= POSTED_RADIUS_MISMATCH_MILLIMETRES * self.millimetre
+        })
+    }
+
     pub(super) fn line(&mut self, step: &Move, end: DVec3) {
-        if (0..3).all(|axis| self.changed(step, end, axis).is_none()) {
+        let end = self.round(end);
+        if !self.axes_to_write(end).any() {
             return;
         }
         if let Some(code) = self.compensation.take() {
             self.choose_plane(2);
             self.tape.code(code);
         }
+        let words = self.step_to(step, end, BVec3::FALSE);
         let code = u8::from(step.motion == Motion::Feed);
         if self.motion.replace(code) != Some(code) {
             self.tape.code(format_args!("G{code}"));
         }
-        self.coordinates(step, end);
+        if let Some(length) = self.tooling.length.take_if(|_| words[2].is_some()) {
+            self.tape.code(length);
+        }
+        self.axis_words(words);
         if code == 1 {
             self.feed_word(step);
         }
         self.tape.end_block();
+    }
+
+    /// Starts the block of a straight move that has a code of its own, unless it would go nowhere.
+    pub(super) fn coded_move(&mut self, step: &Move, end: DVec3, code: Arguments) -> bool {
+        let end = self.round(end);
+        let moves = self.axes_to_write(end).any();
+        if moves {
+            self.write_waiting();
+            let words = self.step_to(step, end, BVec3::FALSE);
+            self.tape.code(code);
+            self.axis_words(words);
+            self.motion = None;
+        }
+        moves
+    }
+
+    fn axes_to_write(&self, end: DVec3) -> BVec3 {
+        end.cmpne(self.position) | !(self.floating | self.known)
+    }
+
+    /// The words that lead to a rounded point, and `also` some that need not change. A move along an axis that floats is
+    /// written as a step, under G91.
+    fn step_to(&mut self, step: &Move, end: DVec3, also: BVec3) -> AxisWords {
+        let axes = self.axes_to_write(end) | (also & !self.floating);
+        let is_relative = (axes & self.floating).any() || !axes.any();
+        if is_relative && !(self.floating | self.known).all() {
+            self.refuse_from_anywhere(step);
+        }
+        self.choose_distance(is_relative);
+        let values = if is_relative { end - self.position } else { end };
+        (self.position, self.known) = (end, !self.floating);
+        [0, 1, 2].map(|axis| axes.test(axis).then_some(values[axis]))
+    }
+
+    pub(super) fn axis_words(&mut self, words: AxisWords) {
+        for (letter, value) in (b'X'..).zip(words) {
+            if let Some(value) = value {
+                self.tape.word(letter, value, self.places);
+            }
+        }
+    }
+
+    pub(super) fn choose_distance(&mut self, is_relative: bool) {
+        if std::mem::replace(&mut self.is_relative, is_relative) != is_relative {
+            self.tape.code(if is_relative { "G91" } else { "G90" });
+        }
+    }
+
+    /// Writes the codes that were waiting for a straight move, when something else comes first.
+    pub(super) fn write_waiting(&mut self) {
+        self.write_length();
+        if let Some(code) = self.compensation.take() {
+            self.choose_plane(2);
+            self.tape.block(code);
+        }
     }
 
     pub(super) fn choose_plane(&mut self, across: usize) {
@@ -143,30 +288,13 @@ impl Writer<'_> {
         let mut feed = f64::from(step.feed);
         if feed == 0.0 {
             feed = self.post.default_feed * self.millimetre;
-            self.warn(
-                step.line,
-                "this cut has no feed, so it is given the post-processor's default",
-                "put a FEDRAT before it",
-            );
+            let message = "this cut has no feed, so it is given the post-processor's default";
+            let help = if self.is_from_gcode { "give an F word" } else { "put a FEDRAT before it" };
+            self.report(step.line, codes::FEED_OR_SPEED.warning(message).with_help(help));
         }
         let feed = rounded(feed, 3).max(0.001);
         if self.feed.replace(feed) != Some(feed) {
             self.tape.word(b'F', feed, 3);
-        }
-    }
-
-    /// A coordinate as it would be written, unless it is in force already or is only a guess.
-    fn changed(&self, step: &Move, point: DVec3, axis: usize) -> Option<f64> {
-        Some(rounded(point[axis], self.places))
-            .filter(|&value| self.position[axis] != Some(value) && !step.assumed.test(axis))
-    }
-
-    fn coordinates(&mut self, step: &Move, point: DVec3) {
-        for axis in 0..3 {
-            if let Some(value) = self.changed(step, point, axis) {
-                self.position[axis] = Some(value);
-                self.tape.word(b'X' + axis as u8, value, self.places);
-            }
         }
     }
 }

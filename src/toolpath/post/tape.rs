@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::config::{Comments, DwellUnit, Post};
-use crate::text::Decimal;
+use crate::text::{Decimal, rounded};
 
 /// Controls have five digits for a block's number.
 const BLOCK_NUMBERS: u32 = 100_000;
@@ -12,21 +12,51 @@ const BLOCK_NUMBERS: u32 = 100_000;
 const ACTIVE_COMMENTS: [&str; 9] =
     ["MSG", "DEBUG", "PRINT", "PROBE", "LOG", "PY", "ABORT", "AXIS", "PREVIEW"];
 
+/// Why a line of the program was written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LineOrigin {
+    /// For this line of the source.
+    Source(u32),
+    /// To bring the cutter to the work.
+    Approach,
+    /// It is one of the post-processor's own blocks, or raw text.
+    Template,
+}
+
 /// The program so far.
 pub struct Tape<'a> {
     post: &'a Post,
     text: String,
     block: String,
     number: u32,
+    /// The block has words that are waiting to join a move.
+    is_held: bool,
+    /// Of the lines that are written from here on.
+    pub origin: LineOrigin,
+    origins: Vec<LineOrigin>,
 }
 
 impl<'a> Tape<'a> {
     pub fn new(post: &'a Post) -> Self {
-        Self { post, text: String::new(), block: String::new(), number: 0 }
+        let (text, block, origins) = Default::default();
+        Self { post, text, block, number: 0, is_held: false, origin: LineOrigin::Approach, origins }
     }
 
-    pub fn finish(self) -> String {
-        self.text
+    /// The text, and the origin of each of its lines.
+    pub fn finish(self) -> (String, Vec<LineOrigin>) {
+        (self.text, self.origins)
+    }
+
+    /// Leaves the words so far for the next block to start with.
+    pub fn hold(&mut self) {
+        self.is_held = true;
+    }
+
+    /// Makes a block of any words that are still held.
+    pub fn release(&mut self) {
+        if self.is_held {
+            self.end_block();
+        }
     }
 
     /// Adds a code, or any words without a fraction, to the block.
@@ -47,8 +77,8 @@ impl<'a> Tape<'a> {
 
     pub fn dwell(&mut self, seconds: f64) -> &mut Self {
         match self.post.dwell {
-            DwellUnit::Seconds => self.word(b'P', seconds, 3),
-            DwellUnit::Milliseconds => self.code(format_args!("P{:.0}", 1000.0 * seconds)),
+            DwellUnit::Seconds => self.word(b'P', rounded(seconds, 3), 3),
+            DwellUnit::Milliseconds => self.code(format_args!("P{}", (1000.0 * seconds).round())),
         }
     }
 
@@ -60,7 +90,9 @@ impl<'a> Tape<'a> {
             _ = write!(self.text, "N{} ", self.number);
         }
         self.text.extend([self.block.as_str(), "\n"]);
+        self.origins.extend(self.block.split('\n').map(|_| self.origin));
         self.block.clear();
+        self.is_held = false;
     }
 
     pub fn block(&mut self, words: impl std::fmt::Display) {

@@ -17,10 +17,10 @@ fn posted(path: &Toolpath, name: &str) -> Posted {
     super::write(path, path.unit, &Post::read(Post::supplied(name).unwrap()).unwrap()).unwrap()
 }
 
-/// The LinuxCNC blocks between the opening two and the closing one.
+/// The LinuxCNC blocks between the opening two and the closing one, without retracts.
 fn blocks(text: &str) -> Vec<String> {
     let lines: Vec<_> = posted(&path(text), "linuxcnc").text.lines().map(String::from).collect();
-    lines[2..lines.len() - 1].to_vec()
+    lines[2..lines.len() - 1].iter().filter(|line| *line != "G53 G0 Z0").cloned().collect()
 }
 
 /// Every post's program, read back, stays within the tolerance of the path, and the path within that of it.
@@ -33,7 +33,13 @@ fn assert_follows(path: &Toolpath) {
             .collect()
     };
     for (name, _) in SUPPLIED {
-        let text = posted(path, name).text;
+        // With nowhere to retract to, the program comes straight to the path's first point.
+        let post = Post { home: Vec::new(), ..Post::read(Post::supplied(name).unwrap()).unwrap() };
+        let Posted { text, warnings } = super::write(path, path.unit, &post).unwrap();
+        assert!(
+            !has_errors(&warnings) && !has_errors(&posted(path, name).warnings),
+            "{name}: {warnings:?}\n{text}"
+        );
         let again = gcode::read(&text, &Progress::default()).unwrap();
         assert!(!has_errors(&again.diagnostics), "{:?}\n{text}", again.diagnostics);
         let (ours, theirs) = (points(path), points(&again.path));
@@ -49,9 +55,9 @@ fn assert_follows(path: &Toolpath) {
 
 fn polygon(sides: u32, radius: f64, place: impl Fn(f64, f64, f64) -> [f64; 3]) -> String {
     let corner = |index: u32| {
-        let share = f64::from(index) / f64::from(sides);
-        let (sine, cosine) = (share * std::f64::consts::TAU).sin_cos();
-        let [x, y, z] = place(radius * cosine, radius * sine, share);
+        let fraction = f64::from(index) / f64::from(sides);
+        let (sine, cosine) = (fraction * std::f64::consts::TAU).sin_cos();
+        let [x, y, z] = place(radius * cosine, radius * sine, fraction);
         format!("GOTO/{x},{y},{z}\n")
     };
     (0..=sides).map(corner).collect()
@@ -60,27 +66,27 @@ fn polygon(sides: u32, radius: f64, place: impl Fn(f64, f64, f64) -> [f64; 3]) -
 #[test]
 fn words_are_carried_and_a_tool_change_restarts_the_spindle() {
     let text = "SPINDL/900,CCLW\nCOOLNT/MIST\nLOADTL/4\nCUTTER/6,3\nRAPID\nGOTO/1,2,3\nGOTO/1,2,0\nDELAY/1.5\nFEDRAT/10,IPM\nGOTO/5,2,0\nOPSTOP";
-    let expected = "S900 M4|M7|M5|M9|T4 M6|G43|(CUTTER/6,3,0,3,0,0,5)|S900 M4|M7|G0 X1 Y2 Z3|G1 Z0 F100|G4 P1.5|X5 F254|M1|M5|M9";
+    let expected = "S900 M4|M7|M5|M9|T4 M6|(CUTTER/6,3,0,3,0,0,5)|S900 M4|M7|G0 X1 Y2|G43 H4 Z3|G1 Z0 F100|G4 P1.5|X5 F254|M1|M5|M9";
     assert_eq!(blocks(text).join("|"), expected);
-    assert!(posted(&path(text), "fanuc").text.contains("N120 G1 Z0. F100.\nN130 G4 P1500\n"));
+    assert!(posted(&path(text), "fanuc").text.contains("N140 G1 Z0. F100.\nN150 G4 P1500\n"));
 }
 
 #[test]
 fn fine_polygons_become_arcs_and_coarse_ones_do_not() {
     let level = polygon(120, 10.0, |x, y, _| [x, y, 0.0]);
     let upright = polygon(120, 10.0, |x, y, _| [x, 2.0, y]);
-    let helical = polygon(120, 10.0, |x, y, share| [x, y, -3.0 * share]);
+    let helical = polygon(120, 10.0, |x, y, fraction| [x, y, -3.0 * fraction]);
     for text in [&level, &upright, &helical] {
-        assert!(blocks(text).len() <= 7, "{:?}", blocks(text));
+        assert!(blocks(text).len() <= 8, "{:?}", blocks(text));
         assert_follows(&path(text));
     }
-    assert_eq!(blocks(&polygon(24, 10.0, |x, y, _| [x, y, 0.0])).len(), 25);
+    assert_eq!(blocks(&polygon(24, 10.0, |x, y, _| [x, y, 0.0])).len(), 26);
 }
 
 #[test]
 fn tiny_and_slanted_arcs_become_lines() {
     let tiny = "GOTO/5,0,0\nCIRCLE/0,0,0,0,0,1,5\nGOTO/5,.00002,0\nCIRCLE/0,0,0,0,0,1,5\nGOTO/4.99999,.01,0";
-    assert_eq!(blocks(tiny), ["G1 X5 Y0 Z0 F100", "Y0.01"]);
+    assert_eq!(blocks(tiny), ["G0 X5 Y0", "G1 Z0 F100", "Y0.01"]);
     let slanted = "GOTO/5,0,0\nCIRCLE/0,0,0,0,.6,.8,5\nGOTO/-5,0,0";
     assert!(blocks(slanted).iter().all(|block| !block.contains('I')));
     assert_follows(&path(slanted));
@@ -119,7 +125,7 @@ fn cycles_are_canned_where_the_control_has_them() {
             "SPINDL/500\nRAPID\nGOTO/0,0,9\nCYCLE/{cycle}\nGOTO/1,0,0\nGOTO/2,0,0\nGOTO/3,0,12\nCYCLE/OFF\nRAPID\nGOTO/3,0,30"
         )
     };
-    let expected = "S500 M3|G0 X0 Y0 Z9|G99 G83 X1 Y0 Z-5 R1 Q2 F50|X2 Y0|G80|G0 Z13|G99 G83 X3 Y0 Z7 R13 Q2|G80|G0 Z30|M5";
+    let expected = "S500 M3|G0 X0 Y0|Z9|G99 G83 X1 Y0 Z-5 R1 Q2 F50|X2 Y0|G80|G0 Z13|G99 G83 X3 Y0 Z7 R13 Q2|G80|G0 Z30|M5";
     assert_eq!(blocks(&holes("DEEP,DEPTH,5,STEP,2,MMPM,50,CLEAR,1")).join("|"), expected);
     for cycle in [
         "DRILL,FEDTO,5,RAPTO,1,RTRCTO,AUTO,DWELL,1",
@@ -153,15 +159,6 @@ fn text_stays_in_its_comment() {
         ["(A] G0 Z-9 [B)", "(- MSG, HELLO)", "(- PROBEOPEN X)", "(M30,.)", "(_... M2)", "(M3)"];
     assert_eq!(blocks(text), expected);
     assert_eq!(posted(&path(text), "grbl").warnings.len(), 1);
-}
-
-#[test]
-fn positions_that_a_program_never_gave_are_not_invented() {
-    let path =
-        gcode::read("G21 G0 Z5\nX1 Y1\nG91 G28 Z0\nG90 X2", &Progress::default()).unwrap().path;
-    assert!(
-        posted(&path, "linuxcnc").text.ends_with("G0 Z5\nX1 Y1\nG53 G0 Z0\nG0 X1 Y1\nX2\nM2\n")
-    );
 }
 
 #[test]

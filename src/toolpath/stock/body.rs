@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec2, DVec3};
 use smallvec::{SmallVec, smallvec};
 
-use super::column::{Span, Spans};
+use super::column::{Dexel, Dexels};
 use crate::math::{Aabb, Bvh, nearest_on_triangle};
 use crate::polyhedron::Polyhedron;
 
@@ -33,12 +33,12 @@ impl Body {
             let first = triangles.len();
             let place = |vertex| map.transform_point3(shape.position(vertex));
             triangles.extend(shape.triangles().map(|(_, corners)| corners.map(place)));
-            let own: &mut [[DVec3; 3]] = &mut triangles[first..];
-            let upward: f64 = own.iter().map(|[a, b, c]| (b - a).cross(c - a).z).sum();
+            let added: &mut [[DVec3; 3]] = &mut triangles[first..];
+            let upward: f64 = added.iter().map(|[a, b, c]| (b - a).cross(c - a).z).sum();
             let facing =
                 if shape.is_closed() { shape.volume() * map.matrix3.determinant() } else { upward };
             if facing < 0.0 {
-                own.iter_mut().for_each(|triangle| triangle.reverse());
+                added.iter_mut().for_each(|triangle| triangle.reverse());
             }
             is_closed &= shape.is_closed();
         }
@@ -56,16 +56,16 @@ impl Body {
     }
 
     /// What is inside along a vertical line, by counting the surfaces entered and left on the way down.
-    pub(super) fn spans(&self, at: DVec2) -> Spans {
+    pub(super) fn spans(&self, at: DVec2) -> Dexels {
         let mut crossings = SmallVec::<[(f64, i32); 8]>::new();
         let line = Aabb::new(at.extend(f64::NEG_INFINITY), at.extend(f64::INFINITY));
         self.tree.overlapping(&line, |index| crossings.extend(crossing(self.triangles[index], at)));
         // Entering first joins solids that touch.
         crossings.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(b.1.cmp(&a.1)));
-        let (mut spans, mut depth) = (Spans::new(), 0);
+        let (mut spans, mut depth) = (Dexels::new(), 0);
         for (height, step) in crossings {
             match (depth, step, spans.last_mut()) {
-                (0, 1, _) => spans.push(Span { low: f64::NEG_INFINITY, high: height }),
+                (0, 1, _) => spans.push(Dexel { low: f64::NEG_INFINITY, high: height }),
                 (1, -1, Some(span)) => span.low = height,
                 _ => {}
             }
@@ -105,11 +105,11 @@ impl Blank {
         }
     }
 
-    pub(super) fn spans(&self, at: DVec2) -> Spans {
+    pub(super) fn spans(&self, at: DVec2) -> Dexels {
         let bounds = self.bounds();
-        let whole = Span { low: bounds.min.z, high: bounds.max.z };
+        let whole = Dexel { low: bounds.min.z, high: bounds.max.z };
         match self {
-            _ if !bounds.contains(at.extend(whole.low)) => Spans::new(),
+            _ if !bounds.contains(at.extend(whole.low)) => Dexels::new(),
             Self::Box(_) => smallvec![whole],
             Self::Body(body) => {
                 body.spans(at).into_iter().map(|span| span.intersection(whole)).collect()

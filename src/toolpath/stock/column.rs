@@ -4,34 +4,34 @@ use smallvec::SmallVec;
 
 /// A stretch of heights. It is empty if `low` is above `high`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Span {
+pub struct Dexel {
     pub low: f64,
     pub high: f64,
 }
 
 /// Stretches that do not meet, from the bottom up.
-pub type Spans = SmallVec<[Span; 1]>;
+pub type Dexels = SmallVec<[Dexel; 1]>;
 
 /// A dexel, and the sweeps that best tell where the walls beside it are.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Column {
-    pub spans: Spans,
+    pub spans: Dexels,
     /// The sweep that made the top.
-    pub cut: Option<Cut>,
+    pub cut: Option<ColumnCut>,
     /// The last sweep that took material from under the top.
     pub undercut: Option<u32>,
 }
 
 /// How a sweep passed through a column.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Cut {
+pub struct ColumnCut {
     pub sweep: u32,
     /// How far inside the sweep's outline the column stands.
     pub margin: f32,
     pub floor: f64,
 }
 
-impl Span {
+impl Dexel {
     pub const EMPTY: Self = Self { low: f64::INFINITY, high: f64::NEG_INFINITY };
 
     /// Negative if empty.
@@ -59,9 +59,9 @@ impl Span {
 impl Column {
     /// From the lowest material to the highest.
     #[inline]
-    pub fn extent(&self) -> Span {
+    pub fn extent(&self) -> Dexel {
         let ends = self.spans.first().zip(self.spans.last());
-        ends.map_or(Span::EMPTY, |(first, last)| Span { low: first.low, high: last.high })
+        ends.map_or(Dexel::EMPTY, |(first, last)| Dexel { low: first.low, high: last.high })
     }
 
     pub fn length(&self) -> f64 {
@@ -69,25 +69,25 @@ impl Column {
     }
 
     /// Takes a stretch out, tells `removed` of each piece of material in it, and says whether there was any. No cut or
-    /// remnant is as thin as a `film`.
+    /// remnant is as thin as a `sliver`.
     #[inline(always)]
-    pub fn remove(&mut self, cut: Span, film: f64, mut removed: impl FnMut(Span)) -> bool {
+    pub fn remove(&mut self, cut: Dexel, sliver: f64, mut removed: impl FnMut(Dexel)) -> bool {
         let mut changed = false;
         for index in (0..self.spans.len()).rev() {
             let span = self.spans[index];
             let common = span.intersection(cut);
-            if common.length() <= film {
+            if common.length() <= sliver {
                 continue;
             }
             changed = true;
             removed(common);
-            match (cut.low - span.low > film, span.high - cut.high > film) {
+            match (cut.low - span.low > sliver, span.high - cut.high > sliver) {
                 (true, false) => self.spans[index].high = cut.low,
                 (false, true) => self.spans[index].low = cut.high,
                 (false, false) => _ = self.spans.remove(index),
                 (true, true) => {
                     self.spans[index].high = cut.low;
-                    self.spans.insert(index + 1, Span { low: cut.high, high: span.high });
+                    self.spans.insert(index + 1, Dexel { low: cut.high, high: span.high });
                 }
             }
         }

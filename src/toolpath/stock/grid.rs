@@ -9,20 +9,20 @@ use crate::math::Aabb;
 /// Columns along a side of a tile.
 pub const TILE: usize = 32;
 
-/// The share of a cell by which a regular grid's outermost columns stand inside the box.
+/// The fraction of a cell by which a regular grid's outermost columns stand inside the box.
 const INSET: f64 = 0.02;
 
 /// One column in each cell of a rectangular grid.
 #[derive(Clone, Debug)]
-pub struct Grid {
+pub struct ColumnGrid {
     origin: DVec2,
     pub step: DVec2,
     counts: [usize; 2],
-    /// Each row's offset in x and each file's in y, as shares of a cell.
+    /// Each row's offset in x and each file's in y, as fractions of a cell.
     offsets: [Vec<f64>; 2],
 }
 
-impl Grid {
+impl ColumnGrid {
     /// For a surface: `most` columns along the longer side, and an empty ring round them all.
     pub fn regular(bounds: &Aabb, most: u32) -> Self {
         let size = bounds.size().truncate();

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::grid::Grid;
-use super::sweeps::{Mark, Sweeps};
+use super::grid::ColumnGrid;
+use super::sweeps::{SweepMark, Sweeps};
 use super::{Blank, Body, Stock};
 use crate::progress::{Cancelled, Progress};
 use crate::toolpath::{Cutter, Moment, Toolpath};
@@ -42,13 +42,13 @@ impl Job {
 
     /// The stock when the path is over.
     pub fn finished(&self, progress: &Progress) -> Result<Stock, Cancelled> {
-        let mut stock = self.uncut(Grid::regular(&self.blank.bounds(), self.grid), progress);
+        let mut stock = self.uncut(ColumnGrid::regular(&self.blank.bounds(), self.grid), progress);
         stock.advance(stock.sweeps.end(), progress)?;
         Ok(stock)
     }
 
     pub fn replay(&self, progress: &Progress) -> Result<Replay, Cancelled> {
-        let mut stock = self.uncut(Grid::regular(&self.blank.bounds(), self.grid), progress);
+        let mut stock = self.uncut(ColumnGrid::regular(&self.blank.bounds(), self.grid), progress);
         let (end, count) = (
             stock.sweeps.end().sweep,
             (KEPT_COLUMNS / self.grid.pow(2)).clamp(2, MOST_CHECKPOINTS),
@@ -56,7 +56,10 @@ impl Job {
         let mut checkpoints = vec![stock.clone()];
         while stock.reached.sweep < end {
             stock.advance(
-                Mark { sweep: end.min(stock.reached.sweep + end.div_ceil(count)), share: 0.0 },
+                SweepMark {
+                    sweep: end.min(stock.reached.sweep + end.div_ceil(count)),
+                    fraction: 0.0,
+                },
                 progress,
             )?;
             checkpoints.push(stock.clone());
@@ -64,7 +67,7 @@ impl Job {
         Ok(Replay(checkpoints))
     }
 
-    pub(super) fn uncut(&self, grid: Grid, progress: &Progress) -> Stock {
+    pub(super) fn uncut(&self, grid: ColumnGrid, progress: &Progress) -> Stock {
         let sweeps = Sweeps::new(self);
         progress.begin("Cutting the stock", sweeps.end().sweep as usize);
         Stock::new(grid, self.blank.clone(), sweeps)

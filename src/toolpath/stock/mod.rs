@@ -24,49 +24,47 @@ use glam::DVec2;
 use rayon::prelude::*;
 
 pub use self::body::{Blank, Body};
-use self::column::{Column, Cut, Span};
-use self::grid::{Grid, TILE};
+use self::column::{Column, ColumnCut, Dexel};
+use self::grid::{ColumnGrid, TILE};
 pub use self::job::{Job, Replay};
 pub use self::surface::Merge;
 use self::sweep::Sweep;
-use self::sweeps::{Mark, Sweeps};
+use self::sweeps::{SweepMark, Sweeps};
 pub use self::verify::Verdict;
+use crate::math::tolerance::STOCK_SLIVER;
 use crate::progress::{Cancelled, Progress};
 
 /// How many sweeps are made and sorted into tiles at a time.
 const BATCH: usize = 2048;
-
-/// Material thinner than this share of the stock's size is no material, and a cut so thin is no cut.
-const FILM: f64 = 1e-6;
 
 type Tile = Arc<Vec<Column>>;
 
 /// The material that is left at some point of a path.
 #[derive(Clone, Debug)]
 pub struct Stock {
-    grid: Arc<Grid>,
+    grid: Arc<ColumnGrid>,
     blank: Blank,
     sweeps: Arc<Sweeps>,
     tiles: Vec<Tile>,
-    reached: Mark,
+    reached: SweepMark,
 }
 
 /// Learns of all that is removed from one tile, in the order of the path.
 trait Watcher: Send {
-    fn removed(&mut self, sweep: &Sweep, place: usize, at: DVec2, piece: Span);
+    fn removed(&mut self, sweep: &Sweep, place: usize, at: DVec2, piece: Dexel);
 }
 
 impl Watcher for () {
-    fn removed(&mut self, _: &Sweep, _: usize, _: DVec2, _: Span) {}
+    fn removed(&mut self, _: &Sweep, _: usize, _: DVec2, _: Dexel) {}
 }
 
 impl Stock {
-    fn new(grid: Grid, blank: Blank, sweeps: Sweeps) -> Self {
-        let film = FILM * blank.bounds().diagonal();
+    fn new(grid: ColumnGrid, blank: Blank, sweeps: Sweeps) -> Self {
+        let sliver = STOCK_SLIVER * blank.bounds().diagonal();
         let column = |index: [usize; 2]| {
             let mut spans =
                 if grid.has(index) { blank.spans(grid.point(index)) } else { Default::default() };
-            spans.retain(|span| span.length() > film);
+            spans.retain(|span| span.length() > sliver);
             Column { spans, cut: None, undercut: None }
         };
         let tile = |tile| {
@@ -78,7 +76,7 @@ impl Stock {
             blank,
             sweeps: Arc::new(sweeps),
             tiles,
-            reached: Mark::default(),
+            reached: SweepMark::default(),
         }
     }
 
@@ -92,19 +90,20 @@ impl Stock {
         self.grid.step.element_product() * columns.map(Column::length).sum::<f64>()
     }
 
-    fn advance(&mut self, until: Mark, progress: &Progress) -> Result<(), Cancelled> {
+    fn advance(&mut self, until: SweepMark, progress: &Progress) -> Result<(), Cancelled> {
         self.advance_watched(until, &mut vec![(); self.tiles.len()], progress)
     }
 
     /// Cuts on to a later mark, with a watcher for each tile. Cutting a sweep's first part again changes nothing.
     fn advance_watched(
         &mut self,
-        until: Mark,
+        until: SweepMark,
         watchers: &mut [impl Watcher],
         progress: &Progress,
     ) -> Result<(), Cancelled> {
         let (grid, bounds) = (&*self.grid, self.blank.bounds());
-        let cutting = Cutting { grid, film: FILM * bounds.diagonal(), bottom: bounds.min.z };
+        let cutting =
+            Cutting { grid, sliver: STOCK_SLIVER * bounds.diagonal(), bottom: bounds.min.z };
         for first in (self.reached.sweep..=until.sweep).step_by(BATCH) {
             let ids = first..(first + BATCH as u32).min(until.sweep + 1);
             let batch: Vec<_> = ids.clone().filter_map(|id| self.sweeps.get(id, until)).collect();
@@ -126,8 +125,8 @@ impl Stock {
 
 /// What cutting a tile needs to know of the whole.
 struct Cutting<'a> {
-    grid: &'a Grid,
-    film: f64,
+    grid: &'a ColumnGrid,
+    sliver: f64,
     bottom: f64,
 }
 
@@ -161,19 +160,21 @@ impl Cutting<'_> {
                 let column = &mut columns[place];
                 let before = column.extent();
                 let Some(meeting) = sweep.meet(at, before) else { continue };
-                let cut = Cut {
+                let cut = ColumnCut {
                     sweep: sweep.id,
                     margin: meeting.margin as f32,
                     floor: meeting.spans[0].low.max(self.bottom),
                 };
                 let mut remove = |span| {
-                    column.remove(span, self.film, |piece| watcher.removed(sweep, place, at, piece))
+                    column
+                        .remove(span, self.sliver, |piece| watcher.removed(sweep, place, at, piece))
                 };
                 let changed = remove(meeting.spans[0])
                     | (meeting.spans[1].length() > 0.0 && remove(meeting.spans[1]));
                 // A finishing pass may move a wall without reaching another column.
-                let is_wider =
-                    |last: Cut| cut.floor <= last.floor + self.film && cut.margin > last.margin;
+                let is_wider = |last: ColumnCut| {
+                    cut.floor <= last.floor + self.sliver && cut.margin > last.margin
+                };
                 if changed && column.extent().high == before.high {
                     column.undercut = Some(sweep.id);
                 } else if changed || column.cut.is_some_and(is_wider) {

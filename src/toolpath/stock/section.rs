@@ -2,21 +2,19 @@
 
 use glam::{DMat3, DVec2, DVec3};
 
-use super::column::Span;
+use super::column::Dexel;
 use crate::math::roots;
+use crate::math::tolerance::SWEEP_LENGTH;
 
-/// A point this far outside a boundary is on it.
-const SLACK: f64 = 1e-9;
-
-/// A vertical line as the moving cutter sees it: a strip of the plane whose points are (height, share of the move, 1).
-pub struct Section {
+/// A vertical line as the moving cutter sees it: a strip of the plane whose points are (height, fraction of the move, 1).
+pub struct ColumnSection {
     /// Its product with a point is how far up the axis that is.
     up: DVec3,
     /// The quadratic form of a point's squared distance from the axis.
     out: DMat3,
 }
 
-impl Section {
+impl ColumnSection {
     /// `foot` is the line's point of zero height, from where the tool end starts.
     pub fn new(foot: DVec3, travel: DVec3, axis: DVec3) -> Self {
         let terms = [DVec3::Z, -travel, foot];
@@ -28,8 +26,8 @@ impl Section {
     /// Widens `span` by the heights that the cone between two rings passes through. In the strip the cone is a convex
     /// region between a conic and four lines, so its highest and lowest points lie on those lines, or on the one that
     /// joins the conic's own.
-    pub fn cone(&self, lower: DVec2, upper: DVec2, mut span: Span) -> Span {
-        if upper.y - lower.y <= SLACK {
+    pub fn cone(&self, lower: DVec2, upper: DVec2, mut span: Dexel) -> Dexel {
+        if upper.y - lower.y <= SWEEP_LENGTH {
             return span;
         }
         let flare = (upper.x - lower.x) / (upper.y - lower.y);
@@ -49,16 +47,16 @@ impl Section {
 
 /// Adds the heights at the ends of the stretch of a line that is inside the conic and on the positive side of `sides`.
 #[inline]
-fn follow(line: DVec3, sides: &[DVec3], conic: &DMat3, span: &mut Span) {
+fn follow(line: DVec3, sides: &[DVec3], conic: &DMat3, span: &mut Dexel) {
     let normal = line.truncate();
-    if normal.length_squared() <= SLACK * SLACK {
+    if normal.length_squared() <= SWEEP_LENGTH * SWEEP_LENGTH {
         return;
     }
     let (point, direction) =
         ((-line.z / normal.length_squared() * normal).extend(1.0), normal.perp().extend(0.0));
     let (mut first, mut last) = (f64::NEG_INFINITY, f64::INFINITY);
     for side in sides {
-        let (inside, rate) = (side.dot(point) + SLACK, side.dot(direction));
+        let (inside, rate) = (side.dot(point) + SWEEP_LENGTH, side.dot(direction));
         if rate > 0.0 {
             first = first.max(-inside / rate);
         } else if rate < 0.0 {

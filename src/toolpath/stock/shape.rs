@@ -7,7 +7,7 @@ use crate::toolpath::cutter::{Cutter, Profile};
 
 /// A cutter's section in the two forms that sweeps need: as a height over its radius, and as a stack of cones.
 #[derive(Clone, Debug)]
-pub struct Shape {
+pub struct CutterShape {
     profile: Profile,
     /// The rise of the bottom and side lines for each unit outwards.
     slopes: [f64; 2],
@@ -20,7 +20,7 @@ pub struct Shape {
     pub is_necked: bool,
 }
 
-impl Shape {
+impl CutterShape {
     /// The rings keep within `tolerance` of the corner.
     pub fn new(cutter: &Cutter, tolerance: f64) -> Self {
         let profile = cutter.profile();

@@ -118,8 +118,8 @@ impl Stock {
         triangles: &mut Vec<Triangle>,
     ) {
         let mask = (u32::MAX >> (TILE - side)) << (i % TILE);
-        let own = &rows[j % TILE..][..side];
-        if own.iter().all(|row| row & mask == mask) {
+        let tile_rows = &rows[j % TILE..][..side];
+        if tile_rows.iter().all(|row| row & mask == mask) {
             let edge = |k: usize| {
                 [[i + k, j], [i + side, j + k], [i + side - k, j + side], [i, j + side - k]]
             };
@@ -134,7 +134,7 @@ impl Stock {
                     triangles,
                 ),
             }
-        } else if own.iter().any(|row| row & mask != 0) {
+        } else if tile_rows.iter().any(|row| row & mask != 0) {
             let half = side / 2;
             for corner in [[i, j], [i + half, j], [i, j + half], [i + half, j + half]] {
                 self.cover(rows, corner, half, height, triangles);

@@ -5,14 +5,12 @@
 
 use glam::{DVec2, DVec3};
 
-use super::column::Span;
-use super::section::Section;
-use super::shape::Shape;
+use super::column::Dexel;
+use super::section::ColumnSection;
+use super::shape::CutterShape;
 use crate::math::Aabb;
+use crate::math::tolerance::{SWEEP_BALL_MARGIN, SWEEP_LENGTH, SWEEP_SEARCH};
 use crate::toolpath::flatten::distance_to_segment;
-
-/// A level run shorter than this is a plunge.
-const NEGLIGIBLE: f64 = 1e-9;
 
 /// One straight piece of a move.
 #[derive(Clone, Debug)]
@@ -21,7 +19,7 @@ pub struct Sweep<'a> {
     pub is_rapid: bool,
     /// The part of the stock's box that it may touch.
     pub bounds: Aabb,
-    shape: &'a Shape,
+    shape: &'a CutterShape,
     start: DVec3,
     travel: DVec3,
     axis: DVec3,
@@ -43,7 +41,7 @@ pub struct Sweep<'a> {
 /// Where a vertical line meets a sweep.
 #[derive(Clone, Copy, Debug)]
 pub struct Meeting {
-    pub spans: [Span; 2],
+    pub spans: [Dexel; 2],
     /// How far inside an upright sweep's outline the line is.
     pub margin: f64,
 }
@@ -52,7 +50,7 @@ impl<'a> Sweep<'a> {
     /// `None` if it stays clear of the `stock`.
     pub fn new(
         id: u32,
-        shape: &'a Shape,
+        shape: &'a CutterShape,
         [start, end]: [DVec3; 2],
         axis: DVec3,
         stock: &Aabb,
@@ -83,7 +81,7 @@ impl<'a> Sweep<'a> {
         }
         let flat = |point: DVec3| point.with_z(0.0);
         let (middle, lean) = (0.5 * (near + far) * axis, 0.5 * (far - near) * flat(axis).length());
-        let run = Some(travel.truncate().length()).filter(|&run| run > NEGLIGIBLE).unwrap_or(0.0);
+        let run = Some(travel.truncate().length()).filter(|&run| run > SWEEP_LENGTH).unwrap_or(0.0);
         let (heading, slope) =
             if run > 0.0 { (travel.truncate() / run, travel.z / run) } else { (DVec2::X, 0.0) };
         Some(Self {
@@ -112,18 +110,18 @@ impl<'a> Sweep<'a> {
     }
 
     pub fn contains(&self, point: DVec3) -> bool {
-        let meeting = self.meet(point.truncate(), Span { low: point.z, high: point.z });
+        let meeting = self.meet(point.truncate(), Dexel { low: point.z, high: point.z });
         meeting.is_some_and(|meeting| meeting.spans.iter().any(|span| span.contains(point.z)))
     }
 
     /// The answer may be `None` if the line meets the sweep only outside the `wanted` heights.
     #[inline(always)]
-    pub fn meet(&self, at: DVec2, wanted: Span) -> Option<Meeting> {
+    pub fn meet(&self, at: DVec2, wanted: Dexel) -> Option<Meeting> {
         let offset = at - self.start.truncate();
         if !self.is_upright {
             return self.meet_tilted(
                 offset,
-                Span { low: wanted.low - self.start.z, high: wanted.high - self.start.z },
+                Dexel { low: wanted.low - self.start.z, high: wanted.high - self.start.z },
             );
         }
         let (along, across) = (self.heading.dot(offset), self.heading.perp_dot(offset));
@@ -138,7 +136,8 @@ impl<'a> Sweep<'a> {
         if let Some(radius) = ball {
             let clearance = self.start.z + self.travel.z + radius - wanted.high;
             let is_clear = clearance > 0.0
-                && clearance * clearance > (1.0 + 1e-4) * radius * radius - nearest_squared;
+                && clearance * clearance
+                    > (1.0 + SWEEP_BALL_MARGIN) * radius * radius - nearest_squared;
             if is_clear && wanted.length() >= 0.0 {
                 return None;
             }
@@ -150,7 +149,7 @@ impl<'a> Sweep<'a> {
             }
             None => self.ramp_floor(along, across),
         };
-        let spans = [Span { low: self.start.z + low, high: f64::INFINITY }, Span::EMPTY];
+        let spans = [Dexel { low: self.start.z + low, high: f64::INFINITY }, Dexel::EMPTY];
         // This is the distance from the outline wherever that is small, and needs no root.
         Some(Meeting { spans, margin: (reach * reach - nearest_squared) / (2.0 * reach) })
     }
@@ -187,7 +186,7 @@ impl<'a> Sweep<'a> {
         if let (height, true) = at(late) {
             return height;
         }
-        while late - early > 1e-6 * self.shape.reach + NEGLIGIBLE * self.run {
+        while late - early > SWEEP_SEARCH * self.shape.reach + SWEEP_LENGTH * self.run {
             let middle = 0.5 * (early + late);
             *(if at(middle).1 { &mut early } else { &mut late }) = middle;
         }
@@ -195,10 +194,11 @@ impl<'a> Sweep<'a> {
     }
 
     /// A quick test against a cylinder round the whole sweep, which spares most columns the exact one.
-    fn is_clear(&self, offset: DVec2, wanted: Span) -> bool {
+    fn is_clear(&self, offset: DVec2, wanted: Dexel) -> bool {
         let (foot, axis) = (offset.extend(0.0) - 0.5 * self.travel, self.axis);
         let (up, level) = (axis.dot(foot), 1.0 - axis.z * axis.z);
-        let nearest = if level > NEGLIGIBLE { (up * axis.z - foot.z) / level } else { wanted.low };
+        let nearest =
+            if level > SWEEP_LENGTH { (up * axis.z - foot.z) / level } else { wanted.low };
         let point = foot + nearest.max(wanted.low).min(wanted.high) * DVec3::Z;
         let highest = up + (axis.z * wanted.low).max(axis.z * wanted.high);
         wanted.length() < 0.0
@@ -208,23 +208,23 @@ impl<'a> Sweep<'a> {
 
     /// Heights here are above the start.
     #[inline(never)]
-    fn meet_tilted(&self, offset: DVec2, wanted: Span) -> Option<Meeting> {
-        let Shape { reach, ball, ref rings, is_necked, .. } = *self.shape;
+    fn meet_tilted(&self, offset: DVec2, wanted: Dexel) -> Option<Meeting> {
+        let CutterShape { reach, ball, ref rings, is_necked, .. } = *self.shape;
         if self.is_clear(offset, wanted) {
             return None;
         }
-        let section = Section::new(offset.extend(0.0), self.travel, self.axis);
+        let section = ColumnSection::new(offset.extend(0.0), self.travel, self.axis);
         let rough =
-            section.cone(DVec2::new(reach, 0.0), DVec2::new(reach, self.length), Span::EMPTY);
+            section.cone(DVec2::new(reach, 0.0), DVec2::new(reach, self.length), Dexel::EMPTY);
         if rough.intersection(wanted).length() < 0.0 {
             return None;
         }
         let last = rings[rings.len() - 1];
-        let mut flutes = Span::EMPTY;
+        let mut flutes = Dexel::EMPTY;
         let shank = if last == DVec2::new(reach, 0.0) {
             rough
         } else {
-            section.cone(last, last.with_y(self.length), Span::EMPTY)
+            section.cone(last, last.with_y(self.length), Dexel::EMPTY)
         };
         if is_necked || shank != rough {
             flutes =
@@ -246,10 +246,10 @@ impl<'a> Sweep<'a> {
                     .for_each(|height| flutes.include(centre.z + height));
             }
         }
-        let joined = Span { low: flutes.low.min(shank.low), high: flutes.high.max(shank.high) };
-        let spans = if is_necked { [flutes, shank] } else { [joined, Span::EMPTY] };
-        let spans =
-            spans.map(|span| Span { low: self.start.z + span.low, high: self.start.z + span.high });
+        let joined = Dexel { low: flutes.low.min(shank.low), high: flutes.high.max(shank.high) };
+        let spans = if is_necked { [flutes, shank] } else { [joined, Dexel::EMPTY] };
+        let spans = spans
+            .map(|span| Dexel { low: self.start.z + span.low, high: self.start.z + span.high });
         Some(Meeting { spans, margin: 0.0 })
     }
 }

@@ -5,21 +5,19 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::Job;
-use super::shape::Shape;
+use super::shape::CutterShape;
 use super::sweep::Sweep;
+use crate::math::tolerance::SWEEP_LEAST_SWING;
 use crate::math::tolerance::UPRIGHT_AXIS;
 use crate::math::{Aabb, Ray};
 use crate::text::limits::TOOLPATH_CHORDS;
 use crate::toolpath::{Moment, Motion, Toolpath};
 
-/// A swinging axis is held still for no less than this many radians at a time.
-const LEAST_SWING: f64 = 1e-3;
-
-/// How much of the series is done: all before one sweep, and a share of that one.
+/// How much of the series is done: all before one sweep, and a fraction of that one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
-pub struct Mark {
+pub struct SweepMark {
     pub sweep: u32,
-    pub share: f64,
+    pub fraction: f64,
 }
 
 /// The sweeps of one path through one box of stock.
@@ -27,7 +25,7 @@ pub struct Mark {
 pub struct Sweeps {
     pub path: Arc<Toolpath>,
     /// For each of the path's tools.
-    shapes: Vec<Shape>,
+    shapes: Vec<CutterShape>,
     stock: Aabb,
     /// The first sweep of each move, and then the count of all.
     firsts: Vec<u32>,
@@ -36,7 +34,7 @@ pub struct Sweeps {
 impl Sweeps {
     pub fn new(job: &Job) -> Self {
         let tolerance = 2.0 * job.path.chord_tolerance();
-        let shapes = job.cutters.iter().map(|cutter| Shape::new(cutter, tolerance)).collect();
+        let shapes = job.cutters.iter().map(|cutter| CutterShape::new(cutter, tolerance)).collect();
         let mut sweeps =
             Self { path: job.path.clone(), shapes, stock: job.blank.bounds(), firsts: vec![0] };
         let needs: Vec<_> =
@@ -74,7 +72,8 @@ impl Sweeps {
         // No part of the cutter in the stock is out by a cell, and its end is not out by enough to seem to gouge.
         let cell = self.stock.size().max_element() / f64::from(job.grid);
         let for_part = if job.part.is_some() { job.tolerance / reach } else { f64::INFINITY };
-        let step = (cell / engaged[0].max(engaged[1]).max(reach)).min(for_part).max(LEAST_SWING);
+        let step =
+            (cell / engaged[0].max(engaged[1]).max(reach)).min(for_part).max(SWEEP_LEAST_SWING);
         (chords, (start.axis.angle_between(this.axis) / step).ceil() as u32)
     }
 
@@ -86,16 +85,16 @@ impl Sweeps {
             && self.path.start(index).axis != moves[index].axis
     }
 
-    pub fn end(&self) -> Mark {
-        Mark { sweep: self.firsts[self.firsts.len() - 1], share: 0.0 }
+    pub fn end(&self) -> SweepMark {
+        SweepMark { sweep: self.firsts[self.firsts.len() - 1], fraction: 0.0 }
     }
 
-    pub fn mark(&self, moment: Moment) -> Mark {
+    pub fn mark(&self, moment: Moment) -> SweepMark {
         let Some(&[first, next]) = self.firsts.get(moment.index..moment.index + 2) else {
             return self.end();
         };
         let done = moment.share * f64::from(next - first);
-        Mark { sweep: first + done as u32, share: done.fract() }
+        SweepMark { sweep: first + done as u32, fraction: done.fract() }
     }
 
     /// The index of the move that a sweep is part of.
@@ -104,9 +103,9 @@ impl Sweeps {
     }
 
     /// As much of a sweep as comes before a mark. `None` if that is clear of the stock.
-    pub fn get(&self, id: u32, until: Mark) -> Option<Sweep<'_>> {
-        let share = if id < until.sweep { 1.0 } else { until.share };
-        if id > until.sweep || share == 0.0 {
+    pub fn get(&self, id: u32, until: SweepMark) -> Option<Sweep<'_>> {
+        let fraction = if id < until.sweep { 1.0 } else { until.fraction };
+        if id > until.sweep || fraction == 0.0 {
             return None;
         }
         let (index, path) = (self.move_of(id), &self.path);
@@ -115,10 +114,10 @@ impl Sweeps {
             self.firsts[index + 1] - self.firsts[index] - u32::from(self.settles(index)),
         );
         let is_known = path.start_is_known(index);
-        let pose = |share: f64| {
+        let pose = |fraction: f64| {
             path.pose_at(
                 index,
-                if is_known { (f64::from(piece) + share) / f64::from(count) } else { 1.0 },
+                if is_known { (f64::from(piece) + fraction) / f64::from(count) } else { 1.0 },
             )
         };
         let axis = Some(pose(0.5).axis)
@@ -128,7 +127,7 @@ impl Sweeps {
         let mut sweep = Sweep::new(
             id,
             &self.shapes[this.tool as usize],
-            [pose(0.0).point, pose(share).point],
+            [pose(0.0).point, pose(fraction).point],
             axis,
             &self.stock,
         )?;

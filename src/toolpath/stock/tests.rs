@@ -3,8 +3,8 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec2, DVec3};
 
-use super::column::Span;
-use super::shape::Shape;
+use super::column::Dexel;
+use super::shape::CutterShape;
 use super::sweep::Sweep;
 use super::{Blank, Body, Job, Verdict};
 use crate::math::Aabb;
@@ -132,7 +132,7 @@ fn sweeps_agree_with_stepping_the_cutter() {
     for cutter in
         shapes.map(|values| Cutter::from_values(values).unwrap()).into_iter().chain(tapered)
     {
-        let (shape, outline) = (Shape::new(&cutter, 0.002), cutter.profile().outline(32));
+        let (shape, outline) = (CutterShape::new(&cutter, 0.002), cutter.profile().outline(32));
         let radius_at = |height: f64| match outline.windows(2).find(|pair| pair[1].y > height) {
             _ if height < 0.0 => -1.0,
             Some(pair) => pair[0].lerp(pair[1], (height - pair[0].y) / (pair[1].y - pair[0].y)).x,
@@ -231,7 +231,7 @@ fn any_solid_serves_as_stock() {
 fn a_line_through_an_edge_or_a_corner_meets_a_surface_once() {
     let cube = body(block([0.0; 3], [2.0; 3]), DAffine3::IDENTITY);
     for at in [DVec2::ONE, DVec2::ZERO, DVec2::X] {
-        assert_eq!(cube.spans(at)[..], [Span { low: 0.0, high: 2.0 }]);
+        assert_eq!(cube.spans(at)[..], [Dexel { low: 0.0, high: 2.0 }]);
     }
     assert_eq!(
         [1.5, 2.25, 9.0].map(|z| cube.signed_distance(DVec3::new(1.0, 1.0, z), 1.0)),
@@ -245,8 +245,8 @@ fn scrubbing_backwards_restores_the_stock() {
         (job(FLAT, "GOTO/-3,0,-2\nGOTO/37,0,-2\nGOTO/37,9,-5\nGOTO/5,5,-6"), Progress::default());
     let replay = job.replay(&progress).unwrap();
     let mut last = None;
-    let mut volume = |index, share| {
-        let stock = replay.at(Moment { index, share }, last.as_ref(), &progress).unwrap();
+    let mut volume = |index, fraction| {
+        let stock = replay.at(Moment { index, share: fraction }, last.as_ref(), &progress).unwrap();
         last.insert(stock).polyhedron().volume()
     };
     let halfway = volume(1, 0.5);

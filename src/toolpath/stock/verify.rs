@@ -5,12 +5,13 @@ use std::collections::BTreeMap;
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
-use super::column::{Span, Spans};
-use super::grid::{Grid, TILE};
+use super::column::{Dexel, Dexels};
+use super::grid::{ColumnGrid, TILE};
 use super::sweep::Sweep;
 use super::sweeps::Sweeps;
 use super::{Body, Job, Stock, Watcher};
 use crate::math::Aabb;
+use crate::math::tolerance::GOUGE_IMPROVEMENT;
 use crate::progress::{Cancelled, Progress};
 
 /// The steps in which the edge of a sweep is found, to a ten-millionth of a cell.
@@ -45,10 +46,10 @@ struct Bite {
 }
 
 /// The findings in one tile, by sweep.
-struct Inspector<'a> {
+struct GougeInspector<'a> {
     job: &'a Job,
     /// The part's material at each column that has been cut.
-    part: Vec<Option<Spans>>,
+    part: Vec<Option<Dexels>>,
     /// The last point measured and its depth, which bounds the depth of the points near it.
     measured: (DVec3, f64),
     bites: Vec<Bite>,
@@ -62,8 +63,8 @@ impl Job {
         if region.size().truncate().min_element() <= 0.0 {
             return Ok(Verdict::default());
         }
-        let mut stock = self.uncut(Grid::scattered(&region, self.grid), progress);
-        let inspector = |_| Inspector {
+        let mut stock = self.uncut(ColumnGrid::scattered(&region, self.grid), progress);
+        let inspector = |_| GougeInspector {
             job: self,
             part: Vec::new(),
             measured: (DVec3::ZERO, f64::INFINITY),
@@ -104,7 +105,7 @@ impl Job {
     }
 
     /// The deepest gouge of each line.
-    fn gouges(&self, part: &Body, stock: &Stock, inspectors: &[Inspector]) -> Vec<Gouge> {
+    fn gouges(&self, part: &Body, stock: &Stock, inspectors: &[GougeInspector]) -> Vec<Gouge> {
         let mut by_line = BTreeMap::new();
         for &bite in inspectors.iter().flat_map(|inspector| &inspector.bites) {
             let line = self.path.moves[stock.sweeps.move_of(bite.sweep)].line;
@@ -160,9 +161,9 @@ fn leftover(stock: &Stock, part: &Body) -> f64 {
     stock.grid.step.element_product() * lengths.iter().sum::<f64>()
 }
 
-impl Watcher for Inspector<'_> {
+impl Watcher for GougeInspector<'_> {
     #[inline]
-    fn removed(&mut self, sweep: &Sweep, place: usize, at: DVec2, piece: Span) {
+    fn removed(&mut self, sweep: &Sweep, place: usize, at: DVec2, piece: Dexel) {
         if sweep.is_rapid && self.rapids.last() != Some(&sweep.id) {
             self.inspect_rapid(sweep, at, piece);
         }
@@ -172,9 +173,9 @@ impl Watcher for Inspector<'_> {
     }
 }
 
-impl Inspector<'_> {
+impl GougeInspector<'_> {
     /// A rapid that only grazes a wall or a floor does not count.
-    fn inspect_rapid(&mut self, sweep: &Sweep, at: DVec2, piece: Span) {
+    fn inspect_rapid(&mut self, sweep: &Sweep, at: DVec2, piece: Dexel) {
         let tolerance = self.job.tolerance;
         let is_inside = |way: DVec2| sweep.contains((at + tolerance * way).extend(piece.middle()));
         if piece.length() > tolerance
@@ -184,7 +185,7 @@ impl Inspector<'_> {
         }
     }
 
-    fn inspect_part(&mut self, part: &Body, id: u32, place: usize, at: DVec2, piece: Span) {
+    fn inspect_part(&mut self, part: &Body, id: u32, place: usize, at: DVec2, piece: Dexel) {
         self.part.resize(TILE * TILE, None);
         for &span in &*self.part[place].get_or_insert_with(|| part.spans(at)) {
             let common = span.intersection(piece);
@@ -194,8 +195,9 @@ impl Inspector<'_> {
             let point = at.extend(span.middle().clamp(common.low, common.high));
             let so_far = self.bites.last().filter(|last| last.sweep == id).map(|last| last.depth);
             // Shallower ones are kept than are reported, since they may prove deeper between the columns.
-            let to_beat =
-                so_far.map_or(0.5 * self.job.tolerance, |depth| depth + 1e-3 * self.job.tolerance);
+            let to_beat = so_far.map_or(0.5 * self.job.tolerance, |depth| {
+                depth + GOUGE_IMPROVEMENT * self.job.tolerance
+            });
             let at_most = (point.z - span.low)
                 .min(span.high - point.z)
                 .min(self.measured.1 + self.measured.0.distance(point));

@@ -6,11 +6,12 @@
 use glam::{DVec2, DVec3};
 use smallvec::SmallVec;
 
-use super::column::{Column, Span};
+use super::column::{Column, Dexel};
 use super::sweep::Sweep;
 use super::{Blank, Stock};
+use crate::math::tolerance::STOCK_WALL_INSET;
 
-/// A wall keeps this share of a cell from each column, so that no triangle is flat even in single precision.
+/// A wall keeps this fraction of a cell from each column, so that no triangle is flat even in single precision.
 const CLEARANCE: f64 = 0.01;
 
 /// A column, and where it stands.
@@ -26,14 +27,14 @@ pub struct End {
 }
 
 /// A piece of outline, from its lower end to its upper.
-pub struct Link {
+pub struct WallLink {
     pub ends: [End; 2],
     pub between: SmallVec<[DVec3; 2]>,
 }
 
 impl Stock {
     /// Ties go by the order of the columns, so both cells that share a pair must give it in the same order.
-    pub(super) fn links(&self, pair: [Standing; 2]) -> SmallVec<[Link; 2]> {
+    pub(super) fn links(&self, pair: [Standing; 2]) -> SmallVec<[WallLink; 2]> {
         let mut ends = SmallVec::<[End; 8]>::new();
         for (side, (column, at)) in pair.into_iter().enumerate() {
             let heights =
@@ -48,7 +49,7 @@ impl Stock {
         ends.as_chunks::<2>()
             .0
             .iter()
-            .map(|&ends| Link { ends, between: self.wall(pair, ends) })
+            .map(|&ends| WallLink { ends, between: self.wall(pair, ends) })
             .collect()
     }
 
@@ -63,25 +64,26 @@ impl Stock {
         let sweep = |id: Option<u32>| self.sweeps.get(id?, self.reached);
         let sweeps = [column.cut.map(|cut| cut.sweep), column.undercut].map(sweep);
         let gap = Gap { blank: &self.blank, from, to, sweeps };
-        let inset = 1e-3 * rise.min(cell);
+        let inset = STOCK_WALL_INSET * rise.min(cell);
         let corner = |end: End, inwards: f64| {
             let mut height = end.point.z;
             // An outline that turns back must have corners, or it would have no width.
             let crossing = |height: f64| gap.crossing(height).or(turns_back.then_some(0.5));
-            let mut share = crossing(height + inwards * inset)?;
-            if share == f64::from(end.side != hollow) {
+            let mut fraction = crossing(height + inwards * inset)?;
+            if fraction == f64::from(end.side != hollow) {
                 // A surface that slopes away from its column has no corner there, but a steep one may soon turn upright.
                 if !turns_back && rise <= 2.0 * cell {
                     return None;
                 }
                 height += inwards * (0.35 * rise).min(4.0 * cell);
-                share = crossing(height)?;
+                fraction = crossing(height)?;
             } else if !turns_back && end.is_top && end.side != hollow {
                 // The solid column's top may fall towards the wall, as it does to the cusp between two passes.
-                let own = sweep(solid.cut.map(|cut| cut.sweep));
+                let maker = sweep(solid.cut.map(|cut| cut.sweep));
                 for _ in 0..2 {
-                    let near = Span { low: low.point.z, high: height };
-                    let meeting = own.as_ref().and_then(|own| own.meet(from.lerp(to, share), near));
+                    let near = Dexel { low: low.point.z, high: height };
+                    let meeting =
+                        maker.as_ref().and_then(|maker| maker.meet(from.lerp(to, fraction), near));
                     let Some(floor) = meeting
                         .map(|meeting| meeting.spans[0].low)
                         .filter(|&floor| floor < height - inset)
@@ -90,10 +92,10 @@ impl Stock {
                     };
                     height = Some(floor)
                         .filter(|&floor| floor > low.point.z + 0.4 * rise.min(11.0 * cell))?;
-                    share = crossing(height)?;
+                    fraction = crossing(height)?;
                 }
             }
-            Some(from.lerp(to, share.clamp(CLEARANCE, 1.0 - CLEARANCE)).extend(height))
+            Some(from.lerp(to, fraction.clamp(CLEARANCE, 1.0 - CLEARANCE)).extend(height))
         };
         corner(low, 1.0).into_iter().chain(corner(high, -1.0)).collect()
     }
@@ -108,19 +110,19 @@ struct Gap<'a> {
 }
 
 impl Gap<'_> {
-    /// The share of the way at which material starts. `None` if some other sweep made the hollow at this height.
+    /// The fraction of the way at which material starts. `None` if some other sweep made the hollow at this height.
     fn crossing(&self, height: f64) -> Option<f64> {
-        let point = |share: f64| self.from.lerp(self.to, share).extend(height);
+        let point = |fraction: f64| self.from.lerp(self.to, fraction).extend(height);
         let start = point(0.0);
         match self.blank {
             blank if blank.contains(start) => {
                 let sweep = self.sweeps.iter().flatten().find(|sweep| sweep.contains(start))?;
-                Some(boundary(|share| sweep.contains(point(share))))
+                Some(boundary(|fraction| sweep.contains(point(fraction))))
             }
             Blank::Box(bounds) => Some(
                 start.distance(start.clamp(bounds.min, bounds.max)) / self.from.distance(self.to),
             ),
-            blank => Some(boundary(|share| !blank.contains(point(share)))),
+            blank => Some(boundary(|fraction| !blank.contains(point(fraction)))),
         }
     }
 }
@@ -134,5 +136,8 @@ fn boundary(is_hollow: impl Fn(f64) -> bool) -> f64 {
         return 1.0;
     }
     let steps = (1..=10).map(|halvings| 0.5f64.powi(halvings));
-    steps.fold(0.0, |share, step| if is_hollow(share + step) { share + step } else { share })
+    steps.fold(
+        0.0,
+        |fraction, step| if is_hollow(fraction + step) { fraction + step } else { fraction },
+    )
 }

@@ -4,20 +4,25 @@ use std::fmt;
 
 use super::block::Block;
 use crate::math::Unit;
+use crate::toolpath::control::{HomePoint, Shift};
 use crate::toolpath::cycle::CycleKind;
 use crate::toolpath::words::Side;
 
 /// Ten times the number of a G code, so that G59.1 is 591.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Code(pub u32);
+pub struct GCode(pub u32);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Meaning {
-    Mode(Mode),
-    Action(Action),
+    Modal(Modal),
+    NonModal(NonModal),
     Travel(Travel),
-    /// It leaves the tool end's path as it is, and takes these words.
-    Harmless(&'static [u8]),
+    /// It asks for nothing that needs keeping.
+    Harmless,
+    /// Look-ahead or accuracy of one maker's control, which keeps to the path within its tolerance. It takes these words.
+    Tuning(&'static [u8]),
+    /// Only a lathe has it.
+    Lathe,
     Unsupported {
         /// It gives the axis words another meaning, so its block does not move the cutter.
         takes_axes: bool,
@@ -26,7 +31,7 @@ pub enum Meaning {
 
 /// A setting, which holds for the whole of its block.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Mode {
+pub enum Modal {
     /// The two axes of the plane and the one across it, right-handed.
     Plane([usize; 3]),
     Unit(Unit),
@@ -50,12 +55,15 @@ pub enum FeedMode {
 
 /// Something done once, before the block's move.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Action {
+pub enum NonModal {
     Dwell,
     SetData,
-    /// To the point that three parameters hold, from this one on.
-    GoHome(u32),
-    SetHome(u32),
+    GoHome(HomePoint),
+    SetHome(HomePoint),
+    /// G43 to G43.2, and G49.
+    Length,
+    /// G61, G61.1 and G64.
+    PathMode,
     LocalOffset,
     Shift(Shift),
     Scale,
@@ -71,15 +79,6 @@ pub enum Action {
     EndCompensation,
 }
 
-/// G92 and its relatives.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Shift {
-    Set,
-    Clear,
-    Suspend,
-    Restore,
-}
-
 /// What the axis words of this block and later ones do.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Travel {
@@ -93,7 +92,8 @@ pub enum Travel {
     },
     Thread,
     RigidTap,
-    Probe,
+    /// With the digit after the point of G38.
+    Probe(u32),
     Hole(Drilling),
     /// A motion or a cycle that is not followed.
     Unsupported,
@@ -105,29 +105,32 @@ pub struct Drilling {
     pub kind: CycleKind,
     /// It waits at the bottom for as long as P says.
     pub dwells: bool,
+    pub is_rigid: bool,
 }
 
-impl Code {
+impl GCode {
     pub const MACHINE_COORDINATES: Self = Self(530);
     pub const MACRO_CALL: Self = Self(650);
     pub const FINE_BORING: Self = Self(760);
+    pub const MANUAL_BORING: Self = Self(880);
 
     pub fn meaning(self, block: &Block) -> Meaning {
+        if self.0 == 500 && block.has(b'S') && block.g_codes.len() == 1 {
+            // A limit on the spindle's speed.
+            return Meaning::Lathe;
+        }
         if let Some(travel) = self.travel(block) {
             return Meaning::Travel(travel);
         }
-        let known = self.mode(block).map(Meaning::Mode);
-        known.or_else(|| self.action(block).map(Meaning::Action)).unwrap_or(match self.0 {
-            // Tool lengths, with which the tool end still follows the program.
-            430 | 490 => Meaning::Harmless(b""),
-            431 | 432 => Meaning::Harmless(b"XYZ"),
-            // Look-ahead and blending, which keep within their tolerance.
-            51 => Meaning::Harmless(b"QRXYZ"),
-            50 | 80 | 90 | 610 | 611 | 640 | 1030 | 1870 => Meaning::Harmless(b"EPQR"),
-            // The ends of modes that are not supported, and the ways of giving a spindle's speed.
-            150 | 670 | 960 | 970 => Meaning::Harmless(b""),
-            // The move itself looks for this.
-            530 => Meaning::Harmless(b""),
+        let known = self.mode(block).map(Meaning::Modal);
+        known.or_else(|| self.action(block).map(Meaning::NonModal)).unwrap_or(match self.0 {
+            // Diameter and radius modes, and constant surface speed.
+            70 | 960 => Meaning::Lathe,
+            80 if !block.has(b'P') => Meaning::Lathe,
+            51 => Meaning::Tuning(b"QRXYZ"),
+            50 | 80 | 90 | 1030 | 1870 => Meaning::Tuning(b"EPQR"),
+            // The ends of modes that are not supported, and G53, which the move itself looks for.
+            150 | 670 | 970 | 530 => Meaning::Harmless,
             // Pockets, probing, threads, engraving, a lathe's G50, modal calls, tilted planes, a lathe's cycles,
             // and a Haas's mirrors.
             120
@@ -147,7 +150,8 @@ impl Code {
     }
 
     fn travel(self, block: &Block) -> Option<Travel> {
-        let hole = |kind, dwells| Travel::Hole(Drilling { kind, dwells });
+        let is_rigid = matches!(self.0, 842 | 843);
+        let hole = |kind, dwells| Travel::Hole(Drilling { kind, dwells, is_rigid });
         Some(match self.0 {
             0 => Travel::Rapid,
             10 => Travel::Line,
@@ -157,7 +161,7 @@ impl Code {
             51 if !block.has(b'Q') => Travel::Spline { cubic: false },
             330 => Travel::Thread,
             331 => Travel::RigidTap,
-            382..=385 => Travel::Probe,
+            382..=385 => Travel::Probe(self.0 % 10),
             730 => hole(CycleKind::ChipBreak, false),
             740 | 843 => hole(CycleKind::LeftTap, true),
             // On a lathe it cuts a thread.
@@ -174,61 +178,62 @@ impl Code {
         })
     }
 
-    fn mode(self, block: &Block) -> Option<Mode> {
+    fn mode(self, block: &Block) -> Option<Modal> {
         Some(match self.0 {
-            170 => Mode::Plane([0, 1, 2]),
-            180 => Mode::Plane([2, 0, 1]),
-            190 => Mode::Plane([1, 2, 0]),
-            200 => Mode::Unit(Unit::Inch),
-            210 => Mode::Unit(Unit::Millimetre),
+            170 => Modal::Plane([0, 1, 2]),
+            180 => Modal::Plane([2, 0, 1]),
+            190 => Modal::Plane([1, 2, 0]),
+            200 => Modal::Unit(Unit::Inch),
+            210 => Modal::Unit(Unit::Millimetre),
             // Before G20 and G21 were standard, these chose the unit. With such words they are a lathe's cycles, or
             // a Haas's bolt circles.
             700 | 710 if b"IJKLPQU".iter().any(|&letter| block.has(letter)) => return None,
-            700 => Mode::Unit(Unit::Inch),
-            710 => Mode::Unit(Unit::Millimetre),
+            700 => Modal::Unit(Unit::Inch),
+            710 => Modal::Unit(Unit::Millimetre),
             540 | 550 | 560 | 570 | 580 | 590..=593 => {
-                Mode::WorkSystem(self.0 / 10 - 53 + self.0 % 10)
+                Modal::WorkSystem(self.0 / 10 - 53 + self.0 % 10)
             }
-            800 => Mode::NoMotion,
-            900 | 910 => Mode::Incremental(self.0 == 910),
-            901 | 911 => Mode::AbsoluteCentres(self.0 == 901),
-            930 => Mode::Feed(FeedMode::InverseTime),
-            940 => Mode::Feed(FeedMode::PerMinute),
-            950 => Mode::Feed(FeedMode::PerTurn),
-            980 | 990 => Mode::ReturnToStart(self.0 == 980),
+            800 => Modal::NoMotion,
+            900 | 910 => Modal::Incremental(self.0 == 910),
+            901 | 911 => Modal::AbsoluteCentres(self.0 == 901),
+            930 => Modal::Feed(FeedMode::InverseTime),
+            940 => Modal::Feed(FeedMode::PerMinute),
+            950 => Modal::Feed(FeedMode::PerTurn),
+            980 | 990 => Modal::ReturnToStart(self.0 == 980),
             _ => return None,
         })
     }
 
-    fn action(self, block: &Block) -> Option<Action> {
-        use super::parameters::{HOME, SECOND_HOME};
+    fn action(self, block: &Block) -> Option<NonModal> {
         Some(match self.0 {
-            40 => Action::Dwell,
-            100 => Action::SetData,
-            280 => Action::GoHome(HOME),
-            281 => Action::SetHome(HOME),
-            300 => Action::GoHome(SECOND_HOME),
-            301 => Action::SetHome(SECOND_HOME),
-            400 => Action::EndCompensation,
-            410 | 411 => Action::Compensate { side: Side::Left, by_diameter: self.0 == 411 },
-            420 | 421 => Action::Compensate { side: Side::Right, by_diameter: self.0 == 421 },
+            40 => NonModal::Dwell,
+            100 => NonModal::SetData,
+            280 => NonModal::GoHome(HomePoint::G28),
+            281 => NonModal::SetHome(HomePoint::G28),
+            300 => NonModal::GoHome(HomePoint::G30),
+            301 => NonModal::SetHome(HomePoint::G30),
+            430..=432 | 490 => NonModal::Length,
+            610 | 611 | 640 => NonModal::PathMode,
+            400 => NonModal::EndCompensation,
+            410 | 411 => NonModal::Compensate { side: Side::Left, by_diameter: self.0 == 411 },
+            420 | 421 => NonModal::Compensate { side: Side::Right, by_diameter: self.0 == 421 },
             // With coordinates and no other code, it is a lathe's G92.
-            500 if block.g_codes.len() > 1 || !block.has_any(b"XYZ") => Action::EndScaling,
-            510 => Action::Scale,
-            501 | 511 => Action::Mirror(self.0 == 511),
-            520 => Action::LocalOffset,
-            680 => Action::Rotate,
-            690 => Action::EndRotation,
-            920 => Action::Shift(Shift::Set),
-            921 => Action::Shift(Shift::Clear),
-            922 => Action::Shift(Shift::Suspend),
-            923 => Action::Shift(Shift::Restore),
+            500 if block.g_codes.len() > 1 || !block.has_any(b"XYZ") => NonModal::EndScaling,
+            510 => NonModal::Scale,
+            501 | 511 => NonModal::Mirror(self.0 == 511),
+            520 => NonModal::LocalOffset,
+            680 => NonModal::Rotate,
+            690 => NonModal::EndRotation,
+            920 => NonModal::Shift(Shift::Set),
+            921 => NonModal::Shift(Shift::Clear),
+            922 => NonModal::Shift(Shift::Suspend),
+            923 => NonModal::Shift(Shift::Restore),
             _ => return None,
         })
     }
 }
 
-impl fmt::Display for Code {
+impl fmt::Display for GCode {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         write!(formatter, "G{}", f64::from(self.0) / 10.0)
     }
