@@ -17,6 +17,9 @@ use crate::toolpath::Arg;
 /// A longer line of the listing is cut short.
 const LISTING_COLUMNS: usize = 400;
 
+/// Well-known post-processor words that stand for motion, which each post-processor makes in its own way.
+const POST_MOTIONS: [&str; 5] = ["POSITN", "PLUNGE", "THREAD", "FACEML", "DRESS"];
+
 impl AptInterpreter<'_> {
     pub(super) fn statement(
         &mut self,
@@ -232,6 +235,17 @@ impl AptInterpreter<'_> {
         }
         if !head.is_post_word() && !self.reported.contains(&(self.current, has_geometry)) {
             self.report_unknown(head, span, has_geometry, arguments.is_empty())?;
+        }
+        if POST_MOTIONS.contains(&word) {
+            let message = format!(
+                "{word} has a post-processor move the machine, and that motion is not in the path"
+            );
+            self.report(
+                codes::MOTION_DROPPED
+                    .warning(message)
+                    .at(span)
+                    .with_help("write the motion with GOTO or GODLTA"),
+            );
         }
         self.post(PostWord::Word(word.into(), passed))
     }

@@ -6,14 +6,15 @@
 
 use glam::{DVec2, DVec3};
 
-use super::MotionProcessor;
 use super::polygon::ConvexPolygon;
+use super::{CHECK, MotionProcessor};
 use crate::apt::arelem::PART;
+use crate::apt::codes;
 use crate::apt::error::{AptError, AptResult, OrError, figure, require};
 use crate::apt::order::{Pocket, PostWord};
 use crate::apt::surface::AptSurface;
+use crate::math::Plane;
 use crate::math::tolerance::{APT_FLOOR_COSINE, APT_PRECISION};
-use crate::math::{Plane, Ray};
 
 /// The points of one loop with the first again at the end, or of one stroke.
 type Pass = Vec<DVec2>;
@@ -47,6 +48,10 @@ impl MotionProcessor<'_> {
         let radius = self.cutter.map_or(0.0, |cutter| 0.5 * cutter.diameter);
         require(radius > 0.0, "POCKET needs a cutter with a diameter")?;
         self.meter.spend(100 * pocket.corners.len().pow(2))?;
+        if pocket.corners_on_wall && self.thick[..CHECK].iter().any(|&thick| thick != 0.0) {
+            let warning = codes::BAD_STATEMENT.warning("POCKET leaves no stock for THICK");
+            self.warn(warning.with_help("move the pocket's corners, or put THICK/0 before it"));
+        }
         let corners = self.floor_corners(pocket)?;
         let floor = self.floor_through(&corners)?;
         let sheet = PlaneCoordinates::new(corners[0], floor.normal);
@@ -116,7 +121,8 @@ impl MotionProcessor<'_> {
     }
 
     fn dropped(&self, point: DVec3, floor: &Plane) -> DVec3 {
-        point + floor.meet(&Ray::new(point, self.axis)).unwrap_or(0.0) * self.axis
+        debug_assert!(self.is_floor(floor));
+        point - floor.distance(point) / floor.normal.dot(self.axis) * self.axis
     }
 
     /// The corners of the outer loop. Walls run along the tool axis, so the cutter keeps its radius from them as seen

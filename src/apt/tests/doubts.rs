@@ -19,6 +19,12 @@ fn each_guess_and_each_skipped_statement_has_its_code() {
         ("GOSTRAIGHT/1,2,3", Error, codes::MOTION_DROPPED),
         ("GOFWRD/LX,TO,LY", Error, codes::MOTION_DROPPED),
         ("MOVARC/0,0,0,0,0,1,2,ANGLE,90", Error, codes::MOTION_DROPPED),
+        (
+            "CUTTER/1;THICK/0,.1;POCKET/0,1,1,1,1,1,0,1,(0,0),(4,0),(0,4)",
+            Warning,
+            codes::BAD_STATEMENT,
+        ),
+        ("POSITN/P", Warning, codes::MOTION_DROPPED),
         ("WHIRL/3", Warning, codes::UNKNOWN_STATEMENT),
         ("GOTO/P;DNTCUT;GOTO/0,0", Warning, codes::MOTION_DROPPED),
         ("GOTO/P;FINI;GOTO/0,0", Warning, codes::FINI_MISPLACED),
