@@ -1,5 +1,7 @@
 //! The kinds of diagnostic that come of part programs.
 
+pub use crate::toolpath::codes::MOTION_DROPPED;
+
 crate::text::declare_codes! {
     /// A statement of a part program is out of place, or has values that it does not take.
     BAD_STATEMENT = "bad-statement";
@@ -15,8 +17,6 @@ crate::text::declare_codes! {
     LIBRARY_MISSING = "library-missing";
     /// The program does not end with FINI, or has statements after it.
     FINI_MISPLACED = "fini-misplaced";
-    /// A statement that would move the cutter is missing from the path.
-    MOTION_DROPPED = "motion-dropped";
     /// The part program never moves the cutter.
     NO_MOTION = "no-motion";
     /// A motion keeps the cutter off a surface before any CUTTER is given, so nothing is offset.
