@@ -5,6 +5,7 @@
 //! | Shoot, measure, check and write a GIFT or BRITL deck | [`Deck`] | `examples/shoot.rs` |
 //! | Draw any file with its hidden lines removed | [`Drawing`] | `examples/draw.rs` |
 //! | Run a part program, and simulate or post any tool path | [`Toolpath`] | `examples/program.rs`, `examples/machine.rs` |
+//! | Build, slice, export and save a scene of any of them | [`Project`] | `examples/project.rs` |
 //! | Stitch contours into a surface | [`ContourStack`] | `examples/stitch.rs` |
 //!
 //! Turn off the default feature, `gui`, to build without the graphics crates.

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::path::Path;
 
-use cardloft::{Deck, FacetedDeck};
+use cardloft::{Deck, FacetedDeck, Project};
 
 use crate::harness::{Bench, Mark};
 
@@ -12,6 +12,7 @@ pub fn run(bench: &Bench) {
     let Some(truck) = bench.sample("decks/m35.cg") else { return };
     let text = std::fs::read_to_string(&truck).expect("the truck is text");
     let faceting = facets(bench, &truck, &text);
+    instances(bench, &truck);
     edits(bench, &text);
     rays(bench, &text);
     for command in ["measure", "overlaps"] {
@@ -23,6 +24,35 @@ pub fn run(bench: &Bench) {
             Mark::AtMost(10.0),
         );
     }
+}
+
+/// Writes a project that shows a model this many times, in rows of ten.
+pub fn fleet(bench: &Bench, model: &Path, count: u32) -> std::path::PathBuf {
+    let (mut project, path) = (Project::new(), bench.path(&format!("fleet-{count}.ron")));
+    let first = project.add_file(model).expect("the model opens");
+    for place in 1..count {
+        let copy = project.add_instance(first).expect("the model has parts");
+        let [x, y] = [300 * (place / 10), 120 * (place % 10)].map(f64::from);
+        project
+            .place(copy, [[1.0, 0.0, 0.0, x], [0.0, 1.0, 0.0, y], [0.0, 0.0, 1.0, 0.0]])
+            .expect("a map");
+    }
+    project.save(&path).expect("the scratch folder can be written");
+    path
+}
+
+fn instances(bench: &Bench, truck: &Path) {
+    let [one, hundred] = [1, 100].map(|count| {
+        let arguments: [&dyn AsRef<std::ffi::OsStr>; 2] = [&"check", &fleet(bench, truck, count)];
+        [bench.command_seconds(&arguments), bench.command_megabytes(&arguments)]
+    });
+    bench.report(
+        "check of 100 instances of the truck, over one",
+        hundred[0] / one[0],
+        "times",
+        Mark::AtMost(2.0),
+    );
+    bench.report("  in memory", hundred[1] / one[1], "times", Mark::AtMost(1.5));
 }
 
 fn blocks(bench: &Bench) {

@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::{Error, Problem};
+use super::{Error, ExportOptions, Problem};
 pub use crate::contour::{Cap, Method as StitchMethod};
 use crate::contour::{Closure, Contour, Stack, Structure};
 use crate::math::Unit;
 use crate::progress::Progress;
 use crate::scene::contours::{self, ContourModel, ContourSource, Shown};
-use crate::scene::export::{ExportFormat, Gate, NamedShape, NodeDiagnostic, Policy};
+use crate::scene::export::{ExportFormat, Gate, NamedShape, NodeDiagnostic};
 use crate::scene::{Family, Input, Options, Request};
 use crate::text::{Diagnostic, Severity, codes};
 
@@ -28,8 +28,8 @@ use crate::text::{Diagnostic, Severity, codes};
 /// ```
 #[derive(Clone, Debug)]
 pub struct ContourStack {
-    source: ContourSource,
-    findings: Vec<Diagnostic>,
+    pub(super) source: ContourSource,
+    pub(super) findings: Vec<Diagnostic>,
     inputs: Vec<std::path::PathBuf>,
 }
 
@@ -81,6 +81,11 @@ impl ContourStack {
         Some(contours.iter().map(|own| own.nodes.iter().map(DVec3::to_array).collect()).collect())
     }
 
+    /// The unit that the file states.
+    pub fn unit(&self) -> Option<Unit> {
+        self.source.stack.unit
+    }
+
     /// The warnings and notes from reading the file.
     pub fn problems(&self) -> Vec<Problem> {
         Problem::all(&self.findings)
@@ -96,15 +101,10 @@ impl ContourStack {
         let mut source = self.source.choosing(&[structure.to_owned()])?;
         source.stack.structures.truncate(1);
         (source.settings.method, source.settings.caps) = (method, caps);
-        let request = Request {
-            libraries: &[],
-            options: &Options::default(),
-            previous: None,
-            progress: &Progress::default(),
-        };
-        let mut derived = contours::derive(&source, request)?;
+        let (options, progress) = (&Options::default(), &Progress::default());
+        let mut derived = contours::derive(&source, Request::new(options, progress))?;
         match ContourModel::of(&derived).and_then(|model| model.structures.first()?.clone()) {
-            Some(shown) if !derived.parts.is_empty() => {
+            Some(shown) if !derived.assembly.parts().is_empty() => {
                 let problems = NodeDiagnostic::all(None, derived.diagnostics).collect();
                 Ok(StitchedSurface(
                     shown,
@@ -145,6 +145,15 @@ impl StitchedSurface {
 
     /// Writes a mesh file in the format that its extension names: `obj`, `stl`, `ply`, `byu` or `glb`.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        self.export(path, &ExportOptions::default()).map(drop)
+    }
+
+    /// As [`StitchedSurface::save`], and returns the surface's problems and what the format could not hold.
+    pub fn export(
+        &self,
+        path: impl AsRef<Path>,
+        options: &ExportOptions,
+    ) -> Result<Vec<Problem>, Error> {
         let (path, Shown { name, colour, stitched, .. }) = (path.as_ref(), &*self.0);
         let format = ExportFormat::of_path(ExportFormat::MESHES, path)?;
         let shape = NamedShape {
@@ -152,8 +161,12 @@ impl StitchedSurface {
             colour: *colour,
             shape: stitched.surface.whole.clone(),
         };
-        let export = self.1.clone().mesh(vec![shape], format, self.2)?;
-        Ok(export.write(path, &Policy::default(), &Progress::default())?)
+        let export = self.1.clone().mesh(
+            vec![shape.converted(self.2, options.unit)],
+            format,
+            options.unit.or(self.2),
+        )?;
+        options.write(&export, path, &Progress::default())
     }
 }
 

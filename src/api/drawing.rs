@@ -5,20 +5,20 @@ use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
 
-use super::Error;
-use crate::drawing::camera::{DesensCamera, Pose};
+use super::{Error, ExportOptions, Problem};
+use crate::drawing::camera::{DesensCamera, DesensPose};
 use crate::drawing::page::{Layout, Look, Style};
-use crate::drawing::{Hiding, LineKind, Model, View};
+use crate::drawing::{DrawingModel, Hiding, LineKind, View};
 use crate::progress::Progress;
 use crate::scene::drawing::DrawingInput;
 use crate::scene::export::{ExportFormat, Gate, Policy};
-use crate::scene::{Input, Options, Scene};
+use crate::scene::{Input, Options, Scene, Scope};
 use crate::text::{Diagnostic, codes};
 
 /// The surfaces and curves of one file, faceted once and ready to be drawn from anywhere.
 #[derive(Clone, Debug)]
 pub struct Drawing {
-    model: Arc<Model>,
+    model: Arc<DrawingModel>,
     gate: Gate,
     look: Look,
 }
@@ -74,16 +74,20 @@ impl Drawing {
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         let (input, mut scene, progress) =
             (Input::read(path.as_ref())?, Scene::default(), Progress::default());
-        let nodes = scene.insert(input.open(None)?);
+        scene.insert(input.open(None)?);
         scene.derive_now(&Options::default(), &progress);
-        let gate = scene.gate(nodes)?;
+        Self::of_scene(&scene, input.name(), &progress)
+    }
+
+    pub(super) fn of_scene(
+        scene: &Scene,
+        title: String,
+        progress: &Progress,
+    ) -> Result<Self, Error> {
+        let gate = scene.gate(scene.nodes_in(&Scope::Shown))?;
         gate.check(&Policy::default())?;
-        let look = Look { unit: scene.unit(), title: input.name(), ..Look::default() };
-        Ok(Self {
-            model: Arc::new(DrawingInput::of_scene(&scene).model(true, None, &progress)?),
-            gate,
-            look,
-        })
+        let model = Arc::new(DrawingInput::of_scene(scene).model(true, None, progress)?);
+        Ok(Self { model, gate, look: Look { unit: scene.unit(), title, ..Look::default() } })
     }
 
     /// It fails if a number of the viewpoint is not finite, or a size is not positive.
@@ -108,37 +112,48 @@ impl Drawing {
         viewpoint: Viewpoint,
         style: DrawingStyle,
     ) -> Result<(), Error> {
-        self.export(path.as_ref(), Layout::Single(self.view(viewpoint)?), style)
+        self.export(path, Some(viewpoint), style, &ExportOptions::default()).map(drop)
     }
 
     /// Writes a sheet of side, top, front and 35/25 views, as [`Drawing::save`] does one.
     pub fn save_sheet(&self, path: impl AsRef<Path>, style: DrawingStyle) -> Result<(), Error> {
-        self.export(path.as_ref(), Layout::Sheet, style)
+        self.export(path, None, style, &ExportOptions::default()).map(drop)
     }
 
-    fn export(&self, path: &Path, layout: Layout, style: DrawingStyle) -> Result<(), Error> {
+    /// Writes one view, or with `None` the sheet, and returns the sources' problems and what the format could not hold.
+    pub fn export(
+        &self,
+        path: impl AsRef<Path>,
+        viewpoint: Option<Viewpoint>,
+        style: DrawingStyle,
+        options: &ExportOptions,
+    ) -> Result<Vec<Problem>, Error> {
+        let view = viewpoint.map(|viewpoint| self.view(viewpoint)).transpose()?;
+        let (path, layout) = (path.as_ref(), view.map_or(Layout::Sheet, Layout::Single));
         let style = match style {
             DrawingStyle::Wire => Style::Wire,
             DrawingStyle::Hidden => Style::Hidden,
             DrawingStyle::Dashed => Style::Dashed,
             DrawingStyle::Shaded => Style::Shaded,
         };
-        let look = Look { style, ..self.look.clone() };
+        let look = Look { style, unit: self.look.unit.or(options.unit), ..self.look.clone() };
         let (format, progress) =
             (ExportFormat::of_path(ExportFormat::DRAWINGS, path)?, Progress::default());
         let export =
             self.gate.clone().drawing(self.model.clone(), vec![layout], look, format, &progress)?;
-        Ok(export.write(path, &Policy::default(), &progress)?)
+        options.write(&export, path, &progress)
     }
 
     fn view(&self, viewpoint: Viewpoint) -> Result<View, Diagnostic> {
         let view = match viewpoint {
             Viewpoint::Orthographic { azimuth, elevation } => View::from_angles(azimuth, elevation),
             Viewpoint::Perspective { observer: [x, y, z, psi, theta, phi], focus, scale } => {
-                let observer =
-                    Pose { position: DVec3::new(x, y, z), angles: DVec3::new(psi, theta, phi) };
+                let observer = DesensPose {
+                    position: DVec3::new(x, y, z),
+                    angles: DVec3::new(psi, theta, phi),
+                };
                 let numbers = DesensCamera {
-                    object: Pose::default(),
+                    object: DesensPose::default(),
                     observer,
                     focus,
                     scale,

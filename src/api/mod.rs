@@ -4,12 +4,20 @@ mod contours;
 mod drawing;
 mod error;
 mod model;
+mod options;
 mod program;
+mod project;
+mod questions;
 mod toolpath;
 
 pub use contours::*;
 pub use drawing::*;
-pub use error::{Error, Problem};
+pub use error::{Error, ErrorKind, Problem};
 pub use model::*;
+pub use options::*;
 pub use program::*;
+pub use project::{NodeHandle, Project};
+pub use questions::*;
 pub use toolpath::*;
+
+pub use crate::math::Unit;

@@ -1,14 +1,16 @@
 //! Card decks: GIFT and BRITL models as exact solids.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::{Error, Problem};
+use super::{Error, Problem, Unit};
 use crate::deck::{self, Dialect};
 use crate::progress::Progress;
-use crate::scene::{self, Derived, Family, Input, Options, Request, Source, TextSource};
-use crate::solid::{self, Findings, Model, view_direction};
+use crate::scene::deck::DeckModel;
+use crate::scene::{self, Derived, Facets, Family, Input, Options, Request, Source, TextSource};
+use crate::solid::{self, Findings, Hit, Measured, Model, view_direction};
 use crate::text::{Diagnostic, Severity, codes};
 
 /// A GIFT, MORSE or BRITL deck that has no errors. Lengths are in the deck's own unit.
@@ -26,8 +28,7 @@ use crate::text::{Diagnostic, Severity, codes};
 /// # Ok::<(), cardloft::Error>(())
 /// ```
 pub struct Deck {
-    deck: deck::Deck,
-    solids: Model,
+    model: Arc<DeckModel>,
     findings: Vec<Diagnostic>,
 }
 
@@ -81,6 +82,86 @@ pub struct RegionOverlap {
     pub point: [f64; 3],
 }
 
+/// One primitive solid of a [`Deck`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BodyInfo {
+    /// Its name on the cards, or else its number.
+    pub name: String,
+    /// Its type as a card has it, such as `RCC`.
+    pub kind: String,
+    /// Its parameters, in the order of its cards.
+    pub values: Vec<f64>,
+    /// The card that made it, counting from 1.
+    pub line: usize,
+}
+
+/// One region of a [`Deck`], with its entry in the identification table. A code that is not given is 0 or `None`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct RegionInfo {
+    /// The region is the union of these groups. Each is an intersection of named bodies, inside (`true`) or outside.
+    pub groups: Vec<Vec<(String, bool)>>,
+    /// The item code.
+    pub ident: i64,
+    /// The air code.
+    pub air: i64,
+    /// The material code.
+    pub material: Option<i64>,
+    /// The percentage of its thickness that counts as solid.
+    pub line_of_sight: Option<i64>,
+    /// The comment on its cards.
+    pub description: String,
+}
+
+impl RegionHit {
+    pub(super) fn new(
+        region: &str,
+        &Hit { enter, leave, normal_in, normal_out, .. }: &Hit,
+    ) -> Self {
+        let [normal_in, normal_out] = [normal_in, normal_out].map(|normal| normal.map(DVec3::into));
+        Self { region: region.into(), enter, leave, normal_in, normal_out }
+    }
+}
+
+impl RegionMeasures {
+    pub(super) fn new(region: &str, outcome: Measured) -> Result<Option<Self>, Error> {
+        let failed = |error| {
+            solid::codes::NOT_MEASURED.error(format!("region {region} cannot be measured: {error}"))
+        };
+        let found = outcome.map_err(failed)?;
+        Ok(found.map(|found| Self {
+            volume: found.volume,
+            area: found.area,
+            centroid: found.centroid.map(DVec3::into),
+        }))
+    }
+}
+
+impl RegionOverlap {
+    /// Each with the places of its two solids. It fails if any pair cannot be compared.
+    pub(super) fn all<'a>(
+        model: &Model,
+        tolerance: f64,
+        progress: &Progress,
+        name: impl Fn(usize) -> &'a String,
+    ) -> Result<Vec<([usize; 2], Self)>, Error> {
+        let Findings { overlaps, failures } = model.overlaps(tolerance, progress)?;
+        if let Some(([a, b], error)) =
+            failures.first().map(|&(pair, error)| (pair.map(&name), error))
+        {
+            return Err(solid::codes::NOT_COMPARED
+                .error(format!("regions {a} and {b} cannot be compared: {error}"))
+                .into());
+        }
+        let named = |found: &solid::Overlap| {
+            let regions = found.regions.map(|index| name(index).clone());
+            (found.regions, Self { regions, depth: found.depth, point: found.point.into() })
+        };
+        Ok(overlaps.iter().map(named).collect())
+    }
+}
+
 impl Deck {
     /// Reads a file, whose encoding and dialect are told by its content, with its extension as a hint.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
@@ -98,9 +179,48 @@ impl Deck {
     }
 
     fn read(text: &str, dialect: Dialect) -> Result<Self, Error> {
-        let (deck, findings) = deck::Deck::read(text, dialect);
-        refuse_errors(&findings)?;
-        Ok(Self { solids: deck.model(), deck, findings })
+        let derived = derive(text, dialect, Facets::None, None)?;
+        Ok(Self::of(&derived).ok_or_else(|| codes::INTERNAL.error("a deck gave no model"))?)
+    }
+
+    pub(super) fn of(derived: &Derived) -> Option<Self> {
+        Some(Self { model: derived.deck()?.clone(), findings: derived.diagnostics.clone() })
+    }
+
+    /// The unit that its title card states.
+    pub fn unit(&self) -> Option<Unit> {
+        self.model.deck.cards.unit
+    }
+
+    /// The bodies, after BRITL's expansion.
+    pub fn bodies(&self) -> impl Iterator<Item = BodyInfo> {
+        self.model.deck.bodies.iter().map(|body| BodyInfo {
+            name: body.name.clone(),
+            kind: body.params.kind.name().to_string(),
+            values: body.params.values.to_vec(),
+            line: body.line + 1,
+        })
+    }
+
+    /// What a region is made of.
+    pub fn region(&self, name: &str) -> Result<RegionInfo, Error> {
+        let deck = &self.model.deck;
+        let (region, body) = (&deck.regions[deck.region_named(name)?], |index: usize| {
+            deck.bodies[index].name.clone()
+        });
+        let groups = region
+            .groups
+            .iter()
+            .map(|group| group.iter().map(|term| (body(term.body), term.inside)).collect());
+        let ident = region.ident.clone().unwrap_or_default();
+        Ok(RegionInfo {
+            groups: groups.collect(),
+            ident: ident.item,
+            air: ident.air,
+            material: ident.material,
+            line_of_sight: ident.line_of_sight,
+            description: region.description().into(),
+        })
     }
 
     /// The warnings and notes on its cards.
@@ -110,68 +230,50 @@ impl Deck {
 
     /// The names of the regions, after BRITL's copying and stripping.
     pub fn regions(&self) -> impl Iterator<Item = &str> {
-        self.deck.regions.iter().map(|region| region.name.as_str())
+        self.model.deck.regions.iter().map(|region| region.name.as_str())
     }
 
     /// Every region that a ray passes through, air too, in order of entry. The direction may have any length.
     pub fn shoot(&self, from: [f64; 3], direction: [f64; 3]) -> Vec<RegionHit> {
-        let hits =
-            self.solids.shoot(from.into(), direction.into()).into_iter().filter(|hit| !hit.grazes);
-        hits.map(|hit| RegionHit {
-            region: self.deck.regions[hit.region].name.clone(),
-            enter: hit.enter,
-            leave: hit.leave,
-            normal_in: hit.normal_in.map(DVec3::into),
-            normal_out: hit.normal_out.map(DVec3::into),
-        })
-        .collect()
+        let hits = self
+            .model
+            .solids
+            .shoot(from.into(), direction.into())
+            .into_iter()
+            .filter(|hit| !hit.grazes);
+        hits.map(|hit| RegionHit::new(&self.model.deck.regions[hit.region].name, &hit)).collect()
     }
 
     /// A region's measures, to about one part in a thousand or better. They are `None` if it is unbounded.
     pub fn measure(&self, region: &str) -> Result<Option<RegionMeasures>, Error> {
-        let outcome = self
-            .solids
-            .measure(&[self.deck.region_named(region)?], &Progress::default())?
-            .remove(0);
-        let measures = outcome.map_err(|error| {
-            codes::LIMIT.error(format!("region {region} cannot be measured: {error}"))
-        })?;
-        Ok(measures.map(|found| RegionMeasures {
-            volume: found.volume,
-            area: found.area,
-            centroid: found.centroid.map(DVec3::into),
-        }))
+        let index = self.model.deck.region_named(region)?;
+        RegionMeasures::new(
+            region,
+            self.model.solids.measure(&[index], &Progress::default())?.remove(0),
+        )
     }
 
     /// The area that all bounded solid regions present to an eye at an azimuth and elevation, in degrees.
     pub fn presented_area(&self, azimuth: f64, elevation: f64) -> Result<f64, Error> {
-        Ok(self.solids.presented_area(view_direction(azimuth, elevation), &Progress::default())?)
+        Ok(self
+            .model
+            .solids
+            .presented_area(view_direction(azimuth, elevation), &Progress::default())?)
     }
 
     /// The pairs of solid regions that share more than `tolerance` of depth, deepest first.
     pub fn overlaps(&self, tolerance: f64) -> Result<Vec<RegionOverlap>, Error> {
-        let Findings { overlaps, failures } =
-            self.solids.overlaps(tolerance, &Progress::default())?;
-        let names = |pair: [usize; 2]| pair.map(|region| self.deck.regions[region].name.clone());
-        if let Some(([a, b], error)) = failures.first().map(|&(pair, error)| (names(pair), error)) {
-            return Err(codes::LIMIT
-                .error(format!("regions {a} and {b} cannot be compared: {error}"))
-                .into());
-        }
-        Ok(overlaps
-            .iter()
-            .map(|found| RegionOverlap {
-                regions: names(found.regions),
-                depth: found.depth,
-                point: found.point.into(),
-            })
-            .collect())
+        let DeckModel { deck, solids, .. } = &*self.model;
+        let found = RegionOverlap::all(solids, tolerance, &Progress::default(), |index| {
+            &deck.regions[index].name
+        })?;
+        Ok(found.into_iter().map(|(_, overlap)| overlap).collect())
     }
 
     /// The deck as GIFT cards, with BRITL expanded, and warnings of whatever did not fit its columns.
     pub fn to_cards(&self, version: GiftVersion) -> Result<(String, Vec<Problem>), Error> {
         let dialect = if version == GiftVersion::V4 { Dialect::Gift4 } else { Dialect::Gift5 };
-        let written = deck::write(&self.deck, dialect, None)?;
+        let written = deck::write(&self.model.deck, dialect, None)?;
         refuse_errors(&written.notes)?;
         Ok((written.text, Problem::all(&written.notes)))
     }
@@ -219,29 +321,40 @@ impl FacetedDeck {
 
     /// The names of the regions that are not empty, air too.
     pub fn regions(&self) -> impl Iterator<Item = &str> {
-        self.0.parts.iter().map(|part| part.name.as_str())
+        self.0
+            .assembly
+            .parts()
+            .iter()
+            .filter(|part| !part.shape().is_empty())
+            .map(|part| part.name.as_str())
     }
 
     /// A region's points, and the triangles on them, which run counter-clockwise as seen from outside. An unbounded
     /// region is cut down to a box round the others.
     #[allow(clippy::type_complexity, reason = "plain types need no further name in the API")]
     pub fn mesh(&self, region: &str) -> Option<(Vec<[f64; 3]>, Vec<[u32; 3]>)> {
-        let list = self.0.part(region)?.shape.to_faces();
+        let part = self.0.assembly.part_named(region).filter(|part| !part.shape().is_empty())?;
+        let list = part.shape().placed(&part.to_node).to_faces();
         let triangles = solid::triangles(&list).into_iter().map(|(corners, _)| corners);
         Some((list.points.iter().map(DVec3::to_array).collect(), triangles.collect()))
     }
 
     fn derive(text: &str, previous: Option<&Derived>) -> Result<Self, Error> {
         let (text, dialect) = recognised(text)?;
-        let request = Request {
-            options: &Options::default(),
-            previous,
-            libraries: &[],
-            progress: &Progress::default(),
-        };
-        let source = TextSource::new(scene::deck::format_of(dialect), &text);
-        let derived = Source::Deck(source).derive(request)?;
-        refuse_errors(&derived.diagnostics)?;
-        Ok(Self(derived))
+        derive(&text, dialect, Facets::Automatic, previous).map(Self)
     }
+}
+
+/// It fails at the deck's first error.
+fn derive(
+    text: &str,
+    dialect: Dialect,
+    facets: Facets,
+    previous: Option<&Derived>,
+) -> Result<Derived, Error> {
+    let (options, progress) = (&Options { facets, only: None }, &Progress::default());
+    let source = Source::Deck(TextSource::new(scene::deck::format_of(dialect), text));
+    let derived = source.derive(Request { previous, ..Request::new(options, progress) })?;
+    refuse_errors(&derived.diagnostics)?;
+    Ok(derived)
 }

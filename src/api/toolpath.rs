@@ -4,13 +4,15 @@ use std::path::Path;
 
 use glam::DVec3;
 
-use super::{Error, Problem};
+use super::project::misuse;
+use super::{Error, ExportOptions, Problem};
 use crate::math::Unit;
 use crate::progress::Progress;
-use crate::scene::export::{ExportFormat, ExportRequest, Gate, NamedShape, Policy, Subject};
+use crate::scene::export::{ExportFormat, ExportRequest, ExportSubject, Gate, NamedShape, Policy};
 use crate::scene::machining::{Plan, PostChoice, Setup, Shapes, StockChoice};
 use crate::scene::{Facets, Input, NodeId, Options, Scene};
 use crate::text::codes;
+use crate::toolpath::Motion;
 use crate::toolpath::post::Post;
 use crate::toolpath::stock::Job;
 
@@ -32,6 +34,34 @@ pub struct CutterLocation {
     pub axis: [f64; 3],
     /// Whether it is reached by a rapid.
     pub rapid: bool,
+}
+
+/// One tool of a [`Toolpath`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ToolInfo {
+    /// Its number, if the file gives one.
+    pub number: Option<u32>,
+    /// The seven values of an APT `CUTTER` statement, from the diameter on, if the file describes it.
+    pub cutter: Option<[f64; 7]>,
+    /// Its part of the cycle time.
+    pub seconds: f64,
+}
+
+/// One motion of a [`Toolpath`], from where the last one ended.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct MoveInfo {
+    /// The line that asks for it, counting from 1.
+    pub line: usize,
+    /// Where the tool end stops.
+    pub end: [f64; 3],
+    /// Whether it is a rapid.
+    pub rapid: bool,
+    /// Length a minute, for a cut that has a feed.
+    pub feed: Option<f64>,
+    /// Its place in [`Toolpath::tools`].
+    pub tool: usize,
 }
 
 /// The description of a control, for writing G-code. The default is LinuxCNC.
@@ -110,8 +140,11 @@ impl Toolpath {
         post: &PostProcessor,
     ) -> Result<Vec<Problem>, Error> {
         let (path, progress) = (file.as_ref(), Progress::default());
-        let subject =
-            Subject::Path { node: self.node, post: Some(Box::new(post.0.clone())), expand: false };
+        let subject = ExportSubject::Path {
+            node: self.node,
+            post: Some(Box::new(post.0.clone())),
+            expand: false,
+        };
         let request =
             ExportRequest::new(subject, ExportFormat::of_path(ExportFormat::PATHS, path)?);
         let export = self.scene.export(&request, &progress)?;
@@ -126,31 +159,44 @@ impl Toolpath {
         let setup = Setup { stock: Some(StockChoice::Box { min, max }), ..Setup::default() };
         let mut gate = self.scene.gate([self.node])?;
         let mut plan = Plan::new(&self.scene, self.node, &setup)?;
-        let mut problems = Vec::new();
+        let unit = self.scene.node_unit(self.node);
         if let Some(file) = part {
             let scene = derived(&Input::read(file)?, Facets::Segments(Job::PART_SEGMENTS))?;
-            problems =
-                Problem::all(scene.graph().nodes().flat_map(|(id, _)| scene.diagnostics(id)));
             gate.join(scene.gate(scene.graph().nodes().map(|(id, _)| id))?);
-            let shapes =
-                Shapes::from_scene(&scene, scene.exported_parts(), self.scene.node_unit(self.node));
-            plan.part = Some(shapes.ok_or_else(|| {
-                codes::BAD_ARGUMENT.error(format!("{} holds no solid", file.display()))
-            })?);
+            let shapes = Shapes::from_scene(&scene, scene.shown_parts(), unit);
+            plan.part =
+                Some(shapes.ok_or_else(|| misuse(format!("{} holds no solid", file.display())))?);
         }
-        gate.check(&Policy::default())?;
-        let crate::scene::machining::Prepared { job, warnings } = plan.prepare()?;
-        problems.extend(Problem::all(&warnings));
-        let verdict = job.verify(&Progress::default())?;
-        let line = |index: usize| job.path.moves[index].line as usize + 1;
-        Ok(Simulation {
-            removed_volume: verdict.removed_volume,
-            gouges: verdict.gouges.iter().map(|gouge| (line(gouge.index), gouge.depth)).collect(),
-            rapids_in_stock: verdict.rapids_in_stock.into_iter().map(line).collect(),
-            problems,
-            job,
-            gate,
-            unit: self.scene.node_unit(self.node),
+        Simulation::run(&plan, gate, unit, &Progress::default())
+    }
+
+    /// The unit that the file states, or that its project gives it.
+    pub fn unit(&self) -> Option<Unit> {
+        self.scene.node_unit(self.node)
+    }
+
+    /// The tools, in order of first use.
+    pub fn tools(&self) -> Vec<ToolInfo> {
+        let Some(model) = self.scene.path_model(self.node) else { return Vec::new() };
+        let tools =
+            model.path.tools.iter().zip(&model.timeline.by_tool).map(|(tool, totals)| ToolInfo {
+                number: tool.number,
+                cutter: tool.cutter.map(|cutter| cutter.values()),
+                seconds: totals.seconds,
+            });
+        tools.collect()
+    }
+
+    /// Every motion, with cycles expanded. An arc is one move.
+    pub fn moves(&self) -> impl Iterator<Item = MoveInfo> {
+        let moves =
+            self.scene.path_model(self.node).into_iter().flat_map(|model| &model.path.moves);
+        moves.filter(|step| step.motion != Motion::Start).map(|step| MoveInfo {
+            line: step.line as usize + 1,
+            end: step.end.into(),
+            rapid: step.motion == Motion::Rapid,
+            feed: (step.motion == Motion::Feed && step.feed > 0.0).then_some(step.feed.into()),
+            tool: step.tool as usize,
         })
     }
 }
@@ -176,11 +222,51 @@ impl Default for PostProcessor {
 impl Simulation {
     /// Writes what is left of the stock as a closed mesh: `.stl`, `.obj`, `.ply`, `.byu` or `.glb`.
     pub fn save_stock(&self, file: impl AsRef<Path>) -> Result<(), Error> {
+        self.export_stock(file, &ExportOptions::default()).map(drop)
+    }
+
+    /// As [`Simulation::save_stock`], and returns the sources' problems and what the format could not hold.
+    pub fn export_stock(
+        &self,
+        file: impl AsRef<Path>,
+        options: &ExportOptions,
+    ) -> Result<Vec<Problem>, Error> {
         let (path, progress) = (file.as_ref(), Progress::default());
         let format = ExportFormat::of_path(ExportFormat::MESHES, path)?;
-        let stock = NamedShape::stock(self.job.finished(&progress)?.polyhedron());
-        let export = self.gate.clone().mesh(vec![stock], format, self.unit)?;
-        Ok(export.write(path, &Policy::default(), &progress)?)
+        let stock = NamedShape::stock(self.job.finished(&progress)?.polyhedron())
+            .converted(self.unit, options.unit);
+        options.write(
+            &self.gate.clone().mesh(vec![stock], format, options.unit.or(self.unit))?,
+            path,
+            &progress,
+        )
+    }
+
+    pub(super) fn run(
+        plan: &Plan,
+        gate: Gate,
+        unit: Option<Unit>,
+        progress: &Progress,
+    ) -> Result<Self, Error> {
+        gate.check(&Policy::default())?;
+        let prepared = plan.prepare()?;
+        let verdict = prepared.check(progress)?.verdict;
+        let line = |index: usize| prepared.job.path.moves[index].line as usize + 1;
+        // The path's own problems are those of its `Toolpath`.
+        let of_solids = gate
+            .problems
+            .iter()
+            .filter(|found| found.node.is_none())
+            .map(|found| &found.diagnostic);
+        Ok(Self {
+            removed_volume: verdict.removed_volume,
+            gouges: verdict.gouges.iter().map(|gouge| (line(gouge.index), gouge.depth)).collect(),
+            rapids_in_stock: verdict.rapids_in_stock.into_iter().map(line).collect(),
+            problems: Problem::all(of_solids.chain(&prepared.warnings)),
+            job: prepared.job,
+            gate,
+            unit,
+        })
     }
 }
 

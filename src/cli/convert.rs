@@ -6,7 +6,7 @@ use super::Failure;
 use super::input::InputArgs;
 use super::output::{FormatArgs, with_byu_1978};
 use super::parts::PartArgs;
-use crate::scene::export::{ExportFormat, ExportRequest, Subject};
+use crate::scene::export::{ExportFormat, ExportRequest, ExportSubject};
 use crate::scene::{Facets, Family, Options};
 
 /// Write a file as a deck, a mesh or a project
@@ -44,16 +44,16 @@ pub fn run(args: Args) -> Result<(), Failure> {
         (ExportFormat::Deck(_), _) => {
             let node = loaded.only(Family::Deck)?;
             loaded.derive(&unfaceted)?;
-            Subject::Deck { node, region: args.parts.only().map(String::from) }
+            ExportSubject::Deck { node, region: args.parts.only().map(String::from) }
         }
         (ExportFormat::Project, 1..) => {
             return misuse("a project holds the whole source, so --region does not apply");
         }
         // Deriving finds the library files that the project must embed.
-        (ExportFormat::Project, _) => loaded.derive(&unfaceted).map(|()| Subject::Project)?,
+        (ExportFormat::Project, _) => loaded.derive(&unfaceted).map(|()| ExportSubject::Project)?,
         _ => {
             args.parts.derive(&mut loaded)?;
-            Subject::Parts(args.parts.scope(&loaded.scene)?)
+            ExportSubject::Parts(args.parts.scope(&loaded.scene)?)
         }
     };
     loaded.export(&ExportRequest::new(subject, format), &args.output)

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::input::InputArgs;
 use super::output::FormatArgs;
 use super::{Failure, terminal, values};
-use crate::scene::export::{ExportFormat, ExportRequest, Subject};
+use crate::scene::export::{ExportFormat, ExportRequest, ExportSubject};
 use crate::scene::machining::PostChoice;
 use crate::scene::{Facets, Family, Input};
 use crate::text::codes;
@@ -68,7 +68,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let doubts: Vec<_> =
         doubts.into_iter().map(|doubt| codes::BAD_ARGUMENT.warning(doubt)).collect();
     loaded.report(node, &doubts)?;
-    let subject = Subject::Path { node, post: Some(Box::new(post)), expand: args.expand };
+    let subject = ExportSubject::Path { node, post: Some(Box::new(post)), expand: args.expand };
     let mut export = loaded.prepare(&ExportRequest::new(subject, format), output)?;
     export
         .gate

@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use super::input::InputArgs;
 use super::{Failure, terminal};
-use crate::scene::{Detail, Facets, Info, NodeId, Scene, Source, contours, deck, machining, mesh};
+use crate::scene::{Facets, Info, NodeId, Scene, Source, contours, deck, machining, mesh};
 
 /// Say what a file holds
 #[derive(clap::Args)]
@@ -23,6 +23,11 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let loaded = args.input.load(Facets::None)?;
     let (mut text, mut merged, mut nodes) = (String::new(), Map::new(), Vec::new());
     for (id, node) in loaded.scene.graph().nodes() {
+        if let Some(original) =
+            loaded.scene.node(loaded.scene.original(id)).filter(|other| other.name != node.name)
+        {
+            text += &format!("{}: instance of {}\n", node.name, original.name);
+        }
         let (Some(info), Some(family)) = (node_info(&loaded.scene, id), node.source.family())
         else {
             continue;
@@ -41,12 +46,12 @@ pub fn run(args: Args) -> Result<(), Failure> {
 }
 
 fn node_info(scene: &Scene, id: NodeId) -> Option<Info> {
-    match (&scene.node(id)?.source, &scene.derived(id)?.detail) {
-        (Source::Contours(source), _) => Some(contours::info(source)),
-        (Source::Mesh(source), _) => Some(mesh::info(source)),
-        (_, Detail::Deck(model)) => Some(deck::info(model)),
-        (_, Detail::Path(model)) => Some(machining::info(model)),
-        _ => None,
+    match &scene.node(id)?.source {
+        Source::Contours(source) => Some(contours::info(source)),
+        Source::Mesh(source) => Some(mesh::info(source)),
+        Source::Deck(_) => scene.deck(id).map(|model| deck::info(model)),
+        Source::Machining(..) => scene.path_model(id).map(|model| machining::info(model)),
+        Source::Group | Source::Instance(_) => None,
     }
 }
 

@@ -1,15 +1,15 @@
 //! The input file that every command takes, and the scene that it makes.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use ropey::Rope;
 
 use super::{Failure, terminal, values};
 use crate::math::Unit;
-use crate::scene::deck::DeckModel;
 use crate::scene::export::{NodeDiagnostic, Policy};
-use crate::scene::{Edit, Facets, Family, Format, Input, NodeId, Opened, Options, Scene};
+use crate::scene::{
+    Edit, Facets, Family, Format, Input, NodeId, Opened, Options, Scene, Solids, Source,
+};
 use crate::text::{Code, Diagnostic, Severity, codes};
 
 // clap leaves the group of a struct that flattens another empty, and would then read `Option<InputArgs>` as `None`.
@@ -95,13 +95,25 @@ impl InputArgs {
         Ok(loaded)
     }
 
-    /// The one deck that a command works on, as exact solids and without facets.
-    pub fn load_deck(&self) -> Result<(Loaded, NodeId, Arc<DeckModel>), Failure> {
+    /// The exact solids of all that the input holds, and whether it was wholly read.
+    pub fn load_solids(&self) -> Result<(Loaded, Solids, bool), Failure> {
         let mut loaded = self.open()?;
-        let id = loaded.only(Family::Deck)?;
-        loaded.derive(&Options { facets: Facets::None, only: None })?;
-        let model = loaded.scene.deck(id).cloned().ok_or(Failure::Reported)?;
-        Ok((loaded, id, model))
+        let nodes = loaded.scene.nodes_with_parts();
+        if nodes.is_empty() {
+            let error = codes::BAD_ARGUMENT
+                .error(format!("{} holds no deck, mesh or contours", loaded.file));
+            return Err(error.with_help("`cardloft info FILE` says what it holds").into());
+        }
+        loaded.derive(&Options { facets: Facets::Exact, only: None })?;
+        let (solids, is_whole) =
+            (loaded.scene.solids(&nodes), loaded.scene.gate(nodes)?.is_whole());
+        loaded.report_all(&solids.doubts)?;
+        if solids.len() == 0 && loaded.nodes_of(Family::Deck).is_empty() {
+            return Err(codes::BAD_ARGUMENT
+                .error(format!("{} holds no closed surface", loaded.file))
+                .into());
+        }
+        Ok((loaded, solids, is_whole))
     }
 }
 
@@ -231,9 +243,28 @@ impl Loaded {
             ))
         };
         let kept = graph.find(name).ok_or_else(unknown)?;
-        let others = all.iter().filter(|&&id| !graph.is_within(id, kept));
+        let others = all
+            .iter()
+            .filter(|&&id| [id, graph.original(id)].iter().any(|&id| !graph.is_within(id, kept)));
+        // An instance takes over the source of an original that is emptied.
+        let source = |id| {
+            Some(
+                graph
+                    .node(graph.original(id))
+                    .filter(|_| graph.is_within(id, kept))?
+                    .source
+                    .clone(),
+            )
+        };
+        let instances = others.clone().filter(|&&id| graph.is_within(id, kept));
+        let adopted = instances.flat_map(|&id| {
+            let original = graph.node(graph.original(id));
+            let problems = original.map(|node| node.read_problems.to_vec()).unwrap_or_default();
+            [Edit::Unit(id, self.scene.node_unit(id)), Edit::ReadProblems(id, problems)]
+        });
         let edits: Vec<_> = others
-            .map(|&id| Edit::Source(id, crate::scene::Source::Group))
+            .map(|&id| Edit::Source(id, source(id).unwrap_or(Source::Group)))
+            .chain(adopted)
             .chain([Edit::Show(kept, true)])
             .collect();
         self.scene.apply("choose a node", edits);

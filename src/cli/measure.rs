@@ -3,12 +3,13 @@
 use serde_json::{Value, json};
 
 use super::input::InputArgs;
-use super::{Failure, terminal, values};
-use crate::deck::Region;
+use super::{Failure, output, parts, terminal, values};
+use crate::scene::Solids;
+use crate::scene::export::NodeDiagnostic;
 use crate::solid::{Measures, Shadow, codes, view_direction};
-use crate::text::{Diagnostic, Span, places_for, rounded};
+use crate::text::{Diagnostic, places_for, rounded};
 
-/// Give the volume, area and centroid of each region of a deck
+/// Give the volume, area and centroid of each region, closed mesh or stitched surface
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   cardloft measure truck.cg
@@ -17,7 +18,7 @@ use crate::text::{Diagnostic, Span, places_for, rounded};
 pub struct Args {
     #[command(flatten)]
     input: InputArgs,
-    /// Measure only this region; may be repeated
+    /// Measure only this region or part; may be repeated
     #[arg(long = "region", value_name = "NAME")]
     regions: Vec<String>,
     /// Also give the area that all solid regions present to an eye at this azimuth
@@ -32,48 +33,43 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let (loaded, id, model) = args.input.load_deck()?;
-    let deck = &model.deck;
-    let mut chosen =
-        args.regions.iter().map(|name| deck.region_named(name)).collect::<Result<Vec<_>, _>>()?;
-    if chosen.is_empty() {
-        chosen.extend(0..deck.regions.len());
+    let (loaded, solids, is_whole) = args.input.load_solids()?;
+    let chosen = match args.regions[..] {
+        [] => (0..solids.len()).collect(),
+        _ => solids.positions(&loaded.scene, &parts::named(&loaded.scene, &args.regions)?),
+    };
+    let outcomes = terminal::with_progress(|progress| solids.model.measure(&chosen, progress))?;
+    let mut found = Vec::new();
+    for (&index, outcome) in chosen.iter().zip(&outcomes) {
+        let faults = Measures::diagnostics(outcome, &format!("region {}", solids.part(index).name));
+        found.extend(faults.into_iter().map(|fault| solids.about(index, fault)));
     }
-    let outcomes = terminal::with_progress(|progress| model.solids.measure(&chosen, progress))?;
-    let regions = || chosen.iter().map(|&index| &deck.regions[index]);
-    let diagnostics: Vec<_> = (regions().zip(&outcomes))
-        .flat_map(|(region, outcome)| {
-            let found = Measures::diagnostics(outcome, &format!("region {}", region.name));
-            found.into_iter().map(|diagnostic| diagnostic.at(Span::line(deck.line_of(region))))
-        })
-        .collect();
-    loaded.report(id, &diagnostics)?;
-    let rows =
-        regions().zip(outcomes).filter_map(|(region, outcome)| Some((region, outcome.ok()?)));
     let (az, el) = (args.az.unwrap_or(0.0), args.el.unwrap_or(0.0));
-    let presented = args.az.or(args.el).map(|_| {
-        terminal::with_progress(|progress| model.solids.shadow(view_direction(az, el), progress))
-    });
-    let shadow = presented.transpose()?;
-    loaded.report(id, &shadow.into_iter().flat_map(shadow_diagnostics).collect::<Vec<_>>())?;
-    let presented = shadow.map(|shadow| shadow.area);
+    let look = |progress: &_| solids.model.shadow(view_direction(az, el), progress);
+    let shadow = args.az.or(args.el).map(|_| terminal::with_progress(look)).transpose()?;
+    found.extend(NodeDiagnostic::all(None, shadow.into_iter().flat_map(shadow_diagnostics)));
+    loaded.report_all(&found)?;
 
+    let is_whole = is_whole && outcomes.iter().all(Result::is_ok);
+    let rows = chosen
+        .into_iter()
+        .zip(outcomes)
+        .filter_map(|(index, outcome)| Some((index, outcome.ok()?)));
     if args.json {
-        let mut result = json!({"regions": rows.map(as_json).collect::<Value>()});
-        if let Some(area) = presented {
-            result["presented_area"] = area.into();
+        let mut result =
+            json!({"regions": rows.map(|row| as_json(&solids, row)).collect::<Value>()});
+        if let Some(shadow) = shadow {
+            result["presented_area"] = shadow.area.into();
         }
-        return terminal::print_json(&result);
+        return output::print_report(result, is_whole);
     }
-    let mut text = format!(
-        "{:>7} {:>13} {:>13}  {:^35}  description\n",
-        "region", "volume", "area", "centroid"
-    );
-    text.extend(rows.map(as_line));
-    if let Some(area) = presented.map(five_figures) {
-        text += &format!("\npresented area at azimuth {az}, elevation {el}: {area}\n");
+    let mut text =
+        format!("{:>7} {:>13} {:>13}  {:^35}  description", "region", "volume", "area", "centroid");
+    text.extend(rows.map(|row| as_line(&solids, row)));
+    if let Some(area) = shadow.map(|shadow| five_figures(shadow.area)) {
+        text += &format!("\n\npresented area at azimuth {az}, elevation {el}: {area}");
     }
-    terminal::print(&text)
+    terminal::print(&(text + output::incompleteness(is_whole)))
 }
 
 /// What the presented area lacks.
@@ -90,16 +86,17 @@ fn shadow_diagnostics(shadow: Shadow) -> impl Iterator<Item = Diagnostic> {
     rough.into_iter().chain(unbounded)
 }
 
-fn as_json((region, measures): (&Region, Option<Measures>)) -> Value {
+fn as_json(solids: &Solids, (index, measures): (usize, Option<Measures>)) -> Value {
     json!({
-        "name": region.name,
+        "name": solids.part(index).name,
+        "node": solids.node_name(index),
         "volume": measures.map(|measures| measures.volume),
         "area": measures.map(|measures| measures.area),
         "centroid": measures.and_then(|measures| measures.centroid),
     })
 }
 
-fn as_line((region, measures): (&Region, Option<Measures>)) -> String {
+fn as_line(solids: &Solids, (index, measures): (usize, Option<Measures>)) -> String {
     let figures = match measures {
         Some(Measures { volume, area, centroid: Some(at), .. }) => {
             let [volume, area] = [volume, area].map(five_figures);
@@ -109,7 +106,7 @@ fn as_line((region, measures): (&Region, Option<Measures>)) -> String {
         Some(_) => format!("{:>13}", "empty"),
         None => format!("{:>13}", "unbounded"),
     };
-    format!("{:>7} {figures:<64}  {}\n", region.name, region.description())
+    format!("\n{:>7} {figures:<64}  {}", solids.part(index).name, solids.description(index))
 }
 
 fn five_figures(value: f64) -> String {

@@ -52,12 +52,12 @@ struct Arguments {
     #[command(flatten)]
     libraries: input::Libraries,
     #[command(subcommand)]
-    command: Option<Command>,
+    command: Option<CliCommand>,
 }
 
 // A command's help is the doc comment on its `Args`.
 #[derive(Subcommand)]
-enum Command {
+enum CliCommand {
     Check(check::Args),
     Info(info::Args),
     Convert(convert::Args),
@@ -146,18 +146,18 @@ pub fn run() -> ExitCode {
 fn dispatch(arguments: Arguments) -> Result<(), Failure> {
     match arguments.command {
         None => window(arguments),
-        Some(Command::Check(args)) => check::run(args),
-        Some(Command::Info(args)) => info::run(args),
-        Some(Command::Convert(args)) => convert::run(args),
-        Some(Command::Draw(args)) => draw::run(*args),
-        Some(Command::Shoot(args)) => shoot::run(args),
-        Some(Command::Measure(args)) => measure::run(args),
-        Some(Command::Overlaps(args)) => overlaps::run(args),
-        Some(Command::Cut(args)) => cut::run(args),
-        Some(Command::Simulate(args)) => simulate::run(args),
-        Some(Command::Stitch(args)) => stitch::run(*args),
-        Some(Command::Slice(args)) => slice::run(args),
-        Some(Command::Completions { shell }) => {
+        Some(CliCommand::Check(args)) => check::run(args),
+        Some(CliCommand::Info(args)) => info::run(args),
+        Some(CliCommand::Convert(args)) => convert::run(args),
+        Some(CliCommand::Draw(args)) => draw::run(*args),
+        Some(CliCommand::Shoot(args)) => shoot::run(args),
+        Some(CliCommand::Measure(args)) => measure::run(args),
+        Some(CliCommand::Overlaps(args)) => overlaps::run(args),
+        Some(CliCommand::Cut(args)) => cut::run(args),
+        Some(CliCommand::Simulate(args)) => simulate::run(args),
+        Some(CliCommand::Stitch(args)) => stitch::run(*args),
+        Some(CliCommand::Slice(args)) => slice::run(args),
+        Some(CliCommand::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "cardloft", &mut script);
             terminal::print(&String::from_utf8_lossy(&script))

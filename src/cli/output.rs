@@ -66,6 +66,12 @@ pub fn incompleteness(is_whole: bool) -> &'static str {
     }
 }
 
+/// Prints a report as JSON, with whether its source was wholly read.
+pub fn print_report(mut report: serde_json::Value, is_whole: bool) -> Result<(), Failure> {
+    report["complete"] = is_whole.into();
+    terminal::print_json(&report)
+}
+
 impl Loaded {
     /// Makes an export ready, and prints what it would lose. It fails if that is refused.
     pub fn prepare(&self, request: &ExportRequest, path: &Path) -> Result<Export, Failure> {

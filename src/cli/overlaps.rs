@@ -1,17 +1,13 @@
 //! `cardloft overlaps`.
 
-use std::fmt::Write;
-
 use serde_json::json;
 
 use super::input::InputArgs;
-use super::{Failure, terminal, values};
+use super::{Failure, output, terminal, values};
 use crate::math::tolerance;
-use crate::solid::facet::FacetError;
 use crate::solid::{Findings, Overlap, codes, length_text};
-use crate::text::Span;
 
-/// List the solid regions of a deck that share space
+/// List the solid regions, closed meshes and stitched surfaces that share space
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  cardloft overlaps truck.cg\n  cardloft overlaps truck.cg --tolerance 0.01 --json"
@@ -19,7 +15,7 @@ use crate::text::Span;
 pub struct Args {
     #[command(flatten)]
     input: InputArgs,
-    /// Ignore overlaps no deeper than this, in the deck's unit
+    /// Ignore overlaps no deeper than this, in the input's unit
     #[arg(long, value_name = "T", default_value_t = tolerance::OVERLAP_DEPTH)]
     #[arg(value_parser = depth, allow_hyphen_values = true)]
     tolerance: f64,
@@ -35,48 +31,41 @@ fn depth(text: &str) -> Result<f64, String> {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let (loaded, id, model) = args.input.load_deck()?;
+    let (loaded, solids, is_whole) = args.input.load_solids()?;
     let Findings { overlaps, failures } =
-        terminal::with_progress(|progress| model.solids.overlaps(args.tolerance, progress))?;
-    let regions = |pair: [usize; 2]| pair.map(|index| &model.deck.regions[index]);
-    let warning = |(pair, error): &([usize; 2], FacetError)| {
-        let [a, b] = regions(*pair);
-        codes::NOT_COMPARED
-            .warning(format!("regions {} and {} could not be compared: {error}", a.name, b.name))
-            .at(Span::line(model.deck.line_of(a)))
-    };
-    loaded.report(id, &failures.iter().map(warning).collect::<Vec<_>>())?;
+        terminal::with_progress(|progress| solids.model.overlaps(args.tolerance, progress))?;
+    let names = |pair: [usize; 2]| pair.map(|index| &solids.part(index).name);
+    let warnings = failures.iter().map(|&(pair, error)| {
+        let [a, b] = names(pair);
+        solids.about(
+            pair[0],
+            codes::NOT_COMPARED
+                .warning(format!("regions {a} and {b} could not be compared: {error}")),
+        )
+    });
+    loaded.report_all(&warnings.collect::<Vec<_>>())?;
     if args.json {
-        let entry = |overlap: &Overlap| {
-            let names = regions(overlap.regions).map(|region| &region.name);
-            json!({"regions": names, "depth": overlap.depth, "point": overlap.point})
+        let entry = |&Overlap { regions, depth, point }: &Overlap| {
+            let nodes = regions.map(|index| solids.node_name(index));
+            json!({"regions": names(regions), "nodes": nodes, "depth": depth, "point": point})
         };
-        let overlaps: Vec<_> = overlaps.iter().map(entry).collect();
-        let mut result = json!({"overlaps": overlaps});
+        let mut result = json!({"overlaps": overlaps.iter().map(entry).collect::<Vec<_>>()});
         if !failures.is_empty() {
-            let names = failures.iter().map(|(pair, _)| regions(*pair).map(|region| &region.name));
-            result["not_compared"] = json!(names.collect::<Vec<_>>());
+            result["not_compared"] =
+                json!(failures.iter().map(|&(pair, _)| names(pair)).collect::<Vec<_>>());
         }
-        return terminal::print_json(&result);
-    } else if overlaps.is_empty() && !failures.is_empty() {
-        return terminal::print("No overlaps were found, but not every pair could be compared.");
-    } else if overlaps.is_empty() {
-        return terminal::print(&format!("No overlaps deeper than {}.", args.tolerance));
+        return output::print_report(result, is_whole && failures.is_empty());
     }
-    let mut text = format!("{:>15} {:>11}  {:^35}  descriptions\n", "regions", "depth", "point");
-    for overlap in &overlaps {
-        let ([a, b], at) = (regions(overlap.regions), overlap.point);
-        _ = write!(
-            text,
-            "{:>7} {:>7} {:>11}  {:>11.4} {:>11.4} {:>11.4}",
-            a.name,
-            b.name,
-            length_text(overlap.depth, 5),
-            at.x,
-            at.y,
-            at.z
-        );
-        _ = writeln!(text, "  {} | {}", a.description(), b.description());
+    let mut text = match (&overlaps[..], &failures[..]) {
+        ([], []) if is_whole => format!("No overlaps deeper than {}.", args.tolerance),
+        ([], _) => "None was found, but not every pair could be compared.".into(),
+        _ => format!("{:>15} {:>11}  {:^35}  descriptions", "regions", "depth", "point"),
+    };
+    for &Overlap { regions, depth, point } in &overlaps {
+        let ([a, b], depth, [x, y, z]) = (names(regions), length_text(depth, 5), point.to_array());
+        let descriptions = regions.map(|index| solids.description(index)).join(" | ");
+        text +=
+            &format!("\n{a:>7} {b:>7} {depth:>11}  {x:>11.4} {y:>11.4} {z:>11.4}  {descriptions}");
     }
-    terminal::print(&text)
+    terminal::print(&(text + output::incompleteness(is_whole)))
 }

@@ -2,8 +2,7 @@
 
 use super::Failure;
 use super::input::Loaded;
-use crate::scene::export::Scope;
-use crate::scene::{Facets, Item, Options, PlacedPart, Scene};
+use crate::scene::{Facets, Item, Options, Part, Scene, Scope};
 use crate::text::codes;
 
 #[derive(clap::Args)]
@@ -12,7 +11,7 @@ pub struct PartArgs {
     #[arg(long = "region", visible_alias = "structure", value_name = "NAME")]
     pub regions: Vec<String>,
     /// The number of facets round a circle; without it a chord tolerance decides
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(3..=4096))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(*Facets::SEGMENTS.start() as i64..=*Facets::SEGMENTS.end() as i64))]
     pub segments: Option<u32>,
 }
 
@@ -29,32 +28,46 @@ impl PartArgs {
 
     /// The parts that were named, or else all that show.
     pub fn scope(&self, scene: &Scene) -> Result<Scope, Failure> {
-        let mut items = Vec::new();
-        for name in &self.regions {
-            let named = named(scene, name);
-            if named.is_empty() {
-                let message = format!("there is no region or part \"{name}\" that has a surface");
-                let error = codes::BAD_ARGUMENT.error(message);
-                return Err(error.with_help("`cardloft info FILE` lists the names").into());
-            }
-            items.extend(named.iter().map(PlacedPart::item));
+        let items = named(scene, &self.regions)?;
+        let has_surface =
+            |item: &&Item| scene.parts_of(item).iter().any(|placed| placed.has_surface());
+        if let Some(name) =
+            items.iter().find(|item| !has_surface(item)).and_then(|item| scene.item_name(item))
+        {
+            let message = format!("there is no region or part \"{name}\" that has a surface");
+            return Err(codes::BAD_ARGUMENT.error(message).into());
         }
         Ok(if items.is_empty() { Scope::Shown } else { Scope::Items(items) })
     }
 }
 
-/// The parts with just this name, or else with it in another case, or else the regions that their decks know by it.
-fn named<'a>(scene: &'a Scene, name: &str) -> Vec<PlacedPart<'a>> {
-    let region = |(id, _)| {
-        let deck = &scene.deck(id)?.deck;
-        scene.placed(&Item::part(id, &deck.regions[deck.find_region(name)?].name))
+/// For each name, the parts that have just that name, or else have it in another case, or else are the regions that
+/// their decks know by it.
+pub fn named(scene: &Scene, names: &[String]) -> Result<Vec<Item>, Failure> {
+    let nodes = || scene.graph().nodes().map(|(id, _)| id);
+    let matching = |test: &dyn Fn(&Part) -> bool| -> Vec<Item> {
+        let parts = nodes().filter_map(|id| Some((id, scene.assembly(id)?.parts())));
+        parts
+            .flat_map(|(id, parts)| {
+                parts.iter().filter(|part| test(part)).map(move |part| Item::instance(id, &part.id))
+            })
+            .collect()
     };
-    let mut found: Vec<_> = scene.parts().filter(|placed| placed.part.name == name).collect();
-    if found.is_empty() {
-        found.extend(scene.parts().filter(|placed| placed.part.name.eq_ignore_ascii_case(name)));
+    let mut items = Vec::new();
+    for name in names {
+        let region = |id| {
+            let deck = &scene.deck(id)?.deck;
+            scene.item_named(id, &deck.regions[deck.find_region(name)?].name)
+        };
+        let ways = [
+            matching(&|part| part.name == *name),
+            matching(&|part| part.name.eq_ignore_ascii_case(name)),
+            nodes().filter_map(region).collect(),
+        ];
+        items.extend(ways.into_iter().find(|found| !found.is_empty()).ok_or_else(|| {
+            let error = codes::BAD_ARGUMENT.error(format!("there is no region or part \"{name}\""));
+            error.with_help("`cardloft info FILE` lists the names")
+        })?);
     }
-    if found.is_empty() {
-        found.extend(scene.graph().nodes().filter_map(region));
-    }
-    found
+    Ok(items)
 }

@@ -6,11 +6,11 @@ use glam::DVec3;
 use serde_json::{Value, json};
 
 use super::input::InputArgs;
-use super::{Failure, terminal, values};
-use crate::scene::deck::DeckModel;
+use super::{Failure, output, terminal, values};
+use crate::scene::Solids;
 use crate::solid::{Hit, length_text};
 
-/// Follow one ray through a deck's exact solids
+/// Follow one ray through the exact solids of a deck, mesh, contour stack or project
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  cardloft shoot truck.cg --from 250,0,40 --dir -1,0,0")]
 pub struct Args {
@@ -31,32 +31,35 @@ pub fn run(args: Args) -> Result<(), Failure> {
     if args.dir == DVec3::ZERO {
         return Err(Failure::Usage("--dir must not be zero".into()));
     }
-    let (_, _, model) = args.input.load_deck()?;
-    let hits = model.solids.shoot(args.from, args.dir);
+    let (_, solids, is_whole) = args.input.load_solids()?;
+    let hits = solids.model.shoot(args.from, args.dir);
     let direction = (args.dir / args.dir.abs().max_element()).normalize();
     if args.json {
-        terminal::print_json(&as_json(&model, &hits, direction))
-    } else if hits.is_empty() {
-        terminal::print("The ray meets no region.")
-    } else {
-        terminal::print(&as_table(&model, &hits, direction))
+        return output::print_report(as_json(&solids, &hits, direction), is_whole);
     }
+    let text = if hits.is_empty() {
+        "The ray meets no region.".into()
+    } else {
+        as_table(&solids, &hits, direction)
+    };
+    terminal::print(&(text.trim_end().to_owned() + output::incompleteness(is_whole)))
 }
 
-fn as_json(model: &DeckModel, hits: &[Hit], direction: DVec3) -> Value {
+fn as_json(solids: &Solids, hits: &[Hit], direction: DVec3) -> Value {
     let (mut through, mut unbounded, mut grazed) = (Vec::new(), Vec::new(), Vec::new());
     for hit in hits {
-        let region = &model.deck.regions[hit.region];
+        let part = solids.part(hit.region);
         let list = if hit.grazes {
             &mut grazed
-        } else if model.solids.is_unbounded(hit.region) {
+        } else if solids.model.is_unbounded(hit.region) {
             &mut unbounded
         } else {
             &mut through
         };
         list.push(json!({
-            "region": region.name,
-            "air": region.ident.as_ref().map_or(0, |ident| ident.air),
+            "region": part.name,
+            "node": solids.node_name(hit.region),
+            "air": part.air,
             "in": hit.enter,
             "out": hit.leave,
             "thickness": hit.thickness(),
@@ -68,16 +71,17 @@ fn as_json(model: &DeckModel, hits: &[Hit], direction: DVec3) -> Value {
     json!({"hits": through, "unbounded": unbounded, "grazed": grazed})
 }
 
-fn as_table(model: &DeckModel, hits: &[Hit], direction: DVec3) -> String {
+fn as_table(solids: &Solids, hits: &[Hit], direction: DVec3) -> String {
     let mut text = format!(
         "{:>7} {:>12} {:>12} {:>12} {:>9}  description\n",
         "region", "in", "out", "thickness", "obliquity"
     );
     for hit in hits {
-        let region = &model.deck.regions[hit.region];
-        let (name, air) = (&region.name, if region.is_air() { "(air) " } else { "" });
+        let part = solids.part(hit.region);
+        let (name, air) = (&part.name, if part.is_air { "(air) " } else { "" });
         let (enter, leave, thickness) = (hit.enter, hit.leave, length_text(hit.thickness(), 4));
-        let (obliquity, description) = (hit.obliquity_text(direction), region.description());
+        let (obliquity, description) =
+            (hit.obliquity_text(direction), solids.description(hit.region));
         _ = writeln!(
             text,
             "{name:>7} {enter:>12.4} {leave:>12.4} {thickness:>12} {obliquity:>9}  {air}{description}"

@@ -34,7 +34,7 @@ pub struct Args {
     /// Opposite corners of a box, or a file that holds a solid; without it, the project's stock or a box round the cuts
     #[arg(long, value_name = "X0,Y0,Z0,X1,Y1,Z1|FILE", allow_hyphen_values = true)]
     #[arg(value_parser = stock)]
-    stock: Option<Stock>,
+    stock: Option<StockArg>,
     /// The design part: a mesh, a deck or a contour stack
     #[arg(long, value_name = "FILE")]
     part: Option<PathBuf>,
@@ -60,7 +60,7 @@ pub struct Args {
 }
 
 #[derive(Clone)]
-enum Stock {
+enum StockArg {
     Box(Aabb),
     File(PathBuf),
 }
@@ -72,14 +72,14 @@ struct CutterArg {
     values: Vec<f64>,
 }
 
-fn stock(text: &str) -> Result<Stock, String> {
+fn stock(text: &str) -> Result<StockArg, String> {
     if Path::new(text).is_file() || (!text.contains(',') && values::number(text).is_err()) {
-        return Ok(Stock::File(text.into()));
+        return Ok(StockArg::File(text.into()));
     }
     let corners = values::numbers::<6>(text)?;
     let bounds = Aabb::from_points([&corners[..3], &corners[3..]].map(DVec3::from_slice));
     if bounds.size().min_element() > 0.0 {
-        Ok(Stock::Box(bounds))
+        Ok(StockArg::Box(bounds))
     } else {
         Err("the corners must differ in x, y and z".into())
     }
@@ -177,8 +177,8 @@ fn plan(args: &Args, loaded: &Loaded, id: NodeId, gate: &mut Gate) -> Result<Pla
     let mut plan = Plan::new(scene, id, &setup)?;
     let unit = scene.node_unit(id);
     match &args.stock {
-        Some(Stock::Box(bounds)) => plan.stock = Material::Box(*bounds),
-        Some(Stock::File(file)) => {
+        Some(StockArg::Box(bounds)) => plan.stock = Material::Box(*bounds),
+        Some(StockArg::File(file)) => {
             let whole = PartArgs { regions: Vec::new(), ..args.parts };
             plan.stock =
                 Material::Solid(shapes(args.input.other(file.clone()), &whole, unit, gate)?);
@@ -223,14 +223,16 @@ fn print_json(job: &Job, verdict: &Verdict, seconds: f64, is_whole: bool) -> Res
         |gouge| json!({"line": line(gouge.index), "depth": gouge.depth, "point": gouge.point}),
     );
     let rapids = verdict.rapids_in_stock.iter().map(|&index| json!({"line": line(index)}));
-    terminal::print_json(&json!({
-        "removed_volume": verdict.removed_volume,
-        "leftover_volume": verdict.leftover_volume,
-        "gouges": gouges.collect::<Vec<_>>(),
-        "rapids_in_stock": rapids.collect::<Vec<_>>(),
-        "seconds": seconds,
-        "complete": is_whole,
-    }))
+    output::print_report(
+        json!({
+            "removed_volume": verdict.removed_volume,
+            "leftover_volume": verdict.leftover_volume,
+            "gouges": gouges.collect::<Vec<_>>(),
+            "rapids_in_stock": rapids.collect::<Vec<_>>(),
+            "seconds": seconds,
+        }),
+        is_whole,
+    )
 }
 
 fn as_text(job: &Job, verdict: &Verdict, seconds: f64, unit: Option<Unit>) -> String {

@@ -6,7 +6,7 @@ use super::input::InputArgs;
 use super::output::FormatArgs;
 use super::parts::PartArgs;
 use super::{Failure, values};
-use crate::scene::export::{ExportFormat, ExportRequest, Subject};
+use crate::scene::export::{ExportFormat, ExportRequest, ExportSubject};
 
 /// Cut solids into a stack of contours
 ///
@@ -34,6 +34,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let format = args.format.choose(&[ExportFormat::Contours], &args.output)?;
     let mut loaded = args.input.open()?;
     args.parts.derive(&mut loaded)?;
-    let subject = Subject::Slices { scope: args.parts.scope(&loaded.scene)?, step: args.step };
+    let subject =
+        ExportSubject::Slices { scope: args.parts.scope(&loaded.scene)?, step: args.step };
     loaded.export(&ExportRequest::new(subject, format), &args.output)
 }

@@ -11,8 +11,8 @@ use super::{Failure, terminal, values};
 use crate::contour::{Cap, Elimination, Form, Method, Settings, Totals};
 use crate::polyhedron::files::OutputFormat;
 use crate::scene::contours::{ContourModel, Shown};
-use crate::scene::export::{ExportFormat, ExportRequest, Scope, Subject};
-use crate::scene::{Edit, Family, Options, Placement, Source, codes};
+use crate::scene::export::{ExportFormat, ExportRequest, ExportSubject};
+use crate::scene::{Edit, Family, Options, Placement, Scope, Source, codes};
 
 /// Stitch contours into a surface
 ///
@@ -187,7 +187,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
             ))
             .into());
     }
-    let (subject, mut exports) = (Subject::Parts(Scope::Items(parts)), Vec::new());
+    let (subject, mut exports) = (ExportSubject::Parts(Scope::Items(parts)), Vec::new());
     let heights = args.special_function.iter().map(|path| (ExportFormat::Heights, path));
     for (format, path) in [(format, &args.output)].into_iter().chain(heights) {
         exports.push((loaded.prepare(&ExportRequest::new(subject.clone(), format), path)?, path));

@@ -175,7 +175,7 @@ fn notes(stitched: &Stitched) -> Vec<(Code, String)> {
             format!("the levels are perpendicular to {normal:.4}, and z is measured along that"),
         ));
     }
-    if stitched.flattened {
+    if stitched.unflattened.is_some() {
         let note = "moved nodes onto their levels' planes, \
                     as their rounding made the surface cross itself";
         notes.push((codes::CONTOURS_REPAIRED, note.into()));

@@ -19,9 +19,9 @@ pub struct Stitched {
     pub survey: Arc<Survey>,
     /// Every level from the bottom up, whether it is used or not.
     pub levels: Vec<Arc<Level>>,
-    /// Whether nodes had to be moved onto their levels' planes to keep the surface from crossing itself. Once they
-    /// have been, later results start from there, or each edit would stitch the whole structure twice.
-    pub(super) flattened: bool,
+    /// If nodes had to be moved onto their levels' planes to keep the surface from crossing itself, the attempt without
+    /// that. The next result starts from both, so that an edit stitches neither afresh.
+    pub(super) unflattened: Option<Box<Self>>,
     /// One for each two used levels, and one beyond each end. A face's surface id is its slab's place here.
     pub slabs: Vec<Arc<Slab>>,
     pub is_terrain: bool,
@@ -39,11 +39,39 @@ impl Stitched {
         let previous = previous.filter(|old| Arc::ptr_eq(&old.task.structure, &task.structure));
         let survey = previous
             .map_or_else(|| Arc::new(Survey::of(&task.structure)), |old| old.survey.clone());
+        let old_flattened = previous.filter(|old| old.unflattened.is_some());
+        let old_attempt = previous.map(|old| old.unflattened.as_deref().unwrap_or(old));
+        let mut stitched = Self::attempt(task, survey, false, old_attempt, progress)?;
+        if stitched.slabs.is_empty()
+            && findings::refusal(&stitched.task, &stitched.survey).is_some()
+        {
+            return Ok(stitched);
+        }
+        let is_unchanged =
+            old_attempt.is_some_and(|old| Arc::ptr_eq(&old.surface, &stitched.surface));
+        let is_spoilt =
+            if is_unchanged { old_flattened.is_some() } else { stitched.is_spoilt_by_roughness() };
+        if is_spoilt {
+            let (task, survey) = (stitched.task.clone(), stitched.survey.clone());
+            let flattened = Self::attempt(task, survey, true, old_flattened, progress)?;
+            stitched = Self { unflattened: Some(Box::new(stitched)), ..flattened };
+        }
+        stitched.diagnostics.extend(findings::all(&stitched));
+        Ok(stitched)
+    }
+
+    fn attempt(
+        task: Task,
+        survey: Arc<Survey>,
+        flatten: bool,
+        previous: Option<&Self>,
+        progress: &Progress,
+    ) -> Result<Self, Cancelled> {
         let mut stitched = Self {
             task,
             survey,
             levels: Vec::new(),
-            flattened: previous.is_some_and(|old| old.flattened),
+            unflattened: None,
             slabs: Vec::new(),
             is_terrain: false,
             surface: Arc::default(),
@@ -58,16 +86,9 @@ impl Stitched {
         let old_levels = previous.map_or(&[][..], |old| &old.levels);
         stitched.levels = match same_levels {
             Some(old) => old.levels.clone(),
-            None => stitched.task.levels(&stitched.survey, stitched.flattened, old_levels),
+            None => stitched.task.levels(&stitched.survey, flatten, old_levels),
         };
         stitched.cover(previous, progress)?;
-        let is_checked = same_levels.is_some_and(|old| old.task.settings == stitched.task.settings);
-        if !is_checked && !stitched.flattened && stitched.is_spoilt_by_roughness() {
-            stitched.flattened = true;
-            stitched.levels = stitched.task.levels(&stitched.survey, true, &stitched.levels);
-            stitched.cover(None, progress)?;
-        }
-        stitched.diagnostics.extend(findings::all(&stitched));
         Ok(stitched)
     }
 

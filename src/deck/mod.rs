@@ -45,13 +45,6 @@ pub use read::recognise;
 pub use write::write;
 pub use write_notes::check_copy;
 
-// The former names, until the other modules have taken up the new ones.
-#[cfg(test)]
-pub use BodyParameters as Form;
-#[cfg(any(test, feature = "gui"))]
-pub use BodyType as Kind;
-pub use DeckRegion as Region;
-
 /// A deck as GIFT would see it, and the cards that it came from.
 pub struct Deck {
     pub cards: Arc<Cards>,
@@ -227,12 +220,6 @@ impl DeckRegion {
             }
             _ => (Vec::new(), self.description()),
         }
-    }
-
-    /// The last of those folders, which is empty if there are none, and what follows it.
-    pub fn folder_and_leaf(&self) -> (&str, &str) {
-        let (mut folders, leaf) = self.folders_and_leaf();
-        (folders.pop().unwrap_or_default(), leaf)
     }
 
     /// A comment may end in a colour, as `#rrggbb`.

@@ -1,6 +1,6 @@
 //! Cameras, exact hidden lines and drawing files.
 //!
-//! A [`Model`] is what every view of a scene shares. `hidden` turns it into the [`Line`]s of one view, which are what
+//! A [`DrawingModel`] is what every view of a scene shares. `hidden` turns it into the [`Line`]s of one view, which are what
 //! the viewport shows. `page` lays views out on paper, and `files` writes that.
 
 pub mod camera;
@@ -18,6 +18,6 @@ pub mod testing;
 
 pub use hidden::{Hiding, View};
 pub use line::{Line, LineKind};
-pub use model::{Model, Solid, Wire};
+pub use model::{DrawingModel, DrawnSolid, Wire};
 pub use rect::Rect;
 pub use specks::specks;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DMat3, DQuat, DVec2, DVec3};
 
-use super::Solid;
+use super::DrawnSolid;
 use crate::math::Aabb;
 use crate::polyhedron::{Creases, FaceList, Polyhedron, SurfaceId, VertexId};
 use crate::testing::Random;
@@ -92,7 +92,7 @@ pub fn random_shape(random: &mut Random, is_aligned: bool) -> Polyhedron {
 }
 
 /// Copies of a few shapes, about half of them mirrored, all scaled unequally, and some turned and sheared too.
-pub fn random_instances(random: &mut Random, count: usize) -> Vec<Solid> {
+pub fn random_instances(random: &mut Random, count: usize) -> Vec<DrawnSolid> {
     let shapes: Vec<_> = (0..4).map(|_| Arc::new(random_shape(random, false))).collect();
     let instance = |number: usize| {
         let mut scale = random.point(0.4) + 0.8;
@@ -109,7 +109,7 @@ pub fn random_instances(random: &mut Random, count: usize) -> Vec<Solid> {
             linear.y_axis.x = random.range(-0.5, 0.5);
             linear = DMat3::from_axis_angle(random.direction(), random.range(0.0, TAU)) * linear;
         }
-        Solid {
+        DrawnSolid {
             shape,
             to_world: DAffine3::from_mat3_translation(linear, random.point(4.0)),
             colour: [(); 3].map(|()| 80 + random.below(176) as u8),
@@ -119,8 +119,8 @@ pub fn random_instances(random: &mut Random, count: usize) -> Vec<Solid> {
 }
 
 /// The same scene with a transformed copy of its shape in each solid.
-pub fn copied(solids: &[Solid]) -> Vec<Solid> {
-    let copy = |solid: &Solid| Solid {
+pub fn copied(solids: &[DrawnSolid]) -> Vec<DrawnSolid> {
+    let copy = |solid: &DrawnSolid| DrawnSolid {
         shape: Arc::new(solid.shape.transformed(&solid.to_world)),
         to_world: DAffine3::IDENTITY,
         colour: solid.colour,

@@ -4,23 +4,33 @@ use serde::{Deserialize, Serialize};
 
 /// A unit of length.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum Unit {
+    /// nm
     Nanometre,
+    /// µm
     Micrometre,
+    /// mm
     Millimetre,
+    /// cm
     Centimetre,
+    /// m
     Metre,
+    /// km
     Kilometre,
+    /// 25.4 mm
     Inch,
+    /// 304.8 mm
     Foot,
     /// The pixel of an image, which contours traced on it are measured in.
     Pixel {
+        /// The length of its side.
         femtometres: u64,
     },
 }
 
 impl Unit {
-    pub const ALL: [Self; 8] = [
+    pub(crate) const ALL: [Self; 8] = [
         Self::Nanometre,
         Self::Micrometre,
         Self::Millimetre,
@@ -31,6 +41,7 @@ impl Unit {
         Self::Foot,
     ];
 
+    /// Its length in millimetres.
     pub fn millimetres(self) -> f64 {
         match self {
             Self::Nanometre => 1e-6,
@@ -45,6 +56,7 @@ impl Unit {
         }
     }
 
+    /// As in `mm` or `in`.
     pub fn symbol(self) -> &'static str {
         match self {
             Self::Nanometre => "nm",
@@ -59,12 +71,12 @@ impl Unit {
         }
     }
 
-    pub fn from_symbol(symbol: &str) -> Option<Self> {
+    pub(crate) fn from_symbol(symbol: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|unit| unit.symbol().eq_ignore_ascii_case(symbol))
     }
 
     /// What to multiply a length in this unit by to have it in `other`.
-    pub fn factor_to(self, other: Self) -> f64 {
+    pub(crate) fn factor_to(self, other: Self) -> f64 {
         self.millimetres() / other.millimetres()
     }
 }

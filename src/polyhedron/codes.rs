@@ -1,7 +1,7 @@
 //! The kinds of diagnostic that come of mesh files, with those that any reader may give.
 
 pub use crate::text::codes::{
-    BAD_ARGUMENT, BAD_NUMBER, DAMAGED, LIMIT, NOT_READ, NOT_WRITTEN, ROUNDED, SYNTAX, UNIT_ASSUMED,
+    BAD_NUMBER, DAMAGED, LIMIT, NOT_READ, NOT_WRITTEN, ROUNDED, SYNTAX, UNIT_ASSUMED,
 };
 
 crate::text::declare_codes! {

@@ -23,7 +23,7 @@ pub(super) struct MeshVertex {
 }
 
 /// Triangles with a colour and a normal at each corner.
-pub struct Mesh {
+pub struct RenderMesh {
     pub(super) id: Revision,
     pub(super) origin: DVec3,
     pub(super) corners: Vec<MeshVertex>,
@@ -37,7 +37,7 @@ pub struct Lines {
     pub(super) segments: Vec<[LineVertex; 2]>,
 }
 
-impl PartialEq for Mesh {
+impl PartialEq for RenderMesh {
     fn eq(&self, other: &Self) -> bool {
         self.id == other.id
     }
@@ -57,7 +57,7 @@ fn packed(colour: Color32) -> u32 {
     u32::from_le_bytes(colour.to_srgba_unmultiplied())
 }
 
-impl Default for Mesh {
+impl Default for RenderMesh {
     fn default() -> Self {
         Self {
             id: Revision::fresh(),
@@ -68,7 +68,7 @@ impl Default for Mesh {
     }
 }
 
-impl Mesh {
+impl RenderMesh {
     pub fn from_polyhedron(shape: &Polyhedron, colour: Color32) -> Self {
         let mut mesh = Self { origin: shape.bounds().centre(), ..Self::default() };
         mesh.push_polyhedron(shape, mesh.origin, packed(colour));

@@ -12,7 +12,7 @@ mod renderer;
 mod uniforms;
 mod uploads;
 
-pub use geometry::{Lines, Mesh};
+pub use geometry::{Lines, RenderMesh};
 pub use instances::{InstanceRange, InstanceTable};
 pub use picture::{Depth, Eye, Fill, LineDraw, MeshDraw, Picture};
 pub use renderer::Renderer;

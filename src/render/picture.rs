@@ -6,7 +6,7 @@ use std::sync::Arc;
 use egui::Color32;
 use glam::{DAffine3, DMat4};
 
-use super::{InstanceRange, Lines, Mesh};
+use super::{InstanceRange, Lines, RenderMesh};
 use crate::math::Plane;
 
 /// A frame. Two that are equal look the same.
@@ -38,7 +38,7 @@ pub struct Eye {
 /// A mesh, and how to draw it.
 #[derive(Clone, PartialEq)]
 pub struct MeshDraw {
-    pub mesh: Arc<Mesh>,
+    pub mesh: Arc<RenderMesh>,
     pub to_world: DAffine3,
     /// For geometry that is in slots. Each instance's map comes before `to_world`.
     pub instances: Option<InstanceRange>,
@@ -91,7 +91,7 @@ pub enum Depth {
 
 impl MeshDraw {
     /// The whole mesh, solid.
-    pub fn new(mesh: &Arc<Mesh>, to_world: DAffine3) -> Self {
+    pub fn new(mesh: &Arc<RenderMesh>, to_world: DAffine3) -> Self {
         let triangles = 0..mesh.triangle_count();
         Self {
             mesh: mesh.clone(),

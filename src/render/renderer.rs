@@ -76,6 +76,11 @@ impl Renderer {
         egui_wgpu::Callback::new_paint_callback(rect, picture).into()
     }
 
+    /// Whether a picture has lacked something too large to upload, since this was last asked.
+    pub fn take_overflow() -> bool {
+        super::uploads::HAS_OVERFLOWED.swap(false, std::sync::atomic::Ordering::Relaxed)
+    }
+
     fn draw(&mut self, device: &Device, encoder: &mut CommandEncoder, picture: &Picture) {
         if self.drawn.as_ref() == Some(picture) {
             return;

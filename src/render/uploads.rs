@@ -1,6 +1,7 @@
 //! What is on the graphics card. Each thing is uploaded when it is first drawn, and kept while its `Arc` lives.
 
 use std::any::Any;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Weak};
 
 use rustc_hash::FxHashMap;
@@ -24,6 +25,9 @@ pub struct GeometryBuffers {
     pub vertices: Buffer,
     pub indices: Option<Buffer>,
 }
+
+/// Whether something was too large for the graphics card, of which a process has one.
+pub(super) static HAS_OVERFLOWED: AtomicBool = AtomicBool::new(false);
 
 impl Uploads {
     pub fn new(device: &Device, queue: &Queue, table_layout: &BindGroupLayout) -> Self {
@@ -59,6 +63,7 @@ impl Uploads {
             (owner, GeometryBuffers { vertices, indices })
         };
         let fits = vertices.len().max(indices.len()) as u64 <= device.limits().max_buffer_size;
+        HAS_OVERFLOWED.fetch_or(!fits, Ordering::Relaxed);
         fits.then(|| self.geometry.entry(id).or_insert_with(upload).1.clone())
     }
 
@@ -89,6 +94,7 @@ impl Uploads {
             (Arc::downgrade(table), bind_group(&self.device, &self.table_layout, [binding]))
         };
         let fits = height <= self.device.limits().max_texture_dimension_2d;
+        HAS_OVERFLOWED.fetch_or(!fits, Ordering::Relaxed);
         fits.then(|| self.tables.entry(table.id).or_insert_with(upload).1.clone())
     }
 }

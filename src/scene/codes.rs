@@ -52,6 +52,25 @@ pub fn every() -> impl Iterator<Item = Code> {
     lists.into_iter().flatten().copied()
 }
 
+/// The code that has a name.
 pub fn named(name: &str) -> Option<Code> {
     every().find(|code| code.name() == name)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_manual_lists_every_code_once_with_its_meaning() {
+        let listed = include_str!("../../docs/diagnostics.md")
+            .lines()
+            .filter(|line| line.starts_with("| `"));
+        let rows: Vec<_> = super::every()
+            .map(|code| format!("| `{}` | {} |", code.name(), code.meaning()))
+            .collect();
+        assert_eq!(listed.collect::<Vec<_>>(), rows);
+        assert!(
+            super::every().all(|code| super::named(code.name()) == Some(code)),
+            "two codes share a name"
+        );
+    }
 }

@@ -9,8 +9,8 @@ use glam::DVec3;
 use super::contours::ContourModel;
 use super::deck::DeckModel;
 use super::machining::PathModel;
+use super::{Assembly, Node};
 use crate::math::{Aabb, Unit};
-use crate::polyhedron::{FaceId, Polyhedron};
 use crate::text::{Diagnostic, Syntax};
 
 /// An sRGB colour.
@@ -34,7 +34,7 @@ pub fn palette(index: usize) -> Rgb {
 /// All that comes of one source, in the source's own coordinates and unit.
 #[derive(Clone, Default)]
 pub struct Derived {
-    pub parts: Vec<Part>,
+    pub assembly: Assembly,
     pub curves: Vec<Curves>,
     pub labels: Vec<Label>,
     /// The extent of whatever the node shows besides its parts and curves, such as a tool path.
@@ -60,44 +60,13 @@ pub enum Detail {
     Contours(Arc<ContourModel>),
 }
 
-/// A named surface: a region, a stitched structure, an imported mesh.
-#[derive(Clone, Debug)]
-pub struct Part {
-    /// Unique within its node.
-    pub name: String,
-    /// Shown beside the name.
-    pub description: String,
-    /// The heading that the scene tree lists it under, or "".
-    pub folder: String,
-    /// Keep the same `Arc` while a part is unchanged: the renderer uploads only shapes that it has not seen.
-    pub shape: Arc<Polyhedron>,
-    pub colour: Rgb,
-    pub role: Role,
-    /// The line of the source that defines the part.
-    pub line: Option<usize>,
-    /// The line behind each surface, indexed by `SurfaceId`. It may be empty.
-    pub surface_lines: Vec<usize>,
-}
-
-/// What a part is for, which decides where it shows unless the user says otherwise.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
-    Solid,
-    /// Hidden and left out of exports.
-    Air,
-    /// Cut down to a finite size; hidden and left out of exports.
-    Unbounded,
-    /// Shown see-through in the window, and left out of exports.
-    Construction,
-}
-
 /// Lines in space, such as the contours of one structure.
 #[derive(Clone, Debug)]
 pub struct Curves {
     pub colour: Rgb,
     /// A closed line repeats its first point.
     pub polylines: Arc<Vec<Vec<DVec3>>>,
-    /// The part that the lines are hidden along with, if any.
+    /// The name of the part that the lines are hidden along with, if any.
     pub part: Option<String>,
 }
 
@@ -117,33 +86,16 @@ pub struct Info {
 }
 
 impl Derived {
+    /// Whether a node that has this result shows these of its curves.
+    pub fn shows_curves(&self, node: &Node, curves: &Curves) -> bool {
+        curves
+            .part
+            .as_ref()
+            .and_then(|name| self.assembly.part_named(name))
+            .is_none_or(|part| node.shows(part))
+    }
+
     pub fn from_diagnostics(diagnostics: Vec<Diagnostic>) -> Self {
         Self { diagnostics, ..Self::default() }
-    }
-
-    pub fn part(&self, name: &str) -> Option<&Part> {
-        self.parts.iter().find(|part| part.name == name)
-    }
-}
-
-impl Part {
-    pub fn new(name: impl Into<String>, shape: Arc<Polyhedron>, colour: Rgb) -> Self {
-        let (description, folder, surface_lines) = Default::default();
-        Self {
-            name: name.into(),
-            description,
-            folder,
-            shape,
-            colour,
-            role: Role::Solid,
-            line: None,
-            surface_lines,
-        }
-    }
-
-    /// The line that made a face: its body's card if that is known, or else the part's own.
-    pub fn line_of(&self, face: FaceId) -> Option<usize> {
-        let surface = self.shape.has_face(face).then(|| self.shape.surface(face).0 as usize);
-        surface.and_then(|surface| self.surface_lines.get(surface).copied()).or(self.line)
     }
 }

@@ -25,8 +25,10 @@ pub struct Options {
 /// How surfaces are to be faceted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Facets {
-    /// No parts are wanted: read and check, but neither facet nor stitch.
+    /// No surfaces are wanted: read and check, but neither facet nor stitch.
     None,
+    /// Only exact solids are wanted. So a stack is stitched, but a deck is not faceted.
+    Exact,
     /// By a chord tolerance.
     #[default]
     Automatic,
@@ -45,6 +47,16 @@ pub struct Request<'a> {
     pub progress: &'a Progress,
 }
 
+impl Facets {
+    /// The numbers of segments that may be asked for.
+    pub const SEGMENTS: std::ops::RangeInclusive<u32> = 3..=4096;
+
+    /// Whether exact solids are to be faceted.
+    pub fn are_wanted(self) -> bool {
+        matches!(self, Self::Automatic | Self::Segments(_))
+    }
+}
+
 impl<'a> Request<'a> {
     /// For a source that is in no scene, and has not been derived before.
     pub fn new(options: &'a Options, progress: &'a Progress) -> Self {
@@ -54,24 +66,29 @@ impl<'a> Request<'a> {
 
 impl Source {
     pub fn derive(&self, request: Request) -> Result<Derived, Cancelled> {
-        match self {
-            Self::Group => Ok(Derived::default()),
+        let mut derived = match self {
+            Self::Group | Self::Instance(_) => Ok(Derived::default()),
             Self::Deck(text) => deck::derive(text, request),
             Self::Machining(text, _) => machining::derive(text, request),
             Self::Contours(source) => contours::derive(source, request),
             Self::Mesh(source) => mesh::derive(source, request),
+        }?;
+        if let Some(previous) = request.previous {
+            derived.assembly.inherit_ids(&previous.assembly);
         }
+        Ok(derived)
     }
 }
 
 impl Scene {
     /// The node's last good result, which may be an edit or two behind its source.
     pub fn derived(&self, id: NodeId) -> Option<&Arc<Derived>> {
-        self.derivations.get(&id)?.last()
+        self.derivations.get(&self.original(id))?.last()
     }
 
     /// The node's result only if it came of the source as it is now. Edits to the text must be worked out from this.
     pub fn current(&self, id: NodeId) -> Option<&Arc<Derived>> {
+        let id = self.original(id);
         self.derivations.get(&id)?.answer_to(&self.node(id)?.revision)
     }
 
@@ -82,10 +99,11 @@ impl Scene {
         })
     }
 
-    /// Everything found in reading, deriving and simulating a node.
+    /// Everything found in reading, deriving and simulating a node. An instance leaves that to its original.
     pub fn diagnostics(&self, id: NodeId) -> impl Iterator<Item = &Diagnostic> {
         let read = self.node(id).into_iter().flat_map(|node| node.read_problems.iter());
-        let derived = self.derived(id).into_iter().flat_map(|derived| &derived.diagnostics);
+        let derived = self.derivations.get(&id).and_then(|query| query.last());
+        let derived = derived.into_iter().flat_map(|derived| &derived.diagnostics);
         let checked = self.simulation(id).and_then(|simulation| simulation.checked());
         read.chain(derived).chain(checked.into_iter().flat_map(|checked| &checked.listed))
     }

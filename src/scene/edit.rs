@@ -1,10 +1,14 @@
 //! Every change that can be made to the scene, and the one place that makes them.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use super::drawing::Views;
 use super::machining::Setup;
-use super::{Gesture, Graph, Node, NodeId, Placement, Revision, Rgb, Scene, Source};
+use super::{
+    Gesture, Graph, InstanceId, Item, Node, NodeId, Placement, Revision, Rgb, Scene, Source,
+};
 use crate::math::Unit;
 use crate::text::{Diagnostic, TextEdit, apply_edits};
 
@@ -13,7 +17,7 @@ use crate::text::{Diagnostic, TextEdit, apply_edits};
 pub enum Edit {
     /// The id comes from [`Scene::unused_id`].
     Add(NodeId, Box<Node>),
-    /// Removes a node and all that is attached to it.
+    /// Removes a node, all that is attached to it, and all instances of those.
     Remove(NodeId),
     Rename(NodeId, String),
     /// Baumgart's ATTACH, or with `None` his DETACH. The node stays where it is in the world.
@@ -22,7 +26,9 @@ pub enum Edit {
     Colour(NodeId, Option<Rgb>),
     Unit(NodeId, Option<Unit>),
     Show(NodeId, bool),
-    ShowParts(NodeId, Vec<String>, bool),
+    ShowParts(NodeId, Vec<InstanceId>, bool),
+    /// With `None`, the parts have their usual colours again.
+    ColourParts(NodeId, Vec<InstanceId>, Option<Rgb>),
     /// Lets every part follow its role again.
     ResetParts(NodeId),
     Text(NodeId, Vec<TextEdit>),
@@ -61,6 +67,27 @@ impl Scene {
         }
     }
 
+    /// The edits that do something to the parts under some items, one for each node.
+    pub fn edit_parts<'a>(
+        &self,
+        items: impl IntoIterator<Item = &'a Item>,
+        edit: impl Fn(NodeId, Vec<InstanceId>) -> Edit,
+    ) -> Vec<Edit> {
+        let mut by_node = BTreeMap::<_, Vec<_>>::new();
+        for placed in items.into_iter().flat_map(|item| self.parts_of(item)) {
+            by_node.entry(placed.node).or_default().push(placed.part.id.clone());
+        }
+        by_node.into_iter().map(|(node, parts)| edit(node, parts)).collect()
+    }
+
+    /// The edits that show or hide items, of any level.
+    pub fn show<'a>(&self, items: impl IntoIterator<Item = &'a Item>, shown: bool) -> Vec<Edit> {
+        let (nodes, instances): (Vec<&Item>, Vec<_>) =
+            items.into_iter().partition(|item| item.instance.is_none());
+        let parts = self.edit_parts(instances, |node, parts| Edit::ShowParts(node, parts, shown));
+        nodes.iter().map(|item| Edit::Show(item.node, shown)).chain(parts).collect()
+    }
+
     /// Adds a node as one undo step.
     pub fn add(&mut self, node: Node) -> NodeId {
         let id = self.unused_id();
@@ -69,9 +96,8 @@ impl Scene {
     }
 
     /// An id that no node has or, in any state that undo can reach, had.
-    pub fn unused_id(&mut self) -> NodeId {
-        self.history.last_id += 1;
-        NodeId(self.history.last_id)
+    pub fn unused_id(&self) -> NodeId {
+        NodeId(self.history.last_id.fetch_add(1, Ordering::Relaxed) + 1)
     }
 
     /// Returns the step's name.
@@ -119,9 +145,10 @@ impl Scene {
                 graph.nodes.insert(id, node.into());
             }
             Edit::Remove(id) => {
-                let before = graph.clone();
-                before.node(id)?;
-                graph.nodes.retain(|&other, _| !before.is_within(other, id));
+                graph.nodes.remove(&id)?;
+                while let Some(orphan) = graph.orphan() {
+                    graph.nodes.remove(&orphan);
+                }
             }
             Edit::Rename(id, name) => graph.rename(id, &name)?,
             Edit::Attach(id, parent) => self.attach(id, parent)?,
@@ -131,9 +158,18 @@ impl Scene {
             Edit::Colour(id, colour) => graph.node_mut(id)?.colour = colour,
             Edit::Unit(id, unit) => graph.node_mut(id)?.unit = unit,
             Edit::Show(id, visible) => graph.node_mut(id)?.visible = visible,
-            Edit::ShowParts(id, names, shown) => {
+            Edit::ShowParts(id, parts, shown) => {
                 Arc::make_mut(&mut graph.node_mut(id)?.shown_parts)
-                    .extend(names.into_iter().map(|name| (name, shown)));
+                    .extend(parts.into_iter().map(|part| (part, shown)));
+            }
+            Edit::ColourParts(id, parts, colour) => {
+                let colours = Arc::make_mut(&mut graph.node_mut(id)?.part_colours);
+                for part in parts {
+                    match colour {
+                        Some(colour) => colours.insert(part, colour),
+                        None => colours.remove(&part),
+                    };
+                }
             }
             Edit::ResetParts(id) => graph.node_mut(id)?.shown_parts = Arc::default(),
             Edit::Text(id, edits) => {
@@ -164,9 +200,12 @@ impl Scene {
         {
             return None;
         }
-        let (from, to) = (self.frame(old_parent), self.frame(parent));
-        let placement =
-            Placement::from_map(to.inverse() * self.frame(Some(id)), self.unit_length(id));
+        let unit = self.unit();
+        let (from, to) = (self.frame(old_parent, unit), self.frame(parent, unit));
+        let placement = Placement::from_map(
+            to.inverse() * self.frame(Some(id), unit),
+            self.unit_length(id, unit),
+        );
         let node = self.graph.node_mut(id)?;
         node.parent = parent;
         // Between equal frames the user's own numbers are kept, free of rounding.
@@ -180,6 +219,17 @@ impl Scene {
 impl Graph {
     pub(super) fn node_mut(&mut self, id: NodeId) -> Option<&mut Node> {
         self.nodes.get_mut(&id).map(Arc::make_mut)
+    }
+
+    /// A node whose parent or original has gone.
+    pub(super) fn orphan(&self) -> Option<NodeId> {
+        let is_orphan = |node: &Node| {
+            let has_original =
+                |id| self.node(id).is_some_and(|original| original.source.gives_parts());
+            node.parent.is_some_and(|parent| self.node(parent).is_none())
+                || matches!(node.source, Source::Instance(original) if !has_original(original))
+        };
+        self.nodes().find(|(_, node)| is_orphan(node)).map(|(id, _)| id)
     }
 
     fn rename(&mut self, id: NodeId, name: &str) -> Option<()> {

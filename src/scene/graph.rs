@@ -4,11 +4,10 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use glam::{DAffine3, DQuat, DVec3, EulerRot};
 use serde::{Deserialize, Serialize};
 
 use super::drawing::Views;
-use super::{FileLink, Part, Revision, Rgb, Role, Source};
+use super::{FileLink, InstanceId, Part, Placement, Revision, Rgb, Role, Source};
 use crate::math::Unit;
 use crate::text::Diagnostic;
 
@@ -43,9 +42,12 @@ pub struct Node {
     #[serde(default)]
     pub colour: Option<Rgb>,
     pub visible: bool,
-    /// The parts that the user has shown or hidden, by name. The rest follow their role.
+    /// The parts that the user has shown or hidden. The rest follow their role.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
-    pub shown_parts: Arc<BTreeMap<String, bool>>,
+    pub shown_parts: Arc<BTreeMap<InstanceId, bool>>,
+    /// The colours that the user has given to parts, which override any other.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub part_colours: Arc<BTreeMap<InstanceId, Rgb>>,
     /// Overrides the unit that the source states, or supplies one.
     #[serde(default)]
     pub unit: Option<Unit>,
@@ -61,52 +63,6 @@ pub struct Node {
     pub revision: Revision,
 }
 
-/// Where a node sits in its parent: scaled, then turned about x, y and z in that order, then moved.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Placement {
-    /// In the node's own unit.
-    pub translation: DVec3,
-    pub degrees: DVec3,
-    pub scale: f64,
-}
-
-impl Default for Placement {
-    fn default() -> Self {
-        Self { translation: DVec3::ZERO, degrees: DVec3::ZERO, scale: 1.0 }
-    }
-}
-
-impl Placement {
-    pub fn is_valid(&self) -> bool {
-        self.translation.is_finite()
-            && self.degrees.is_finite()
-            && self.scale.is_normal()
-            && self.scale > 0.0
-    }
-
-    /// The map between frames that are both in the scene's unit, of which the node's unit is `unit_length`.
-    pub(super) fn to_map(self, unit_length: f64) -> DAffine3 {
-        let angles = self.degrees.map(f64::to_radians);
-        let rotation = DQuat::from_euler(EulerRot::ZYX, angles.z, angles.y, angles.x);
-        DAffine3::from_scale_rotation_translation(
-            DVec3::splat(self.scale),
-            rotation,
-            self.translation * unit_length,
-        )
-    }
-
-    pub(super) fn from_map(map: DAffine3, unit_length: f64) -> Self {
-        let (scale, rotation, translation) = map.to_scale_rotation_translation();
-        let (z, y, x) = rotation.to_euler(EulerRot::ZYX);
-        Self {
-            translation: translation / unit_length,
-            degrees: DVec3::new(x, y, z).map(f64::to_degrees),
-            scale: scale.x,
-        }
-    }
-}
-
 impl Node {
     pub fn new(name: impl Into<String>, source: Source) -> Self {
         Self {
@@ -116,6 +72,7 @@ impl Node {
             colour: None,
             visible: true,
             shown_parts: Arc::default(),
+            part_colours: Arc::default(),
             unit: None,
             link: None,
             read_problems: Arc::default(),
@@ -142,10 +99,7 @@ impl Node {
 
     /// Whether a part shows when its node does.
     pub fn shows(&self, part: &Part) -> bool {
-        self.shown_parts
-            .get(&part.name)
-            .copied()
-            .unwrap_or(matches!(part.role, Role::Solid | Role::Construction))
+        self.shown_parts.get(&part.id).copied().unwrap_or(part.role == Role::Solid)
     }
 }
 
@@ -168,6 +122,15 @@ impl Graph {
     pub fn lineage(&self, id: NodeId) -> impl Iterator<Item = (NodeId, &Node)> {
         let entry = |id| Some((id, self.node(id)?));
         std::iter::successors(entry(id), move |(_, node)| entry(node.parent?))
+    }
+
+    /// The node whose source a node shows: itself, unless it is an instance.
+    pub fn original(&self, id: NodeId) -> NodeId {
+        if let Some(&Node { source: Source::Instance(original), .. }) = self.node(id) {
+            original
+        } else {
+            id
+        }
     }
 
     pub fn is_within(&self, id: NodeId, ancestor: NodeId) -> bool {

@@ -1,6 +1,7 @@
 //! Undo and redo. A step's inverse is the graph as it stood before, which shares every source that the step left alone.
 
 use std::collections::VecDeque;
+use std::sync::atomic::AtomicU32;
 
 use super::Graph;
 
@@ -15,14 +16,15 @@ pub enum Gesture {
 
 #[derive(Default)]
 pub(super) struct History {
-    past: VecDeque<Step>,
-    future: Vec<Step>,
+    past: VecDeque<UndoStep>,
+    future: Vec<UndoStep>,
     /// The gesture that the last step belongs to, while more may join it.
     gesture: Option<Gesture>,
-    pub last_id: u32,
+    /// Atomic so that an id can be had for an edit that is only queued.
+    pub last_id: AtomicU32,
 }
 
-struct Step {
+struct UndoStep {
     label: String,
     graph: Graph,
 }
@@ -31,7 +33,7 @@ impl History {
     pub fn record(&mut self, label: &str, gesture: Option<Gesture>, before: Graph) {
         self.future.clear();
         if gesture.is_none() || gesture != self.gesture || self.undo_label() != Some(label) {
-            self.past.push_back(Step { label: label.to_owned(), graph: before });
+            self.past.push_back(UndoStep { label: label.to_owned(), graph: before });
         }
         if self.past.len() > MOST_STEPS {
             self.past.pop_front();
@@ -62,14 +64,14 @@ impl History {
     }
 
     pub fn clear(&mut self) {
-        *self = Self { last_id: self.last_id, ..Self::default() };
+        *self = Self { last_id: std::mem::take(&mut self.last_id), ..Self::default() };
     }
 
     pub fn graphs_mut(&mut self) -> impl Iterator<Item = &mut Graph> {
         self.past.iter_mut().chain(&mut self.future).map(|step| &mut step.graph)
     }
 
-    fn exchange(&mut self, mut step: Step, graph: &mut Graph) -> Step {
+    fn exchange(&mut self, mut step: UndoStep, graph: &mut Graph) -> UndoStep {
         self.gesture = None;
         std::mem::swap(&mut step.graph, graph);
         step

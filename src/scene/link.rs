@@ -73,6 +73,21 @@ impl Scene {
         ))
     }
 
+    /// Fails if saving a node's text, or with `None` the project, would replace another part of the scene, or a project
+    /// from a later release.
+    pub fn protect_others(&self, saved: Option<NodeId>, path: &Path) -> Result<(), Diagnostic> {
+        let is_project =
+            self.project_link.as_ref().is_some_and(|link| files::is_same(path, &link.path));
+        let holder = self.graph.linked_to(path).map(Some).or(is_project.then_some(None));
+        let Some(other) = holder.filter(|&holder| holder != saved) else {
+            return super::project::protect_newer(path);
+        };
+        let name = other.and_then(|id| self.node(id)).map_or("the project", |node| &node.name);
+        let error =
+            codes::OVERWRITES_INPUT.error(format!("{} is open here as {name}", files::name(path)));
+        Err(error.with_help("choose another name, or remove that from the scene first"))
+    }
+
     /// Every file that the scene was read from.
     pub fn input_files(&self) -> Vec<PathBuf> {
         let mut inputs: Vec<_> = self.project_link.iter().map(|link| link.path.clone()).collect();

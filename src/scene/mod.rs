@@ -6,6 +6,9 @@
 //!
 //! `deck`, `machining` with `program`, `contours` and `mesh` each join one kind of source to the scene.
 
+mod assembly;
+#[cfg(test)]
+mod assembly_tests;
 pub mod codes;
 pub mod contours;
 pub mod deck;
@@ -24,10 +27,12 @@ pub mod machining;
 pub mod mesh;
 mod open;
 mod placed;
+mod placement;
 pub mod program;
 pub mod project;
 mod query;
 mod selection;
+mod solids;
 mod source;
 #[cfg(test)]
 mod tests;
@@ -35,19 +40,22 @@ mod tests;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-pub use derived::{Curves, Derived, Detail, Info, Label, Part, Rgb, Role, palette};
+pub use assembly::{Assembly, InstanceId, Member, Part, Prototype, Role};
+pub use derived::{Curves, Derived, Detail, Info, Label, Rgb, palette};
 pub use deriving::{Facets, Options, Request};
 pub use edit::Edit;
 pub use format::{Family, Format};
-pub use graph::{Graph, Node, NodeId, Placement};
+pub use graph::{Graph, Node, NodeId};
 pub use history::Gesture;
 pub use input::Input;
 pub use jobs::{Job, JobError, Jobs, discard, locked};
 pub use link::FileLink;
 pub use open::Opened;
-pub use placed::PlacedPart;
+pub use placed::{PlacedPart, Scope};
+pub use placement::Placement;
 pub use query::{Query, Same};
 pub use selection::{Item, Pick, Selection};
+pub use solids::Solids;
 pub use source::{Revision, Source, TextSource};
 
 /// Everything that the panes share.
@@ -60,7 +68,7 @@ pub struct Scene {
     generation: u64,
     /// How many of those changes were to text alone.
     text_changes: u64,
-    simulations: BTreeMap<NodeId, machining::Simulation>,
+    simulations: BTreeMap<NodeId, machining::SimulationState>,
     project_link: Option<FileLink>,
     /// The folders that the user named for part programs' macros.
     libraries: Vec<PathBuf>,
@@ -80,13 +88,18 @@ impl Scene {
         self.graph.node(id)
     }
 
-    /// The node whose source a node shows.
+    /// The node whose source a node shows: itself, unless it is an instance.
     pub fn original(&self, id: NodeId) -> NodeId {
-        id
+        self.graph.original(id)
     }
 
     pub fn family(&self, id: NodeId) -> Option<Family> {
         self.node(self.original(id))?.source.family()
+    }
+
+    /// Whether a node is, or is an instance of, a deck, a mesh or a stack.
+    pub fn gives_parts(&self, id: NodeId) -> bool {
+        self.node(self.original(id)).is_some_and(|node| node.source.gives_parts())
     }
 
     /// A node's name without the extension of its file.

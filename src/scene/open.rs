@@ -55,6 +55,6 @@ impl Scene {
         let setups = self.graph.nodes().filter_map(|(id, _)| self.setup(id));
         let named = setups.flat_map(|setup| setup.solids()).map(|solid| solid.node);
         let last = self.graph.nodes.keys().copied().chain(named).max();
-        self.history.last_id = last.map_or(0, |id| id.0.min(NodeId::MOST));
+        self.history.last_id = last.map_or(0, |id| id.0.min(NodeId::MOST)).into();
     }
 }

@@ -9,8 +9,8 @@ use glam::DAffine3;
 use ropey::Rope;
 
 use super::{
-    Curves, Derived, Facets, Format, Input, Label, NodeId, Pick, Request, Rgb, Scene, TextSource,
-    codes, machining,
+    Curves, Derived, Format, Input, Label, NodeId, Pick, Request, Rgb, Scene, TextSource, codes,
+    machining,
 };
 use crate::apt::{self, Folders, Processed, Program, Written};
 use crate::progress::Cancelled;
@@ -39,7 +39,7 @@ pub(super) fn derive(source: &TextSource, request: Request) -> Result<Derived, C
         .diagnostics
         .extend(includes.borrow().keys().filter_map(|name| stale_macros(source, name)));
     let (curves, labels) =
-        if request.options.facets == Facets::None { Default::default() } else { draw(&program) };
+        if request.options.facets.are_wanted() { draw(&program) } else { Default::default() };
     Ok(Derived {
         curves,
         labels,
@@ -125,7 +125,7 @@ impl DefinedFace {
 /// Defines a picked face in a program's own coordinates and unit, or with no program in the world's. `None` if the
 /// face is not part of a plane or a quadric.
 pub fn define_face(scene: &Scene, pick: &Pick, program: Option<NodeId>) -> Option<DefinedFace> {
-    let (deck, part) = (pick.item.node, pick.item.part.as_deref()?);
+    let (deck, part) = (pick.item.node, scene.part(&pick.item)?);
     let surface = super::deck::face_surface(scene.deck(deck)?, part, pick.face)?;
     let to_program = program.map_or(DAffine3::IDENTITY, |id| scene.to_world(id).inverse())
         * scene.to_world(deck);
@@ -133,7 +133,7 @@ pub fn define_face(scene: &Scene, pick: &Pick, program: Option<NodeId>) -> Optio
         Written::of(surface.transformed(&to_program), to_program.transform_point3(pick.point))?;
     let empty = TextSource::new(Format::Apt, EMPTY_PROGRAM);
     let source = program.and_then(|id| scene.node(id)?.source.text()).unwrap_or(&empty);
-    let comment = format!("A face of region {part} of {}", scene.node(deck)?.name);
+    let comment = format!("A face of region {} of {}", part.name, scene.node(deck)?.name);
     let (edit, name) = written.insertion(
         &String::from(&source.text),
         &|name: &str| library_text(source, &scene.libraries, name),

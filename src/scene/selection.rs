@@ -3,24 +3,26 @@
 use std::collections::BTreeSet;
 
 use glam::DVec3;
+use serde::{Deserialize, Serialize};
 
-use super::NodeId;
+use super::{InstanceId, NodeId};
 use crate::polyhedron::FaceId;
 
-/// A node, or one of its parts. Parts go by name, which outlasts their being derived again.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// A node, or one of its subassemblies or parts.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Item {
     pub node: NodeId,
-    pub part: Option<String>,
+    #[serde(default, rename = "part")]
+    pub instance: Option<InstanceId>,
 }
 
 impl Item {
     pub fn node(node: NodeId) -> Self {
-        Self { node, part: None }
+        Self { node, instance: None }
     }
 
-    pub fn part(node: NodeId, name: &str) -> Self {
-        Self { node, part: Some(name.to_owned()) }
+    pub fn instance(node: NodeId, id: &InstanceId) -> Self {
+        Self { node, instance: Some(id.clone()) }
     }
 }
 
@@ -80,10 +82,6 @@ impl Selection {
             self.items.insert(item.clone());
             (self.primary, self.pick) = (Some(item), None);
         }
-    }
-
-    pub fn clear(&mut self) {
-        *self = Self::default();
     }
 
     pub(super) fn retain(&mut self, keep: impl Fn(&Item) -> bool) {

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::contours::ContourSource;
 use super::machining::Setup;
 use super::mesh::MeshSource;
-use super::{Family, Format};
+use super::{Family, Format, NodeId};
 use crate::text::TextForm;
 
 /// The content of a node. It is cheap to clone, since undo keeps a copy for each step.
@@ -24,6 +24,8 @@ pub enum Source {
     Machining(TextSource, Setup),
     Contours(Arc<ContourSource>),
     Mesh(Arc<MeshSource>),
+    /// Shows again what another node derives. That node is not itself an instance, and gives solids.
+    Instance(NodeId),
 }
 
 impl Source {
@@ -37,7 +39,7 @@ impl Source {
 
     pub fn family(&self) -> Option<Family> {
         match self {
-            Self::Group => None,
+            Self::Group | Self::Instance(_) => None,
             Self::Deck(_) => Some(Family::Deck),
             Self::Machining(..) => Some(Family::Machining),
             Self::Contours(_) => Some(Family::Contours),
@@ -45,17 +47,25 @@ impl Source {
         }
     }
 
+    /// Whether it gives parts, and so can have instances.
+    pub fn gives_parts(&self) -> bool {
+        match self {
+            Self::Deck(_) | Self::Contours(_) | Self::Mesh(_) => true,
+            Self::Group | Self::Machining(..) | Self::Instance(_) => false,
+        }
+    }
+
     pub fn text(&self) -> Option<&TextSource> {
         match self {
             Self::Deck(text) | Self::Machining(text, _) => Some(text),
-            _ => None,
+            Self::Group | Self::Contours(_) | Self::Mesh(_) | Self::Instance(_) => None,
         }
     }
 
     pub(super) fn text_mut(&mut self) -> Option<&mut TextSource> {
         match self {
             Self::Deck(text) | Self::Machining(text, _) => Some(text),
-            _ => None,
+            Self::Group | Self::Contours(_) | Self::Mesh(_) | Self::Instance(_) => None,
         }
     }
 }

@@ -36,6 +36,7 @@ fn attaching_and_detaching_leave_a_node_where_it_is() {
         translation: DVec3::new(5.0, 0.0, 1.0),
         degrees: DVec3::new(10.0, 20.0, 90.0),
         scale: 2.0,
+        ..Placement::default()
     };
     scene.apply("place", [Edit::Place(arm, turned), Edit::Attach(hand, Some(arm))]);
     assert!(scene.to_world(hand).abs_diff_eq(glam::DAffine3::IDENTITY, 1e-12));
@@ -58,7 +59,7 @@ fn a_node_cannot_be_attached_to_its_own_part_and_goes_with_its_parent() {
         [Edit::Attach(part, Some(top)), Edit::Attach(top, Some(part)), Edit::Show(top, false)],
     );
     assert_eq!(scene.node(top).unwrap().parent, None);
-    assert_eq!(scene.exported_parts().count(), 0);
+    assert_eq!(scene.shown_parts().count(), 0);
 
     scene.selection.set([Item::node(part)]);
     scene.apply("remove", [Edit::Remove(top)]);

@@ -31,6 +31,4 @@ super::declare_codes! {
     CANCELLED = "cancelled";
     /// A fault in Cardloft itself.
     INTERNAL = "internal";
-    /// A diagnostic that has no code of its own.
-    OTHER = "other";
 }

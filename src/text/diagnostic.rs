@@ -39,22 +39,6 @@ pub struct Fix {
 }
 
 impl Diagnostic {
-    pub fn new(severity: Severity, message: impl Into<String>) -> Self {
-        super::codes::OTHER.at_level(severity, message)
-    }
-
-    pub fn error(message: impl Into<String>) -> Self {
-        Self::new(Severity::Error, message)
-    }
-
-    pub fn warning(message: impl Into<String>) -> Self {
-        Self::new(Severity::Warning, message)
-    }
-
-    pub fn note(message: impl Into<String>) -> Self {
-        Self::new(Severity::Note, message)
-    }
-
     pub fn at(self, span: Span) -> Self {
         Self { span: Some(span), ..self }
     }

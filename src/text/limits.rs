@@ -75,6 +75,12 @@ pub const PICTURE_PIXELS: u32 = 10_000;
 /// The facets that are tried against other bodies in finding the junctions of a drawing.
 pub const JUNCTION_FACETS: usize = 10_000_000;
 
+/// The facets in one mesh file or drawing, counting those of every instance.
+pub const EXPORTED_FACETS: usize = 30_000_000;
+
+/// The facets that instances may add to a scene before the viewport leaves its hidden lines to the depth buffer.
+pub const EXACT_VIEW_COPIED_FACETS: usize = 500_000;
+
 /// The width of a visible line on paper, in millimetres.
 pub const LINE_WIDTH: std::ops::RangeInclusive<f64> = 0.02..=5.0;
 

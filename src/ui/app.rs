@@ -4,20 +4,14 @@ use std::path::PathBuf;
 
 use super::commands::{self, Palette};
 use super::documents::{self, Documents};
-use super::drafting::Drafting;
 use super::editor::Editor;
 use super::inspector::Inspector;
-use super::layout::{self, Layout, Pane};
-use super::machining::Machining;
-use super::modeling::Modeling;
-use super::pairing::Pairing;
+use super::layout::{self, DockLayout, Pane};
 use super::problems::Problems;
-use super::programming::Programming;
-use super::tool::Tool;
 use super::tree::SceneTree;
 use super::viewport::Viewport;
 use super::workspace::Workspace;
-use super::{export, status, theme};
+use super::{Tools, export, status, theme};
 use crate::render::Renderer;
 use crate::scene::{Format, Item, Scene};
 
@@ -42,7 +36,7 @@ pub struct Launch {
 pub struct App {
     pub workspace: Workspace,
     pub tools: Tools,
-    pub layout: Layout,
+    pub layout: DockLayout,
     pub documents: Documents,
     pub editor: Editor,
     pub viewport: Viewport,
@@ -51,29 +45,6 @@ pub struct App {
     tree: SceneTree,
     inspector: Inspector,
     last_selected: Option<Item>,
-}
-
-/// One of each tool.
-#[derive(Default)]
-pub struct Tools {
-    pub modeling: Modeling,
-    pub drafting: Drafting,
-    pub programming: Programming,
-    pub machining: Machining,
-    pub pairing: Pairing,
-}
-
-impl Tools {
-    /// Drafting comes last, so that it draws the scene as the others have left it.
-    pub fn all(&mut self) -> [&mut dyn Tool; 5] {
-        [
-            &mut self.modeling,
-            &mut self.programming,
-            &mut self.machining,
-            &mut self.pairing,
-            &mut self.drafting,
-        ]
-    }
 }
 
 impl App {
@@ -126,10 +97,10 @@ impl App {
             Pane::Editor => self.editor.show(ui, workspace),
             Pane::Viewport => self.viewport.show(ui, workspace, tools),
             Pane::Problems => self.problems.show(ui, workspace),
-            Pane::Analysis | Pane::Expansion => tools.modeling.pane(pane, ui, workspace),
-            Pane::Cameras => tools.drafting.pane(pane, ui, workspace),
-            Pane::Animator | Pane::Simulation => tools.machining.pane(pane, ui, workspace),
-            Pane::Pairing => tools.pairing.pane(pane, ui, workspace),
+            _ => tools
+                .all()
+                .filter(|tool| tool.panes().contains(&pane))
+                .for_each(|tool| tool.pane(pane, ui, workspace)),
         }
     }
 
@@ -150,7 +121,10 @@ impl eframe::App for App {
     // This runs for a hidden window too, so that work is saved and files are watched all the while.
     fn logic(&mut self, _: &egui::Context, _: &mut eframe::Frame) {
         documents::update(self);
+        let jobs = self.workspace.jobs.clone();
+        self.scene_mut().derive_in_background(&jobs);
         self.workspace.begin_frame();
+        self.run_queue();
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
@@ -159,7 +133,7 @@ impl eframe::App for App {
         self.editor.update(&mut self.workspace);
         self.viewport.update(&mut self.workspace);
         self.problems.update(&self.workspace.scene);
-        self.tools.all().into_iter().for_each(|tool| tool.update(&mut self.workspace));
+        self.tools.all().for_each(|tool| tool.update(&mut self.workspace));
 
         let bar = egui::Frame::new()
             .fill(theme::Colours::of(ui.visuals()).chrome)
@@ -180,6 +154,7 @@ impl eframe::App for App {
         documents::dialogs(self);
         status::show_failure(&mut self.workspace);
 
+        self.run_queue();
         self.follow_selection();
         if self.workspace.scene.generation() != generation {
             ui.ctx().request_repaint();

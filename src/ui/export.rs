@@ -12,7 +12,9 @@ use super::workspace::Workspace;
 use crate::files;
 use crate::math::Unit;
 use crate::progress::Progress;
-use crate::scene::export::{Export, ExportFormat, ExportRequest, NodeDiagnostic, Policy, Subject};
+use crate::scene::export::{
+    Export, ExportFormat, ExportRequest, ExportSubject, NodeDiagnostic, Policy,
+};
 use crate::scene::{Query, codes};
 use crate::text::{Diagnostic, Severity};
 
@@ -41,7 +43,13 @@ pub struct Review {
 
 impl Workspace {
     /// Opens the export dialog.
-    pub fn export(&mut self, title: &str, stem: &str, subject: Subject, format: ExportFormat) {
+    pub fn export(
+        &mut self,
+        title: &str,
+        stem: &str,
+        subject: ExportSubject,
+        format: ExportFormat,
+    ) {
         let (request, review) = (ExportRequest::new(subject, format), Review::new(stem));
         self.export_wanted = Some(ExportDialog { title: title.into(), request, review });
         self.context.request_repaint();
@@ -73,7 +81,7 @@ impl ExportDialog {
             self.review.path = None;
         }
         let written = self.review.export.last().and_then(|export| export.as_ref().ok()?.unit);
-        let is_path = matches!(subject, Subject::Path { .. });
+        let is_path = matches!(subject, ExportSubject::Path { .. });
         // A path that states no unit can be given one, but none is converted.
         if subject.is_convertible() || (is_path && (written.is_none() || unit.is_some())) {
             let units = if is_path { &[Unit::Millimetre, Unit::Inch][..] } else { &Unit::ALL };

@@ -1,13 +1,15 @@
 //! The inspector: what is selected, with the sections that each tool adds.
 
 use egui::Ui;
+use glam::{DMat3, DVec3};
 
-use super::app::Tools;
+use super::Tools;
 use super::selecting;
 use super::widgets;
 use super::workspace::Workspace;
 use crate::math::Unit;
-use crate::scene::{Edit, Item, Node, NodeId};
+use crate::scene::{Edit, Item, Node, NodeId, Rgb, palette};
+use crate::text::counted;
 
 /// The state of the pane.
 #[derive(Default)]
@@ -24,7 +26,7 @@ impl Inspector {
             if let Some(item) = &primary {
                 heading(ui, workspace, item);
             }
-            if let Some(Item { node: id, part: None }) = primary
+            if let Some(Item { node: id, instance: None }) = primary
                 && let Some(node) = workspace.scene.node(id).cloned()
             {
                 widgets::form(ui, "node", |ui| {
@@ -33,7 +35,7 @@ impl Inspector {
                     placement(ui, workspace, id, &node);
                 });
             }
-            tools.all().into_iter().for_each(|tool| tool.inspector(ui, workspace));
+            tools.all().for_each(|tool| tool.inspector(ui, workspace));
             if ui.cursor().top() == top {
                 widgets::advice(
                     ui,
@@ -58,6 +60,13 @@ impl Inspector {
         } else if field.lost_focus() && !ui.input(|input| input.key_pressed(egui::Key::Escape)) {
             workspace.apply("rename", [Edit::Rename(id, name)]);
         }
+        if let Some(original) = workspace
+            .scene
+            .node(workspace.scene.original(id))
+            .filter(|other| other.name != node.name)
+        {
+            widgets::fact(ui, "Instance of", &original.name);
+        }
         if let Some(text) = node.source.text() {
             widgets::fact(ui, "Format", text.format.description());
             widgets::fact(ui, "Text", text.form.describe());
@@ -65,33 +74,55 @@ impl Inspector {
     }
 }
 
-fn heading(ui: &mut Ui, workspace: &Workspace, item: &Item) {
+fn heading(ui: &mut Ui, workspace: &mut Workspace, item: &Item) {
     let count = workspace.scene.selection.items().len();
     if count > 1 {
         ui.weak(format!("One of {count} selected"));
     }
-    let Some(placed) = workspace.scene.placed(item) else { return };
-    ui.horizontal_wrapped(|ui| {
-        ui.strong(&placed.part.name);
-        ui.label(&placed.part.description);
-        if let Some(role) = selecting::role_name(placed.part.role) {
-            ui.weak(role);
+    let Some(name) = workspace.scene.item_name(item).filter(|_| item.instance.is_some()) else {
+        return;
+    };
+    let parts = workspace.scene.parts_of(item);
+    let (Some(first), Some(node)) = (parts.first(), workspace.scene.node(item.node)) else {
+        return;
+    };
+    let old = node.part_colours.get(&first.part.id).copied();
+    let row = ui.horizontal_wrapped(|ui| {
+        ui.strong(name);
+        match workspace.scene.part(item) {
+            Some(part) => {
+                ui.label(&part.description);
+                selecting::role_name(part.role).into_iter().for_each(|role| _ = ui.weak(role));
+            }
+            None => _ = ui.weak(counted(parts.len(), "part")),
         }
+        colour_choice(ui, "Own colour", old, first.colour)
     });
+    let new = row.inner;
+    if new != old {
+        let items = workspace.scene.selection.items().filter(|item| item.instance.is_some());
+        let edits =
+            workspace.scene.edit_parts(items, |node, parts| Edit::ColourParts(node, parts, new));
+        workspace.apply("change colour", edits);
+    }
+}
+
+/// A colour that may be left unset. `usual` is what it starts from.
+fn colour_choice(ui: &mut Ui, label: &str, colour: Option<Rgb>, usual: Rgb) -> Option<Rgb> {
+    let (mut is_set, mut rgb) = (colour.is_some(), colour.unwrap_or(usual));
+    ui.checkbox(&mut is_set, label);
+    if is_set {
+        ui.color_edit_button_srgb(&mut rgb).accessible_name("Colour");
+    }
+    is_set.then_some(rgb)
 }
 
 fn appearance(ui: &mut Ui, workspace: &mut Workspace, id: NodeId, node: &Node) {
-    widgets::row(ui, "Colour", |ui| {
-        let (mut own, mut rgb) =
-            (node.colour.is_some(), node.colour.unwrap_or(crate::scene::palette(0)));
-        ui.checkbox(&mut own, "One for all");
-        if own {
-            ui.color_edit_button_srgb(&mut rgb).accessible_name("Colour");
-        }
-        if own.then_some(rgb) != node.colour {
-            workspace.apply("change colour", [Edit::Colour(id, own.then_some(rgb))]);
-        }
-    });
+    let colour =
+        widgets::row(ui, "Colour", |ui| colour_choice(ui, "One for all", node.colour, palette(0)));
+    if colour != node.colour {
+        workspace.apply("change colour", [Edit::Colour(id, colour)]);
+    }
     let stated = workspace.scene.derived(id).and_then(|derived| derived.unit);
     let label = |unit: Option<Unit>| match (unit, stated) {
         (Some(unit), _) => unit.symbol().to_owned(),
@@ -134,6 +165,17 @@ fn placement(ui: &mut Ui, workspace: &mut Workspace, id: NodeId, node: &Node) {
     widgets::row(ui, "Scale", |ui| {
         widgets::number(ui, "Scale", &mut placement.scale, 0.005 * node.placement.scale)
     });
+    let stretch = node.placement.stretch;
+    let old = DVec3::new(stretch.x_axis.x, stretch.y_axis.y, stretch.z_axis.z);
+    let mut factors = old;
+    if widgets::row(ui, "Stretch", |ui| {
+        let hint = "A factor along each of the node's own axes. A negative one mirrors it.";
+        let scope = ui.scope(|ui| widgets::vector(ui, "Stretch", &mut factors, 0.005));
+        scope.response.on_hover_text(hint);
+        scope.inner
+    }) {
+        placement.stretch += DMat3::from_diagonal(factors - old);
+    }
     if placement != node.placement {
         workspace.apply("place", [Edit::Place(id, placement)]);
     }

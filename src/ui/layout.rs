@@ -4,53 +4,52 @@ use egui_tiles::{Container, Linear, LinearDir, Tile, TileId, Tiles, Tree};
 use serde::{Deserialize, Serialize};
 
 use super::app::App;
+use super::commands::{Command, Menu};
 
-/// A dockable pane.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Pane {
-    Tree,
-    Inspector,
-    Editor,
-    Viewport,
-    Problems,
-    Analysis,
-    Expansion,
-    Cameras,
-    Animator,
-    Simulation,
-    Pairing,
-}
-
-impl Pane {
-    pub fn title(self) -> &'static str {
-        match self {
-            Self::Tree => "Scene",
-            Self::Inspector => "Inspector",
-            Self::Editor => "Editor",
-            Self::Viewport => "Viewport",
-            Self::Problems => "Problems",
-            Self::Analysis => "Analysis",
-            Self::Expansion => "Expansion",
-            Self::Cameras => "Cameras",
-            Self::Animator => "Cutter path",
-            Self::Simulation => "Simulation",
-            Self::Pairing => "Contour pairing",
+/// Makes [`Pane`] and the commands that open each, from rows of a variant, a title, the name of its command, and the
+/// panes that it would best share tabs with, the best first.
+macro_rules! panes {
+    ($($pane:ident, $title:literal, $command:literal, [$($companion:ident),*];)+) => {
+        /// A dockable pane. A stored layout knows it by its variant's name.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+        pub enum Pane {
+            $($pane,)+
         }
-    }
 
-    /// The panes that it would best share tabs with, the best first.
-    fn companions(self) -> &'static [Self] {
-        match self {
-            Self::Tree | Self::Cameras | Self::Simulation => &[Self::Inspector, Self::Tree],
-            Self::Inspector => &[Self::Cameras, Self::Simulation, Self::Tree],
-            Self::Editor => &[Self::Pairing, Self::Expansion],
-            Self::Pairing => &[Self::Editor],
-            Self::Viewport => &[Self::Expansion],
-            Self::Problems | Self::Analysis | Self::Animator | Self::Expansion => {
-                &[Self::Problems, Self::Analysis, Self::Animator]
+        impl Pane {
+            pub const COMMANDS: &[Command] = &[$(Command {
+                starts_group: Self::$pane as usize == 0,
+                ..Command::new(Menu::Window, $command, |app| app.workspace.show_pane(Pane::$pane))
+                    .checked(|app| app.workspace.is_shown(Pane::$pane))
+            },)+];
+
+            pub fn title(self) -> &'static str {
+                match self {
+                    $(Self::$pane => $title,)+
+                }
+            }
+
+            fn companions(self) -> &'static [Self] {
+                match self {
+                    $(Self::$pane => &[$(Self::$companion),*],)+
+                }
             }
         }
-    }
+    };
+}
+
+panes! {
+    Tree, "Scene", "Scene tree pane", [Inspector];
+    Inspector, "Inspector", "Inspector pane", [Cameras, Simulation, Tree];
+    Editor, "Editor", "Editor pane", [Pairing, Expansion];
+    Viewport, "Viewport", "Viewport pane", [Expansion];
+    Problems, "Problems", "Problems pane", [Analysis, Animator];
+    Analysis, "Analysis", "Analysis pane", [Problems, Animator];
+    Expansion, "Expansion", "Expansion pane", [Problems, Analysis, Animator];
+    Cameras, "Cameras", "Cameras pane", [Inspector, Tree];
+    Animator, "Cutter path", "Cutter path pane", [Problems, Analysis];
+    Simulation, "Simulation", "Simulation pane", [Inspector, Tree];
+    Pairing, "Contour pairing", "Contour pairing pane", [Editor];
 }
 
 /// A layout for one kind of user.
@@ -63,12 +62,12 @@ pub enum Preset {
 
 /// The arrangement for each kind of work, as the user last left it.
 #[derive(Serialize, Deserialize)]
-pub struct Layout {
+pub struct DockLayout {
     pub preset: Preset,
     trees: [Tree<Pane>; 3],
 }
 
-impl Default for Layout {
+impl Default for DockLayout {
     fn default() -> Self {
         Self { preset: Preset::Model, trees: Preset::ALL.map(Preset::tree) }
     }
@@ -96,8 +95,8 @@ impl Preset {
             Self::Stitch => [tabs(&[Inspector]), tabs(&[Pairing, Editor]), tabs(&[Problems])],
         };
         let problems = (self == Self::Machine).then(|| tabs(&[Problems]));
-        let mut split = |direction, children, share| {
-            tiles.insert_container(Linear::new_binary(direction, children, share))
+        let mut split = |direction, children, fraction| {
+            tiles.insert_container(Linear::new_binary(direction, children, fraction))
         };
         let left = split(Vertical, [tree, side], if self == Self::Machine { 0.25 } else { 0.42 });
         let right = match (self, problems) {
@@ -121,7 +120,7 @@ impl Preset {
     }
 }
 
-impl Layout {
+impl DockLayout {
     pub fn reset(&mut self) {
         *self.tree() = self.preset.tree();
     }

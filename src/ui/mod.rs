@@ -1,9 +1,10 @@
-//! The window. It holds no geometry: panes read the scene and make edits to it.
+//! The window. It holds no geometry: panes read the scene and queue edits to it.
 //!
 //! The frame is `app` with `layout`, `commands`, `documents`, `viewport`, `editor` and the small panes. Each kind of
 //! work is a [`tool::Tool`] in a folder of its own, which adds commands, panes, inspector sections and viewport
 //! overlays. They all share one [`workspace::Workspace`].
 
+mod actions;
 mod app;
 mod commands;
 mod documents;
@@ -38,6 +39,15 @@ pub use app::{App, Launch};
 use crate::render::Renderer;
 use crate::scene::{Format, codes};
 use crate::text::Diagnostic;
+
+// Drafting comes last, so that it draws the scene as the others have left it.
+tool::register! {
+    modeling: Modeling,
+    programming: Programming,
+    machining: Machining,
+    pairing: Pairing,
+    drafting: Drafting,
+}
 
 const NAME: &str = "cardloft";
 

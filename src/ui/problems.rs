@@ -87,7 +87,7 @@ fn row(ui: &mut Ui, workspace: &mut Workspace, id: NodeId, diagnostic: &Diagnost
                     workspace.text.choosing = Some((id, span.start.line));
                     workspace.show_pane(Pane::Editor);
                 }
-                None => workspace.scene.selection.set([Item::node(id)]),
+                None => workspace.select([Item::node(id)]),
             }
             // A fix names places in the text that it was worked out from, so it waits while that is out of date.
             if let Some(fix) = &diagnostic.fix

@@ -6,7 +6,7 @@ use egui::Ui;
 
 use super::workspace::Workspace;
 use crate::math::Aabb;
-use crate::scene::{Edit, Item, Node, NodeId, Pick, Role, Source};
+use crate::scene::{Edit, Item, Node, NodeId, Pick, Role, Scene, Source};
 use crate::text::Position;
 
 /// Selects a point on a surface, and takes the editor to the card that made that face.
@@ -16,7 +16,7 @@ pub fn pick(workspace: &mut Workspace, pick: Pick) {
     {
         workspace.reveal(pick.item.node, Position::new(line, 0));
     }
-    workspace.scene.selection.set_pick(pick);
+    workspace.change_selection(|selection| selection.set_pick(pick));
 }
 
 /// Selects a node or a part, and takes the editor to it.
@@ -25,7 +25,7 @@ pub fn choose(workspace: &mut Workspace, item: Item) {
         workspace.reveal(item.node, Position::new(line, 0));
     }
     workspace.activate(item.node);
-    workspace.scene.selection.set([item]);
+    workspace.select([item]);
 }
 
 pub fn any(workspace: &Workspace) -> bool {
@@ -34,55 +34,45 @@ pub fn any(workspace: &Workspace) -> bool {
 
 pub fn frame(workspace: &mut Workspace) {
     let scene = &workspace.scene;
-    let chosen = |id| {
-        scene.graph().lineage(id).any(|(above, _)| scene.selection.contains(&Item::node(above)))
-    };
-    let nodes =
-        scene.graph().nodes().filter(|&(id, _)| chosen(id)).map(|(id, _)| scene.node_bounds(id));
-    let parts = scene
-        .parts()
-        .filter(|placed| scene.selection.contains(&placed.item()))
-        .map(|placed| placed.world_bounds());
-    workspace.view.frame(&nodes.chain(parts).fold(Aabb::EMPTY, Aabb::union));
+    let nodes = scene.graph().nodes().filter(|&(id, _)| is_within_selection(scene, id));
+    let instances = scene.selection.items().filter(|item| item.instance.is_some());
+    let parts = instances.flat_map(|item| scene.parts_of(item)).map(|placed| placed.world_bounds());
+    let bounds =
+        nodes.map(|(id, _)| scene.node_bounds(id)).chain(parts).fold(Aabb::EMPTY, Aabb::union);
+    workspace.view.frame(&bounds);
+}
+
+/// Whether a node, or one that it is attached to, is selected.
+fn is_within_selection(scene: &Scene, id: NodeId) -> bool {
+    scene.graph().lineage(id).any(|(above, _)| scene.selection.contains(&Item::node(above)))
 }
 
 pub fn hide(workspace: &mut Workspace) {
-    let selection = &workspace.scene.selection;
-    let nodes = selection
-        .items()
-        .filter(|item| item.part.is_none())
-        .map(|item| Edit::Show(item.node, false));
-    let edits: Vec<_> = nodes
-        .chain(
-            selected_parts(workspace)
-                .into_iter()
-                .map(|(id, names)| Edit::ShowParts(id, names, false)),
-        )
-        .collect();
-    workspace.apply("hide", edits);
-    workspace.scene.selection.clear();
+    workspace.apply("hide", workspace.scene.show(workspace.scene.selection.items(), false));
+    workspace.select([]);
 }
 
-/// Shows the selection and nothing else.
 pub fn isolate(workspace: &mut Workspace) {
-    let (scene, mut parts, mut edits) = (&workspace.scene, selected_parts(workspace), Vec::new());
-    let graph = scene.graph();
-    for (id, _) in graph.nodes() {
-        let whole =
-            graph.lineage(id).any(|(above, _)| scene.selection.contains(&Item::node(above)));
-        let needed = scene.selection.items().any(|item| graph.is_within(item.node, id));
+    show_only_selection(workspace);
+    workspace.run(|app| frame(&mut app.workspace));
+}
+
+pub fn show_only_selection(workspace: &mut Workspace) {
+    let (scene, mut edits) = (&workspace.scene, Vec::new());
+    for (id, _) in scene.graph().nodes() {
+        let whole = is_within_selection(scene, id);
+        let needed = scene.selection.items().any(|item| scene.graph().is_within(item.node, id));
         edits.push(Edit::Show(id, whole || needed));
         if needed && !whole {
             edits.push(Edit::ShowParts(
                 id,
-                scene.node_parts(id).map(|placed| placed.part.name.clone()).collect(),
+                scene.node_parts(id).map(|placed| placed.part.id.clone()).collect(),
                 false,
             ));
-            edits.push(Edit::ShowParts(id, parts.remove(&id).unwrap_or_default(), true));
         }
     }
+    edits.extend(scene.show(scene.selection.items(), true));
     workspace.apply("isolate", edits);
-    frame(workspace);
 }
 
 /// Shows every node, and every part but air and unbounded regions.
@@ -102,7 +92,7 @@ pub fn nodes(workspace: &Workspace) -> Vec<NodeId> {
         .scene
         .selection
         .items()
-        .filter(|item| item.part.is_none())
+        .filter(|item| item.instance.is_none())
         .map(|item| item.node)
         .collect()
 }
@@ -119,12 +109,15 @@ pub fn group(workspace: &mut Workspace) {
         "group",
         [add].into_iter().chain(members.into_iter().map(|member| Edit::Attach(member, Some(id)))),
     );
-    workspace.scene.selection.set([Item::node(id)]);
+    workspace.select([Item::node(id)]);
 }
 
-/// Copies the selected nodes, with all that is attached to them. A copy belongs to no file.
-pub fn duplicate(workspace: &mut Workspace) {
+/// Copies the selected nodes, with all that is attached to them. A copy belongs to no file. `as_instances`, those that
+/// give parts share their originals' geometry, and follow its changes.
+pub fn duplicate(workspace: &mut Workspace, as_instances: bool) {
     let (chosen, graph) = (nodes(workspace), workspace.scene.graph().clone());
+    // A copy is read afresh, so it must know its parts by their present names.
+    let graph = if as_instances { graph } else { workspace.scene.stored_graph() };
     let mut originals: Vec<_> = graph
         .nodes()
         .filter(|&(id, _)| chosen.iter().any(|&top| graph.is_within(id, top)))
@@ -135,10 +128,15 @@ pub fn duplicate(workspace: &mut Workspace) {
         originals.iter().map(|&(id, _)| (id, workspace.scene.unused_id())).collect();
     let add = |(id, node): (NodeId, &Node)| {
         let parent = node.parent.map(|parent| *copies.get(&parent).unwrap_or(&parent));
-        Edit::Add(copies[&id], Box::new(Node { parent, link: None, ..node.clone() }))
+        let mut copy = Node { parent, link: None, ..node.clone() };
+        if as_instances && node.source.gives_parts() {
+            (copy.source, copy.read_problems, copy.unit) =
+                (Source::Instance(id), Default::default(), None);
+        }
+        Edit::Add(copies[&id], Box::new(copy))
     };
     workspace.apply("duplicate", originals.into_iter().map(add));
-    workspace.scene.selection.set(chosen.iter().map(|id| Item::node(copies[id])));
+    workspace.select(chosen.iter().map(|id| Item::node(copies[id])));
 }
 
 /// What a right click offers.
@@ -163,16 +161,6 @@ pub fn role_name(role: Role) -> Option<&'static str> {
     match role {
         Role::Air => Some("air"),
         Role::Unbounded => Some("unbounded"),
-        Role::Solid | Role::Construction => None,
+        Role::Solid => None,
     }
-}
-
-fn selected_parts(workspace: &Workspace) -> BTreeMap<NodeId, Vec<String>> {
-    let mut parts = BTreeMap::<_, Vec<_>>::new();
-    for item in workspace.scene.selection.items() {
-        if let Some(name) = &item.part {
-            parts.entry(item.node).or_default().push(name.clone());
-        }
-    }
-    parts
 }

@@ -27,7 +27,7 @@ pub fn show(app: &mut App, ui: &mut egui::Ui) {
                 .on_hover_text(widgets::sentence(&reason.message));
             ui.separator();
         }
-        let place = match app.viewport.pointer_in_world() {
+        let place = match app.viewport.pointer_in_world(&workspace.scene) {
             Some((name, point)) => {
                 // Finer places than a pixel's would only flicker.
                 let places = places_for(workspace.view.camera.reach, 4);

@@ -16,7 +16,12 @@ pub trait Tool {
     /// finished jobs, to start new ones, and to show dialogs.
     fn update(&mut self, _workspace: &mut Workspace) {}
 
-    /// Fills one of the panes that [`super::app::App::pane`] gives to this tool.
+    /// The panes that it fills.
+    fn panes(&self) -> &'static [Pane] {
+        &[]
+    }
+
+    /// Fills one of them.
     fn pane(&mut self, _pane: Pane, _ui: &mut egui::Ui, _workspace: &mut Workspace) {}
 
     /// Adds sections to the inspector, if the selection is the tool's business.
@@ -25,3 +30,21 @@ pub trait Tool {
     /// Adds to what the viewport shows, and may take its clicks.
     fn viewport(&mut self, _overlay: &mut Overlay, _workspace: &mut Workspace) {}
 }
+
+/// Makes `Tools`, which has a field for each `module: Type`.
+macro_rules! register {
+    ($($module:ident: $tool:ident,)+) => {
+        /// One of each tool.
+        #[derive(Default)]
+        pub struct Tools {
+            $(pub $module: $module::$tool,)+
+        }
+
+        impl Tools {
+            pub fn all(&mut self) -> impl Iterator<Item = &mut dyn tool::Tool> {
+                [$(&mut self.$module as &mut dyn tool::Tool),+].into_iter()
+            }
+        }
+    };
+}
+pub(super) use register;

@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
+use super::actions::SharedScene;
 use super::app::App;
 use super::documents::PathRequest;
 use super::export::ExportDialog;
 use super::layout::Pane;
-use super::viewport::View;
+use super::viewport::ViewState;
 use crate::progress::Progress;
-use crate::scene::{Edit, Family, Gesture, Job, Jobs, NodeId, Scene, codes};
+use crate::scene::{Family, Job, Jobs, NodeId, Scene, codes};
 use crate::text::{Diagnostic, Position, Severity};
 use crate::toolpath::Pose;
 
@@ -20,8 +21,8 @@ type TaskEnd = Box<dyn FnOnce(&mut Workspace) + Send>;
 
 /// The state that is not any one pane's own.
 pub struct Workspace {
-    pub scene: Scene,
-    pub view: View,
+    pub scene: SharedScene,
+    pub view: ViewState,
     pub text: TextLink,
     /// The path that is being played, the index of its move, and where the cutter stands.
     pub cutter: Option<(NodeId, usize, Pose)>,
@@ -30,7 +31,7 @@ pub struct Workspace {
     /// Nodes in the order that they were last worked on, the latest last.
     recent_nodes: Vec<NodeId>,
     /// Counts the presses of a pointer button, each of which starts a drag.
-    presses: u64,
+    pub(super) presses: u64,
     tasks: Vec<Option<Job<Result<TaskEnd, Diagnostic>>>>,
     pub(super) export_wanted: Option<ExportDialog>,
     pub(super) panes_wanted: Vec<Pane>,
@@ -57,8 +58,8 @@ impl Workspace {
     pub(super) fn new(context: &egui::Context, scene: Scene) -> Self {
         let waker = context.clone();
         Self {
-            scene,
-            view: View::default(),
+            scene: SharedScene::new(scene),
+            view: ViewState::default(),
             text: TextLink::default(),
             cutter: None,
             jobs: Jobs::new(move || waker.request_repaint()),
@@ -73,14 +74,6 @@ impl Workspace {
             message: None,
             failures: Vec::new(),
         }
-    }
-
-    /// Makes one undo step. The edits of one drag, under one label, join into one.
-    pub fn apply(&mut self, label: &str, edits: impl IntoIterator<Item = Edit>) {
-        let dragging =
-            self.context.input(|input| input.pointer.any_down() || input.pointer.any_released());
-        self.scene.apply_in_gesture(label, dragging.then_some(Gesture::Drag(self.presses)), edits);
-        self.context.request_repaint();
     }
 
     /// The node of a kind that commands act on: the one last selected, edited or opened.
@@ -99,7 +92,9 @@ impl Workspace {
             .find(|&id| self.scene.node(id).is_some_and(&wanted))
     }
 
+    /// For an instance that is its original, which has the source.
     pub fn activate(&mut self, id: NodeId) {
+        let id = self.scene.original(id);
         if self.recent_nodes.last() != Some(&id) {
             self.recent_nodes.retain(|&other| other != id);
             self.recent_nodes.push(id);
@@ -110,7 +105,7 @@ impl Workspace {
     /// Puts the editor's caret at a place, without bringing the editor to the front.
     pub fn reveal(&mut self, id: NodeId, position: Position) {
         self.activate(id);
-        self.text.wanted = Some((id, position));
+        self.text.wanted = Some((self.scene.original(id), position));
         self.context.request_repaint();
     }
 
@@ -170,13 +165,15 @@ impl Workspace {
     /// Whether anything is still being worked out.
     #[cfg(test)]
     pub fn is_busy(&self) -> bool {
-        !self.scene.is_settled() || !self.tasks.is_empty() || !self.jobs.running().is_empty()
+        !self.scene.is_settled()
+            || self.scene.has_queue()
+            || !self.tasks.is_empty()
+            || !self.jobs.running().is_empty()
     }
 
     pub(super) fn begin_frame(&mut self) {
         self.presses += u64::from(self.context.input(|input| input.pointer.any_pressed()));
         self.text.chosen_line = self.text.choosing.take();
-        self.scene.derive_in_background(&self.jobs);
         let finished: Vec<_> = self.tasks.iter_mut().filter_map(Job::take_finished).collect();
         self.tasks.retain(Option::is_some);
         for outcome in finished {

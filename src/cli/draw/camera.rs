@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3};
 
 use crate::cli::{Failure, values};
 use crate::drawing::View;
-use crate::drawing::camera::{DesensCamera, Pose, StandardView};
+use crate::drawing::camera::{DesensCamera, DesensPose, StandardView};
 use crate::drawing::page::{Layout, Scale};
 use crate::scene::Scene;
 use crate::text::limits;
@@ -25,11 +25,11 @@ pub struct CameraArgs {
     el: f64,
     /// Desens's perspective, from this position and attitude
     #[arg(long, value_name = "X,Y,Z,PSI,THETA,PHI", allow_hyphen_values = true, value_parser = pose)]
-    observer: Option<Pose>,
+    observer: Option<DesensPose>,
     /// The position and attitude of the object
     #[arg(long, value_name = "X,Y,Z,ALPHA,BETA,GAMMA", requires = "observer")]
     #[arg(allow_hyphen_values = true, value_parser = pose)]
-    object: Option<Pose>,
+    object: Option<DesensPose>,
     /// From the focal plane to the eye
     #[arg(long, default_value_t = 1.5, requires = "observer")]
     #[arg(allow_hyphen_values = true, value_parser = values::positive)]
@@ -116,9 +116,9 @@ impl CameraArgs {
     }
 }
 
-fn pose(text: &str) -> Result<Pose, String> {
+fn pose(text: &str) -> Result<DesensPose, String> {
     let [x, y, z, a, b, c] = values::numbers(text)?;
-    Ok(Pose { position: DVec3::new(x, y, z), angles: DVec3::new(a, b, c) })
+    Ok(DesensPose { position: DVec3::new(x, y, z), angles: DVec3::new(a, b, c) })
 }
 
 fn aspect(text: &str) -> Result<f64, String> {

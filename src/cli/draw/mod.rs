@@ -12,7 +12,7 @@ use super::output::FormatArgs;
 use super::parts::PartArgs;
 use crate::drawing::page::Style;
 use crate::files;
-use crate::scene::export::{DrawingRequest, ExportFormat, ExportRequest, Subject};
+use crate::scene::export::{DrawingRequest, ExportFormat, ExportRequest, ExportSubject};
 use camera::CameraArgs;
 use page::PageArgs;
 use section::Section;
@@ -67,5 +67,8 @@ pub fn run(args: Args) -> Result<(), Failure> {
         section: args.section.map(|section| section.plane(&layouts[0])),
         layouts,
     };
-    loaded.export(&ExportRequest::new(Subject::Drawing(Box::new(request)), format), &args.output)
+    loaded.export(
+        &ExportRequest::new(ExportSubject::Drawing(Box::new(request)), format),
+        &args.output,
+    )
 }

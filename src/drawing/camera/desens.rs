@@ -10,12 +10,12 @@ use super::{Camera, Lens};
 
 /// A position, and the turns in degrees about Z, the new Y and the newest X.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Pose {
+pub struct DesensPose {
     pub position: DVec3,
     pub angles: DVec3,
 }
 
-impl Pose {
+impl DesensPose {
     fn rotation(&self) -> DMat3 {
         let radians = self.angles.map(f64::to_radians);
         DMat3::from_euler(EulerRot::ZYX, radians.x, radians.y, radians.z)
@@ -25,8 +25,8 @@ impl Pose {
 /// A perspective in Desens's numbers.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct DesensCamera {
-    pub object: Pose,
-    pub observer: Pose,
+    pub object: DesensPose,
+    pub observer: DesensPose,
     /// From the focal plane to the eye.
     pub focus: f64,
     /// Half the side of the picture, in the focal plane.
@@ -37,13 +37,13 @@ pub struct DesensCamera {
 
 impl DesensCamera {
     /// The numbers that give this view with the object held at `object`.
-    pub fn of(camera: &Camera, object: Pose) -> Self {
+    pub fn of(camera: &Camera, object: DesensPose) -> Self {
         let (lens, eye) = camera.as_perspective();
         let axes = camera.axes();
         let focus = lens.cut * (camera.reach / lens.spread);
         let scale = focus * lens.spread;
         let turn = object.rotation() * DMat3::from_cols(axes.z_axis, axes.x_axis, axes.y_axis);
-        let observer = Pose {
+        let observer = DesensPose {
             position: object.rotation() * (eye - focus * axes.z_axis) + object.position,
             angles: DVec3::from(turn.to_euler(EulerRot::ZYX)).map(f64::to_degrees),
         };

@@ -14,7 +14,7 @@ use glam::{DAffine3, DMat3, DMat4, DQuat, DVec2, DVec3, DVec4};
 use serde::{Deserialize, Serialize};
 
 pub use baumgart::{BaumgartCamera, Film};
-pub use desens::{DesensCamera, Pose};
+pub use desens::{DesensCamera, DesensPose};
 pub use standard::StandardView;
 
 use crate::math::{Aabb, Ray, tolerance};

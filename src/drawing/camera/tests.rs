@@ -74,7 +74,7 @@ fn a_fitted_box_nearly_fills_the_frame() {
 #[test]
 fn desens_numbers_follow_his_formula_and_survive_a_round_trip() {
     let object =
-        Pose { position: DVec3::new(1.0, -2.0, 3.0), angles: DVec3::new(20.0, -50.0, 70.0) };
+        DesensPose { position: DVec3::new(1.0, -2.0, 3.0), angles: DVec3::new(20.0, -50.0, 70.0) };
     let rotation = |angles: DVec3| {
         let radians = angles.map(f64::to_radians);
         DMat3::from_rotation_z(radians.x)

@@ -13,7 +13,7 @@ mod tests;
 use std::io::{self, Write};
 
 use super::page::{Layout, Look, Page, Style};
-use super::{Hiding, Model};
+use super::{DrawingModel, Hiding};
 use crate::progress::Progress;
 use crate::text::Diagnostic;
 
@@ -51,7 +51,7 @@ impl Format {
     /// The page that a file of this format is written from.
     pub fn page<'a>(
         self,
-        model: &'a Model,
+        model: &'a DrawingModel,
         layout: Layout,
         look: &'a Look,
         progress: &Progress,

@@ -6,15 +6,15 @@ use tiny_skia::Pixmap;
 use super::Format;
 use crate::drawing::camera::{Camera, Lens};
 use crate::drawing::page::{Layout, Look, Paper, Scale, Style};
-use crate::drawing::{Model, Solid, View, Wire};
+use crate::drawing::{DrawingModel, DrawnSolid, View, Wire};
 use crate::math::{Aabb, Plane, Unit};
 use crate::polyhedron::{Creases, FaceList, Polyhedron};
 use crate::progress::Progress;
 
 /// A red block of 8 by 4 by 2, with a small one hidden inside.
-fn block() -> Model {
+fn block() -> DrawingModel {
     let solids = [(DVec3::ZERO, DVec3::new(8.0, 4.0, 2.0)), (DVec3::splat(0.5), DVec3::splat(1.5))]
-        .map(|(min, max)| Solid {
+        .map(|(min, max)| DrawnSolid {
             shape: Arc::new(Polyhedron::from_faces(
                 &FaceList::cuboid(&Aabb::new(min, max)),
                 Creases::BySurface,
@@ -22,14 +22,14 @@ fn block() -> Model {
             to_world: DAffine3::IDENTITY,
             colour: [200, 0, 0],
         });
-    Model::new(solids.into(), &[], &Progress::default()).unwrap()
+    DrawingModel::new(solids.into(), &[], &Progress::default()).unwrap()
 }
 
 fn top() -> Layout {
     Layout::Single(View::from_angles(270.0, 90.0))
 }
 
-fn draw(format: Format, model: &Model, layout: Layout, look: &Look) -> Vec<u8> {
+fn draw(format: Format, model: &DrawingModel, layout: Layout, look: &Look) -> Vec<u8> {
     let mut bytes = Vec::new();
     let page = format.page(model, layout, look, &Progress::default()).unwrap();
     format.write(&page, &mut bytes).unwrap();
@@ -95,7 +95,7 @@ fn a_hole_is_marked_where_it_is_seen_end_on_and_a_sheet_still_lines_up() {
         to_world: DAffine3::IDENTITY,
         colour: [0; 3],
     };
-    let model = Model::new(Vec::new(), &[wire], &Progress::default()).unwrap();
+    let model = DrawingModel::new(Vec::new(), &[wire], &Progress::default()).unwrap();
     let json = |layout| -> serde_json::Value {
         serde_json::from_slice(&draw(Format::Json, &model, layout, &Look::default())).unwrap()
     };
@@ -152,7 +152,7 @@ fn a_sheet_aligns_its_views_and_states_its_scale() {
     );
 }
 
-fn picture(model: &Model, layout: Layout, look: Look) -> Pixmap {
+fn picture(model: &DrawingModel, layout: Layout, look: Look) -> Pixmap {
     let look = Look { pixels: Some(480), weight: 1.5, ..look };
     Pixmap::decode_png(&draw(Format::Png, model, layout, &look)).unwrap()
 }
@@ -187,7 +187,7 @@ fn stereo_is_red_and_cyan_and_a_depth_cue_fades() {
 }
 
 /// Each as its code and its message.
-fn losses(format: Format, model: &Model, layout: Layout, look: &Look) -> Vec<String> {
+fn losses(format: Format, model: &DrawingModel, layout: Layout, look: &Look) -> Vec<String> {
     let page = format.page(model, layout, look, &Progress::default()).unwrap();
     format.losses(&page).iter().map(|loss| format!("{:?}: {}", loss.code, loss.message)).collect()
 }
@@ -239,6 +239,6 @@ fn a_format_says_what_it_cannot_hold_and_is_otherwise_silent() {
         to_world: DAffine3::IDENTITY,
         colour: [red, 0, 0],
     });
-    let curves = Model::new(Vec::new(), &wires, &Progress::default()).unwrap();
+    let curves = DrawingModel::new(Vec::new(), &wires, &Progress::default()).unwrap();
     assert!(losses(Format::Dxf, &curves, top(), &plain).concat().contains("their colours"));
 }

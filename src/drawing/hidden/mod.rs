@@ -20,7 +20,7 @@ use rayon::prelude::*;
 
 use super::camera::Camera;
 use super::span::LineSpan;
-use super::{Line, Model};
+use super::{DrawingModel, Line};
 use crate::progress::{Cancelled, Progress};
 use grid::OccluderGrid;
 pub(super) use projection::Projection;
@@ -59,7 +59,7 @@ impl View {
     }
 }
 
-impl Model {
+impl DrawingModel {
     /// The lines of one view, each stretch once. Their order does not depend on the number of threads.
     pub fn lines(
         &self,

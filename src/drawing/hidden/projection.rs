@@ -10,7 +10,7 @@ use super::occluder::{Occluder, Slack};
 use super::{Hiding, View};
 use crate::drawing::model::{PlacedFacets, clip};
 use crate::drawing::span::LineSpan;
-use crate::drawing::{Line, LineKind, Model, Rect};
+use crate::drawing::{DrawingModel, Line, LineKind, Rect};
 use crate::math::{Aabb, Plane, tolerance};
 
 /// Solids are divided among threads in batches of this many.
@@ -100,7 +100,7 @@ impl Projection {
     /// The facets that can hide something, and the lines to be drawn. Those that are plainly hidden are marked so.
     pub(super) fn model(
         &self,
-        model: &Model,
+        model: &DrawingModel,
         hiding: Hiding,
     ) -> (Vec<Vec<Occluder>>, Vec<Vec<Line>>) {
         let batches = model.facets.par_chunks(BATCH).enumerate().map(|(batch, solids)| {
@@ -121,7 +121,7 @@ impl Projection {
     }
 
     /// Those that are no solid's edges.
-    fn loose_lines(&self, model: &Model) -> Vec<Line> {
+    fn loose_lines(&self, model: &DrawingModel) -> Vec<Line> {
         let arm = MARK_ARM * model.bounds().diagonal();
         let mut lines = Vec::new();
         for line in model.lines.iter().filter_map(|line| self.cut_line(line)) {

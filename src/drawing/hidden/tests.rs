@@ -6,25 +6,28 @@ use glam::{DAffine3, DVec2, DVec3};
 use super::{Hiding, View};
 use crate::drawing::camera::{Camera, Lens};
 use crate::drawing::testing::{cuboid, holed_sheet, random_shape, tube};
-use crate::drawing::{Line, LineKind, Model, Solid, Wire};
+use crate::drawing::{DrawingModel, DrawnSolid, Line, LineKind, Wire};
 use crate::math::{Plane, Ray};
 use crate::polyhedron::{Creases, EdgeKind, FaceList, Polyhedron, SurfaceId};
 use crate::progress::Progress;
 use crate::testing::Random;
 
-fn model_with(shapes: &[Polyhedron], polylines: Vec<Vec<DVec3>>) -> Model {
+fn model_with(shapes: &[Polyhedron], polylines: Vec<Vec<DVec3>>) -> DrawingModel {
     let (to_world, colour, progress) = (DAffine3::IDENTITY, [0; 3], &Progress::default());
     let solids =
-        shapes.iter().map(|shape| Solid { shape: Arc::new(shape.clone()), to_world, colour });
+        shapes.iter().map(|shape| DrawnSolid { shape: Arc::new(shape.clone()), to_world, colour });
     let wire = Wire { polylines: Arc::new(polylines), to_world, colour };
-    Model::new(solids.collect(), &[wire], progress).unwrap().with_junctions(progress).unwrap()
+    DrawingModel::new(solids.collect(), &[wire], progress)
+        .unwrap()
+        .with_junctions(progress)
+        .unwrap()
 }
 
-fn model(shapes: &[Polyhedron]) -> Model {
+fn model(shapes: &[Polyhedron]) -> DrawingModel {
     model_with(shapes, Vec::new())
 }
 
-fn lines(model: &Model, view: View) -> Vec<Line> {
+fn lines(model: &DrawingModel, view: View) -> Vec<Line> {
     model.lines(&view, Hiding::Mark, &Progress::default()).unwrap()
 }
 
@@ -37,7 +40,7 @@ fn length(lines: &[Line], kind: LineKind, is_hidden: bool) -> f64 {
 }
 
 #[track_caller]
-fn assert_edges(model: &Model, (azimuth, elevation): (f64, f64), visible: f64, hidden: f64) {
+fn assert_edges(model: &DrawingModel, (azimuth, elevation): (f64, f64), visible: f64, hidden: f64) {
     let lines = lines(model, View::from_angles(azimuth, elevation));
     let found = [false, true].map(|is_hidden| length(&lines, LineKind::Edge, is_hidden));
     assert!(

@@ -27,7 +27,7 @@ const HATCH_LINES: f64 = 130.0;
 
 /// A surface to draw, which hides what lies behind it. Many may have one shape, each under any affine map.
 #[derive(Clone, Debug)]
-pub struct Solid {
+pub struct DrawnSolid {
     pub shape: Arc<Polyhedron>,
     pub to_world: DAffine3,
     /// sRGB.
@@ -35,7 +35,7 @@ pub struct Solid {
 }
 
 /// Shapes are told apart by identity, which is how the scene marks one that has changed.
-impl PartialEq for Solid {
+impl PartialEq for DrawnSolid {
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.shape, &other.shape)
             && (self.to_world, self.colour) == (other.to_world, other.colour)
@@ -79,8 +79,8 @@ fn straight_ends(points: &[DVec3]) -> Option<[DVec3; 2]> {
 
 /// Everything about a drawing that does not depend on where it is seen from.
 #[derive(Clone, Debug)]
-pub struct Model {
-    pub(super) solids: Vec<Solid>,
+pub struct DrawingModel {
+    pub(super) solids: Vec<DrawnSolid>,
     wire_colours: Vec<[u8; 3]>,
     /// One for each solid.
     pub(super) facets: Vec<PlacedFacets>,
@@ -92,8 +92,12 @@ pub struct Model {
     bounds: Aabb,
 }
 
-impl Model {
-    pub fn new(solids: Vec<Solid>, wires: &[Wire], progress: &Progress) -> Result<Self, Cancelled> {
+impl DrawingModel {
+    pub fn new(
+        solids: Vec<DrawnSolid>,
+        wires: &[Wire],
+        progress: &Progress,
+    ) -> Result<Self, Cancelled> {
         let facets = placed::place(&solids, progress)?;
         let mut lines = Vec::new();
         for (wire, owner) in wires.iter().zip(solids.len()..) {

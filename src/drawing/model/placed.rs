@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::facets::{ConvexFacet, FacetSet};
-use super::{ConvexPolygon, Solid};
+use super::{ConvexPolygon, DrawnSolid};
 use crate::math::{Aabb, Plane, tolerance};
 use crate::progress::{Cancelled, Progress};
 
@@ -29,8 +29,8 @@ struct Maps {
 
 /// The facets of each solid. A shape that only one solid has is put into world coordinates, which spares every view
 /// the work.
-pub fn place(solids: &[Solid], progress: &Progress) -> Result<Vec<PlacedFacets>, Cancelled> {
-    let address = |solid: &Solid| Arc::as_ptr(&solid.shape).addr();
+pub fn place(solids: &[DrawnSolid], progress: &Progress) -> Result<Vec<PlacedFacets>, Cancelled> {
+    let address = |solid: &DrawnSolid| Arc::as_ptr(&solid.shape).addr();
     let mut users = FxHashMap::with_capacity_and_hasher(solids.len(), Default::default());
     solids.iter().for_each(|solid| *users.entry(address(solid)).or_insert(0u32) += 1);
 

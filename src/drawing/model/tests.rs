@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
-use super::{Model, Solid};
+use super::{DrawingModel, DrawnSolid};
 use crate::drawing::camera::{Camera, Lens};
 use crate::drawing::files::Format;
 use crate::drawing::page::{Layout, Look, Style};
@@ -16,13 +16,13 @@ use crate::polyhedron::{Creases, VertexId};
 use crate::progress::Progress;
 use crate::testing::Random;
 
-fn model(solids: &[Solid]) -> Model {
+fn model(solids: &[DrawnSolid]) -> DrawingModel {
     let progress = &Progress::default();
-    Model::new(solids.into(), &[], progress).unwrap().with_junctions(progress).unwrap()
+    DrawingModel::new(solids.into(), &[], progress).unwrap().with_junctions(progress).unwrap()
 }
 
 /// The length of each kind of line, visible and hidden, of each solid.
-fn lengths(model: &Model, view: &View) -> BTreeMap<(LineKind, bool, u32), f64> {
+fn lengths(model: &DrawingModel, view: &View) -> BTreeMap<(LineKind, bool, u32), f64> {
     let mut lengths = BTreeMap::new();
     for line in model.lines(view, Hiding::Mark, &Progress::default()).unwrap() {
         *lengths.entry((line.kind, line.is_hidden, line.owner)).or_default() += line.length();
@@ -32,7 +32,7 @@ fn lengths(model: &Model, view: &View) -> BTreeMap<(LineKind, bool, u32), f64> {
 
 /// Returns the kinds of line that were compared.
 #[track_caller]
-fn assert_alike(models: &[Model; 2], view: &View, case: u64) -> Vec<LineKind> {
+fn assert_alike(models: &[DrawingModel; 2], view: &View, case: u64) -> Vec<LineKind> {
     let [ours, theirs] = models.each_ref().map(|model| lengths(model, view));
     for key in ours.keys().chain(theirs.keys()) {
         let [a, b] = [&ours, &theirs].map(|lengths| lengths.get(key).copied().unwrap_or(0.0));
@@ -68,7 +68,7 @@ fn instances_have_the_lines_junctions_and_sections_of_copies() {
 fn mirrored_instances_that_touch_draw_as_copies_along_the_axes() {
     let shape = Arc::new(tube(16));
     let scales = [[1.0, 1.0, 1.0], [1.0, 1.0, -1.0], [-2.0, 0.5, 0.5], [0.5, -0.5, 2.0]];
-    let solids = scales.map(|scale| Solid {
+    let solids = scales.map(|scale| DrawnSolid {
         shape: shape.clone(),
         to_world: DAffine3::from_scale(scale.into()),
         colour: [0; 3],
@@ -88,14 +88,14 @@ fn mirrored_instances_that_touch_draw_as_copies_along_the_axes() {
 #[test]
 fn a_shape_has_one_set_of_facets_until_a_section_cuts_it() {
     let shape = Arc::new(tube(16));
-    let place = |step: i32| Solid {
+    let place = |step: i32| DrawnSolid {
         shape: shape.clone(),
         to_world: DAffine3::from_translation(5.0 * f64::from(step) * DVec3::X)
             * DAffine3::from_rotation_y(step.into()),
         colour: [0; 3],
     };
     let whole = model(&(0..100).map(place).collect::<Vec<_>>());
-    let sharing = |model: &Model| {
+    let sharing = |model: &DrawingModel| {
         model.facets.iter().filter(|placed| Arc::ptr_eq(&placed.set, &whole.facets[0].set)).count()
     };
     assert_eq!(sharing(&whole), 100);
@@ -108,7 +108,7 @@ fn a_warp_that_a_stretch_magnifies_hides_no_edge() {
     foil.move_vertex(VertexId::new(7), DVec3::new(1.0, 1.0, 1e-4 - 1e-7));
     foil.classify_edges(Creases::BySurface);
     let shape = Arc::new(foil);
-    let solids = [1.0, -1.0].map(|side| Solid {
+    let solids = [1.0, -1.0].map(|side| DrawnSolid {
         shape: shape.clone(),
         to_world: DAffine3::from_translation(side * DVec3::Y)
             * DAffine3::from_scale(DVec3::new(1.0, side, 1e4)),

@@ -18,7 +18,7 @@ pub use shading::Raster;
 pub use strokes::{Layer, PenStrokes};
 
 use super::camera::Camera;
-use super::{Hiding, Line, LineKind, Model, Rect, View, codes};
+use super::{DrawingModel, Hiding, Line, LineKind, Rect, View, codes};
 use crate::progress::{Cancelled, Progress};
 use crate::text::{Diagnostic, limits};
 
@@ -63,7 +63,7 @@ pub struct PageView {
 impl PageView {
     fn new(
         name: &'static str,
-        model: &Model,
+        model: &DrawingModel,
         view: View,
         hiding: Hiding,
         omitted: &[usize],
@@ -106,7 +106,7 @@ pub struct Text {
 
 /// A drawing that is ready to be written.
 pub struct Page<'a> {
-    pub(super) model: &'a Model,
+    pub(super) model: &'a DrawingModel,
     pub look: &'a Look,
     pub figures: Vec<PageView>,
     /// The edges of the paper.
@@ -125,7 +125,7 @@ pub struct Page<'a> {
 impl<'a> Page<'a> {
     /// `hiding` may list more lines than the style draws. A cancelled page is an error like any other.
     pub fn new(
-        model: &'a Model,
+        model: &'a DrawingModel,
         layout: Layout,
         look: &'a Look,
         hiding: Hiding,

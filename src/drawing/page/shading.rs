@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::{Page, PageView};
 use crate::drawing::hidden::Projection;
 use crate::drawing::model::{ConvexPolygon, clip};
-use crate::drawing::{Rect, Solid};
+use crate::drawing::{DrawnSolid, Rect};
 use crate::math::Plane;
 use crate::polyhedron::{Polyhedron, Side};
 
@@ -51,7 +51,7 @@ pub fn shade(page: &Page, figure: &PageView) -> Raster {
     };
     let is_shown = |owner: &usize| page.omitted.binary_search(owner).is_err();
     let solids = model.solids.par_iter().enumerate().filter(|(owner, _)| is_shown(owner));
-    let address = |solid: &Solid| Arc::as_ptr(&solid.shape).addr();
+    let address = |solid: &DrawnSolid| Arc::as_ptr(&solid.shape).addr();
     let shapes: FxHashMap<_, _> =
         model.solids.iter().map(|solid| (address(solid), &solid.shape)).collect();
     let shapes: FxHashMap<_, _> = (shapes.into_par_iter())
@@ -112,7 +112,7 @@ impl Shader<'_> {
         AMBIENT + (1.0 - AMBIENT) * normal.dot(self.light).abs()
     }
 
-    fn solid(&self, solid: &Solid, triangulation: &Triangulation) -> Vec<LitTriangle> {
+    fn solid(&self, solid: &DrawnSolid, triangulation: &Triangulation) -> Vec<LitTriangle> {
         let (shape, mut triangles) = (&solid.shape, Vec::new());
         let normal_map = solid.to_world.matrix3.inverse().transpose();
         let normal =

@@ -21,3 +21,6 @@ pub const RELATIVE_LENGTH: f64 = 1e-10;
 
 /// Unit vectors whose cross product is shorter than this are parallel.
 pub const PARALLEL_SINE: f64 = 1e-9;
+
+/// Nothing thinner than this fraction of its coordinates can be told from them in single precision, in which it is drawn.
+pub const SINGLE_PRECISION: f64 = 1e-7;

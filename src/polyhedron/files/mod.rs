@@ -12,15 +12,13 @@ pub mod stl;
 mod tests;
 
 use std::io::{self, Write};
-use std::path::Path;
 
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
-use super::{FaceList, Polyhedron, codes, is_convex};
+use super::{FaceList, Polyhedron, is_convex};
 use crate::math::Unit;
-use crate::text::Diagnostic;
 pub use builder::{MeshBuilder, StoredCounts};
 pub use byu::write_special_function;
 
@@ -46,29 +44,6 @@ pub enum OutputFormat {
 }
 
 impl OutputFormat {
-    pub const EXTENSIONS: [&str; 5] = ["stl", "obj", "ply", "byu", "glb"];
-
-    /// `extension` is in lower case.
-    pub fn from_extension(extension: &str) -> Option<Self> {
-        match extension {
-            "stl" => Some(Self::Stl),
-            "obj" => Some(Self::Obj),
-            "ply" => Some(Self::Ply),
-            "byu" | "g" => Some(Self::Byu),
-            "glb" => Some(Self::Glb),
-            _ => None,
-        }
-    }
-
-    /// The format that a file's name ends in, or else an error that lists the endings.
-    pub fn of_path(path: &Path) -> Result<Self, Diagnostic> {
-        Self::from_extension(&crate::files::extension(path)).ok_or_else(|| {
-            codes::BAD_ARGUMENT
-                .error(format!("cannot tell what to write from the name {}", path.display()))
-                .with_help(format!("end it in one of .{}", Self::EXTENSIONS.join(", .")))
-        })
-    }
-
     /// Parts with no faces are left out. Parts that the format cannot hold are an error that says why.
     pub fn write(self, out: &mut dyn Write, parts: &[Part], unit: Option<Unit>) -> io::Result<()> {
         let parts: Vec<Part> =

@@ -9,7 +9,7 @@ use super::ContourSource;
 use crate::contour::{Closure, Stack, Stitched, Task};
 use crate::progress::Cancelled;
 use crate::scene::{
-    Curves, Derived, Detail, Facets, NodeId, Part, Request, Rgb, Scene, Source, palette,
+    Curves, Derived, Detail, Facets, NodeId, Part, Prototype, Request, Rgb, Scene, Source, palette,
 };
 use crate::text::{Diagnostic, codes};
 
@@ -57,7 +57,10 @@ impl Shown {
         let named = self.part_names().zip(&self.stitched.surface.parts).enumerate();
         named.map(move |(place, (name, (number, shape)))| {
             let colour = if place == 0 { self.colour } else { palette(*number as usize) };
-            Part { description: description.clone(), ..Part::new(name, shape.clone(), colour) }
+            Part {
+                description: description.clone(),
+                ..Part::new(name, Prototype::of_surface(shape.clone()), colour)
+            }
         })
     }
 }
@@ -121,7 +124,7 @@ pub fn derive(source: &ContourSource, request: Request) -> Result<Derived, Cance
 
     let mut derived = Derived { unit: stack.unit, ..Derived::default() };
     for shown in structures.iter().flatten() {
-        derived.parts.extend(shown.parts());
+        shown.parts().for_each(|part| derived.assembly.add_part(part));
         derived.diagnostics.extend_from_slice(&shown.stitched.diagnostics);
         let part = shown.part_names().next();
         // On a surface the contours must be darker to be seen.

@@ -13,7 +13,7 @@ pub fn solids<'a>(parts: impl IntoIterator<Item = PlacedPart<'a>>) -> Vec<Solid>
     let solid = |(PlacedPart { part, colour, to_world, .. }, name)| Solid {
         name,
         colour,
-        shape: part.shape.clone(),
+        shape: part.shape().clone(),
         to_world,
     };
     parts.into_iter().zip(names).map(solid).collect()

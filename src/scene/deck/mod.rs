@@ -5,7 +5,7 @@ mod parts;
 
 use std::sync::Arc;
 
-use super::{Derived, Detail, Facets, Format, Input, NodeId, Request, Scene, TextSource};
+use super::{Derived, Detail, Format, Input, NodeId, Part, Request, Scene, TextSource};
 use crate::deck::{self, Deck, Dialect};
 use crate::math::Quadric;
 use crate::polyhedron::FaceId;
@@ -34,10 +34,9 @@ pub struct DeckModel {
 
 impl DeckModel {
     /// The body that a face of a part lies on, by its place in the deck, and the number of that surface in the body.
-    pub fn face_owner(&self, part: &str, face: FaceId) -> Option<(usize, usize)> {
-        let region = self.deck.find_region(part)?;
-        let shape = self.facets.shape(&self.solids, region).filter(|shape| shape.has_face(face))?;
-        let (term, surface) = self.solids.regions[region].surface_owner(shape.surface(face).0)?;
+    pub fn face_owner(&self, part: &Part, face: FaceId) -> Option<(usize, usize)> {
+        let region = self.deck.find_region(&part.name)?;
+        let (term, surface) = self.solids.regions[region].surface_owner(part.surface_of(face)?)?;
         Some((self.deck.regions[region].terms().nth(term)?.body, surface))
     }
 }
@@ -82,13 +81,10 @@ pub(super) fn derive(source: &TextSource, request: Request) -> Result<Derived, C
     let mut diagnostics = findings.clone();
     let mut model =
         DeckModel { solids: deck.model(), deck, facets: parts::Cache::default(), text, findings };
-    let parts = match request.options.facets {
-        Facets::None => Vec::new(),
-        _ => parts::make(&mut model, request, &mut diagnostics)?,
-    };
+    let assembly = parts::assemble(&mut model, request, &mut diagnostics)?;
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.map(|span| span.start));
     Ok(Derived {
-        parts,
+        assembly,
         diagnostics,
         unit: model.deck.cards.unit,
         syntax: Some(model.deck.cards.clone()),
@@ -99,7 +95,7 @@ pub(super) fn derive(source: &TextSource, request: Request) -> Result<Derived, C
 
 /// The whole surface that a face of a part lies on, in the deck's coordinates and negative inside the face's body.
 /// A torus and a twisted cone have none.
-pub fn face_surface(model: &DeckModel, part: &str, face: FaceId) -> Option<Quadric> {
+pub fn face_surface(model: &DeckModel, part: &Part, face: FaceId) -> Option<Quadric> {
     let (body, surface) = model.face_owner(part, face)?;
     model.deck.bodies[body].solid.as_ref()?.quadric(surface)
 }

@@ -1,18 +1,19 @@
-//! A deck's regions as parts, faceted only where their content has changed.
+//! A deck's regions as an assembly. A region is faceted only if its content has changed, and a copy not at all.
 
 use std::sync::Arc;
 
+use glam::DAffine3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::DeckModel;
-use crate::deck::{Deck, Dialect, Region};
+use crate::deck::{Deck, DeckRegion, Dialect};
 use crate::math::Aabb;
 use crate::polyhedron::Polyhedron;
 use crate::progress::Cancelled;
-use crate::scene::{Derived, Facets, Part, Request, Role, palette};
+use crate::scene::{Assembly, Derived, Facets, Part, Prototype, Request, Role, palette};
 use crate::solid::facet::{self, FacetError, Faceted, Settings};
-use crate::solid::{self, Model, codes};
+use crate::solid::{self, codes};
 use crate::text::{self, Decimal, Diagnostic, Span, limits};
 
 /// A region's surface as [`facet::Faceted`] has it, shared with its part.
@@ -23,45 +24,87 @@ struct RegionSurface {
     lost_wall: Option<f64>,
 }
 
-type Outcome = Result<RegionSurface, FacetError>;
+type FacetOutcome = Result<RegionSurface, FacetError>;
 
 /// The facets of each region by its content, and what they were made with.
 #[derive(Default)]
 pub(super) struct Cache {
-    shapes: FxHashMap<u64, Outcome>,
+    shapes: FxHashMap<u64, FacetOutcome>,
     segments: usize,
     window: Aabb,
 }
 
 impl Cache {
-    pub fn shape(&self, solids: &Model, region: usize) -> Option<&Arc<Polyhedron>> {
-        Some(&self.shapes.get(&solids.regions[region].key)?.as_ref().ok()?.shape)
-    }
-
     /// What was made of a region last time, if these settings would make the same.
-    fn kept(&self, region: &solid::Region, settings: Settings) -> Option<Outcome> {
+    fn kept(&self, region: &solid::Region, settings: Settings) -> Option<FacetOutcome> {
         let fits = self.segments == settings.segments
             && (self.window == settings.window || !region.is_unbounded());
         self.shapes.get(&region.key).filter(|_| fits).cloned()
     }
 }
 
-pub(super) fn make(
+pub(super) fn assemble(
     model: &mut DeckModel,
     request: Request,
     diagnostics: &mut Vec<Diagnostic>,
-) -> Result<Vec<Part>, Cancelled> {
-    let (deck, solids) = (&model.deck, &model.solids);
+) -> Result<Assembly, Cancelled> {
+    let wanted: Vec<usize> = match &request.options.only {
+        Some(name) => model.deck.find_region(name).into_iter().collect(),
+        None => (0..model.deck.regions.len())
+            .filter(|&index| model.deck.regions[index].is_whole)
+            .collect(),
+    };
+    if request.options.facets.are_wanted() {
+        model.facets = facet_prototypes(model, &wanted, request, diagnostics)?;
+    }
+    let (mut builder, no_facets) = (AssemblyBuilder::default(), Arc::<Polyhedron>::default());
+    for index in wanted {
+        let (region, (original, to_node)) =
+            (&model.deck.regions[index], prototype_of(model, index));
+        let solid = &model.solids.regions[original];
+        let outcome = model.facets.shapes.get(&solid.key);
+        let span = Span::columns(model.deck.line_of(region), 0..5);
+        diagnostics.extend(
+            outcome
+                .and_then(|outcome| fault(&model.deck, region, outcome))
+                .map(|fault| fault.at(span)),
+        );
+        let shape = outcome
+            .and_then(|outcome| outcome.as_ref().ok())
+            .map_or(&no_facets, |surface| &surface.shape);
+        let prototype = Prototype { shape: shape.clone(), solid: Some(solid.clone().into()) };
+        builder.add(
+            model,
+            index,
+            Part { to_node, ..Part::new(&region.name, prototype, palette(0)) },
+        );
+    }
+    Ok(builder.assembly)
+}
+
+/// The region whose geometry a region has, and the map from there. What is unbounded is cut down where it stands, and
+/// so is its own prototype.
+fn prototype_of(model: &DeckModel, index: usize) -> (usize, DAffine3) {
+    let copy = model.deck.regions[index].copy_of.filter(|_| !model.solids.is_unbounded(index));
+    copy.map_or((index, DAffine3::IDENTITY), |copy| (copy.original, copy.map))
+}
+
+fn facet_prototypes(
+    model: &DeckModel,
+    wanted: &[usize],
+    request: Request,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Result<Cache, Cancelled> {
+    let solids = &model.solids;
     let previous = request.previous.and_then(Derived::deck).map(|model| &model.facets);
     let segments = match request.options.facets {
         Facets::Segments(segments) => segments as usize,
-        _ => facet::automatic_segments(solids, previous.map(|cache| cache.segments)),
+        Facets::None | Facets::Exact | Facets::Automatic => facet::automatic_segments(solids),
     };
     let settings = Settings::new(segments, solids.window());
-    let wanted: Vec<usize> = match &request.options.only {
-        Some(name) => deck.find_region(name).into_iter().collect(),
-        None => (0..deck.regions.len()).filter(|&index| deck.regions[index].is_whole).collect(),
-    };
+    let mut wanted: Vec<_> = wanted.iter().map(|&index| prototype_of(model, index).0).collect();
+    wanted.sort_unstable();
+    wanted.dedup();
     let regions = || wanted.iter().map(|&index| &solids.regions[index]);
     let mut outcomes: Vec<_> = regions().map(|region| previous?.kept(region, settings)).collect();
     let missing: Vec<_> =
@@ -69,7 +112,7 @@ pub(super) fn make(
     let facets = missing.iter().map(|(_, region)| facet::facet_count(region, segments)).sum();
     if facets > limits::DECK_FACETS {
         diagnostics.push(too_many_facets(facets));
-        return Ok(Vec::new());
+        return Ok(Cache::default());
     }
 
     request.progress.begin("Faceting regions", missing.len());
@@ -85,26 +128,8 @@ pub(super) fn make(
         request.progress.advance(1)
     })?;
 
-    let (mut parts, mut colours) = (Vec::with_capacity(wanted.len()), FxHashMap::default());
-    let mut cache = Cache { shapes: FxHashMap::default(), segments, window: settings.window };
-    for (&index, outcome) in wanted.iter().zip(outcomes.into_iter().flatten()) {
-        let (region, solid) = (&deck.regions[index], &solids.regions[index]);
-        let span = Span::columns(deck.line_of(region), 0..5);
-        diagnostics.extend(fault(deck, region, &outcome).map(|fault| fault.at(span)));
-        if let Ok(RegionSurface { shape, .. }) = &outcome
-            && !shape.is_empty()
-        {
-            let part = part(deck, region, shape.clone(), &mut colours);
-            parts.push(if solid.is_unbounded() {
-                Part { role: Role::Unbounded, ..part }
-            } else {
-                part
-            });
-        }
-        cache.shapes.insert(solid.key, outcome);
-    }
-    model.facets = cache;
-    Ok(parts)
+    let shapes = regions().map(|region| region.key).zip(outcomes.into_iter().flatten()).collect();
+    Ok(Cache { shapes, segments, window: settings.window })
 }
 
 fn too_many_facets(facets: usize) -> Diagnostic {
@@ -116,7 +141,7 @@ fn too_many_facets(facets: usize) -> Diagnostic {
 }
 
 /// What only its facets show to be wrong with a region.
-fn fault(deck: &Deck, region: &Region, outcome: &Outcome) -> Option<Diagnostic> {
+fn fault(deck: &Deck, region: &DeckRegion, outcome: &FacetOutcome) -> Option<Diagnostic> {
     let name = &region.name;
     Some(match outcome {
         Err(error @ FacetError::TooThin) => codes::NOT_FACETED
@@ -144,28 +169,47 @@ fn fault(deck: &Deck, region: &Region, outcome: &Outcome) -> Option<Diagnostic> 
     })
 }
 
-/// Regions share a colour by the folder in their description, or else by their item code.
-fn part<'a>(
-    deck: &Deck,
-    region: &'a Region,
-    shape: Arc<Polyhedron>,
-    colours: &mut FxHashMap<(&'a str, i64), usize>,
-) -> Part {
-    let (folder, description) = region.folder_and_leaf();
-    let item = region.ident.as_ref().map_or(region.number as i64, |ident| ident.item);
-    let next = colours.len();
-    let colour =
-        palette(*colours.entry((folder, if folder.is_empty() { item } else { 0 })).or_insert(next));
-    let lines = region.terms().flat_map(|term| {
-        let body = &deck.bodies[term.body];
-        std::iter::repeat_n(body.line, body.solid.as_ref().map_or(0, |solid| solid.surface_count()))
-    });
-    Part {
-        description: description.into(),
-        folder: folder.into(),
-        role: if region.is_air() { Role::Air } else { Role::Solid },
-        line: Some(deck.line_of(region)),
-        surface_lines: lines.collect(),
-        ..Part::new(&region.name, shape, region.colour().unwrap_or(colour))
+/// Makes a subassembly of each folder in the regions' descriptions.
+#[derive(Default)]
+struct AssemblyBuilder<'a> {
+    assembly: Assembly,
+    folders: FxHashMap<(Option<usize>, &'a str), usize>,
+    /// Regions share a colour by the name of their folder, or else by their item code.
+    colours: FxHashMap<(&'a str, i64), usize>,
+}
+
+impl<'a> AssemblyBuilder<'a> {
+    /// Completes a part from its region's cards.
+    fn add(&mut self, DeckModel { deck, solids, .. }: &'a DeckModel, index: usize, mut part: Part) {
+        let region = &deck.regions[index];
+        let (folders, description) = region.folders_and_leaf();
+        for &name in folders.iter().take(limits::TREE_DEPTH) {
+            let add = || self.assembly.add_subassembly(name, part.parent, DAffine3::IDENTITY);
+            part.parent = Some(*self.folders.entry((part.parent, name)).or_insert_with(add));
+        }
+        if !part.shape().is_empty() {
+            let item = region.ident.as_ref().map_or(region.number as i64, |ident| ident.item);
+            let (key, next) =
+                (folders.last().map_or(("", item), |&folder| (folder, 0)), self.colours.len());
+            let usual = palette(*self.colours.entry(key).or_insert(next));
+            part.colour = region.colour().unwrap_or(usual);
+            let lines = region.terms().map(|term| &deck.bodies[term.body]).flat_map(|body| {
+                std::iter::repeat_n(
+                    body.line,
+                    body.solid.as_ref().map_or(0, |solid| solid.surface_count()),
+                )
+            });
+            part.surface_lines = lines.collect();
+        }
+        let role = if region.is_air() { Role::Air } else { Role::Solid };
+        self.assembly.add_part(Part {
+            description: description.into(),
+            role: if solids.is_unbounded(index) { Role::Unbounded } else { role },
+            air: region.ident.as_ref().map_or(0, |ident| ident.air),
+            is_air: region.is_air(),
+            line: Some(deck.line_of(region)),
+            content: Some(solids.regions[index].key),
+            ..part
+        });
     }
 }

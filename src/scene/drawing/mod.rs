@@ -9,7 +9,7 @@ use glam::DVec3;
 pub use views::{NamedView, Views};
 
 use super::{Curves, Detail, NodeId, PlacedPart, Scene, palette};
-use crate::drawing::{Model, Solid, Wire};
+use crate::drawing::{DrawingModel, DrawnSolid, Wire};
 use crate::math::Plane;
 use crate::progress::{Cancelled, Progress};
 use crate::toolpath::{Motion, Toolpath};
@@ -17,14 +17,14 @@ use crate::toolpath::{Motion, Toolpath};
 /// What is to be drawn. It shares the scene's shapes, and can be taken to another thread.
 #[derive(Clone, Default)]
 pub struct DrawingInput {
-    pub solids: Vec<Solid>,
+    pub solids: Vec<DrawnSolid>,
     pub wires: Vec<Wire>,
 }
 
 impl DrawingInput {
     pub fn of_parts<'a>(parts: impl IntoIterator<Item = PlacedPart<'a>>) -> Self {
-        let solid = |placed: PlacedPart| Solid {
-            shape: placed.part.shape.clone(),
+        let solid = |placed: PlacedPart| DrawnSolid {
+            shape: placed.shape().clone(),
             to_world: placed.to_world,
             colour: placed.colour,
         };
@@ -33,9 +33,9 @@ impl DrawingInput {
 
     /// Some parts, each with the contours that it was stitched from.
     pub fn with_contours(scene: &Scene, parts: &[PlacedPart]) -> Self {
-        let wires = parts
-            .iter()
-            .flat_map(|placed| curves(scene, placed.node, |part| part == Some(&placed.part.name)));
+        let wires = parts.iter().flat_map(|placed| {
+            curves(scene, placed.node, |curves| curves.part.as_ref() == Some(&placed.part.name))
+        });
         Self { wires: wires.collect(), ..Self::of_parts(parts.iter().copied()) }
     }
 
@@ -45,7 +45,7 @@ impl DrawingInput {
             scene.graph().nodes().map(|(id, _)| id).filter(|&id| scene.graph().is_visible(id));
         Self {
             wires: shown.flat_map(|id| wires(scene, id)).collect(),
-            ..Self::of_parts(scene.exported_parts())
+            ..Self::of_parts(scene.shown_parts())
         }
     }
 
@@ -61,8 +61,8 @@ impl DrawingInput {
         junctions: bool,
         section: Option<Plane>,
         progress: &Progress,
-    ) -> Result<Model, Cancelled> {
-        let mut model = Model::new(self.solids, &self.wires, progress)?;
+    ) -> Result<DrawingModel, Cancelled> {
+        let mut model = DrawingModel::new(self.solids, &self.wires, progress)?;
         if junctions {
             model = model.with_junctions(progress)?;
         }
@@ -81,15 +81,11 @@ fn wires(scene: &Scene, id: NodeId) -> Vec<Wire> {
         let polylines = Arc::new(cutting_moves(&model.path));
         return vec![Wire { polylines, to_world, colour: colour.unwrap_or(palette(0)) }];
     }
-    let shows = |name: &String| match derived.part(name) {
-        Some(part) => node.shows(part),
-        None => node.shown_parts.get(name) != Some(&false),
-    };
-    curves(scene, id, |part| part.is_none_or(shows))
+    curves(scene, id, |curves| derived.shows_curves(node, curves))
 }
 
-/// Those of a node's curves whose part is wanted.
-fn curves(scene: &Scene, id: NodeId, is_wanted: impl Fn(Option<&String>) -> bool) -> Vec<Wire> {
+/// Those of a node's curves that are wanted.
+fn curves(scene: &Scene, id: NodeId, is_wanted: impl Fn(&Curves) -> bool) -> Vec<Wire> {
     let (to_world, colour) = (scene.to_world(id), scene.graph().colour(id));
     let all = scene.derived(id).into_iter().flat_map(|derived| &derived.curves);
     let wire = |curves: &Curves| Wire {
@@ -97,7 +93,7 @@ fn curves(scene: &Scene, id: NodeId, is_wanted: impl Fn(Option<&String>) -> bool
         to_world,
         colour: colour.unwrap_or(curves.colour),
     };
-    all.filter(|curves| is_wanted(curves.part.as_ref())).map(wire).collect()
+    all.filter(|curves| is_wanted(curves)).map(wire).collect()
 }
 
 fn cutting_moves(path: &Toolpath) -> Vec<Vec<DVec3>> {

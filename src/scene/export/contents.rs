@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::{Export, ExportFormat, Gate, NodeDiagnostic};
 use crate::contour::{self, Stack};
-use crate::drawing::Model;
+use crate::drawing::DrawingModel;
 use crate::drawing::page::{Layout, Look};
 use crate::math::Unit;
 use crate::polyhedron::Polyhedron;
@@ -29,6 +29,13 @@ impl NamedShape {
     /// What a simulation leaves of the blank.
     pub fn stock(shape: Polyhedron) -> Self {
         Self { name: "stock".into(), colour: [190, 195, 200], shape: Arc::new(shape) }
+    }
+
+    /// The same surface in another unit, if it has one and another is wanted.
+    pub fn converted(self, from: Option<Unit>, to: Option<Unit>) -> Self {
+        let Some((from, to)) = from.zip(to).filter(|(from, to)| from != to) else { return self };
+        let map = glam::DAffine3::from_scale(glam::DVec3::splat(from.factor_to(to)));
+        Self { shape: Arc::new(self.shape.transformed(&map)), ..self }
     }
 
     fn part(&self) -> Part<'_> {
@@ -101,7 +108,7 @@ impl Gate {
     /// One file for each layout. The losses are those of the first.
     pub fn drawing(
         self,
-        model: Arc<Model>,
+        model: Arc<DrawingModel>,
         layouts: Vec<Layout>,
         look: Look,
         format: ExportFormat,

@@ -39,7 +39,8 @@ pub struct Gate {
 }
 
 /// Writes one file of an export, given its number from 0 and its path.
-pub(super) type Fill = Box<dyn Fn(usize, &Path, &mut dyn Write) -> io::Result<()> + Send + Sync>;
+pub(super) type WriteFile =
+    Box<dyn Fn(usize, &Path, &mut dyn Write) -> io::Result<()> + Send + Sync>;
 
 /// An output that is ready to be written, on any thread.
 pub struct Export {
@@ -53,7 +54,7 @@ pub struct Export {
     pub losses: Vec<NodeDiagnostic>,
     /// Several files are numbered.
     pub(super) count: usize,
-    pub(super) fill: Fill,
+    pub(super) fill: WriteFile,
 }
 
 impl Policy {

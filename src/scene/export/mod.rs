@@ -12,4 +12,4 @@ mod request;
 pub use contents::{NamedShape, frame_path};
 pub use format::ExportFormat;
 pub use gate::{Export, Gate, NodeDiagnostic, Policy};
-pub use request::{DrawingRequest, ExportRequest, Scope, Subject};
+pub use request::{DrawingRequest, ExportRequest, ExportSubject};

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use glam::{DAffine3, DVec3};
+use glam::DAffine3;
 use rayon::prelude::*;
 
 use super::contents::unsuited;
@@ -11,9 +11,10 @@ use super::{Export, ExportFormat, Gate, NamedShape};
 use crate::contour::Stack;
 use crate::drawing::page::{Layout, Look};
 use crate::math::{Plane, Unit};
+use crate::polyhedron::Polyhedron;
 use crate::progress::Progress;
 use crate::scene::drawing::DrawingInput;
-use crate::scene::{Family, Format, Item, NodeId, PlacedPart, Same, Scene, codes, contours, deck};
+use crate::scene::{Format, NodeId, PlacedPart, Same, Scene, Scope, codes, contours, deck};
 use crate::text::{self, Diagnostic, counted};
 use crate::toolpath::post::Post;
 use crate::toolpath::stock::Stock;
@@ -21,7 +22,7 @@ use crate::toolpath::stock::Stock;
 /// What to write, and how.
 #[derive(Clone, PartialEq)]
 pub struct ExportRequest {
-    pub subject: Subject,
+    pub subject: ExportSubject,
     pub format: ExportFormat,
     /// The unit to write surfaces in, or to take for lengths that have none. By default it is their own.
     pub unit: Option<Unit>,
@@ -29,7 +30,7 @@ pub struct ExportRequest {
 
 /// What an export holds.
 #[derive(Clone, PartialEq)]
-pub enum Subject {
+pub enum ExportSubject {
     Parts(Scope),
     /// The level sections of parts, `step` apart.
     Slices {
@@ -54,15 +55,6 @@ pub enum Subject {
     Project,
 }
 
-/// Which parts are meant.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Scope {
-    /// All that shows.
-    Shown,
-    /// Parts whether they show or not, and what shows in and under nodes.
-    Items(Vec<Item>),
-}
-
 /// One drawing for each layout.
 #[derive(Clone, PartialEq)]
 pub struct DrawingRequest {
@@ -75,14 +67,14 @@ pub struct DrawingRequest {
 }
 
 /// Parts that have passed the gate, placed for writing in `unit`.
-struct Solids<'a> {
+struct CheckedParts<'a> {
     gate: Gate,
     parts: Vec<PlacedPart<'a>>,
     unit: Option<Unit>,
     doubts: Vec<Diagnostic>,
 }
 
-impl Subject {
+impl ExportSubject {
     /// The usual one comes first.
     pub fn formats(&self) -> &'static [ExportFormat] {
         match self {
@@ -111,7 +103,7 @@ impl Subject {
 }
 
 impl ExportRequest {
-    pub fn new(subject: Subject, format: ExportFormat) -> Self {
+    pub fn new(subject: ExportSubject, format: ExportFormat) -> Self {
         Self { subject, format, unit: None }
     }
 }
@@ -128,23 +120,23 @@ impl Scene {
         let missing =
             || text::codes::BAD_ARGUMENT.error("what was to be exported is not in the scene");
         match subject {
-            Subject::Parts(scope) => {
-                let Solids { gate, parts, unit, doubts } = self.solids(scope, unit)?;
+            ExportSubject::Parts(scope) => {
+                let CheckedParts { gate, parts, unit, doubts } = self.checked_parts(scope, unit)?;
                 let export = gate.mesh(parts.par_iter().map(in_place).collect(), format, unit)?;
                 Ok(export.losing(None, doubts))
             }
-            Subject::Slices { scope, step } => {
-                let Solids { gate, parts, unit, doubts } = self.solids(scope, unit)?;
+            ExportSubject::Slices { scope, step } => {
+                let CheckedParts { gate, parts, unit, doubts } = self.checked_parts(scope, unit)?;
                 let stack = contours::slice(&contours::solids(parts), *step, unit)?.stack;
                 Ok(gate.contours(stack).losing(None, doubts))
             }
-            &Subject::Contours(node) => {
+            &ExportSubject::Contours(node) => {
                 let gate = self.gate([node])?;
                 let stack = contours::stack_in_use(self, node).ok_or_else(missing)?;
                 let stack = Stack { unit: self.node_unit(node).or(unit), ..stack };
                 Ok(gate.contours(stack).losing(Some(node), self.unplaced(node)))
             }
-            &Subject::Deck { node, ref region } => {
+            &ExportSubject::Deck { node, ref region } => {
                 let (gate, ExportFormat::Deck(version)) = (self.gate([node])?, format) else {
                     return Err(unsuited("a deck", format));
                 };
@@ -155,7 +147,7 @@ impl Scene {
                     gate.bytes(format, model.deck.cards.unit, counted(count, "region"), bytes);
                 Ok(export.losing(Some(node), losses.into_iter().chain(self.unplaced(node))))
             }
-            &Subject::Path { node, ref post, expand } => {
+            &ExportSubject::Path { node, ref post, expand } => {
                 let gate = self.gate([node])?;
                 let (model, setup) =
                     self.path_model(node).zip(self.setup(node)).ok_or_else(missing)?;
@@ -169,70 +161,46 @@ impl Scene {
                     self.unplaced(node).into_iter().chain(self.unfinished_simulation(node));
                 Ok(gate.path(path, format, unit, &post, expand)?.losing(Some(node), losses))
             }
-            Subject::Stock(node, Same(stock)) => {
+            ExportSubject::Stock(node, Same(stock)) => {
                 let (gate, own) = (self.gate(self.simulated_nodes(*node))?, self.node_unit(*node));
-                let map = conversion(own, unit);
-                let shape = stock.polyhedron().placed(&map).into_owned();
-                gate.mesh(vec![NamedShape::stock(shape)], format, unit.or(own))
+                gate.mesh(
+                    vec![NamedShape::stock(stock.polyhedron()).converted(own, unit)],
+                    format,
+                    unit.or(own),
+                )
             }
-            Subject::Drawing(request) => self.drawing(request, format, progress),
-            Subject::Project => {
+            ExportSubject::Drawing(request) => self.drawing(request, format, progress),
+            ExportSubject::Project => {
                 let gate = self.gate(self.graph.nodes().map(|(id, _)| id))?;
                 Ok(gate.project(self.stored_graph(), self.unit()))
             }
         }
     }
 
-    /// The parts in a scope.
-    pub fn parts_in<'a>(&'a self, scope: &'a Scope) -> Vec<PlacedPart<'a>> {
-        let Scope::Items(items) = scope else { return self.exported_parts().collect() };
-        let mut seen = BTreeSet::new();
-        let of_item = |item: &'a Item| {
-            let wanted = self.parts_of(item).filter(|placed| placed.visible || item.part.is_some());
-            // Parts of one node may share a name, so only an earlier item can have taken them.
-            let new: Vec<_> = wanted.filter(|placed| !seen.contains(&placed.item())).collect();
-            seen.extend(new.iter().map(PlacedPart::item));
-            new
-        };
-        items.iter().flat_map(of_item).collect()
-    }
-
-    /// The nodes whose sources give, or would give if they were whole, what is in a scope.
-    pub fn nodes_in(&self, scope: &Scope) -> Vec<NodeId> {
-        let holds = |id, item: &Item| match item.part {
-            Some(_) => id == item.node,
-            None => self.graph.is_within(id, item.node) && self.graph.is_visible(id),
-        };
-        let is_meant = |&id: &NodeId| match scope {
-            Scope::Shown => self.graph.is_visible(id),
-            Scope::Items(items) => items.iter().any(|item| holds(id, item)),
-        };
-        self.graph.nodes().map(|(id, _)| id).filter(is_meant).collect()
-    }
-
     /// The parts of a scope, in the unit wanted or else in their own.
-    fn solids<'a>(
+    fn checked_parts<'a>(
         &'a self,
         scope: &'a Scope,
         wanted: Option<Unit>,
-    ) -> Result<Solids<'a>, Diagnostic> {
+    ) -> Result<CheckedParts<'a>, Diagnostic> {
         let mut nodes = self.nodes_in(scope);
-        nodes.retain(|&id| self.family(id).is_some_and(|family| family != Family::Machining));
+        nodes.retain(|&id| self.gives_parts(id));
         let gate = self.gate(nodes)?;
         let mut parts = self.parts_in(scope);
-        parts.retain(|placed| !placed.part.shape.is_empty());
         if parts.is_empty() {
             return Err(nothing("there is no solid to write"));
         }
+        within_limit(parts.iter().map(|placed| placed.shape()))?;
         let nodes: BTreeSet<_> = parts.iter().map(|placed| placed.node).collect();
-        let mut units = nodes.iter().filter_map(|&id| self.node_unit(id));
-        let Some(first) = units.next() else {
-            return Ok(Solids { gate, parts, unit: wanted, doubts: Vec::new() });
+        let Some(own) = self.common_unit(nodes.iter().copied()) else {
+            return Ok(CheckedParts { gate, parts, unit: wanted, doubts: Vec::new() });
         };
-        let own = if units.all(|unit| unit == first) { Some(first) } else { self.unit() };
-        let map = conversion(self.unit(), wanted.or(own));
-        parts.iter_mut().for_each(|placed| placed.to_world = map * placed.to_world);
-        Ok(Solids { gate, parts, unit: wanted.or(own), doubts: self.assumed_units(nodes) })
+        let own = Some(own);
+        for same in parts.chunk_by_mut(|a, b| a.node == b.node) {
+            let to_world = self.to_world_in(same[0].node, wanted.or(own));
+            same.iter_mut().for_each(|placed| placed.to_world = to_world * placed.part.to_node);
+        }
+        Ok(CheckedParts { gate, parts, unit: wanted.or(own), doubts: self.assumed_units(nodes) })
     }
 
     fn drawing(
@@ -250,6 +218,7 @@ impl Scene {
         if input.is_empty() {
             return Err(nothing("there is nothing to draw"));
         }
+        within_limit(input.solids.iter().map(|solid| &solid.shape))?;
         let model = Arc::new(input.model(*junctions, *section, progress)?);
         let export = gate.drawing(model, layouts.clone(), look.clone(), format, progress)?;
         Ok(export.losing(None, self.assumed_units(nodes)))
@@ -273,8 +242,20 @@ impl Scene {
     /// A note for an export that is in a source's own coordinates, if the scene shows it elsewhere.
     fn unplaced(&self, id: NodeId) -> Option<Diagnostic> {
         let message = "this is written in its own coordinates, without its placement in the scene";
-        (self.frame(Some(id)) != DAffine3::IDENTITY).then(|| text::codes::NOT_WRITTEN.note(message))
+        self.is_placed(id).then(|| text::codes::NOT_WRITTEN.note(message))
     }
+}
+
+/// Instances cost nothing in the scene, but a file holds each one whole.
+fn within_limit<'a>(shapes: impl Iterator<Item = &'a Arc<Polyhedron>>) -> Result<(), Diagnostic> {
+    let (count, limit) =
+        (shapes.map(|shape| shape.face_slots()).sum::<usize>(), text::limits::EXPORTED_FACETS);
+    if count <= limit {
+        return Ok(());
+    }
+    let error = text::codes::LIMIT
+        .error(format!("this would hold {count} facets, and the limit is {limit}"));
+    Err(error.with_help("export fewer parts, or ask for fewer facets with --segments"))
 }
 
 fn nothing(message: &str) -> Diagnostic {
@@ -283,16 +264,9 @@ fn nothing(message: &str) -> Diagnostic {
     codes::NOTHING_TO_WRITE.error(message).with_help(help)
 }
 
-fn conversion(from: Option<Unit>, to: Option<Unit>) -> DAffine3 {
-    DAffine3::from_scale(DVec3::splat(from.zip(to).map_or(1.0, |(from, to)| from.factor_to(to))))
-}
-
 /// Only a part that is placed elsewhere is copied.
 fn in_place(placed: &PlacedPart) -> NamedShape {
-    // A change of unit there and back leaves a rounding error, which must not reach the coordinates.
-    let is_in_place = placed.to_world.translation == DVec3::ZERO
-        && placed.to_world.abs_diff_eq(DAffine3::IDENTITY, 4.0 * f64::EPSILON);
-    let shape = &placed.part.shape;
+    let (shape, is_in_place) = (placed.shape(), placed.to_world == DAffine3::IDENTITY);
     NamedShape {
         name: placed.part.name.clone(),
         colour: placed.colour,

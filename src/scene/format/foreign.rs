@@ -30,7 +30,7 @@ const TO_CSV: &str = "save the sheet as CSV, with the columns x, y, z, loop and 
 const UNPACK: &str = "unpack it, and open what it holds";
 
 /// What it is, what to do, and its test. Where two tests may both pass, the narrower comes first.
-type ForeignFormat = (&'static str, &'static str, fn(&Start) -> bool);
+type ForeignFormat = (&'static str, &'static str, fn(&FileStart) -> bool);
 
 #[rustfmt::skip]
 const FOREIGN: &[ForeignFormat] = &[
@@ -121,7 +121,7 @@ const GZIP: &[u8] = b"\x1f\x8b\x08";
 /// The error that names a file's format, if it is one of those above. `extension` is in lower case.
 pub fn refusal(bytes: &[u8], extension: &str) -> Option<Diagnostic> {
     let find = |bytes| {
-        let start = Start { bytes, text: text::decode_start(bytes, START_BYTES), extension };
+        let start = FileStart { bytes, text: text::decode_start(bytes, START_BYTES), extension };
         FOREIGN.iter().find(|(.., test)| test(&start))
     };
     // Unpacking would not help with a compressed volume or database, so those are named by what is inside.
@@ -140,13 +140,13 @@ fn inflated_start(bytes: &[u8]) -> Option<Vec<u8>> {
 }
 
 /// A file's bytes, and the start of them as text.
-struct Start<'a> {
+struct FileStart<'a> {
     bytes: &'a [u8],
     text: String,
     extension: &'a str,
 }
 
-impl Start<'_> {
+impl FileStart<'_> {
     fn at(&self, offset: usize, signature: &[u8]) -> bool {
         self.bytes.get(offset..).is_some_and(|rest| rest.starts_with(signature))
     }
@@ -214,7 +214,7 @@ fn is_address(word: &str, letters: &[char]) -> bool {
 }
 
 /// Column 73 holds the letter of each record's section, and the sections S and G come first.
-fn is_iges(start: &Start) -> bool {
+fn is_iges(start: &FileStart) -> bool {
     let begins = |letter: &str| {
         let mut tails = start.text.lines().filter_map(|line| line.trim_end().get(72..));
         tails.any(|tail| tail.strip_prefix(letter).is_some_and(|n| n.trim().parse() == Ok(1)))
@@ -222,14 +222,14 @@ fn is_iges(start: &Start) -> bool {
     begins("S") && begins("G") && start.has("H")
 }
 
-fn is_acis(start: &Start) -> bool {
+fn is_acis(start: &FileStart) -> bool {
     let counts = || start.line(0).split_whitespace();
     start.starts_with_any(&[b"ACIS BinaryFile", b"ASM BinaryFile"])
         || (counts().count() == 4 && counts().all(is_whole_number) && start.has(" $-1 "))
 }
 
 /// The word may have prefixes for colours and normals, and some programs run the counts on after it.
-fn is_off(start: &Start) -> bool {
+fn is_off(start: &FileStart) -> bool {
     let mut words =
         start.lines().filter(|line| !line.starts_with('#')).flat_map(str::split_whitespace);
     let first = words.next().unwrap_or_default().trim_start_matches(['S', 'T', 'C', 'N', '4', 'n']);
@@ -237,7 +237,7 @@ fn is_off(start: &Start) -> bool {
         && words.take(3).filter(|word| is_number(word) || *word == "BINARY").count() == 3
 }
 
-fn is_nastran(start: &Start) -> bool {
+fn is_nastran(start: &FileStart) -> bool {
     let is_grid = |line: &&str| {
         let fields = line.strip_prefix("GRID").unwrap_or_default().split([' ', '\t', ',', '*']);
         fields
@@ -251,7 +251,7 @@ fn is_nastran(start: &Start) -> bool {
 }
 
 /// `*NODE`, with or without parameters, and then a node's number and coordinates.
-fn is_abaqus(start: &Start) -> bool {
+fn is_abaqus(start: &FileStart) -> bool {
     let is_keyword =
         |line: &str| line.split(',').next().is_some_and(|word| word.eq_ignore_ascii_case("*NODE"));
     let node = start.lines().skip_while(|line| !is_keyword(line)).nth(1);
@@ -259,7 +259,7 @@ fn is_abaqus(start: &Start) -> bool {
 }
 
 /// A cell card gives the importance of its cell, or a surface card is a number, a mnemonic of MCNP's own and values.
-fn is_mcnp(start: &Start) -> bool {
+fn is_mcnp(start: &FileStart) -> bool {
     const SURFACES: [&str; 17] = [
         "px", "py", "pz", "so", "sx", "sy", "sz", "cx", "cy", "cz", "c/x", "c/y", "c/z", "kx",
         "ky", "kz", "gq",
@@ -285,7 +285,7 @@ fn is_mcnp(start: &Start) -> bool {
 }
 
 /// Bodies are a type, a name and values; `END` follows; and zones are written with names, as `+outer -inner`.
-fn has_named_zones(start: &Start) -> bool {
+fn has_named_zones(start: &FileStart) -> bool {
     const BODIES: [&str; 12] =
         ["SPH", "RCC", "RPP", "BOX", "REC", "TRC", "ELL", "WED", "ARB", "PLA", "XYP", "ZCC"];
     fn body_name(line: &str) -> Option<&str> {
@@ -298,20 +298,20 @@ fn has_named_zones(start: &Start) -> bool {
     terms.any(|term| term.strip_prefix(['+', '-']) == Some(name))
 }
 
-fn is_brlcad_ascii(start: &Start) -> bool {
+fn is_brlcad_ascii(start: &FileStart) -> bool {
     let first: Vec<_> = start.line(0).split_whitespace().take(4).collect();
     matches!(first[..], ["I", unit, "v4"] if is_whole_number(unit))
         || (start.starts("title ") && start.line(1).starts_with("units ") && start.has_line("put "))
 }
 
-fn is_klartext(start: &Start) -> bool {
+fn is_klartext(start: &FileStart) -> bool {
     start.lines().take(20).any(|line| {
         line.trim_start_matches(|c: char| c.is_ascii_digit() || c == ' ').starts_with("BEGIN PGM ")
     })
 }
 
 /// Plain ISO code for a Siemens control is read as it stands, so only the words of Siemens's own language count.
-fn is_sinumerik(start: &Start) -> bool {
+fn is_sinumerik(start: &FileStart) -> bool {
     const OWN_WORDS: [&str; 14] = [
         "CR=",
         "T=\"",
@@ -347,7 +347,7 @@ fn is_sinumerik(start: &Start) -> bool {
     start.starts("%_N_") || (words().any(|word| is_address(word, &['G'])) && words().any(is_own))
 }
 
-fn is_gerber(start: &Start) -> bool {
+fn is_gerber(start: &FileStart) -> bool {
     let mut lines = start.lines();
     lines.any(|line| {
         line.ends_with("*%")
@@ -356,7 +356,7 @@ fn is_gerber(start: &Start) -> bool {
 }
 
 /// M48 is a word of G-code too, so the header must also define a drill, as `T1C0.8` does.
-fn is_excellon(start: &Start) -> bool {
+fn is_excellon(start: &FileStart) -> bool {
     let is_drill = |line: &str| {
         line.starts_with('T')
             && line
@@ -366,7 +366,7 @@ fn is_excellon(start: &Start) -> bool {
     start.lines().take(20).any(|line| line == "M48") && start.lines().any(is_drill)
 }
 
-fn is_hpgl(start: &Start) -> bool {
+fn is_hpgl(start: &FileStart) -> bool {
     let commands = || start.text.split(';').map(str::trim).take(50);
     let is_command = |text: &&str| {
         let (name, values) = text.split_at_checked(2).unwrap_or_default();
@@ -377,12 +377,12 @@ fn is_hpgl(start: &Start) -> bool {
     count >= 3 && 2 * count >= commands().count()
 }
 
-fn is_nifti(start: &Start) -> bool {
+fn is_nifti(start: &FileStart) -> bool {
     start.at(344, b"n+1\0") || start.at(344, b"ni1\0") || start.at(4, b"n+2\0")
 }
 
 /// PNG, JPEG, TIFF, GIF, WebP and BMP.
-fn is_picture(start: &Start) -> bool {
+fn is_picture(start: &FileStart) -> bool {
     start.starts_with_any(&[
         b"\x89PNG",
         b"\xff\xd8\xff",
@@ -396,7 +396,7 @@ fn is_picture(start: &Start) -> bool {
 }
 
 /// PCD, E57, a PLY file that has no faces, or a table of scattered points.
-fn is_point_cloud(start: &Start) -> bool {
+fn is_point_cloud(start: &FileStart) -> bool {
     start.starts("# .PCD")
         || start.has_line("FIELDS x y z")
         || start.at(0, b"ASTM-E57")
@@ -405,7 +405,7 @@ fn is_point_cloud(start: &Start) -> bool {
 }
 
 /// A header, an axis record of string 0 with two points, and then rows of a string's number, y, x and z.
-fn is_surpac(start: &Start) -> bool {
+fn is_surpac(start: &FileStart) -> bool {
     let numbers = |index| start.line(index).split(',').take_while(|cell| is_number(cell)).count();
     let first_cell = |index| start.line(index).split(',').next().unwrap_or_default().trim();
     start.line(0).contains(',')

@@ -1,8 +1,8 @@
 //! The simulator's verdict as diagnostics.
 
-use crate::text::{Decimal, Diagnostic, Span};
-use crate::toolpath::Toolpath;
+use crate::text::{Code, Decimal, Diagnostic, Span};
 use crate::toolpath::stock::Verdict;
+use crate::toolpath::{Toolpath, codes};
 
 /// A gouge, or a rapid through the stock.
 pub struct Finding {
@@ -16,20 +16,20 @@ pub struct Finding {
 /// In the order of the path.
 pub fn findings(path: &Toolpath, verdict: &Verdict) -> Vec<Finding> {
     let unit = path.unit.map_or(String::new(), |unit| format!(" {}", unit.symbol()));
-    let finding = |index: usize, message: String, help: String| {
+    let finding = |code: Code, index: usize, message: String, help: String| {
         let line = path.moves[index].line as usize;
-        let diagnostic = Diagnostic::warning(message).at(Span::line(line)).with_help(help);
+        let diagnostic = code.warning(message).at(Span::line(line)).with_help(help);
         Finding { index, line, diagnostic }
     };
     let gouges = verdict.gouges.iter().map(|gouge| {
         let [x, y, z] = gouge.point.to_array().map(|value| Decimal(value, path.places()));
         let message = format!("gouge {}{unit} deep", Decimal(gouge.depth, path.places()));
         let help = format!("this move cuts deepest into the design part at {x}, {y}, {z}");
-        finding(gouge.index, message, help)
+        finding(codes::GOUGE, gouge.index, message, help)
     });
     let rapids = verdict.rapids_in_stock.iter().map(|&index| {
         let help = "retract first, or make this move at a feed";
-        finding(index, "rapid through the stock".into(), help.into())
+        finding(codes::RAPID_IN_STOCK, index, "rapid through the stock".into(), help.into())
     });
     let mut all: Vec<_> = gouges.chain(rapids).collect();
     all.sort_by_key(|finding| finding.index);

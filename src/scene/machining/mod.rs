@@ -12,8 +12,8 @@ use serde_json::json;
 
 pub use self::findings::{Finding, findings};
 pub use self::plan::{Material, Plan, Shapes};
-pub use self::setup::{PostChoice, Setup, Solid, StockChoice};
-pub use self::simulation::{Checked, Prepared, Simulation};
+pub use self::setup::{PostChoice, Setup, StockChoice};
+pub use self::simulation::{Checked, Prepared, SimulationState};
 use super::{
     Derived, Detail, Format, Info, Input, NodeId, Request, Scene, Source, TextSource, codes,
 };

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec3};
 
 use super::blank::fitted_box;
-use super::{Prepared, Setup, Solid, StockChoice};
-use crate::math::tolerance::GOUGE_MILLIMETRES;
+use super::{Prepared, Setup, StockChoice};
+use crate::math::tolerance::{GOUGE_MILLIMETRES, SINGLE_PRECISION};
 use crate::math::{Aabb, Unit};
 use crate::polyhedron::Polyhedron;
 use crate::progress::{Cancelled, Progress};
 use crate::scene::{
-    Facets, Graph, NodeId, Options, PlacedPart, Request, Role, Scene, Source, codes,
+    Facets, Graph, Item, NodeId, Options, PlacedPart, Request, Role, Scene, Source, codes,
 };
 use crate::text::limits::{STOCK_GRID, TOOLPATH_COORDINATE};
 use crate::text::{Diagnostic, Span};
@@ -43,10 +43,10 @@ pub enum Material {
 
 /// The surfaces of one solid.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Shapes(Vec<Shape>);
+pub struct Shapes(Vec<PlacedShape>);
 
 #[derive(Clone, Debug)]
-struct Shape {
+struct PlacedShape {
     node: NodeId,
     name: String,
     surface: Arc<Polyhedron>,
@@ -75,11 +75,12 @@ impl Plan {
             .ok_or_else(|| codes::NOT_SIMULATED.error("there is no tool path to simulate"))?
             .path
             .clone();
-        let shapes = |solid: &Solid, role: &str| {
-            let item = solid.item();
+        let shapes = |item: &Item, role: &str| {
+            let is_named = scene.part(item).is_some();
             let parts = scene
-                .parts_of(&item)
-                .filter(|placed| solid.part.is_some() || placed.part.role == Role::Solid);
+                .parts_of(item)
+                .into_iter()
+                .filter(|placed| is_named || placed.part.role == Role::Solid);
             Shapes::new(parts, scene.to_world(id).inverse()).ok_or_else(|| {
                 codes::NOT_SIMULATED
                     .error(format!("the {role} is no longer in the scene, or has no surface"))
@@ -112,7 +113,8 @@ impl Plan {
         for shapes in
             self.part.iter_mut().flat_map(|part| part.0.chunk_by_mut(|a, b| a.node == b.node))
         {
-            let Some(deck @ Source::Deck(_)) = graph.node(shapes[0].node).map(|node| &node.source)
+            let Some(deck @ Source::Deck(_)) =
+                graph.node(graph.original(shapes[0].node)).map(|node| &node.source)
             else {
                 continue;
             };
@@ -120,8 +122,8 @@ impl Plan {
             let options = &Options { facets: Facets::Segments(Job::PART_SEGMENTS), only };
             let derived = deck.derive(Request::new(options, progress))?;
             for shape in shapes {
-                if let Some(part) = derived.part(&shape.name) {
-                    shape.surface = part.shape.clone();
+                if let Some(part) = derived.assembly.part_named(&shape.name) {
+                    shape.surface = part.shape().clone();
                 }
             }
         }
@@ -158,11 +160,10 @@ impl Plan {
             Material::Solid(shapes) => Blank::Body(body(shapes, "stock")),
         };
         let bounds = blank.bounds();
-        // Nothing thinner can be told from its own coordinates in single precision, in which it is drawn.
         let farthest = bounds.min.abs().max(bounds.max.abs()).max_element();
         if !(bounds.is_finite()
             && farthest <= TOOLPATH_COORDINATE
-            && bounds.size().min_element() > 1e-7 * farthest)
+            && bounds.size().min_element() > SINGLE_PRECISION * farthest)
         {
             return Err(codes::NOT_SIMULATED
                 .error("the stock has no volume, or is too large")
@@ -194,7 +195,12 @@ impl Plan {
             };
             let help = "give it in the Simulation pane, with --cutter, or in the file: \
                 CUTTER/6,3, or in G-code (T1 D=6 CR=3)";
-            Some(Diagnostic::warning(message).at(Span::line(step.line as usize)).with_help(help))
+            Some(
+                crate::toolpath::codes::CUTTER_ASSUMED
+                    .warning(message)
+                    .at(Span::line(step.line as usize))
+                    .with_help(help),
+            )
         });
         warnings.take(20).collect()
     }
@@ -215,12 +221,12 @@ impl Shapes {
         parts: impl Iterator<Item = PlacedPart<'a>>,
         world_to_path: DAffine3,
     ) -> Option<Self> {
-        let parts = parts.filter(|placed| !placed.part.shape.is_empty());
+        let parts = parts.filter(PlacedPart::has_surface);
         let shapes: Vec<_> = parts
-            .map(|placed| Shape {
+            .map(|placed| PlacedShape {
                 node: placed.node,
                 name: placed.part.name.clone(),
-                surface: placed.part.shape.clone(),
+                surface: placed.part.shape().clone(),
                 to_path: world_to_path * placed.to_world,
             })
             .collect();
@@ -238,7 +244,7 @@ impl Shapes {
     }
 }
 
-impl PartialEq for Shape {
+impl PartialEq for PlacedShape {
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.surface, &other.surface) && self.to_path == other.to_path
     }

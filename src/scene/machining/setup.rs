@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
-use crate::scene::{Item, NodeId};
+use crate::scene::Item;
 use crate::text::{Diagnostic, codes};
 use crate::toolpath::post::{Post, SUPPLIED};
 
@@ -15,7 +15,7 @@ use crate::toolpath::post::{Post, SUPPLIED};
 pub struct Setup {
     /// With none, the window shows the path alone.
     pub stock: Option<StockChoice>,
-    pub part: Option<Solid>,
+    pub part: Option<Item>,
     /// The values of a CUTTER statement for each tool number, in place of what the path says. Tool 0 has no number.
     pub cutters: BTreeMap<u32, Vec<f64>>,
     /// Columns along a side of the stock.
@@ -33,15 +33,7 @@ pub enum StockChoice {
         min: DVec3,
         max: DVec3,
     },
-    Solid(Solid),
-}
-
-/// One part of a node, or all its solid parts.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Solid {
-    pub node: NodeId,
-    #[serde(default)]
-    pub part: Option<String>,
+    Solid(Item),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -54,22 +46,16 @@ pub enum PostChoice {
 
 impl Setup {
     /// The stock and the design part, where they are solids of the scene.
-    pub fn solids(&self) -> impl Iterator<Item = &Solid> {
+    pub fn solids(&self) -> impl Iterator<Item = &Item> {
         let stock =
             if let Some(StockChoice::Solid(solid)) = &self.stock { Some(solid) } else { None };
         stock.into_iter().chain(&self.part)
     }
-}
 
-impl Solid {
-    pub fn item(&self) -> Item {
-        Item { node: self.node, part: self.part.clone() }
-    }
-}
-
-impl From<&Item> for Solid {
-    fn from(item: &Item) -> Self {
-        Self { node: item.node, part: item.part.clone() }
+    pub fn solids_mut(&mut self) -> impl Iterator<Item = &mut Item> {
+        let stock =
+            if let Some(StockChoice::Solid(solid)) = &mut self.stock { Some(solid) } else { None };
+        stock.into_iter().chain(&mut self.part)
     }
 }
 

@@ -28,7 +28,7 @@ pub struct Checked {
 
 /// The state of one node's simulation.
 #[derive(Default)]
-pub struct Simulation {
+pub struct SimulationState {
     /// The scene's appearance that the plan was made at.
     planned_at: Option<u64>,
     plan: Option<Result<Plan, Diagnostic>>,
@@ -56,7 +56,7 @@ impl Prepared {
     }
 }
 
-impl Simulation {
+impl SimulationState {
     pub fn plan(&self) -> Option<&Plan> {
         self.plan.as_ref()?.as_ref().ok()
     }
@@ -114,7 +114,7 @@ impl Simulation {
 
 impl Scene {
     /// A path has a simulation while its set-up has a stock, and the scene is derived in the background.
-    pub fn simulation(&self, id: NodeId) -> Option<&Simulation> {
+    pub fn simulation(&self, id: NodeId) -> Option<&SimulationState> {
         self.simulations.get(&id)
     }
 

@@ -10,9 +10,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 pub use editing::{editable_copy, reshape};
-use shape::Shape;
+use shape::SharedShape;
 
-use super::{Derived, Info, Input, Part, Request, palette};
+use super::{Derived, Info, Input, Part, Prototype, Request, palette};
 use crate::polyhedron::files::{MeshBuilder, StoredCounts};
 use crate::polyhedron::{Polyhedron, codes};
 use crate::progress::Cancelled;
@@ -21,7 +21,7 @@ use crate::text::{Diagnostic, Severity, has_errors};
 /// A mesh as read and repaired, with the user's changes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct MeshSource {
-    parts: Vec<(String, Shape)>,
+    parts: Vec<(String, SharedShape)>,
     #[serde(default)]
     stored: StoredCounts,
 }
@@ -35,7 +35,7 @@ impl MeshSource {
             while !taken.insert(name.clone()) {
                 name = format!("{name} {number}");
             }
-            (name, Shape(shape))
+            (name, SharedShape(shape))
         });
         let mut source = Self { parts: parts.collect(), stored: StoredCounts::default() };
         source.recount();
@@ -50,7 +50,7 @@ impl MeshSource {
     fn with_shape(&self, part: &str, shape: Polyhedron) -> Self {
         let mut changed = self.clone();
         if let Some((_, old)) = changed.parts.iter_mut().find(|(name, _)| name == part) {
-            *old = Shape(Arc::new(shape));
+            *old = SharedShape(Arc::new(shape));
         }
         changed.recount();
         changed
@@ -91,16 +91,17 @@ pub(super) fn open(
 
 pub(super) fn derive(source: &MeshSource, _request: Request) -> Result<Derived, Cancelled> {
     let parts = source.parts.iter().enumerate();
-    let parts =
-        parts.map(|(index, (name, shape))| Part::new(name, shape.0.clone(), palette(index)));
-    Ok(Derived { parts: parts.collect(), ..Derived::default() })
+    let parts = parts.map(|(index, (name, shape))| {
+        Part::new(name, Prototype::of_surface(shape.0.clone()), palette(index))
+    });
+    Ok(Derived { assembly: parts.collect(), ..Derived::default() })
 }
 
 pub fn info(source: &MeshSource) -> Info {
     let StoredCounts { vertices, edges, faces } = source.stored;
     let mut text = format!("{vertices} vertices, {edges} edges, {faces} faces\n");
     let mut parts = Vec::new();
-    for (name, Shape(shape)) in &source.parts {
+    for (name, SharedShape(shape)) in &source.parts {
         let (counts, area, volume) =
             (shape.counts(), shape.area(), shape.is_closed().then(|| shape.volume()));
         let closure =

@@ -11,7 +11,7 @@ use crate::polyhedron::{Creases, EdgeId, EdgeKind, FaceList, Polyhedron, Surface
 /// A polyhedron that a project can hold. Two are equal if they would be stored alike, whatever their ids.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(into = "StoredShape", try_from = "StoredShape")]
-pub struct Shape(pub Arc<Polyhedron>);
+pub struct SharedShape(pub Arc<Polyhedron>);
 
 #[derive(PartialEq, Serialize, Deserialize)]
 struct StoredShape {
@@ -21,14 +21,14 @@ struct StoredShape {
     creases: Vec<(u32, u32)>,
 }
 
-impl PartialEq for Shape {
+impl PartialEq for SharedShape {
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0) || StoredShape::from(self.clone()) == other.clone().into()
     }
 }
 
-impl From<Shape> for StoredShape {
-    fn from(Shape(polyhedron): Shape) -> Self {
+impl From<SharedShape> for StoredShape {
+    fn from(SharedShape(polyhedron): SharedShape) -> Self {
         let numbers = polyhedron.point_numbers();
         let creases =
             polyhedron.edges().filter(|&edge| polyhedron.edge_kind(edge) == EdgeKind::Crease);
@@ -41,7 +41,7 @@ impl From<Shape> for StoredShape {
     }
 }
 
-impl TryFrom<StoredShape> for Shape {
+impl TryFrom<StoredShape> for SharedShape {
     type Error = &'static str;
 
     fn try_from(stored: StoredShape) -> Result<Self, Self::Error> {

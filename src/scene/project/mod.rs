@@ -13,7 +13,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::drawing::Views;
-use super::{FileLink, Graph, Input, Node, NodeId, Opened, Scene, codes};
+use super::{FileLink, Graph, Input, InstanceId, Node, NodeId, Opened, Scene, Source, codes};
 use crate::files;
 use crate::text::codes::{DAMAGED, INTERNAL, LIMIT};
 use crate::text::{Diagnostic, Span, limits};
@@ -105,19 +105,38 @@ pub fn protect_newer(path: &Path) -> Result<(), Diagnostic> {
     old.map_or(Ok(()), |old| refuse_newer(&old))
 }
 
+/// Saves a scene, and links it to the file. The caller has asked the user first if that file has changed.
+pub fn save(scene: &mut Scene, path: &Path) -> Result<(), Diagnostic> {
+    scene.protect_others(None, path)?;
+    let text = write(&scene.stored_graph(), Some(path))?;
+    files::save(path, text.as_bytes())?;
+    scene.project_link = FileLink::new(path, text.as_bytes(), Some(scene.graph.revision));
+    Ok(())
+}
+
 impl Scene {
-    /// The graph with the library files that its programs use embedded, so that it stands alone.
+    /// The graph as it must be to stand alone: with the library files that its programs use embedded, and its
+    /// instances known by their present names.
     pub fn stored_graph(&self) -> Graph {
         let mut graph = self.graph.clone();
-        for (id, _) in self.graph.nodes() {
-            let includes = self
-                .derived(id)
-                .map(|derived| &derived.includes)
-                .filter(|includes| !includes.is_empty());
-            if let Some(includes) = includes
-                && let Some(text) = graph.node_mut(id).and_then(|node| node.source.text_mut())
-            {
-                Arc::make_mut(&mut text.includes).extend(includes.clone());
+        let stored = |node, id: &InstanceId| {
+            self.assembly(node).map_or(id.clone(), |assembly| assembly.stored(id))
+        };
+        for (id, old) in self.graph.nodes() {
+            let Some(node) = graph.node_mut(id) else { continue };
+            node.shown_parts = Arc::new(
+                old.shown_parts.iter().map(|(part, &shown)| (stored(id, part), shown)).collect(),
+            );
+            node.part_colours = Arc::new(
+                old.part_colours.iter().map(|(part, &rgb)| (stored(id, part), rgb)).collect(),
+            );
+            if let Source::Machining(text, setup) = &mut node.source {
+                let includes =
+                    self.derived(id).into_iter().flat_map(|derived| derived.includes.clone());
+                Arc::make_mut(&mut text.includes).extend(includes);
+                for item in setup.solids_mut() {
+                    item.instance = item.instance.as_ref().map(|part| stored(item.node, part));
+                }
             }
         }
         graph
@@ -149,12 +168,12 @@ fn check_tree(graph: &Graph) -> Result<(), String> {
         return Err(format!("it has more than the limit of {} nodes", limits::PROJECT_NODES));
     }
     graph.views.fault().map_or(Ok(()), Err)?;
-    let mut names = BTreeSet::new();
+    let (mut names, orphan) = (BTreeSet::new(), graph.orphan());
     for (id, node) in graph.nodes() {
         let fault = if !names.insert(&node.name) || id.0 > NodeId::MOST {
             "shares its name with another, or has an impossible number"
-        } else if node.parent.is_some_and(|parent| graph.node(parent).is_none()) {
-            "is attached to a node that is missing"
+        } else if orphan == Some(id) {
+            "is attached to a node that is missing, or is an instance of one"
         } else if graph.lineage(id).nth(limits::TREE_DEPTH).is_some() {
             "is attached to itself, or nested too deeply"
         } else if !node.placement.is_valid() {

@@ -74,8 +74,8 @@ impl Settings {
 }
 
 /// The fewest facets round a circle that keep a model's largest curve within the chord tolerance. One number serves the
-/// whole model, so that a shaft and its hole have the same facets. `current` is kept while it is near enough.
-pub fn automatic_segments(model: &Model, current: Option<usize>) -> usize {
+/// whole model, so that a shaft and its hole have the same facets.
+pub fn automatic_segments(model: &Model) -> usize {
     let size = model.bounds().diagonal();
     let mut radius = 0.0f64;
     for instance in &model.instances {
@@ -91,8 +91,7 @@ pub fn automatic_segments(model: &Model, current: Option<usize>) -> usize {
         .iter()
         .position(|&segments| segments as f64 >= 0.8 * needed)
         .unwrap_or(FINENESSES.len() - 1);
-    let near = &FINENESSES[step.saturating_sub(1)..(step + 2).min(FINENESSES.len())];
-    current.filter(|current| near.contains(current)).unwrap_or(FINENESSES[step])
+    FINENESSES[step]
 }
 
 /// About how many facets a region's bodies have.

@@ -10,6 +10,7 @@ pub use menus::menu_bar;
 pub use palette::{Palette, dialogs};
 
 use super::app::App;
+use super::layout::Pane;
 
 /// Something that the user can ask for.
 #[derive(Clone, Copy)]
@@ -137,15 +138,15 @@ impl Command {
     }
 
     fn perform(&self, app: &mut App) {
-        (self.run)(app);
-        app.workspace.context.request_repaint();
+        app.workspace.run(self.run);
     }
 }
 
 pub fn all(app: &mut App) -> Vec<Command> {
     table::COMMANDS
         .iter()
-        .chain(app.tools.all().into_iter().flat_map(|tool| tool.commands()))
+        .chain(Pane::COMMANDS)
+        .chain(app.tools.all().flat_map(|tool| tool.commands()))
         .copied()
         .collect()
 }

@@ -9,8 +9,8 @@ use crate::drawing::page::Style;
 use crate::scene::{Graph, NodeId};
 use crate::text::Position;
 use crate::ui::app::App;
-use crate::ui::editor::{self, Mode};
-use crate::ui::layout::{Pane, Preset};
+use crate::ui::editor::{self, SearchMode};
+use crate::ui::layout::Preset;
 use crate::ui::{documents, selecting};
 
 const PLAIN: Modifiers = Modifiers::NONE;
@@ -39,13 +39,6 @@ macro_rules! look {
             app.workspace.view.look_from(StandardView::$direction)
         })
         .key(PLAIN, Key::$key)
-    };
-}
-
-macro_rules! pane {
-    ($label:expr, $pane:ident) => {
-        Command::new(Window, $label, |app| app.workspace.show_pane(Pane::$pane))
-            .checked(|app| app.workspace.is_shown(Pane::$pane))
     };
 }
 
@@ -81,10 +74,12 @@ pub const COMMANDS: &[Command] = &[
         .or_key(CTRL, Key::Y)
         .acting_on(|app| app.workspace.scene.redo_label())
         .when(|app| app.workspace.scene.redo_label().is_some()),
-    Command::new(Edit, "Find…", |app| app.editor.open_search(&mut app.workspace, Mode::Find))
-        .key(CTRL, Key::F)
-        .when(has_text)
-        .grouped(),
+    Command::new(Edit, "Find…", |app| {
+        app.editor.open_search(&mut app.workspace, SearchMode::Find)
+    })
+    .key(CTRL, Key::F)
+    .when(has_text)
+    .grouped(),
     Command::new(Edit, "Find next", |app| app.editor.find_next(&mut app.workspace, true))
         .key(PLAIN, Key::F3)
         .when(has_text),
@@ -92,12 +87,12 @@ pub const COMMANDS: &[Command] = &[
         .key(SHIFT, Key::F3)
         .when(has_text),
     Command::new(Edit, "Replace…", |app| {
-        app.editor.open_search(&mut app.workspace, Mode::Replace)
+        app.editor.open_search(&mut app.workspace, SearchMode::Replace)
     })
     .key(CTRL, Key::H)
     .when(has_text),
     Command::new(Edit, "Go to line…", |app| {
-        app.editor.open_search(&mut app.workspace, Mode::Line)
+        app.editor.open_search(&mut app.workspace, SearchMode::Line)
     })
     .key(CTRL, Key::G)
     .when(has_text),
@@ -107,7 +102,12 @@ pub const COMMANDS: &[Command] = &[
     Command::new(Edit, "Group", |app| selecting::group(&mut app.workspace))
         .when(has_nodes)
         .grouped(),
-    Command::new(Edit, "Duplicate", |app| selecting::duplicate(&mut app.workspace)).when(has_nodes),
+    Command::new(Edit, "Duplicate", |app| selecting::duplicate(&mut app.workspace, false))
+        .when(has_nodes),
+    Command::new(Edit, "Duplicate as an instance", |app| {
+        selecting::duplicate(&mut app.workspace, true)
+    })
+    .when(has_nodes),
     Command::new(Edit, "Remove from scene", |app| selecting::remove(&mut app.workspace))
         .when(has_nodes),
     Command::new(Edit, "Rebuild", rebuild).key(PLAIN, Key::F5),
@@ -155,17 +155,6 @@ pub const COMMANDS: &[Command] = &[
     choice!(Window, "Layout for machining", layout.preset = Preset::Machine).key(CTRL, Key::Num2),
     choice!(Window, "Layout for stitching", layout.preset = Preset::Stitch).key(CTRL, Key::Num3),
     Command::new(Window, "Reset this layout", |app| app.layout.reset()),
-    pane!("Scene tree pane", Tree).grouped(),
-    pane!("Inspector pane", Inspector),
-    pane!("Editor pane", Editor),
-    pane!("Viewport pane", Viewport),
-    pane!("Problems pane", Problems),
-    pane!("Analysis pane", Analysis),
-    pane!("Expansion pane", Expansion),
-    pane!("Cameras pane", Cameras),
-    pane!("Cutter path pane", Animator),
-    pane!("Simulation pane", Simulation),
-    pane!("Contour pairing pane", Pairing),
     theme!("Dark theme", Dark).grouped(),
     theme!("Light theme", Light),
     theme!("The system's theme", System),
@@ -196,15 +185,16 @@ fn has_nodes(app: &App) -> bool {
 }
 
 fn rebuild(app: &mut App) {
-    let scene = &mut app.workspace.scene;
+    let scene = app.scene_mut();
     scene.graph().clone().nodes().for_each(|(id, _)| scene.invalidate(id));
 }
 
 /// Undoes or redoes a step, and shows where in a text it made its change.
 fn retrace(app: &mut App, forward: bool) {
+    let scene = app.scene_mut();
+    let before = scene.graph().clone();
+    let step = if forward { scene.redo() } else { scene.undo() };
     let workspace = &mut app.workspace;
-    let before = workspace.scene.graph().clone();
-    let step = if forward { workspace.scene.redo() } else { workspace.scene.undo() };
     workspace.say(format!(
         "{}: {}",
         if forward { "Redone" } else { "Undone" },

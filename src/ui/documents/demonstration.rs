@@ -27,7 +27,6 @@ const FILES: [(&str, &str, Option<DVec3>); 3] = [
 
 pub fn open_demonstration(app: &mut App) {
     super::clear(app);
-    let scene = &mut app.workspace.scene;
     for (name, text, place) in FILES {
         let Ok(Opened::Source(mut node)) = Input::new(name, text).open(None) else { continue };
         // A file of the same name in the current folder is no business of the demonstration's.
@@ -42,11 +41,11 @@ pub fn open_demonstration(app: &mut App) {
                 max: DVec3::new(141.0, 81.0, 0.0),
             });
         }
-        let id = scene.add(*node.clone());
+        let id = app.scene_mut().add(*node.clone());
         app.documents.as_opened.insert(id, *node);
     }
-    scene.forget_history();
-    app.documents.demonstration = Some(scene.graph().revision());
+    app.scene_mut().forget_history();
+    app.documents.demonstration = Some(app.workspace.scene.graph().revision());
     app.layout.preset = Preset::Model;
     [Pane::Viewport, Pane::Editor, Pane::Animator]
         .into_iter()

@@ -38,7 +38,7 @@ pub struct Documents {
     reading: VecDeque<Option<Job<opening::Read>>>,
     questions: VecDeque<questions::Question>,
     picker: picker::Picker,
-    watcher: watcher::Watcher,
+    watcher: watcher::FileWatcher,
     recovery: Option<Result<recovery::Recovery, Diagnostic>>,
     may_close: bool,
     title: String,
@@ -58,7 +58,7 @@ impl Documents {
             reading: VecDeque::new(),
             questions: questions.chain(orphans.map(questions::Question::Recover)).collect(),
             picker: picker::Picker::new(launch.system_dialogs),
-            watcher: watcher::Watcher::start(context),
+            watcher: watcher::FileWatcher::start(context),
             recovery,
             may_close: false,
             title: String::new(),
@@ -110,6 +110,7 @@ fn is_arranged(old: &Node, node: &Node) -> bool {
         _ => false,
     };
     set_up
+        || old.part_colours != node.part_colours
         || (old.parent, old.placement, old.colour, old.unit, &old.name)
             != (node.parent, node.placement, node.colour, node.unit, &node.name)
 }

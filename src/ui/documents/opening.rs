@@ -19,14 +19,14 @@ pub struct Read {
     path: PathBuf,
     /// The file as it was just before it was read.
     stamp: Option<Stamp>,
-    purpose: Purpose,
+    purpose: ReadPurpose,
     /// `None` if it still holds what its node was read from.
     opened: Result<Option<Opened>, Diagnostic>,
 }
 
 /// Why a file is read.
 #[derive(Clone, Copy, PartialEq)]
-enum Purpose {
+enum ReadPurpose {
     Open,
     /// A node's file has been touched, and had this content before.
     Follow(Fingerprint),
@@ -42,14 +42,13 @@ pub fn ask_to_open(app: &mut App) {
 
 /// The files join the scene in this order, whichever is read first.
 pub fn open(app: &mut App, paths: Vec<PathBuf>, format: Option<Format>) {
-    paths.into_iter().for_each(|path| start(app, path, format, Purpose::Open));
+    paths.into_iter().for_each(|path| start(app, path, format, ReadPurpose::Open));
 }
 
 /// Adds a text that has no file yet.
 pub fn new_text(app: &mut App, name: &str, format: Format, text: &str) -> NodeId {
     leave_demonstration(app);
-    let id =
-        app.workspace.scene.add(Node::new(name, Source::from_text(TextSource::new(format, text))));
+    let id = app.scene_mut().add(Node::new(name, Source::from_text(TextSource::new(format, text))));
     settle_in(app, id);
     app.workspace.view.keep_fitted();
     app.editor.focus(&mut app.workspace);
@@ -67,7 +66,7 @@ pub fn can_reload(app: &App) -> bool {
 
 pub fn reload_selected(app: &mut App) {
     if let Some(path) = selected_file(app) {
-        read_again(app, path, |_| Purpose::Revert);
+        read_again(app, path, |_| ReadPurpose::Revert);
     }
 }
 
@@ -78,10 +77,10 @@ fn selected_file(app: &App) -> Option<PathBuf> {
 }
 
 pub(super) fn changed_on_disk(app: &mut App, path: PathBuf) {
-    read_again(app, path, Purpose::Follow);
+    read_again(app, path, ReadPurpose::Follow);
 }
 
-fn read_again(app: &mut App, path: PathBuf, purpose: fn(Fingerprint) -> Purpose) {
+fn read_again(app: &mut App, path: PathBuf, purpose: fn(Fingerprint) -> ReadPurpose) {
     let graph = app.workspace.scene.graph();
     let Some(node) = graph.linked_to(&path).and_then(|id| graph.node(id)) else { return };
     let format = node.source.text().map(|text| text.format);
@@ -92,7 +91,7 @@ fn read_again(app: &mut App, path: PathBuf, purpose: fn(Fingerprint) -> Purpose)
 
 pub(super) fn reload(app: &mut App, id: NodeId, read: Node) {
     app.workspace.say(format!("Reloaded {}", read.name));
-    app.workspace.scene.reload(id, read);
+    app.scene_mut().reload(id, read);
 }
 
 /// Says that a file which is being dragged over the window may be let go.
@@ -113,7 +112,7 @@ pub(super) fn take_finished(app: &mut App) {
 }
 
 pub(super) fn replace_scene(app: &mut App, project: Opened) {
-    let ids = app.workspace.scene.insert(project);
+    let ids = app.scene_mut().insert(project);
     app.forget_scene();
     app.documents.as_opened.clear();
     app.documents.watcher.clear();
@@ -126,7 +125,7 @@ pub(super) fn replace_scene(app: &mut App, project: Opened) {
         app.documents.as_opened.insert(id, as_opened(node, path));
         app.documents.watcher.watch(path.into(), Stamp::of(path));
         if path.is_file() {
-            read_again(app, path.into(), Purpose::Compare);
+            read_again(app, path.into(), ReadPurpose::Compare);
         } else {
             let message =
                 format!("{} is missing, so the project's own copy is used", path.display());
@@ -139,13 +138,13 @@ pub(super) fn replace_scene(app: &mut App, project: Opened) {
     }
 }
 
-fn start(app: &mut App, path: PathBuf, format: Option<Format>, purpose: Purpose) {
+fn start(app: &mut App, path: PathBuf, format: Option<Format>, purpose: ReadPurpose) {
     let path = std::path::absolute(&path).unwrap_or(path);
     let name = format!("Reading {}", files::name(&path));
     app.documents.reading.push_back(Some(app.workspace.jobs.spawn(name, move |progress| {
         let stamp = Stamp::of(&path);
         let opened = Input::read(&path).and_then(|input| match purpose {
-            Purpose::Follow(old) | Purpose::Compare(old)
+            ReadPurpose::Follow(old) | ReadPurpose::Compare(old)
                 if old == Fingerprint::of(&input.bytes) =>
             {
                 Ok(None)
@@ -162,22 +161,22 @@ fn start(app: &mut App, path: PathBuf, format: Option<Format>, purpose: Purpose)
 fn take(app: &mut App, Read { path, stamp, purpose, opened }: Read) {
     let holder = app.workspace.scene.graph().linked_to(&path);
     match (opened, purpose, holder) {
-        (Err(error), Purpose::Open | Purpose::Revert, _) => app.workspace.report(error),
+        (Err(error), ReadPurpose::Open | ReadPurpose::Revert, _) => app.workspace.report(error),
         // Another program may be halfway through writing it, and will be heard from again.
         (Err(error), ..) => {
             app.workspace.report(Diagnostic { severity: Severity::Warning, ..error })
         }
-        (Ok(Some(project @ Opened::Project(..))), Purpose::Open, _) => {
+        (Ok(Some(project @ Opened::Project(..))), ReadPurpose::Open, _) => {
             app.documents.remember(&path);
             unless_unsaved(app, |app| replace_scene(app, project));
         }
         // Two nodes of one file would each save over the other's work.
-        (Ok(_), Purpose::Open, Some(id)) => {
+        (Ok(_), ReadPurpose::Open, Some(id)) => {
             let name = files::name(&path);
             app.workspace.say(format!("{name} is open already; Edit > Duplicate makes a copy"));
             settle_in(app, id);
         }
-        (Ok(Some(Opened::Source(node))), Purpose::Open, None) => {
+        (Ok(Some(Opened::Source(node))), ReadPurpose::Open, None) => {
             add(app, *node);
             app.documents.remember(&path);
             app.documents.watcher.watch(path, stamp);
@@ -188,8 +187,8 @@ fn take(app: &mut App, Read { path, stamp, purpose, opened }: Read) {
                 .questions
                 .retain(|one| !matches!(one, Question::Reload(asked, _) if *asked == id));
             match purpose {
-                Purpose::Revert => reload(app, id, *read),
-                Purpose::Follow(_) if !is_edited => reload(app, id, *read),
+                ReadPurpose::Revert => reload(app, id, *read),
+                ReadPurpose::Follow(_) if !is_edited => reload(app, id, *read),
                 _ => app.documents.questions.push_back(Question::Reload(id, read)),
             }
         }
@@ -200,14 +199,15 @@ fn take(app: &mut App, Read { path, stamp, purpose, opened }: Read) {
 
 fn add(app: &mut App, node: Node) {
     leave_demonstration(app);
-    let scene = &mut app.workspace.scene;
+    let scene = app.scene_mut();
     let is_first = scene.graph().nodes().next().is_none() && scene.undo_label().is_none();
     let id = scene.add(node);
     if is_first {
         // Undoing a run of edits should end at the file as it was opened, and not at an empty scene.
         scene.forget_history();
     }
-    app.documents.as_opened.extend(scene.node(id).map(|node| (id, node.clone())));
+    let added = scene.node(id).cloned();
+    app.documents.as_opened.extend(added.map(|node| (id, node)));
     settle_in(app, id);
 }
 
@@ -238,6 +238,6 @@ fn settle_in(app: &mut App, id: NodeId) {
     }
     panes.iter().for_each(|&pane| app.workspace.show_pane(pane));
     app.workspace.activate(id);
-    app.workspace.scene.selection.set([Item::node(id)]);
+    app.scene_mut().selection.set([Item::node(id)]);
     app.workspace.view.fit_when_loaded();
 }

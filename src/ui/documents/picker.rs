@@ -105,7 +105,7 @@ enum Means {
 }
 
 /// What has come of a question so far.
-pub(super) enum Answer {
+pub(super) enum PathAnswer {
     Awaited,
     Declined,
     Path(PathBuf),
@@ -138,9 +138,9 @@ pub fn show(app: &mut App) {
         (None, None) => return,
     };
     match asking.answer(&context) {
-        Answer::Awaited => return app.documents.picker.asking = Some(asking),
-        Answer::Declined => {}
-        Answer::Path(path) => (asking.action)(app, path),
+        PathAnswer::Awaited => return app.documents.picker.asking = Some(asking),
+        PathAnswer::Declined => {}
+        PathAnswer::Path(path) => (asking.action)(app, path),
     }
     context.request_repaint();
 }
@@ -151,24 +151,24 @@ fn starting_folder(recent: &[PathBuf]) -> PathBuf {
 }
 
 impl Asking {
-    fn answer(&mut self, context: &egui::Context) -> Answer {
+    fn answer(&mut self, context: &egui::Context) -> PathAnswer {
         let to_type = match &mut self.means {
             Means::Typed(typed) => return typed.show(context, &self.request),
             Means::System(receiver) => match receiver.try_recv() {
-                Err(TryRecvError::Empty) => return Answer::Awaited,
-                Ok((None, taken)) if taken >= TOO_QUICK => return Answer::Declined,
+                Err(TryRecvError::Empty) => return PathAnswer::Awaited,
+                Ok((None, taken)) if taken >= TOO_QUICK => return PathAnswer::Declined,
                 Ok((None, _)) | Err(TryRecvError::Disconnected) => {
                     self.request.suggestion(&self.folder)
                 }
                 Ok((Some(chosen), _)) => match self.request.completed(chosen.clone()) {
                     // The system could not warn of replacing a file whose extension is ours.
                     path if path != chosen && path.exists() => path,
-                    path => return Answer::Path(path),
+                    path => return PathAnswer::Path(path),
                 },
             },
         };
         self.means = Means::Typed(Typed::new(&to_type));
         context.request_repaint();
-        Answer::Awaited
+        PathAnswer::Awaited
     }
 }

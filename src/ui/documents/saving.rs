@@ -100,10 +100,10 @@ fn write(app: &mut App, document: Document, path: PathBuf, then: Continuation) {
 }
 
 pub(super) fn overwrite(app: &mut App, document: Document, path: &Path, then: Continuation) {
-    let outcome = protect_others(app, document, path).and_then(|()| match document {
+    let outcome = match document {
         Document::Text(id) => write_text(app, id, path),
-        Document::Project => write_project(app, path),
-    });
+        Document::Project => project::save(app.scene_mut(), path),
+    };
     if let Err(error) = outcome {
         return app.workspace.report(error);
     }
@@ -128,24 +128,9 @@ fn missing_file(app: &App) -> Option<String> {
     edited.filter_map(|node| node.path()).find(|path| !path.is_file()).map(files::name)
 }
 
-/// Fails if a file holds some other part of the scene, or a project from a later release.
-fn protect_others(app: &App, document: Document, path: &Path) -> Result<(), Diagnostic> {
-    let scene = &app.workspace.scene;
-    let is_project = scene.project_link().is_some_and(|link| files::is_same(path, &link.path));
-    let holder = scene.graph().linked_to(path).map(Document::Text);
-    let name = match holder.or(is_project.then_some(Document::Project)) {
-        Some(other) if other == document => return project::protect_newer(path),
-        Some(Document::Text(id)) => scene.node(id).map_or("", |node| &node.name),
-        Some(Document::Project) => "the project",
-        None => return project::protect_newer(path),
-    };
-    let error =
-        codes::OVERWRITES_INPUT.error(format!("{} is open here as {name}", files::name(path)));
-    Err(error.with_help("choose another name, or remove that from the scene first"))
-}
-
 fn write_text(app: &mut App, id: NodeId, path: &Path) -> Result<(), Diagnostic> {
-    let scene = &mut app.workspace.scene;
+    let scene = app.scene_mut();
+    scene.protect_others(Some(id), path)?;
     let gone = || codes::NOTHING_TO_WRITE.error("the text is no longer in the scene");
     let node = scene.node(id).cloned().ok_or_else(gone)?;
     let source = node.source.text().ok_or_else(gone)?;
@@ -153,22 +138,16 @@ fn write_text(app: &mut App, id: NodeId, path: &Path) -> Result<(), Diagnostic> 
     files::save(path, &bytes)?;
     let fingerprint = Fingerprint::of(&bytes);
     scene.set_link(id, FileLink { path: path.into(), fingerprint, revision: Some(node.revision) });
-    let opened = app.documents.as_opened.entry(id).or_insert_with(|| as_opened(&node, path));
-    if node.path() != Some(path) {
+    let has_moved = node.path() != Some(path);
+    if has_moved {
         scene.name_after_file(id, &files::name(path));
-        opened.name = scene.node(id).map_or(node.name, |node| node.name.clone());
     }
+    let name = scene.node(id).filter(|_| has_moved).map(|node| node.name.clone());
     // The project's record of the file is now out of date.
     let project = scene.project_link().cloned();
     scene.set_project_link(project.map(|link| FileLink { revision: None, ..link }));
+    let opened = app.documents.as_opened.entry(id).or_insert_with(|| as_opened(&node, path));
+    name.into_iter().for_each(|name| opened.name = name);
     app.documents.watcher.watch(path.into(), Stamp::of(path));
-    Ok(())
-}
-
-fn write_project(app: &mut App, path: &Path) -> Result<(), Diagnostic> {
-    let scene = &mut app.workspace.scene;
-    let text = project::write(&scene.stored_graph(), Some(path))?;
-    files::save(path, text.as_bytes())?;
-    scene.set_project_link(FileLink::new(path, text.as_bytes(), Some(scene.graph().revision())));
     Ok(())
 }

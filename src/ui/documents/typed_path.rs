@@ -5,7 +5,7 @@ use std::path::{MAIN_SEPARATOR_STR, Path, PathBuf, is_separator};
 use egui::text::{CCursor, CCursorRange};
 use egui::{Key, Modifiers, TextEdit, Ui};
 
-use super::picker::{Answer, PathRequest};
+use super::picker::{PathAnswer, PathRequest};
 use crate::ui::widgets;
 
 const MOST_ENTRIES: usize = 300;
@@ -27,8 +27,8 @@ impl Typed {
         Self { text: path.display().to_string(), listed: None, entries: Vec::new(), is_new: true }
     }
 
-    pub fn show(&mut self, context: &egui::Context, request: &PathRequest) -> Answer {
-        let mut answer = Answer::Awaited;
+    pub fn show(&mut self, context: &egui::Context, request: &PathRequest) -> PathAnswer {
+        let mut answer = PathAnswer::Awaited;
         let escaped = widgets::dialog(context, &request.title, |ui| {
             let entered = ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Enter));
             self.field(ui);
@@ -38,13 +38,13 @@ impl Typed {
             ui.weak(hindrance.unwrap_or_default());
             let pressed = widgets::buttons(ui, &[("Cancel", false), (verb, true)]);
             match pressed.or((entered || chosen).then_some(true)) {
-                Some(false) => answer = Answer::Declined,
-                Some(true) if hindrance.is_none() => answer = Answer::Path(path),
+                Some(false) => answer = PathAnswer::Declined,
+                Some(true) if hindrance.is_none() => answer = PathAnswer::Path(path),
                 Some(true) if self.path().is_dir() => *self = Self::new(&self.path().join("")),
                 _ => {}
             }
         });
-        if escaped { Answer::Declined } else { answer }
+        if escaped { PathAnswer::Declined } else { answer }
     }
 
     /// A suggested name is selected without its extension, so that typing replaces it.

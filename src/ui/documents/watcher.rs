@@ -24,7 +24,7 @@ impl Stamp {
 }
 
 /// The watching ends when this is dropped.
-pub struct Watcher(Arc<Mutex<BTreeMap<PathBuf, Watched>>>);
+pub struct FileWatcher(Arc<Mutex<BTreeMap<PathBuf, Watched>>>);
 
 struct Watched {
     /// The state that the window has dealt with.
@@ -32,7 +32,7 @@ struct Watched {
     suspect: bool,
 }
 
-impl Watcher {
+impl FileWatcher {
     pub fn start(context: &egui::Context) -> Self {
         let watcher = Self(Arc::default());
         let (files, context) = (Arc::downgrade(&watcher.0), context.clone());

@@ -3,12 +3,12 @@
 use egui::{Stroke, StrokeKind, Ui};
 use glam::{DVec2, DVec3};
 
-use super::export::Export;
+use super::export::DrawingDialog;
 use super::tour::Tour;
-use crate::drawing::camera::{BaumgartCamera, Camera, DesensCamera, Film, Pose};
+use crate::drawing::camera::{BaumgartCamera, Camera, DesensCamera, DesensPose, Film};
 use crate::text::limits;
 use crate::ui::layout::Pane;
-use crate::ui::viewport::{Overlay, View};
+use crate::ui::viewport::{Overlay, ViewState};
 use crate::ui::widgets;
 use crate::ui::workspace::Workspace;
 
@@ -31,7 +31,7 @@ pub struct Cameras {
 }
 
 impl Cameras {
-    pub fn show(&mut self, ui: &mut Ui, workspace: &mut Workspace, export: &mut Export) {
+    pub fn show(&mut self, ui: &mut Ui, workspace: &mut Workspace, export: &mut DrawingDialog) {
         ui.horizontal(|ui| {
             ui.selectable_value(&mut self.tab, Tab::Views, "Views");
             ui.selectable_value(&mut self.tab, Tab::Desens, "Desens")
@@ -80,12 +80,12 @@ impl Cameras {
         );
     }
 
-    fn desens(&mut self, ui: &mut Ui, view: &mut View) {
+    fn desens(&mut self, ui: &mut Ui, view: &mut ViewState) {
         let before = match self.typed {
             Some((numbers, camera)) if camera == view.camera => numbers,
             typed => DesensCamera::of(
                 &view.camera,
-                typed.map_or(Pose::default(), |(numbers, _)| numbers.object),
+                typed.map_or(DesensPose::default(), |(numbers, _)| numbers.object),
             ),
         };
         let (mut numbers, speed) = (before, view.camera.reach / 100.0);
@@ -117,7 +117,7 @@ impl Cameras {
         }
     }
 
-    fn baumgart(&mut self, ui: &mut Ui, view: &mut View) {
+    fn baumgart(&mut self, ui: &mut Ui, view: &mut ViewState) {
         let before = BaumgartCamera::of(&view.camera, self.film);
         let mut numbers = before;
         widgets::row(ui, "Lens at", |ui| {
@@ -169,7 +169,7 @@ fn direction(ui: &mut Ui, camera: &mut Camera) {
 }
 
 /// What the camera is to turn about afterwards.
-fn interest(view: &View) -> DVec3 {
+fn interest(view: &ViewState) -> DVec3 {
     if view.bounds.is_finite() { view.bounds.centre() } else { view.camera.target }
 }
 
@@ -187,7 +187,7 @@ fn pair(ui: &mut Ui, names: [&str; 2], value: &mut DVec2, speed: f64) {
 }
 
 fn flags(numbers: &DesensCamera) -> String {
-    let pose = |pose: Pose| {
+    let pose = |pose: DesensPose| {
         let numbers = [pose.position, pose.angles].into_iter().flat_map(|three| three.to_array());
         numbers.map(|number| number.to_string()).collect::<Vec<_>>().join(",")
     };

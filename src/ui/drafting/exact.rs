@@ -7,13 +7,15 @@ use std::sync::Arc;
 
 use egui::Color32;
 use glam::{DAffine3, DVec3};
+use rustc_hash::FxHashSet;
 
 use crate::drawing::page::{Layer, Style};
-use crate::drawing::{Hiding, Line, Model, View};
+use crate::drawing::{DrawingModel, Hiding, Line, View};
 use crate::math::Plane;
-use crate::render::{Depth, Fill, LineDraw, Lines, Mesh, MeshDraw};
+use crate::render::{Depth, Fill, LineDraw, Lines, MeshDraw, RenderMesh};
 use crate::scene::drawing::DrawingInput;
 use crate::scene::{Item, Query};
+use crate::text::limits;
 use crate::ui::theme::{SHADED_INK, colour};
 use crate::ui::viewport::Overlay;
 use crate::ui::workspace::Workspace;
@@ -33,10 +35,12 @@ pub struct ExactLines {
     /// The parts that other tools then drew.
     replaced: Vec<Item>,
     subject: DrawingInput,
+    /// Whether the subject was left empty, since each view of it would take too much memory.
+    is_too_large: bool,
     /// Counts the changes of `subject`.
     serial: u64,
-    model: Query<ModelKey, Arc<Model>>,
-    section: Query<(ModelKey, Plane), Section>,
+    model: Query<ModelKey, Arc<DrawingModel>>,
+    section: Query<(ModelKey, Plane), CutModel>,
     lines: Query<LinesKey, Drawn>,
 }
 
@@ -54,9 +58,9 @@ struct LinesKey {
     hiding: Hiding,
 }
 
-struct Section {
-    model: Arc<Model>,
-    caps: Arc<Mesh>,
+struct CutModel {
+    model: Arc<DrawingModel>,
+    caps: Arc<RenderMesh>,
 }
 
 /// The lines of a view, back in the world, by the pen that draws them.
@@ -85,7 +89,7 @@ impl ExactLines {
                 &(model_key, plane),
                 || {
                     let whole = model.clone();
-                    move |_| Ok(Section::new(&whole, &plane))
+                    move |_| Ok(CutModel::new(&whole, &plane))
                 },
             ) else {
                 return;
@@ -115,7 +119,7 @@ impl ExactLines {
     }
 
     /// The viewport draws curves itself, in their colours, behind the same solids.
-    fn gather(&mut self, overlay: &Overlay, workspace: &Workspace) {
+    fn gather(&mut self, overlay: &Overlay, workspace: &mut Workspace) {
         let (appearance, replaced) = (workspace.scene.appearance(), &overlay.replaced_parts);
         if self.appearance == Some(appearance) && self.replaced == *replaced {
             return;
@@ -123,18 +127,30 @@ impl ExactLines {
         (self.appearance, self.replaced) = (Some(appearance), replaced.clone());
         let parts = workspace
             .scene
-            .exported_parts()
+            .shown_parts()
             .filter(|placed| replaced.is_empty() || !replaced.contains(&placed.item()));
-        let subject = DrawingInput::of_parts(parts);
+        let mut subject = DrawingInput::of_parts(parts);
+        let mut seen = FxHashSet::default();
+        let copies = subject.solids.iter().filter(|solid| !seen.insert(Arc::as_ptr(&solid.shape)));
+        let is_too_large = copies.map(|solid| solid.shape.face_slots()).sum::<usize>()
+            > limits::EXACT_VIEW_COPIED_FACETS;
+        if is_too_large {
+            subject = DrawingInput::default();
+        }
+        if !std::mem::replace(&mut self.is_too_large, is_too_large) && is_too_large {
+            workspace.say(
+                "With so many instances, lines on screen are not exact and sections are not capped",
+            );
+        }
         if subject.solids != self.subject.solids {
             (self.subject, self.serial) = (subject, self.serial + 1);
         }
     }
 }
 
-impl Section {
-    fn new(whole: &Model, plane: &Plane) -> Self {
-        let (model, mut caps) = (whole.cut(plane), Mesh::default());
+impl CutModel {
+    fn new(whole: &DrawingModel, plane: &Plane) -> Self {
+        let (model, mut caps) = (whole.cut(plane), RenderMesh::default());
         for (owner, polygon) in model.caps() {
             let tint = colour(model.colour(owner));
             let corners: Vec<_> = polygon
@@ -163,7 +179,7 @@ fn pen(layer: Layer, lines: &Arc<Lines>, ink: Color32, depth: Depth) -> LineDraw
     }
 }
 
-fn in_world(model: &Model, view: &View, lines: &[Line]) -> Drawn {
+fn in_world(model: &DrawingModel, view: &View, lines: &[Line]) -> Drawn {
     let (camera, lift) = (&view.camera, LIFT * model.bounds().diagonal());
     // A line goes no more than half way to the focal plane, and so is not clipped there.
     let lifted =
@@ -188,7 +204,7 @@ impl ExactLines {
         sets.filter(|set| set.0 == layer).map(|set| set.1.segment_count()).sum()
     }
 
-    pub fn model(&self) -> Option<Arc<Model>> {
+    pub fn model(&self) -> Option<Arc<DrawingModel>> {
         self.model.last().cloned()
     }
 

@@ -6,7 +6,8 @@ use crate::drawing::View;
 use crate::drawing::camera::{Camera, Film};
 use crate::drawing::files::Format;
 use crate::drawing::page::{Layout, Look, Paper, Style};
-use crate::scene::export::{DrawingRequest, ExportFormat, ExportRequest, Scope, Subject};
+use crate::scene::Scope;
+use crate::scene::export::{DrawingRequest, ExportFormat, ExportRequest, ExportSubject};
 use crate::text::{codes, limits};
 use crate::ui::export::Review;
 use crate::ui::widgets;
@@ -21,7 +22,7 @@ pub enum Product {
 }
 
 /// The pages that the dialog's choices come to.
-struct Plan {
+struct DrawingPages {
     layouts: Vec<Layout>,
     look: Look,
 }
@@ -57,7 +58,7 @@ impl Framing {
 }
 
 /// The dialog's choices, which it keeps from one use to the next.
-pub struct Export {
+pub struct DrawingDialog {
     is_open: bool,
     product: Product,
     framing: Framing,
@@ -68,7 +69,7 @@ pub struct Export {
     review: Review,
 }
 
-impl Default for Export {
+impl Default for DrawingDialog {
     fn default() -> Self {
         Self {
             is_open: false,
@@ -83,7 +84,7 @@ impl Default for Export {
     }
 }
 
-impl Export {
+impl DrawingDialog {
     pub fn open(&mut self, product: Product) {
         if product != self.product {
             self.framing = Framing::Viewport;
@@ -105,7 +106,7 @@ impl Export {
             widgets::form(ui, "export", |ui| self.form(ui, workspace));
             let plan =
                 self.plan(workspace, film).map_err(|reason| codes::BAD_ARGUMENT.error(reason));
-            let request = plan.map(|Plan { layouts, look }| {
+            let request = plan.map(|DrawingPages { layouts, look }| {
                 ui.weak(if workspace.view.stereo && !matches!(layouts[0], Layout::Stereo(_)) {
                     "Stereo is left out: it needs one unshaded view, as SVG, PDF or PNG."
                 } else {
@@ -115,7 +116,7 @@ impl Export {
                 let drawing =
                     DrawingRequest { scope: Scope::Shown, layouts, look, junctions, section };
                 ExportRequest::new(
-                    Subject::Drawing(Box::new(drawing)),
+                    ExportSubject::Drawing(Box::new(drawing)),
                     ExportFormat::Drawing(self.format),
                 )
             });
@@ -186,7 +187,7 @@ impl Export {
     }
 
     /// An error says why the choices come to no page.
-    fn plan(&self, workspace: &Workspace, film: Film) -> Result<Plan, String> {
+    fn plan(&self, workspace: &Workspace, film: Film) -> Result<DrawingPages, String> {
         let view = &workspace.view;
         let is_stereo = view.stereo && self.format.is_picture() && view.style != Style::Shaded;
         let one = if is_stereo { Layout::Stereo } else { Layout::Single };
@@ -221,7 +222,7 @@ impl Export {
             let count = (views.seconds() * f64::from(self.frames_a_second)).ceil() as usize;
             let cameras = views.frames(count.saturating_add(1)).map_err(|error| error.message)?;
             let layouts = cameras.into_iter().map(layout).collect();
-            return Ok(Plan { layouts, look: Look { paper: None, ..look } });
+            return Ok(DrawingPages { layouts, look: Look { paper: None, ..look } });
         }
         if !self.scale.trim().is_empty() {
             look.scale =
@@ -232,7 +233,7 @@ impl Export {
                 );
             }
         }
-        Ok(Plan { layouts: vec![layout(view.camera)], look })
+        Ok(DrawingPages { layouts: vec![layout(view.camera)], look })
     }
 }
 

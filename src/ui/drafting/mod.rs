@@ -17,7 +17,8 @@ use super::layout::Pane;
 use super::tool::Tool;
 use super::viewport::Overlay;
 use super::workspace::Workspace;
-use crate::scene::export::{ExportFormat, Scope, Subject};
+use crate::scene::Scope;
+use crate::scene::export::{ExportFormat, ExportSubject};
 use export::Product;
 
 /// The state of the tool's controls, and its caches.
@@ -25,7 +26,7 @@ use export::Product;
 pub struct Drafting {
     exact: exact::ExactLines,
     cameras: cameras::Cameras,
-    export: export::Export,
+    export: export::DrawingDialog,
     topology: topology::Topology,
     sphere: Option<sphere::SphereQuery>,
 }
@@ -43,9 +44,9 @@ const COMMANDS: &[Command] = &[
     Command::new(Menu::Export, "Export mesh…", |app| {
         export_mesh(&mut app.workspace, Scope::Shown)
     })
-    .when(|app| app.workspace.scene.exported_parts().next().is_some()),
+    .when(|app| app.workspace.scene.shown_parts().next().is_some()),
     Command::new(Menu::Export, "Export selection as mesh…", |app| {
-        let scope = Scope::Items(app.workspace.scene.selection.items().cloned().collect());
+        let scope = app.workspace.scene.selected();
         export_mesh(&mut app.workspace, scope)
     })
     .when(|app| super::selecting::any(&app.workspace)),
@@ -72,7 +73,7 @@ fn export_mesh(workspace: &mut Workspace, scope: Scope) {
     let scene = &workspace.scene;
     let stem =
         scene.parts_in(&scope).first().map_or("mesh", |first| scene.stem(first.node)).to_owned();
-    workspace.export("Export mesh", &stem, Subject::Parts(scope), ExportFormat::MESHES[0]);
+    workspace.export("Export mesh", &stem, ExportSubject::Parts(scope), ExportFormat::MESHES[0]);
 }
 
 fn has_anything(app: &App) -> bool {
@@ -86,6 +87,10 @@ fn can_fly(app: &App) -> bool {
 impl Tool for Drafting {
     fn commands(&self) -> &'static [Command] {
         COMMANDS
+    }
+
+    fn panes(&self) -> &'static [Pane] {
+        &[Pane::Cameras]
     }
 
     fn update(&mut self, workspace: &mut Workspace) {

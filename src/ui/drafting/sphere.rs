@@ -31,7 +31,7 @@ struct Sphere {
 
 impl Sphere {
     fn selects(self, placed: &PlacedPart) -> bool {
-        let shape = placed.part.shape.placed(&placed.to_world);
+        let shape = placed.shape().placed(&placed.to_world);
         if self.is_strict {
             shape.is_within_sphere(self.centre, self.radius)
         } else {
@@ -69,7 +69,7 @@ impl SphereQuery {
             &question,
             plan,
         ) {
-            workspace.scene.selection.set(self.found.last().into_iter().flatten().cloned());
+            workspace.select(self.found.last().into_iter().flatten().cloned());
         }
     }
 

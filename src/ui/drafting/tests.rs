@@ -29,7 +29,7 @@ const CUBES: (&str, &str) = (
 );
 
 fn shape(window: &Window) -> Arc<Polyhedron> {
-    window.scene().exported_parts().last().unwrap().part.shape.clone()
+    window.scene().shown_parts().last().unwrap().shape().clone()
 }
 
 fn counts(window: &Window) -> [usize; 3] {
@@ -194,7 +194,12 @@ fn edges_and_faces_are_split_joined_and_moved_with_undo() {
 fn a_sphere_selects_parts_which_are_exported_or_copied() {
     let mut window = Window::with(&[CUBES]);
     let selected = |window: &Window| -> Vec<String> {
-        window.scene().selection.items().filter_map(|item| item.part.clone()).collect()
+        window
+            .scene()
+            .selection
+            .items()
+            .filter_map(|item| window.scene().item_name(item).map(String::from))
+            .collect()
     };
     window.command("Select within a sphere");
     click_on(&mut window, [4.5, 0.5, 1.0]);
@@ -212,6 +217,6 @@ fn a_sphere_selects_parts_which_are_exported_or_copied() {
     assert_eq!(selected(&window), ["3"]);
     window.click("Edit a copy");
     let copy = window.node("Copy of 3");
-    let shown: Vec<_> = window.scene().exported_parts().map(|placed| placed.node == copy).collect();
+    let shown: Vec<_> = window.scene().shown_parts().map(|placed| placed.node == copy).collect();
     assert_eq!((shown, shape(&window).bounds().min.x), (vec![false, false, true], 4.0));
 }

@@ -2,7 +2,7 @@
 
 use egui::Ui;
 
-use super::export::{Export, Product};
+use super::export::{DrawingDialog, Product};
 use crate::drawing::camera::Camera;
 use crate::scene::Edit;
 use crate::scene::drawing::{NamedView, Views};
@@ -30,7 +30,7 @@ struct Flight {
 }
 
 /// What the user did to one view in the list.
-enum Action {
+enum TourAction {
     Rename(String),
     Replace,
     SwapWith(usize),
@@ -49,30 +49,33 @@ pub fn keep(workspace: &mut Workspace) {
 }
 
 fn change(workspace: &mut Workspace, label: &str, edit: impl FnOnce(&mut Views)) {
-    let mut views = workspace.scene.graph().views().clone();
+    let old = workspace.scene.pending(|scene| scene.graph().views().clone());
+    let mut views = old.clone();
     edit(&mut views);
-    if views != *workspace.scene.graph().views() {
+    if views != old {
         workspace.apply(label, [Edit::Views(views)]);
     }
 }
 
-fn act(workspace: &mut Workspace, index: usize, action: Action) {
+fn act(workspace: &mut Workspace, index: usize, action: TourAction) {
     let camera = workspace.view.camera;
     match action {
-        Action::Rename(name) => {
+        TourAction::Rename(name) => {
             if workspace.scene.graph().views().named.iter().any(|other| other.name == name) {
                 workspace.say(format!("There is already a view called {name}"));
             } else {
                 change(workspace, "rename view", |views| views.named[index].name = name);
             }
         }
-        Action::Replace => {
+        TourAction::Replace => {
             change(workspace, "replace view", |views| views.named[index].camera = camera)
         }
-        Action::SwapWith(other) => {
+        TourAction::SwapWith(other) => {
             change(workspace, "reorder views", |views| views.named.swap(index, other))
         }
-        Action::Remove => change(workspace, "remove view", |views| _ = views.named.remove(index)),
+        TourAction::Remove => {
+            change(workspace, "remove view", |views| _ = views.named.remove(index))
+        }
     }
 }
 
@@ -102,7 +105,7 @@ impl Tour {
         workspace.context.request_repaint();
     }
 
-    pub fn show(&mut self, ui: &mut Ui, workspace: &mut Workspace, export: &mut Export) {
+    pub fn show(&mut self, ui: &mut Ui, workspace: &mut Workspace, export: &mut DrawingDialog) {
         let views = workspace.scene.graph().views().clone();
         let mut actions = Vec::new();
         for index in 0..views.named.len() {
@@ -157,14 +160,14 @@ impl Tour {
         workspace: &mut Workspace,
         views: &Views,
         index: usize,
-    ) -> Option<Action> {
+    ) -> Option<TourAction> {
         let view = &views.named[index];
         if let Some((_, name)) = self.renaming.as_mut().filter(|(renamed, _)| *renamed == index) {
             let field = ui.text_edit_singleline(name).accessible_name("Name of the view");
             if field.lost_focus() {
                 let name = name.trim().to_owned();
                 self.renaming = None;
-                return (!name.is_empty() && name != view.name).then_some(Action::Rename(name));
+                return (!name.is_empty() && name != view.name).then_some(TourAction::Rename(name));
             }
             if !field.has_focus() {
                 field.request_focus();
@@ -172,19 +175,19 @@ impl Tour {
             return None;
         }
         let remove = Icon::Close.button(ui, &format!("Remove {}", view.name));
-        let mut action = remove.clicked().then_some(Action::Remove);
+        let mut action = remove.clicked().then_some(TourAction::Remove);
         let menu = ui.menu_button("…", |ui| {
             if ui.button("Rename").clicked() {
                 self.renaming = Some((index, view.name.clone()));
             }
             if ui.button("Replace with this view").clicked() {
-                action = Some(Action::Replace);
+                action = Some(TourAction::Replace);
             }
             if index > 0 && ui.button("Move up").clicked() {
-                action = Some(Action::SwapWith(index - 1));
+                action = Some(TourAction::SwapWith(index - 1));
             }
             if index + 1 < views.named.len() && ui.button("Move down").clicked() {
-                action = Some(Action::SwapWith(index + 1));
+                action = Some(TourAction::SwapWith(index + 1));
             }
         });
         menu.response.accessible_name(format!("Change {}", view.name));

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::page::{Page, is_word};
+use super::page::{TextPage, is_word};
 use crate::text::{Position, Span};
 
 /// Where typing goes, in one text.
@@ -21,7 +21,7 @@ pub struct Caret {
 
 /// A way to move.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Motion {
+pub enum CaretMotion {
     Left,
     Right,
     WordLeft,
@@ -65,45 +65,49 @@ impl Caret {
     }
 
     /// The text may have been changed by another pane, or by undo.
-    pub fn keep_within(&mut self, page: &Page) {
+    pub fn keep_within(&mut self, page: &TextPage) {
         (self.position, self.anchor) = (page.clamp(self.position), page.clamp(self.anchor));
     }
 
-    pub fn go(&mut self, page: &Page, motion: Motion, extend: bool) {
+    pub fn go(&mut self, page: &TextPage, motion: CaretMotion, extend: bool) {
         let Position { line, column } = self.position;
         let collapses = self.has_selection() && !extend;
         let kept_column = self.wanted_column.unwrap_or(column);
         let to = match motion {
-            Motion::Left if collapses => self.selection().start,
-            Motion::Right if collapses => self.selection().end,
-            Motion::Left | Motion::WordLeft if column == 0 => {
+            CaretMotion::Left if collapses => self.selection().start,
+            CaretMotion::Right if collapses => self.selection().end,
+            CaretMotion::Left | CaretMotion::WordLeft if column == 0 => {
                 line.checked_sub(1).map_or(self.position, |above| page.end_of(above))
             }
-            Motion::Right if column >= page.reach(line) && line < page.last_line() => {
+            CaretMotion::Right if column >= page.reach(line) && line < page.last_line() => {
                 Position::new(line + 1, 0)
             }
-            Motion::WordRight if column >= page.length(line) && line < page.last_line() => {
+            CaretMotion::WordRight if column >= page.length(line) && line < page.last_line() => {
                 Position::new(line + 1, 0)
             }
-            Motion::Left => Position::new(line, column - 1),
-            Motion::Right => Position::new(line, column + 1),
-            Motion::WordLeft => Position::new(
+            CaretMotion::Left => Position::new(line, column - 1),
+            CaretMotion::Right => Position::new(line, column + 1),
+            CaretMotion::WordLeft => Position::new(
                 line,
                 column.min(page.length(line)) - word_run(page.before(self.position)),
             ),
-            Motion::WordRight => Position::new(line, column + word_run(page.after(self.position))),
-            Motion::Lines(count) => Position::new(line.saturating_add_signed(count), kept_column),
-            Motion::LineStart => Position::new(line, 0),
-            Motion::LineEnd => page.end_of(line),
-            Motion::TextStart => Position::default(),
-            Motion::TextEnd => page.end_of(page.last_line()),
+            CaretMotion::WordRight => {
+                Position::new(line, column + word_run(page.after(self.position)))
+            }
+            CaretMotion::Lines(count) => {
+                Position::new(line.saturating_add_signed(count), kept_column)
+            }
+            CaretMotion::LineStart => Position::new(line, 0),
+            CaretMotion::LineEnd => page.end_of(line),
+            CaretMotion::TextStart => Position::default(),
+            CaretMotion::TextEnd => page.end_of(page.last_line()),
         };
         self.place(page.clamp(to), extend);
-        self.wanted_column = matches!(motion, Motion::Lines(_)).then_some(kept_column);
+        self.wanted_column = matches!(motion, CaretMotion::Lines(_)).then_some(kept_column);
     }
 
     /// Selects the next or the previous field of a card. False if the caret is not on a card.
-    pub fn step_field(&mut self, page: &Page, forward: bool) -> bool {
+    pub fn step_field(&mut self, page: &TextPage, forward: bool) -> bool {
         let Position { line, column } = self.field_place();
         let spans = |line| {
             page.fields(line).into_iter().map(move |field| Span::columns(line, field.columns))

@@ -4,7 +4,7 @@ use egui::{Event, Key, Pos2, RichText, Ui};
 
 use super::caret::Caret;
 use super::keys::Effect;
-use super::page::Page;
+use super::page::TextPage;
 use crate::text::{Position, Span};
 
 const SHORTEST_PREFIX: usize = 2;
@@ -20,7 +20,7 @@ pub struct Completion {
 }
 
 impl Completion {
-    pub fn offer(page: &Page, at: Position) -> Self {
+    pub fn offer(page: &TextPage, at: Position) -> Self {
         let length = page.before(at).take_while(|character| character.is_alphanumeric()).count();
         let prefix = Span::columns(at.line, at.column - length..at.column);
         let (typed, at_end) =

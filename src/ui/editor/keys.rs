@@ -2,8 +2,8 @@
 
 use egui::{Event, Key, Modifiers};
 
-use super::caret::{Caret, Motion};
-use super::page::Page;
+use super::caret::{Caret, CaretMotion};
+use super::page::TextPage;
 use super::typing::FieldFull;
 use crate::text::{Position, Span, TextEdit};
 
@@ -34,7 +34,7 @@ pub enum Effect {
 pub fn handle(
     context: &egui::Context,
     event: &Event,
-    page: &Page,
+    page: &TextPage,
     caret: &mut Caret,
     rows: usize,
 ) -> Effect {
@@ -58,7 +58,7 @@ pub fn handle(
             caret.select(copied(caret));
             context.copy_text(page.slice(caret.selection()));
             caret
-                .delete(page, Motion::Left)
+                .delete(page, CaretMotion::Left)
                 .map_or(Effect::Nothing, |edit| Effect::Edited("cut", edit))
         }
         &Event::Key { key, pressed: true, modifiers, .. } => {
@@ -77,17 +77,27 @@ fn copied(caret: &Caret) -> Span {
     }
 }
 
-fn press(key: Key, modifiers: Modifiers, page: &Page, caret: &mut Caret, rows: isize) -> Effect {
+fn press(
+    key: Key,
+    modifiers: Modifiers,
+    page: &TextPage,
+    caret: &mut Caret,
+    rows: isize,
+) -> Effect {
     let far = modifiers.command || modifiers.alt;
     let motion = match key {
-        Key::ArrowLeft | Key::Backspace => Some(if far { Motion::WordLeft } else { Motion::Left }),
-        Key::ArrowRight | Key::Delete => Some(if far { Motion::WordRight } else { Motion::Right }),
-        Key::ArrowUp => Some(Motion::Lines(-1)),
-        Key::ArrowDown => Some(Motion::Lines(1)),
-        Key::PageUp => Some(Motion::Lines(-rows)),
-        Key::PageDown => Some(Motion::Lines(rows)),
-        Key::Home => Some(if far { Motion::TextStart } else { Motion::LineStart }),
-        Key::End => Some(if far { Motion::TextEnd } else { Motion::LineEnd }),
+        Key::ArrowLeft | Key::Backspace => {
+            Some(if far { CaretMotion::WordLeft } else { CaretMotion::Left })
+        }
+        Key::ArrowRight | Key::Delete => {
+            Some(if far { CaretMotion::WordRight } else { CaretMotion::Right })
+        }
+        Key::ArrowUp => Some(CaretMotion::Lines(-1)),
+        Key::ArrowDown => Some(CaretMotion::Lines(1)),
+        Key::PageUp => Some(CaretMotion::Lines(-rows)),
+        Key::PageDown => Some(CaretMotion::Lines(rows)),
+        Key::Home => Some(if far { CaretMotion::TextStart } else { CaretMotion::LineStart }),
+        Key::End => Some(if far { CaretMotion::TextEnd } else { CaretMotion::LineEnd }),
         _ => None,
     };
     match (key, motion) {

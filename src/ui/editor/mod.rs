@@ -14,7 +14,7 @@ mod typing;
 use egui::Id;
 
 pub use keys::KEYS;
-pub use search::Mode;
+pub use search::SearchMode;
 
 use self::completion::Completion;
 use self::keys::Effect;
@@ -22,8 +22,8 @@ use self::page::Snapshot;
 use self::places::Places;
 use super::layout::Pane;
 use super::workspace::Workspace;
+use crate::scene::codes;
 use crate::scene::{Edit, Gesture, NodeId};
-use crate::text::Diagnostic;
 
 /// The state of the pane.
 #[derive(Default)]
@@ -69,7 +69,7 @@ impl Editor {
         self.takes_focus = true;
     }
 
-    pub fn open_search(&mut self, workspace: &mut Workspace, mode: Mode) {
+    pub fn open_search(&mut self, workspace: &mut Workspace, mode: SearchMode) {
         workspace.show_pane(Pane::Editor);
         self.search.open(mode);
     }
@@ -118,16 +118,16 @@ impl Editor {
             Effect::Nothing => return,
             Effect::FieldFull => {
                 return workspace
-                    .report(Diagnostic::warning("The field is full; Tab goes to the next one"));
+                    .report(codes::STATUS.warning("The field is full; Tab goes to the next one"));
             }
             Effect::Moved => workspace.text.choosing = Some((id, at.line)),
-            Effect::Typed(edit) => workspace.scene.apply_in_gesture(
+            Effect::Typed(edit) => workspace.apply_in_gesture(
                 "typing",
                 Some(Gesture::Typing(self.runs)),
                 [Edit::Text(id, vec![edit])],
             ),
             Effect::Edited(label, edit) => {
-                workspace.scene.apply(label, [Edit::Text(id, vec![edit])])
+                workspace.apply_in_gesture(label, None, [Edit::Text(id, vec![edit])])
             }
         }
         self.runs += u64::from(!typed);

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use ropey::Rope;
 
-use crate::scene::{NodeId, Scene};
+use crate::scene::NodeId;
 use crate::text::{Field, Position, Span, Syntax, TokenKind};
+use crate::ui::actions::SharedScene;
 
 /// Only this many columns of a line are coloured.
 const COLOURED_COLUMNS: usize = 1000;
@@ -15,28 +16,27 @@ const CARD_COLUMNS: usize = 80;
 
 /// A text and its language.
 #[derive(Clone, Copy)]
-pub struct Page<'a> {
+pub struct TextPage<'a> {
     pub text: &'a Rope,
     pub syntax: Option<&'a dyn Syntax>,
 }
 
-/// A node's text and language as they stand, held apart from the scene so that the scene can be edited meanwhile.
+/// A node's text and language with this frame's typing in it.
 pub struct Snapshot {
     text: Rope,
     syntax: Option<Arc<dyn Syntax>>,
 }
 
 impl Snapshot {
-    pub fn of(scene: &Scene, id: NodeId) -> Self {
-        let source = scene.node(id).and_then(|node| node.source.text());
+    pub fn of(scene: &SharedScene, id: NodeId) -> Self {
         Self {
-            text: source.map(|source| source.text.clone()).unwrap_or_default(),
+            text: scene.pending(|scene| Some(scene.text(id)?.text.clone())).unwrap_or_default(),
             syntax: scene.derived(id).and_then(|derived| derived.syntax.clone()),
         }
     }
 
-    pub fn page(&self) -> Page<'_> {
-        Page { text: &self.text, syntax: self.syntax.as_deref() }
+    pub fn page(&self) -> TextPage<'_> {
+        TextPage { text: &self.text, syntax: self.syntax.as_deref() }
     }
 }
 
@@ -44,7 +44,7 @@ pub fn is_word(character: char) -> bool {
     character.is_alphanumeric() || matches!(character, '.' | '_')
 }
 
-impl Page<'_> {
+impl TextPage<'_> {
     pub fn last_line(&self) -> usize {
         self.text.len_lines() - 1
     }

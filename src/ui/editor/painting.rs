@@ -5,7 +5,7 @@ use std::ops::Range;
 use egui::{Align2, Color32, FontId, Painter, Rect, TextStyle, Ui, pos2, vec2};
 
 use super::caret::Caret;
-use super::page::Page;
+use super::page::TextPage;
 use super::search;
 use super::sheet::Sheet;
 use crate::text::{Diagnostic, Position, Severity, Span};
@@ -14,7 +14,7 @@ use crate::ui::theme::Colours;
 /// Everything that shows in one frame.
 pub struct Painting<'a> {
     pub sheet: &'a Sheet,
-    pub page: Page<'a>,
+    pub page: TextPage<'a>,
     pub caret: &'a Caret,
     pub focused: bool,
     /// The line of the move being played.

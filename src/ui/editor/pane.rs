@@ -33,7 +33,9 @@ impl Editor {
         let snapshot = Snapshot::of(&workspace.scene, id);
         caret.keep_within(&snapshot.page());
         let outcome = self.search.show(ui, &snapshot.page(), caret);
-        workspace.scene.apply("replace", [Edit::Text(id, outcome.edits)]);
+        if !outcome.edits.is_empty() {
+            workspace.apply_in_gesture("replace", None, [Edit::Text(id, outcome.edits)]);
+        }
         if outcome.moved {
             self.take_effect(workspace, id, Effect::Moved);
         }

@@ -6,14 +6,14 @@ use std::ops::Range;
 use egui::{Key, TextEdit as Field, Ui};
 
 use super::caret::Caret;
-use super::page::Page;
+use super::page::TextPage;
 use crate::text::{Position, Span, TextEdit};
 use crate::ui::icons::Icon;
 
 /// The bar above the text.
 #[derive(Default)]
 pub struct Search {
-    pub mode: Option<Mode>,
+    pub mode: Option<SearchMode>,
     sought: String,
     replacement: String,
     line: String,
@@ -24,7 +24,7 @@ pub struct Search {
 
 /// What the bar is for.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Mode {
+pub enum SearchMode {
     Find,
     Replace,
     Line,
@@ -32,31 +32,35 @@ pub enum Mode {
 
 /// What the bar did in one frame.
 #[derive(Default)]
-pub struct Outcome {
+pub struct SearchOutcome {
     pub moved: bool,
     pub closed: bool,
     pub edits: Vec<TextEdit>,
 }
 
 impl Search {
-    pub fn open(&mut self, mode: Mode) {
+    pub fn open(&mut self, mode: SearchMode) {
         (self.mode, self.opening, self.missing) = (Some(mode), true, false);
         self.line.clear();
     }
 
     /// What is to be marked in the text.
     pub fn sought(&self) -> &str {
-        if matches!(self.mode, Some(Mode::Find | Mode::Replace)) { &self.sought } else { "" }
+        if matches!(self.mode, Some(SearchMode::Find | SearchMode::Replace)) {
+            &self.sought
+        } else {
+            ""
+        }
     }
 
-    pub fn show(&mut self, ui: &mut Ui, page: &Page, caret: &mut Caret) -> Outcome {
-        let mut outcome = Outcome::default();
+    pub fn show(&mut self, ui: &mut Ui, page: &TextPage, caret: &mut Caret) -> SearchOutcome {
+        let mut outcome = SearchOutcome::default();
         let Some(mode) = self.mode else { return outcome };
         egui::Frame::new().inner_margin(3).show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 3.0;
             ui.horizontal(|ui| {
                 match mode {
-                    Mode::Line => self.go_to_line(ui, page, caret, &mut outcome),
+                    SearchMode::Line => self.go_to_line(ui, page, caret, &mut outcome),
                     _ => self.find(ui, page, caret, &mut outcome),
                 }
                 outcome.closed |= Icon::Close.button(ui, "Close the bar").clicked();
@@ -64,7 +68,7 @@ impl Search {
                     ui.colored_label(ui.visuals().warn_fg_color, "Not found");
                 }
             });
-            if mode == Mode::Replace {
+            if mode == SearchMode::Replace {
                 ui.horizontal(|ui| self.replace(ui, page, caret, &mut outcome));
             }
         });
@@ -73,12 +77,12 @@ impl Search {
     }
 
     /// Selects the next match, going round the end of the text.
-    pub fn step(&mut self, page: &Page, caret: &mut Caret, forward: bool) {
+    pub fn step(&mut self, page: &TextPage, caret: &mut Caret, forward: bool) {
         let from = if forward { caret.selection().end } else { caret.selection().start };
         self.select_from(page, caret, from, forward);
     }
 
-    fn select_from(&mut self, page: &Page, caret: &mut Caret, from: Position, forward: bool) {
+    fn select_from(&mut self, page: &TextPage, caret: &mut Caret, from: Position, forward: bool) {
         let all = || all_matches(page, &self.sought);
         let found = if forward {
             all().find(|span| span.start >= from).or_else(|| all().next())
@@ -91,7 +95,13 @@ impl Search {
         }
     }
 
-    fn find(&mut self, ui: &mut Ui, page: &Page, caret: &mut Caret, outcome: &mut Outcome) {
+    fn find(
+        &mut self,
+        ui: &mut Ui,
+        page: &TextPage,
+        caret: &mut Caret,
+        outcome: &mut SearchOutcome,
+    ) {
         if self.opening && caret.has_selection() && caret.position.line == caret.anchor.line {
             self.sought = page.slice(caret.selection());
         }
@@ -106,7 +116,13 @@ impl Search {
         outcome.moved = field.changed() || entered || back || on;
     }
 
-    fn replace(&mut self, ui: &mut Ui, page: &Page, caret: &mut Caret, outcome: &mut Outcome) {
+    fn replace(
+        &mut self,
+        ui: &mut Ui,
+        page: &TextPage,
+        caret: &mut Caret,
+        outcome: &mut SearchOutcome,
+    ) {
         let (_, entered) = field(ui, "Replace with", &mut self.replacement, &mut false, outcome);
         // On a card, a shorter replacement is padded so that the later fields stay in their columns.
         let width = if caret.overwrite { self.sought.chars().count() } else { 0 };
@@ -131,7 +147,13 @@ impl Search {
         }
     }
 
-    fn go_to_line(&mut self, ui: &mut Ui, page: &Page, caret: &mut Caret, outcome: &mut Outcome) {
+    fn go_to_line(
+        &mut self,
+        ui: &mut Ui,
+        page: &TextPage,
+        caret: &mut Caret,
+        outcome: &mut SearchOutcome,
+    ) {
         let (_, entered) = field(ui, "Go to line", &mut self.line, &mut self.opening, outcome);
         ui.weak(format!("of {}", page.last_line() + 1));
         if entered && let Ok(line) = self.line.trim().parse::<usize>() {
@@ -147,7 +169,7 @@ fn field(
     name: &str,
     text: &mut String,
     opening: &mut bool,
-    outcome: &mut Outcome,
+    outcome: &mut SearchOutcome,
 ) -> (egui::Response, bool) {
     let response = ui
         .add(
@@ -188,7 +210,7 @@ pub fn matches(line: &str, sought: &str) -> Vec<Range<usize>> {
     found
 }
 
-fn all_matches(page: &Page, sought: &str) -> impl Iterator<Item = Span> {
+fn all_matches(page: &TextPage, sought: &str) -> impl Iterator<Item = Span> {
     let in_line = move |(line, text)| {
         matches(&Cow::from(text), sought)
             .into_iter()

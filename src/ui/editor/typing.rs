@@ -1,7 +1,7 @@
 //! What typing and deleting do to a text. Each call moves the caret, and returns the edit for the scene to make.
 
-use super::caret::{Caret, Motion};
-use super::page::Page;
+use super::caret::{Caret, CaretMotion};
+use super::page::TextPage;
 use crate::text::{Position, Span, TextEdit};
 
 /// A field wider than this holds words, which are typed from the left.
@@ -12,7 +12,7 @@ const WIDEST_NUMBER: usize = 15;
 pub struct FieldFull;
 
 impl Caret {
-    pub fn write(&mut self, page: &Page, text: &str) -> Result<TextEdit, FieldFull> {
+    pub fn write(&mut self, page: &TextPage, text: &str) -> Result<TextEdit, FieldFull> {
         let (Span { start, end }, count) = (self.selection(), text.chars().count());
         // Whole cards go in above this one, since within it they would lose their columns.
         if self.overwrite && text.ends_with('\n') && !self.has_selection() {
@@ -35,7 +35,7 @@ impl Caret {
         ))
     }
 
-    pub fn new_line(&mut self, page: &Page) -> TextEdit {
+    pub fn new_line(&mut self, page: &TextPage) -> TextEdit {
         // Splitting a card would move every later field, so the new card starts after this one.
         if self.overwrite && self.selection().start.column > 0 {
             self.place(page.end_of(self.position.line), false);
@@ -44,12 +44,14 @@ impl Caret {
     }
 
     /// Deletes the selection, or else what a motion passes over.
-    pub fn delete(&mut self, page: &Page, motion: Motion) -> Option<TextEdit> {
-        if let Some((columns, mut typed)) = self.entry.clone().filter(|_| motion == Motion::Left) {
+    pub fn delete(&mut self, page: &TextPage, motion: CaretMotion) -> Option<TextEdit> {
+        if let Some((columns, mut typed)) =
+            self.entry.clone().filter(|_| motion == CaretMotion::Left)
+        {
             typed.pop();
             return self.enter(columns, typed).ok();
         }
-        let one_forward = !self.has_selection() && motion == Motion::Right;
+        let one_forward = !self.has_selection() && motion == CaretMotion::Right;
         if one_forward && self.position.column >= page.length(self.position.line) {
             self.select(Span::new(
                 page.end_of(self.position.line),
@@ -78,7 +80,7 @@ impl Caret {
         TextEdit::new(span, text)
     }
 
-    fn selected_number_field(&self, page: &Page) -> Option<(std::ops::Range<usize>, String)> {
+    fn selected_number_field(&self, page: &TextPage) -> Option<(std::ops::Range<usize>, String)> {
         let field = page.field_at(self.selection().start)?;
         let span = Span::columns(self.position.line, field.columns.clone());
         let is_number = !page.slice(span).starts_with(char::is_alphabetic)
@@ -136,14 +138,14 @@ mod tests {
         let (mut text, mut caret) = (Rope::from_str(text), Caret::new(cards));
         for key in keys.chars() {
             let page =
-                Page { text: &text, syntax: cards.then_some(&FiveColumnFields as &dyn Syntax) };
+                TextPage { text: &text, syntax: cards.then_some(&FiveColumnFields as &dyn Syntax) };
             let mut edit = None;
             match key {
                 '\t' => assert!(caret.step_field(&page, true)),
-                '[' => caret.go(&page, Motion::Left, false),
-                ']' => caret.go(&page, Motion::Right, false),
-                '<' => edit = caret.delete(&page, Motion::Left),
-                '>' => edit = caret.delete(&page, Motion::Right),
+                '[' => caret.go(&page, CaretMotion::Left, false),
+                ']' => caret.go(&page, CaretMotion::Right, false),
+                '<' => edit = caret.delete(&page, CaretMotion::Left),
+                '>' => edit = caret.delete(&page, CaretMotion::Right),
                 '\n' => edit = Some(caret.new_line(&page)),
                 _ => edit = caret.write(&page, &key.to_string()).ok(),
             }
@@ -171,7 +173,7 @@ mod tests {
     fn whole_cards_are_pasted_above_the_card_at_the_caret() {
         let (mut text, mut caret) = (Rope::from_str("  1.0  2.0"), Caret::new(true));
         caret.place(Position::new(0, 4), false);
-        let edit = caret.write(&Page { text: &text, syntax: None }, "  3.0\n").unwrap();
+        let edit = caret.write(&TextPage { text: &text, syntax: None }, "  3.0\n").unwrap();
         apply_edits(&mut text, &[edit]);
         assert_eq!(text, "  3.0\n  1.0  2.0");
     }

@@ -96,7 +96,8 @@ fn time_line(ui: &mut Ui, player: &mut Player, problems: &[usize]) {
         .shrink2(vec2(widgets::SLIDER_INSET * slider.rect.height(), 0.0))
         .translate(vec2(0.0, -4.0));
     let x = |moment: Moment| {
-        strip.left() + strip.width() * (model.timeline.time_at(moment) / total.max(1e-9)) as f32
+        strip.left()
+            + strip.width() * (model.timeline.time_at(moment) / total.max(f64::MIN_POSITIVE)) as f32
     };
     // Bands narrower than a point are painted over by the next, so there is no need to paint them.
     let mut last = f32::NEG_INFINITY;

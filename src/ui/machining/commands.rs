@@ -3,8 +3,9 @@
 use egui::{Key, Modifiers};
 
 use super::player::{Player, Way};
+use crate::scene::Item;
 use crate::scene::export::ExportFormat;
-use crate::scene::machining::{Solid, StockChoice};
+use crate::scene::machining::StockChoice;
 use crate::toolpath::Moment;
 use crate::ui::app::App;
 use crate::ui::commands::{Command, Menu};
@@ -94,13 +95,13 @@ fn play(app: &mut App, action: fn(&mut Player)) {
     app.tools.machining.player_mut().into_iter().for_each(action);
 }
 
-fn selected(app: &App) -> Option<Solid> {
+fn selected(app: &App) -> Option<Item> {
     let scene = &app.workspace.scene;
     scene
         .selection
         .primary()
-        .filter(|item| has_path(app) && scene.parts_of(item).next().is_some())
-        .map(Solid::from)
+        .filter(|item| has_path(app) && !scene.parts_of(item).is_empty())
+        .cloned()
 }
 
 fn set_stock(app: &mut App, stock: Option<StockChoice>) {

@@ -7,7 +7,7 @@ use egui::Color32;
 use glam::{DAffine3, DQuat, DVec2, DVec3};
 
 use crate::math::tolerance::CREASE_ANGLE;
-use crate::render::{Mesh, MeshDraw};
+use crate::render::{MeshDraw, RenderMesh};
 use crate::toolpath::{Cutter, Pose};
 
 const FLUTES: Color32 = Color32::from_rgb(240, 195, 80);
@@ -16,7 +16,7 @@ const SEGMENTS: u32 = 48;
 
 /// The mesh of the cutter that was last drawn.
 #[derive(Default)]
-pub struct CutterMeshes(Option<(Cutter, Arc<Mesh>)>);
+pub struct CutterMeshes(Option<(Cutter, Arc<RenderMesh>)>);
 
 /// From the tool end to the top of the shank.
 pub fn length(cutter: &Cutter) -> f64 {
@@ -36,15 +36,15 @@ impl CutterMeshes {
     }
 }
 
-fn mesh(cutter: &Cutter) -> Mesh {
-    let (profile, length, mut mesh) = (cutter.profile(), length(cutter), Mesh::default());
+fn mesh(cutter: &Cutter) -> RenderMesh {
+    let (profile, length, mut mesh) = (cutter.profile(), length(cutter), RenderMesh::default());
     revolve(&mut mesh, &profile.outline(12), FLUTES);
     revolve(&mut mesh, &[profile.top, profile.top.with_y(length), length * DVec2::Y], SHANK);
     mesh
 }
 
 /// Turns an outline of (radius, height) about the axis, shaded smoothly except at its corners.
-fn revolve(mesh: &mut Mesh, outline: &[DVec2], colour: Color32) {
+fn revolve(mesh: &mut RenderMesh, outline: &[DVec2], colour: Color32) {
     let normals: Vec<_> =
         outline.windows(2).map(|pair| -(pair[1] - pair[0]).perp().normalize_or_zero()).collect();
     for (band, &own) in normals.iter().enumerate() {

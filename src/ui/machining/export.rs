@@ -1,7 +1,7 @@
 //! Exporting a path or its stock, and choosing a post-processor.
 
 use super::{Machining, edit_setup};
-use crate::scene::export::{ExportFormat, Subject};
+use crate::scene::export::{ExportFormat, ExportSubject};
 use crate::scene::machining::PostChoice;
 use crate::scene::{Input, NodeId, Same};
 use crate::toolpath::post::Post;
@@ -13,7 +13,7 @@ impl Machining {
         let Some(node) = self.active else { return };
         let suffix = if format == ExportFormat::Gcode { "posted" } else { "locations" };
         let stem = format!("{}-{suffix}", workspace.scene.stem(node));
-        let subject = Subject::Path { node, post: None, expand: self.expand };
+        let subject = ExportSubject::Path { node, post: None, expand: self.expand };
         workspace.export("Export the path", &stem, subject, format);
     }
 
@@ -21,7 +21,7 @@ impl Machining {
     pub(super) fn export_stock(&self, workspace: &mut Workspace) {
         let (Some(node), Some(frame)) = (self.active, self.stock.frame()) else { return };
         let stem = format!("{}-stock", workspace.scene.stem(node));
-        let subject = Subject::Stock(node, Same(frame.stock.clone()));
+        let subject = ExportSubject::Stock(node, Same(frame.stock.clone()));
         workspace.export("Export the stock", &stem, subject, ExportFormat::MESHES[0]);
     }
 }

@@ -6,7 +6,7 @@ use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::{PopupCloseBehavior, Sense, Ui, vec2};
 
 use super::player::Player;
-use super::trace::{Colouring, Style, swatch};
+use super::trace::{Colouring, TraceStyle, swatch};
 use crate::ui::widgets;
 
 const ROW_HEIGHT: f32 = 20.0;
@@ -39,7 +39,7 @@ pub fn menu(ui: &mut Ui, player: &mut Player) {
         );
         ui.separator();
         if ui.add_enabled(style.is_filtering(), egui::Button::new("Show every move")).clicked() {
-            *style = Style { colouring: style.colouring, ..Style::default() };
+            *style = TraceStyle { colouring: style.colouring, ..TraceStyle::default() };
         }
     });
 }

@@ -105,6 +105,10 @@ impl Tool for Machining {
         commands::COMMANDS
     }
 
+    fn panes(&self) -> &'static [Pane] {
+        &[Pane::Animator, Pane::Simulation]
+    }
+
     fn update(&mut self, workspace: &mut Workspace) {
         self.active = workspace.active(Family::Machining);
         self.keep_players(workspace);
@@ -171,10 +175,10 @@ impl Tool for Machining {
 
 /// Changes a node's set-up as one undo step.
 fn edit_setup(workspace: &mut Workspace, id: NodeId, label: &str, change: impl FnOnce(&mut Setup)) {
-    let Some(old) = workspace.scene.setup(id) else { return };
+    let Some(old) = workspace.scene.pending(|scene| scene.setup(id).cloned()) else { return };
     let mut setup = old.clone();
     change(&mut setup);
-    if setup != *old {
+    if setup != old {
         workspace.apply(label, [Edit::Setup(id, setup)]);
     }
 }

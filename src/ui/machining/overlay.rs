@@ -5,11 +5,10 @@ use glam::{DAffine3, DVec3};
 
 use super::player::Player;
 use super::stock::{GOUGED, LEFTOVER, MAP_RANGE, ON_SIZE};
-use super::trace::{Colouring, Trace, ramp, swatch};
+use super::trace::{Colouring, PathLines, ramp, swatch};
 use super::{Machining, cutter};
 use crate::math::Aabb;
 use crate::render::MeshDraw;
-use crate::scene::machining::{Solid, StockChoice};
 use crate::scene::{Item, NodeId, Scene};
 use crate::toolpath::{Moment, Motion};
 use crate::ui::layout::Pane;
@@ -77,11 +76,8 @@ impl Machining {
         overlay.meshes.extend(meshes.map(|mesh| MeshDraw::new(mesh, to_world)));
         overlay.extent = overlay.extent.union(job.blank.bounds().transformed(&to_world));
         // The blank would hide the cuts, and the part would fill its own gouges.
-        let blank =
-            if let Some(StockChoice::Solid(solid)) = &setup.stock { Some(solid) } else { None };
-        for item in blank.into_iter().chain(&setup.part).map(Solid::item) {
-            overlay.replaced_parts.extend(scene.parts_of(&item).map(|placed| placed.item()));
-        }
+        let parts = setup.solids().flat_map(|item| scene.parts_of(item));
+        overlay.replaced_parts.extend(parts.map(|placed| placed.item()));
         let here = self.player().map(|player| player.moment.index);
         for gouge in self
             .checked
@@ -117,7 +113,7 @@ impl Machining {
         let Some((id, (_, moment))) = hits.min_by(|a, b| a.1.0.total_cmp(&b.1.0)) else { return };
         overlay.click = None;
         self.players.entry(id).and_modify(|player| player.seek(moment));
-        workspace.scene.selection.set([Item::node(id)]);
+        workspace.select([Item::node(id)]);
         let line = self.players[&id].current().line as usize;
         workspace.reveal(id, crate::text::Position::new(line, 0));
     }
@@ -153,7 +149,7 @@ fn nearest(
                 continue;
             };
             let share = ((click.position - from).dot(to - from)
-                / (to - from).length_sq().max(1e-9))
+                / (to - from).length_sq().max(f32::MIN_POSITIVE))
             .clamp(0.0, 1.0);
             let miss = from.lerp(to, share).distance(click.position);
             let point = pair[0].lerp(pair[1], share.into());
@@ -170,7 +166,7 @@ fn nearest(
 }
 
 fn path_legend(player: &Player, theme: egui::Theme) -> Vec<(Color32, String)> {
-    let Some(Trace { path, feeds, depths, .. }) = player.trace() else { return Vec::new() };
+    let Some(PathLines { path, feeds, depths, .. }) = player.trace() else { return Vec::new() };
     let graded = |letter: &str, [low, high]: [f64; 2]| {
         let shares: &[f64] = if high > low { &[1.0, 0.5, 0.0] } else { &[0.0] };
         shares

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use egui::Theme;
 
-use super::trace::{Style, Trace};
+use super::trace::{PathLines, TraceStyle};
 use crate::progress::Progress;
 use crate::scene::machining::PathModel;
 use crate::scene::{Jobs, Query, Same};
@@ -35,8 +35,8 @@ pub struct Player {
     pub changes: Vec<usize>,
     /// The move at or before each line with a warning or an error.
     pub faults: Vec<usize>,
-    pub style: Style,
-    tracing: Query<(Same<Toolpath>, Style, Theme), Trace>,
+    pub style: TraceStyle,
+    tracing: Query<(Same<Toolpath>, TraceStyle, Theme), PathLines>,
     is_surveyed: bool,
 }
 
@@ -54,7 +54,7 @@ impl Player {
             leads_text: false,
             changes: Vec::new(),
             faults: Vec::new(),
-            style: Style::default(),
+            style: TraceStyle::default(),
             tracing: Query::default(),
             is_surveyed: false,
         }
@@ -87,12 +87,12 @@ impl Player {
         let question = (Same(self.model.path.clone()), self.style.clone(), theme);
         self.tracing.ask(jobs, "Drawing the path", &question, |_| {
             let (Same(path), style, _) = question.clone();
-            move |progress: &Progress| Trace::new(path, &style, theme, progress)
+            move |progress: &Progress| PathLines::new(path, &style, theme, progress)
         });
     }
 
     /// The last lines made, which may be of an earlier path or style.
-    pub fn trace(&self) -> Option<&Trace> {
+    pub fn trace(&self) -> Option<&PathLines> {
         self.tracing.last()
     }
 

@@ -20,8 +20,7 @@ impl Machining {
         if let Some(failure) = simulation.failure() {
             widgets::diagnostic(ui, "", &failure);
             if ui.button("Try again").clicked() {
-                workspace.scene.invalidate(id);
-                ui.ctx().request_repaint();
+                workspace.run(move |app| app.scene_mut().invalidate(id));
             }
             return;
         }

@@ -6,8 +6,8 @@ use super::stock::GRID;
 use super::{Machining, edit_setup, export};
 use crate::math::Aabb;
 use crate::scene::export::ExportFormat;
-use crate::scene::machining::{PostChoice, Setup, Solid, StockChoice};
-use crate::scene::{NodeId, Role, Scene};
+use crate::scene::machining::{PostChoice, Setup, StockChoice};
+use crate::scene::{Item, NodeId, Role, Scene};
 use crate::text::Decimal;
 use crate::text::limits::STOCK_GRID;
 use crate::toolpath::post::SUPPLIED;
@@ -48,7 +48,7 @@ impl Machining {
     }
 
     /// A first part brings the colour map, which the path's lines would cover.
-    pub(super) fn set_part(&mut self, workspace: &mut Workspace, id: NodeId, part: Option<Solid>) {
+    pub(super) fn set_part(&mut self, workspace: &mut Workspace, id: NodeId, part: Option<Item>) {
         if workspace.scene.setup(id).is_some_and(|setup| setup.part.is_some() != part.is_some()) {
             self.hides_path = part.is_some();
         }
@@ -227,7 +227,7 @@ fn stock_choice(ui: &mut Ui, scene: &Scene, id: NodeId, stock: &mut Option<Stock
     list.response.accessible_name("Blank");
 }
 
-fn part_choice(ui: &mut Ui, scene: &Scene, part: &mut Option<Solid>) {
+fn part_choice(ui: &mut Ui, scene: &Scene, part: &mut Option<Item>) {
     let shown = part.as_ref().map_or("None".into(), |solid| solid_name(scene, solid));
     let list =
         ComboBox::from_id_salt("design part").selected_text(shown).truncate().show_ui(ui, |ui| {
@@ -245,7 +245,7 @@ fn part_choice(ui: &mut Ui, scene: &Scene, part: &mut Option<Solid>) {
 }
 
 /// Each node that has a solid, and its parts where it has a few. Of a node with many, those that are selected.
-fn solids(scene: &Scene) -> Vec<Solid> {
+fn solids(scene: &Scene) -> Vec<Item> {
     let mut solids = Vec::new();
     for (node, _) in scene.graph().nodes() {
         let parts: Vec<_> = scene
@@ -253,18 +253,19 @@ fn solids(scene: &Scene) -> Vec<Solid> {
             .filter(|placed| placed.part.role == Role::Solid)
             .map(|placed| placed.item())
             .collect();
-        solids.extend((!parts.is_empty()).then_some(Solid { node, part: None }));
+        solids.extend((!parts.is_empty()).then_some(Item::node(node)));
         let listed = parts.iter().filter(|item| {
             parts.len() > 1 && (parts.len() <= MOST_LISTED || scene.selection.contains(item))
         });
-        solids.extend(listed.take(MOST_LISTED).map(Solid::from));
+        solids.extend(listed.take(MOST_LISTED).cloned());
     }
     solids
 }
 
-fn solid_name(scene: &Scene, solid: &Solid) -> String {
-    let node = scene.node(solid.node).map_or("Removed", |node| &node.name);
-    solid.part.as_ref().map_or(node.into(), |part| format!("{node}: {part}"))
+fn solid_name(scene: &Scene, item: &Item) -> String {
+    let [node, name] =
+        [&Item::node(item.node), item].map(|item| scene.item_name(item).unwrap_or("Removed"));
+    if item.instance.is_some() { format!("{node}: {name}") } else { node.into() }
 }
 
 /// The cutter that the fields now describe, if one was changed.

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::progress::{Cancelled, Progress};
-use crate::render::Mesh;
+use crate::render::RenderMesh;
 use crate::scene::machining::Prepared;
 use crate::scene::{NodeId, Query, Same};
 use crate::toolpath::Moment;
@@ -42,7 +42,7 @@ pub struct StockView {
 pub struct StockFrame {
     pub prepared: Arc<Prepared>,
     pub stock: Arc<Stock>,
-    pub meshes: Vec<Arc<Mesh>>,
+    pub meshes: Vec<Arc<RenderMesh>>,
     pub is_mapped: bool,
 }
 
@@ -115,8 +115,8 @@ impl StockFrame {
     }
 }
 
-fn tile_mesh(triangles: &[[DVec3; 3]], colour: impl Fn(DVec3) -> Color32) -> Mesh {
-    let (mut mesh, mut numbers) = (Mesh::default(), FxHashMap::default());
+fn tile_mesh(triangles: &[[DVec3; 3]], colour: impl Fn(DVec3) -> Color32) -> RenderMesh {
+    let (mut mesh, mut numbers) = (RenderMesh::default(), FxHashMap::default());
     for triangle in triangles {
         let corners = triangle.map(|point| {
             *numbers

@@ -55,7 +55,7 @@ fn with_stock() -> Window {
     });
     let edit =
         Edit::Setup(window.node("job.cl"), Setup { stock, grid: Some(60), ..Setup::default() });
-    window.app().workspace.apply("choose the stock", [edit]);
+    window.app().scene_mut().apply("choose the stock", [edit]);
     window.settle();
     window
 }
@@ -101,7 +101,7 @@ fn a_click_on_the_text_or_on_the_path_moves_the_cutter() {
     // An edit moves the cutter with its line.
     let edit =
         Edit::Text(window.node("job.cl"), vec![TextEdit::new(Span::line(13), "GOTO/-5,16,-3")]);
-    window.app().workspace.apply("type", [edit]);
+    window.app().scene_mut().apply("type", [edit]);
     window.settle();
     assert_eq!(cutter(&window), [-5.0, 16.0, -3.0]);
 }
@@ -150,7 +150,7 @@ fn the_stock_is_cut_and_restored_and_exported() {
 fn gouges_and_rapids_are_listed_and_the_setup_is_kept_in_the_project() {
     let mut window = with_stock();
     let (part, job) = (window.node("part.obj"), window.node("job.cl"));
-    window.app().workspace.scene.selection.set([Item::node(part)]);
+    window.app().scene_mut().selection.set([Item::node(part)]);
     window.command("Use the selection as design part");
     window.click("Line 14: gouge 1 mm deep");
     assert_eq!(cutter(&window), [-5.0, 15.0, -3.0]);
@@ -167,7 +167,7 @@ fn gouges_and_rapids_are_listed_and_the_setup_is_kept_in_the_project() {
     assert!(window.shows("job.cl, line 14: Gouge 1 mm deep"));
     window.click("Cancel");
     let edit = Edit::Text(job, vec![TextEdit::new(Span::line(13), "GOTO/45,15,5")]);
-    window.app().workspace.apply("type", [edit]);
+    window.app().scene_mut().apply("type", [edit]);
     window.settle();
     let listed = window.scene().diagnostics(job).map(|found| found.span.unwrap().start.line + 1);
     assert_eq!(listed.collect::<Vec<_>>(), [16]);
@@ -191,7 +191,7 @@ fn gcode_is_posted_as_chosen_and_never_from_a_faulty_path() {
     assert!(window.export_as("job.nc").contains("G43 H2"));
 
     let edit = Edit::Text(window.node("job.cl"), vec![TextEdit::new(Span::line(6), "GOTO/45,5")]);
-    window.app().workspace.apply("type", [edit]);
+    window.app().scene_mut().apply("type", [edit]);
     window.settle();
     window.command("G-code…");
     window.click("Export…");
@@ -207,7 +207,7 @@ fn a_path_that_was_not_wholly_read_gets_no_all_clear() {
     window.command("Cut the stock");
     assert!(window.shows("No rapids through the stock"));
     let edit = Edit::Text(window.node("job.cl"), vec![TextEdit::new(Span::line(5), "GOTO/9,0")]);
-    window.app().workspace.apply("type", [edit]);
+    window.app().scene_mut().apply("type", [edit]);
     window.settle();
     assert!(
         !window.shows("No rapids through the stock") && window.shows("only part of it was checked")

@@ -40,7 +40,7 @@ pub enum Colouring {
 
 /// How a path is coloured, and which of its moves show.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Style {
+pub struct TraceStyle {
     pub colouring: Colouring,
     /// By index.
     pub hidden_tools: BTreeSet<usize>,
@@ -52,7 +52,7 @@ pub struct Style {
 }
 
 /// The lines of one path in one style.
-pub struct Trace {
+pub struct PathLines {
     pub path: Arc<Toolpath>,
     /// The least and greatest among the cuts.
     pub feeds: [f64; 2],
@@ -79,7 +79,7 @@ impl Colouring {
     }
 }
 
-impl Style {
+impl TraceStyle {
     pub fn shows(&self, step: &Move) -> bool {
         let within = |range: Option<[f64; 2]>, value: f64| {
             range.is_none_or(|[low, high]| (low..=high).contains(&value))
@@ -116,10 +116,10 @@ fn legible(colour: Color32, theme: Theme) -> Color32 {
     if theme == Theme::Dark { colour } else { colour.lerp_to_gamma(Color32::BLACK, 0.3) }
 }
 
-impl Trace {
+impl PathLines {
     pub fn new(
         path: Arc<Toolpath>,
-        style: &Style,
+        style: &TraceStyle,
         theme: Theme,
         progress: &Progress,
     ) -> Result<Self, Cancelled> {

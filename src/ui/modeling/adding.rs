@@ -28,8 +28,7 @@ fn add(
             });
             let addition =
                 model.and_then(|model| make(&model.deck, workspace.scene.to_world(id).inverse()));
-            addition
-                .map(|addition| (Item::part(id, &addition.region), Edit::Text(id, addition.edits)))
+            addition.map(|addition| (id, addition.region, Edit::Text(id, addition.edits)))
         }
         None => {
             let text = templates::empty_deck(workspace.scene.unit());
@@ -41,14 +40,14 @@ fn add(
                     unit: workspace.scene.unit(),
                     ..Node::new("untitled.cg", Source::Deck(source))
                 };
-                (Item::part(id, &addition.region), Edit::Add(id, Box::new(node)))
+                (id, addition.region, Edit::Add(id, Box::new(node)))
             })
         }
     };
     match outcome {
-        Ok((item, edit)) => {
+        Ok((id, region, edit)) => {
             workspace.apply(label, [edit]);
-            app.tools.modeling.focus.await_region(item);
+            app.tools.modeling.focus.await_region(id, region);
         }
         Err(refusal) => workspace.report(refusal),
     }
@@ -97,17 +96,21 @@ pub fn copy(app: &mut App, mirror: Option<usize>) {
 /// The stitched surface that is selected, or the only one of the stack last worked on.
 pub fn stitched(workspace: &Workspace) -> Option<Item> {
     let id = workspace.active(Family::Contours)?;
-    let selected =
-        workspace.scene.selection.primary().filter(|item| item.node == id && item.part.is_some());
-    selected.cloned().or_else(|| match &workspace.scene.derived(id)?.parts[..] {
-        [only] => Some(Item::part(id, &only.name)),
+    let selected = workspace
+        .scene
+        .selection
+        .primary()
+        .filter(|item| item.node == id && workspace.scene.part(item).is_some());
+    selected.cloned().or_else(|| match workspace.scene.assembly(id)?.parts() {
+        [only] => Some(Item::instance(id, &only.id)),
         _ => None,
     })
 }
 
 pub fn from_stitched(app: &mut App) {
     let scene = &app.workspace.scene;
-    let Some(Item { node, part: Some(name) }) = stitched(&app.workspace) else { return };
+    let Some(item) = stitched(&app.workspace) else { return };
+    let (node, name) = (item.node, scene.item_name(&item).unwrap_or_default().to_owned());
     let Some((rings, to_world)) =
         scene.derived(node).map(|derived| (contours::rings(derived, &name), scene.to_world(node)))
     else {
@@ -127,12 +130,12 @@ pub fn from_stitched(app: &mut App) {
 
 /// The points for an AQS, while they are being picked.
 #[derive(Default)]
-pub struct Fitting {
+pub struct AqsPicking {
     /// In the world.
     points: Option<Vec<DVec3>>,
 }
 
-impl Fitting {
+impl AqsPicking {
     pub fn is_on(&self) -> bool {
         self.points.is_some()
     }

@@ -3,16 +3,17 @@
 use egui::{Key, Modifiers};
 
 use super::adding;
-use super::analysis::Page;
+use super::analysis::AnalysisPage;
 use super::focus::selected_region;
-use super::handles::Mode;
-use crate::deck::{Kind, templates};
-use crate::scene::export::{ExportFormat, Subject};
+use super::handles::HandleMode;
+use crate::deck::{BodyType, templates};
+use crate::scene::export::{ExportFormat, ExportSubject};
 use crate::scene::{Family, Format};
 use crate::ui::app::App;
 use crate::ui::commands::Command;
 use crate::ui::commands::Menu::{Body, Export, Model, New};
 use crate::ui::documents;
+use crate::ui::workspace::Workspace;
 
 const PLAIN: Modifiers = Modifiers::NONE;
 const CTRL: Modifiers = Modifiers::COMMAND;
@@ -25,8 +26,8 @@ macro_rules! template {
 
 macro_rules! handles {
     ($label:expr, $mode:ident, $key:ident) => {
-        Command::new(Model, $label, |app| app.tools.modeling.handles.mode = Mode::$mode)
-            .checked(|app| app.tools.modeling.handles.mode == Mode::$mode)
+        Command::new(Model, $label, |app| app.tools.modeling.handles.mode = HandleMode::$mode)
+            .checked(|app| app.tools.modeling.handles.mode == HandleMode::$mode)
             .key(PLAIN, Key::$key)
     };
 }
@@ -43,19 +44,19 @@ pub const COMMANDS: &[Command] = &[
         export(&mut app.workspace, Format::Gift4)
     })
     .when(has_deck),
-    template!("Add block (RPP)", Kind::Rpp),
-    template!("Add box (BOX)", Kind::Box),
-    template!("Add wedge (RAW)", Kind::Raw),
-    template!("Add tetrahedron (ARB4)", Kind::Arb(4)),
-    template!("Add pyramid (ARB5)", Kind::Arb(5)),
-    template!("Add six-sided body (ARB8)", Kind::Arb(8)),
-    template!("Add cylinder (RCC)", Kind::Rcc).grouped(),
-    template!("Add elliptic cylinder (REC)", Kind::Rec),
-    template!("Add cone (TRC)", Kind::Trc),
-    template!("Add elliptic cone (TEC)", Kind::Tec),
-    template!("Add sphere (SPH)", Kind::Sph),
-    template!("Add ellipsoid (ELLG)", Kind::EllG),
-    template!("Add torus (TOR)", Kind::Tor),
+    template!("Add block (RPP)", BodyType::Rpp),
+    template!("Add box (BOX)", BodyType::Box),
+    template!("Add wedge (RAW)", BodyType::Raw),
+    template!("Add tetrahedron (ARB4)", BodyType::Arb(4)),
+    template!("Add pyramid (ARB5)", BodyType::Arb(5)),
+    template!("Add six-sided body (ARB8)", BodyType::Arb(8)),
+    template!("Add cylinder (RCC)", BodyType::Rcc).grouped(),
+    template!("Add elliptic cylinder (REC)", BodyType::Rec),
+    template!("Add cone (TRC)", BodyType::Trc),
+    template!("Add elliptic cone (TEC)", BodyType::Tec),
+    template!("Add sphere (SPH)", BodyType::Sph),
+    template!("Add ellipsoid (ELLG)", BodyType::EllG),
+    template!("Add torus (TOR)", BodyType::Tor),
     Command::new(Body, "Add ARS from stitched surface", adding::from_stitched)
         .when(|app| adding::stitched(&app.workspace).is_some())
         .grouped(),
@@ -78,21 +79,28 @@ pub const COMMANDS: &[Command] = &[
     handles!("Resize handles", Resize, Z),
     Command::new(Model, "Show ghosts", |app| app.tools.modeling.ghosts.are_hidden ^= true)
         .checked(|app| !app.tools.modeling.ghosts.are_hidden),
-    Command::new(Model, "Find overlaps", find_overlaps).when(has_deck).key(CTRL, Key::L).grouped(),
+    Command::new(Model, "Find overlaps", find_overlaps)
+        .when(has_solids)
+        .key(CTRL, Key::L)
+        .grouped(),
     Command::new(Model, "Place a shotline", |app| {
         app.tools.modeling.analysis.shotline.is_placing ^= true
     })
     .checked(|app| app.tools.modeling.analysis.shotline.is_placing)
-    .when(has_deck)
+    .when(has_solids)
     .key(PLAIN, Key::Y),
     Command::new(Model, "Measure regions", |app| {
-        app.tools.modeling.analysis.open(&mut app.workspace, Page::Measures)
+        app.tools.modeling.analysis.open(&mut app.workspace, AnalysisPage::Measures)
     })
-    .when(has_deck),
+    .when(has_solids),
 ];
 
 fn has_deck(app: &App) -> bool {
     app.workspace.active(Family::Deck).is_some()
+}
+
+fn has_solids(app: &App) -> bool {
+    !app.workspace.scene.nodes_with_parts().is_empty()
 }
 
 fn has_region(app: &App) -> bool {
@@ -102,12 +110,14 @@ fn has_region(app: &App) -> bool {
 fn find_overlaps(app: &mut App) {
     let analysis = &mut app.tools.modeling.analysis;
     analysis.overlaps.is_wanted = true;
-    analysis.open(&mut app.workspace, Page::Overlaps);
+    analysis.open(&mut app.workspace, AnalysisPage::Overlaps);
 }
 
-fn export(workspace: &mut crate::ui::workspace::Workspace, version: Format) {
-    let Some(node) = workspace.active(crate::scene::Family::Deck) else { return };
-    let (stem, subject) =
-        (format!("{}-gift", workspace.scene.stem(node)), Subject::Deck { node, region: None });
+fn export(workspace: &mut Workspace, version: Format) {
+    let Some(node) = workspace.active(Family::Deck) else { return };
+    let (stem, subject) = (
+        format!("{}-gift", workspace.scene.stem(node)),
+        ExportSubject::Deck { node, region: None },
+    );
     workspace.export("Export the deck", &stem, subject, ExportFormat::Deck(version));
 }

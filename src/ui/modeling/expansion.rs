@@ -5,10 +5,10 @@ use std::sync::Arc;
 use egui::text::{LayoutJob, TextFormat};
 use egui::{Sense, Ui};
 
-use super::kept::{Kept, Snapshot};
 use crate::deck::{self, Deck, Dialect};
-use crate::scene::NodeId;
+use crate::progress::Progress;
 use crate::scene::deck::DeckModel;
+use crate::scene::{NodeId, Query, Same};
 use crate::text::{Card, Diagnostic, Position, Syntax};
 use crate::ui::theme::Colours;
 use crate::ui::widgets;
@@ -18,7 +18,7 @@ use crate::ui::workspace::Workspace;
 #[derive(Default)]
 pub struct Expansion {
     shows_gift5: bool,
-    kept: Kept<(Snapshot, Dialect), Result<CardListing, Diagnostic>>,
+    listing: Query<(Same<DeckModel>, Dialect), Result<CardListing, Diagnostic>>,
     /// The line of the source that the listing was last scrolled to.
     followed: Option<usize>,
 }
@@ -77,14 +77,13 @@ impl Expansion {
             let summary = format!("{bodies} bodies and {regions} regions. {advice}");
             ui.add(egui::Label::new(summary).truncate());
         });
-        let question = (
-            Snapshot(model.clone()),
-            if self.shows_gift5 { Dialect::Gift5 } else { Dialect::Gift4 },
-        );
-        self.kept.ask(workspace, "Expansion", question, |(model, dialect), _| {
-            Ok(listing(&model.0.deck, *dialect))
+        let question =
+            (Same(model.clone()), if self.shows_gift5 { Dialect::Gift5 } else { Dialect::Gift4 });
+        self.listing.ask(&workspace.jobs, "Expansion", &question, |_| {
+            let (Same(model), dialect) = question.clone();
+            move |_: &Progress| Ok(listing(&model.deck, dialect))
         });
-        let listing = match self.kept.answer() {
+        let listing = match self.listing.answered() {
             None => return,
             Some((_, Err(refusal))) => {
                 return widgets::advice(ui, &widgets::capitalised(&refusal.message));

@@ -3,23 +3,25 @@
 use std::sync::Arc;
 
 use glam::DAffine3;
+use ropey::Rope;
 
 use crate::deck::{BodyParameters, edit};
 use crate::scene::deck::DeckModel;
-use crate::scene::{Edit, Item, NodeId, Revision, Scene, Selection, Source, TextSource};
+use crate::scene::{Edit, NodeId, Scene, Selection, Source, TextSource};
 use crate::text::apply_edits;
 use crate::ui::selecting;
 use crate::ui::workspace::Workspace;
 
 /// It follows the face that was clicked, the region that was selected, or the card that the caret was put on.
 #[derive(Default)]
-pub struct Focus {
+pub struct BodyFocus {
     /// The deck, and the body's name on its cards.
     body: Option<(NodeId, String)>,
     seen: Selection,
     /// A region to select as soon as the deck has it.
-    awaited: Option<Item>,
-    draft: Option<FocusedBody>,
+    awaited: Option<(NodeId, String)>,
+    /// The body as last rewritten, and the text that this gave.
+    draft: Option<(FocusedBody, Rope)>,
 }
 
 /// The body in focus, with the text that edits to it start from.
@@ -35,53 +37,53 @@ pub struct FocusedBody {
     pub placement: DAffine3,
     /// The text that `model` came of. It is `None` while the model is behind the text, and nothing can be edited.
     source: Option<TextSource>,
-    revision: Revision,
 }
 
 /// The selected region, if the selection is in a deck.
 pub fn selected_region(scene: &Scene) -> Option<(NodeId, &Arc<DeckModel>, usize)> {
     let item = scene.selection.primary()?;
     let model = scene.deck(item.node)?;
-    Some((item.node, model, model.deck.find_region(item.part.as_ref()?)?))
+    Some((item.node, model, model.deck.find_region(&scene.part(item)?.name)?))
 }
 
-impl Focus {
+impl BodyFocus {
     pub fn choose(&mut self, node: NodeId, name: &str) {
         self.body = Some((node, name.into()));
     }
 
-    pub fn await_region(&mut self, item: Item) {
-        self.awaited = Some(item);
+    pub fn await_region(&mut self, node: NodeId, name: String) {
+        self.awaited = Some((node, name));
     }
 
     pub fn update(&mut self, workspace: &mut Workspace) {
-        if let Some(item) =
-            self.awaited.take_if(|item| workspace.scene.current(item.node).is_some())
+        let arrived = self.awaited.take_if(|(node, _)| workspace.scene.current(*node).is_some());
+        if let Some(item) = arrived.and_then(|(node, name)| workspace.scene.item_named(node, &name))
         {
             selecting::choose(workspace, item);
         }
-        let scene = &mut workspace.scene;
+        let scene = &workspace.scene;
         if scene.selection != self.seen {
             self.body = selected_region(scene).and_then(|(node, model, region)| {
                 let (deck, region) = (&model.deck, &model.deck.regions[region]);
                 let picked = scene
                     .selection
                     .pick()
-                    .and_then(|pick| model.face_owner(&region.name, pick.face));
+                    .and_then(|pick| model.face_owner(scene.part(&pick.item)?, pick.face));
                 let body = picked.map(|owner| owner.0).or(deck.main_body(region))?;
                 Some((node, deck.cards.bodies[deck.bodies[body].source].name.clone()))
             });
         }
-        if let Some((node, line)) = workspace.text.chosen_line {
-            self.follow_caret(scene, node, line);
-        }
         if scene.selection != self.seen {
             self.seen = scene.selection.clone();
+        }
+        if let Some((node, line)) = workspace.text.chosen_line {
+            self.follow_caret(workspace, node, line);
         }
     }
 
     /// Selects the region on a card, or one that uses the body on it.
-    fn follow_caret(&mut self, scene: &mut Scene, node: NodeId, line: usize) {
+    fn follow_caret(&mut self, workspace: &mut Workspace, node: NodeId, line: usize) {
+        let scene = &workspace.scene;
         let Some(model) = scene.deck(node).cloned() else { return };
         let (deck, entry) = (&model.deck, model.deck.cards.body_at(line));
         let uses = |region: usize, inside: bool| {
@@ -100,7 +102,10 @@ impl Focus {
             None => all.find(|&region| deck.line_of(&deck.regions[region]) == line),
         };
         if region.is_some() && region != current {
-            scene.selection.set(region.map(|region| Item::part(node, &deck.regions[region].name)));
+            let item = region.and_then(|region| scene.item_named(node, &deck.regions[region].name));
+            // The body is that of the card, and must not be chosen again from the region.
+            self.seen.set(item.clone());
+            workspace.select(item);
         }
         let first = || Some(deck.bodies[deck.main_body(&deck.regions[region?])?].source);
         if let Some(entry) = entry.or_else(first) {
@@ -110,12 +115,12 @@ impl Focus {
 
     pub fn subject(&self, scene: &Scene) -> Option<FocusedBody> {
         let (node, name) = self.body.as_ref()?;
-        let (revision, is_current) = (scene.node(*node)?.revision, scene.current(*node).is_some());
+        let is_current = scene.current(*node).is_some();
         // Until the deck has been read again, the next step of a drag goes on from the last.
-        let is_latest = |draft: &&FocusedBody| {
-            draft.revision == revision && draft.model.deck.cards.bodies[draft.entry].name == *name
-        };
-        if let Some(draft) = self.draft.as_ref().filter(is_latest).filter(|_| !is_current) {
+        if let Some((draft, text)) = self.draft.as_ref().filter(|_| !is_current)
+            && scene.text(*node).is_some_and(|now| now.text.is_instance(text))
+            && draft.name() == name
+        {
             return Some(draft.clone());
         }
         let model = scene.deck(*node)?.clone();
@@ -134,13 +139,12 @@ impl Focus {
             walls: body.walls.clone(),
             placement: placement.unwrap_or_default(),
             source: scene.node(*node)?.source.text().filter(|_| is_current).cloned(),
-            revision,
             model,
         })
     }
 
     /// Rewrites the body's cards to hold `changed`'s values. The steps of one drag are one undo step.
-    pub fn rewrite(&mut self, workspace: &mut Workspace, label: &str, mut changed: FocusedBody) {
+    pub fn rewrite(&mut self, workspace: &mut Workspace, label: &str, changed: FocusedBody) {
         let Some(mut source) = changed.source.clone() else { return };
         match edit::set_parameters(
             &changed.model.deck.cards,
@@ -157,10 +161,9 @@ impl Focus {
             .and_then(|node| node.source.text())
             .is_some_and(|now| now.text != source.text)
         {
-            workspace.apply(label, [Edit::Source(changed.node, Source::Deck(source))]);
-            changed.revision =
-                workspace.scene.node(changed.node).map_or(changed.revision, |node| node.revision);
-            self.draft = Some(changed);
+            let (node, text) = (changed.node, source.text.clone());
+            workspace.apply(label, [Edit::Source(node, Source::Deck(source))]);
+            self.draft = Some((changed, text));
         }
     }
 }

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use egui::Color32;
 
-use super::focus::{Focus, selected_region};
-use super::kept::{Kept, Snapshot};
+use super::focus::{BodyFocus, selected_region};
 use crate::math::Aabb;
 use crate::polyhedron::EdgeKind;
 use crate::progress::{Cancelled, Progress};
-use crate::render::{Depth, Fill, LineDraw, Lines, Mesh, MeshDraw};
-use crate::scene::NodeId;
+use crate::render::{Depth, Fill, LineDraw, Lines, MeshDraw, RenderMesh};
+use crate::scene::deck::DeckModel;
+use crate::scene::{NodeId, Query, Same};
 use crate::solid::facet::{self, Faceted, Settings};
 use crate::solid::{Region, Term};
 use crate::ui::viewport::Overlay;
@@ -23,20 +23,20 @@ const MOST_GHOSTS: usize = 200;
 #[derive(Default)]
 pub struct Ghosts {
     pub are_hidden: bool,
-    kept: Kept<GhostQuery, Vec<Ghost>>,
+    made: Query<GhostQuery, Vec<Ghost>>,
 }
 
 #[derive(Clone, PartialEq)]
 struct GhostQuery {
     node: NodeId,
-    deck: Snapshot,
+    deck: Same<DeckModel>,
     region: Option<usize>,
     /// The entry of the body table that is in focus, which shows even if no region uses it.
     entry: Option<usize>,
 }
 
 struct Ghost {
-    mesh: Arc<Mesh>,
+    mesh: Arc<RenderMesh>,
     edges: Arc<Lines>,
     bounds: Aabb,
     inside: bool,
@@ -44,31 +44,34 @@ struct Ghost {
 }
 
 impl Ghosts {
-    pub fn update(&mut self, focus: &Focus, workspace: &mut Workspace) {
+    pub fn update(&mut self, focus: &BodyFocus, workspace: &mut Workspace) {
         let (scene, subject) = (&workspace.scene, focus.subject(&workspace.scene));
         let region = selected_region(scene).map(|(node, _, region)| (node, region));
         let node = region.map(|region| region.0).or(subject.as_ref().map(|subject| subject.node));
         let Some((node, model)) =
             node.filter(|_| !self.are_hidden).and_then(|node| Some((node, scene.deck(node)?)))
         else {
-            self.kept = Kept::default();
+            self.made = Query::default();
             return;
         };
         let entry = subject.filter(|subject| subject.node == node).map(|subject| subject.entry);
         let query = GhostQuery {
             node,
-            deck: Snapshot(model.clone()),
+            deck: Same(model.clone()),
             region: region.map(|region| region.1),
             entry,
         };
-        self.kept.ask(workspace, "Ghosts", query, make);
+        self.made.ask(&workspace.jobs, "Ghosts", &query, |_| {
+            let query = query.clone();
+            move |progress: &Progress| make(&query, progress)
+        });
     }
 
     pub fn draw(&self, overlay: &mut Overlay, workspace: &Workspace) {
         let scene = &workspace.scene;
         let Some((query, ghosts)) = self
-            .kept
-            .answer()
+            .made
+            .answered()
             .filter(|answer| scene.node(answer.0.node).is_some_and(|node| node.visible))
         else {
             return;
@@ -101,8 +104,8 @@ impl Ghosts {
 
     #[cfg(test)]
     pub fn signs(&self) -> Vec<bool> {
-        self.kept
-            .answer()
+        self.made
+            .answered()
             .into_iter()
             .flat_map(|answer| &answer.1)
             .map(|ghost| ghost.inside)
@@ -134,7 +137,7 @@ fn make(query: &GhostQuery, progress: &Progress) -> Result<Vec<Ghost>, Cancelled
         let mut edges = Lines::default();
         let creases = shape.edges().filter(|&edge| shape.edge_kind(edge) == EdgeKind::Crease);
         creases.for_each(|edge| edges.push(shape.edge_points(edge), Color32::WHITE));
-        let mesh = Arc::new(Mesh::from_polyhedron(&shape, Color32::WHITE));
+        let mesh = Arc::new(RenderMesh::from_polyhedron(&shape, Color32::WHITE));
         ghosts.push(Ghost {
             mesh,
             edges: Arc::new(edges),

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use egui::{Color32, CursorIcon, Id, Pos2, Rect, Sense, vec2};
 use glam::{DAffine3, DVec3};
 
-use super::focus::{Focus, FocusedBody};
+use super::focus::{BodyFocus, FocusedBody};
 use crate::deck::{BodyParameters, Grip};
 use crate::math::{Plane, nearest_decade};
 use crate::ui::viewport::{Overlay, Screen};
@@ -18,7 +18,7 @@ const AXES: [&str; 3] = ["x", "y", "z"];
 
 /// Which handles show.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Mode {
+pub enum HandleMode {
     #[default]
     Move,
     Rotate,
@@ -28,7 +28,7 @@ pub enum Mode {
 /// The handles, and the drag that is under way.
 #[derive(Default)]
 pub struct Handles {
-    pub mode: Mode,
+    pub mode: HandleMode,
     drag: Option<HandleDrag>,
 }
 
@@ -58,7 +58,12 @@ enum HandleAction {
 }
 
 impl Handles {
-    pub fn draw(&mut self, overlay: &mut Overlay, focus: &mut Focus, workspace: &mut Workspace) {
+    pub fn draw(
+        &mut self,
+        overlay: &mut Overlay,
+        focus: &mut BodyFocus,
+        workspace: &mut Workspace,
+    ) {
         let scene = &workspace.scene;
         let Some(subject) =
             focus.subject(scene).filter(|subject| scene.graph().is_visible(subject.node))
@@ -126,7 +131,7 @@ impl Handles {
             let (axis, next, last) =
                 (DVec3::AXES[index], DVec3::AXES[(index + 1) % 3], DVec3::AXES[(index + 2) % 3]);
             let (name, action, offset) = match self.mode {
-                Mode::Rotate => (
+                HandleMode::Rotate => (
                     format!("Rotate about {}", AXES[index]),
                     HandleAction::Rotate(index),
                     (next + last).normalize(),
@@ -142,7 +147,7 @@ impl Handles {
             axis: subject.placement.transform_vector3(grip.direction).normalize(),
             action: HandleAction::Resize(grip),
         };
-        if self.mode == Mode::Resize {
+        if self.mode == HandleMode::Resize {
             subject.params.grips().into_iter().map(resize).collect()
         } else {
             (0..3).map(along).collect()

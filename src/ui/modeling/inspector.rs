@@ -5,7 +5,7 @@ use glam::DVec3;
 
 use super::Modeling;
 use super::focus::{FocusedBody, selected_region};
-use super::handles::Mode;
+use super::handles::HandleMode;
 use crate::deck::{Deck, DeckRegion, ValueRole};
 use crate::scene::NodeId;
 use crate::text::Position;
@@ -37,9 +37,11 @@ impl Modeling {
         });
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 2.0;
-            for (mode, name) in
-                [(Mode::Move, "Move"), (Mode::Rotate, "Rotate"), (Mode::Resize, "Resize")]
-            {
+            for (mode, name) in [
+                (HandleMode::Move, "Move"),
+                (HandleMode::Rotate, "Rotate"),
+                (HandleMode::Resize, "Resize"),
+            ] {
                 ui.selectable_value(&mut self.handles.mode, mode, name)
                     .on_hover_text("Which handles the viewport shows");
             }

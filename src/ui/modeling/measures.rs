@@ -1,70 +1,56 @@
-//! The volume, area and centroid of the selected regions, and the area that the deck presents.
-
-use std::sync::Arc;
+//! The volume, area and centroid of the selected parts, and the area that all of them present.
 
 use egui::Ui;
+use glam::DVec3;
 
-use super::kept::{Kept, Snapshot};
 use super::table::table;
-use crate::scene::deck::DeckModel;
-use crate::scene::{Family, Item, NodeId};
+use crate::progress::Progress;
+use crate::scene::{Query, Same, Selection, Solids};
 use crate::solid::{self, Measured, Shadow, view_direction};
-use crate::text::rounded;
+use crate::text::{counted, rounded};
 use crate::ui::selecting;
 use crate::ui::widgets::{self, figure};
 use crate::ui::workspace::Workspace;
 
-/// Of a larger selection only this many are measured unasked.
-const MOST_SELECTED: usize = 200;
-
 /// The questions, and their answers.
 #[derive(Default)]
-pub struct Measures {
+pub struct MeasuresPage {
     /// Measure every region, and not only those selected.
     is_for_all: bool,
-    regions: Kept<(Snapshot, Vec<usize>), Vec<Measured>>,
+    /// For a selection or for all, the places of the parts and their measures.
+    regions: Query<(Same<Solids>, Option<Selection>), (Vec<usize>, Vec<Measured>)>,
     /// The azimuth and elevation, once a presented area has been asked for.
     view: Option<[f64; 2]>,
-    presented: Kept<(Snapshot, [f64; 2]), Shadow>,
+    presented: Query<(Same<Solids>, [f64; 2]), Shadow>,
 }
 
-impl Measures {
-    pub fn update(&mut self, workspace: &mut Workspace, model: &Arc<DeckModel>) {
-        let (deck, id) = (Snapshot(model.clone()), workspace.active(Family::Deck));
-        let regions = if self.is_for_all {
-            (0..model.deck.regions.len()).collect()
-        } else {
-            let selected = workspace
-                .scene
-                .selection
-                .items()
-                .filter(|item| Some(item.node) == id)
-                .take(MOST_SELECTED);
-            selected.filter_map(|item| model.deck.find_region(item.part.as_ref()?)).collect()
-        };
-        self.regions.ask(
-            workspace,
-            "Measures",
-            (deck.clone(), regions),
-            |(deck, regions), progress| deck.0.solids.measure(regions, progress),
-        );
-        if let Some(view) = self.view {
-            self.presented.ask(
-                workspace,
-                "Presented area",
-                (deck, view),
-                |(deck, [azimuth, elevation]), progress| {
-                    deck.0.solids.shadow(view_direction(*azimuth, *elevation), progress)
-                },
-            );
+impl MeasuresPage {
+    pub fn update(&mut self, Workspace { scene, jobs, .. }: &Workspace, solids: &Same<Solids>) {
+        let question = (solids.clone(), (!self.is_for_all).then(|| scene.selection.clone()));
+        self.regions.ask(jobs, "Measures", &question, |_| {
+            let ((Same(solids), selection), scene) = (question.clone(), scene.snapshot());
+            move |progress: &Progress| {
+                let all = || (0..solids.len()).collect();
+                let chosen =
+                    selection.map_or_else(all, |chosen| solids.positions(&scene, chosen.items()));
+                solids.model.measure(&chosen, progress).map(|outcomes| (chosen, outcomes))
+            }
+        });
+        if let Some(view @ [azimuth, elevation]) = self.view {
+            self.presented.ask(jobs, "Presented area", &(solids.clone(), view), |_| {
+                let Same(solids) = solids.clone();
+                move |progress: &Progress| {
+                    solids.model.shadow(view_direction(azimuth, elevation), progress)
+                }
+            });
         }
     }
 
     /// The button that asks for a presented area, and then its angles and the answer.
-    fn presented(&mut self, ui: &mut Ui, workspace: &Workspace, id: NodeId, unit: &str) {
+    fn presented(&mut self, ui: &mut Ui, workspace: &Workspace, solids: &Solids, unit: &str) {
         if ui.button("Presented area from here").clicked() {
-            let to_deck = workspace.scene.to_world(id).inverse();
-            let eye = to_deck.transform_vector3(workspace.view.camera.axes().z_axis).normalize();
+            let to_solids = solids.to_world.inverse();
+            let eye = to_solids.transform_vector3(workspace.view.camera.axes().z_axis).normalize();
             let angles = [eye.y.atan2(eye.x), eye.z.clamp(-1.0, 1.0).asin()];
             self.view = Some(angles.map(|angle| rounded(angle.to_degrees(), 1)));
         }
@@ -76,7 +62,7 @@ impl Measures {
         }
         if self.presented.is_working() {
             ui.label("…");
-        } else if let Some((_, shadow)) = self.presented.answer() {
+        } else if let Some(shadow) = self.presented.last() {
             let about = if shadow.is_rough { "~" } else { "" };
             ui.strong(format!("{about}{}{unit}", figure(shadow.area)));
             if shadow.unbounded > 0 {
@@ -85,35 +71,35 @@ impl Measures {
         }
     }
 
-    pub fn show(&mut self, ui: &mut Ui, workspace: &mut Workspace, id: NodeId) {
-        let (unit, before) =
-            (workspace.scene.node_unit(id).map(|unit| unit.symbol()), (self.is_for_all, self.view));
+    pub fn show(&mut self, ui: &mut Ui, workspace: &mut Workspace, solids: &Solids) {
+        let (unit, before) = (solids.unit.map(|unit| unit.symbol()), (self.is_for_all, self.view));
         let power = |sign: &str| unit.map(|unit| format!(" {unit}{sign}")).unwrap_or_default();
         ui.horizontal_wrapped(|ui| {
             ui.checkbox(&mut self.is_for_all, "All regions");
             ui.separator();
-            self.presented(ui, workspace, id, &power("²"));
+            self.presented(ui, workspace, solids, &power("²"));
         });
         if (self.is_for_all, self.view) != before {
             ui.ctx().request_repaint();
         }
-        let Some(((deck, regions), outcomes)) =
-            self.regions.answer().filter(|answer| !answer.1.is_empty())
+        let Some(((Same(solids), _), (regions, outcomes))) =
+            self.regions.answered().filter(|(_, (regions, _))| !regions.is_empty())
         else {
             ui.label(if self.regions.is_working() {
                 "Measuring…"
             } else {
-                "Select regions to see their volume, area and centroid."
+                "Select parts, a subassembly or a node to see their volume, area and centroid."
             });
             return;
         };
-        if !self.is_for_all && regions.len() == MOST_SELECTED {
-            ui.label(format!("Only the first {MOST_SELECTED} selected are measured. Tick All regions for the rest."));
+        if regions.len() > 1 {
+            let solid =
+                regions.iter().zip(outcomes).filter(|(index, _)| !solids.part(**index).is_air);
+            ui.label(total(solid.map(|(_, outcome)| outcome), &power("³")));
         }
-        let region = |index: usize| &deck.0.deck.regions[regions[index]];
         let row = |index: usize| {
-            let figures = figures(&outcomes[index]);
-            format!("{:>6} {figures:<59}  {}", region(index).name, region(index).description())
+            let (figures, part) = (figures(&outcomes[index]), regions[index]);
+            format!("{:>6} {figures:<59}  {}", solids.part(part).name, solids.description(part))
         };
         let heading = format!(
             "{:>6} {:>12} {:>12}  {:>10} {:>10} {:>10}",
@@ -124,12 +110,24 @@ impl Measures {
             "y",
             "z"
         );
-        let item = |index: usize| Item::part(id, &region(index).name);
+        let item = |index: usize| solids.item(regions[index]);
         let is_chosen = |index| self.is_for_all && workspace.scene.selection.contains(&item(index));
         if let Some(index) = table(ui, &heading, outcomes.len(), is_chosen, row) {
             selecting::choose(workspace, item(index));
         }
     }
+}
+
+/// The sum over those that could be measured. Space that two share counts twice.
+fn total<'a>(outcomes: impl Iterator<Item = &'a Measured>, unit: &str) -> String {
+    let found = outcomes.filter_map(|outcome| outcome.ok().flatten());
+    let (count, volume, moment) =
+        found.fold((0, 0.0, DVec3::ZERO), |(count, volume, moment), one| {
+            (count + 1, volume + one.volume, moment + one.volume * one.centroid.unwrap_or_default())
+        });
+    let centroid = (moment / volume).to_array().map(|value| figure(rounded(value, 4))).join(", ");
+    let centroid = if volume > 0.0 { format!(", centroid {centroid}") } else { String::new() };
+    format!("Sum of {}: volume {}{unit}{centroid}", counted(count, "solid part"), figure(volume))
 }
 
 fn figures(outcome: &Measured) -> String {

@@ -10,7 +10,6 @@ mod focus;
 mod ghosts;
 mod handles;
 mod inspector;
-mod kept;
 mod measures;
 mod overlaps;
 mod shotline;
@@ -29,17 +28,21 @@ use crate::scene::Family;
 /// Which body is being worked on, and what has been found out about the deck.
 #[derive(Default)]
 pub struct Modeling {
-    focus: focus::Focus,
+    focus: focus::BodyFocus,
     handles: handles::Handles,
     ghosts: ghosts::Ghosts,
     analysis: analysis::Analysis,
     expansion: expansion::Expansion,
-    fitting: adding::Fitting,
+    fitting: adding::AqsPicking,
 }
 
 impl Tool for Modeling {
     fn commands(&self) -> &'static [Command] {
         commands::COMMANDS
+    }
+
+    fn panes(&self) -> &'static [Pane] {
+        &[Pane::Analysis, Pane::Expansion]
     }
 
     fn update(&mut self, workspace: &mut Workspace) {
@@ -49,15 +52,13 @@ impl Tool for Modeling {
     }
 
     fn pane(&mut self, pane: Pane, ui: &mut egui::Ui, workspace: &mut Workspace) {
-        let Some(id) = workspace.active(Family::Deck) else {
-            return widgets::advice(ui, "Open a deck with Ctrl+O, or start one with File > New.");
-        };
-        match workspace.scene.deck(id).cloned() {
-            None => widgets::advice(ui, "Reading the deck…"),
-            Some(model) if pane == Pane::Expansion => {
-                self.expansion.show(ui, workspace, id, &model)
-            }
-            Some(_) => self.analysis.show(ui, workspace, id),
+        if pane == Pane::Analysis {
+            return self.analysis.show(ui, workspace);
+        }
+        match workspace.active(Family::Deck).map(|id| (id, workspace.scene.deck(id).cloned())) {
+            None => widgets::advice(ui, "Open a deck with Ctrl+O, or start one with File > New."),
+            Some((_, None)) => widgets::advice(ui, "Reading the deck…"),
+            Some((id, Some(model))) => self.expansion.show(ui, workspace, id, &model),
         }
     }
 

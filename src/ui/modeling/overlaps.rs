@@ -4,14 +4,13 @@ use std::sync::Arc;
 
 use egui::{Button, Ui};
 
-use super::kept::{Kept, Snapshot};
 use super::table::table;
-use crate::deck::{Region, edit};
+use crate::deck::edit;
 use crate::math::{Aabb, tolerance};
-use crate::scene::deck::DeckModel;
-use crate::scene::{Edit, Item, NodeId};
+use crate::progress::Progress;
+use crate::scene::{Edit, Query, Same, Solids};
 use crate::solid::{Findings, Overlap, length_text};
-use crate::text::{Diagnostic, Position, Severity, TextEdit};
+use crate::text::{Diagnostic, Position, TextEdit};
 use crate::ui::viewport::Overlay;
 use crate::ui::workspace::Workspace;
 use crate::ui::{selecting, widgets};
@@ -22,26 +21,41 @@ const MOST_MARKED: usize = 500;
 /// A click within this many points of a mark is on it.
 const MARK_REACH: f32 = 6.0;
 
-/// Once asked for, the list follows the deck as it is edited.
+/// Once asked for, the list follows the solids as they are edited.
 pub struct Overlaps {
     pub is_wanted: bool,
     tolerance: f64,
     /// The two regions that were last flown to.
     chosen: Option<[usize; 2]>,
     hides_others: bool,
-    found: Kept<OverlapQuery, Findings>,
+    found: Query<OverlapQuery, Findings>,
     /// For the chosen two, the edits that take the second from the first, and the first from the second.
-    mends: Kept<(OverlapQuery, [usize; 2]), [Mend; 2]>,
+    /// There are none unless both are regions of one deck.
+    mends: Query<(OverlapQuery, [usize; 2]), Option<[Mend; 2]>>,
 }
 
 #[derive(Clone, PartialEq)]
 struct OverlapQuery {
-    deck: Snapshot,
+    solids: Same<Solids>,
     tolerance: f64,
 }
 
 /// The edits to a region's cards, or why there can be none.
 type Mend = Result<Vec<TextEdit>, Diagnostic>;
+
+impl OverlapQuery {
+    fn mends(&self, pair: [usize; 2]) -> Option<[Mend; 2]> {
+        let Same(solids) = &self.solids;
+        let model = solids
+            .derived(pair[0])
+            .deck()
+            .filter(|_| solids.item(pair[0]).node == solids.item(pair[1]).node)?;
+        let [a, b] = pair.map(|index| model.deck.find_region(&solids.part(index).name));
+        let mend =
+            |regions| edit::subtract_region(&model.deck, &model.solids, regions, self.tolerance);
+        Some([[a?, b?], [b?, a?]].map(mend))
+    }
+}
 
 impl Default for Overlaps {
     fn default() -> Self {
@@ -50,43 +64,44 @@ impl Default for Overlaps {
             tolerance: tolerance::OVERLAP_DEPTH,
             chosen: None,
             hides_others: false,
-            found: Kept::default(),
-            mends: Kept::default(),
+            found: Query::default(),
+            mends: Query::default(),
         }
     }
 }
 
 impl Overlaps {
-    pub fn update(&mut self, workspace: &mut Workspace, model: &Arc<DeckModel>) {
+    pub fn update(&mut self, workspace: &Workspace, solids: &Same<Solids>) {
         if !self.is_wanted {
             return;
         }
-        let search = OverlapQuery { deck: Snapshot(model.clone()), tolerance: self.tolerance };
-        self.found.ask(workspace, "Overlaps", search, |search, progress| {
-            search.deck.0.solids.overlaps(search.tolerance, progress)
+        let search = OverlapQuery { solids: solids.clone(), tolerance: self.tolerance };
+        self.found.ask(&workspace.jobs, "Overlaps", &search, |_| {
+            let OverlapQuery { solids: Same(solids), tolerance } = search.clone();
+            move |progress: &Progress| solids.model.overlaps(tolerance, progress)
         });
-        let Some((search, overlap)) = self.chosen() else {
-            self.mends = Kept::default();
+        let Some(question) =
+            self.chosen().map(|(search, overlap)| (search.clone(), overlap.regions))
+        else {
+            self.mends = Query::default();
             return;
         };
-        let question = (search.clone(), overlap.regions);
-        self.mends.ask(workspace, "Subtraction", question, |(search, [a, b]), _| {
-            let DeckModel { deck, solids, .. } = &*search.deck.0;
-            let mend = |regions| edit::subtract_region(deck, solids, regions, search.tolerance);
-            Ok([[*a, *b], [*b, *a]].map(mend))
+        self.mends.ask(&workspace.jobs, "Subtraction", &question, |_| {
+            let (search, pair) = question.clone();
+            move |_: &Progress| Ok(search.mends(pair))
         });
     }
 
     /// The overlap that was last flown to, while it is still in the list.
     fn chosen(&self) -> Option<(&OverlapQuery, &Overlap)> {
-        let (search, findings) = self.found.answer()?;
+        let (search, findings) = self.found.answered()?;
         Some((search, findings.overlaps.iter().find(|one| Some(one.regions) == self.chosen)?))
     }
 
-    pub fn show(&mut self, ui: &mut Ui, workspace: &mut Workspace, id: NodeId) {
+    pub fn show(&mut self, ui: &mut Ui, workspace: &mut Workspace, is_whole: bool) {
         ui.horizontal_wrapped(|ui| {
             if ui.button("Find overlaps").clicked() {
-                (self.is_wanted, self.found) = (true, Kept::default());
+                (self.is_wanted, self.found) = (true, Query::default());
                 ui.ctx().request_repaint();
             }
             ui.weak("deeper than");
@@ -94,49 +109,40 @@ impl Overlaps {
             widgets::number(ui, "Overlap tolerance", &mut self.tolerance, speed);
             self.tolerance = self.tolerance.max(0.0);
             if self.is_wanted {
-                self.hiding(ui, workspace, id);
+                self.hiding(ui, workspace);
             }
             ui.separator();
-            let has_errors =
-                workspace.scene.diagnostics(id).any(|found| found.severity == Severity::Error);
-            ui.label(self.summary(has_errors));
-            self.mending(ui, workspace, id);
+            ui.label(self.summary(is_whole));
+            self.mending(ui, workspace);
         });
         let Some((search, Findings { overlaps, .. })) =
-            self.found.answer().filter(|answer| !answer.1.overlaps.is_empty())
+            self.found.answered().filter(|answer| !answer.1.overlaps.is_empty())
         else {
             return;
         };
         let row = |index: usize| {
             let Overlap { regions, depth, .. } = overlaps[index];
-            let [a, b] = regions.map(|region| &search.deck.0.deck.regions[region]);
-            let depth = length_text(depth, 5);
-            format!(
-                "{:>6} {:>6} {depth:>11}  {} | {}",
-                a.name,
-                b.name,
-                short_description(a),
-                short_description(b)
-            )
+            let [a, b] = regions.map(|index| &search.solids.0.part(index).name);
+            let descriptions =
+                regions.map(|index| short_description(&search.solids.0, index)).join(" | ");
+            format!("{a:>6} {b:>6} {:>11}  {descriptions}", length_text(depth, 5))
         };
         let heading = format!("{:>6} {:>6} {:>11}", "region", "region", "depth");
         let is_chosen = |index: usize| self.chosen == Some(overlaps[index].regions);
         if let Some(index) = table(ui, &heading, overlaps.len(), is_chosen, row) {
             self.chosen = Some(overlaps[index].regions);
-            self.fly(workspace, id);
+            self.fly(workspace);
         }
     }
 
-    fn summary(&self, has_errors: bool) -> String {
-        let Findings { overlaps, failures } = match self.found.answer() {
+    fn summary(&self, is_whole: bool) -> String {
+        let Findings { overlaps, failures } = match self.found.answered() {
             _ if self.found.is_working() => return "Looking…".into(),
             None => return "Lists the solid regions that share space.".into(),
             Some((_, findings)) => findings,
         };
         match (overlaps.len(), failures.len()) {
-            (count, _) if has_errors => {
-                format!("{count} found, but the deck has errors, so regions may be missing.")
-            }
+            (count, _) if !is_whole => format!("{count} found so far."),
             (count, 0) if count > MOST_MARKED => {
                 format!("{count} found; the deepest {MOST_MARKED} are marked in the view.")
             }
@@ -147,27 +153,28 @@ impl Overlaps {
         }
     }
 
-    fn hiding(&mut self, ui: &mut Ui, workspace: &mut Workspace, id: NodeId) {
+    fn hiding(&mut self, ui: &mut Ui, workspace: &mut Workspace) {
         let response = ui.checkbox(&mut self.hides_others, "Hide the rest");
         if !response.on_hover_text("Shows only the two regions of the chosen overlap.").changed() {
             return;
         }
-        if self.hides_others { self.fly(workspace, id) } else { selecting::show_all(workspace) }
+        if self.hides_others { self.fly(workspace) } else { selecting::show_all(workspace) }
     }
 
     /// A button for each way of subtracting one of the chosen regions from the other.
-    fn mending(&self, ui: &mut Ui, workspace: &mut Workspace, id: NodeId) {
-        let Some(((search, [a, b]), mends)) =
-            self.mends.answer().filter(|((_, regions), _)| Some(*regions) == self.chosen)
+    fn mending(&self, ui: &mut Ui, workspace: &mut Workspace) {
+        let Some(((search, [a, b]), Some(mends))) =
+            self.mends.answered().filter(|((_, regions), _)| Some(*regions) == self.chosen)
         else {
             return;
         };
         // The edits fit only the text that they were worked out from.
-        let current = workspace.scene.current(id).and_then(|derived| derived.deck());
-        let is_current = current.is_some_and(|model| Arc::ptr_eq(model, &search.deck.0));
-        let deck = &search.deck.0.deck;
+        let (Same(solids), scene) = (&search.solids, &workspace.scene);
+        let id = scene.original(solids.item(*a).node);
+        let is_current =
+            scene.current(id).is_some_and(|derived| Arc::ptr_eq(derived, solids.derived(*a)));
         for (regions, mend) in [[a, b], [b, a]].into_iter().zip(mends) {
-            let [from, other] = regions.map(|&region| &deck.regions[region]);
+            let [from, other] = regions.map(|&index| solids.part(index));
             let button = Button::new(format!("Subtract {} from {}", other.name, from.name));
             let response = ui.add_enabled(is_current && mend.is_ok(), button);
             match mend {
@@ -176,7 +183,7 @@ impl Overlaps {
                 }
                 Ok(edits) if response.clicked() => {
                     workspace.apply("subtract region", [Edit::Text(id, edits.clone())]);
-                    workspace.reveal(id, Position::new(deck.line_of(from), 0));
+                    workspace.reveal(id, Position::new(from.line.unwrap_or_default(), 0));
                     workspace.say(format!("Subtracted region {} from {}", other.name, from.name));
                 }
                 Ok(_) => {
@@ -190,27 +197,30 @@ impl Overlaps {
     }
 
     /// Selects the chosen regions, and frames enough of them to tell what they are.
-    fn fly(&self, workspace: &mut Workspace, id: NodeId) {
+    fn fly(&self, workspace: &mut Workspace) {
         let Some((search, overlap)) = self.chosen() else { return };
-        let DeckModel { deck, solids, .. } = &*search.deck.0;
-        let items = overlap.regions.map(|region| Item::part(id, &deck.regions[region].name));
+        let Same(solids) = &search.solids;
+        let items = overlap.regions.map(|index| solids.item(index));
         selecting::choose(workspace, items[0].clone());
-        workspace.scene.selection.set(items);
-        if self.hides_others {
-            selecting::isolate(workspace);
-        }
-        let [a, b] = overlap.regions.map(|region| solids.instance_bounds(region));
+        workspace.select(items);
+        let [a, b] = overlap.regions.map(|index| solids.model.instance_bounds(index));
         let reach = (0.5 * a.diagonal().min(b.diagonal()))
             .min(a.intersection(b).diagonal())
             .min(1e4 * overlap.depth);
         let near = Aabb::from_points([overlap.point]).grown(reach.max(2.0 * overlap.depth));
-        workspace.view.frame(&near.transformed(&workspace.scene.to_world(id)));
+        let (near, hides_others) = (near.transformed(&solids.to_world), self.hides_others);
+        workspace.run(move |app| {
+            if hides_others {
+                selecting::show_only_selection(&mut app.workspace);
+            }
+            app.workspace.view.frame(&near);
+        });
     }
 
     /// Marks each overlap. A click on a mark flies to it.
-    pub fn draw(&mut self, overlay: &mut Overlay, workspace: &mut Workspace, id: NodeId) {
-        let Some((_, findings)) = self.found.answer() else { return };
-        let (to_world, mut clicked) = (workspace.scene.to_world(id), None);
+    pub fn draw(&mut self, overlay: &mut Overlay, workspace: &mut Workspace) {
+        let Some((search, findings)) = self.found.answered() else { return };
+        let (to_world, mut clicked) = (search.solids.0.to_world, None);
         for overlap in findings.overlaps.iter().take(MOST_MARKED) {
             let point = to_world.transform_point3(overlap.point);
             overlay.dot(point, overlay.colours.error);
@@ -226,15 +236,13 @@ impl Overlaps {
         }
         if clicked.is_some() {
             self.chosen = clicked;
-            self.fly(workspace, id);
+            self.fly(workspace);
         }
     }
 }
 
-/// A description, with no more than the last folder of a path.
-fn short_description(region: &Region) -> String {
-    match region.folder_and_leaf() {
-        ("", leaf) => leaf.into(),
-        (folder, leaf) => format!("{folder}/{leaf}"),
-    }
+/// The last two names of a part's path.
+fn short_description(solids: &Solids, index: usize) -> String {
+    let path = solids.description(index);
+    path.rmatch_indices('/').nth(1).map_or(path.as_str(), |(slash, _)| &path[slash + 1..]).into()
 }

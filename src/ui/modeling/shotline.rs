@@ -1,44 +1,46 @@
-//! One exact ray through the deck, placed by a click or by its numbers.
-
-use std::sync::Arc;
+//! One exact ray through the solids, placed by a click or by its numbers.
 
 use egui::Ui;
 use glam::DVec3;
 
-use super::kept::{Kept, Snapshot};
 use super::table::table;
 use crate::math::Ray;
-use crate::scene::deck::DeckModel;
-use crate::scene::{Item, NodeId};
+use crate::progress::Progress;
+use crate::scene::{Query, Same, Solids};
 use crate::solid::{Hit, length_text};
 use crate::text::{places_for, rounded};
 use crate::ui::viewport::Overlay;
 use crate::ui::workspace::Workspace;
 use crate::ui::{selecting, widgets};
 
-/// The shotline, in the deck's coordinates.
+/// The shotline, in the coordinates of the solids.
 #[derive(Default)]
 pub struct Shotline {
     /// The next click in the viewport places it.
     pub is_placing: bool,
     ray: Option<Ray>,
-    kept: Kept<(Snapshot, Ray), Vec<Hit>>,
+    hits: Query<(Same<Solids>, Ray), Vec<Hit>>,
 }
 
 impl Shotline {
-    pub fn update(&mut self, workspace: &mut Workspace, model: &Arc<DeckModel>) {
+    pub fn is_in_use(&self) -> bool {
+        self.is_placing || self.ray.is_some()
+    }
+
+    pub fn update(&mut self, workspace: &Workspace, solids: &Same<Solids>) {
         let Some(ray) = self.ray else {
-            self.kept = Kept::default();
+            self.hits = Query::default();
             return;
         };
-        self.kept.ask(workspace, "Shotline", (Snapshot(model.clone()), ray), |(deck, ray), _| {
-            Ok(deck.0.solids.shoot(ray.origin, ray.direction))
+        self.hits.ask(&workspace.jobs, "Shotline", &(solids.clone(), ray), |_| {
+            let Same(solids) = solids.clone();
+            move |_: &Progress| Ok(solids.model.shoot(ray.origin, ray.direction))
         });
     }
 
-    pub fn show(&mut self, ui: &mut Ui, workspace: &mut Workspace, id: NodeId) {
+    pub fn show(&mut self, ui: &mut Ui, workspace: &mut Workspace, solids: &Solids) {
         let before = self.ray;
-        let size = workspace.scene.deck(id).map_or(1.0, |model| model.solids.bounds().diagonal());
+        let size = solids.model.bounds().diagonal();
         ui.horizontal_wrapped(|ui| {
             ui.toggle_value(&mut self.is_placing, "Place by clicking");
             let Some(ray) = &mut self.ray else {
@@ -60,23 +62,23 @@ impl Shotline {
         if self.ray != before {
             ui.ctx().request_repaint();
         }
-        let Some(((deck, ray), hits)) = self.kept.answer() else { return };
+        let Some(((Same(solids), ray), hits)) = self.hits.answered() else { return };
         if hits.is_empty() {
             ui.label("The ray meets no region.");
             return;
         }
-        let region = |index: usize| &deck.0.deck.regions[hits[index].region];
+        let region = |index: usize| solids.part(hits[index].region);
         let row = |index: usize| {
             let (enter, thickness) = (hits[index].enter, length_text(hits[index].thickness(), 3));
             let obliquity = hits[index].obliquity_text(ray.direction);
             let (name, air) =
-                (&region(index).name, if region(index).is_air() { "(air) " } else { "" });
+                (&region(index).name, if region(index).is_air { "(air) " } else { "" });
             format!(
                 "{name:>6} {enter:>10.3} {thickness:>10} {obliquity:>10}  {air}{}",
-                region(index).description()
+                solids.description(hits[index].region)
             )
         };
-        let item = |index: usize| Item::part(id, &region(index).name);
+        let item = |index: usize| solids.item(hits[index].region);
         let heading =
             format!("{:>6} {:>10} {:>10} {:>10}", "region", "in", "thickness", "obliquity");
         if let Some(index) = table(
@@ -91,16 +93,16 @@ impl Shotline {
     }
 
     /// Returns true if a click has just placed it.
-    pub fn draw(&mut self, overlay: &mut Overlay, workspace: &Workspace, id: NodeId) -> bool {
-        let to_world = workspace.scene.to_world(id);
-        if let Some(((deck, ray), hits)) = self.kept.answer() {
+    pub fn draw(&mut self, overlay: &mut Overlay, solids: &Solids) -> bool {
+        let to_world = solids.to_world;
+        if let Some(((Same(solids), ray), hits)) = self.hits.answered() {
             let at = |t: f64| {
                 to_world.transform_point3(ray.origin + t * ray.direction.normalize_or_zero())
             };
-            let bounds = deck.0.solids.bounds();
+            let bounds = solids.model.bounds();
             let end = ray.origin.distance(bounds.centre()) + 0.6 * bounds.diagonal();
             overlay.line([at(0.0), at(end)], 1.0, overlay.colours.warning);
-            for hit in hits.iter().filter(|hit| !deck.0.deck.regions[hit.region].is_air()) {
+            for hit in hits.iter().filter(|hit| !solids.part(hit.region).is_air) {
                 overlay.line([at(hit.enter), at(hit.leave.min(end))], 4.0, overlay.colours.warning);
                 overlay.dot(at(hit.enter), overlay.colours.warning);
             }

@@ -7,8 +7,8 @@ use egui_kittest::kittest::Queryable;
 use glam::{DVec3, dvec3};
 
 use crate::deck::BodyType;
+use crate::scene::Part;
 use crate::scene::deck::DeckModel;
-use crate::scene::{Item, Part};
 use crate::ui::testing::Window;
 
 const DECK: &str = "\
@@ -53,7 +53,7 @@ fn model(window: &Window, name: &str) -> Arc<DeckModel> {
 }
 
 fn parts(window: &Window, name: &str) -> Vec<Part> {
-    window.scene().derived(window.node(name)).unwrap().parts.clone()
+    window.scene().node_parts(window.node(name)).map(|placed| placed.part.clone()).collect()
 }
 
 /// Drags a handle as far as some way in the world looks.
@@ -79,11 +79,11 @@ fn the_form_rewrites_one_field_and_rebuilds_only_the_regions_that_use_it() {
     assert_eq!(window.text("deck.cg"), DECK.replace(" 3.0\n", "4.25\n"));
     let after = parts(&window, "deck.cg");
     assert!(
-        after[0].shape.volume() < before[0].shape.volume()
-            && Arc::ptr_eq(&after[1].shape, &before[1].shape)
+        after[0].shape().volume() < before[0].shape().volume()
+            && Arc::ptr_eq(&after[1].shape(), &before[1].shape())
     );
     assert_one_undo_restores(&mut window, "deck.cg", DECK);
-    assert_eq!(parts(&window, "deck.cg")[0].shape, before[0].shape);
+    assert_eq!(parts(&window, "deck.cg")[0].shape(), before[0].shape());
 }
 
 #[test]
@@ -126,7 +126,7 @@ fn templates_mirrors_and_duplicates_add_a_region_and_select_it() {
             (bodies, 0),
             "{command}"
         );
-        assert_eq!(window.scene().selection.primary(), Some(&Item::part(id, "3")));
+        assert_eq!(window.scene().selection.primary(), window.scene().item_named(id, "3").as_ref());
         assert_eq!(added.solids.regions[2].bounds.max.z == 0.0, command.starts_with("Mirror"));
         assert_one_undo_restores(&mut window, "deck.cg", DECK);
     }
@@ -219,7 +219,7 @@ fn a_stitched_surface_becomes_an_ars_in_a_new_deck() {
         Window::with(&[("angle.csv", &format!("x,y,z\n{}{}{}", ring(0), ring(2), ring(4)))]);
     window.command("Add ARS from stitched surface");
     assert_eq!(model(&window, "untitled.cg").deck.bodies[0].params.kind, BodyType::Ars);
-    assert!((parts(&window, "untitled.cg")[0].shape.volume() - 28.0).abs() < 1e-6);
+    assert!((parts(&window, "untitled.cg")[0].shape().volume() - 28.0).abs() < 1e-6);
     window.command("Undo");
     assert_eq!(window.scene().graph().nodes().count(), 1);
 }

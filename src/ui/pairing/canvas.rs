@@ -4,7 +4,7 @@ use egui::{PointerButton, Pos2, Rect, Response, Vec2};
 use glam::{DAffine3, DMat2, DMat3, DVec2, DVec3, Vec3};
 
 use super::names::Name;
-use super::subject::Subject;
+use super::subject::PairInView;
 use crate::contour::plan::{distance_squared, nearest_share};
 use crate::contour::{Gap, PairId, Side, Slab};
 use crate::drawing::camera::Camera;
@@ -28,12 +28,12 @@ const CLOSE_UP_MARGIN: f64 = 1.6;
 
 /// One of the two views.
 #[derive(Clone, Copy, PartialEq)]
-pub enum View {
+pub enum PairView {
     Plan,
     Band,
 }
 
-impl View {
+impl PairView {
     /// The part of its canvas that no controls cover.
     pub fn room(self, canvas: Rect) -> Rect {
         if self == Self::Plan { canvas.with_min_y(canvas.top() + CONTROLS) } else { canvas }
@@ -64,7 +64,7 @@ pub struct Canvas {
 
 /// One frame of a view.
 pub struct Sight {
-    pub view: View,
+    pub view: PairView,
     /// How many times its true height the gap is drawn.
     pub stretch: f64,
     pub names: Vec<Name>,
@@ -83,15 +83,15 @@ impl Canvas {
     pub fn look(
         &mut self,
         response: &Response,
-        subject: &Subject,
-        view: View,
+        subject: &PairInView,
+        view: PairView,
         is_close_up: bool,
         is_taken: bool,
     ) -> Sight {
         let (slab, rect) = (subject.slab(), view.room(response.rect));
         let [x, y, z] = slab.gap.frame.axes;
         let upright = DAffine3::from_mat3(DMat3::from_cols(x, y, z).transpose());
-        let Subject { node, structure, .. } = *subject;
+        let PairInView { node, structure, .. } = *subject;
         let fitting = Some(Fitting { node, structure, pair: slab.gap.id(), is_close_up });
         if self.fitting != fitting {
             (self.fitting, self.is_adjusted) = (fitting, false);
@@ -100,7 +100,7 @@ impl Canvas {
         let width = self.bounds.size().truncate().max_element();
         let stretch = (LEAST_HEIGHT * width / slab.gap.thickness()).round().max(1.0);
         let stretched = DAffine3::from_scale(DVec3::new(1.0, 1.0, stretch));
-        let (elevation, margin) = if view == View::Plan { (90.0, 1.1) } else { (30.0, 1.0) };
+        let (elevation, margin) = if view == PairView::Plan { (90.0, 1.1) } else { (30.0, 1.0) };
         let camera = self.camera.get_or_insert(Camera::from_angles(-90.0, elevation));
         if !self.is_adjusted {
             camera.fit(&self.bounds.transformed(&stretched), rect.aspect_ratio().into());
@@ -140,14 +140,14 @@ fn half_side(rect: Rect) -> f64 {
 }
 
 /// Returns whether the user has zoomed or panned.
-fn steer(camera: &mut Camera, response: &Response, view: View, is_taken: bool) -> bool {
+fn steer(camera: &mut Camera, response: &Response, view: PairView, is_taken: bool) -> bool {
     let rect = view.room(response.rect);
     let in_picture = |shift: Vec2| DVec2::new(shift.x.into(), (-shift.y).into()) / half_side(rect);
     let (scrolled, pinched) =
         response.ctx.input(|input| (input.smooth_scroll_delta.y, input.zoom_delta()));
     let (moved, factor) = (response.drag_delta(), f64::from(pinched * (0.004 * scrolled).exp()));
     let is_dragged = moved != Vec2::ZERO && !is_taken;
-    let orbits = view == View::Band && response.dragged_by(PointerButton::Primary);
+    let orbits = view == PairView::Band && response.dragged_by(PointerButton::Primary);
     if is_dragged && orbits {
         camera.orbit(-0.5 * f64::from(moved.x), 0.5 * f64::from(moved.y), camera.target);
     } else if is_dragged {
@@ -170,7 +170,7 @@ fn least<T>(rated: impl Iterator<Item = (f64, T)>, most: f64) -> Option<T> {
 
 impl Sight {
     pub fn is_plan(&self) -> bool {
-        self.view == View::Plan
+        self.view == PairView::Plan
     }
 
     pub fn place(&self, vertex: u32) -> Vec3 {

@@ -3,11 +3,11 @@
 use egui::{Key, Modifiers};
 
 use super::mode::Mode;
-use super::subject::Subject;
+use super::subject::PairInView;
 use crate::contour::Side;
 use crate::polyhedron::files::OutputFormat;
-use crate::scene::export::{self, ExportFormat, Scope};
-use crate::scene::{Family, Item};
+use crate::scene::export::{self, ExportFormat};
+use crate::scene::{Family, Scope};
 use crate::ui::app::App;
 use crate::ui::commands::{Command, Menu};
 use crate::ui::layout::Pane;
@@ -30,7 +30,7 @@ pub const COMMANDS: &[Command] = &[
     Command::new(Menu::Stitch, "Slice into contours…", |app| {
         app.tools.pairing.slicing.ask(&mut app.workspace)
     })
-    .when(|app| app.workspace.scene.exported_parts().next().is_some()),
+    .when(|app| app.workspace.scene.shown_parts().next().is_some()),
     Command::new(Menu::Stitch, "Limits of visibility", |app| {
         app.tools.pairing.marks.shows_limits ^= true
     })
@@ -92,34 +92,40 @@ fn has_pair(app: &App) -> bool {
     app.tools.pairing.subject(&app.workspace).is_some()
 }
 
-fn on_pair(app: &mut App, work: fn(&mut Workspace, &Subject)) {
+fn on_pair(app: &mut App, work: fn(&mut Workspace, &PairInView)) {
     if let Some(subject) = app.tools.pairing.subject(&app.workspace) {
         work(&mut app.workspace, &subject);
     }
 }
 
-pub fn export_structure(workspace: &mut Workspace, subject: &Subject) {
+pub fn export_structure(workspace: &mut Workspace, subject: &PairInView) {
     export(workspace, subject, ExportFormat::Mesh(OutputFormat::Obj));
 }
 
 /// Exports the structure's parts, whether they show or not.
-fn export(workspace: &mut Workspace, Subject { node, shown, .. }: &Subject, format: ExportFormat) {
-    let parts = Scope::Items(shown.part_names().map(|name| Item::part(*node, &name)).collect());
+fn export(
+    workspace: &mut Workspace,
+    PairInView { node, shown, .. }: &PairInView,
+    format: ExportFormat,
+) {
+    let parts = Scope::Items(
+        shown.part_names().filter_map(|name| workspace.scene.item_named(*node, &name)).collect(),
+    );
     let stem = shown.name.replace(|c: char| !c.is_alphanumeric() && c != '-', "_");
     workspace.export(
         &format!("Export {}", shown.name),
         &stem,
-        export::Subject::Parts(parts),
+        export::ExportSubject::Parts(parts),
         format,
     );
 }
 
-fn export_table(workspace: &mut Workspace, &Subject { node, .. }: &Subject) {
+fn export_table(workspace: &mut Workspace, &PairInView { node, .. }: &PairInView) {
     let stem = format!("{}-contours", workspace.scene.stem(node));
     workspace.export(
         "Export contours",
         &stem,
-        export::Subject::Contours(node),
+        export::ExportSubject::Contours(node),
         ExportFormat::Contours,
     );
 }

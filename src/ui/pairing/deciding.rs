@@ -1,11 +1,11 @@
 //! The decisions that are made by picking. Vertices and loops come in as the pair's own numbers, and are stored by the
 //! ids that outlast a change of parameters.
 
-use super::subject::Subject;
+use super::subject::PairInView;
 use crate::contour::{self, Cap, Decisions, Diagonal, LoopId, NodeId, Side};
 use crate::ui::workspace::Workspace;
 
-impl Subject {
+impl PairInView {
     fn id(&self, vertex: u32) -> NodeId {
         self.gap().node(vertex).id
     }

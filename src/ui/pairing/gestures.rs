@@ -4,7 +4,7 @@ use egui::{EventFilter, Key, Modifiers, PointerButton, Pos2, Response};
 
 use super::canvas::{REACH, Sight};
 use super::mode::Mode;
-use super::subject::Subject;
+use super::subject::PairInView;
 use crate::contour::{Cap, Closure, Gap, NodeId, Side};
 use crate::ui::workspace::Workspace;
 
@@ -52,7 +52,7 @@ impl Default for Hand {
 }
 
 /// Whether a node is at an end of a contour that the file did not close.
-pub fn is_loose_end(subject: &Subject, vertex: u32) -> bool {
+pub fn is_loose_end(subject: &PairInView, vertex: u32) -> bool {
     let NodeId { contour, node } = subject.gap().node(vertex).id;
     let stored = &subject.stitched().task.structure.contours[contour as usize];
     let own = subject.gap().outline(subject.gap().loop_of(vertex));
@@ -79,7 +79,7 @@ impl Hand {
     }
 
     /// Whether a node may be the next pick. Ruling out the others is what makes coinciding levels easy to pick from.
-    fn may_follow(&self, subject: &Subject, picked: &[u32], vertex: u32) -> bool {
+    fn may_follow(&self, subject: &PairInView, picked: &[u32], vertex: u32) -> bool {
         let gap = subject.gap();
         let is_level = |other: u32| gap.node_side(other) == gap.node_side(vertex);
         match (self.mode, picked) {
@@ -95,7 +95,7 @@ impl Hand {
         }
     }
 
-    pub fn target(&self, subject: &Subject, sight: &Sight, place: Pos2) -> Option<Target> {
+    pub fn target(&self, subject: &PairInView, sight: &Sight, place: Pos2) -> Option<Target> {
         let (gap, picked) = (subject.gap(), self.picked_vertices(subject.gap()));
         let is_open = |edge: &[u32; 2]| self.may_follow(subject, &picked, edge[0]);
         let node = |reach| {
@@ -127,7 +127,7 @@ impl Hand {
     pub fn respond(
         &mut self,
         response: &Response,
-        subject: &Subject,
+        subject: &PairInView,
         sight: &Sight,
         workspace: &mut Workspace,
     ) {
@@ -161,7 +161,7 @@ impl Hand {
         }
     }
 
-    fn pin_at(&self, subject: &Subject, sight: &Sight, place: Pos2) -> Option<Drag> {
+    fn pin_at(&self, subject: &PairInView, sight: &Sight, place: Pos2) -> Option<Drag> {
         let (gap, pins) = (subject.gap(), subject.pins());
         let ends = pins.iter().flat_map(|pin| pin.1).map(|end| [end; 2]);
         let [end, _] = sight.nearest(gap, ends, place, self.front, REACH)?;
@@ -169,7 +169,7 @@ impl Hand {
     }
 
     /// What a drag from a place takes hold of. With nothing, it moves the camera.
-    fn grasp(&mut self, subject: &Subject, sight: &Sight, place: Pos2) -> Option<Drag> {
+    fn grasp(&mut self, subject: &PairInView, sight: &Sight, place: Pos2) -> Option<Drag> {
         if let Some(pin) = self.pin_at(subject, sight, place).filter(|_| self.mode == Mode::Pin) {
             return Some(pin);
         }
@@ -190,7 +190,7 @@ impl Hand {
 
     fn pull(
         &self,
-        subject: &Subject,
+        subject: &PairInView,
         sight: &Sight,
         place: Pos2,
         workspace: &mut Workspace,
@@ -214,7 +214,13 @@ impl Hand {
         Some(())
     }
 
-    fn remove(&mut self, subject: &Subject, sight: &Sight, place: Pos2, workspace: &mut Workspace) {
+    fn remove(
+        &mut self,
+        subject: &PairInView,
+        sight: &Sight,
+        place: Pos2,
+        workspace: &mut Workspace,
+    ) {
         self.picked.clear();
         match (self.mode, self.pin_at(subject, sight, place), self.target(subject, sight, place)) {
             (Mode::Nodes, _, Some(node @ Target::Node(_))) => {
@@ -228,7 +234,7 @@ impl Hand {
     }
 
     /// Left and right go along a level, up and down between the two, and Enter clicks.
-    fn take_keys(&mut self, response: &Response, subject: &Subject, workspace: &mut Workspace) {
+    fn take_keys(&mut self, response: &Response, subject: &PairInView, workspace: &mut Workspace) {
         let filter = EventFilter {
             horizontal_arrows: true,
             vertical_arrows: true,
@@ -266,7 +272,7 @@ impl Hand {
         }
     }
 
-    pub fn cursor_target(&self, subject: &Subject, shift: bool) -> Option<Target> {
+    pub fn cursor_target(&self, subject: &PairInView, shift: bool) -> Option<Target> {
         let gap = subject.gap();
         let vertex = gap.find_node(self.cursor?)?;
         let edge = || gap.edges(gap.loop_of(vertex)).find(|edge| edge[0] == vertex);
@@ -299,7 +305,7 @@ impl Hand {
     /// `share` is how far along an edge it was taken.
     fn act(
         &mut self,
-        subject: &Subject,
+        subject: &PairInView,
         target: Target,
         share: f64,
         shift: bool,
@@ -333,7 +339,7 @@ impl Hand {
 }
 
 /// The edges of the band that run from a lower node to an upper one.
-fn diagonals(subject: &Subject) -> impl Iterator<Item = [u32; 2]> {
+fn diagonals(subject: &PairInView) -> impl Iterator<Item = [u32; 2]> {
     let sides = subject.slab().triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
     sides.filter(|side| side.map(|end| subject.gap().node_side(end)) == Side::BOTH.map(Some))
 }

@@ -6,10 +6,10 @@ use egui::Color32;
 use glam::{DAffine3, DVec3};
 
 use super::painting::{CROSSED, level_colour};
-use super::subject::Subject;
+use super::subject::PairInView;
 use crate::contour::{Side, Slab, limits_of_visibility};
 use crate::drawing::camera::Camera;
-use crate::render::{Depth, Fill, LineDraw, Lines, Mesh, MeshDraw};
+use crate::render::{Depth, Fill, LineDraw, Lines, MeshDraw, RenderMesh};
 use crate::scene::contours::{ContourModel, Shown};
 use crate::scene::{Item, NodeId, Scene};
 use crate::ui::theme::colour;
@@ -20,7 +20,7 @@ use crate::ui::viewport::Overlay;
 pub struct Marks {
     pub shows_limits: bool,
     pair: Option<(Arc<Slab>, Color32, Arc<Lines>)>,
-    crossed: Option<(u64, Arc<Mesh>)>,
+    crossed: Option<(u64, Arc<RenderMesh>)>,
     limits: Option<(u64, Camera, Cutouts)>,
 }
 
@@ -36,17 +36,18 @@ fn structures(scene: &Scene) -> impl Iterator<Item = (NodeId, &Shown, DAffine3)>
     let models =
         nodes.filter_map(|(id, node)| Some((id, node, ContourModel::of(scene.derived(id)?)?)));
     models.flat_map(move |(id, node, model)| {
+        let part = move |shown: &Shown| scene.assembly(id)?.part_named(&shown.name);
         let shown = model
             .structures
             .iter()
             .flatten()
-            .filter(|own| node.shown_parts.get(&own.name) != Some(&false));
-        shown.map(move |own| (id, own.as_ref(), scene.to_world(id)))
+            .filter(move |shown| part(shown).is_none_or(|part| node.shows(part)));
+        shown.map(move |shown| (id, shown.as_ref(), scene.to_world(id)))
     })
 }
 
 impl Marks {
-    pub fn show(&mut self, overlay: &mut Overlay, scene: &Scene, subject: Option<&Subject>) {
+    pub fn show(&mut self, overlay: &mut Overlay, scene: &Scene, subject: Option<&PairInView>) {
         if self.shows_limits {
             return self.show_limits(overlay, scene);
         }
@@ -98,8 +99,8 @@ impl Marks {
     }
 }
 
-fn crossed(scene: &Scene) -> Mesh {
-    let mut mesh = Mesh::default();
+fn crossed(scene: &Scene) -> RenderMesh {
+    let mut mesh = RenderMesh::default();
     for (_, shown, to_world) in structures(scene) {
         for slab in &shown.stitched.slabs {
             for &triangle in &slab.crossed {
@@ -129,7 +130,7 @@ fn cutouts(scene: &Scene, camera: &Camera) -> Cutouts {
             .iter()
             .flat_map(|own| own.windows(2))
             .for_each(|ends| fronts.push([ends[0], ends[1]].map(place), ink));
-        replaced.extend(shown.part_names().map(|name| Item::part(node, &name)));
+        replaced.extend(shown.part_names().filter_map(|name| scene.item_named(node, &name)));
     }
     Cutouts { limits: Arc::new(limits), fronts: Arc::new(fronts), replaced }
 }

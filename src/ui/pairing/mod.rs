@@ -31,7 +31,7 @@ use crate::scene::contours::ContourModel;
 use crate::scene::{Family, Item, NodeId, Pick};
 use canvas::Canvas;
 use gestures::Hand;
-use subject::Subject;
+use subject::PairInView;
 
 /// The state of the dialogue.
 #[derive(Default)]
@@ -59,11 +59,11 @@ struct Focus {
 }
 
 impl Pairing {
-    fn subject(&self, workspace: &Workspace) -> Option<Subject> {
-        Subject::new(&workspace.scene, self.focus?)
+    fn subject(&self, workspace: &Workspace) -> Option<PairInView> {
+        PairInView::new(&workspace.scene, self.focus?)
     }
 
-    fn go_to(&mut self, subject: &Subject, pair: usize) {
+    fn go_to(&mut self, subject: &PairInView, pair: usize) {
         if let Some((focus, slab)) = self.focus.as_mut().zip(subject.stitched().slabs.get(pair)) {
             focus.height = Some(slab.gap.levels[0].height.midpoint(slab.gap.levels[1].height));
             self.hand.let_go();
@@ -99,10 +99,9 @@ impl Pairing {
         let is_new = (item, pick) != (self.followed.0.as_ref(), self.followed.1.as_ref());
         if is_new && item.is_none_or(|item| item.node == node) {
             self.followed = (item.cloned(), pick.cloned());
-            if let Some(structure) = item.and_then(|item| stack.find(item.part.as_ref()?)) {
+            if let Some(structure) = item.and_then(|item| stack.find(&scene.part(item)?.name)) {
                 self.choose_structure(node, structure);
-                let shape =
-                    item.and_then(|item| scene.placed(item)).map(|placed| &placed.part.shape);
+                let shape = item.and_then(|item| scene.placed(item)).map(|placed| placed.shape());
                 let face = pick.zip(shape).filter(|(pick, shape)| shape.has_face(pick.face));
                 if let Some(((pick, shape), subject)) = face.zip(self.subject(workspace)) {
                     self.go_to(&subject, shape.surface(pick.face).0 as usize);
@@ -154,7 +153,8 @@ impl Pairing {
         };
         if widgets::choice(ui, "Structure", &mut structure, 0..model.structures.len(), name) {
             self.choose_structure(node, structure);
-            selecting::choose(workspace, Item::part(node, name(structure)));
+            let item = workspace.scene.item_named(node, name(structure));
+            selecting::choose(workspace, item.unwrap_or(Item::node(node)));
         }
     }
 }
@@ -162,6 +162,10 @@ impl Pairing {
 impl Tool for Pairing {
     fn commands(&self) -> &'static [Command] {
         commands::COMMANDS
+    }
+
+    fn panes(&self) -> &'static [Pane] {
+        &[Pane::Pairing]
     }
 
     fn update(&mut self, workspace: &mut Workspace) {

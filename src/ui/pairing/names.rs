@@ -3,7 +3,7 @@
 use egui::{FontId, Painter, Pos2, Rect, Vec2, vec2};
 
 use super::canvas::Sight;
-use super::subject::Subject;
+use super::subject::PairInView;
 use crate::contour::Side;
 
 pub const FONT: FontId = FontId::proportional(11.0);
@@ -39,7 +39,7 @@ pub struct Name {
 }
 
 /// The report's name for a loop: its number on its level, and B for bottom or T for top.
-fn text(subject: &Subject, outline: usize) -> String {
+fn text(subject: &PairInView, outline: usize) -> String {
     let gap = subject.gap();
     let (own, side) = (gap.outline(outline), gap.side(outline));
     let letter = if side == Side::Lower { 'B' } else { 'T' };
@@ -49,7 +49,7 @@ fn text(subject: &Subject, outline: usize) -> String {
 }
 
 /// Names the loops that show within `room`. One for which there is no free place is left out.
-pub fn place(painter: &Painter, subject: &Subject, sight: &Sight, room: Rect) -> Vec<Name> {
+pub fn place(painter: &Painter, subject: &PairInView, sight: &Sight, room: Rect) -> Vec<Name> {
     let gap = subject.gap();
     // An upper loop is named above and a lower one below, so that those of a pair seldom compete.
     let outward = |outline| if gap.side(outline) == Side::Upper { -1.0 } else { 1.0 };

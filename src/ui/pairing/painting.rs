@@ -7,7 +7,7 @@ use super::canvas::Sight;
 use super::gestures::{Hand, Target, is_loose_end};
 use super::mode::Mode;
 use super::names::{self, Name};
-use super::subject::Subject;
+use super::subject::PairInView;
 use crate::contour::Side;
 use crate::ui::theme::{Colours, colour};
 
@@ -36,7 +36,7 @@ struct Facet {
 pub struct Easel<'a> {
     pub painter: &'a Painter,
     pub colours: &'static Colours,
-    pub subject: &'a Subject,
+    pub subject: &'a PairInView,
     pub sight: &'a Sight,
 }
 

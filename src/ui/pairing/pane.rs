@@ -2,10 +2,10 @@
 
 use egui::{Align2, DragValue, FontId, Layout, RichText, Role, Sense, Ui, Vec2, WidgetInfo, vec2};
 
-use super::canvas::View;
+use super::canvas::PairView;
 use super::mode::Mode;
 use super::painting::{CROSSED, Easel, level_colour};
-use super::subject::Subject;
+use super::subject::PairInView;
 use super::{Pairing, names, settings, strip};
 use crate::contour::{Method, Side};
 use crate::scene::Family;
@@ -56,18 +56,24 @@ impl Pairing {
         };
         if room.x >= WIDE {
             ui.horizontal(|ui| {
-                self.canvas(ui, View::Plan, vec2(0.58 * room.x, room.y), &subject, workspace);
+                self.canvas(ui, PairView::Plan, vec2(0.58 * room.x, room.y), &subject, workspace);
                 let width = 0.42 * room.x - gutter.x;
                 ui.vertical(|ui| {
-                    self.canvas(ui, View::Band, vec2(width, 0.62 * room.y), &subject, workspace);
+                    self.canvas(
+                        ui,
+                        PairView::Band,
+                        vec2(width, 0.62 * room.y),
+                        &subject,
+                        workspace,
+                    );
                     queue(ui, vec2(width, 0.38 * room.y - gutter.y));
                 });
             });
         } else {
-            self.canvas(ui, View::Plan, vec2(room.x, 0.6 * room.y), &subject, workspace);
+            self.canvas(ui, PairView::Plan, vec2(room.x, 0.6 * room.y), &subject, workspace);
             let height = 0.4 * room.y - gutter.y;
             ui.horizontal(|ui| {
-                self.canvas(ui, View::Band, vec2(0.6 * room.x, height), &subject, workspace);
+                self.canvas(ui, PairView::Band, vec2(0.6 * room.x, height), &subject, workspace);
                 queue(ui, vec2(0.4 * room.x - gutter.x, height));
             });
         }
@@ -97,7 +103,7 @@ impl Pairing {
         ui.weak(strip::heights(subject.gap()));
     }
 
-    fn tools(&mut self, ui: &mut Ui, subject: &Subject) {
+    fn tools(&mut self, ui: &mut Ui, subject: &PairInView) {
         let is_offered = |mode: Mode| mode.edits_contours() || !subject.stitched().is_terrain;
         if !is_offered(self.hand.mode) {
             self.hand.take_up(Mode::Nodes);
@@ -134,20 +140,20 @@ impl Pairing {
     fn canvas(
         &mut self,
         ui: &mut Ui,
-        view: View,
+        view: PairView,
         size: Vec2,
-        subject: &Subject,
+        subject: &PairInView,
         workspace: &mut Workspace,
     ) {
         let (rect, response) = ui.allocate_exact_size(size, Sense::click_and_drag());
-        let name = if view == View::Plan { "Plan of the pair" } else { "Band in 3D" };
+        let name = if view == PairView::Plan { "Plan of the pair" } else { "Band in 3D" };
         let (painter, colours) = (&ui.painter_at(rect), Colours::of(ui.visuals()));
         response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, name));
         // The first frame of a drag belongs to the tools, which say then whether they want it.
         let is_taken = self.hand.is_dragging() || response.drag_started();
         let canvas = &mut self.canvases[view as usize];
         let mut sight = canvas.look(&response, subject, view, self.is_close_up, is_taken);
-        if view == View::Plan {
+        if view == PairView::Plan {
             sight.names = names::place(painter, subject, &sight, view.room(rect));
         }
         self.hand.respond(&response, subject, &sight, workspace);
@@ -158,7 +164,7 @@ impl Pairing {
         let target = pointer.and_then(|place| self.hand.target(subject, &sight, place));
         let shift = ui.input(|input| input.modifiers.shift);
         easel.picks(&self.hand, self.hand.cursor_target(subject, shift).or(target), pointer);
-        if view == View::Band && sight.stretch > 1.0 {
+        if view == PairView::Band && sight.stretch > 1.0 {
             let text = format!("height × {}", figure(sight.stretch));
             painter.text(
                 rect.left_bottom() + vec2(6.0, -4.0),
@@ -169,7 +175,7 @@ impl Pairing {
             );
         }
         canvas.sight = Some(sight);
-        if view == View::Plan {
+        if view == PairView::Plan {
             let corner = egui::UiBuilder::new()
                 .max_rect(rect.shrink(4.0))
                 .layout(Layout::right_to_left(egui::Align::Min));
@@ -206,7 +212,7 @@ fn side_name(side: Side) -> &'static str {
     if side == Side::Lower { "Bottom" } else { "Top" }
 }
 
-fn verdict(ui: &mut Ui, subject: &Subject) {
+fn verdict(ui: &mut Ui, subject: &PairInView) {
     let (slab, colours) = (subject.slab(), Colours::of(ui.visuals()));
     let (text, ink) = match subject.pair_decisions().accepted {
         _ if !slab.crossed.is_empty() => {
@@ -223,7 +229,7 @@ fn verdict(ui: &mut Ui, subject: &Subject) {
 }
 
 /// The two levels and any skipped between them, each with the button that skips or restores it.
-fn levels(ui: &mut Ui, subject: &Subject, workspace: &mut Workspace) {
+fn levels(ui: &mut Ui, subject: &PairInView, workspace: &mut Workspace) {
     let (gap, colours) = (subject.gap(), Colours::of(ui.visuals()));
     ui.horizontal_wrapped(|ui| {
         for side in Side::BOTH.into_iter().filter(|&side| !gap.level(side).loops.is_empty()) {
@@ -262,7 +268,7 @@ fn levels(ui: &mut Ui, subject: &Subject, workspace: &mut Workspace) {
     });
 }
 
-fn pair_settings(ui: &mut Ui, subject: &Subject, workspace: &mut Workspace) {
+fn pair_settings(ui: &mut Ui, subject: &PairInView, workspace: &mut Workspace) {
     let (mut own, usual) = (subject.pair_decisions(), subject.stitched().task.settings);
     ui.horizontal_wrapped(|ui| {
         if subject.stitched().is_terrain {

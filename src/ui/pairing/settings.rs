@@ -3,7 +3,7 @@
 use egui::{DragValue, Ui};
 
 use super::commands;
-use super::subject::{self, Subject};
+use super::subject::{self, PairInView};
 use crate::contour::{Cap, Elimination, Form, Method, Settings};
 use crate::scene::NodeId;
 use crate::scene::contours::ContourSource;
@@ -39,7 +39,7 @@ fn form_name(form: Form) -> &'static str {
     }
 }
 
-pub fn show(ui: &mut Ui, workspace: &mut Workspace, node: NodeId, subject: Option<Subject>) {
+pub fn show(ui: &mut Ui, workspace: &mut Workspace, node: NodeId, subject: Option<PairInView>) {
     let Some(mut settings) = subject::source(&workspace.scene, node).map(|own| own.settings) else {
         return;
     };
@@ -60,7 +60,7 @@ pub fn show(ui: &mut Ui, workspace: &mut Workspace, node: NodeId, subject: Optio
     });
 }
 
-fn totals(ui: &mut Ui, workspace: &mut Workspace, subject: &Subject) {
+fn totals(ui: &mut Ui, workspace: &mut Workspace, subject: &PairInView) {
     let totals = subject.stitched().surface.totals;
     let unit = workspace.scene.node_unit(subject.node);
     let measure = |value, power| {

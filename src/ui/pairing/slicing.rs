@@ -6,7 +6,7 @@ use crate::contour::Solid;
 use crate::math::{Aabb, decade};
 use crate::progress::Progress;
 use crate::scene::export::Policy;
-use crate::scene::{Edit, Item, Node, PlacedPart, Scene, Source, contours};
+use crate::scene::{Edit, Item, Node, PlacedPart, Scene, Scope, Source, contours};
 use crate::text::limits;
 use crate::ui::layout::Pane;
 use crate::ui::widgets::{self, figure};
@@ -18,10 +18,10 @@ const USUAL_LEVELS: f64 = 40.0;
 /// The question that is open.
 #[derive(Default)]
 pub struct Slicing {
-    question: Option<Question>,
+    question: Option<SliceDialog>,
 }
 
-struct Question {
+struct SliceDialog {
     /// What is to be sliced, in words.
     name: String,
     items: Vec<Item>,
@@ -41,22 +41,18 @@ impl Slicing {
     /// Asks how finely to slice the selection, or with none all that shows.
     pub fn ask(&mut self, workspace: &mut Workspace) {
         let scene = &workspace.scene;
-        let is_selected = |own: &PlacedPart| {
-            let holds =
-                |item: &Item| item.part.is_none() && scene.graph().is_within(own.node, item.node);
-            scene.selection.contains(&own.item()) || scene.selection.items().any(holds)
-        };
-        let parts: Vec<_> = scene
-            .exported_parts()
-            .filter(|own| scene.selection.primary().is_none() || is_selected(own))
-            .collect();
+        let parts = scene.parts_in(&if scene.selection.primary().is_some() {
+            scene.selected()
+        } else {
+            Scope::Shown
+        });
         let height =
             parts.iter().map(PlacedPart::world_bounds).fold(Aabb::EMPTY, Aabb::union).size().z;
         if height == 0.0 {
             return workspace.say("Select a solid that shows, and then slice it");
         }
         let decade = decade(height / USUAL_LEVELS);
-        self.question = Some(Question {
+        self.question = Some(SliceDialog {
             name: name(scene, &parts),
             items: parts.iter().map(PlacedPart::item).collect(),
             solids: contours::solids(parts),
@@ -77,7 +73,8 @@ impl Slicing {
     }
 
     fn start(&mut self, workspace: &mut Workspace) {
-        let Some(Question { name, items, solids, step, hides, .. }) = self.question.take() else {
+        let Some(SliceDialog { name, items, solids, step, hides, .. }) = self.question.take()
+        else {
             return;
         };
         let unit = workspace.scene.unit();
@@ -105,7 +102,7 @@ fn name(scene: &Scene, parts: &[PlacedPart]) -> String {
     let node = parts[0].node;
     let owner = scene.stem(node);
     let is_deck = scene.node(node).is_some_and(|own| matches!(own.source, Source::Deck(_)));
-    let is_whole = parts.len() == scene.exported_parts().filter(|own| own.node == node).count();
+    let is_whole = parts.len() == scene.shown_parts().filter(|own| own.node == node).count();
     match parts {
         _ if parts.iter().any(|own| own.node != node) => format!("{} parts", parts.len()),
         [only] if is_deck => format!("{owner} region {}", only.part.name),
@@ -117,20 +114,16 @@ fn name(scene: &Scene, parts: &[PlacedPart]) -> String {
 
 impl Sliced {
     fn add_to(self, workspace: &mut Workspace) {
-        let hide = |same: &[Item]| {
-            let parts = same.iter().filter_map(|own| own.part.clone()).collect();
-            Edit::ShowParts(same[0].node, parts, false)
-        };
-        let hidings = self.hidden.chunk_by(|a, b| a.node == b.node).map(hide);
+        let hidings = workspace.scene.show(&self.hidden, false).into_iter();
         let id = workspace.scene.unused_id();
         workspace.apply("slice", hidings.chain([Edit::Add(id, Box::new(self.node))]));
-        workspace.scene.selection.clear();
+        workspace.select([]);
         workspace.activate(id);
         workspace.show_pane(Pane::Pairing);
     }
 }
 
-impl Question {
+impl SliceDialog {
     /// Returns whether to go ahead, once the user has said.
     fn show(&mut self, workspace: &Workspace) -> Option<bool> {
         let (unit, mut answer) = (workspace.scene.unit().map_or("", |unit| unit.symbol()), None);

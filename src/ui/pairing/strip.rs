@@ -3,7 +3,7 @@
 use egui::{Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 
 use super::painting::CROSSED;
-use super::subject::Subject;
+use super::subject::PairInView;
 use crate::contour::{Gap, Slab};
 use crate::ui::theme::Colours;
 use crate::ui::widgets::{capitalised, figure};
@@ -25,7 +25,7 @@ pub fn reasons(slab: &Slab) -> String {
 }
 
 /// One bar for each pair from the bottom up, taller for more doubt. Returns the pair that was pointed out.
-pub fn strip(ui: &mut Ui, subject: &Subject) -> Option<usize> {
+pub fn strip(ui: &mut Ui, subject: &PairInView) -> Option<usize> {
     let (slabs, colours) = (&subject.stitched().slabs, Colours::of(ui.visuals()));
     let (rect, response) =
         ui.allocate_exact_size(vec2(ui.available_width(), 24.0), Sense::click_and_drag());
@@ -66,7 +66,7 @@ pub fn strip(ui: &mut Ui, subject: &Subject) -> Option<usize> {
 }
 
 /// Returns the pair that was chosen.
-pub fn queue(ui: &mut Ui, subject: &Subject) -> Option<usize> {
+pub fn queue(ui: &mut Ui, subject: &PairInView) -> Option<usize> {
     let (queue, mut chosen) = (subject.review_queue(), None);
     ui.strong(if queue.is_empty() {
         "Nothing to review".into()

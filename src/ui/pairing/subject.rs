@@ -9,7 +9,7 @@ use crate::scene::{Edit, NodeId, Scene, Source};
 use crate::ui::workspace::Workspace;
 
 /// One pair of one structure.
-pub struct Subject {
+pub struct PairInView {
     pub node: NodeId,
     pub structure: usize,
     /// The last result, which may be a decision behind.
@@ -30,14 +30,14 @@ pub fn change(
     label: &str,
     make: impl FnOnce(&ContourSource) -> ContourSource,
 ) {
-    let Some(old) = source(&workspace.scene, node) else { return };
-    let new = make(old);
+    let Some(old) = workspace.scene.pending(|scene| source(scene, node).cloned()) else { return };
+    let new = make(&old);
     if (new.settings, &new.decisions) != (old.settings, &old.decisions) {
         workspace.apply(label, [Edit::Source(node, Source::Contours(Arc::new(new)))]);
     }
 }
 
-impl Subject {
+impl PairInView {
     pub(super) fn new(scene: &Scene, Focus { node, structure, height }: Focus) -> Option<Self> {
         let shown = ContourModel::of(scene.derived(node)?)?.structures.get(structure)?.clone()?;
         let slabs = &shown.stitched.slabs;

@@ -5,16 +5,16 @@ use std::sync::Arc;
 use egui::{Key, Modifiers, Pos2};
 use glam::DVec3;
 
-use super::canvas::{Sight, View};
-use super::subject::Subject;
+use super::canvas::{PairView, Sight};
+use super::subject::PairInView;
 use crate::contour::files::table;
 use crate::contour::tests::{circle, crossings, has_edge, square};
 use crate::contour::{Closure, Contour, Stack, Structure};
 use crate::polyhedron::Polyhedron;
 use crate::ui::testing::Window;
 
-pub const PLAN: View = View::Plan;
-const BAND: View = View::Band;
+pub const PLAN: PairView = PairView::Plan;
+const BAND: PairView = PairView::Band;
 
 fn open(contours: impl IntoIterator<Item = Contour>) -> Window {
     let mut text = Vec::new();
@@ -32,7 +32,7 @@ fn frustum() -> (Window, [Vec<DVec3>; 2]) {
     (open(loops.clone()), loops.map(|own| own.nodes))
 }
 
-fn subject(window: &mut Window) -> Subject {
+fn subject(window: &mut Window) -> PairInView {
     let app = window.app();
     app.tools.pairing.subject(&app.workspace).unwrap()
 }
@@ -41,11 +41,11 @@ fn mesh(window: &mut Window) -> Arc<Polyhedron> {
     subject(window).stitched().surface.whole.clone()
 }
 
-fn sight(window: &mut Window, view: View) -> &Sight {
+fn sight(window: &mut Window, view: PairView) -> &Sight {
     window.app().tools.pairing.canvases[view as usize].sight.as_ref().unwrap()
 }
 
-fn place(window: &mut Window, view: View, point: DVec3) -> Pos2 {
+fn place(window: &mut Window, view: PairView, point: DVec3) -> Pos2 {
     let at = sight(window, view).project(point);
     Pos2::new(at.x, at.y)
 }
@@ -55,7 +55,7 @@ pub fn nodes(window: &mut Window, side: usize) -> Vec<DVec3> {
     subject(window).gap().levels[side].nodes.iter().map(|node| node.position).collect()
 }
 
-pub fn click(window: &mut Window, view: View, points: &[DVec3]) {
+pub fn click(window: &mut Window, view: PairView, points: &[DVec3]) {
     for &point in points {
         let at = place(window, view, point);
         window.click_at(at);
@@ -201,7 +201,7 @@ fn the_queue_leads_to_a_ruined_level_and_the_result_is_exported() {
     let text = window.export_as("post.obj");
     assert!(text.contains("o test part 2\n") && !text.contains(" 6.0\n"));
     let (node, unit) = (subject(&mut window).node, Some(crate::math::Unit::Centimetre));
-    window.app().workspace.apply("unit", [crate::scene::Edit::Unit(node, unit)]);
+    window.app().scene_mut().apply("unit", [crate::scene::Edit::Unit(node, unit)]);
     window.command("Contours as a table…");
     let table = crate::contour::files::table::read(&window.export_as("levels.csv")).unwrap().0;
     let heights: Vec<_> =
@@ -250,11 +250,11 @@ fn a_solid_is_sliced_in_one_undo_step() {
         subject(&mut window).stitched().levels.len() >= 30
             && (mesh(&mut window).volume() / 36.0 - 1.0).abs() < 0.04
     );
-    assert_eq!(window.scene().exported_parts().count(), 1);
+    assert_eq!(window.scene().shown_parts().count(), 1);
     assert!(window.shows("Slices of tetrahedron"));
     window.press(Modifiers::COMMAND, Key::Z);
     assert_eq!(
-        (window.scene().graph().nodes().count(), window.scene().exported_parts().count()),
+        (window.scene().graph().nodes().count(), window.scene().shown_parts().count()),
         (1, 1)
     );
 }

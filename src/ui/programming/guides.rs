@@ -7,7 +7,7 @@ use glam::{DAffine3, DVec3};
 
 use crate::apt::{Program, Role, Sketch, Touch};
 use crate::math::Aabb;
-use crate::render::{Depth, Fill, LineDraw, Lines, Mesh, MeshDraw};
+use crate::render::{Depth, Fill, LineDraw, Lines, MeshDraw, RenderMesh};
 use crate::ui::viewport::Overlay;
 use crate::ui::workspace::Workspace;
 
@@ -26,7 +26,7 @@ pub struct Nets {
     /// The motion, or the line of the text.
     shown: usize,
     /// A plane has a pane of glass within its outline.
-    pub shapes: Vec<(Arc<Lines>, Option<Arc<Mesh>>)>,
+    pub shapes: Vec<(Arc<Lines>, Option<Arc<RenderMesh>>)>,
     bounds: Aabb,
 }
 
@@ -132,8 +132,9 @@ impl Guides {
     }
 }
 
-fn pane(sketch: &Sketch) -> Option<Mesh> {
-    let (first, mut mesh) = (sketch.lines.first().filter(|_| sketch.is_flat)?[0], Mesh::default());
+fn pane(sketch: &Sketch) -> Option<RenderMesh> {
+    let (first, mut mesh) =
+        (sketch.lines.first().filter(|_| sketch.is_flat)?[0], RenderMesh::default());
     for side in &sketch.lines {
         let corners = [first, side[0], side[1]]
             .map(|corner| mesh.push_corner(corner, DVec3::ZERO, Color32::WHITE));

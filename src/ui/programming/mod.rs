@@ -15,7 +15,7 @@ use super::tool::Tool;
 use super::viewport::Overlay;
 use super::workspace::Workspace;
 use crate::scene::{Edit, Format, NodeId, program};
-use crate::text::{Diagnostic, Position};
+use crate::text::{Position, codes};
 
 const STARTER: &str = "\
 PARTNO NEW PART
@@ -93,9 +93,8 @@ fn insert_face(app: &mut App) {
         return;
     };
     let Some(face) = program::define_face(&app.workspace.scene, pick, target) else {
-        let error = Diagnostic::error(
-            "this face is not a plane or a quadric, so APT has no definition for it",
-        );
+        let error = codes::BAD_ARGUMENT
+            .error("this face is not a plane or a quadric, so APT has no definition for it");
         return app.workspace.report(
             error.with_help("pick a flat, cylindrical, conical, spherical or ellipsoidal face"),
         );

@@ -31,7 +31,7 @@ fn put_caret(window: &mut Window, line: usize, column: usize) {
 
 fn inspect(window: &mut Window) {
     let id = window.node("boss.apt");
-    window.app().workspace.scene.selection.set([Item::node(id)]);
+    window.app().scene_mut().selection.set([Item::node(id)]);
     window.app().workspace.show_pane(Pane::Inspector);
     window.settle();
 }

@@ -49,7 +49,7 @@ fn a_mesh_is_in_its_own_unit_unless_another_is_chosen() {
         ("cubes.obj", &cubes()),
     ]);
     let id = window.node("cubes.obj");
-    window.app().workspace.apply("unit", [Edit::Unit(id, Some(Unit::Millimetre))]);
+    window.app().scene_mut().apply("unit", [Edit::Unit(id, Some(Unit::Millimetre))]);
     window.command("Export mesh…");
     assert!(window.shows(", in mm."));
     assert_eq!(greatest_x(&window.export_as("mm.obj")), greatest_x(&cubes()));

@@ -1,5 +1,6 @@
 //! The frame of the window, worked as a user would.
 
+mod assemblies;
 mod commands;
 mod documents;
 mod editor;

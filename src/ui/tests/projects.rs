@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use egui::{Key, Modifiers};
 
 use super::{PATH, cubes};
-use crate::scene::machining::{Setup, Solid};
+use crate::scene::machining::Setup;
 use crate::scene::{Edit, Item};
 use crate::text::{Span, TextEdit};
 use crate::ui::Launch;
@@ -28,7 +28,7 @@ fn open(path: &Path) -> Window {
 fn edit_and_save(window: &mut Window, feed: &str) {
     let edit =
         Edit::Text(window.node("path.cl"), vec![TextEdit::new(Span::columns(0, 7..9), feed)]);
-    window.app().workspace.apply("edit", [edit]);
+    window.app().scene_mut().apply("edit", [edit]);
     window.press(Modifiers::COMMAND, Key::S);
 }
 
@@ -48,7 +48,7 @@ fn a_second_window_asks_before_it_saves_over_the_first() {
     let mut second = open(&project);
     for (window, name) in [(&mut first, "by the first"), (&mut second, "by the second")] {
         let rename = Edit::Rename(window.node("cubes.obj"), name.into());
-        window.app().workspace.apply("rename", [rename]);
+        window.app().scene_mut().apply("rename", [rename]);
         window.press(Modifiers::COMMAND, Key::S);
     }
     let holds = |path: &Path, name| fs::read_to_string(path).unwrap().contains(name);
@@ -94,7 +94,7 @@ fn a_project_opens_whole_without_its_sources_and_does_not_make_them_again() {
 fn a_set_up_never_takes_a_new_node_for_one_that_was_removed() {
     let (mut first, project) = saved_project();
     let (path, part) = (first.node("path.cl"), first.node("cubes.obj"));
-    let setup = Setup { part: Some(Solid::from(&Item::node(part))), ..Setup::default() };
+    let setup = Setup { part: Some(Item::node(part)), ..Setup::default() };
     first.app().workspace.apply("set up", [Edit::Setup(path, setup), Edit::Remove(part)]);
     first.press(Modifiers::COMMAND, Key::S);
     assert!(open(&project).app().workspace.scene.unused_id() > part);

@@ -4,13 +4,12 @@ use egui::{Key, Modifiers, vec2};
 use glam::DVec3;
 
 use super::cubes;
-use crate::scene::Item;
 use crate::ui::testing::Window;
 
 const NEAR_TOP: DVec3 = DVec3::new(0.5, 1.5, 1.0);
 
 fn shown(window: &Window) -> Vec<String> {
-    window.scene().exported_parts().map(|placed| placed.part.name.clone()).collect()
+    window.scene().shown_parts().map(|placed| placed.part.name.clone()).collect()
 }
 
 #[test]
@@ -18,7 +17,10 @@ fn a_click_picks_the_surface_and_keys_hide_isolate_and_show() {
     let mut window = Window::with(&[("cubes.obj", &cubes())]);
     window.click_at(window.on_screen(NEAR_TOP));
     let pick = window.scene().selection.pick().unwrap();
-    assert_eq!(pick.item, Item::part(window.node("cubes.obj"), "near"));
+    assert_eq!(
+        Some(&pick.item),
+        window.scene().item_named(window.node("cubes.obj"), "near").as_ref()
+    );
     assert!(pick.world_point.abs_diff_eq(NEAR_TOP, 1e-4));
     window.press(Modifiers::NONE, Key::H);
     assert_eq!(shown(&window), ["far"]);

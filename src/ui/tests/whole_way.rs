@@ -36,7 +36,8 @@ fn a_deck_is_edited_sliced_pinned_machined_saved_and_reopened() {
     window.fill("Step between planes", "2");
     let (stack, _) = window.scene().graph().nodes().next_back().unwrap();
     assert_eq!(window.scene().derived(stack).unwrap().curves[0].polylines.len(), 6);
-    let surface = |window: &Window| window.scene().derived(stack).unwrap().parts[0].shape.clone();
+    let surface =
+        |window: &Window| window.scene().assembly(stack).unwrap().parts()[0].shape().clone();
     window.press(Modifiers::NONE, Key::PageUp);
     let [low, high] = [0, 1].map(|side| pairing::tests::nodes(&mut window, side));
     let nearest = (0..high.len())
@@ -53,7 +54,7 @@ fn a_deck_is_edited_sliced_pinned_machined_saved_and_reopened() {
     window.command("Open…");
     window.choose_file("pass.cl");
     window.command("Cut the stock");
-    window.app().workspace.scene.selection.set([Item::node(stack)]);
+    window.app().scene_mut().selection.set([Item::node(stack)]);
     window.command("Use the selection as design part");
     assert!(window.shows("Line 7: gouge"));
     window.command("Keep this view");

@@ -1,10 +1,10 @@
-//! The scene tree: nodes, and the parts under them. Only the rows in sight are laid out.
+//! The scene tree: nodes, and the subassemblies and parts under them. Only the rows in sight are laid out.
 
 mod outline;
 
 use egui::{Color32, Key, Rect, Response, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 
-use self::outline::{Entry, Outline, Row};
+use self::outline::{Outline, Row};
 use super::icons::Icon;
 use super::theme::{Colours, colour};
 use super::workspace::Workspace;
@@ -65,8 +65,8 @@ impl SceneTree {
             return None;
         }
         self.followed = primary.cloned();
-        if let Some(placed) = scene.placed(primary?) {
-            self.outline.unfold(placed.node, &placed.part.folder);
+        if primary?.instance.is_some() {
+            self.outline.unfold(scene, primary?);
         }
         primary.cloned()
     }
@@ -76,8 +76,7 @@ impl SceneTree {
         let colours = Colours::of(ui.visuals());
         let (rect, response) =
             ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), Sense::click_and_drag());
-        let selected =
-            matches!(&row.entry, Entry::Item(item) if workspace.scene.selection.contains(item));
+        let selected = workspace.scene.selection.contains(&row.item);
         response.widget_info(|| WidgetInfo::selected(Role::TreeItem, true, selected, &row.name));
         if selected || response.contains_pointer() {
             ui.painter().rect_filled(
@@ -117,7 +116,7 @@ impl SceneTree {
             format!("{verb} {}", row.name),
             eye_colour,
         ) {
-            set_shown(workspace, &row.entry, !row.shown);
+            workspace.apply(&verb.to_lowercase(), workspace.scene.show([&row.item], !row.shown));
         }
         let folded = match row.open {
             Some(true) => button(lead, Icon::Expanded, format!("Fold {}", row.name), colours.faint),
@@ -135,9 +134,9 @@ impl SceneTree {
             ui,
             Rect::from_min_max(lead + vec2(11.0, -8.0), rect.right_bottom() - vec2(26.0, 0.0)),
         );
-        self.respond(&response, workspace, &row.entry, index);
+        self.respond(&response, workspace, &row.item, index);
         if folded {
-            self.outline.toggle(row.entry);
+            self.outline.toggle(row.item);
         }
     }
 
@@ -145,54 +144,44 @@ impl SceneTree {
         &mut self,
         response: &Response,
         workspace: &mut Workspace,
-        entry: &Entry,
+        item: &Item,
         index: usize,
     ) {
-        let (items, modifiers) = (
-            |workspace: &Workspace| items_of(&workspace.scene, entry),
-            response.ctx.input(|input| input.modifiers),
-        );
-        let is_selected =
-            matches!(entry, Entry::Item(item) if workspace.scene.selection.contains(item));
-        if response.clicked() || (response.secondary_clicked() && !is_selected) {
+        let modifiers = response.ctx.input(|input| input.modifiers);
+        if response.clicked()
+            || (response.secondary_clicked() && !workspace.scene.selection.contains(item))
+        {
             response.request_focus();
-            let anchor = self
+            match self
                 .followed
                 .as_ref()
-                .and_then(|last| self.outline.position(&workspace.scene, last));
-            match (entry, anchor) {
-                (_, Some(anchor)) if modifiers.shift => {
-                    let between = (anchor.min(index)..=anchor.max(index))
-                        .filter_map(|index| self.outline.row(&workspace.scene, index))
-                        .flat_map(|row| items_of(&workspace.scene, &row.entry));
-                    let chosen: Vec<_> = self.followed.clone().into_iter().chain(between).collect();
-                    workspace.scene.selection.set(chosen);
+                .and_then(|last| self.outline.position(&workspace.scene, last))
+            {
+                Some(anchor) if modifiers.shift => {
+                    let rows = (anchor.min(index)..=anchor.max(index))
+                        .filter_map(|index| self.outline.row(&workspace.scene, index));
+                    let chosen: Vec<_> =
+                        self.followed.clone().into_iter().chain(rows.map(|row| row.item)).collect();
+                    workspace.select(chosen);
                 }
-                _ if modifiers.command => items(workspace)
-                    .into_iter()
-                    .for_each(|item| workspace.scene.selection.toggle(item)),
-                (Entry::Item(item), _) => selecting::choose(workspace, item.clone()),
-                (Entry::Folder(..), _) => {
-                    let members = items(workspace);
-                    workspace.scene.selection.set(members);
+                _ if modifiers.command => {
+                    let item = item.clone();
+                    workspace.change_selection(|selection| selection.toggle(item));
                 }
+                _ => selecting::choose(workspace, item.clone()),
             }
-            self.followed = workspace.scene.selection.primary().cloned();
         }
         if response.double_clicked() {
-            selecting::frame(workspace);
+            workspace.run(|app| selecting::frame(&mut app.workspace));
         }
         // The arrow keys move the focus from row to row, and the selection goes with it.
         let stepped = response
             .ctx
             .input(|input| input.key_down(Key::ArrowUp) || input.key_down(Key::ArrowDown));
-        if let Entry::Item(item) = entry
-            && response.gained_focus()
-            && stepped
-        {
+        if response.gained_focus() && stepped {
             selecting::choose(workspace, item.clone());
         }
-        if let Entry::Item(Item { node, part: None }) = *entry {
+        if let Item { node, instance: None } = *item {
             response.dnd_set_drag_payload(node);
             if let Some(dragged) = response.dnd_release_payload::<NodeId>() {
                 workspace.apply("attach", [Edit::Attach(*dragged, Some(node))]);
@@ -221,27 +210,4 @@ impl Row {
         text.append(&self.detail, 7.0, format(11.5, colours.faint));
         ui.painter().galley(rect.min, ui.painter().layout_job(text), colours.text);
     }
-}
-
-fn items_of(scene: &Scene, entry: &Entry) -> Vec<Item> {
-    match entry {
-        Entry::Item(item) => vec![item.clone()],
-        Entry::Folder(id, folder) => scene
-            .node_parts(*id)
-            .filter(|placed| placed.part.folder == *folder)
-            .map(|placed| placed.item())
-            .collect(),
-    }
-}
-
-fn set_shown(workspace: &mut Workspace, entry: &Entry, shown: bool) {
-    let edit = match *entry {
-        Entry::Item(Item { node, part: None }) => Edit::Show(node, shown),
-        Entry::Item(Item { node, .. }) | Entry::Folder(node, _) => Edit::ShowParts(
-            node,
-            items_of(&workspace.scene, entry).into_iter().filter_map(|item| item.part).collect(),
-            shown,
-        ),
-    };
-    workspace.apply(if shown { "show" } else { "hide" }, [edit]);
 }

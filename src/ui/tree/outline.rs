@@ -1,30 +1,23 @@
 //! Which rows the tree has. They are listed again after each edit, so a row holds only numbers until it is drawn.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
-use crate::scene::{Item, NodeId, Part, Rgb, Scene};
+use crate::scene::{Assembly, Item, Member, NodeId, Part, Rgb, Scene, Source};
 
 /// The rows of the tree, from the top down.
 #[derive(Default)]
 pub struct Outline {
     pub filter: String,
-    /// Nodes start open and folders closed. These are the ones that the user has turned the other way.
-    toggled: BTreeSet<Entry>,
+    /// Nodes start open, and instance nodes and subassemblies closed. The user has turned these the other way.
+    toggled: BTreeSet<Item>,
     slots: Vec<Slot>,
     /// The appearance of the scene that the rows were made from.
     made_of: Option<u64>,
 }
 
-/// What a row stands for, by names that outlast an edit.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Entry {
-    Item(Item),
-    Folder(NodeId, String),
-}
-
 /// A row as it is drawn.
 pub struct Row {
-    pub entry: Entry,
+    pub item: Item,
     pub depth: usize,
     pub name: String,
     pub detail: String,
@@ -37,16 +30,18 @@ pub struct Row {
 #[derive(Clone, Copy)]
 struct Slot {
     node: NodeId,
+    /// `None` for the node itself.
+    member: Option<Member>,
     depth: usize,
-    kind: Kind,
+    open: Option<bool>,
+    /// For a subassembly, how many parts it holds, and whether any shows.
+    held: (usize, bool),
 }
 
-/// Parts go by their place in the node's result.
-#[derive(Clone, Copy)]
-enum Kind {
-    Node { open: Option<bool> },
-    Folder { first: usize, count: usize, open: bool, shown: bool },
-    Part(usize),
+/// What each subassembly of a node holds, and after them what the node itself does.
+struct Contents {
+    members: Vec<Vec<Member>>,
+    held: Vec<(usize, bool)>,
 }
 
 impl Outline {
@@ -65,135 +60,119 @@ impl Outline {
         self.slots.len()
     }
 
-    pub fn toggle(&mut self, entry: Entry) {
-        if !self.toggled.remove(&entry) {
-            self.toggled.insert(entry);
+    pub fn toggle(&mut self, item: Item) {
+        if !self.toggled.remove(&item) {
+            self.toggled.insert(item);
         }
         self.invalidate();
     }
 
-    /// Opens the node and the folder that hold a part.
-    pub fn unfold(&mut self, node: NodeId, folder: &str) {
-        self.toggled.remove(&Entry::Item(Item::node(node)));
-        self.toggled.insert(Entry::Folder(node, folder.into()));
-        self.invalidate();
+    /// Opens all that holds an instance.
+    pub fn unfold(&mut self, scene: &Scene, item: &Item) {
+        let nodes = scene.graph().lineage(item.node).map(|(id, _)| Item::node(id));
+        for holder in scene.holders(item).into_iter().chain(nodes) {
+            if !self.is_open(scene, &holder) {
+                self.toggle(holder);
+            }
+        }
     }
 
     pub fn position(&self, scene: &Scene, item: &Item) -> Option<usize> {
-        let parts = parts(scene, item.node);
-        self.slots.iter().position(|slot| {
-            slot.node == item.node
-                && match slot.kind {
-                    Kind::Node { .. } => item.part.is_none(),
-                    Kind::Folder { .. } => false,
-                    Kind::Part(number) => {
-                        parts.get(number).is_some_and(|part| item.part.as_ref() == Some(&part.name))
-                    }
-                }
-        })
+        let member = item.instance.as_ref().map(|id| scene.assembly(item.node)?.member(id));
+        self.slots.iter().position(|slot| slot.node == item.node && slot.member.map(Some) == member)
     }
 
-    /// `None` if an edit in this frame has taken away what the row stood for.
     pub fn row(&self, scene: &Scene, index: usize) -> Option<Row> {
-        let Slot { node: id, depth, kind } = *self.slots.get(index)?;
-        let (graph, node) = (scene.graph(), scene.node(id)?);
-        Some(match kind {
-            Kind::Node { open } => Row {
-                entry: Entry::Item(Item::node(id)),
-                depth,
-                name: node.name.clone(),
-                detail: node.source.family().map_or("group", |family| family.noun()).into(),
-                colour: node.colour,
-                shown: node.visible,
-                open,
-            },
-            Kind::Folder { first, count, open, shown } => {
-                let name = parts(scene, id).get(first)?.folder.clone();
-                let entry = Entry::Folder(id, name.clone());
-                Row {
-                    entry,
-                    depth,
-                    name,
-                    detail: count.to_string(),
-                    colour: None,
-                    shown,
-                    open: Some(open),
-                }
+        let Slot { node: id, member, depth, open, held } = *self.slots.get(index)?;
+        let node = scene.node(id)?;
+        let (item, name, detail, colour, shown) = match member {
+            None => {
+                let kind = match node.source {
+                    Source::Instance(_) => "instance",
+                    _ => node.source.family().map_or("group", |family| family.noun()),
+                };
+                (Item::node(id), &node.name, kind.into(), node.colour, node.visible)
             }
-            Kind::Part(number) => {
-                let part = parts(scene, id).get(number)?;
-                Row {
-                    entry: Entry::Item(Item::part(id, &part.name)),
-                    depth,
-                    name: part.name.clone(),
-                    detail: part.description.clone(),
-                    colour: Some(graph.colour(id).unwrap_or(part.colour)),
-                    shown: graph.is_visible(id) && node.shows(part),
-                    open: None,
-                }
+            Some(Member::Subassembly(index)) => {
+                let holder = scene.assembly(id)?.subassemblies().get(index)?;
+                (Item::instance(id, &holder.id), &holder.name, held.0.to_string(), None, held.1)
             }
-        })
+            Some(Member::Part(index)) => {
+                let placed =
+                    scene.place(id, scene.assembly(id)?.parts().get(index).into_iter()).next()?;
+                let Part { name, description, .. } = placed.part;
+                (placed.item(), name, description.clone(), Some(placed.colour), placed.visible)
+            }
+        };
+        Some(Row { item, depth, name: name.clone(), detail, colour, shown, open })
+    }
+
+    fn is_open(&self, scene: &Scene, item: &Item) -> bool {
+        let starts_open = item.instance.is_none() && scene.original(item.node) == item.node;
+        starts_open != self.toggled.contains(item) || !self.filter.trim().is_empty()
     }
 
     fn push_node(&mut self, scene: &Scene, id: NodeId, depth: usize) {
-        let wanted = self.filter.trim().to_lowercase();
-        let folders = folders(parts(scene, id), &wanted);
-        let open = !self.toggled.contains(&Entry::Item(Item::node(id))) || !wanted.is_empty();
-        let has_contents = !folders.is_empty() || scene.graph().children(Some(id)).next().is_some();
-        self.slots.push(Slot {
-            node: id,
-            depth,
-            kind: Kind::Node { open: has_contents.then_some(open) },
-        });
-        if open {
-            scene
-                .graph()
-                .children(Some(id))
-                .for_each(|child| self.push_node(scene, child, depth + 1));
-            folders.iter().for_each(|members| self.push_folder(scene, id, members, depth + 1));
+        let (is_open, assembly) = (self.is_open(scene, &Item::node(id)), scene.assembly(id));
+        let has_contents = scene.node_parts(id).next().is_some()
+            || scene.graph().children(Some(id)).next().is_some();
+        let open = has_contents.then_some(is_open);
+        self.slots.push(Slot { node: id, member: None, depth, open, held: (0, false) });
+        if !is_open {
+            return;
         }
-    }
-
-    fn push_folder(&mut self, scene: &Scene, id: NodeId, members: &[usize], mut depth: usize) {
-        let (parts, first) = (parts(scene, id), members[0]);
-        if !parts[first].folder.is_empty() && self.filter.trim().is_empty() {
-            let open = self.toggled.contains(&Entry::Folder(id, parts[first].folder.clone()));
-            let node = scene.node(id).filter(|_| scene.graph().is_visible(id));
-            let shown =
-                node.is_some_and(|node| members.iter().any(|&number| node.shows(&parts[number])));
-            self.slots.push(Slot {
-                node: id,
-                depth,
-                kind: Kind::Folder { first, count: members.len(), open, shown },
-            });
-            if !open {
-                return;
+        scene.graph().children(Some(id)).for_each(|child| self.push_node(scene, child, depth + 1));
+        let Some(assembly) = assembly else { return };
+        let Contents { members, held } =
+            Contents::new(scene, id, assembly, &self.filter.trim().to_lowercase());
+        // A stack and not recursion, since the source sets the depth.
+        let mut waiting: Vec<_> =
+            members.last().into_iter().flatten().rev().map(|&member| (member, depth + 1)).collect();
+        while let Some((member, depth)) = waiting.pop() {
+            let mut slot =
+                Slot { node: id, member: Some(member), depth, open: None, held: (0, false) };
+            if let Member::Subassembly(index) = member {
+                let is_open =
+                    self.is_open(scene, &Item::instance(id, &assembly.subassemblies()[index].id));
+                (slot.open, slot.held) = (Some(is_open), held[index]);
+                waiting.extend(
+                    members[index]
+                        .iter()
+                        .rev()
+                        .filter(|_| is_open)
+                        .map(|&inner| (inner, depth + 1)),
+                );
             }
-            depth += 1;
+            self.slots.push(slot);
         }
-        self.slots.extend(members.iter().map(|&number| Slot {
-            node: id,
-            depth,
-            kind: Kind::Part(number),
-        }));
     }
 }
 
-fn parts(scene: &Scene, id: NodeId) -> &[Part] {
-    scene.derived(id).map_or(&[], |derived| &derived.parts)
-}
-
-/// The parts that hold a lower-case text, by folder, with the folders in the order of their first parts.
-fn folders(parts: &[Part], wanted: &str) -> Vec<Vec<usize>> {
-    let holds = |text: &str| text.to_lowercase().contains(wanted);
-    let matches = |&number: &usize| {
-        wanted.is_empty() || holds(&parts[number].name) || holds(&parts[number].description)
-    };
-    let mut by_name = BTreeMap::<&str, Vec<usize>>::new();
-    for number in (0..parts.len()).filter(matches) {
-        by_name.entry(&parts[number].folder).or_default().push(number);
+impl Contents {
+    /// Only the parts that hold a lower-case text, or whose subassembly does. A subassembly comes where its first does.
+    fn new(scene: &Scene, id: NodeId, assembly: &Assembly, wanted: &str) -> Self {
+        let (holders, top) = (assembly.subassemblies(), assembly.subassemblies().len());
+        let mut contents = Self { members: vec![Vec::new(); top + 1], held: vec![(0, false); top] };
+        let holds = |text: &str| wanted.is_empty() || text.to_lowercase().contains(wanted);
+        let node = scene.node(id).filter(|_| scene.graph().is_visible(id));
+        for (index, part) in assembly.parts().iter().enumerate() {
+            let is_wanted = holds(&part.name)
+                || holds(&part.description)
+                || assembly.ancestors(part.parent).any(|above| holds(&holders[above].name));
+            if !is_wanted || part.shape().is_empty() {
+                continue;
+            }
+            contents.members[part.parent.unwrap_or(top)].push(Member::Part(index));
+            for above in assembly.ancestors(part.parent) {
+                let (count, is_shown) = &mut contents.held[above];
+                if *count == 0 {
+                    contents.members[holders[above].parent.unwrap_or(top)]
+                        .push(Member::Subassembly(above));
+                }
+                *count += 1;
+                *is_shown |= node.is_some_and(|node| node.shows(part));
+            }
+        }
+        contents
     }
-    let mut folders: Vec<_> = by_name.into_values().collect();
-    folders.sort_by_key(|members| members[0]);
-    folders
 }

@@ -3,7 +3,7 @@
 use egui::{Align2, FontId, Pos2, Rect, Role, Sense, Shape, Ui, Vec2, WidgetInfo, vec2};
 use glam::{DMat3, DVec3};
 
-use super::View;
+use super::ViewState;
 use crate::drawing::camera::{Camera, StandardView};
 use crate::ui::theme::Colours;
 
@@ -13,7 +13,7 @@ const HALF_SIDE: f32 = 21.0;
 const AXIS_LENGTH: f32 = 26.0;
 
 /// Draws the cube in the top right corner. A click on a face looks at it, or from 35/25 if it already did.
-pub fn cube(ui: &Ui, viewport: Rect, view: &mut View) {
+pub fn cube(ui: &Ui, viewport: Rect, view: &mut ViewState) {
     let (colours, axes) = (Colours::of(ui.visuals()), view.camera.axes());
     let centre = viewport.right_top() + vec2(-46.0, 46.0);
     let response = ui.interact(

@@ -9,7 +9,7 @@ use super::instances::{InstanceBlock, runs};
 use super::render_cache::{CachedNode, RenderCache};
 use crate::drawing::specks;
 use crate::math::{Aabb, Plane, Ray};
-use crate::scene::{Item, NodeId, Pick, Rgb, Role, Scene, Selection, discard};
+use crate::scene::{Curves, Item, Member, NodeId, Part, Pick, Rgb, Scene, Selection, discard};
 
 /// The visible nodes. It is worked out again only when the scene's appearance or the selection changes.
 #[derive(Default)]
@@ -44,7 +44,6 @@ pub struct DrawnNode {
 /// How a part that shows is drawn.
 #[derive(Clone, Copy, PartialEq)]
 pub struct PartLook {
-    pub see_through: bool,
     pub selected: bool,
     /// Replaces the colour that the source gives it.
     pub colour: Option<Rgb>,
@@ -67,7 +66,7 @@ impl DrawList {
             replaced.to_vec(),
         ));
         self.generation += 1;
-        let visible = cache.nodes.iter().filter(|&(&id, _)| scene.graph().is_visible(id));
+        let visible = cache.nodes().filter(|&(&id, _)| scene.graph().is_visible(id));
         let nodes = visible.filter_map(|(&id, cached)| DrawnNode::new(scene, id, cached, replaced));
         // These are the last to hold the results that have been replaced.
         discard(std::mem::replace(&mut self.nodes, nodes.collect()));
@@ -75,31 +74,29 @@ impl DrawList {
         self.subject = self.nodes.iter().map(|node| node.subject).fold(Aabb::EMPTY, Aabb::union);
     }
 
-    /// The first surface along a world ray. What is seen through is picked only where nothing solid lies behind it.
+    /// The first surface along a world ray.
     pub fn pick(&self, ray: &Ray, section: Option<Plane>) -> Option<Pick> {
         let stretch = kept_stretch(ray, section)?;
-        let first = |see_through| {
-            let hits = self.nodes.iter().filter_map(|node| {
-                let in_node = ray.transformed(&node.to_world.inverse());
-                let wanted = |number: usize| {
-                    node.looks[number].is_some_and(|look| look.see_through == see_through)
-                };
-                let (distance, number, face) =
-                    node.cached.instances.meet(&in_node, &stretch, wanted)?;
-                let item = Item::part(node.id, &node.cached.derived.parts[number].name);
-                Some((
-                    distance,
-                    Pick { item, face, point: in_node.at(distance), world_point: ray.at(distance) },
-                ))
-            });
-            hits.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, pick)| pick)
-        };
-        first(false).or_else(|| first(true))
+        let hits = self.nodes.iter().filter_map(|node| {
+            let in_node = ray.transformed(&node.to_world.inverse());
+            let shows = |number: usize| node.looks[number].is_some();
+            let (distance, number, face) = node.cached.instances.meet(&in_node, &stretch, shows)?;
+            let item = Item::instance(node.id, &node.cached.derived.assembly.parts()[number].id);
+            Some((
+                distance,
+                Pick { item, face, point: in_node.at(distance), world_point: ray.at(distance) },
+            ))
+        });
+        hits.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, pick)| pick)
     }
 
     pub fn find(&self, item: &Item) -> Option<(&DrawnNode, usize)> {
         let node = self.nodes.iter().find(|node| node.id == item.node)?;
-        Some((node, node.cached.number(item.part.as_ref()?)?))
+        let Member::Part(number) = node.cached.derived.assembly.member(item.instance.as_ref()?)?
+        else {
+            return None;
+        };
+        Some((node, number))
     }
 }
 
@@ -107,17 +104,14 @@ impl DrawnNode {
     fn new(scene: &Scene, id: NodeId, cached: &Arc<CachedNode>, replaced: &[Item]) -> Option<Self> {
         let (node, derived, to_world) = (scene.node(id)?, &cached.derived, scene.to_world(id));
         let colour = scene.graph().colour(id);
-        let look = |part: &crate::scene::Part| PartLook {
-            see_through: part.role == Role::Construction,
-            selected: false,
-            colour,
+        let look = |part: &Part| {
+            let colour = node.part_colours.get(&part.id).copied().or(colour);
+            (node.shows(part) && !part.shape().is_empty())
+                .then_some(PartLook { selected: false, colour })
         };
-        let mut looks: Vec<_> =
-            derived.parts.iter().map(|part| node.shows(part).then(|| look(part))).collect();
-        let shows =
-            |name: &String| cached.number(name).is_none_or(|number| looks[number].is_some());
+        let mut looks: Vec<_> = derived.assembly.parts().iter().map(look).collect();
         let mut curves: Vec<_> = (0..derived.curves.len())
-            .filter(|&index| derived.curves[index].part.as_ref().is_none_or(shows))
+            .filter(|&index| derived.shows_curves(node, &derived.curves[index]))
             .collect();
         let shown = (0..looks.len()).filter(|&number| looks[number].is_some());
         let mut boxes: Vec<_> = shown.map(|number| cached.instances.bounds[number]).collect();
@@ -130,12 +124,19 @@ impl DrawnNode {
         specks(&boxes, &whole).into_iter().for_each(|speck| boxes[speck] = Aabb::EMPTY);
         let [bounds, subject] = [whole, around(&boxes)].map(|bounds| bounds.transformed(&to_world));
 
-        let number = |item: &Item| cached.number(item.part.as_ref().filter(|_| item.node == id)?);
-        replaced.iter().filter_map(number).for_each(|number| looks[number] = None);
-        let is_drawn =
-            |name: &String| cached.number(name).is_none_or(|number| looks[number].is_some());
-        curves.retain(|&index| derived.curves[index].part.as_ref().is_none_or(is_drawn));
-        for number in scene.selection.items().filter_map(number) {
+        let numbers = |item: &Item| {
+            item.instance
+                .as_ref()
+                .filter(|_| item.node == id)
+                .map_or(Vec::new(), |id| derived.assembly.leaves(id))
+        };
+        replaced.iter().flat_map(numbers).for_each(|number| looks[number] = None);
+        let is_replaced = |Curves { part, .. }: &Curves| {
+            let part = part.as_ref().and_then(|name| derived.assembly.part_named(name));
+            part.is_some_and(|part| replaced.contains(&Item::instance(id, &part.id)))
+        };
+        curves.retain(|&index| !is_replaced(&derived.curves[index]));
+        for number in scene.selection.items().flat_map(numbers) {
             looks[number].iter_mut().for_each(|look| look.selected = true);
         }
         Some(Self {

@@ -2,7 +2,7 @@
 
 use egui::Color32;
 
-use super::View;
+use super::ViewState;
 use super::draw_list::{DrawList, PartLook};
 use super::silhouettes::Silhouettes;
 use crate::drawing::page::Style;
@@ -10,13 +10,11 @@ use crate::render::{Depth, Fill, LineDraw, MeshDraw, Picture};
 use crate::scene::Item;
 use crate::ui::theme::{Colours, SHADED_INK, colour};
 
-const GLASS_OPACITY: f32 = 0.13;
-
 /// What decides how the draw list is drawn in one frame.
 pub struct Draws<'a> {
     pub list: &'a DrawList,
     pub silhouettes: &'a Silhouettes,
-    pub view: &'a View,
+    pub view: &'a ViewState,
     pub colours: &'a Colours,
     pub hovered: Option<&'a Item>,
     /// A tool draws the solids' edges.
@@ -39,7 +37,7 @@ impl Draws<'_> {
                     });
                     highlights.push(LineDraw { width: 2.0, ..edges });
                 }
-                picture.lines.extend(self.styled_edges(edges, look));
+                picture.lines.extend(self.styled_edges(edges));
             };
             for (block, look) in &node.blocks {
                 let (faces, creases) = instances.draws(block, to_world);
@@ -67,7 +65,6 @@ impl Draws<'_> {
 
     fn styled_faces(&self, faces: MeshDraw, look: PartLook) -> Option<MeshDraw> {
         let fill = match self.view.style {
-            _ if look.see_through => Fill::Glass(GLASS_OPACITY),
             Style::Shaded => Fill::Solid,
             Style::Wire => return None,
             Style::Hidden | Style::Dashed => Fill::Occluder,
@@ -77,10 +74,7 @@ impl Draws<'_> {
         Some(MeshDraw { fill, colour: tint.or(look.colour.map(colour)), ..faces })
     }
 
-    fn styled_edges(&self, edges: LineDraw, look: PartLook) -> Vec<LineDraw> {
-        if look.see_through {
-            return vec![LineDraw { colour: look.colour.map(colour), opacity: 0.6, ..edges }];
-        }
+    fn styled_edges(&self, edges: LineDraw) -> Vec<LineDraw> {
         let inked = LineDraw { colour: Some(self.colours.ink), ..edges };
         match self.view.style {
             _ if self.edges_replaced => Vec::new(),

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::prototypes::{BATCH_SLOTS, CachedShape, PrototypeBatch, entry};
-use crate::drawing::Solid;
+use crate::drawing::DrawnSolid;
 use crate::math::{Aabb, Bvh, Ray};
 use crate::polyhedron::{FaceId, Polyhedron};
 use crate::progress::{Cancelled, Progress};
@@ -25,7 +25,7 @@ const SMALL_BATCH: usize = 20_000;
 
 /// Instances, numbered as they were given. Their maps lead to the node's coordinates.
 pub struct InstanceSet {
-    pub solids: Vec<Solid>,
+    pub solids: Vec<DrawnSolid>,
     pub bounds: Vec<Aabb>,
     pub table: Arc<InstanceTable>,
     /// For each instance, its record in the table.
@@ -55,7 +55,7 @@ pub struct InstanceBlock {
 impl InstanceSet {
     /// Shares what it can with the sets that other nodes have, and with the one that it replaces.
     pub fn new(
-        solids: Vec<Solid>,
+        solids: Vec<DrawnSolid>,
         others: &[Arc<Self>],
         replaced: Option<&Arc<Self>>,
         progress: &Progress,
@@ -198,7 +198,7 @@ fn addresses(batch: &PrototypeBatch) -> impl Iterator<Item = usize> {
 /// Batches that hold every shape of `solids`. A batch of the replaced set is kept only if all of it is still used, so
 /// that old shapes are freed.
 fn batches(
-    solids: &[Solid],
+    solids: &[DrawnSolid],
     others: &[Arc<InstanceSet>],
     replaced: Option<&Arc<InstanceSet>>,
     progress: &Progress,

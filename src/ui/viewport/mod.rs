@@ -27,9 +27,9 @@ use glam::DVec3;
 pub use navigation::GESTURES;
 pub use overlay::{Click, Overlay};
 pub use screen::Screen;
-pub use view::View;
+pub use view::ViewState;
 
-use super::app::Tools;
+use super::Tools;
 use super::layout::Pane;
 use super::theme::Colours;
 use super::workspace::Workspace;
@@ -37,7 +37,7 @@ use super::{selecting, widgets};
 use crate::drawing::camera::Camera;
 use crate::math::Aabb;
 use crate::render::{Eye, Picture, Renderer};
-use crate::scene::{Item, Pick};
+use crate::scene::{Item, Pick, Scene};
 
 /// More names than this would only cover the picture.
 const MOST_LABELS: usize = 200;
@@ -69,10 +69,10 @@ impl Viewport {
     }
 
     /// The name of the part under the pointer, and the point.
-    pub fn pointer_in_world(&self) -> Option<(&str, DVec3)> {
+    pub fn pointer_in_world<'a>(&self, scene: &'a Scene) -> Option<(&'a str, DVec3)> {
         self.hovered
             .as_ref()
-            .map(|pick| (pick.item.part.as_deref().unwrap_or_default(), pick.world_point))
+            .and_then(|pick| Some((scene.item_name(&pick.item)?, pick.world_point)))
     }
 
     pub fn show(&mut self, ui: &mut Ui, workspace: &mut Workspace, tools: &mut Tools) {
@@ -94,10 +94,15 @@ impl Viewport {
         if let Some(points) = &mut workspace.view.measured {
             measuring::show(&mut overlay, &self.draw_list, points, workspace.scene.unit());
         }
-        tools.all().into_iter().for_each(|tool| tool.viewport(&mut overlay, workspace));
+        tools.all().for_each(|tool| tool.viewport(&mut overlay, workspace));
         self.annotate(&overlay, workspace);
         self.select(&response, overlay.click.take(), workspace);
         let picture = self.picture(overlay, workspace);
+        if Renderer::take_overflow() {
+            let message =
+                "something is too large for the graphics card, and is missing from the picture";
+            workspace.report(crate::text::codes::LIMIT.warning(message));
+        }
         ui.painter().set(backmost, Renderer::shape(rect, picture));
         compass::triad(ui, rect, &screen.camera);
         compass::cube(ui, rect, &mut workspace.view);
@@ -108,7 +113,7 @@ impl Viewport {
     }
 
     fn steer(&mut self, response: &Response, workspace: &mut Workspace) -> Screen {
-        let loaded = workspace.scene.is_settled() && self.cache.shows(&workspace.scene);
+        let loaded = workspace.scene.is_settled() && self.cache.is_up_to_date();
         let view = &mut workspace.view;
         view.aspect = response.rect.aspect_ratio().into();
         // The picture must hold still under a handle that is being dragged.
@@ -177,10 +182,10 @@ impl Viewport {
             }
             Some(_) if response.double_clicked() => workspace.view.fit(),
             Some(Click { pick: Some(pick), modifiers, .. }) if modifiers.command => {
-                workspace.scene.selection.toggle(pick.item)
+                workspace.change_selection(|selection| selection.toggle(pick.item))
             }
             Some(Click { pick: Some(pick), .. }) => selecting::pick(workspace, pick),
-            Some(_) => workspace.scene.selection.clear(),
+            Some(_) => workspace.select([]),
             None => {}
         }
         if let Some(pick) = self.hovered.clone().filter(|pick| {
@@ -198,9 +203,7 @@ impl Viewport {
         };
         if !self.draw_list.bounds.is_finite() {
             let advice = match workspace.scene.graph().nodes().next() {
-                _ if !workspace.scene.is_settled() || !self.cache.shows(&workspace.scene) => {
-                    "Working…"
-                }
+                _ if !workspace.scene.is_settled() || !self.cache.is_up_to_date() => "Working…",
                 None => "Open a file with Ctrl+O, or drop one here.",
                 Some(_) => "Nothing shows. Try View > Show all, or see Problems.",
             };

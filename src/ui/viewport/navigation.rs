@@ -3,7 +3,7 @@
 use egui::{PointerButton, Pos2, Response};
 use glam::DVec3;
 
-use super::{Screen, View};
+use super::{Screen, ViewState};
 
 /// What the pointer does in the viewport, for the shortcut help.
 pub const GESTURES: &[(&str, &str)] = &[
@@ -31,7 +31,7 @@ impl Navigation {
         &mut self,
         response: &Response,
         screen: &Screen,
-        view: &mut View,
+        view: &mut ViewState,
         surface: impl Fn(Pos2) -> Option<DVec3>,
     ) {
         let (pressed_at, shift, scrolled, pinched) = (response.ctx).input(|input| {

@@ -29,7 +29,7 @@ pub struct Overlay<'a> {
     pub extent: Aabb,
     /// Parts that a tool draws in its own way in this frame, such as stock that is being cut.
     pub replaced_parts: Vec<Item>,
-    /// A tool draws the edges and silhouettes of the solids in this frame. Curves and construction parts keep theirs.
+    /// A tool draws the edges and silhouettes of the solids in this frame. Curves keep theirs.
     pub replaces_edges: bool,
 }
 

@@ -7,14 +7,14 @@ use glam::{DAffine3, DMat4, DVec4, Vec4};
 
 use crate::math::{Aabb, Bvh, Ray};
 use crate::polyhedron::{EdgeId, EdgeKind, FaceId, Polyhedron, VertexId};
-use crate::render::{Lines, Mesh};
+use crate::render::{Lines, RenderMesh};
 
 /// Few enough that an edit rebuilds little, and enough that a large deck takes few draws.
 pub const BATCH_SLOTS: usize = 128;
 
 /// Shapes joined into one mesh and one line set, each in its slot and measured from the centre of its bounds.
 pub struct PrototypeBatch {
-    pub mesh: Arc<Mesh>,
+    pub mesh: Arc<RenderMesh>,
     pub creases: Arc<Lines>,
     pub slots: Vec<BatchSlot>,
 }
@@ -38,7 +38,7 @@ pub struct CachedShape {
 
 impl PrototypeBatch {
     pub fn new(shapes: impl Iterator<Item = Arc<CachedShape>>) -> Self {
-        let (mut mesh, mut creases) = (Mesh::default(), Lines::default());
+        let (mut mesh, mut creases) = (RenderMesh::default(), Lines::default());
         let add = |(slot, cached): (usize, Arc<CachedShape>)| {
             let (shape, centre) = (&cached.shape, cached.bounds.centre());
             let (first_triangle, first_crease) = (mesh.triangle_count(), creases.segment_count());

@@ -9,17 +9,17 @@ use glam::{DAffine3, DVec3};
 
 use super::instances::{InstanceSet, runs};
 use super::silhouettes::NodeSilhouettes;
-use crate::drawing::Solid;
+use crate::drawing::DrawnSolid;
 use crate::drawing::camera::{Camera, Lens};
 use crate::drawing::testing::{copied, cuboid, random_instances, tube};
 use crate::math::{Aabb, Plane, Ray};
 use crate::progress::Progress;
-use crate::render::{Eye, LineDraw, Mesh, MeshDraw, Picture, Renderer};
+use crate::render::{Eye, LineDraw, MeshDraw, Picture, RenderMesh, Renderer};
 use crate::testing::Random;
 
 const SIDE: u32 = 400;
 
-fn set(solids: &[Solid]) -> Arc<InstanceSet> {
+fn set(solids: &[DrawnSolid]) -> Arc<InstanceSet> {
     InstanceSet::new(solids.into(), &[], None, &Progress::default()).unwrap()
 }
 
@@ -94,7 +94,7 @@ fn instances_are_rendered_as_copies_with_some_hidden_and_in_section() {
 fn instances_far_from_the_origin_and_from_each_other_lose_no_precision() {
     let near = random_instances(&mut Random::new(3), 24);
     let target = DVec3::new(1234567890.1, -987654321.2, 555555555.3);
-    let moved = |solid: &Solid| Solid {
+    let moved = |solid: &DrawnSolid| DrawnSolid {
         to_world: DAffine3::from_translation(target) * solid.to_world,
         ..solid.clone()
     };
@@ -107,7 +107,7 @@ fn instances_far_from_the_origin_and_from_each_other_lose_no_precision() {
 #[test]
 fn a_mirrored_and_stretched_tube_is_lit_by_its_true_normals() {
     let to_world = DAffine3::from_scale(DVec3::new(-0.4, 1.5, 1.0));
-    let solids = [Solid { shape: Arc::new(tube(512)), to_world, colour: [200; 3] }];
+    let solids = [DrawnSolid { shape: Arc::new(tube(512)), to_world, colour: [200; 3] }];
     let camera = Camera { reach: 4.0, ..Camera::default() };
     let smooth = Picture {
         flat_shading: false,
@@ -115,7 +115,7 @@ fn a_mirrored_and_stretched_tube_is_lit_by_its_true_normals() {
         ..picture(&set(&solids), &camera, 1.0, |_| true)
     };
     let with = |shape, to_world| {
-        let mesh = Arc::new(Mesh::from_polyhedron(shape, Color32::from_gray(200)));
+        let mesh = Arc::new(RenderMesh::from_polyhedron(shape, Color32::from_gray(200)));
         Picture { meshes: vec![MeshDraw::new(&mesh, to_world)], ..smooth.clone() }
     };
     let copy = solids[0].shape.transformed(&to_world);
@@ -141,8 +141,8 @@ fn instances_are_picked_as_copies() {
     assert!(hits > 500, "{hits}");
 }
 
-fn cubes(count: usize) -> Vec<Solid> {
-    let cube = |step: usize| Solid {
+fn cubes(count: usize) -> Vec<DrawnSolid> {
+    let cube = |step: usize| DrawnSolid {
         shape: Arc::new(cuboid(DVec3::X * step as f64, DVec3::X * step as f64 + 0.5)),
         to_world: DAffine3::IDENTITY,
         colour: [200; 3],
@@ -150,7 +150,7 @@ fn cubes(count: usize) -> Vec<Solid> {
     (0..count).map(cube).collect()
 }
 
-fn meshes(set: &InstanceSet, is_shown: fn(usize) -> bool) -> Vec<Arc<Mesh>> {
+fn meshes(set: &InstanceSet, is_shown: fn(usize) -> bool) -> Vec<Arc<RenderMesh>> {
     let draws = picture(set, &Camera::default(), 1.0, is_shown).meshes;
     draws.into_iter().map(|draw| draw.mesh).collect()
 }
@@ -161,7 +161,7 @@ fn a_hundred_copies_of_an_assembly_take_the_draws_and_the_meshes_of_one() {
     let one = set(&parts);
     let copies = (0..100u8).flat_map(|copy| {
         let to_world = DAffine3::from_translation(DVec3::Y * f64::from(copy));
-        parts.iter().map(move |part| Solid { to_world, colour: [copy; 3], ..part.clone() })
+        parts.iter().map(move |part| DrawnSolid { to_world, colour: [copy; 3], ..part.clone() })
     });
     let others = std::slice::from_ref(&one);
     let hundred = InstanceSet::new(copies.collect(), others, None, &Progress::default()).unwrap();
@@ -179,7 +179,7 @@ fn a_hundred_copies_of_an_assembly_take_the_draws_and_the_meshes_of_one() {
 fn an_edit_packs_again_only_the_batch_that_it_changes() {
     let mut parts = cubes(256);
     let first = set(&parts);
-    let edited = |parts: &[Solid], old: &Arc<InstanceSet>| {
+    let edited = |parts: &[DrawnSolid], old: &Arc<InstanceSet>| {
         InstanceSet::new(parts.into(), &[], Some(old), &Progress::default()).unwrap()
     };
     let kept = |new: &InstanceSet| {

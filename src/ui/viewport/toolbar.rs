@@ -3,12 +3,12 @@
 use egui::Ui;
 use glam::DVec3;
 
-use super::View;
+use super::ViewState;
 use crate::drawing::page::Style;
 use crate::math::Plane;
 use crate::ui::widgets;
 
-pub fn show(ui: &mut Ui, view: &mut View) {
+pub fn show(ui: &mut Ui, view: &mut ViewState) {
     ui.spacing_mut().item_spacing.x = 2.0;
     ui.spacing_mut().button_padding.x = 5.0;
     ui.horizontal_wrapped(|ui| {
@@ -16,11 +16,11 @@ pub fn show(ui: &mut Ui, view: &mut View) {
             ui.selectable_value(&mut view.style, style, format!("{style:?}"));
         }
         ui.separator();
-        let toggles: [(_, _, fn(&mut View)); 4] = [
-            ("Fit", false, View::fit),
-            ("Perspective", view.camera.lens.is_some(), View::toggle_perspective),
-            ("Section", view.section.is_some(), View::toggle_section),
-            ("Measure", view.measured.is_some(), View::toggle_measuring),
+        let toggles: [(_, _, fn(&mut ViewState)); 4] = [
+            ("Fit", false, ViewState::fit),
+            ("Perspective", view.camera.lens.is_some(), ViewState::toggle_perspective),
+            ("Section", view.section.is_some(), ViewState::toggle_section),
+            ("Measure", view.measured.is_some(), ViewState::toggle_measuring),
         ];
         for (name, on, toggle) in toggles {
             if ui.selectable_label(on, name).clicked() {
@@ -33,7 +33,7 @@ pub fn show(ui: &mut Ui, view: &mut View) {
     }
 }
 
-fn section(ui: &mut Ui, view: &View, mut plane: Plane) -> Plane {
+fn section(ui: &mut Ui, view: &ViewState, mut plane: Plane) -> Plane {
     let (towards_eye, bounds) = (view.camera.axes().z_axis, view.bounds);
     let centre = if bounds.is_finite() { bounds.centre() } else { view.camera.target };
     let along_axis = |axis: DVec3| axis * axis.dot(towards_eye).signum();

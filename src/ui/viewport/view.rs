@@ -10,7 +10,7 @@ use crate::math::{Aabb, Plane};
 const GLIDE_TIME: f64 = 0.25;
 
 /// The viewport's camera and settings.
-pub struct View {
+pub struct ViewState {
     pub camera: Camera,
     pub style: Style,
     pub flat_shading: bool,
@@ -41,7 +41,7 @@ struct Glide {
     started: Option<f64>,
 }
 
-impl Default for View {
+impl Default for ViewState {
     fn default() -> Self {
         Self {
             camera: Camera::default(),
@@ -63,7 +63,7 @@ impl Default for View {
     }
 }
 
-impl View {
+impl ViewState {
     /// Moves the camera smoothly, so that the user keeps their bearings.
     pub fn glide_to(&mut self, to: Camera) {
         self.fitted = None;

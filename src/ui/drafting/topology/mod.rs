@@ -11,12 +11,12 @@ use glam::{DAffine3, DVec3};
 
 use crate::polyhedron::{Element, Polyhedron, Reshape, VertexId};
 use crate::scene::{Item, Pick, Source, mesh};
-use crate::text::Diagnostic;
+use crate::text::codes;
 use crate::ui::layout::Pane;
 use crate::ui::viewport::Overlay;
 use crate::ui::widgets;
 use crate::ui::workspace::Workspace;
-use rows::{Census, Diagonal, Rows};
+use rows::{Census, DiagonalChoice, Rows};
 
 /// What the inspector is looking at.
 #[derive(Default)]
@@ -24,19 +24,19 @@ pub struct Topology {
     focus: Option<(Item, Element)>,
     /// The pick that the focus last followed.
     followed: Option<Pick>,
-    diagonal: Option<Diagonal>,
+    diagonal: Option<DiagonalChoice>,
     census: Option<Census>,
 }
 
 /// The selected part.
-struct Body {
+struct SelectedPart {
     item: Item,
     shape: Arc<Polyhedron>,
     to_world: DAffine3,
     is_editable: bool,
 }
 
-impl Body {
+impl SelectedPart {
     /// The shape of a mesh is taken from its source, which an edit changes at once.
     fn selected(workspace: &Workspace) -> Option<Self> {
         let item = workspace.scene.selection.primary()?.clone();
@@ -45,7 +45,7 @@ impl Body {
             Source::Mesh(source) => source.shape(&placed.part.name),
             _ => None,
         };
-        let shape = own.unwrap_or(&placed.part.shape).clone();
+        let shape = own.unwrap_or(&placed.shape()).clone();
         Some(Self { item, shape, to_world: placed.to_world, is_editable: own.is_some() })
     }
 
@@ -55,13 +55,13 @@ impl Body {
 }
 
 impl Topology {
-    fn element(&self, body: &Body) -> Option<Element> {
+    fn element(&self, body: &SelectedPart) -> Option<Element> {
         let (item, element) = self.focus.as_ref()?;
         (*item == body.item && body.shape.has(*element)).then_some(*element)
     }
 
     pub fn show(&mut self, ui: &mut Ui, workspace: &mut Workspace) {
-        let Some(body) = Body::selected(workspace) else { return };
+        let Some(body) = SelectedPart::selected(workspace) else { return };
         if let Some(element) = self.element(&body) {
             let mut rows =
                 Rows::new(&body, &mut self.diagonal, workspace.view.camera.reach / 200.0);
@@ -78,17 +78,17 @@ impl Topology {
             let hint =
                 "Its facets are made from its source. A copy can be split, joined and moved.";
             if !body.is_editable && ui.button("Edit a copy").on_hover_text(hint).clicked() {
-                let (copy, edits) = mesh::editable_copy(&mut workspace.scene, &body.item).unzip();
+                let (copy, edits) = mesh::editable_copy(&workspace.scene, &body.item).unzip();
                 workspace.apply("copy as a polyhedron", edits.into_iter().flatten());
                 self.focus = copy.clone().zip(self.element(&body));
-                workspace.scene.selection.set(copy);
+                workspace.select(copy);
             }
         });
     }
 
     /// Follows a new pick, and shows the focus in the picture. A vertex that can be moved is a handle.
     pub fn mark(&mut self, overlay: &mut Overlay, workspace: &mut Workspace) {
-        let Some(body) = Body::selected(workspace) else { return };
+        let Some(body) = SelectedPart::selected(workspace) else { return };
         let pick = workspace.scene.selection.pick();
         if pick != self.followed.as_ref() {
             self.followed = pick.cloned();
@@ -112,16 +112,15 @@ impl Topology {
         }
     }
 
-    fn reshape(&mut self, workspace: &mut Workspace, body: &Body, change: Reshape) {
+    fn reshape(&mut self, workspace: &mut Workspace, body: &SelectedPart, change: Reshape) {
         match mesh::reshape(&workspace.scene, &body.item, change) {
             None => {}
             Some(Ok((edit, made))) => {
                 workspace.apply(change.name(), [edit]);
                 self.focus = Some((body.item.clone(), made));
             }
-            Some(Err(reason)) => {
-                workspace.report(Diagnostic::warning(format!("cannot {}: {reason}", change.name())))
-            }
+            Some(Err(reason)) => workspace
+                .report(codes::BAD_ARGUMENT.warning(format!("cannot {}: {reason}", change.name()))),
         }
     }
 }

@@ -3,7 +3,7 @@
 use egui::{Pos2, Sense};
 use glam::DVec3;
 
-use super::Body;
+use super::SelectedPart;
 use crate::polyhedron::{Element, VertexId};
 use crate::scene::Pick;
 use crate::ui::viewport::{Overlay, Screen};
@@ -14,7 +14,7 @@ const GRAB: f32 = 7.0;
 /// The most corners of a face that are named.
 const MOST_NAMED: usize = 12;
 
-impl Body {
+impl SelectedPart {
     /// The vertex or edge of a picked face that the pick is on, or else the face.
     pub fn element_at(&self, pick: &Pick, screen: &Screen) -> Option<Element> {
         let (shape, click) = (&self.shape, screen.project(pick.world_point)?);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use egui::Ui;
 
-use super::Body;
+use super::SelectedPart;
 use crate::polyhedron::{
     Counts, EdgeId, EdgeKind, Element, FaceId, Flaw, Polyhedron, Reshape, VertexId,
 };
@@ -47,15 +47,15 @@ impl Census {
 }
 
 /// The edge that would split a face.
-pub struct Diagonal {
+pub struct DiagonalChoice {
     face: FaceId,
     ends: [VertexId; 2],
 }
 
 /// The rows that describe one element, and what the user did with them.
 pub struct Rows<'a> {
-    body: &'a Body,
-    diagonal: &'a mut Option<Diagonal>,
+    body: &'a SelectedPart,
+    diagonal: &'a mut Option<DiagonalChoice>,
     /// How far a coordinate moves for each point that it is dragged.
     speed: f64,
     /// The link that was clicked.
@@ -64,7 +64,11 @@ pub struct Rows<'a> {
 }
 
 impl<'a> Rows<'a> {
-    pub fn new(body: &'a Body, diagonal: &'a mut Option<Diagonal>, speed: f64) -> Self {
+    pub fn new(
+        body: &'a SelectedPart,
+        diagonal: &'a mut Option<DiagonalChoice>,
+        speed: f64,
+    ) -> Self {
         Self { body, diagonal, speed, followed: None, edit: None }
     }
 
@@ -96,8 +100,9 @@ impl<'a> Rows<'a> {
         if !self.body.is_editable || corners.len() < 4 {
             return;
         }
-        let is_current =
-            |old: &Diagonal| old.face == face && old.ends.iter().all(|end| corners.contains(end));
+        let is_current = |old: &DiagonalChoice| {
+            old.face == face && old.ends.iter().all(|end| corners.contains(end))
+        };
         let mut ends = match self.diagonal.take().filter(is_current) {
             Some(old) => old.ends,
             None => [corners[0], corners[corners.len() / 2]],
@@ -111,7 +116,7 @@ impl<'a> Rows<'a> {
                 });
             }
         });
-        *self.diagonal = Some(Diagonal { face, ends });
+        *self.diagonal = Some(DiagonalChoice { face, ends });
     }
 
     fn edge(&mut self, ui: &mut Ui, edge: EdgeId) {
