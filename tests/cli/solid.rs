@@ -10,9 +10,9 @@ fn fixture(name: &str) -> String {
     own(&format!("tests/fixtures/solid/{name}.cg"))
 }
 
-fn thicknesses(file: &str, from: &str, direction: &str, key: &str) -> Vec<f64> {
+fn thicknesses(file: &str, from: &str, direction: &str) -> Vec<f64> {
     let found = Scratch::new().json(&["shoot", file, "--from", from, "--dir", direction, "--json"]);
-    found[key].as_array().unwrap().iter().map(|hit| hit["thickness"].as_f64().unwrap()).collect()
+    found["hits"].as_array().unwrap().iter().map(|hit| hit["thickness"].as_f64().unwrap()).collect()
 }
 
 #[track_caller]
@@ -32,7 +32,7 @@ fn tangent_and_far_rays_have_their_lengths() {
         (own("assets/dome.cg"), "1e10,0,-25", "-1,0,0", Some(60.0)),
     ];
     for (file, from, direction, expected) in cases {
-        let found = thicknesses(&file, from, direction, "hits");
+        let found = thicknesses(&file, from, direction);
         assert_eq!(found.len(), usize::from(expected.is_some()), "{file}");
         assert!(found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-9), "{file}: {found:?}");
     }
@@ -40,14 +40,15 @@ fn tangent_and_far_rays_have_their_lengths() {
 
 #[test]
 fn a_ray_tangent_to_the_vehicles_tyres_meets_what_one_beside_it_does() {
+    // Each of three wheels has a mudguard and a tyre on both sides of its rim. Any higher, the ray meets the bumper too.
     let vehicle = own("assets/vehicle.britl");
-    let [tangent, beside] = ["400,92,70", "400,92,70.0001"].map(|from| {
-        thicknesses(&vehicle, from, "-1,0,0", "hits")
+    let [tangent, beside] = ["400,92,70", "400,92,69.9999"].map(|from| {
+        thicknesses(&vehicle, from, "-1,0,0")
             .into_iter()
             .filter(|&length| length > 1.0)
             .collect::<Vec<_>>()
     });
-    assert!(tangent.len() >= 3 && tangent.len() == beside.len(), "{tangent:?} {beside:?}");
+    assert!(tangent.len() == 15 && tangent.len() == beside.len(), "{tangent:?} {beside:?}");
     assert!(
         tangent.iter().zip(&beside).all(|(a, b)| (a - b).abs() < 0.01),
         "{tangent:?} {beside:?}"

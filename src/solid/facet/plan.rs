@@ -113,7 +113,8 @@ impl<'a> TessellationPlan<'a> {
         } else if a.is_apart_from(b, self.nudge) {
             return Some(0.0);
         }
-        let is_meant = is_deliberate(common.size().min_element(), common.magnitude(), false);
+        let layer = common.size().min_element();
+        let is_meant = layer <= rounding && is_deliberate(layer, common.magnitude(), false);
         (!is_meant).then(|| rounding * common.size().length_squared())
     }
 
