@@ -207,6 +207,23 @@ fn a_guess_that_shapes_the_surface_is_said() {
 }
 
 #[test]
+fn map_coordinates_are_not_rounded_away_unasked() {
+    let (scratch, file) = (Scratch::new(), fixture("utm.csv"));
+    let refused = scratch.run(&["stitch", &file, "-o", "out.stl"]);
+    assert!(
+        refused.status == 1
+            && refused.stderr.contains("32-bit")
+            && !scratch.path("out.stl").exists()
+    );
+    scratch.ok(&["stitch", &file, "-o", "out.stl", "--allow", "rounded"]);
+    let shifted = scratch.ok(&["stitch", &file, "--unit", "m", "-o", "out.glb"]).stderr;
+    assert!(
+        shifted.contains("measured from [500000, 7000000, 0]") && !shifted.contains("warning"),
+        "{shifted}"
+    );
+}
+
+#[test]
 fn slices_keep_the_unit_of_their_solid() {
     let scratch = Scratch::new();
     scratch.ok(&["slice", &fixture("d_interpolated.dcm"), "--step", "1", "-o", "cut.csv"]);

@@ -29,7 +29,12 @@ pub fn read(shapes: &[u8], companion: impl Fn(&str) -> Option<Vec<u8>>) -> Conto
         let length = words(bytes.take(8)?.at(4)?);
         feature(bytes.take(length)?, &mut nodes).map(|feature| features.push(feature))
     };
-    let index = companion("shx");
+    let index =
+        companion("shx").filter(|index| records(index).is_ok_and(|all| !all.rest.is_empty()));
+    if index.as_deref() == Some(shapes) {
+        let error = codes::NO_CONTOURS.error("this is the index of a shapefile");
+        return Err(error.with_help("open the .shp file of the same name"));
+    }
     let mut bytes = records(index.as_deref().unwrap_or(shapes))?;
     while !bytes.rest.is_empty() {
         if index.is_none() {

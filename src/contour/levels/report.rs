@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::contour::codes;
-use crate::text::{Decimal, Diagnostic};
+use crate::text::{Decimal, Diagnostic, counted};
 
 /// A kind of change that makes contours fit to stitch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,7 +41,7 @@ impl Repair {
             Self::NoArea => ("left out", "contour", " with no area"),
             Self::Ruined => ("left out", "loop", " too tangled to repair"),
         };
-        format!("{verb} {count} {noun}{}{rest}", if count == 1 { "" } else { "s" })
+        format!("{verb} {}{rest}", counted(count, noun))
     }
 
     /// Whether the repair had to guess at the shape.

@@ -4,10 +4,10 @@ use super::builder::MeshFile;
 use super::*;
 use crate::math::{Aabb, tolerance};
 use crate::polyhedron::repair::{MeshRepairs, repair};
-use crate::polyhedron::{Creases, EdgeKind, SurfaceId};
+use crate::polyhedron::{Creases, EdgeKind, SurfaceId, codes};
 use crate::scene::{Format, Input};
 use crate::testing::{Random, sample};
-use crate::text::{self, Severity, has_errors};
+use crate::text::{self, Diagnostic, Severity, has_errors};
 
 const L_BLOCK: &str = include_str!("../../../tests/fixtures/draw/l-block.faces");
 const BY_ANGLE: Creases = Creases::ByAngle(tolerance::CREASE_ANGLE);

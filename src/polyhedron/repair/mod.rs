@@ -13,7 +13,7 @@ use super::build::{edge_key, polygon_sides};
 use super::{Creases, FaceList, Polyhedron, Side, codes};
 use crate::math::{Aabb, Bvh, DisjointSets, tolerance};
 use crate::text::Severity::{Note, Warning};
-use crate::text::{Code, Diagnostic};
+use crate::text::{Code, Diagnostic, counted};
 use shells::Shells;
 
 /// A face takes in needles only while it has no more sides than this, since each join walks its perimeter.
@@ -58,9 +58,8 @@ impl MeshRepairs {
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
         let mut found = Vec::new();
         let mut tell = |code: Code, severity, what: &str, count: usize, noun: &str| {
-            let plural = if count == 1 { "" } else { "s" };
             if count > 0 {
-                found.push(code.at_level(severity, format!("{what} {count} {noun}{plural}")));
+                found.push(code.at_level(severity, format!("{what} {}", counted(count, noun))));
             }
         };
         tell(

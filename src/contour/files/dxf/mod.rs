@@ -181,7 +181,7 @@ pub fn read(text: &str) -> ContourReading {
         );
         codes::UNIT_ASSUMED
             .warning(message)
-            .with_help("give `stitch` a --scale, and set the unit in the inspector")
+            .with_help("convert it with --scale, and name the new unit with --unit")
     }));
     Ok((Stack::new(structures, unit.and_then(drawing_unit)), findings))
 }

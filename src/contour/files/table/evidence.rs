@@ -25,7 +25,7 @@ const SCATTERED_STEP: f64 = 0.2;
 /// The whole lines at the start of a text.
 fn first_lines(text: &str) -> &str {
     let start = opening(text);
-    start.rsplit_once('\n').map_or(start, |(whole, _)| whole)
+    start.rsplit_once('\n').filter(|_| start.len() < text.len()).map_or(start, |(whole, _)| whole)
 }
 
 pub fn has_header(text: &str) -> bool {
@@ -53,7 +53,10 @@ pub fn is_bare_stack(text: &str) -> bool {
 
 /// Whether the first rows of a table are points in no order, with no column that would sort them into contours.
 pub fn is_point_cloud(text: &str) -> bool {
-    let text = first_lines(text);
+    // The text may be only the start of a file, and end within a row.
+    let text = text.rsplit_once('\n').map_or(text, |(whole, _)| whole);
+    let is_numeric =
+        |row: &str| row.bytes().all(|byte| !byte.is_ascii_alphabetic() || b"Ee".contains(&byte));
     let is_scattered = |Contour { nodes, .. }: &Contour| {
         let steps = || nodes.windows(2).map(|pair| pair[1] - pair[0]);
         // A tool path jumps about too, but mostly along the axes.
@@ -64,7 +67,8 @@ pub fn is_point_cloud(text: &str) -> bool {
             && 10 * along_axes < nodes.len()
             && median(steps().map(DVec3::length)).is_some_and(|step| step > SCATTERED_STEP * extent)
     };
-    layout(text).is_some_and(|layout| layout.outline.is_none())
+    text.lines().nth(LEAST_CLOUD - 1).is_some_and(is_numeric)
+        && layout(text).is_some_and(|layout| layout.outline.is_none())
         && read(text).is_ok_and(|(stack, _)| {
             let rows = text.lines().count();
             let mut contours = stack.structures.iter().flat_map(|structure| &structure.contours);

@@ -3,9 +3,12 @@
 //! Only the start of a file is looked at. These tests run before those of the text formats that are read, several of which
 //! begin with a free title, so each must ask for more than a title could hold by chance.
 
-use crate::contour::files::{dicom, table};
+mod evidence;
+
+use crate::contour::files::dicom;
 use crate::scene::codes;
 use crate::text::{self, Diagnostic};
+use evidence::*;
 
 /// How much of a file is looked at.
 const START_BYTES: usize = 1 << 16;
@@ -72,7 +75,7 @@ const FOREIGN: &[ForeignFormat] = &[
     ("Abaqus input is", TO_SURFACE, is_abaqus),
     // Solids for transport and vulnerability codes
     ("FLUKA input is", TO_DECK, |s| s.has_line("GEOBEGIN")),
-    ("PHITS input is", TO_DECK, |s| s.lines().any(|line| line.replace(' ', "").eq_ignore_ascii_case("[surface]"))),
+    ("PHITS input is", TO_DECK, |s| s.lines().any(|line| line.starts_with('[') && line.replace(' ', "").eq_ignore_ascii_case("[surface]"))),
     ("MCNP input is", TO_DECK, is_mcnp),
     ("OpenShieldHIT geometry is", TO_DECK, has_named_zones),
     ("GDML is", TO_DECK, |s| s.is_xml("gdml")),
@@ -104,7 +107,7 @@ const FOREIGN: &[ForeignFormat] = &[
     ("KML, GML and GPX files are", FROM_GIS, |s| s.is_xml("kml") || s.is_xml("gpx") || s.starts("<") && s.has("opengis.net/gml") || s.is_zip() && s.has(".kml")),
     ("GeoPackage and other SQLite files are", FROM_GIS, |s| s.at(0, b"SQLite format 3\0")),
     ("TopoJSON is", FROM_GIS, |s| s.starts("{") && s.has("\"Topology\"")),
-    ("the companions of a shapefile are", "open the .shp file of the same name", |s| s.is_binary_named(&["dbf", "shx"]) || s.starts("PROJCS[") || s.starts("GEOGCS[")),
+    ("the companions of a shapefile are", "open the .shp file of the same name", |s| s.is_binary_named(&["dbf"]) || s.starts("PROJCS[") || s.starts("GEOGCS[")),
     // Containers
     ("spreadsheets are", TO_CSV, |s| s.is_zip() && (s.has("xl/") || s.has("opendocument.spreadsheet")) || s.is_binary_named(&["xls", "xlsx", "ods"])),
     ("HDF5, NetCDF, MATLAB and NumPy files are", "write the points as CSV, or the surface as STL, OBJ or PLY", |s| s.is_binary() && s.starts_with_any(&[b"\x89HDF", b"CDF\x01", b"CDF\x02", b"MATLAB ", b"\x93NUMPY"])),
@@ -121,7 +124,9 @@ const GZIP: &[u8] = b"\x1f\x8b\x08";
 /// The error that names a file's format, if it is one of those above. `extension` is in lower case.
 pub fn refusal(bytes: &[u8], extension: &str) -> Option<Diagnostic> {
     let find = |bytes| {
-        let start = FileStart { bytes, text: text::decode_start(bytes, START_BYTES), extension };
+        let text = &text::decode_start(bytes, START_BYTES);
+        let lines = text.lines().map(str::trim).filter(|line| !line.is_empty()).collect();
+        let start = FileStart { bytes, text, lines, extension };
         FOREIGN.iter().find(|(.., test)| test(&start))
     };
     // Unpacking would not help with a compressed volume or database, so those are named by what is inside.
@@ -142,7 +147,9 @@ fn inflated_start(bytes: &[u8]) -> Option<Vec<u8>> {
 /// A file's bytes, and the start of them as text.
 struct FileStart<'a> {
     bytes: &'a [u8],
-    text: String,
+    text: &'a str,
+    /// Those that are not blank, trimmed.
+    lines: Vec<&'a str>,
     extension: &'a str,
 }
 
@@ -163,9 +170,8 @@ impl FileStart<'_> {
         self.text.contains(words)
     }
 
-    /// The lines that are not blank, trimmed.
     fn lines(&self) -> impl Iterator<Item = &str> {
-        self.text.lines().map(str::trim).filter(|line| !line.is_empty())
+        self.lines.iter().copied()
     }
 
     fn line(&self, index: usize) -> &str {
@@ -173,7 +179,7 @@ impl FileStart<'_> {
     }
 
     fn has_line(&self, start: &str) -> bool {
-        self.has(start) && self.lines().any(|line| line.starts_with(start))
+        self.lines().any(|line| line.starts_with(start))
     }
 
     fn is_binary(&self) -> bool {
@@ -196,223 +202,4 @@ impl FileStart<'_> {
     fn is_ole(&self) -> bool {
         self.at(0, b"\xd0\xcf\x11\xe0")
     }
-}
-
-fn is_number(word: &str) -> bool {
-    text::parse_finite(word.trim()).is_some()
-}
-
-fn is_whole_number(word: &str) -> bool {
-    word.trim().parse::<u64>().is_ok()
-}
-
-/// Whether a word is one of these letters and then a whole number.
-fn is_address(word: &str, letters: &[char]) -> bool {
-    word.strip_prefix(letters).is_some_and(|digits| {
-        digits.starts_with(|c: char| c.is_ascii_digit()) && is_whole_number(digits)
-    })
-}
-
-/// Column 73 holds the letter of each record's section, and the sections S and G come first.
-fn is_iges(start: &FileStart) -> bool {
-    let begins = |letter: &str| {
-        let mut tails = start.text.lines().filter_map(|line| line.trim_end().get(72..));
-        tails.any(|tail| tail.strip_prefix(letter).is_some_and(|n| n.trim().parse() == Ok(1)))
-    };
-    begins("S") && begins("G") && start.has("H")
-}
-
-fn is_acis(start: &FileStart) -> bool {
-    let counts = || start.line(0).split_whitespace();
-    start.starts_with_any(&[b"ACIS BinaryFile", b"ASM BinaryFile"])
-        || (counts().count() == 4 && counts().all(is_whole_number) && start.has(" $-1 "))
-}
-
-/// The word may have prefixes for colours and normals, and some programs run the counts on after it.
-fn is_off(start: &FileStart) -> bool {
-    let mut words =
-        start.lines().filter(|line| !line.starts_with('#')).flat_map(str::split_whitespace);
-    let first = words.next().unwrap_or_default().trim_start_matches(['S', 'T', 'C', 'N', '4', 'n']);
-    first.strip_prefix("OFF").is_some_and(|count| count.is_empty() || is_whole_number(count))
-        && words.take(3).filter(|word| is_number(word) || *word == "BINARY").count() == 3
-}
-
-fn is_nastran(start: &FileStart) -> bool {
-    let is_grid = |line: &&str| {
-        let fields = line.strip_prefix("GRID").unwrap_or_default().split([' ', '\t', ',', '*']);
-        fields
-            .filter(|field| !field.is_empty())
-            .take(3)
-            .filter(|field| text::parse_real(field).is_ok())
-            .count()
-            == 3
-    };
-    start.has_line("BEGIN BULK") || start.lines().filter(is_grid).count() >= 3
-}
-
-/// `*NODE`, with or without parameters, and then a node's number and coordinates.
-fn is_abaqus(start: &FileStart) -> bool {
-    let is_keyword =
-        |line: &str| line.split(',').next().is_some_and(|word| word.eq_ignore_ascii_case("*NODE"));
-    let node = start.lines().skip_while(|line| !is_keyword(line)).nth(1);
-    node.is_some_and(|line| line.split(',').take(3).filter(|cell| is_number(cell)).count() == 3)
-}
-
-/// A cell card gives the importance of its cell, or a surface card is a number, a mnemonic of MCNP's own and values.
-fn is_mcnp(start: &FileStart) -> bool {
-    const SURFACES: [&str; 17] = [
-        "px", "py", "pz", "so", "sx", "sy", "sz", "cx", "cy", "cz", "c/x", "c/y", "c/z", "kx",
-        "ky", "kz", "gq",
-    ];
-    let is_surface = |line: &str| {
-        let mut words = line.split_whitespace();
-        words.next().is_some_and(is_whole_number)
-            && words
-                .next()
-                .is_some_and(|word| SURFACES.iter().any(|name| name.eq_ignore_ascii_case(word)))
-            && words.next().is_some_and(is_number)
-    };
-    let has_importance = |line: &str| {
-        let mut parts = line.split(':').zip(line.split(':').skip(1));
-        parts.any(|(before, after)| {
-            ["imp", "IMP"].iter().any(|word| before.ends_with(word))
-                && after.starts_with(['n', 'N', 'p', 'P'])
-        })
-    };
-    // The blocks of cells, surfaces and data are divided by blank lines.
-    start.text.lines().any(|line| line.trim().is_empty())
-        && start.lines().skip(1).any(|line| is_surface(line) || has_importance(line))
-}
-
-/// Bodies are a type, a name and values; `END` follows; and zones are written with names, as `+outer -inner`.
-fn has_named_zones(start: &FileStart) -> bool {
-    const BODIES: [&str; 12] =
-        ["SPH", "RCC", "RPP", "BOX", "REC", "TRC", "ELL", "WED", "ARB", "PLA", "XYP", "ZCC"];
-    fn body_name(line: &str) -> Option<&str> {
-        let mut words = line.split_whitespace();
-        words.next().filter(|kind| BODIES.contains(kind))?;
-        words.next().filter(|name| name.starts_with(char::is_alphabetic))
-    }
-    let Some(name) = start.lines().find_map(body_name) else { return false };
-    let mut terms = start.lines().skip_while(|line| *line != "END").flat_map(str::split_whitespace);
-    terms.any(|term| term.strip_prefix(['+', '-']) == Some(name))
-}
-
-fn is_brlcad_ascii(start: &FileStart) -> bool {
-    let first: Vec<_> = start.line(0).split_whitespace().take(4).collect();
-    matches!(first[..], ["I", unit, "v4"] if is_whole_number(unit))
-        || (start.starts("title ") && start.line(1).starts_with("units ") && start.has_line("put "))
-}
-
-fn is_klartext(start: &FileStart) -> bool {
-    start.lines().take(20).any(|line| {
-        line.trim_start_matches(|c: char| c.is_ascii_digit() || c == ' ').starts_with("BEGIN PGM ")
-    })
-}
-
-/// Plain ISO code for a Siemens control is read as it stands, so only the words of Siemens's own language count.
-fn is_sinumerik(start: &FileStart) -> bool {
-    const OWN_WORDS: [&str; 14] = [
-        "CR=",
-        "T=\"",
-        "MSG(",
-        "WORKPIECE(",
-        "TRAORI",
-        "TRAFOOF",
-        "SUPA",
-        "MCALL",
-        "CYCLE8",
-        "CYCLE9",
-        "CYCLE7",
-        "DIAMON",
-        "LIMS=",
-        "GOTOF",
-    ];
-    let blocks = || {
-        // A bracket opens a comment in ISO code, and the arguments of a call here.
-        let code =
-            start.lines().filter_map(|line| line.split(';').next()?.split_inclusive('(').next());
-        code.filter(|code| {
-            code.split_whitespace().next().is_some_and(|first| {
-                is_address(first, &['N', 'G'])
-                    || OWN_WORDS.iter().any(|word| first.starts_with(word))
-            })
-        })
-    };
-    let is_own = |word: &str| {
-        OWN_WORDS.iter().any(|own| word.starts_with(own))
-            || ["=IC(", "=AC(", "=DC("].iter().any(|end| word.ends_with(end))
-    };
-    let words = || blocks().flat_map(str::split_whitespace);
-    start.starts("%_N_") || (words().any(|word| is_address(word, &['G'])) && words().any(is_own))
-}
-
-fn is_gerber(start: &FileStart) -> bool {
-    let mut lines = start.lines();
-    lines.any(|line| {
-        line.ends_with("*%")
-            && ["%FSL", "%FST", "%MOMM", "%MOIN", "%ADD"].iter().any(|word| line.contains(word))
-    })
-}
-
-/// M48 is a word of G-code too, so the header must also define a drill, as `T1C0.8` does.
-fn is_excellon(start: &FileStart) -> bool {
-    let is_drill = |line: &str| {
-        line.starts_with('T')
-            && line
-                .split_once('C')
-                .is_some_and(|(_, size)| size.starts_with(|c: char| c == '.' || c.is_ascii_digit()))
-    };
-    start.lines().take(20).any(|line| line == "M48") && start.lines().any(is_drill)
-}
-
-fn is_hpgl(start: &FileStart) -> bool {
-    let commands = || start.text.split(';').map(str::trim).take(50);
-    let is_command = |text: &&str| {
-        let (name, values) = text.split_at_checked(2).unwrap_or_default();
-        ["IN", "SP", "PU", "PD", "PA", "PR"].contains(&name)
-            && values.bytes().all(|byte| b"0123456789+-., ".contains(&byte))
-    };
-    let count = commands().filter(is_command).count();
-    count >= 3 && 2 * count >= commands().count()
-}
-
-fn is_nifti(start: &FileStart) -> bool {
-    start.at(344, b"n+1\0") || start.at(344, b"ni1\0") || start.at(4, b"n+2\0")
-}
-
-/// PNG, JPEG, TIFF, GIF, WebP and BMP.
-fn is_picture(start: &FileStart) -> bool {
-    start.starts_with_any(&[
-        b"\x89PNG",
-        b"\xff\xd8\xff",
-        b"II*\0",
-        b"MM\0*",
-        b"II+\0",
-        b"GIF87a",
-        b"GIF89a",
-    ]) || (start.at(0, b"RIFF") && start.at(8, b"WEBP"))
-        || (start.at(0, b"BM") && start.at(6, &[0; 4]))
-}
-
-/// PCD, E57, a PLY file that has no faces, or a table of scattered points.
-fn is_point_cloud(start: &FileStart) -> bool {
-    start.starts("# .PCD")
-        || start.has_line("FIELDS x y z")
-        || start.at(0, b"ASTM-E57")
-        || (start.line(0) == "ply" && start.has_line("end_header") && !start.has("vertex_ind"))
-        || table::is_point_cloud(&start.text)
-}
-
-/// A header, an axis record of string 0 with two points, and then rows of a string's number, y, x and z.
-fn is_surpac(start: &FileStart) -> bool {
-    let numbers = |index| start.line(index).split(',').take_while(|cell| is_number(cell)).count();
-    let first_cell = |index| start.line(index).split(',').next().unwrap_or_default().trim();
-    start.line(0).contains(',')
-        && numbers(0) < 2
-        && (first_cell(1), numbers(1)) == ("0", 7)
-        && is_whole_number(first_cell(2))
-        && start.lines().skip(2).any(|line| {
-            line.starts_with("0,") && line.split(',').filter(|cell| is_number(cell)).count() == 4
-        })
 }
