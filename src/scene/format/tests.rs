@@ -171,6 +171,7 @@ fn nothing_is_a_fallback() {
             "step energy force\n1 2.5 9\n2 2.25 1\n3 2.2 7\n4 2.1 3\n5 2.0 8\n6 1.2 -8\n7 5.5 4\n",
         ),
         ("mesh.dat", "4 4 0\n0 0 0\n1 0 0\n0 1 0\n0 0 1\n3 0 1 2\n3 0 1 3\n3 1 2 3\n3 0 2 3\n"),
+        ("notes.md", "Give x y z for each point\nand then save the file\n"),
         ("notes.stl", "hello\n"),
         ("notes.obj", "hello\n"),
         ("notes.csv", "name,age\nAda,36\n"),

@@ -2,13 +2,16 @@
 
 use glam::DVec3;
 
-use super::cells::{cells, is_passed_over, numbers};
+use super::cells::{cells, is_passed_over, number, numbers};
 use super::layout::layout;
 use super::{is_divider, read};
 use crate::contour::files::{cards, opening};
 use crate::contour::plan::median;
 use crate::contour::{Contour, Survey};
 use crate::math::Aabb;
+
+/// How many lines below a header are searched for a node.
+const FIRST_ROWS: usize = 50;
 
 /// With no header, at most this many lines that are not comments may come before the rows.
 const MOST_TITLE_LINES: usize = 10;
@@ -28,8 +31,23 @@ fn first_lines(text: &str) -> &str {
     start.rsplit_once('\n').filter(|_| start.len() < text.len()).map_or(start, |(whole, _)| whole)
 }
 
+/// Prose may mention x, y and z too, so one of the first rows must have numbers under them.
 pub fn has_header(text: &str) -> bool {
-    layout(opening(text)).is_some_and(|layout| layout.width.is_some())
+    let text = opening(text);
+    layout(text).filter(|layout| layout.width.is_some()).is_some_and(|layout| {
+        let is_node = |(_, row): (usize, &str)| {
+            let cells = cells(row, layout.delimiter);
+            layout
+                .axes
+                .iter()
+                .all(|&axis| cells.get(axis).is_some_and(|cell| number(cell).is_some()))
+        };
+        cards(text)
+            .skip(layout.first_row)
+            .filter(|(_, row)| !row.trim().is_empty())
+            .take(FIRST_ROWS)
+            .any(is_node)
+    })
 }
 
 /// Whether a text with no header is rows of one width that make contours in parallel planes.
