@@ -39,14 +39,23 @@ pub fn contours(mut runs: Vec<Contour>) -> Vec<Contour> {
         let steps = runs.iter().flat_map(|run| run.nodes.windows(2));
         let steps = steps.map(|pair| (pair[1] - pair[0]).dot(normal).abs());
         let jump = median(steps.filter(|&step| step > tolerance::LEVEL_ROUNDING_OF_SIZE * size));
-        let tilted = divide(&runs, normal, jump.map_or(f64::INFINITY, |jump| jump / 4.0));
+        let rounding = jump.map_or(f64::INFINITY, |jump| jump / 4.0);
+        let tilted = divide(&runs, normal, rounding);
         if are_loops(&tilted) {
-            return owned(tilted);
+            // A section that is askew to the rest would fall into lone nodes, and vanish as contours of no area.
+            let sections = |run: &Contour| {
+                let pieces = divide(std::slice::from_ref(run), normal, rounding);
+                if are_lone_nodes(&pieces) { vec![run.clone()] } else { owned(pieces) }
+            };
+            return runs.iter().flat_map(sections).collect();
         }
     }
     // What is left is open lines, or curves in space.
-    let alone = upright.iter().filter(|piece| piece.1.len() == 1).count();
-    if 2 * alone <= upright.len() { owned(upright) } else { runs }
+    if are_lone_nodes(&upright) { runs } else { owned(upright) }
+}
+
+fn are_lone_nodes(pieces: &[RowRun]) -> bool {
+    2 * pieces.iter().filter(|piece| piece.1.len() == 1).count() > pieces.len()
 }
 
 type RowRun<'a> = (Closure, &'a [DVec3]);
