@@ -171,8 +171,18 @@ impl Loaded {
             let (file, text) = self.place(same[0].node);
             terminal::report(&shown, &file, text);
         }
-        let refused =
-            found.iter().map(|one| &one.diagnostic).filter(|one| self.policy.refuses(one));
+        self.judge(found.iter().map(|one| &one.diagnostic))
+    }
+
+    /// Prints the diagnostics of a file that is not in the scene. It fails if any is refused.
+    pub fn report_in(&self, file: &str, text: &Rope, found: &[Diagnostic]) -> Result<(), Failure> {
+        let shown: Vec<_> = found.iter().map(|one| self.policy.applied_to(one)).collect();
+        terminal::report(&shown, file, Some(text));
+        self.judge(found.iter())
+    }
+
+    fn judge<'a>(&self, found: impl Iterator<Item = &'a Diagnostic>) -> Result<(), Failure> {
+        let refused = found.filter(|one| self.policy.refuses(one));
         let (errors, warnings): (Vec<_>, Vec<_>) =
             refused.partition(|one| one.severity == Severity::Error);
         match (&errors[..], warnings.first()) {

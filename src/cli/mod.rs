@@ -13,6 +13,7 @@ mod measure;
 mod output;
 mod overlaps;
 mod parts;
+mod setup;
 mod shoot;
 mod simulate;
 mod slice;

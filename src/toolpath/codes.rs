@@ -25,6 +25,8 @@ crate::text::declare_codes! {
     BAD_MOTION = "bad-motion";
     /// The dimensions of a tool make no cutter.
     BAD_TOOL = "bad-tool";
+    /// A machine's file cannot be read, or describes no possible machine.
+    BAD_MACHINE = "bad-machine";
     /// A G-code expression or parameter has no value.
     BAD_PARAMETER = "bad-parameter";
     /// A loop, branch or jump of G-code is incomplete, or part of the file is never run.

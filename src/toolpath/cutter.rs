@@ -43,6 +43,9 @@ impl Cutter {
     /// `CUTTER/0`.
     pub const POINT: Self = Self::flat(0.0);
 
+    /// Few sources give a cutter's height, so it is taken to be so many diameters.
+    pub const HEIGHT_IN_DIAMETERS: f64 = 3.0;
+
     pub const fn flat(diameter: f64) -> Self {
         Self {
             diameter,

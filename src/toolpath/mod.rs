@@ -14,6 +14,7 @@ mod lines;
 mod path;
 pub mod post;
 mod recognise;
+pub mod setup;
 pub mod stock;
 mod syntax;
 pub mod table;

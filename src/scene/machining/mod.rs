@@ -12,7 +12,7 @@ use serde_json::json;
 
 pub use self::findings::{Finding, findings};
 pub use self::plan::{Material, Plan, Shapes};
-pub use self::setup::{PostChoice, Setup, StockChoice};
+pub use self::setup::{PostChoice, Setup, StockChoice, Workpiece};
 pub use self::simulation::{Checked, Prepared, SimulationState};
 use super::{
     Derived, Detail, Format, Info, Input, NodeId, Request, Scene, Source, TextSource, codes,

@@ -91,6 +91,9 @@ impl Plan {
             None | Some(StockChoice::Fitted) => Material::Fitted,
             Some(StockChoice::Box { min, max }) => Material::Box(Aabb::from_points([*min, *max])),
             Some(StockChoice::Solid(solid)) => Material::Solid(shapes(solid, "stock")?),
+            Some(StockChoice::Cylinder { .. }) => {
+                return Err(codes::NOT_SIMULATED.error("a round bar cannot be simulated"));
+            }
         };
         let unit = scene.node_unit(id).unwrap_or(Unit::Inch);
         let tools = 0..path.tools.len() as u32;

@@ -1,15 +1,23 @@
 //! How a path is simulated and posted. A project stores all of this.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
+use crate::math::Unit;
 use crate::scene::Item;
 use crate::text::{Diagnostic, codes};
 use crate::toolpath::post::{Post, SUPPLIED};
+use crate::toolpath::setup::{Machine, ToolEntry, ToolRow, WorkOffset};
+use crate::toolpath::{Cutter, Toolpath};
 
-/// A path's stock, design part, cutters and post-processor. Lengths are the path's.
+/// The diameter of the flat cutter that stands in for one that nothing describes.
+const STAND_IN_MILLIMETRES: f64 = 6.0;
+
+/// A path's machine, tools, work offsets, stock and post-processor. Lengths are the path's. The stock, part and fixtures
+/// stand in the first work offset that the path cuts in.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Setup {
@@ -23,6 +31,25 @@ pub struct Setup {
     /// How deep a gouge must be to be reported.
     pub tolerance: Option<f64>,
     pub post: PostChoice,
+    /// With none, one that has no limits.
+    pub machine: Option<Arc<Machine>>,
+    /// The tool table, by number.
+    pub tools: BTreeMap<u32, ToolRow>,
+    /// Where the zero of each work offset is on the machine.
+    pub offsets: BTreeMap<WorkOffset, DVec3>,
+    /// Solids that nothing may touch.
+    pub fixtures: Vec<Item>,
+    /// What stands in the other work offsets.
+    pub further: BTreeMap<WorkOffset, Workpiece>,
+}
+
+/// What stands in one work offset, in that offset's coordinates.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Workpiece {
+    pub stock: Option<StockChoice>,
+    pub part: Option<Item>,
+    pub fixtures: Vec<Item>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -34,6 +61,12 @@ pub enum StockChoice {
         max: DVec3,
     },
     Solid(Item),
+    /// A round bar between the centres of its ends.
+    Cylinder {
+        from: DVec3,
+        to: DVec3,
+        diameter: f64,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -45,17 +78,74 @@ pub enum PostChoice {
 }
 
 impl Setup {
-    /// The stock and the design part, where they are solids of the scene.
+    /// Every solid of the scene that is a stock, a design part or a fixture.
     pub fn solids(&self) -> impl Iterator<Item = &Item> {
-        let stock =
-            if let Some(StockChoice::Solid(solid)) = &self.stock { Some(solid) } else { None };
-        stock.into_iter().chain(&self.part)
+        let further = self.further.values().map(|one| (&one.stock, &one.part, &one.fixtures));
+        let all = [(&self.stock, &self.part, &self.fixtures)].into_iter().chain(further);
+        all.flat_map(|(stock, part, fixtures)| {
+            let stock =
+                if let Some(StockChoice::Solid(solid)) = stock { Some(solid) } else { None };
+            stock.into_iter().chain(part).chain(fixtures)
+        })
     }
 
     pub fn solids_mut(&mut self) -> impl Iterator<Item = &mut Item> {
-        let stock =
-            if let Some(StockChoice::Solid(solid)) = &mut self.stock { Some(solid) } else { None };
-        stock.into_iter().chain(&mut self.part)
+        let further =
+            self.further.values_mut().map(|one| (&mut one.stock, &mut one.part, &mut one.fixtures));
+        let all =
+            [(&mut self.stock, &mut self.part, &mut self.fixtures)].into_iter().chain(further);
+        all.flat_map(|(stock, part, fixtures)| {
+            let stock =
+                if let Some(StockChoice::Solid(solid)) = stock { Some(solid) } else { None };
+            stock.into_iter().chain(part).chain(fixtures)
+        })
+    }
+
+    pub fn machine(&self) -> &Machine {
+        self.machine.as_deref().unwrap_or(Machine::unlimited())
+    }
+
+    /// What to add to a point of the path to have it in machine coordinates, in the path's unit. A path is kept about
+    /// the zero of the first work offset that it cuts in, unless the program sets that offset itself.
+    pub fn to_machine(&self, path: &Toolpath) -> DVec3 {
+        if self.offsets.is_empty() {
+            return DVec3::ZERO;
+        }
+        let (first, is_set) =
+            path.work_offsets().first().copied().unwrap_or((WorkOffset::G54, false));
+        self.offsets.get(&first).copied().filter(|_| !is_set).unwrap_or(DVec3::ZERO)
+    }
+
+    /// One of a path's tools, by its index, as it is shown and simulated.
+    pub fn tool(&self, path: &Toolpath, index: u32) -> ToolEntry {
+        let tool = &path.tools[index as usize];
+        let (number, unit) = (tool.number.unwrap_or(0), path.unit.unwrap_or(Unit::Inch));
+        let cutter = self.described_cutter(number, tool.cutter, unit);
+        let stand_in = Cutter::flat(STAND_IN_MILLIMETRES).scaled(path.millimetres(1.0));
+        self.row(number, unit).entry(cutter.unwrap_or(stand_in), cutter.is_none())
+    }
+
+    /// The table's row for a tool number, in a path's unit.
+    pub fn row(&self, number: u32, unit: Unit) -> ToolRow {
+        self.tools.get(&number).copied().unwrap_or_default().in_unit(unit)
+    }
+
+    /// A cutter that was typed in comes before the table's, and that before the one that the program states.
+    pub(super) fn described_cutter(
+        &self,
+        number: u32,
+        stated: Option<Cutter>,
+        unit: Unit,
+    ) -> Option<Cutter> {
+        let typed = self.cutters.get(&number).and_then(|values| Cutter::from_values(values).ok());
+        let listed = || self.row(number, unit).cutter(stated).ok().flatten();
+        typed.or_else(|| self.tools.get(&number).and_then(|_| listed())).or(stated)
+    }
+
+    /// Takes in a table's tools, in place of what was known of those numbers.
+    pub fn load_tools(&mut self, tools: &BTreeMap<u32, ToolRow>) {
+        self.cutters.retain(|number, _| tools.get(number).is_none_or(|row| row.diameter.is_none()));
+        self.tools.extend(tools);
     }
 }
 

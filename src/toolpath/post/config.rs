@@ -47,7 +47,7 @@ pub struct Post {
 }
 
 /// Whose codes the control takes for offsets, probing and rigid tapping.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, Deserialize)]
 pub enum ControlFamily {
     /// Told from the other fields.
     Inferred,

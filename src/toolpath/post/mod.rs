@@ -22,8 +22,7 @@ mod verify;
 
 use glam::{BVec3, DAffine3, DVec3};
 
-use self::config::ControlFamily;
-pub use self::config::{Post, SUPPLIED};
+pub use self::config::{ControlFamily, Post, SUPPLIED};
 use self::fit::ArcFit;
 use self::holes::Canned;
 use self::services::Services;

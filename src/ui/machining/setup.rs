@@ -213,6 +213,7 @@ fn stock_choice(ui: &mut Ui, scene: &Scene, id: NodeId, stock: &mut Option<Stock
         None => "None".into(),
         Some(StockChoice::Fitted) => "Fitted box".into(),
         Some(StockChoice::Box { .. }) => "Box".into(),
+        Some(StockChoice::Cylinder { .. }) => "Cylinder".into(),
         Some(StockChoice::Solid(solid)) => solid_name(scene, solid),
     };
     let list =

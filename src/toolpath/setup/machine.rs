@@ -1,0 +1,149 @@
+//! A machine, as its RON file describes it.
+
+use std::sync::LazyLock;
+
+use glam::DVec3;
+use serde::{Deserialize, Serialize};
+
+use crate::text::limits::TOOLPATH_COORDINATE;
+use crate::text::{Diagnostic, Span};
+use crate::toolpath::codes::BAD_MACHINE;
+use crate::toolpath::post::ControlFamily;
+
+/// The machines that come with the program, by the names that choose them.
+pub const MACHINES: [(&str, &str); 1] =
+    [("mill", include_str!("../../../assets/machines/mill.ron"))];
+
+/// `assets/machines/mill.ron` explains each field. Lengths are in millimetres.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Machine {
+    pub name: String,
+    pub axes: Vec<MachineAxis>,
+    pub corner_tolerance: f64,
+    /// The least and the most turns a minute.
+    pub spindle: Option<(f64, f64)>,
+    pub tool_change_seconds: f64,
+    pub control: ControlFamily,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct MachineAxis {
+    pub letter: AxisLetter,
+    /// The least and the greatest machine coordinate.
+    #[serde(default)]
+    pub travel: Option<(f64, f64)>,
+    #[serde(default)]
+    pub home: f64,
+    /// A minute.
+    pub rapid: f64,
+    /// A second squared.
+    pub acceleration: f64,
+}
+
+/// The linear axes are numbered as a point's coordinates are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum AxisLetter {
+    X,
+    Y,
+    Z,
+}
+
+impl AxisLetter {
+    pub const LINEAR: [Self; 3] = [Self::X, Self::Y, Self::Z];
+}
+
+impl MachineAxis {
+    fn unlimited(letter: AxisLetter) -> Self {
+        Self { letter, travel: None, home: 0.0, rapid: 15_000.0, acceleration: 1000.0 }
+    }
+}
+
+impl Default for Machine {
+    /// As fast as the supplied mill, with no limit to its travel or its spindle.
+    fn default() -> Self {
+        Self {
+            name: "Unnamed".into(),
+            axes: AxisLetter::LINEAR.map(MachineAxis::unlimited).into(),
+            corner_tolerance: 0.02,
+            spindle: None,
+            tool_change_seconds: 5.0,
+            control: ControlFamily::Inferred,
+        }
+    }
+}
+
+impl Machine {
+    /// What a path runs on when it is given no machine.
+    pub fn unlimited() -> &'static Self {
+        static MACHINE: LazyLock<Machine> = LazyLock::new(Machine::default);
+        &MACHINE
+    }
+
+    /// The text of a supplied machine, named in either case.
+    pub fn supplied(name: &str) -> Option<&'static str> {
+        let found = MACHINES.iter().find(|(supplied, _)| supplied.eq_ignore_ascii_case(name));
+        found.map(|(_, text)| *text)
+    }
+
+    pub fn read(text: &str) -> Result<Self, Diagnostic> {
+        let help = "`cardloft cut --print-machine mill` prints one with every field explained";
+        let options = ron::Options::default()
+            .with_default_extension(ron::extensions::Extensions::IMPLICIT_SOME);
+        let machine: Self = options.from_str(text).map_err(|error| {
+            let start = error.span.start;
+            let (line, column) = (start.line.saturating_sub(1), start.col.saturating_sub(1));
+            let message = format!("this is not a machine: {}", error.code);
+            BAD_MACHINE.error(message).at(Span::columns(line, column..column + 1)).with_help(help)
+        })?;
+        let Some((place, message)) = machine.fault() else { return Ok(machine) };
+        let states = |line: &str| {
+            line.split("//").next().is_some_and(|code| code.replace(' ', "").contains(&place))
+        };
+        let line = text.lines().position(states).unwrap_or(0);
+        Err(BAD_MACHINE.error(message).at(Span::line(line)).with_help(help))
+    }
+
+    /// The first value that no machine can have: how its field starts in a file, and what is wrong.
+    pub fn fault(&self) -> Option<(String, String)> {
+        let is_within = |value: f64, least: f64| (least..=TOOLPATH_COORDINATE).contains(&value);
+        let is_range = |range: Option<(f64, f64)>, least: f64| {
+            range.is_none_or(|(low, high)| is_within(low, least) && is_within(high, low))
+        };
+        for letter in AxisLetter::LINEAR {
+            let named: Vec<_> = self.axes.iter().filter(|axis| axis.letter == letter).collect();
+            let [axis] = named[..] else {
+                let message = format!("a machine has one {letter:?} axis, not {}", named.len());
+                return Some(("axes:".into(), message));
+            };
+            let (low, high) = axis.travel.unwrap_or((-TOOLPATH_COORDINATE, TOOLPATH_COORDINATE));
+            let fault = if !is_range(axis.travel, -TOOLPATH_COORDINATE) {
+                "travel must go from the least coordinate to the greatest"
+            } else if !(low..=high).contains(&axis.home) {
+                "home must be within its travel"
+            } else if !is_within(axis.rapid, 1.0) || !is_within(axis.acceleration, 1.0) {
+                "rapid and acceleration must be at least 1, and not too large"
+            } else {
+                continue;
+            };
+            return Some((format!("letter:{letter:?}"), format!("the {letter:?} axis's {fault}")));
+        }
+        let checks = [
+            ("spindle", is_range(self.spindle, 0.0), "go from the slowest speed to the fastest"),
+            ("corner_tolerance", is_within(self.corner_tolerance, 0.0), "be zero or more"),
+            ("tool_change_seconds", is_within(self.tool_change_seconds, 0.0), "be zero or more"),
+        ];
+        let (name, _, rule) = checks.into_iter().find(|(_, holds, _)| !holds)?;
+        Some((format!("{name}:"), format!("{name} must {rule}")))
+    }
+
+    /// One value of each of X, Y and Z.
+    pub fn linear(&self, value: impl Fn(&MachineAxis) -> f64) -> DVec3 {
+        let of = |letter| {
+            let axis = self.axes.iter().find(|axis| axis.letter == letter);
+            value(axis.unwrap_or(&MachineAxis::unlimited(letter)))
+        };
+        AxisLetter::LINEAR.map(of).into()
+    }
+}
