@@ -13,7 +13,10 @@ fn our_examples_are_cut_and_posted_without_a_word() {
     let scratch = Scratch::new();
     for name in ["assets/profile.apt", "assets/surfaces.apt"] {
         for output in ["out.csv", "out.cl", "out.nc"] {
-            assert_eq!(scratch.ok(&["cut", &own(name), "-o", output]).stderr, "", "{name}");
+            // Without --expand, a table has a note that it lists a hole by its top alone.
+            let (file, expand) = (own(name), (output == "out.csv").then_some("--expand"));
+            let arguments = [&["cut", &file, "-o", output], expand.as_slice()].concat();
+            assert_eq!(scratch.ok(&arguments).stderr, "", "{name}");
             assert!(scratch.read(output).lines().count() > 100);
         }
     }
