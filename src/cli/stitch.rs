@@ -193,11 +193,11 @@ pub fn run(args: Args) -> Result<(), Failure> {
         exports.push((loaded.prepare(&ExportRequest::new(subject.clone(), format), path)?, path));
     }
     let to_written =
-        scene.unit().zip(exports[0].0.unit).map_or(1.0, |(world, own)| world.factor_to(own));
+        scene.unit().zip(exports[0].0.unit).map_or(1.0, |(world, written)| world.factor_to(written));
     exports.into_iter().try_for_each(|(export, path)| loaded.write(export, path))?;
     let model = scene.derived(id).and_then(|derived| ContourModel::of(derived));
     let shown = model.iter().flat_map(|model| model.structures.iter().flatten().map(Arc::as_ref));
-    let shown: Vec<_> = shown.filter(|own| own.stitched.surface.totals.panels > 0).collect();
+    let shown: Vec<_> = shown.filter(|shown| shown.stitched.surface.totals.panels > 0).collect();
     print_totals(&shown, to_written * scene.to_world(id).matrix3.x_axis.length(), &args)?;
     // Freeing every panel one by one would only delay the exit.
     std::mem::forget(loaded);

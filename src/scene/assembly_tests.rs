@@ -97,18 +97,18 @@ fn copies_share_their_prototypes_and_meet_rays_as_their_own_bodies_do() {
     for _ in 0..500 {
         let direction = random.direction();
         let origin = bounds.centre() + 0.5 * bounds.size() * random.point(1.0) - 900.0 * direction;
-        let [mut shared, mut own] =
+        let [mut shared, mut separate] =
             [&solids.model, &deck.solids].map(|model| model.shoot(origin, direction));
-        [&mut shared, &mut own].into_iter().for_each(|hits| hits.sort_by_key(|hit| hit.region));
-        assert_eq!(shared.len(), own.len());
-        for (a, b) in shared.iter().zip(&own) {
+        [&mut shared, &mut separate].into_iter().for_each(|hits| hits.sort_by_key(|hit| hit.region));
+        assert_eq!(shared.len(), separate.len());
+        for (a, b) in shared.iter().zip(&separate) {
             assert!(
                 a.region == b.region
                     && (a.enter - b.enter).abs() + (a.leave - b.leave).abs() < 1e-7
             );
             assert!(a.normal_in.unwrap().abs_diff_eq(b.normal_in.unwrap(), 1e-7));
         }
-        met += own.len();
+        met += separate.len();
     }
     assert!(met > 500);
 }

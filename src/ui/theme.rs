@@ -118,7 +118,7 @@ fn restyle(style: &mut egui::Style, colours: &Colours) {
     style.interaction.selectable_labels = false;
 
     let visuals = &mut style.visuals;
-    let raised = |share| colours.panel.lerp_to_gamma(colours.text, share);
+    let raised = |fraction| colours.panel.lerp_to_gamma(colours.text, fraction);
     (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) =
         (colours.panel, colours.panel, colours.paper);
     (visuals.error_fg_color, visuals.warn_fg_color, visuals.hyperlink_color) =
@@ -134,9 +134,9 @@ fn restyle(style: &mut egui::Style, colours: &Colours) {
     widgets.noninteractive.fg_stroke.color = colours.text;
     widgets.noninteractive.bg_stroke.color = raised(0.14);
     widgets.inactive.fg_stroke.color = colours.text;
-    for (widget, share) in
+    for (widget, fraction) in
         [(&mut widgets.inactive, 0.11), (&mut widgets.hovered, 0.18), (&mut widgets.open, 0.18)]
     {
-        (widget.bg_fill, widget.weak_bg_fill) = (raised(share), raised(share));
+        (widget.bg_fill, widget.weak_bg_fill) = (raised(fraction), raised(fraction));
     }
 }

@@ -23,8 +23,8 @@ impl ContourSource {
     pub fn new(mut stack: Stack) -> Self {
         // A structure of one level takes its thickness from the others.
         if stack.spacing.is_none() && stack.structures.len() > 1 {
-            let richest = stack.structures.iter().max_by_key(|own| own.contours.len());
-            stack.spacing = richest.and_then(|own| Survey::of(own).spacing());
+            let richest = stack.structures.iter().max_by_key(|structure| structure.contours.len());
+            stack.spacing = richest.and_then(|structure| Survey::of(structure).spacing());
         }
         Self { stack, ..Self::default() }
     }
@@ -35,7 +35,7 @@ impl ContourSource {
         let decisions = Arc::make_mut(changed.decisions.entry(structure).or_default());
         decide(decisions);
         decisions.pairs.retain(|_, pair| *pair != Default::default());
-        changed.decisions.retain(|_, own| **own != Decisions::default());
+        changed.decisions.retain(|_, decisions| **decisions != Decisions::default());
         changed
     }
 
@@ -52,7 +52,7 @@ impl ContourSource {
 
     /// A name for each structure that no other has.
     pub(super) fn unique_names(&self) -> Vec<String> {
-        unique_names(self.stack.structures.iter().map(|own| own.name.as_str()))
+        unique_names(self.stack.structures.iter().map(|structure| structure.name.as_str()))
     }
 
     /// The stack with only the structures that have these names.
@@ -62,7 +62,7 @@ impl ContourSource {
             let found = self.stack.find(name);
             if found.is_empty() {
                 let all =
-                    self.stack.structures.iter().take(40).map(|own| format!("\"{}\"", own.name));
+                    self.stack.structures.iter().take(40).map(|structure| format!("\"{}\"", structure.name));
                 return Err(codes::BAD_ARGUMENT
                     .error(format!("there is no structure \"{name}\""))
                     .with_help(format!(
@@ -106,7 +106,7 @@ pub fn reloaded(old: &ContourSource, new: &ContourSource) -> ContourSource {
         let (before, structure) =
             (&old.stack.structures[*place], &mut source.stack.structures[index]);
         if keeps_numbering(before, structure) {
-            source.decisions.extend(old.decisions.get(place).map(|own| (index, own.clone())));
+            source.decisions.extend(old.decisions.get(place).map(|decisions| (index, decisions.clone())));
         }
         // Stitching knows an unchanged structure by its address.
         if before == structure {
@@ -136,7 +136,7 @@ mod tests {
             let contours = levels.map(|z| square(z.into(), [0.0; 2], half)).collect();
             ContourSource::new(Stack::new([Structure::new("post", contours)], None))
         };
-        let old = post(0..5, 1.0).deciding(0, |own| _ = own.skipped.insert(LevelId(2)));
+        let old = post(0..5, 1.0).deciding(0, |decisions| _ = decisions.skipped.insert(LevelId(2)));
         let is_kept = |new| reloaded(&old, &new).decisions == old.decisions;
         assert_eq!(
             [post(0..5, 2.0), post(0..7, 1.0), post(1..5, 1.0)].map(is_kept),

@@ -49,10 +49,10 @@ impl Views {
         self.named.len().saturating_sub(1) as f64 * self.leg_seconds
     }
 
-    /// The camera a `share` of the way through the fly-through, which comes gently to rest at each view.
-    pub fn flown(&self, share: f64) -> Option<Camera> {
+    /// The camera a `fraction` of the way through the fly-through, which comes gently to rest at each view.
+    pub fn flown(&self, fraction: f64) -> Option<Camera> {
         let last = self.named.len().checked_sub(1)?;
-        let place = share.clamp(0.0, 1.0) * last as f64;
+        let place = fraction.clamp(0.0, 1.0) * last as f64;
         let (leg, along) = (place as usize, place.fract());
         let [from, to] = [leg, last.min(leg + 1)].map(|view| self.named[view].camera);
         Some(from.towards(&to, along * along * (3.0 - 2.0 * along)))

@@ -162,11 +162,11 @@ impl Scene {
                 Ok(gate.path(path, format, unit, &post, expand)?.losing(Some(node), losses))
             }
             ExportSubject::Stock(node, Same(stock)) => {
-                let (gate, own) = (self.gate(self.simulated_nodes(*node))?, self.node_unit(*node));
+                let (gate, stated) = (self.gate(self.simulated_nodes(*node))?, self.node_unit(*node));
                 gate.mesh(
-                    vec![NamedShape::stock(stock.polyhedron()).converted(own, unit)],
+                    vec![NamedShape::stock(stock.polyhedron()).converted(stated, unit)],
                     format,
-                    unit.or(own),
+                    unit.or(stated),
                 )
             }
             ExportSubject::Drawing(request) => self.drawing(request, format, progress),
@@ -192,15 +192,15 @@ impl Scene {
         }
         within_limit(parts.iter().map(|placed| placed.shape()))?;
         let nodes: BTreeSet<_> = parts.iter().map(|placed| placed.node).collect();
-        let Some(own) = self.common_unit(nodes.iter().copied()) else {
+        let Some(stated) = self.common_unit(nodes.iter().copied()) else {
             return Ok(CheckedParts { gate, parts, unit: wanted, doubts: Vec::new() });
         };
-        let own = Some(own);
+        let stated = Some(stated);
         for same in parts.chunk_by_mut(|a, b| a.node == b.node) {
-            let to_world = self.to_world_in(same[0].node, wanted.or(own));
+            let to_world = self.to_world_in(same[0].node, wanted.or(stated));
             same.iter_mut().for_each(|placed| placed.to_world = to_world * placed.part.to_node);
         }
-        Ok(CheckedParts { gate, parts, unit: wanted.or(own), doubts: self.assumed_units(nodes) })
+        Ok(CheckedParts { gate, parts, unit: wanted.or(stated), doubts: self.assumed_units(nodes) })
     }
 
     fn drawing(

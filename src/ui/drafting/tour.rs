@@ -15,7 +15,7 @@ use crate::ui::workspace::Workspace;
 #[derive(Default)]
 pub struct Tour {
     /// How far through the fly-through, from 0 to 1.
-    share: f64,
+    fraction: f64,
     flight: Option<Flight>,
     /// The number of a view and its new name, while that is being typed.
     renaming: Option<(usize, String)>,
@@ -87,7 +87,7 @@ impl Tour {
     pub fn toggle(&mut self, workspace: &Workspace) {
         self.flight =
             self.flight.is_none().then_some(Flight { camera: workspace.view.camera, time: None });
-        self.share %= 1.0;
+        self.fraction %= 1.0;
     }
 
     /// The flight ends at its last view, or when anything else moves the camera.
@@ -97,10 +97,10 @@ impl Tour {
         let Some(Flight { time: then, .. }) = undisturbed else { return };
         let (now, views) =
             (workspace.context.input(|input| input.time), workspace.scene.graph().views());
-        self.share = (self.share + (now - then.unwrap_or(now)) / views.seconds()).min(1.0);
-        if let Some(camera) = views.flown(self.share) {
+        self.fraction = (self.fraction + (now - then.unwrap_or(now)) / views.seconds()).min(1.0);
+        if let Some(camera) = views.flown(self.fraction) {
             workspace.view.camera = camera;
-            self.flight = (self.share < 1.0).then_some(Flight { camera, time: Some(now) });
+            self.flight = (self.fraction < 1.0).then_some(Flight { camera, time: Some(now) });
         }
         workspace.context.request_repaint();
     }
@@ -133,10 +133,10 @@ impl Tour {
                     self.toggle(workspace);
                     ui.ctx().request_repaint();
                 }
-                if widgets::slider(ui, "Place in the flight", &mut self.share, 0.0..=1.0).changed()
+                if widgets::slider(ui, "Place in the flight", &mut self.fraction, 0.0..=1.0).changed()
                 {
                     (self.flight, workspace.view.camera) =
-                        (None, views.flown(self.share).unwrap_or_default());
+                        (None, views.flown(self.fraction).unwrap_or_default());
                 }
             });
             ui.horizontal(|ui| {

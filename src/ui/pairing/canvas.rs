@@ -17,7 +17,7 @@ pub const REACH: f64 = 9.0;
 /// Where the levels coincide, the one in front wins by this many points.
 const PREFERENCE: f64 = 1.5;
 
-/// In 3D the gap is drawn at least this share of its width high, or its panels could not be seen.
+/// In 3D the gap is drawn at least this fraction of its width high, or its panels could not be seen.
 const LEAST_HEIGHT: f64 = 0.14;
 
 /// The height of the row of controls at the top of the plan, in points.
@@ -123,9 +123,9 @@ fn framed(slab: &Slab, upright: &DAffine3, is_close_up: bool) -> Aabb {
     let place = |vertex| upright.transform_point3(slab.position(vertex));
     let whole = Aabb::from_points(slab.vertices().map(place));
     let doubtful = if slab.crossed.is_empty() {
-        Aabb::from_points(slab.suspects.iter().flat_map(|&own| slab.gap.vertices(own)).map(place))
+        Aabb::from_points(slab.suspects.iter().flat_map(|&outline| slab.gap.vertices(outline)).map(place))
     } else {
-        Aabb::from_points(slab.crossed.iter().flat_map(|&own| slab.triangles[own]).map(place))
+        Aabb::from_points(slab.crossed.iter().flat_map(|&triangle| slab.triangles[triangle]).map(place))
     };
     if !is_close_up || doubtful.is_empty() {
         return whole;
@@ -165,7 +165,7 @@ fn exact(point: Pos2) -> DVec2 {
 }
 
 fn least<T>(rated: impl Iterator<Item = (f64, T)>, most: f64) -> Option<T> {
-    rated.filter(|own| own.0 <= most).min_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
+    rated.filter(|rating| rating.0 <= most).min_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
 }
 
 impl Sight {
@@ -199,7 +199,7 @@ impl Sight {
     }
 
     /// How far along an edge a place is, from 0 to 1.
-    pub fn share(&self, edge: [u32; 2], place: Pos2) -> f64 {
+    pub fn fraction(&self, edge: [u32; 2], place: Pos2) -> f64 {
         nearest_share(edge.map(|end| exact(self.at(end))), exact(place))
     }
 

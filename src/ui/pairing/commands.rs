@@ -65,16 +65,16 @@ pub const COMMANDS: &[Command] = &[
     mode!(Nodes),
     mode!(Join),
     in_dialogue("Skip the bottom level", |app| {
-        on_pair(app, |workspace, own| own.skip(workspace, Side::Lower))
+        on_pair(app, |workspace, pair| pair.skip(workspace, Side::Lower))
     })
     .grouped(),
     in_dialogue("Skip the top level", |app| {
-        on_pair(app, |workspace, own| own.skip(workspace, Side::Upper))
+        on_pair(app, |workspace, pair| pair.skip(workspace, Side::Upper))
     }),
     in_dialogue("Erase the whole pair", |app| {
-        on_pair(app, |workspace, own| own.erase_all(workspace))
+        on_pair(app, |workspace, pair| pair.erase_all(workspace))
     }),
-    in_dialogue("Reset the pair", |app| on_pair(app, |workspace, own| own.reset(workspace))),
+    in_dialogue("Reset the pair", |app| on_pair(app, |workspace, pair| pair.reset(workspace))),
     Command::new(Menu::Export, "Stitched structure as a mesh…", |app| {
         on_pair(app, export_structure)
     })

@@ -44,8 +44,8 @@ impl PairInView {
                 .say("A loop cannot be linked to an open line; close the line with Join");
         }
         let linked = !self.are_linked(ends);
-        self.decide(workspace, if linked { "link loops" } else { "unlink loops" }, |own| {
-            self.set_link(own, ends, linked)
+        self.decide(workspace, if linked { "link loops" } else { "unlink loops" }, |decisions| {
+            self.set_link(decisions, ends, linked)
         });
     }
 
@@ -53,25 +53,25 @@ impl PairInView {
     pub fn join_branches(&self, workspace: &mut Workspace, ends: [u32; 2]) {
         let (gap, [from, to]) = (self.gap(), ends.map(|vertex| self.loop_id(vertex)));
         let is_here =
-            |id: &LoopId| gap.find_loop(*id).map(|own| gap.side(own)) == gap.node_side(ends[0]);
-        self.decide_pair(workspace, "join branches", |own| {
-            let mut order: Vec<_> = own.order.extract_if(.., |id| is_here(id)).collect();
+            |id: &LoopId| gap.find_loop(*id).map(|outline| gap.side(outline)) == gap.node_side(ends[0]);
+        self.decide_pair(workspace, "join branches", |decisions| {
+            let mut order: Vec<_> = decisions.order.extract_if(.., |id| is_here(id)).collect();
             if order.last() == Some(&from) && !order.contains(&to) {
                 order.push(to);
             } else if !order.windows(2).any(|pair| pair == [from, to] || pair == [to, from]) {
                 order = vec![from, to];
             }
-            own.order.extend(order);
-            own.joints.push(ends.map(|vertex| self.id(vertex)));
+            decisions.order.extend(order);
+            decisions.joints.push(ends.map(|vertex| self.id(vertex)));
         });
     }
 
     pub fn toggle_cap(&self, workspace: &mut Workspace, vertex: u32, cap: Cap) {
         let key = (self.loop_id(vertex), self.gap().node_side(vertex).unwrap_or(Side::Lower));
         if self.decisions.caps.get(&key) == Some(&cap) {
-            self.decide(workspace, "remove cap", |own| _ = own.caps.remove(&key));
+            self.decide(workspace, "remove cap", |decisions| _ = decisions.caps.remove(&key));
         } else {
-            self.decide(workspace, "cap loop", |own| _ = own.caps.insert(key, cap));
+            self.decide(workspace, "cap loop", |decisions| _ = decisions.caps.insert(key, cap));
         }
     }
 
@@ -80,28 +80,28 @@ impl PairInView {
         let pin = self.diagonal(ends);
         if self.pair_decisions().pins.contains(&pin) {
             return self
-                .decide_pair(workspace, "remove pin", |own| own.pins.retain(|own| *own != pin));
+                .decide_pair(workspace, "remove pin", |decisions| decisions.pins.retain(|other| *other != pin));
         }
-        self.decide(workspace, "pin nodes", |own| {
-            self.ensure_link(own, ends);
-            own.pair(self.gap().id()).pins.push(pin);
+        self.decide(workspace, "pin nodes", |decisions| {
+            self.ensure_link(decisions, ends);
+            decisions.pair(self.gap().id()).pins.push(pin);
         });
     }
 
     pub fn start_at(&self, workspace: &mut Workspace, vertex: u32) {
         let gap = self.gap();
-        self.decide_pair(workspace, "set starting node", |own| {
-            own.starts.retain(|&id| {
+        self.decide_pair(workspace, "set starting node", |decisions| {
+            decisions.starts.retain(|&id| {
                 gap.find_node(id).is_none_or(|old| gap.loop_of(old) != gap.loop_of(vertex))
             });
-            own.starts.push(self.id(vertex));
+            decisions.starts.push(self.id(vertex));
         });
     }
 
     pub fn span(&self, workspace: &mut Workspace, ends: [[u32; 2]; 2]) {
-        self.decide(workspace, "triangulate span", |own| {
-            self.ensure_link(own, ends[0]);
-            let pair = own.pair(self.gap().id());
+        self.decide(workspace, "triangulate span", |decisions| {
+            self.ensure_link(decisions, ends[0]);
+            let pair = decisions.pair(self.gap().id());
             pair.erased = true;
             pair.spans.push(ends.map(|end| self.diagonal(end)));
         });
@@ -114,12 +114,12 @@ impl PairInView {
                  flip the fan's last one first",
             );
         }
-        self.decide_pair(workspace, "flip diagonal", |own| own.flips.push(self.diagonal(ends)));
+        self.decide_pair(workspace, "flip diagonal", |decisions| decisions.flips.push(self.diagonal(ends)));
     }
 
     pub fn add_panel(&self, workspace: &mut Workspace, corners: &[u32]) {
         let ids = corners.iter().map(|&vertex| self.id(vertex)).collect();
-        self.decide_pair(workspace, "add panel", |own| own.panels.push(ids));
+        self.decide_pair(workspace, "add panel", |decisions| decisions.panels.push(ids));
     }
 
     pub fn erase(&self, workspace: &mut Workspace, corners: [u32; 3]) {
@@ -129,20 +129,20 @@ impl PairInView {
             );
         }
         let ids = corners.map(|vertex| self.id(vertex));
-        self.decide_pair(workspace, "erase panel", |own| {
-            match own.panels.iter().position(|panel| ids.iter().all(|id| panel.contains(id))) {
-                Some(by_hand) => _ = own.panels.remove(by_hand),
-                None => own.removed.push(ids),
+        self.decide_pair(workspace, "erase panel", |decisions| {
+            match decisions.panels.iter().position(|panel| ids.iter().all(|id| panel.contains(id))) {
+                Some(by_hand) => _ = decisions.panels.remove(by_hand),
+                None => decisions.removed.push(ids),
             }
         });
     }
 
-    pub fn add_node(&self, workspace: &mut Workspace, ends: [u32; 2], share: f64) {
+    pub fn add_node(&self, workspace: &mut Workspace, ends: [u32; 2], fraction: f64) {
         let [from, to] = ends.map(|vertex| *self.gap().node(vertex));
         let (structure, position) =
-            (&self.stitched().task.structure, from.position.lerp(to.position, share));
-        self.decide(workspace, "add node", |own| {
-            own.add_node(structure, [from.id, to.id], position)
+            (&self.stitched().task.structure, from.position.lerp(to.position, fraction));
+        self.decide(workspace, "add node", |decisions| {
+            decisions.add_node(structure, [from.id, to.id], position)
         });
     }
 
@@ -151,29 +151,29 @@ impl PairInView {
             id if id.is_made_by_repair() => {
                 workspace.say("A repair made that node; move the nodes beside it instead")
             }
-            id => self.decide(workspace, "delete node", |own| _ = own.deleted.insert(id)),
+            id => self.decide(workspace, "delete node", |decisions| _ = decisions.deleted.insert(id)),
         }
     }
 
     pub fn join_ends(&self, workspace: &mut Workspace, ends: [u32; 2]) {
-        self.decide(workspace, "join segments", |own| {
-            own.joins.push(ends.map(|vertex| self.id(vertex)))
+        self.decide(workspace, "join segments", |decisions| {
+            decisions.joins.push(ends.map(|vertex| self.id(vertex)))
         });
     }
 
     /// Forgets all that was decided about the pair, though not the changes to its contours.
     pub fn reset(&self, workspace: &mut Workspace) {
         let gap = self.gap();
-        self.decide(workspace, "reset pair", |own| {
-            own.pairs.remove(&gap.id());
-            own.caps.retain(|(id, side), _| gap.level(*side).find_loop(*id).is_none());
+        self.decide(workspace, "reset pair", |decisions| {
+            decisions.pairs.remove(&gap.id());
+            decisions.caps.retain(|(id, side), _| gap.level(*side).find_loop(*id).is_none());
         });
     }
 
     pub fn erase_all(&self, workspace: &mut Workspace) {
-        self.decide_pair(workspace, "erase pair", |own| {
-            (own.spans, own.flips, own.removed, own.panels) = Default::default();
-            own.erased = true;
+        self.decide_pair(workspace, "erase pair", |decisions| {
+            (decisions.spans, decisions.flips, decisions.removed, decisions.panels) = Default::default();
+            decisions.erased = true;
         });
     }
 
@@ -182,7 +182,7 @@ impl PairInView {
         if self.stitched().slabs.len() <= 2 {
             workspace.say("The last level of a structure cannot be skipped");
         } else if !level.loops.is_empty() {
-            self.decide(workspace, "skip level", |own| _ = own.skipped.insert(level.id));
+            self.decide(workspace, "skip level", |decisions| _ = decisions.skipped.insert(level.id));
         }
     }
 }

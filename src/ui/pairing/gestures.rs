@@ -55,8 +55,8 @@ impl Default for Hand {
 pub fn is_loose_end(subject: &PairInView, vertex: u32) -> bool {
     let NodeId { contour, node } = subject.gap().node(vertex).id;
     let stored = &subject.stitched().task.structure.contours[contour as usize];
-    let own = subject.gap().outline(subject.gap().loop_of(vertex));
-    let is_loose = matches!(stored.closure, Closure::Open | Closure::Segment) || !own.closed;
+    let outline = subject.gap().outline(subject.gap().loop_of(vertex));
+    let is_loose = matches!(stored.closure, Closure::Open | Closure::Segment) || !outline.closed;
     is_loose && (node == 0 || node as usize + 1 == stored.nodes.len())
 }
 
@@ -89,7 +89,7 @@ impl Hand {
             }
             (Mode::Join, _) => {
                 is_loose_end(subject, vertex)
-                    && picked.iter().all(|&own| is_level(own) && own != vertex)
+                    && picked.iter().all(|&other| is_level(other) && other != vertex)
             }
             _ => !picked.contains(&vertex),
         }
@@ -144,11 +144,11 @@ impl Hand {
             if response.secondary_clicked() {
                 self.remove(subject, sight, place, workspace);
             } else if response.clicked_by(PointerButton::Primary) || is_dropped {
-                let share = |target| {
-                    if let Target::Edge(edge) = target { sight.share(edge, place) } else { 0.0 }
+                let fraction = |target| {
+                    if let Target::Edge(edge) = target { sight.fraction(edge, place) } else { 0.0 }
                 };
                 match self.target(subject, sight, place) {
-                    Some(target) => self.act(subject, target, share(target), shift, workspace),
+                    Some(target) => self.act(subject, target, fraction(target), shift, workspace),
                     None => self.picked.clear(),
                 }
             } else if response.dragged() {
@@ -200,14 +200,14 @@ impl Hand {
             Drag::Between => {}
             Drag::Node(id) => {
                 let position = sight.on_level(gap, gap.find_node(id)?, place)?;
-                subject.decide(workspace, "move node", |own| _ = own.moved.insert(id, position));
+                subject.decide(workspace, "move node", |decisions| _ = decisions.moved.insert(id, position));
             }
             Drag::Pin(pin, side) => {
                 let held = gap.find_node(subject.pair_decisions().pins.get(pin)?[side as usize])?;
                 let nodes = gap.vertices(gap.loop_of(held)).map(|vertex| [vertex; 2]);
                 let [vertex, _] = sight.nearest(gap, nodes, place, side, f64::INFINITY)?;
-                subject.decide_pair(workspace, "move pin", |own| {
-                    own.pins[pin][side as usize] = gap.node(vertex).id
+                subject.decide_pair(workspace, "move pin", |decisions| {
+                    decisions.pins[pin][side as usize] = gap.node(vertex).id
                 });
             }
         }
@@ -227,7 +227,7 @@ impl Hand {
                 self.act(subject, node, 0.0, true, workspace)
             }
             (_, Some(Drag::Pin(pin, _)), _) => {
-                subject.decide_pair(workspace, "remove pin", |own| _ = own.pins.remove(pin))
+                subject.decide_pair(workspace, "remove pin", |decisions| _ = decisions.pins.remove(pin))
             }
             _ => {}
         }
@@ -248,9 +248,9 @@ impl Hand {
         let stride = if shift { 10 % count } else { 1 };
         let from = gap.node(at.unwrap_or(0)).plan;
         let nearest_on = |side| {
-            let distance = |&own: &u32| gap.node(own).plan.distance_squared(from);
+            let distance = |&other: &u32| gap.node(other).plan.distance_squared(from);
             (0..count)
-                .filter(|&own| gap.node_side(own) == Some(side))
+                .filter(|&other| gap.node_side(other) == Some(side))
                 .min_by(|a, b| distance(a).total_cmp(&distance(b)))
         };
         let next = if pressed(Key::ArrowRight) {
@@ -260,8 +260,8 @@ impl Hand {
         } else {
             [(Key::ArrowUp, Side::Upper), (Key::ArrowDown, Side::Lower)]
                 .into_iter()
-                .find(|own| pressed(own.0))
-                .and_then(|own| nearest_on(own.1))
+                .find(|entry| pressed(entry.0))
+                .and_then(|entry| nearest_on(entry.1))
         };
         self.cursor = next.map(|vertex| gap.node(vertex).id).or(self.cursor);
         if pressed(Key::Escape) {
@@ -292,8 +292,8 @@ impl Hand {
                     .slab()
                     .triangles
                     .iter()
-                    .find(|own| base.iter().all(|end| own.contains(end)))
-                    .map(|&own| Target::Triangle(own))
+                    .find(|triangle| base.iter().all(|end| triangle.contains(end)))
+                    .map(|&triangle| Target::Triangle(triangle))
             }
             Mode::Nodes if !shift => edge().map(Target::Edge),
             _ => self
@@ -302,19 +302,19 @@ impl Hand {
         }
     }
 
-    /// `share` is how far along an edge it was taken.
+    /// `fraction` is how far along an edge it was taken.
     fn act(
         &mut self,
         subject: &PairInView,
         target: Target,
-        share: f64,
+        fraction: f64,
         shift: bool,
         workspace: &mut Workspace,
     ) {
         match target {
             Target::Triangle(corners) => subject.erase(workspace, corners),
             Target::Edge(ends) if self.mode == Mode::Flip => subject.flip(workspace, ends),
-            Target::Edge(ends) => subject.add_node(workspace, ends, share),
+            Target::Edge(ends) => subject.add_node(workspace, ends, fraction),
             Target::Node(vertex) => {
                 self.picked.push(subject.gap().node(vertex).id);
                 match (self.mode, &self.picked_vertices(subject.gap())[..]) {

@@ -51,7 +51,7 @@ impl Marks {
         if self.shows_limits {
             return self.show_limits(overlay, scene);
         }
-        self.crossed.take_if(|own| own.0 != scene.appearance());
+        self.crossed.take_if(|cached| cached.0 != scene.appearance());
         let (_, crossed) =
             self.crossed.get_or_insert_with(|| (scene.appearance(), Arc::new(crossed(scene))));
         if crossed.triangle_count() > 0 {
@@ -60,14 +60,14 @@ impl Marks {
                 ..MeshDraw::new(crossed, DAffine3::IDENTITY)
             });
         }
-        if let Some(subject) = subject.filter(|own| scene.graph().is_visible(own.node)) {
+        if let Some(subject) = subject.filter(|pair| scene.graph().is_visible(pair.node)) {
             self.show_pair(overlay, subject.slab(), scene.to_world(subject.node));
         }
     }
 
     fn show_pair(&mut self, overlay: &mut Overlay, slab: &Arc<Slab>, to_world: DAffine3) {
         let (gap, colours) = (&slab.gap, overlay.colours);
-        self.pair.take_if(|own| !Arc::ptr_eq(&own.0, slab) || own.1 != colours.accent);
+        self.pair.take_if(|cached| !Arc::ptr_eq(&cached.0, slab) || cached.1 != colours.accent);
         let (.., lines) = self.pair.get_or_insert_with(|| {
             let mut lines = Lines::default();
             for side in Side::BOTH {
@@ -87,7 +87,7 @@ impl Marks {
 
     fn show_limits(&mut self, overlay: &mut Overlay, scene: &Scene) {
         let camera = overlay.screen.camera;
-        self.limits.take_if(|own| (own.0, own.1) != (scene.appearance(), camera));
+        self.limits.take_if(|cached| (cached.0, cached.1) != (scene.appearance(), camera));
         let (.., cutouts) = self
             .limits
             .get_or_insert_with(|| (scene.appearance(), camera, cutouts(scene, &camera)));
@@ -105,7 +105,7 @@ fn crossed(scene: &Scene) -> RenderMesh {
         for slab in &shown.stitched.slabs {
             for &triangle in &slab.crossed {
                 let points = slab.triangles[triangle]
-                    .map(|own| to_world.transform_point3(slab.position(own)));
+                    .map(|vertex| to_world.transform_point3(slab.position(vertex)));
                 let corners = points.map(|point| mesh.push_corner(point, DVec3::ZERO, CROSSED));
                 mesh.push_triangle(corners);
             }
@@ -128,7 +128,7 @@ fn cutouts(scene: &Scene, camera: &Camera) -> Cutouts {
         cutout
             .fronts
             .iter()
-            .flat_map(|own| own.windows(2))
+            .flat_map(|front| front.windows(2))
             .for_each(|ends| fronts.push([ends[0], ends[1]].map(place), ink));
         replaced.extend(shown.part_names().filter_map(|name| scene.item_named(node, &name)));
     }

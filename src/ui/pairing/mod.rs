@@ -91,7 +91,7 @@ impl Pairing {
         {
             let mut structures = stack.structures.iter();
             let first = structures
-                .position(|own| own.as_ref().is_some_and(|own| !own.stitched.slabs.is_empty()));
+                .position(|slot| slot.as_ref().is_some_and(|shown| !shown.stitched.slabs.is_empty()));
             self.focus = None;
             self.choose_structure(node, first.unwrap_or(0));
         }
@@ -109,7 +109,7 @@ impl Pairing {
             }
         }
         if let Some(subject) =
-            self.subject(workspace).filter(|_| self.focus.is_some_and(|own| own.height.is_none()))
+            self.subject(workspace).filter(|_| self.focus.is_some_and(|focus| focus.height.is_none()))
         {
             let stitched = subject.stitched();
             self.go_to(
@@ -144,12 +144,12 @@ impl Pairing {
     fn structure_list(&mut self, ui: &mut Ui, workspace: &mut Workspace) {
         let Some(Focus { node, mut structure, .. }) = self.focus else { return };
         let Some(model) =
-            workspace.scene.derived(node).and_then(|own| ContourModel::of(own)).cloned()
+            workspace.scene.derived(node).and_then(|derived| ContourModel::of(derived)).cloned()
         else {
             return;
         };
         let name = |index: usize| {
-            model.structures.get(index).and_then(Option::as_ref).map_or("", |own| &own.name)
+            model.structures.get(index).and_then(Option::as_ref).map_or("", |shown| &shown.name)
         };
         if widgets::choice(ui, "Structure", &mut structure, 0..model.structures.len(), name) {
             self.choose_structure(node, structure);
@@ -179,7 +179,7 @@ impl Tool for Pairing {
 
     fn inspector(&mut self, ui: &mut Ui, workspace: &mut Workspace) {
         let selected = workspace.scene.selection.primary().map(|item| item.node);
-        let is_meant = |node| selected.map_or(workspace.is_shown(Pane::Pairing), |own| own == node);
+        let is_meant = |node| selected.map_or(workspace.is_shown(Pane::Pairing), |other| other == node);
         if let Some(focus) = self.focus.filter(|focus| is_meant(focus.node)) {
             settings::show(ui, workspace, focus.node, self.subject(workspace));
         }

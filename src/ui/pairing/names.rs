@@ -41,10 +41,10 @@ pub struct Name {
 /// The report's name for a loop: its number on its level, and B for bottom or T for top.
 fn text(subject: &PairInView, outline: usize) -> String {
     let gap = subject.gap();
-    let (own, side) = (gap.outline(outline), gap.side(outline));
+    let (ring, side) = (gap.outline(outline), gap.side(outline));
     let letter = if side == Side::Lower { 'B' } else { 'T' };
-    let hole = if own.is_hole() { " hole" } else { "" };
-    let capped = if subject.decisions.caps.contains_key(&(own.id, side)) { " capped" } else { "" };
+    let hole = if ring.is_hole() { " hole" } else { "" };
+    let capped = if subject.decisions.caps.contains_key(&(ring.id, side)) { " capped" } else { "" };
     format!("{}{letter}{hole}{capped}", gap.number_on_level(outline) + 1)
 }
 
@@ -68,7 +68,7 @@ pub fn place(painter: &Painter, subject: &PairInView, sight: &Sight, room: Rect)
     let bounds =
         |&(outline, _): &(usize, Pos2)| Rect::from_points(&places(outline).collect::<Vec<_>>());
     let mut taken: Vec<_> =
-        loops.iter().map(bounds).filter(|own| own.size().max_elem() <= SMALL).collect();
+        loops.iter().map(bounds).filter(|small| small.size().max_elem() <= SMALL).collect();
     let name = |(outline, anchor): (usize, Pos2)| {
         let text = text(subject, outline);
         let size = painter.layout_no_wrap(text.clone(), FONT, egui::Color32::PLACEHOLDER).size()
@@ -78,9 +78,9 @@ pub fn place(painter: &Painter, subject: &PairInView, sight: &Sight, room: Rect)
             Rect::from_center_size(anchor + offset, size)
         };
         let mut places =
-            DISTANCES.into_iter().flat_map(|own| BEARINGS.map(|bearing| beside(own, bearing)));
+            DISTANCES.into_iter().flat_map(|distance| BEARINGS.map(|bearing| beside(distance, bearing)));
         let is_free = |rect: &Rect| {
-            room.contains_rect(*rect) && !taken.iter().any(|own| own.intersects(*rect))
+            room.contains_rect(*rect) && !taken.iter().any(|other| other.intersects(*rect))
         };
         let rect = places.find(is_free)?;
         taken.push(rect.expand(1.0));

@@ -66,9 +66,9 @@ impl Easel<'_> {
         let mut facets: Vec<_> = if stitched.is_terrain {
             let shape = &stitched.surface.whole;
             let is_here = |face| shape.surface(face).0 as usize == self.subject.pair;
-            let own = shape.triangles().filter(|(face, _)| is_here(*face));
+            let panels = shape.triangles().filter(|(face, _)| is_here(*face));
             let placed =
-                own.map(|(_, corners)| corners.map(|at| self.sight.project(shape.position(at))));
+                panels.map(|(_, corners)| corners.map(|at| self.sight.project(shape.position(at))));
             placed.map(|corners| Facet { corners, is_crossed: false }).collect()
         } else {
             let facet = |(index, corners): (usize, &[u32; 3])| Facet {
@@ -77,7 +77,7 @@ impl Easel<'_> {
             };
             slab.triangles.iter().enumerate().map(facet).collect()
         };
-        let depth = |own: &Facet| own.corners.iter().map(|corner| corner.z).sum::<f32>();
+        let depth = |facet: &Facet| facet.corners.iter().map(|corner| corner.z).sum::<f32>();
         facets.sort_by(|a, b| a.is_crossed.cmp(&b.is_crossed).then(depth(a).total_cmp(&depth(b))));
         facets
     }
@@ -102,17 +102,17 @@ impl Easel<'_> {
     }
 
     fn fill(&self, &Facet { corners: [a, b, c], is_crossed }: &Facet) -> Color32 {
-        let own = colour(self.subject.shown.colour);
+        let tint = colour(self.subject.shown.colour);
         if is_crossed {
             return CROSSED.gamma_multiply(0.75);
         }
         if self.sight.is_plan() {
-            return self.colours.paper.lerp_to_gamma(own, 0.2);
+            return self.colours.paper.lerp_to_gamma(tint, 0.2);
         }
         // The screen's y runs down, so a triangle that faces the eye has a negative z here.
         let normal = (b - a).cross(c - a).normalize_or_zero();
         let light = 0.6 + 0.4 * normal.dot(Vec3::new(-0.35, -0.35, 0.87)).abs();
-        Color32::BLACK.lerp_to_gamma(own, if normal.z < 0.0 { light } else { 0.65 * light })
+        Color32::BLACK.lerp_to_gamma(tint, if normal.z < 0.0 { light } else { 0.65 * light })
     }
 
     /// Edges fade as they crowd together, or they would only blacken the band.
@@ -134,7 +134,7 @@ impl Easel<'_> {
         let length: f32 = gap.edges(outline).map(|[a, b]| sight.at(a).distance(sight.at(b))).sum();
         let is_roomy = length > CROWDED * vertices.len() as f32;
         for vertex in
-            vertices.clone().filter(|&own| self.painter.clip_rect().contains(sight.at(own)))
+            vertices.clone().filter(|&vertex| self.painter.clip_rect().contains(sight.at(vertex)))
         {
             let (at, number) = (sight.at(vertex), (vertex - vertices.start) as usize);
             // Squares and discs tell the levels apart without colour.

@@ -259,33 +259,33 @@ fn levels(ui: &mut Ui, subject: &PairInView, workspace: &mut Workspace) {
             .stitched()
             .levels
             .iter()
-            .filter(|own| subject.decisions.skipped.contains(&own.id));
-        for level in skipped.filter(|own| within.contains(&own.height)).take(4) {
+            .filter(|level| subject.decisions.skipped.contains(&level.id));
+        for level in skipped.filter(|level| within.contains(&level.height)).take(4) {
             if ui.button(format!("Restore z {}", figure(level.height))).clicked() {
-                subject.decide(workspace, "restore level", |own| _ = own.skipped.remove(&level.id));
+                subject.decide(workspace, "restore level", |decisions| _ = decisions.skipped.remove(&level.id));
             }
         }
     });
 }
 
 fn pair_settings(ui: &mut Ui, subject: &PairInView, workspace: &mut Workspace) {
-    let (mut own, usual) = (subject.pair_decisions(), subject.stitched().task.settings);
+    let (mut chosen, usual) = (subject.pair_decisions(), subject.stitched().task.settings);
     ui.horizontal_wrapped(|ui| {
         if subject.stitched().is_terrain {
             ui.disable();
         }
         let methods = [None].into_iter().chain(settings::METHODS.map(Some));
         let name = |method: Option<Method>| method.map_or("Stack's method", settings::method_name);
-        if widgets::choice(ui, "Method for this pair", &mut own.method, methods, name) {
-            subject.decide_pair(workspace, "choose method", |pair| pair.method = own.method);
+        if widgets::choice(ui, "Method for this pair", &mut chosen.method, methods, name) {
+            subject.decide_pair(workspace, "choose method", |pair| pair.method = chosen.method);
         }
-        let mut mapped = own.mapped.unwrap_or(usual.mapped);
-        if own.method.unwrap_or(usual.method) == Method::ShortestDiagonal
+        let mut mapped = chosen.mapped.unwrap_or(usual.mapped);
+        if chosen.method.unwrap_or(usual.method) == Method::ShortestDiagonal
             && ui.checkbox(&mut mapped, "Mapped").changed()
         {
             subject.decide_pair(workspace, "map pair", |pair| pair.mapped = Some(mapped));
         }
-        let mut part = own.part.unwrap_or(1);
+        let mut part = chosen.part.unwrap_or(1);
         if ui
             .add(DragValue::new(&mut part).range(1..=99).speed(0.05).prefix("Part "))
             .accessible_name("Part number")

@@ -40,13 +40,13 @@ fn form_name(form: Form) -> &'static str {
 }
 
 pub fn show(ui: &mut Ui, workspace: &mut Workspace, node: NodeId, subject: Option<PairInView>) {
-    let Some(mut settings) = subject::source(&workspace.scene, node).map(|own| own.settings) else {
+    let Some(mut settings) = subject::source(&workspace.scene, node).map(|source| source.settings) else {
         return;
     };
     if let Some(subject) = &subject {
         widgets::section(ui, "Totals", |ui| totals(ui, workspace, subject));
     }
-    let level_count = subject.map_or(1, |own| own.stitched().levels.len());
+    let level_count = subject.map_or(1, |pair| pair.stitched().levels.len());
     widgets::section(ui, "Stitching", |ui| {
         widgets::form(ui, "stitching", |ui| {
             surface(ui, &mut settings);

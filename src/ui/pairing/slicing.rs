@@ -101,10 +101,10 @@ impl Slicing {
 fn name(scene: &Scene, parts: &[PlacedPart]) -> String {
     let node = parts[0].node;
     let owner = scene.stem(node);
-    let is_deck = scene.node(node).is_some_and(|own| matches!(own.source, Source::Deck(_)));
-    let is_whole = parts.len() == scene.shown_parts().filter(|own| own.node == node).count();
+    let is_deck = scene.node(node).is_some_and(|node| matches!(node.source, Source::Deck(_)));
+    let is_whole = parts.len() == scene.shown_parts().filter(|placed| placed.node == node).count();
     match parts {
-        _ if parts.iter().any(|own| own.node != node) => format!("{} parts", parts.len()),
+        _ if parts.iter().any(|placed| placed.node != node) => format!("{} parts", parts.len()),
         [only] if is_deck => format!("{owner} region {}", only.part.name),
         [only] if scene.node_parts(node).count() > 1 => format!("{owner} {}", only.part.name),
         _ if is_whole => owner.to_owned(),

@@ -42,7 +42,7 @@ pub fn strip(ui: &mut Ui, subject: &PairInView) -> Option<usize> {
         let height = (5.0 + 3.5 * (slab.doubtfulness() as f32).sqrt()).min(20.0);
         let (height, ink) = match (slab.doubtfulness(), decided) {
             _ if !slab.crossed.is_empty() => (height, CROSSED),
-            (1.., _) if !decided.is_some_and(|own| own.accepted) => (height, colours.warning),
+            (1.., _) if !decided.is_some_and(|pair| pair.accepted) => (height, colours.warning),
             (_, Some(_)) => (6.0, colours.accent),
             (_, None) => (3.0, colours.faint.gamma_multiply(0.6)),
         };

@@ -29,7 +29,7 @@ fn open(contours: impl IntoIterator<Item = Contour>) -> Window {
 /// Two octagons, and the nodes of each.
 fn frustum() -> (Window, [Vec<DVec3>; 2]) {
     let loops = [circle(0.0, [0.0; 2], 5.0, 8), circle(4.0, [0.0; 2], 3.8, 8)];
-    (open(loops.clone()), loops.map(|own| own.nodes))
+    (open(loops.clone()), loops.map(|contour| contour.nodes))
 }
 
 fn subject(window: &mut Window) -> PairInView {
@@ -79,7 +79,7 @@ fn a_wrong_pairing_is_corrected_by_pointer_and_undone() {
         circle(3.0, [-2.6, 0.0], 1.0, 12),
         circle(3.0, [4.0, 0.0], 1.0, 12),
     ];
-    let [trunk, bud, tube] = loops.each_ref().map(|own| own.nodes[3]);
+    let [trunk, bud, tube] = loops.each_ref().map(|contour| contour.nodes[3]);
     let mut window = open(loops);
     assert!(window.shows("nearness") && has_edge(&mesh(&mut window), trunk, bud));
     click(&mut window, PLAN, &[trunk, bud]);
@@ -135,16 +135,16 @@ fn nodes_are_edited_and_pinned_by_keyboard_too() {
     key(&mut window, Key::N);
     drag(&mut window, [high[0], DVec3::new(2.0, 0.0, 4.0)]);
     click(&mut window, PLAN, &[low[2].midpoint(low[3])]);
-    let own = subject(&mut window);
-    assert!(own.gap().levels[1].nodes[0].position.distance(DVec3::new(2.0, 0.0, 4.0)) < 0.01);
-    assert_eq!(own.gap().levels[0].nodes.len(), 9);
+    let pair = subject(&mut window);
+    assert!(pair.gap().levels[1].nodes[0].position.distance(DVec3::new(2.0, 0.0, 4.0)) < 0.01);
+    assert_eq!(pair.gap().levels[0].nodes.len(), 9);
 
     [Key::K, Key::ArrowRight, Key::ArrowLeft, Key::ArrowRight, Key::Enter]
         .into_iter()
-        .for_each(|own| key(&mut window, own));
+        .for_each(|pressed| key(&mut window, pressed));
     [Key::ArrowUp, Key::ArrowRight, Key::ArrowRight, Key::Enter]
         .into_iter()
-        .for_each(|own| key(&mut window, own));
+        .for_each(|pressed| key(&mut window, pressed));
     assert!(has_edge(&mesh(&mut window), low[0], high[2]));
     key(&mut window, Key::N);
     window.press(Modifiers::SHIFT, Key::Enter);
@@ -158,7 +158,7 @@ fn segments_are_joined_and_branches_ordered_by_hand() {
             Contour::new(
                 Closure::Open,
                 [[-4.0, 1.0], [0.0, 3.0], [4.0, 1.0]]
-                    .map(|[x, own]| DVec3::new(x, own * y, z))
+                    .map(|[x, sign]| DVec3::new(x, sign * y, z))
                     .into(),
             )
         })

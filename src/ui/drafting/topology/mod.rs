@@ -41,12 +41,12 @@ impl SelectedPart {
     fn selected(workspace: &Workspace) -> Option<Self> {
         let item = workspace.scene.selection.primary()?.clone();
         let placed = workspace.scene.placed(&item)?;
-        let own = match &workspace.scene.node(item.node)?.source {
+        let in_source = match &workspace.scene.node(item.node)?.source {
             Source::Mesh(source) => source.shape(&placed.part.name),
             _ => None,
         };
-        let shape = own.unwrap_or(&placed.shape()).clone();
-        Some(Self { item, shape, to_world: placed.to_world, is_editable: own.is_some() })
+        let shape = in_source.unwrap_or(&placed.shape()).clone();
+        Some(Self { item, shape, to_world: placed.to_world, is_editable: in_source.is_some() })
     }
 
     fn world(&self, vertex: VertexId) -> DVec3 {
@@ -107,8 +107,8 @@ impl Topology {
             && body.is_editable
             && let Some(world) = picture::dragged(overlay, body.world(vertex))
         {
-            let own = body.to_world.inverse().transform_point3(world);
-            self.reshape(workspace, &body, Reshape::MoveVertex(vertex, own));
+            let local = body.to_world.inverse().transform_point3(world);
+            self.reshape(workspace, &body, Reshape::MoveVertex(vertex, local));
         }
     }
 

@@ -25,8 +25,8 @@ impl SelectedPart {
             .filter_map(|vertex| Some((place(vertex)?.distance(click), Element::Vertex(vertex))));
         let edges = sides.filter_map(|side| {
             let (from, to) = (place(shape.start(side))?, place(shape.end(side))?);
-            let share = ((click - from).dot(to - from) / from.distance_sq(to)).clamp(0.0, 1.0);
-            Some((from.lerp(to, share).distance(click), Element::Edge(side.edge())))
+            let fraction = ((click - from).dot(to - from) / from.distance_sq(to)).clamp(0.0, 1.0);
+            Some((from.lerp(to, fraction).distance(click), Element::Edge(side.edge())))
         });
         Some(nearest(vertices).or_else(|| nearest(edges)).unwrap_or(Element::Face(pick.face)))
     }
