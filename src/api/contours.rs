@@ -78,7 +78,12 @@ impl ContourStack {
     pub fn contours(&self, structure: &str) -> Option<Vec<Vec<[f64; 3]>>> {
         let stack = &self.source.stack;
         let contours = &stack.structures[*stack.find(structure).first()?].contours;
-        Some(contours.iter().map(|contour| contour.nodes.iter().map(DVec3::to_array).collect()).collect())
+        Some(
+            contours
+                .iter()
+                .map(|contour| contour.nodes.iter().map(DVec3::to_array).collect())
+                .collect(),
+        )
     }
 
     /// The unit that the file states.

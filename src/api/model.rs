@@ -10,7 +10,7 @@ use crate::deck::{self, Dialect};
 use crate::progress::Progress;
 use crate::scene::deck::DeckModel;
 use crate::scene::{self, Derived, Facets, Family, Input, Options, Request, Source, TextSource};
-use crate::solid::{self, Findings, Hit, Measured, Model, view_direction};
+use crate::solid::{self, Hit, Measured, OverlapFindings, SolidModel, view_direction};
 use crate::text::{Diagnostic, Severity, codes};
 
 /// A GIFT, MORSE or BRITL deck that has no errors. Lengths are in the deck's own unit.
@@ -68,6 +68,8 @@ pub struct RegionMeasures {
     pub area: f64,
     /// The centre of its volume, unless it is empty.
     pub centroid: Option<[f64; 3]>,
+    /// Why these may be less exact than usual.
+    pub problems: Vec<Problem>,
 }
 
 /// Two solid regions that share space.
@@ -126,14 +128,13 @@ impl RegionHit {
 
 impl RegionMeasures {
     pub(super) fn new(region: &str, outcome: Measured) -> Result<Option<Self>, Error> {
-        let failed = |error| {
-            solid::codes::NOT_MEASURED.error(format!("region {region} cannot be measured: {error}"))
-        };
-        let found = outcome.map_err(failed)?;
-        Ok(found.map(|found| Self {
+        let doubts = solid::Measures::diagnostics(&outcome, &format!("region {region}"));
+        refuse_errors(&doubts)?;
+        Ok(outcome.ok().flatten().map(|found| Self {
             volume: found.volume,
             area: found.area,
             centroid: found.centroid.map(DVec3::into),
+            problems: Problem::all(&doubts),
         }))
     }
 }
@@ -141,12 +142,12 @@ impl RegionMeasures {
 impl RegionOverlap {
     /// Each with the places of its two solids. It fails if any pair cannot be compared.
     pub(super) fn all<'a>(
-        model: &Model,
+        model: &SolidModel,
         tolerance: f64,
         progress: &Progress,
         name: impl Fn(usize) -> &'a String,
     ) -> Result<Vec<([usize; 2], Self)>, Error> {
-        let Findings { overlaps, failures } = model.overlaps(tolerance, progress)?;
+        let OverlapFindings { overlaps, failures } = model.overlaps(tolerance, progress)?;
         if let Some(([a, b], error)) =
             failures.first().map(|&(pair, error)| (pair.map(&name), error))
         {
@@ -255,10 +256,7 @@ impl Deck {
 
     /// The area that all bounded solid regions present to an eye at an azimuth and elevation, in degrees.
     pub fn presented_area(&self, azimuth: f64, elevation: f64) -> Result<f64, Error> {
-        Ok(self
-            .model
-            .solids
-            .presented_area(view_direction(azimuth, elevation), &Progress::default())?)
+        presented_area(&self.model.solids, [azimuth, elevation], &Progress::default())
     }
 
     /// The pairs of solid regions that share more than `tolerance` of depth, deepest first.
@@ -277,6 +275,19 @@ impl Deck {
         refuse_errors(&written.notes)?;
         Ok((written.text, Problem::all(&written.notes)))
     }
+}
+
+pub(super) fn presented_area(
+    model: &SolidModel,
+    [azimuth, elevation]: [f64; 2],
+    progress: &Progress,
+) -> Result<f64, Error> {
+    let shadow = model.shadow(view_direction(azimuth, elevation), progress)?;
+    let rough = || {
+        solid::codes::ROUGH_MEASURE
+            .error("a thin region cannot be faceted, so its presented area is not known")
+    };
+    Ok((!shadow.is_rough).then_some(shadow.area).ok_or_else(rough)?)
 }
 
 /// A text with plain line ends, and its dialect.

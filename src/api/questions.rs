@@ -7,7 +7,6 @@ use super::{
 };
 use crate::scene::Solids;
 use crate::scene::machining::Plan;
-use crate::solid::view_direction;
 
 /// One region, stitched structure or mesh of a [`Project`].
 #[derive(Clone, Debug, PartialEq)]
@@ -74,7 +73,7 @@ impl Project {
 
     /// The area that all bounded solids present to an eye at an azimuth and elevation, in degrees.
     pub fn presented_area(&mut self, azimuth: f64, elevation: f64) -> Result<f64, Error> {
-        Ok(self.solids()?.model.shadow(view_direction(azimuth, elevation), &self.progress.0)?.area)
+        super::model::presented_area(&self.solids()?.model, [azimuth, elevation], &self.progress.0)
     }
 
     /// A node's deck as it is now, for its bodies and materials.

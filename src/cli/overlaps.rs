@@ -5,7 +5,7 @@ use serde_json::json;
 use super::input::InputArgs;
 use super::{Failure, output, terminal, values};
 use crate::math::tolerance;
-use crate::solid::{Findings, Overlap, codes, length_text};
+use crate::solid::{Overlap, OverlapFindings, codes, length_text};
 
 /// List the solid regions, closed meshes and stitched surfaces that share space
 #[derive(clap::Args)]
@@ -32,7 +32,7 @@ fn depth(text: &str) -> Result<f64, String> {
 
 pub fn run(args: Args) -> Result<(), Failure> {
     let (loaded, solids, is_whole) = args.input.load_solids()?;
-    let Findings { overlaps, failures } =
+    let OverlapFindings { overlaps, failures } =
         terminal::with_progress(|progress| solids.model.overlaps(args.tolerance, progress))?;
     let names = |pair: [usize; 2]| pair.map(|index| &solids.part(index).name);
     let warnings = failures.iter().map(|&(pair, error)| {

@@ -192,8 +192,10 @@ pub fn run(args: Args) -> Result<(), Failure> {
     for (format, path) in [(format, &args.output)].into_iter().chain(heights) {
         exports.push((loaded.prepare(&ExportRequest::new(subject.clone(), format), path)?, path));
     }
-    let to_written =
-        scene.unit().zip(exports[0].0.unit).map_or(1.0, |(world, written)| world.factor_to(written));
+    let to_written = scene
+        .unit()
+        .zip(exports[0].0.unit)
+        .map_or(1.0, |(world, written)| world.factor_to(written));
     exports.into_iter().try_for_each(|(export, path)| loaded.write(export, path))?;
     let model = scene.derived(id).and_then(|derived| ContourModel::of(derived));
     let shown = model.iter().flat_map(|model| model.structures.iter().flatten().map(Arc::as_ref));

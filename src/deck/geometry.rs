@@ -8,7 +8,9 @@ use glam::{DAffine3, DVec2, DVec3};
 use super::{BodyParameters, BodyType, Primitive, ValueRole, codes};
 use crate::math::tolerance::SHORTEST;
 use crate::math::{Aabb, Plane};
-use crate::solid::shapes::{Cone, Dome, Ellipsoid, Fit, Mesh, Polytope, Shape, Torus, square_axes};
+use crate::solid::shapes::{
+    Cone, Dome, Ellipsoid, Fit, MeshShape, Polytope, Shape, Torus, perpendicular_axes,
+};
 use crate::solid::{self, view_direction};
 use crate::text::Code;
 
@@ -162,7 +164,7 @@ impl BodyParameters {
         fn boxed(shape: Option<impl Shape + 'static>) -> Option<Box<dyn Shape>> {
             Some(Box::new(shape?))
         }
-        let round = |axis: DVec3, radius: f64| square_axes(axis).map(|unit| radius * unit);
+        let round = |axis: DVec3, radius: f64| perpendicular_axes(axis).map(|unit| radius * unit);
         let cone = |base, height, axes, top: DVec2| {
             boxed(Cone::new(base, height, axes, [DVec2::ONE, top]))
         };
@@ -268,9 +270,9 @@ impl BodyParameters {
             P::Ehy { base, height, axis, major, minor, asymptote } => {
                 dome(base, height, axis, [major, minor], flare(height, asymptote))
             }
-            P::Ars { curve_points, .. } => {
-                boxed(Mesh::from_curves(&self.points().chunks(curve_points).collect::<Vec<_>>()))
-            }
+            P::Ars { curve_points, .. } => boxed(MeshShape::from_curves(
+                &self.points().chunks(curve_points).collect::<Vec<_>>(),
+            )),
             P::Aqs { .. } => self.fit()?.shape(),
             P::Pipe { .. } | P::Wire {} => None,
         })

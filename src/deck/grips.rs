@@ -6,7 +6,7 @@ use super::expand::shrunk_arb;
 use super::parameters::NamedValue;
 use super::{BodyParameters, BodyType, Primitive, ValueRole};
 use crate::math::Aabb;
-use crate::solid::shapes::{face_plane, face_points, square_axes};
+use crate::solid::shapes::{face_plane, face_points, perpendicular_axes};
 
 /// A point of a body that slides along a line, and so changes one size.
 #[derive(Clone, Debug, PartialEq)]
@@ -91,7 +91,7 @@ impl BodyParameters {
             };
             with_role(ValueRole::Length).zip(places).map(rim).collect::<Vec<_>>()
         };
-        let across = |axis: DVec3| square_axes(axis.normalize_or(DVec3::Z))[0];
+        let across = |axis: DVec3| perpendicular_axes(axis.normalize_or(DVec3::Z))[0];
         use Primitive as P;
         let grips = match self.primitive() {
             P::Rpp { .. } => Vec::from_iter(self.named_values().map(|side| {

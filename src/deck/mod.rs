@@ -153,7 +153,7 @@ impl Deck {
     }
 
     /// The regions as solids, in the same order and with their terms in the same order.
-    pub fn model(&self) -> solid::Model {
+    pub fn model(&self) -> solid::SolidModel {
         let term = |term: &DeckTerm| {
             Some(solid::Term { body: self.bodies[term.body].solid.clone()?, inside: term.inside })
         };
@@ -163,7 +163,9 @@ impl Deck {
                 region.is_air(),
             )
         };
-        solid::Model::new(self.regions.par_iter().with_min_len(1024).map(solid).collect::<Vec<_>>())
+        solid::SolidModel::new(
+            self.regions.par_iter().with_min_len(1024).map(solid).collect::<Vec<_>>(),
+        )
     }
 
     /// A group's terms in the source's words. In BRITL, whose expansion reorders them, those that are inside come first.

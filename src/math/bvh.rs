@@ -12,12 +12,12 @@ const LEAF_SIZE: usize = 4;
 /// A tree over boxes, which are known by their position in the list it was built from.
 #[derive(Clone, Debug, Default)]
 pub struct Bvh {
-    nodes: Vec<Node>,
+    nodes: Vec<BvhNode>,
     items: Vec<(Aabb, u32)>,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Node {
+struct BvhNode {
     bounds: Aabb,
     /// A leaf's first item, or a branch's second child. A branch's first child follows it.
     index: u32,
@@ -98,14 +98,14 @@ impl Bvh {
         best.map(|item| (item, best_cost))
     }
 
-    fn leaf(&self, node: &Node) -> &[(Aabb, u32)] {
+    fn leaf(&self, node: &BvhNode) -> &[(Aabb, u32)] {
         &self.items[node.index as usize..][..node.count as usize]
     }
 }
 
-fn build(nodes: &mut Vec<Node>, items: &mut [(Aabb, u32)], first: usize) -> Aabb {
+fn build(nodes: &mut Vec<BvhNode>, items: &mut [(Aabb, u32)], first: usize) -> Aabb {
     let this = nodes.len();
-    nodes.push(Node { bounds: Aabb::EMPTY, index: first as u32, count: 0 });
+    nodes.push(BvhNode { bounds: Aabb::EMPTY, index: first as u32, count: 0 });
     let bounds = if items.len() <= LEAF_SIZE {
         nodes[this].count = items.len() as u32;
         items.iter().fold(Aabb::EMPTY, |all, (bounds, _)| all.union(*bounds))

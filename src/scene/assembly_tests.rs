@@ -99,7 +99,9 @@ fn copies_share_their_prototypes_and_meet_rays_as_their_own_bodies_do() {
         let origin = bounds.centre() + 0.5 * bounds.size() * random.point(1.0) - 900.0 * direction;
         let [mut shared, mut separate] =
             [&solids.model, &deck.solids].map(|model| model.shoot(origin, direction));
-        [&mut shared, &mut separate].into_iter().for_each(|hits| hits.sort_by_key(|hit| hit.region));
+        [&mut shared, &mut separate]
+            .into_iter()
+            .for_each(|hits| hits.sort_by_key(|hit| hit.region));
         assert_eq!(shared.len(), separate.len());
         for (a, b) in shared.iter().zip(&separate) {
             assert!(

@@ -7,13 +7,13 @@ use glam::DAffine3;
 use super::export::NodeDiagnostic;
 use super::{Derived, Item, NodeId, Part, Same, Scene};
 use crate::math::Unit;
-use crate::solid::{Model, SolidInstance, codes};
+use crate::solid::{SolidInstance, SolidModel, codes};
 use crate::text::{self, Diagnostic, Span};
 
 /// Every part of some nodes that has an exact solid, shown or not. No geometry is copied.
 pub struct Solids {
     /// It names each part by its place in these lists.
-    pub model: Model,
+    pub model: SolidModel,
     pub unit: Option<Unit>,
     /// From the model's coordinates.
     pub to_world: DAffine3,
@@ -74,7 +74,14 @@ impl Scene {
             ))
         };
         let to_world = lone_deck.map_or_else(rescaled, |id| self.to_world(id));
-        Solids { model: Model::of_instances(instances), unit, to_world, doubts, sources, members }
+        Solids {
+            model: SolidModel::of_instances(instances),
+            unit,
+            to_world,
+            doubts,
+            sources,
+            members,
+        }
     }
 }
 

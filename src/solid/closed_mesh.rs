@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use glam::DVec3;
 
 use super::intervals::TIE_BREAK;
-use super::shapes::{Faceting, Mesh, Shape, square_axes};
+use super::shapes::{Faceting, Mesh, Shape, perpendicular_axes};
 use super::triangles::triangles;
 use crate::math::{Aabb, DisjointSets, Ray};
 use crate::polyhedron::{FaceList, Polyhedron};
@@ -63,7 +63,7 @@ impl ClosedMesh {
             return 0.0;
         }
         let (bounds, direction) = (self.bounds(), TIE_BREAK.normalize());
-        let [x, y] = square_axes(direction);
+        let [x, y] = perpendicular_axes(direction);
         let offset = |step: usize| ((step as f64 + 0.5) / GRID as f64 - 0.5) * bounds.diagonal();
         let (mut inside, mut summed) = (0.0, 0.0);
         for cell in 0..GRID * GRID {

@@ -7,7 +7,7 @@
 use glam::{DMat3, DVec3};
 use smallvec::SmallVec;
 
-use super::facet::{self, FacetError, Settings};
+use super::facet::{self, FacetError, FacetSettings};
 use super::region::{Subtree, signed};
 use super::triangles::triangles;
 use super::{Region, Term};
@@ -63,7 +63,10 @@ pub(super) struct Start {
 
 /// Facets that are sure to hold the whole of a region, or as much of an unbounded one as is in `window`.
 pub(super) fn cover(region: &Region, window: Aabb) -> Result<FaceList, FacetError> {
-    facet::faces(region, Settings { covers: true, snaps: false, ..Settings::new(SEGMENTS, window) })
+    facet::faces(
+        region,
+        FacetSettings { covers: true, snaps: false, ..FacetSettings::new(SEGMENTS, window) },
+    )
 }
 
 /// The deepest point of a region of at most one group, if any lies deeper than `least`. An unbounded region is searched

@@ -7,9 +7,9 @@ use glam::{DAffine3, DMat3, DVec3};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::facet::{self, FacetError, Settings, Tessellation};
+use super::facet::{self, FacetError, FacetSettings, Tessellation};
 use super::instance::SolidGeometry;
-use super::{Model, Region, Solid, codes};
+use super::{Region, Solid, SolidModel, codes};
 use crate::math::{Aabb, tolerance, uniform_scale};
 use crate::polyhedron::FaceList;
 use crate::progress::{Cancelled, Progress};
@@ -147,7 +147,7 @@ impl Estimate {
     }
 }
 
-impl Model {
+impl SolidModel {
     /// The measures of some instances. A solid is measured once, however many instances it has.
     pub fn measure(
         &self,
@@ -199,7 +199,7 @@ fn estimate(solid: &Solid, area_maps: &[DMat3]) -> Result<Option<Estimate>, Face
 
 fn refine(region: &Region, area_maps: &[DMat3]) -> Result<Estimate, FacetError> {
     let Tessellation { list: first, settings, lost_wall } =
-        facet::tessellate(region, Settings::new(COARSEST, Aabb::EMPTY))?;
+        facet::tessellate(region, FacetSettings::new(COARSEST, Aabb::EMPTY))?;
     if first.face_count() == 0 {
         return Ok(Estimate::default());
     }
@@ -215,7 +215,7 @@ fn refine(region: &Region, area_maps: &[DMat3]) -> Result<Estimate, FacetError> 
         if is_optional && facet::facet_count(region, segments) > MOST_FACETS {
             break;
         }
-        let list = facet::faces(region, Settings { segments, ..settings })?;
+        let list = facet::faces(region, FacetSettings { segments, ..settings })?;
         let finer = Integrals::of(&list, origin, area_maps);
         let estimate = finer.extrapolated(&coarser);
         if finer.volume < 0.5 * coarser.volume && facet::is_only_artefact(region, settings) {

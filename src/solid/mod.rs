@@ -1,7 +1,7 @@
 //! Exact solids, and the two independent answers about them: rays, and tessellation by mesh booleans.
 //!
 //! Nothing here knows of cards. A [`Body`] is a primitive, and a [`Region`] is a [`Csg`] tree of bodies. A [`Solid`] is
-//! a region or a closed mesh, and a [`Model`] is many instances of solids under one spatial index.
+//! a region or a closed mesh, and a [`SolidModel`] is many instances of solids under one spatial index.
 
 mod body;
 mod boolean;
@@ -30,8 +30,8 @@ pub use body::Body;
 pub use csg::{Csg, CsgError};
 pub use instance::{Solid, SolidInstance};
 pub use measure::{Measured, Measures};
-pub use model::Model;
-pub use overlap::{Findings, Overlap, Remainder};
+pub use model::SolidModel;
+pub use overlap::{Overlap, OverlapFindings, Remainder};
 pub use region::{Region, Term};
 pub use shadow::{Shadow, view_direction};
 pub use shotline::{Hit, length_text};

@@ -10,15 +10,15 @@ use super::{Region, SolidInstance};
 use crate::math::{Aabb, Bvh};
 
 /// Instances of solids. Every answer is in the world's coordinates, and names an instance by its position.
-pub struct Model {
-    /// The regions that were given to [`Model::new`]. It is empty for a model made of instances.
+pub struct SolidModel {
+    /// The regions that were given to [`SolidModel::new`]. It is empty for a model made of instances.
     pub regions: Vec<Arc<Region>>,
     pub(super) instances: Vec<PlacedSolid>,
     bounds: OnceLock<Aabb>,
     tree: OnceLock<Bvh>,
 }
 
-impl Model {
+impl SolidModel {
     /// No geometry is copied, and no index is built until one is needed.
     pub fn of_instances(instances: impl IntoIterator<Item = SolidInstance>) -> Self {
         let instances = instances.into_iter().map(PlacedSolid::from).collect();

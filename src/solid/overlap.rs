@@ -12,7 +12,7 @@ use super::facet::FacetError;
 use super::instance::SolidGeometry;
 use super::mesh_overlap::{WorldSolid, deepest_of_pair};
 use super::region::{OrGroup, for_rays};
-use super::{Csg, CsgError, Model, Region, Term};
+use super::{Csg, CsgError, Region, SolidModel, Term};
 use crate::math::{Aabb, tolerance};
 use crate::progress::{Cancelled, Progress};
 
@@ -32,7 +32,7 @@ pub struct Overlap {
 
 /// What a search for overlaps found.
 #[derive(Default)]
-pub struct Findings {
+pub struct OverlapFindings {
     /// Deepest first.
     pub overlaps: Vec<Overlap>,
     /// The pairs of instances that could not be compared.
@@ -48,9 +48,13 @@ pub struct Remainder {
     pub negated: Vec<usize>,
 }
 
-impl Model {
+impl SolidModel {
     /// The pairs of instances, air apart, that share more than `tolerance` of depth.
-    pub fn overlaps(&self, tolerance: f64, progress: &Progress) -> Result<Findings, Cancelled> {
+    pub fn overlaps(
+        &self,
+        tolerance: f64,
+        progress: &Progress,
+    ) -> Result<OverlapFindings, Cancelled> {
         let (window, tree) = (self.window(), self.tree());
         progress.begin("Looking for overlaps", self.instances.len());
         let mapped: Vec<_> = self.instances.iter().map(|_| OnceLock::new()).collect();
@@ -88,7 +92,7 @@ impl Model {
             .into_par_iter()
             .map(with_later)
             .collect::<Result<Vec<_>, _>>()?;
-        let mut findings = Findings::default();
+        let mut findings = OverlapFindings::default();
         for (regions, outcome) in found.into_iter().flatten() {
             match outcome {
                 Ok(Deepest { depth, point }) => {

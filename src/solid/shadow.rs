@@ -6,9 +6,9 @@
 use glam::{DAffine3, DMat3, DVec2, DVec3};
 use rayon::prelude::*;
 
-use super::Model;
+use super::SolidModel;
 use super::instance::PlacedSolid;
-use super::shapes::square_axes;
+use super::shapes::perpendicular_axes;
 use super::silhouette::area_within_outlines;
 use crate::math::{Aabb, Bvh, Ray};
 use crate::progress::{Cancelled, Progress};
@@ -45,15 +45,16 @@ pub struct Shadow {
 
 /// A model in a frame whose z is towards the eye, and whose x is along the rows.
 struct ShadowView<'a> {
-    model: &'a Model,
+    model: &'a SolidModel,
     to_model: DAffine3,
     /// The box round each instance in this frame. It is empty for one that casts no shadow.
     boxes: Vec<Aabb>,
     tree: Bvh,
 }
 
-impl Model {
-    /// The area of [`Model::shadow`].
+impl SolidModel {
+    /// The area of [`SolidModel::shadow`].
+    #[cfg(test)]
     pub fn presented_area(
         &self,
         towards_eye: DVec3,
@@ -92,8 +93,8 @@ impl Model {
 }
 
 impl<'a> ShadowView<'a> {
-    fn new(model: &'a Model, towards_eye: DVec3) -> Self {
-        let [x, y] = square_axes(towards_eye);
+    fn new(model: &'a SolidModel, towards_eye: DVec3) -> Self {
+        let [x, y] = perpendicular_axes(towards_eye);
         let [along, across] = [SLANT, SLANT.perp()].map(|unit| unit.x * x + unit.y * y);
         let to_model = DAffine3::from_mat3(DMat3::from_cols(along, across, towards_eye));
         let to_view = to_model.inverse();

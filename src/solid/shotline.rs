@@ -5,7 +5,7 @@ use glam::DVec3;
 use super::instance::SolidGeometry;
 use super::intervals::{self, Crossing, Intervals, TIE_BREAK};
 use super::shapes::Shape;
-use super::{Model, Solid};
+use super::{Solid, SolidModel};
 use crate::math::{Aabb, Ray, tolerance};
 
 /// Each restart of a far ray gains about fifteen digits, so this many bring it in from the largest number.
@@ -57,7 +57,7 @@ pub fn length_text(length: f64, decimals: usize) -> String {
     }
 }
 
-impl Model {
+impl SolidModel {
     /// Every instance that a ray passes through, each taken alone, in order of entry.
     pub fn shoot(&self, origin: DVec3, direction: DVec3) -> Vec<Hit> {
         let Some(unit) = (direction / direction.abs().max_element()).try_normalize() else {

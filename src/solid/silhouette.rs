@@ -4,10 +4,10 @@ use glam::{DAffine3, DVec2, DVec3};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::facet::{self, Settings};
+use super::facet::{self, FacetSettings};
 use super::instance::{PlacedSolid, SolidGeometry};
 use super::triangles::triangles;
-use super::{Model, Solid};
+use super::{Solid, SolidModel};
 use crate::math::{Aabb, Bvh};
 use crate::polyhedron::FaceList;
 use crate::progress::{Cancelled, Progress};
@@ -21,7 +21,7 @@ const ROWS: usize = 16_384;
 
 /// The area that a model covers in the x and y of `to_view`. `None` if a region cannot be faceted.
 pub(super) fn area_within_outlines(
-    model: &Model,
+    model: &SolidModel,
     to_view: &DAffine3,
     progress: &Progress,
 ) -> Result<Option<f64>, Cancelled> {
@@ -61,7 +61,7 @@ pub(super) fn area_within_outlines(
 fn faces(solid: &Solid, segments: usize) -> Option<FaceList> {
     match &solid.0 {
         SolidGeometry::Region(region) => {
-            Some(facet::tessellate(region, Settings::new(segments, Aabb::EMPTY)).ok()?.list)
+            Some(facet::tessellate(region, FacetSettings::new(segments, Aabb::EMPTY)).ok()?.list)
         }
         SolidGeometry::Mesh(mesh) => Some(mesh.faces()),
     }

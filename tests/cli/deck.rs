@@ -174,7 +174,7 @@ fn a_region_that_only_rounding_leaves_draws_a_warning() {
         BLOCKS.replace(ball, cutter).replace("1       1\n", "1       1     -2\n"),
     );
     let warnings = scratch.ok(&["check", "film.cg"]).stderr;
-    assert!(warnings.contains("region 1 is only a film, about 0.0001 thick"), "{warnings}");
+    assert!(warnings.contains("region 1 is only a sliver, about 0.0001 thick"), "{warnings}");
 }
 
 #[test]

@@ -4,14 +4,14 @@ use crate::deck::cards::{CardReference, ReferenceTarget, RegionContent};
 use crate::deck::dialect::REFERENCES_PER_CARD;
 use crate::deck::printer::{CardPrinter, Signed};
 use crate::deck::{BodyType, Cards, Deck, DeckRegion, DeckTerm, Dialect, codes};
-use crate::solid::{Model, Remainder};
+use crate::solid::{Remainder, SolidModel};
 use crate::text::{Diagnostic, Span, TextEdit};
 
 /// The edits that take from a region just the space that it shares with another. Pieces no deeper than `tolerance` go
 /// too. The error says why the cards cannot do that.
 pub fn subtract_region(
     deck: &Deck,
-    solids: &Model,
+    solids: &SolidModel,
     [from, other]: [usize; 2],
     tolerance: f64,
 ) -> Result<Vec<TextEdit>, Diagnostic> {

@@ -11,7 +11,7 @@ use crate::deck::geometry::BodyFault;
 use crate::deck::{BodyParameters, BodyType, DeckBody, Dialect, checks, codes};
 use crate::text::{Severity, limits};
 
-type Solid = Result<crate::solid::Body, BodyFault>;
+type ExpandedSolid = Result<crate::solid::Body, BodyFault>;
 
 impl Expander<'_> {
     pub(super) fn make_bodies(&mut self) {
@@ -47,7 +47,7 @@ impl Expander<'_> {
         &mut self,
         source: usize,
         params: &BodyParameters,
-        solid: Solid,
+        solid: ExpandedSolid,
     ) -> Result<MadeBodies, BodyFault> {
         let (entry, first) = (&self.cards.bodies[source], self.bodies.len());
         if first > limits::DECK_BODIES {
@@ -105,7 +105,7 @@ impl Expander<'_> {
         &mut self,
         source: usize,
         params: BodyParameters,
-        solid: Solid,
+        solid: ExpandedSolid,
         line: usize,
     ) -> Result<(), BodyFault> {
         let (entry, solid) = (&self.cards.bodies[source], solid.map(Arc::new));

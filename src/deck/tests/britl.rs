@@ -172,7 +172,7 @@ fn pipes_match_their_closed_forms() {
         for (found, expected) in measures(&deck).iter().zip([whole, whole - bore, bore]) {
             assert_near(found.volume, expected, 5e-4);
         }
-        let settings = crate::solid::facet::Settings::new(32, Default::default());
+        let settings = crate::solid::facet::FacetSettings::new(32, Default::default());
         assert_eq!(
             crate::solid::facet::faceted(&deck.model().regions[1], settings)
                 .unwrap()

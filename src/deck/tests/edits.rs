@@ -8,7 +8,7 @@ use super::*;
 use crate::deck::templates::{NEW_DECK, TEMPLATES, template};
 use crate::deck::{BodyType, edit};
 use crate::math::tolerance::OVERLAP_DEPTH;
-use crate::solid::{Model, facet};
+use crate::solid::{SolidModel, facet};
 use crate::testing::{Random, sample_text};
 
 #[test]
@@ -122,7 +122,7 @@ fn britl_subtracts_an_earlier_region_by_name_unless_a_copy_would_change() {
 fn subtraction_mends_every_overlap_of_the_truck() {
     let mut text = sample_text("decks/m35.cg");
     let overlaps =
-        |model: &Model| model.overlaps(OVERLAP_DEPTH, &Progress::default()).unwrap().overlaps;
+        |model: &SolidModel| model.overlaps(OVERLAP_DEPTH, &Progress::default()).unwrap().overlaps;
     let found = overlaps(&good(&text).model());
     assert!(found.len() >= 16);
     for overlap in &found {
@@ -131,7 +131,7 @@ fn subtraction_mends_every_overlap_of_the_truck() {
     let mended = good(&text).model();
     assert_eq!(overlaps(&mended), []);
     for overlap in &found {
-        let settings = facet::Settings::new(32, mended.window());
+        let settings = facet::FacetSettings::new(32, mended.window());
         let shape = facet::faceted(&mended.regions[overlap.regions[0]], settings).unwrap().shape;
         assert!(shape.validate().is_ok() && shape.volume() > 0.0, "{overlap:?}");
     }

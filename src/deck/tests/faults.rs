@@ -5,7 +5,7 @@ use glam::DVec3;
 use super::britl::{bowl, copies, pipe};
 use super::gift::GIFT5;
 use super::*;
-use crate::solid::facet::{self, Settings};
+use crate::solid::facet::{self, FacetSettings};
 use crate::testing::Random;
 use crate::text::Syntax;
 
@@ -233,7 +233,7 @@ fn no_damaged_deck_panics() {
             for region in model.regions.iter().filter(|region| !known.contains(&region.key)).take(3)
             {
                 assert!(
-                    facet::faceted(region, Settings::new(8, model.window()))
+                    facet::faceted(region, FacetSettings::new(8, model.window()))
                         .ok()
                         .is_none_or(|faceted| faceted.shape.validate().is_ok())
                 );

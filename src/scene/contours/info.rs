@@ -10,8 +10,12 @@ use crate::scene::Info;
 pub fn info(source: &ContourSource) -> Info {
     let unit = source.stack.unit.map(Unit::symbol);
     let mut text = unit.map(|symbol| format!("unit: {symbol}\n")).unwrap_or_default();
-    let width =
-        source.stack.structures.iter().map(|structure| structure.name.chars().count()).fold(9, usize::max);
+    let width = source
+        .stack
+        .structures
+        .iter()
+        .map(|structure| structure.name.chars().count())
+        .fold(9, usize::max);
     text += &format!("  {:width$} {:>7} {:>7} {:>9}\n", "structure", "levels", "loops", "nodes");
     let mut structures = Vec::new();
     for structure in &source.stack.structures {

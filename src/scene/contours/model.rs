@@ -35,7 +35,8 @@ impl ContourModel {
 
     /// The place of the structure that a part is of.
     pub fn find(&self, part: &str) -> Option<usize> {
-        let has_part = |shown: &Shown| shown.name == part || shown.part_names().any(|name| name == part);
+        let has_part =
+            |shown: &Shown| shown.name == part || shown.part_names().any(|name| name == part);
         self.structures.iter().position(|shown| shown.as_deref().is_some_and(has_part))
     }
 }
@@ -92,8 +93,12 @@ fn lines(stitched: &Stitched) -> Vec<Vec<DVec3>> {
 
 pub fn derive(source: &ContourSource, request: Request) -> Result<Derived, Cancelled> {
     let (stack, names) = (&source.stack, source.unique_names());
-    let only =
-        request.options.only.as_ref().map(|name| stack.find(name)).filter(|found| !found.is_empty());
+    let only = request
+        .options
+        .only
+        .as_ref()
+        .map(|name| stack.find(name))
+        .filter(|found| !found.is_empty());
     let is_wanted = |index: &usize| {
         request.options.facets != Facets::None
             && only.as_ref().is_none_or(|only| only.contains(index))

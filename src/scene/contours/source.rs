@@ -61,8 +61,12 @@ impl ContourSource {
         for name in names {
             let found = self.stack.find(name);
             if found.is_empty() {
-                let all =
-                    self.stack.structures.iter().take(40).map(|structure| format!("\"{}\"", structure.name));
+                let all = self
+                    .stack
+                    .structures
+                    .iter()
+                    .take(40)
+                    .map(|structure| format!("\"{}\"", structure.name));
                 return Err(codes::BAD_ARGUMENT
                     .error(format!("there is no structure \"{name}\""))
                     .with_help(format!(
@@ -106,7 +110,9 @@ pub fn reloaded(old: &ContourSource, new: &ContourSource) -> ContourSource {
         let (before, structure) =
             (&old.stack.structures[*place], &mut source.stack.structures[index]);
         if keeps_numbering(before, structure) {
-            source.decisions.extend(old.decisions.get(place).map(|decisions| (index, decisions.clone())));
+            source
+                .decisions
+                .extend(old.decisions.get(place).map(|decisions| (index, decisions.clone())));
         }
         // Stitching knows an unchanged structure by its address.
         if before == structure {

@@ -10,7 +10,7 @@ use crate::deck::{self, Deck, Dialect};
 use crate::math::Quadric;
 use crate::polyhedron::FaceId;
 use crate::progress::Cancelled;
-use crate::solid::Model;
+use crate::solid::SolidModel;
 use crate::text::Diagnostic;
 pub use info::info;
 
@@ -25,7 +25,7 @@ const DIALECTS: [(Format, Dialect); 4] = [
 pub struct DeckModel {
     pub deck: Deck,
     /// The deck's regions as exact solids, in the same order.
-    pub solids: Model,
+    pub solids: SolidModel,
     facets: parts::Cache,
     /// The text, and what was found on reading it, for the next reading to start from.
     text: String,

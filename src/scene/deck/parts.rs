@@ -12,7 +12,7 @@ use crate::math::Aabb;
 use crate::polyhedron::Polyhedron;
 use crate::progress::Cancelled;
 use crate::scene::{Assembly, Derived, Facets, Part, Prototype, Request, Role, palette};
-use crate::solid::facet::{self, FacetError, Faceted, Settings};
+use crate::solid::facet::{self, FacetError, FacetSettings, Faceted};
 use crate::solid::{self, codes};
 use crate::text::{self, Decimal, Diagnostic, Span, limits};
 
@@ -36,7 +36,7 @@ pub(super) struct Cache {
 
 impl Cache {
     /// What was made of a region last time, if these settings would make the same.
-    fn kept(&self, region: &solid::Region, settings: Settings) -> Option<FacetOutcome> {
+    fn kept(&self, region: &solid::Region, settings: FacetSettings) -> Option<FacetOutcome> {
         let fits = self.segments == settings.segments
             && (self.window == settings.window || !region.is_unbounded());
         self.shapes.get(&region.key).filter(|_| fits).cloned()
@@ -101,7 +101,7 @@ fn facet_prototypes(
         Facets::Segments(segments) => segments as usize,
         Facets::None | Facets::Exact | Facets::Automatic => facet::automatic_segments(solids),
     };
-    let settings = Settings::new(segments, solids.window());
+    let settings = FacetSettings::new(segments, solids.window());
     let mut wanted: Vec<_> = wanted.iter().map(|&index| prototype_of(model, index).0).collect();
     wanted.sort_unstable();
     wanted.dedup();
@@ -152,7 +152,7 @@ fn fault(deck: &Deck, region: &DeckRegion, outcome: &FacetOutcome) -> Option<Dia
             .with_help("use fewer segments, or split the region; `shoot` still sees it"),
         Ok(RegionSurface { sliver: Some(thickness), .. }) => {
             let thickness = Decimal::significant(*thickness, 2);
-            codes::SLIVER_REGION.warning(format!("region {name} is only a film, about {thickness} thick"))
+            codes::SLIVER_REGION.warning(format!("region {name} is only a sliver, about {thickness} thick"))
                 .with_help("that is within the rounding of its cards, so it may have been meant to be empty")
         }
         Ok(RegionSurface { lost_wall: Some(wall), .. }) => {

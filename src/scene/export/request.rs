@@ -162,7 +162,8 @@ impl Scene {
                 Ok(gate.path(path, format, unit, &post, expand)?.losing(Some(node), losses))
             }
             ExportSubject::Stock(node, Same(stock)) => {
-                let (gate, stated) = (self.gate(self.simulated_nodes(*node))?, self.node_unit(*node));
+                let (gate, stated) =
+                    (self.gate(self.simulated_nodes(*node))?, self.node_unit(*node));
                 gate.mesh(
                     vec![NamedShape::stock(stock.polyhedron()).converted(stated, unit)],
                     format,

@@ -16,7 +16,7 @@ use std::slice;
 
 use super::body::rounding_for;
 use super::depth::deepest;
-use super::{CsgError, Model, Region, codes};
+use super::{CsgError, Region, SolidModel, codes};
 use crate::math::{Aabb, axis_scales, tolerance};
 use crate::polyhedron::{Creases, FaceList, Polyhedron};
 use crate::text::{Decimal, Diagnostic, limits};
@@ -27,7 +27,7 @@ const FINENESSES: [usize; 3] = [32, 48, 64];
 
 /// How a region is to be faceted.
 #[derive(Clone, Copy, Debug)]
-pub struct Settings {
+pub struct FacetSettings {
     /// The number of facets round a circle.
     pub segments: usize,
     /// What an unbounded region is cut down to.
@@ -50,7 +50,7 @@ pub struct Faceted {
 /// A region's facets, with the settings that proved to suit it.
 pub(super) struct Tessellation {
     pub list: FaceList,
-    pub settings: Settings,
+    pub settings: FacetSettings,
     pub lost_wall: Option<f64>,
 }
 
@@ -67,7 +67,7 @@ pub enum FacetError {
     Tree(#[from] CsgError),
 }
 
-impl Settings {
+impl FacetSettings {
     pub fn new(segments: usize, window: Aabb) -> Self {
         Self { segments, window, snaps: true, covers: false }
     }
@@ -75,7 +75,7 @@ impl Settings {
 
 /// The fewest facets round a circle that keep a model's largest curve within the chord tolerance. One number serves the
 /// whole model, so that a shaft and its hole have the same facets.
-pub fn automatic_segments(model: &Model) -> usize {
+pub fn automatic_segments(model: &SolidModel) -> usize {
     let size = model.bounds().diagonal();
     let mut radius = 0.0f64;
     for instance in &model.instances {
@@ -103,7 +103,7 @@ pub fn facet_count(region: &Region, segments: usize) -> usize {
     bodies.iter().map(|body| body.1).sum()
 }
 
-pub fn faceted(region: &Region, settings: Settings) -> Result<Faceted, FacetError> {
+pub fn faceted(region: &Region, settings: FacetSettings) -> Result<Faceted, FacetError> {
     let Tessellation { mut list, settings, lost_wall } = tessellate(region, settings)?;
     // Of lone bodies, only an ARS can touch itself.
     if !matches!(&region.terms[..], [only] if only.body.is_convex() || only.body.curved().is_some())
@@ -141,11 +141,14 @@ pub fn lost_wall(subject: &str, thickness: f64) -> Diagnostic {
 
 /// As [`faces`], but near surfaces are kept apart if taking them as one would change the volume, and a region that is
 /// too thin to show is tried again more finely.
-pub(super) fn tessellate(region: &Region, settings: Settings) -> Result<Tessellation, FacetError> {
+pub(super) fn tessellate(
+    region: &Region,
+    settings: FacetSettings,
+) -> Result<Tessellation, FacetError> {
     let plan = TessellationPlan::new(region, settings)?;
     let list = evaluate(&plan)?;
     let unsnapped = |segments| {
-        let settings = Settings { segments, snaps: false, ..settings };
+        let settings = FacetSettings { segments, snaps: false, ..settings };
         let list = faces(region, settings).ok().filter(|list| list.face_count() > 0)?;
         Some(Tessellation { list, settings, lost_wall: None })
     };
@@ -180,7 +183,7 @@ pub(super) fn tessellate(region: &Region, settings: Settings) -> Result<Tessella
 }
 
 /// Whether a region holds no space, so that any facets it has come only of tangent surfaces whose facets cross.
-pub(super) fn is_only_artefact(region: &Region, settings: Settings) -> bool {
+pub(super) fn is_only_artefact(region: &Region, settings: FacetSettings) -> bool {
     TessellationPlan::new(region, settings)
         .is_ok_and(|plan| depths(region, &plan).all(|depth| depth == Ok(None)))
 }
@@ -197,7 +200,7 @@ fn depths(
 }
 
 /// A region's facets with just these settings.
-pub(super) fn faces(region: &Region, settings: Settings) -> Result<FaceList, FacetError> {
+pub(super) fn faces(region: &Region, settings: FacetSettings) -> Result<FaceList, FacetError> {
     evaluate(&TessellationPlan::new(region, settings)?)
 }
 

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
 use super::coincidence::is_deliberate;
-use super::{FacetError, Settings, facet_count};
+use super::{FacetError, FacetSettings, facet_count};
 use crate::math::{Aabb, tolerance};
 use crate::solid::region::{MOST_COMPARED, OrGroup, bounds_of_union};
 use crate::solid::{Body, Region, Term};
@@ -15,7 +15,7 @@ const SUBTREE_MARGIN: f64 = 0.02;
 
 /// A region, ready to be combined.
 pub struct TessellationPlan<'a> {
-    pub settings: Settings,
+    pub settings: FacetSettings,
     pub operands: Vec<Operand<'a>>,
     /// The groups that are left, at every level. Each comes before those of its subtrees.
     pub groups: Vec<PlannedGroup>,
@@ -58,7 +58,7 @@ pub struct Operand<'a> {
 }
 
 impl<'a> TessellationPlan<'a> {
-    pub fn new(region: &'a Region, settings: Settings) -> Result<Self, FacetError> {
+    pub fn new(region: &'a Region, settings: FacetSettings) -> Result<Self, FacetError> {
         if facet_count(region, settings.segments) > limits::REGION_FACETS {
             return Err(FacetError::TooManyFacets);
         }

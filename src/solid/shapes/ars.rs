@@ -3,7 +3,7 @@
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
-use super::Mesh;
+use super::MeshShape;
 use crate::math::{Aabb, tolerance};
 use crate::polyhedron::{Creases, FaceList, Polyhedron, SurfaceId};
 use crate::solid::triangles::triangles;
@@ -11,7 +11,7 @@ use crate::solid::triangles::triangles;
 /// Curves of more points than this are taken to trace a smooth surface, and of fewer to give real edges.
 const SMOOTH_POINTS: usize = 13;
 
-impl Mesh {
+impl MeshShape {
     /// Joins point `j` of each curve to point `j` of the next. `None` if that encloses nothing.
     pub fn from_curves(curves: &[&[DVec3]]) -> Option<Self> {
         let mut list = FaceList::default();

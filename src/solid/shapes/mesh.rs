@@ -9,7 +9,7 @@ use crate::polyhedron::{FaceList, SurfaceId};
 use crate::solid::intervals::{Crossing, Intervals, TIE_BREAK, unite};
 
 /// A closed surface of triangles, each of which is a surface of its own. It may be concave.
-pub struct Mesh {
+pub struct MeshShape {
     points: Vec<DVec3>,
     triangles: Vec<[u32; 3]>,
     planes: Vec<Plane>,
@@ -18,7 +18,7 @@ pub struct Mesh {
     is_smooth: bool,
 }
 
-impl Mesh {
+impl MeshShape {
     /// The triangles run counter-clockwise as seen from outside.
     pub fn new(points: Vec<DVec3>, triangles: Vec<[u32; 3]>, is_smooth: bool) -> Self {
         let bounds = Aabb::from_points(points.iter().copied());
@@ -128,7 +128,7 @@ impl Mesh {
     }
 }
 
-impl Shape for Mesh {
+impl Shape for MeshShape {
     fn intervals(&self, ray: &Ray) -> Intervals {
         let (mut intervals, mut winding, mut entry) = (Intervals::new(), 0, None);
         for (crossing, change) in self.crossings(ray) {

@@ -18,10 +18,10 @@ use crate::polyhedron::FaceList;
 pub use cone::Cone;
 pub use dome::Dome;
 pub use ellipsoid::Ellipsoid;
-pub use mesh::Mesh;
+pub use mesh::MeshShape;
 pub use paraboloid::Fit;
 pub use polytope::{Polytope, face_plane, face_points, warp};
-pub use rings::square_axes;
+pub use rings::perpendicular_axes;
 pub use torus::Torus;
 
 /// How a shape is to be faceted.

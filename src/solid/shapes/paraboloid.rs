@@ -65,7 +65,7 @@ impl Fit {
         });
 
         let over = |normal: DVec3| {
-            let [x, y] = super::square_axes(normal);
+            let [x, y] = super::perpendicular_axes(normal);
             let to_world = DAffine3::from_cols(x, y, normal, mean);
             let to_local = to_world.inverse();
             let local = points.iter().map(|&point| to_local.transform_point3(point));

@@ -11,7 +11,7 @@ use crate::polyhedron::{FaceList, SurfaceId};
 use crate::solid::intervals::TIE_BREAK;
 
 /// Two unit vectors that make a right-handed frame with `axis`. The first is the same for the opposite axis.
-pub fn square_axes(axis: DVec3) -> [DVec3; 2] {
+pub fn perpendicular_axes(axis: DVec3) -> [DVec3; 2] {
     let axis = axis / axis.length();
     // The odd weights keep the choice steady under rounding at every direction that a modeler is likely to use.
     let least =
@@ -31,7 +31,7 @@ pub fn standard_axes(a: DVec3, b: DVec3) -> [DVec3; 2] {
     if !is_circle(a, b, tolerance::RIGHT_ANGLE_COSINE) {
         return [a, b];
     }
-    let [first, _] = square_axes(a.cross(b));
+    let [first, _] = perpendicular_axes(a.cross(b));
     let turn = DVec2::new(first.dot(a), first.dot(b)).normalize();
     [turn.x * a + turn.y * b, turn.x * b - turn.y * a]
 }

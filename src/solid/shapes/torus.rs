@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DMat2, DVec2, DVec3, Vec3Swizzles};
 
-use super::rings::{Ring, circle, square_axes};
+use super::rings::{Ring, circle, perpendicular_axes};
 use super::{Curved, Faceting, Shape, boxed, first_order, local_ray, tangent_noise};
 use crate::math::{Quadric, Ray, axis_scales, tolerance, uniform_scale};
 use crate::polyhedron::FaceList;
@@ -23,7 +23,7 @@ pub struct Torus {
 impl Torus {
     /// The tube's semi-axes are in the half plane of distance from the axis and height, counter-clockwise.
     pub fn new(centre: DVec3, axis: DVec3, radius: f64, tube: [DVec2; 2]) -> Self {
-        let [x, y] = square_axes(axis);
+        let [x, y] = perpendicular_axes(axis);
         let to_world = DAffine3::from_cols(x, y, axis / axis.length(), centre);
         Self {
             to_world,

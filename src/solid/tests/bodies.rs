@@ -123,7 +123,8 @@ fn every_body_has_its_volume_by_facets_and_by_rays() {
 fn normals_are_square_to_the_surface_that_rays_find() {
     let mut random = Random::new(2);
     for (body, _) in every_body() {
-        let model = Model::new([(region(&[body.mapped(&oblique()).unwrap()], &[&[1]]), false)]);
+        let model =
+            SolidModel::new([(region(&[body.mapped(&oblique()).unwrap()], &[&[1]]), false)]);
         for _ in 0..20 {
             let direction = random.direction();
             let origin = model.bounds().centre() + random.point(0.2 * model.bounds().diagonal())
@@ -156,7 +157,8 @@ fn a_ray_in_a_face_grazes_unless_the_region_lies_on_both_sides() {
         block([0.0, 1.0, 1.0, 2.0, 0.0, 1.0]),
         block([0.0, 0.5, 0.0, 1.0, 0.0, 1.0]),
     ];
-    let model = Model::new([&[1, -3][..], &[2]].map(|group| (region(&bodies, &[group]), false)));
+    let model =
+        SolidModel::new([&[1, -3][..], &[2]].map(|group| (region(&bodies, &[group]), false)));
     let stretches = |origin| {
         model
             .shoot(origin, DVec3::X)
@@ -167,7 +169,7 @@ fn a_ray_in_a_face_grazes_unless_the_region_lies_on_both_sides() {
     assert_eq!(stretches(dvec3(-1.0, 1.0, 0.5)), [(1, 1.0, 2.0, true), (0, 1.5, 2.0, true)]);
     assert_eq!(stretches(dvec3(-1.0, 0.5, 0.5)), [(0, 1.5, 2.0, false)]);
     assert_eq!(stretches(dvec3(0.75, 0.5, 0.5)), [(0, 0.0, 0.25, false)]);
-    let halves = Model::new([(region(&bodies, &[&[1], &[2]]), false)])
+    let halves = SolidModel::new([(region(&bodies, &[&[1], &[2]]), false)])
         .shoot(dvec3(-1.0, 1.0, 0.5), DVec3::X);
     assert_eq!((halves.len(), halves[0].leave, halves[0].grazes), (1, 2.0, false));
 }

@@ -27,8 +27,10 @@ fn facet_volumes_hold_against_ray_volumes_for_random_regions() {
             [&[&[1, -2, -3]], &[&[1, 2, -3]], &[&[1, -2], &[3, -4]], &[&[1, -2], &[2, -3], &[4]]];
         let region = region(&placings(&bodies)[case / 8 % 3], shapes[case / 2 % 4]);
         if region.bounds.diagonal() > 0.0 {
-            let faceted =
-                facet::faceted(&region, Settings::new(64, Aabb::EMPTY)).unwrap().shape.volume();
+            let faceted = facet::faceted(&region, FacetSettings::new(64, Aabb::EMPTY))
+                .unwrap()
+                .shape
+                .volume();
             let by_rays = ray_volume(&region, 120);
             assert!(
                 (faceted - by_rays).abs()
@@ -113,7 +115,8 @@ fn a_sheet_thinner_than_card_rounding_still_shows_and_is_known_for_a_sliver() {
     for (thickness, is_sliver) in [(1e-4, true), (1e-2, false)] {
         let bodies =
             [block([0.0, 9.0, 0.0, 9.0, 0.0, 9.0]), block([0.0, 9.0, 0.0, 9.0, thickness, 9.0])];
-        let sheet = facet::faceted(&region(&bodies, &[&[1, -2]]), Settings::new(32, Aabb::EMPTY));
+        let sheet =
+            facet::faceted(&region(&bodies, &[&[1, -2]]), FacetSettings::new(32, Aabb::EMPTY));
         let sheet = sheet.unwrap();
         assert_near(sheet.shape.volume(), 81.0 * thickness, 1e-6);
         assert_eq!(sheet.sliver.is_some(), is_sliver);

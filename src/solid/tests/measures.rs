@@ -48,7 +48,7 @@ fn half_spaces_may_close_one_another_in() {
 #[test]
 fn presented_area_counts_a_shadow_once_and_no_air() {
     let bodies = [ball(0.0, 1.0), ball(5.0, 2.0), ball(-9.0, 3.0)];
-    let model = Model::new([1, 2, 3].map(|body| (region(&bodies, &[&[body]]), body == 3)));
+    let model = SolidModel::new([1, 2, 3].map(|body| (region(&bodies, &[&[body]]), body == 3)));
     let area =
         |azimuth| model.presented_area(view_direction(azimuth, 0.0), &Progress::default()).unwrap();
     assert_near(area(0.0), 4.0 * PI, 2e-4);

@@ -15,9 +15,9 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DQuat, DVec3, dvec3};
 
-use super::facet::{self, Settings};
-use super::shapes::square_axes;
-use super::{Csg, Measured, Model, Region, Solid, SolidInstance, Term};
+use super::facet::{self, FacetSettings};
+use super::shapes::perpendicular_axes;
+use super::{Csg, Measured, Region, Solid, SolidInstance, SolidModel, Term};
 use crate::deck::{BodyParameters, BodyType};
 use crate::math::{Aabb, Ray};
 use crate::polyhedron::Polyhedron;
@@ -53,7 +53,10 @@ fn region(bodies: &[BodyParameters], groups: Groups) -> Region {
 }
 
 fn measure(region: &Region) -> Measured {
-    Model::new([(region.clone(), false)]).measure(&[0], &Progress::default()).unwrap().remove(0)
+    SolidModel::new([(region.clone(), false)])
+        .measure(&[0], &Progress::default())
+        .unwrap()
+        .remove(0)
 }
 
 fn leaf(form: &BodyParameters) -> Csg {
@@ -64,8 +67,8 @@ fn solid_of(bodies: &[BodyParameters], groups: Groups) -> Solid {
     Arc::new(region(bodies, groups)).into()
 }
 
-fn instances<const N: usize>(placed: [(&Solid, DAffine3); N]) -> Model {
-    Model::of_instances(placed.map(|(solid, to_world)| SolidInstance {
+fn instances<const N: usize>(placed: [(&Solid, DAffine3); N]) -> SolidModel {
+    SolidModel::of_instances(placed.map(|(solid, to_world)| SolidInstance {
         solid: solid.clone(),
         to_world,
         is_air: false,
@@ -73,7 +76,7 @@ fn instances<const N: usize>(placed: [(&Solid, DAffine3); N]) -> Model {
 }
 
 /// The thickness of each hit that is not a graze.
-fn thicknesses(model: &Model, origin: DVec3, direction: DVec3) -> Vec<f64> {
+fn thicknesses(model: &SolidModel, origin: DVec3, direction: DVec3) -> Vec<f64> {
     model
         .shoot(origin, direction)
         .iter()
@@ -94,10 +97,12 @@ fn skew() -> DAffine3 {
 }
 
 fn polyhedron(region: &Region) -> Polyhedron {
-    let polyhedron =
-        facet::faceted(region, Settings::new(32, Aabb::from_points([DVec3::ZERO]).grown(50.0)))
-            .unwrap()
-            .shape;
+    let polyhedron = facet::faceted(
+        region,
+        FacetSettings::new(32, Aabb::from_points([DVec3::ZERO]).grown(50.0)),
+    )
+    .unwrap()
+    .shape;
     polyhedron.validate().unwrap();
     polyhedron
 }
@@ -123,7 +128,7 @@ fn placings(bodies: &[BodyParameters]) -> [Vec<BodyParameters>; 3] {
 /// The volume by a grid of exact rays, which shares nothing with the facets.
 fn ray_volume(region: &Region, rays: usize) -> f64 {
     let direction = dvec3(0.31, 0.53, 0.79).normalize();
-    let ([x, y], width) = (square_axes(direction), region.bounds.diagonal());
+    let ([x, y], width) = (perpendicular_axes(direction), region.bounds.diagonal());
     let offset = |step: usize| ((step as f64 + 0.5) / rays as f64 - 0.5) * width;
     let ray = |cell: usize| {
         Ray::new(

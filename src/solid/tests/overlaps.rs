@@ -1,11 +1,11 @@
 //! The depth of overlaps, and taking one region from another.
 
 use super::*;
-use crate::solid::{Findings, Remainder};
+use crate::solid::{OverlapFindings, Remainder};
 
 /// The depth of a region that is one group.
 fn depth_of(bodies: &[BodyParameters], group: &[i32]) -> f64 {
-    let model = Model::new([(); 2].map(|()| (region(bodies, &[group]), false)));
+    let model = SolidModel::new([(); 2].map(|()| (region(bodies, &[group]), false)));
     let found = model.overlaps(1e-4, &Progress::default()).unwrap();
     found.overlaps.first().map_or(0.0, |overlap| overlap.depth)
 }
@@ -30,9 +30,10 @@ fn overlaps_have_their_depth_and_touches_are_none() {
     ];
     for (case, (bodies, depth)) in cases.into_iter().enumerate() {
         for bodies in placings(&bodies) {
-            let model =
-                Model::new([&[1, -2][..], &[3]].map(|group| (region(&bodies, &[group]), false)));
-            let Findings { overlaps: found, failures } =
+            let model = SolidModel::new(
+                [&[1, -2][..], &[3]].map(|group| (region(&bodies, &[group]), false)),
+            );
+            let OverlapFindings { overlaps: found, failures } =
                 model.overlaps(1e-4, &Progress::default()).unwrap();
             assert_eq!(
                 (found.len(), failures.len()),
@@ -87,7 +88,7 @@ fn depths_hold_against_a_slow_search_among_blocks() {
         let slow = (0..20_000).map(|_| depth_at(random.point(2.0))).fold(0.0, f64::max);
         let bodies: Vec<BodyParameters> =
             [outer].iter().chain(&cutters).map(BodyParameters::block).collect();
-        let model = Model::new(
+        let model = SolidModel::new(
             [&[1, -2, -3, -4][..], &[1]].map(|group| (region(&bodies, &[group]), false)),
         );
         let found = model.overlaps(1e-4, &Progress::default()).unwrap().overlaps[0];
@@ -108,7 +109,8 @@ fn a_remainder_has_only_the_groups_that_it_needs() {
         block([-3.0, 3.0, -3.0, 3.0, -1.0, 10.0]),
     ];
     let negated = |other: &[i32]| {
-        let model = Model::new([&[1][..], other].map(|group| (region(&bodies, &[group]), false)));
+        let model =
+            SolidModel::new([&[1][..], other].map(|group| (region(&bodies, &[group]), false)));
         let groups = model.remainder(0, 1, 1e-4).unwrap().unwrap();
         groups.into_iter().map(|Remainder { negated, .. }| negated).collect::<Vec<_>>()
     };

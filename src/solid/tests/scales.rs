@@ -9,7 +9,7 @@ use crate::solid::view_direction;
 #[test]
 fn a_far_origin_finds_what_a_near_one_does() {
     for (body, _) in every_body() {
-        let model = Model::new([(region(std::slice::from_ref(&body), &[&[1]]), false)]);
+        let model = SolidModel::new([(region(std::slice::from_ref(&body), &[&[1]]), false)]);
         let through = (8.0 * model.bounds().centre()).round() / 8.0;
         for direction in [DVec3::X, -DVec3::Z, dvec3(3.0, -1.0, 2.0)] {
             let near = thicknesses(&model, through - 32.0 * direction, direction);
@@ -22,7 +22,7 @@ fn a_far_origin_finds_what_a_near_one_does() {
             }
         }
     }
-    let model = Model::new([
+    let model = SolidModel::new([
         (region(&[ball(0.0, 1e-3)], &[&[1]]), false),
         (region(&[ball(1e7, 1.0)], &[&[1]]), false),
     ]);
@@ -93,7 +93,7 @@ fn wires_foils_and_far_specks_have_their_volumes() {
 #[test]
 fn small_and_thin_things_present_their_area() {
     let area = |bodies: &[BodyParameters], groups: &[&[i32]], elevation| {
-        let model = Model::new(groups.iter().map(|&group| (region(bodies, &[group]), false)));
+        let model = SolidModel::new(groups.iter().map(|&group| (region(bodies, &[group]), false)));
         model.presented_area(view_direction(0.0, elevation), &Progress::default()).unwrap()
     };
     let cube = |y: f64, z: f64| block([0.0, 1.0, y, y + 1.0, z, z + 1.0]);

@@ -19,7 +19,7 @@ fn check(
     let plain = region(bodies, groups);
     for map in [DAffine3::IDENTITY, oblique()] {
         let mapped = Region::of_tree(&plain.tree_of(&plain.groups).transformed(&map)).unwrap();
-        let model = Model::new([(mapped, false)]);
+        let model = SolidModel::new([(mapped, false)]);
         let ray = Ray::new(origin, direction).transformed(&map);
         assert_lengths(&thicknesses(&model, ray.origin, ray.direction), expected, 1e-8);
     }
@@ -80,8 +80,8 @@ fn a_tangent_neither_hits_a_body_nor_parts_the_block_round_it() {
 fn a_ray_along_the_side_of_a_cylinder_or_the_edge_of_a_block_grazes() {
     let bodies = [block([-2.0, 2.0, -2.0, 2.0, 0.0, 5.0]), rod(1.0, 3.0, 0.5)];
     let hits = |group: &[i32], x, y| {
-        let hits =
-            Model::new([(region(&bodies, &[group]), false)]).shoot(dvec3(x, y, -1.0), DVec3::Z);
+        let hits = SolidModel::new([(region(&bodies, &[group]), false)])
+            .shoot(dvec3(x, y, -1.0), DVec3::Z);
         hits.iter().map(|hit| (hit.thickness(), hit.grazes)).collect::<Vec<_>>()
     };
     for (x, y) in [(0.5, 0.0), (0.0, -0.5), (0.3, 0.4), (-0.4, 0.3)] {
@@ -98,7 +98,7 @@ fn aligned_rays_through_every_body_agree_with_point_membership() {
     let mut random = Random::new(22);
     for (form, _) in every_body() {
         let body = form.solid().unwrap();
-        let model = Model::new([(region(std::slice::from_ref(&form), &[&[1]]), false)]);
+        let model = SolidModel::new([(region(std::slice::from_ref(&form), &[&[1]]), false)]);
         for _ in 0..300 {
             let point = (2.0
                 * (body.bounds.centre() + 0.55 * body.bounds.size() * random.point(1.0)))
@@ -148,7 +148,7 @@ fn an_overlap_along_an_axis_is_as_deep_as_any_other() {
             ]
         };
         let model =
-            Model::new([&[1, -2][..], &[3]].map(|group| (region(&bodies, &[group]), false)));
+            SolidModel::new([&[1, -2][..], &[3]].map(|group| (region(&bodies, &[group]), false)));
         let found = model.overlaps(1e-4, &Progress::default()).unwrap().overlaps;
         assert!(
             found.len() == 1 && (found[0].depth / depth - 1.0).abs() < 0.01,

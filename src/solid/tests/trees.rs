@@ -83,8 +83,9 @@ fn random_trees_agree_with_their_flattened_equals() {
             }
         }
 
-        let measured =
-            |model: &Model| model.measure(&[0], &Progress::default()).unwrap()[0].unwrap().unwrap();
+        let measured = |model: &SolidModel| {
+            model.measure(&[0], &Progress::default()).unwrap()[0].unwrap().unwrap()
+        };
         if case % 3 == 2 || case < 18 {
             let [found, expected] = models.each_ref().map(measured);
             let error = if case % 3 == 2 { 1e-5 } else { 2e-3 };

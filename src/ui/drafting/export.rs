@@ -127,7 +127,8 @@ impl DrawingDialog {
 
     fn form(&mut self, ui: &mut Ui, workspace: &mut Workspace) {
         let is_flight = self.product == Product::Frames;
-        let framings = Framing::ALL.into_iter().filter(|framing| framing.follows_camera() || !is_flight);
+        let framings =
+            Framing::ALL.into_iter().filter(|framing| framing.follows_camera() || !is_flight);
         widgets::row(ui, "Frame", |ui| {
             ui.spacing_mut().combo_width = 220.0;
             widgets::choice(ui, "Framing", &mut self.framing, framings, Framing::label)

@@ -133,7 +133,8 @@ impl Tour {
                     self.toggle(workspace);
                     ui.ctx().request_repaint();
                 }
-                if widgets::slider(ui, "Place in the flight", &mut self.fraction, 0.0..=1.0).changed()
+                if widgets::slider(ui, "Place in the flight", &mut self.fraction, 0.0..=1.0)
+                    .changed()
                 {
                     (self.flight, workspace.view.camera) =
                         (None, views.flown(self.fraction).unwrap_or_default());

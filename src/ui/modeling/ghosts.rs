@@ -11,7 +11,7 @@ use crate::progress::{Cancelled, Progress};
 use crate::render::{Depth, Fill, LineDraw, Lines, MeshDraw, RenderMesh};
 use crate::scene::deck::DeckModel;
 use crate::scene::{NodeId, Query, Same};
-use crate::solid::facet::{self, Faceted, Settings};
+use crate::solid::facet::{self, FacetSettings, Faceted};
 use crate::solid::{Region, Term};
 use crate::ui::viewport::Overlay;
 use crate::ui::workspace::Workspace;
@@ -124,7 +124,7 @@ fn make(query: &GhostQuery, progress: &Progress) -> Result<Vec<Ghost>, Cancelled
     terms.sort_by_key(|term| (term.body, !term.inside));
     terms.dedup_by_key(|term| term.body);
     let near = query.region.map(|region| solids.regions[region].bounds).filter(Aabb::is_finite);
-    let settings = Settings::new(
+    let settings = FacetSettings::new(
         32,
         near.map_or(solids.window(), |bounds| bounds.grown(0.05 * bounds.diagonal())),
     );

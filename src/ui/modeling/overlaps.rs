@@ -9,7 +9,7 @@ use crate::deck::edit;
 use crate::math::{Aabb, tolerance};
 use crate::progress::Progress;
 use crate::scene::{Edit, Query, Same, Solids};
-use crate::solid::{Findings, Overlap, length_text};
+use crate::solid::{Overlap, OverlapFindings, length_text};
 use crate::text::{Diagnostic, Position, TextEdit};
 use crate::ui::viewport::Overlay;
 use crate::ui::workspace::Workspace;
@@ -28,7 +28,7 @@ pub struct Overlaps {
     /// The two regions that were last flown to.
     chosen: Option<[usize; 2]>,
     hides_others: bool,
-    found: Query<OverlapQuery, Findings>,
+    found: Query<OverlapQuery, OverlapFindings>,
     /// For the chosen two, the edits that take the second from the first, and the first from the second.
     /// There are none unless both are regions of one deck.
     mends: Query<(OverlapQuery, [usize; 2]), Option<[Mend; 2]>>,
@@ -115,7 +115,7 @@ impl Overlaps {
             ui.label(self.summary(is_whole));
             self.mending(ui, workspace);
         });
-        let Some((search, Findings { overlaps, .. })) =
+        let Some((search, OverlapFindings { overlaps, .. })) =
             self.found.answered().filter(|answer| !answer.1.overlaps.is_empty())
         else {
             return;
@@ -136,7 +136,7 @@ impl Overlaps {
     }
 
     fn summary(&self, is_whole: bool) -> String {
-        let Findings { overlaps, failures } = match self.found.answered() {
+        let OverlapFindings { overlaps, failures } = match self.found.answered() {
             _ if self.found.is_working() => return "Looking…".into(),
             None => return "Lists the solid regions that share space.".into(),
             Some((_, findings)) => findings,

@@ -123,9 +123,13 @@ fn framed(slab: &Slab, upright: &DAffine3, is_close_up: bool) -> Aabb {
     let place = |vertex| upright.transform_point3(slab.position(vertex));
     let whole = Aabb::from_points(slab.vertices().map(place));
     let doubtful = if slab.crossed.is_empty() {
-        Aabb::from_points(slab.suspects.iter().flat_map(|&outline| slab.gap.vertices(outline)).map(place))
+        Aabb::from_points(
+            slab.suspects.iter().flat_map(|&outline| slab.gap.vertices(outline)).map(place),
+        )
     } else {
-        Aabb::from_points(slab.crossed.iter().flat_map(|&triangle| slab.triangles[triangle]).map(place))
+        Aabb::from_points(
+            slab.crossed.iter().flat_map(|&triangle| slab.triangles[triangle]).map(place),
+        )
     };
     if !is_close_up || doubtful.is_empty() {
         return whole;

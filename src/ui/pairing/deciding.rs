@@ -52,8 +52,9 @@ impl PairInView {
     /// Branches come in the order that they are joined in. A joint that does not go on from the last starts afresh.
     pub fn join_branches(&self, workspace: &mut Workspace, ends: [u32; 2]) {
         let (gap, [from, to]) = (self.gap(), ends.map(|vertex| self.loop_id(vertex)));
-        let is_here =
-            |id: &LoopId| gap.find_loop(*id).map(|outline| gap.side(outline)) == gap.node_side(ends[0]);
+        let is_here = |id: &LoopId| {
+            gap.find_loop(*id).map(|outline| gap.side(outline)) == gap.node_side(ends[0])
+        };
         self.decide_pair(workspace, "join branches", |decisions| {
             let mut order: Vec<_> = decisions.order.extract_if(.., |id| is_here(id)).collect();
             if order.last() == Some(&from) && !order.contains(&to) {
@@ -79,8 +80,9 @@ impl PairInView {
     pub fn pin(&self, workspace: &mut Workspace, ends: [u32; 2]) {
         let pin = self.diagonal(ends);
         if self.pair_decisions().pins.contains(&pin) {
-            return self
-                .decide_pair(workspace, "remove pin", |decisions| decisions.pins.retain(|other| *other != pin));
+            return self.decide_pair(workspace, "remove pin", |decisions| {
+                decisions.pins.retain(|other| *other != pin)
+            });
         }
         self.decide(workspace, "pin nodes", |decisions| {
             self.ensure_link(decisions, ends);
@@ -114,7 +116,9 @@ impl PairInView {
                  flip the fan's last one first",
             );
         }
-        self.decide_pair(workspace, "flip diagonal", |decisions| decisions.flips.push(self.diagonal(ends)));
+        self.decide_pair(workspace, "flip diagonal", |decisions| {
+            decisions.flips.push(self.diagonal(ends))
+        });
     }
 
     pub fn add_panel(&self, workspace: &mut Workspace, corners: &[u32]) {
@@ -130,7 +134,8 @@ impl PairInView {
         }
         let ids = corners.map(|vertex| self.id(vertex));
         self.decide_pair(workspace, "erase panel", |decisions| {
-            match decisions.panels.iter().position(|panel| ids.iter().all(|id| panel.contains(id))) {
+            match decisions.panels.iter().position(|panel| ids.iter().all(|id| panel.contains(id)))
+            {
                 Some(by_hand) => _ = decisions.panels.remove(by_hand),
                 None => decisions.removed.push(ids),
             }
@@ -151,7 +156,9 @@ impl PairInView {
             id if id.is_made_by_repair() => {
                 workspace.say("A repair made that node; move the nodes beside it instead")
             }
-            id => self.decide(workspace, "delete node", |decisions| _ = decisions.deleted.insert(id)),
+            id => {
+                self.decide(workspace, "delete node", |decisions| _ = decisions.deleted.insert(id))
+            }
         }
     }
 
@@ -172,7 +179,8 @@ impl PairInView {
 
     pub fn erase_all(&self, workspace: &mut Workspace) {
         self.decide_pair(workspace, "erase pair", |decisions| {
-            (decisions.spans, decisions.flips, decisions.removed, decisions.panels) = Default::default();
+            (decisions.spans, decisions.flips, decisions.removed, decisions.panels) =
+                Default::default();
             decisions.erased = true;
         });
     }
@@ -182,7 +190,9 @@ impl PairInView {
         if self.stitched().slabs.len() <= 2 {
             workspace.say("The last level of a structure cannot be skipped");
         } else if !level.loops.is_empty() {
-            self.decide(workspace, "skip level", |decisions| _ = decisions.skipped.insert(level.id));
+            self.decide(workspace, "skip level", |decisions| {
+                _ = decisions.skipped.insert(level.id)
+            });
         }
     }
 }

@@ -200,7 +200,9 @@ impl Hand {
             Drag::Between => {}
             Drag::Node(id) => {
                 let position = sight.on_level(gap, gap.find_node(id)?, place)?;
-                subject.decide(workspace, "move node", |decisions| _ = decisions.moved.insert(id, position));
+                subject.decide(workspace, "move node", |decisions| {
+                    _ = decisions.moved.insert(id, position)
+                });
             }
             Drag::Pin(pin, side) => {
                 let held = gap.find_node(subject.pair_decisions().pins.get(pin)?[side as usize])?;
@@ -227,7 +229,9 @@ impl Hand {
                 self.act(subject, node, 0.0, true, workspace)
             }
             (_, Some(Drag::Pin(pin, _)), _) => {
-                subject.decide_pair(workspace, "remove pin", |decisions| _ = decisions.pins.remove(pin))
+                subject.decide_pair(workspace, "remove pin", |decisions| {
+                    _ = decisions.pins.remove(pin)
+                })
             }
             _ => {}
         }

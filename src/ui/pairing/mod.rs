@@ -90,8 +90,9 @@ impl Pairing {
         if self.focus.is_none_or(|old| old.node != node || old.structure >= stack.structures.len())
         {
             let mut structures = stack.structures.iter();
-            let first = structures
-                .position(|slot| slot.as_ref().is_some_and(|shown| !shown.stitched.slabs.is_empty()));
+            let first = structures.position(|slot| {
+                slot.as_ref().is_some_and(|shown| !shown.stitched.slabs.is_empty())
+            });
             self.focus = None;
             self.choose_structure(node, first.unwrap_or(0));
         }
@@ -108,8 +109,9 @@ impl Pairing {
                 }
             }
         }
-        if let Some(subject) =
-            self.subject(workspace).filter(|_| self.focus.is_some_and(|focus| focus.height.is_none()))
+        if let Some(subject) = self
+            .subject(workspace)
+            .filter(|_| self.focus.is_some_and(|focus| focus.height.is_none()))
         {
             let stitched = subject.stitched();
             self.go_to(
@@ -179,7 +181,8 @@ impl Tool for Pairing {
 
     fn inspector(&mut self, ui: &mut Ui, workspace: &mut Workspace) {
         let selected = workspace.scene.selection.primary().map(|item| item.node);
-        let is_meant = |node| selected.map_or(workspace.is_shown(Pane::Pairing), |other| other == node);
+        let is_meant =
+            |node| selected.map_or(workspace.is_shown(Pane::Pairing), |other| other == node);
         if let Some(focus) = self.focus.filter(|focus| is_meant(focus.node)) {
             settings::show(ui, workspace, focus.node, self.subject(workspace));
         }

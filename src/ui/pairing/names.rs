@@ -77,8 +77,9 @@ pub fn place(painter: &Painter, subject: &PairInView, sight: &Sight, room: Rect)
             let offset = vec2(x, y * outward(outline)) * (size / 2.0 + Vec2::splat(distance));
             Rect::from_center_size(anchor + offset, size)
         };
-        let mut places =
-            DISTANCES.into_iter().flat_map(|distance| BEARINGS.map(|bearing| beside(distance, bearing)));
+        let mut places = DISTANCES
+            .into_iter()
+            .flat_map(|distance| BEARINGS.map(|bearing| beside(distance, bearing)));
         let is_free = |rect: &Rect| {
             room.contains_rect(*rect) && !taken.iter().any(|other| other.intersects(*rect))
         };

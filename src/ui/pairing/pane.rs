@@ -262,7 +262,9 @@ fn levels(ui: &mut Ui, subject: &PairInView, workspace: &mut Workspace) {
             .filter(|level| subject.decisions.skipped.contains(&level.id));
         for level in skipped.filter(|level| within.contains(&level.height)).take(4) {
             if ui.button(format!("Restore z {}", figure(level.height))).clicked() {
-                subject.decide(workspace, "restore level", |decisions| _ = decisions.skipped.remove(&level.id));
+                subject.decide(workspace, "restore level", |decisions| {
+                    _ = decisions.skipped.remove(&level.id)
+                });
             }
         }
     });

@@ -40,7 +40,8 @@ fn form_name(form: Form) -> &'static str {
 }
 
 pub fn show(ui: &mut Ui, workspace: &mut Workspace, node: NodeId, subject: Option<PairInView>) {
-    let Some(mut settings) = subject::source(&workspace.scene, node).map(|source| source.settings) else {
+    let Some(mut settings) = subject::source(&workspace.scene, node).map(|source| source.settings)
+    else {
         return;
     };
     if let Some(subject) = &subject {
