@@ -114,7 +114,8 @@ fn a_programmer_reads_tools_and_feeds_simulates_and_posts() {
 #[test]
 fn an_analyst_slices_stitches_exports_saves_and_reopens() {
     let (mut project, folder) = (Project::new(), tempfile::tempdir().unwrap());
-    let can = project.add_text("can.cg", CAN).unwrap();
+    let tube = CAN.replace("1.        0.        0.        8.", "0.        0.        0.       10.");
+    let can = project.add_text("can.cg", &tube).unwrap();
     project.set_segments(Some(4)).unwrap();
     let stack = project.slice(can, 0.25).unwrap();
     project.remove(can).unwrap();
@@ -131,8 +132,8 @@ fn an_analyst_slices_stitches_exports_saves_and_reopens() {
             .unwrap()
             .volume
     };
-    // With four segments the can is square, with diagonals of 8 and 6; flat caps lose a step of each height.
-    assert_near(volume("can.ron"), 32.0 * 9.75 - 18.0 * 7.75, 1e-9);
+    // With four segments the tube is square, with diagonals of 8 and 6; flat caps lose a step of its height.
+    assert_near(volume("can.ron"), (32.0 - 18.0) * 9.75, 1e-9);
     assert_near(volume("can.obj"), 1000.0 * volume("can.ron"), 1e-9);
     let drawing = project.drawing("Can").unwrap();
     drawing.export(folder.path().join("can.svg"), None, DrawingStyle::Hidden, &options).unwrap();

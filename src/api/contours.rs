@@ -41,7 +41,7 @@ impl ContourStack {
     /// Reads a file in any of the contour formats, which is told by its content.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         let input = Input::read(path.as_ref())?;
-        let format = input.recognise().filter(|format| format.family() == Family::Contours);
+        let format = Some(input.identify()?).filter(|format| format.family() == Family::Contours);
         let format = format.ok_or_else(|| {
             codes::BAD_ARGUMENT.error(format!("{} holds no contours", input.name()))
         })?;

@@ -167,7 +167,7 @@ impl Deck {
     /// Reads a file, whose encoding and dialect are told by its content, with its extension as a hint.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         let input = Input::read(path.as_ref())?;
-        let format = input.recognise().filter(|format| format.family() == Family::Deck);
+        let format = Some(input.identify()?).filter(|format| format.family() == Family::Deck);
         let format = format
             .ok_or_else(|| codes::BAD_ARGUMENT.error(format!("{} holds no deck", input.name())))?;
         Self::read(input.text()?, scene::deck::dialect_of(format))

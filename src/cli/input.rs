@@ -68,9 +68,10 @@ impl InputArgs {
         let input = Input::read(&self.file)?;
         let file = self.file.display().to_string();
         let text = || input.text().ok().map(Rope::from_str);
-        let opened = input
-            .open(self.format)
-            .map_err(|error| Failure::InFile(error, file.clone(), text()))?;
+        let opened = input.open(self.format).map_err(|error| {
+            let text = error.span.and_then(|_| text());
+            Failure::InFile(error, file.clone(), text)
+        })?;
         let has_lines = matches!(&opened, Opened::Source(node) if node.read_problems.iter().any(|one| one.span.is_some()));
         let is_project = matches!(opened, Opened::Project(..));
         let mut loaded = Loaded {

@@ -8,7 +8,7 @@ use serde_json::json;
 use super::input::InputArgs;
 use super::output::{self, FormatArgs};
 use super::{Failure, terminal, values};
-use crate::contour::{Cap, Elimination, Form, Method, Settings, Totals};
+use crate::contour::{Cap, Elimination, Method, StitchSettings, StitchTotals, SurfaceForm};
 use crate::polyhedron::files::OutputFormat;
 use crate::scene::contours::{ContourModel, Shown};
 use crate::scene::export::{ExportFormat, ExportRequest, ExportSubject};
@@ -63,7 +63,7 @@ struct SettingArgs {
     cap_height: Option<f64>,
     /// What the contours describe [default: auto]
     #[arg(long)]
-    form: Option<Form>,
+    form: Option<SurfaceForm>,
     /// For shortest-diagonal: do not map each loop onto a unit square first
     #[arg(long)]
     unmapped: bool,
@@ -110,7 +110,7 @@ fn level_range(text: &str) -> Result<(usize, usize), String> {
 }
 
 impl SettingArgs {
-    fn over(&self, old: Settings) -> Settings {
+    fn over(&self, old: StitchSettings) -> StitchSettings {
         let thins = self.smin.or(self.smax).or(self.min_angle).is_some();
         let rule = old.elimination.unwrap_or_default();
         let rule = Elimination {
@@ -118,7 +118,7 @@ impl SettingArgs {
             longest: self.smax.or(rule.longest),
             angle: self.min_angle.unwrap_or(rule.angle),
         };
-        Settings {
+        StitchSettings {
             method: self.method.unwrap_or(old.method),
             mapped: old.mapped && !self.unmapped,
             caps: self.caps.unwrap_or(old.caps),
@@ -209,7 +209,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
 fn print_totals(structures: &[&Shown], scale: f64, args: &Args) -> Result<(), Failure> {
     let (mut text, mut rows) = (String::new(), Vec::new());
     for Shown { name, stitched, .. } in structures {
-        let Totals { nodes, panels, area, volume } = stitched.surface.totals;
+        let StitchTotals { nodes, panels, area, volume } = stitched.surface.totals;
         let (area, volume) = (area * scale.powi(2), volume.map(|volume| volume * scale.powi(3)));
         let closure = volume.map_or("open".into(), |volume| format!("volume {}", volume as f32));
         text +=

@@ -8,40 +8,40 @@ use std::collections::{BTreeMap, BTreeSet};
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
-use super::{Cap, LevelId, LoopId, Method, NodeId, Structure};
+use super::{Cap, ContourNodeId, LevelId, LoopId, Method, Structure};
 
 /// Every decision about one structure.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Decisions {
-    pub moved: BTreeMap<NodeId, DVec3>,
+    pub moved: BTreeMap<ContourNodeId, DVec3>,
     pub added: Vec<AddedNode>,
-    pub deleted: BTreeSet<NodeId>,
+    pub deleted: BTreeSet<ContourNodeId>,
     /// Ends of lines that belong together.
-    pub joins: Vec<[NodeId; 2]>,
+    pub joins: Vec<[ContourNodeId; 2]>,
     pub skipped: BTreeSet<LevelId>,
     /// Loops that end on one side, the side being the one that they take in the pair.
-    pub caps: BTreeMap<(LoopId, Side), Cap>,
+    pub caps: BTreeMap<(LoopId, LevelSide), Cap>,
     pub pairs: BTreeMap<PairId, PairDecisions>,
 }
 
 /// A node put in by hand.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct AddedNode {
-    pub id: NodeId,
+    pub id: ContourNodeId,
     /// The neighbour on its own contour, and the other neighbour.
-    pub between: [NodeId; 2],
+    pub between: [ContourNodeId; 2],
     pub position: DVec3,
 }
 
 /// One of the two levels of a pair.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub enum Side {
+pub enum LevelSide {
     Lower,
     Upper,
 }
 
-impl Side {
+impl LevelSide {
     pub const BOTH: [Self; 2] = [Self::Lower, Self::Upper];
 
     pub fn other(self) -> Self {
@@ -59,7 +59,7 @@ pub struct PairId {
 }
 
 /// An edge from a node of the lower level to a node of the upper.
-pub type Diagonal = [NodeId; 2];
+pub type Diagonal = [ContourNodeId; 2];
 
 /// The decisions about one pair of levels.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -72,9 +72,9 @@ pub struct PairDecisions {
     /// The order in which branches are joined into one loop.
     pub order: Vec<LoopId>,
     /// The nodes, on two branches, between which they are joined.
-    pub joints: Vec<[NodeId; 2]>,
+    pub joints: Vec<[ContourNodeId; 2]>,
     /// The nodes at which bands start.
-    pub starts: Vec<NodeId>,
+    pub starts: Vec<ContourNodeId>,
     /// Diagonals that the band must have. Of two that contradict each other the later holds.
     pub pins: Vec<Diagonal>,
     /// Whether the pair has only the `spans` and `panels` made by hand.
@@ -83,9 +83,9 @@ pub struct PairDecisions {
     pub spans: Vec<[Diagonal; 2]>,
     pub flips: Vec<Diagonal>,
     /// Triangles taken out, with their nodes in order.
-    pub removed: Vec<[NodeId; 3]>,
+    pub removed: Vec<[ContourNodeId; 3]>,
     /// Panels of three or four nodes.
-    pub panels: Vec<Vec<NodeId>>,
+    pub panels: Vec<Vec<ContourNodeId>>,
     /// The MOVIE.BYU part of the pair's panels, if not the first.
     pub part: Option<u32>,
     /// Whether the pair has been reviewed.
@@ -98,14 +98,19 @@ impl Decisions {
     }
 
     /// Puts a node between two neighbours. Nothing happens if a repair made both.
-    pub fn add_node(&mut self, structure: &Structure, mut between: [NodeId; 2], position: DVec3) {
+    pub fn add_node(
+        &mut self,
+        structure: &Structure,
+        mut between: [ContourNodeId; 2],
+        position: DVec3,
+    ) {
         between.sort_by_key(|node| node.is_made_by_repair());
         let contour = between[0].contour;
         let stored =
             structure.contours.get(contour as usize).filter(|_| !between[0].is_made_by_repair());
         let Some(stored) = stored.map(|contour| contour.nodes.len()) else { return };
         let earlier = self.added.iter().filter(|added| added.id.contour == contour).count();
-        let id = NodeId { contour, node: (stored + earlier) as u32 };
+        let id = ContourNodeId { contour, node: (stored + earlier) as u32 };
         self.added.push(AddedNode { id, between, position });
     }
 
@@ -120,9 +125,12 @@ impl Decisions {
     }
 
     /// The nodes of a stored contour, as edited.
-    pub(super) fn edited(&self, contour: u32, stored: &[DVec3]) -> Vec<(NodeId, DVec3)> {
-        let mut nodes: Vec<_> =
-            stored.iter().zip(0..).map(|(&at, node)| (NodeId { contour, node }, at)).collect();
+    pub(super) fn edited(&self, contour: u32, stored: &[DVec3]) -> Vec<(ContourNodeId, DVec3)> {
+        let mut nodes: Vec<_> = stored
+            .iter()
+            .zip(0..)
+            .map(|(&at, node)| (ContourNodeId { contour, node }, at))
+            .collect();
         for added in self.added.iter().filter(|added| added.id.contour == contour) {
             let [Some(neighbour), other] =
                 added.between.map(|id| nodes.iter().position(|node| node.0 == id))

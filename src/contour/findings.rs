@@ -4,13 +4,16 @@ use std::sync::Arc;
 
 use super::levels::{list_heights, spelt, summarise};
 use super::{
-    Cap, Closure, Form, Method, ReviewReason, Settings, Slab, Stitched, Subject, Survey, Task,
-    codes,
+    Cap, Closure, LevelSurvey, Method, ReviewReason, Slab, StitchSettings, Stitched, StructureKind,
+    SurfaceForm, Task, codes,
 };
 use crate::text::{Code, Decimal, Diagnostic, Severity};
 
 /// Why a structure cannot be stitched at all, if it cannot.
-pub fn refusal(Task { structure, decisions, .. }: &Task, survey: &Survey) -> Option<Diagnostic> {
+pub fn refusal(
+    Task { structure, decisions, .. }: &Task,
+    survey: &LevelSurvey,
+) -> Option<Diagnostic> {
     let name = &structure.name;
     let by_hand =
         decisions.moved.values().chain(decisions.added.iter().map(|added| &added.position));
@@ -99,12 +102,12 @@ fn left_out(
 fn assumed_form(Stitched { task, is_terrain, slabs, .. }: &Stitched) -> Option<Diagnostic> {
     let name = &task.structure.name;
     match (task.settings.form, task.structure.subject, is_terrain) {
-        (Form::Auto, Subject::Either, true) => {
+        (SurfaceForm::Auto, StructureKind::Either, true) => {
             let note = codes::CLOSURE_ASSUMED
                 .note(format!("{name} has open lines, and was taken to be terrain"));
             Some(note.with_help("if it is not, give --form sheet or --form solid"))
         }
-        (Form::Auto, Subject::Map, false) if slabs.len() > 2 => {
+        (SurfaceForm::Auto, StructureKind::Map, false) if slabs.len() > 2 => {
             let warning = codes::CLOSURE_ASSUMED
                 .warning(format!("{name}: the levels overhang, so the map was stitched as a body"));
             Some(warning.with_help("for one height at each point, give --form terrain"))
@@ -130,7 +133,10 @@ fn mixed_closure(stitched: &Stitched) -> Option<Diagnostic> {
         outlines().filter(|outline| outline.closed).count(),
         outlines().filter(|outline| !outline.closed).count(),
     );
-    (!stitched.is_terrain && stitched.task.settings.form == Form::Auto && loops > 0 && lines > 0)
+    (!stitched.is_terrain
+        && stitched.task.settings.form == SurfaceForm::Auto
+        && loops > 0
+        && lines > 0)
         .then(|| {
             let name = &stitched.task.structure.name;
             codes::CLOSURE_ASSUMED
@@ -145,8 +151,8 @@ fn mixed_closure(stitched: &Stitched) -> Option<Diagnostic> {
 fn bridged_gaps(stitched: &Stitched) -> Option<Diagnostic> {
     let Task { structure, settings, .. } = &stitched.task;
     let stated = stitched.task.stated_spacing().filter(|_| settings.max_gap.is_none());
-    let widest =
-        stated.map(|spacing| spacing * settings.every.max(1) as f64 * Settings::NO_MISSING_LEVEL);
+    let widest = stated
+        .map(|spacing| spacing * settings.every.max(1) as f64 * StitchSettings::NO_MISSING_LEVEL);
     let is_wide = |slab: &&Arc<Slab>| {
         slab.doubts.contains(&ReviewReason::WideGap)
             || widest.is_some_and(|widest| slab.gap.thickness() > widest)
@@ -180,7 +186,8 @@ fn notes(stitched: &Stitched) -> Vec<(Code, String)> {
                     as their rounding made the surface cross itself";
         notes.push((codes::CONTOURS_REPAIRED, note.into()));
     }
-    if stitched.is_terrain && settings.method != Method::Auto && settings.form == Form::Auto {
+    if stitched.is_terrain && settings.method != Method::Auto && settings.form == SurfaceForm::Auto
+    {
         let note = "terrain is triangulated as one map, whatever the method; \
                     --form sheet joins it level by level";
         notes.push((codes::DECISION_UNUSED, note.into()));

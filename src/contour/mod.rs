@@ -25,13 +25,15 @@ pub mod tests;
 mod tree;
 mod visibility;
 
-pub use decisions::{Decisions, Diagonal, PairDecisions, PairId, Side};
-pub use levels::{Level, Survey};
-pub use settings::{Cap, Elimination, Form, Method, Settings};
-pub use slab::{Gap, ReviewReason, Slab, flip};
-pub use slice::{Solid, slice};
-pub use stack::{Closure, Contour, LevelId, LoopId, NodeId, Stack, Structure, Subject};
+pub use decisions::{Decisions, Diagonal, LevelSide, PairDecisions, PairId};
+pub use levels::{Level, LevelSurvey};
+pub use settings::{Cap, Elimination, Method, StitchSettings, SurfaceForm};
+pub use slab::{LevelGap, ReviewReason, Slab, flip};
+pub use slice::{SliceInput, slice};
+pub use stack::{
+    Closure, Contour, ContourNodeId, LevelId, LoopId, Stack, Structure, StructureKind,
+};
 pub use stitched::Stitched;
-pub use surface::Totals;
+pub use surface::StitchTotals;
 pub use task::Task;
 pub use visibility::limits_of_visibility;

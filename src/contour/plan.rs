@@ -108,12 +108,12 @@ pub fn passes_left_of([a, b]: [DVec2; 2], point: DVec2) -> bool {
 }
 
 /// How far along a segment, from 0 to 1, its nearest point to `point` lies.
-pub fn nearest_share([a, b]: [DVec2; 2], point: DVec2) -> f64 {
+pub fn nearest_fraction([a, b]: [DVec2; 2], point: DVec2) -> f64 {
     ((point - a).dot(b - a) / a.distance_squared(b).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0)
 }
 
 pub fn distance_squared(segment: [DVec2; 2], point: DVec2) -> f64 {
-    (segment[0] - point + (segment[1] - segment[0]) * nearest_share(segment, point))
+    (segment[0] - point + (segment[1] - segment[0]) * nearest_fraction(segment, point))
         .length_squared()
 }
 

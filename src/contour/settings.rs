@@ -5,14 +5,14 @@ use serde::{Deserialize, Serialize};
 /// How a stack is stitched.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Settings {
+pub struct StitchSettings {
     pub method: Method,
     /// Whether the shortest-diagonal method first maps each loop onto a unit square.
     pub mapped: bool,
     pub caps: Cap,
     /// How far a rounded or pyramid cap reaches beyond its level, in spacings.
     pub cap_height: f64,
-    pub form: Form,
+    pub form: SurfaceForm,
     pub elimination: Option<Elimination>,
     /// Uses every nth level of the range.
     pub every: usize,
@@ -26,7 +26,7 @@ pub struct Settings {
     pub inside_out: bool,
 }
 
-impl Settings {
+impl StitchSettings {
     /// The report's default warp angle, in degrees.
     pub const USUAL_WARP: f64 = 45.0;
 
@@ -43,14 +43,14 @@ impl Settings {
     }
 }
 
-impl Default for Settings {
+impl Default for StitchSettings {
     fn default() -> Self {
         Self {
             method: Method::Auto,
             mapped: true,
             caps: Cap::Rounded,
             cap_height: 0.5,
-            form: Form::Auto,
+            form: SurfaceForm::Auto,
             elimination: None,
             every: 1,
             range: None,
@@ -91,7 +91,7 @@ pub enum Cap {
 
 /// What the contours are taken to describe.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-pub enum Form {
+pub enum SurfaceForm {
     /// As the file and its geometry suggest
     #[default]
     Auto,

@@ -14,7 +14,7 @@ use crate::polyhedron::Polyhedron;
 use crate::text::{Diagnostic, limits};
 
 /// A surface to be sliced.
-pub struct Solid {
+pub struct SliceInput {
     pub name: String,
     pub colour: [u8; 3],
     pub shape: Arc<Polyhedron>,
@@ -34,7 +34,7 @@ struct SliceEdge {
 
 /// One structure for each solid that is cut, by level planes `step` apart from half a step above the lowest point.
 /// A vertex exactly on a plane counts as above it, so a plane along a face gives the section just below.
-pub fn slice(solids: &[Solid], step: f64) -> Result<Stack, Diagnostic> {
+pub fn slice(solids: &[SliceInput], step: f64) -> Result<Stack, Diagnostic> {
     let meshes: Vec<_> = solids.par_iter().map(PlacedTriangles::new).collect();
     let bounds = meshes.iter().map(PlacedTriangles::bounds).fold(Aabb::EMPTY, Aabb::union);
     let too_fine = |limit: usize, what: &str| {
@@ -54,7 +54,7 @@ pub fn slice(solids: &[Solid], step: f64) -> Result<Stack, Diagnostic> {
     if meshes.par_iter().map(cuts).sum::<usize>() > limits::CONTOUR_NODES {
         return Err(too_fine(limits::CONTOUR_NODES, "nodes"));
     }
-    let structure = |(solid, mesh): (&Solid, &PlacedTriangles)| Structure {
+    let structure = |(solid, mesh): (&SliceInput, &PlacedTriangles)| Structure {
         colour: Some(solid.colour),
         ..Structure::new(&solid.name, mesh.contours(&heights))
     };
@@ -75,7 +75,7 @@ struct PlacedTriangles {
 }
 
 impl PlacedTriangles {
-    fn new(solid: &Solid) -> Self {
+    fn new(solid: &SliceInput) -> Self {
         let shape = &solid.shape;
         let mut points = vec![DVec3::ZERO; shape.vertex_slots()];
         shape.vertices().for_each(|vertex| {

@@ -25,7 +25,7 @@ pub struct Stack {
 pub struct Structure {
     pub name: String,
     pub colour: Option<[u8; 3]>,
-    pub subject: Subject,
+    pub subject: StructureKind,
     pub contours: Vec<Contour>,
     /// How many more contours its file had, that could not be read.
     #[serde(skip_serializing_if = "is_zero")]
@@ -38,7 +38,7 @@ fn is_zero(count: &usize) -> bool {
 
 /// What files of a format usually describe.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Subject {
+pub enum StructureKind {
     #[default]
     Body,
     /// Terrain, unless the lines of different levels cross.
@@ -72,12 +72,12 @@ pub enum Closure {
 
 /// A node by its place in the file, which no setting changes. Nodes added by hand count on from a contour's last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct NodeId {
+pub struct ContourNodeId {
     pub contour: u32,
     pub node: u32,
 }
 
-impl NodeId {
+impl ContourNodeId {
     /// Nodes that a repair makes are numbered from here.
     pub(super) const FIRST_MADE: u32 = 1 << 31;
 
@@ -88,7 +88,7 @@ impl NodeId {
 
 /// A loop or line, by its first node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct LoopId(pub NodeId);
+pub struct LoopId(pub ContourNodeId);
 
 /// A level, by the number of its first contour.
 #[derive(

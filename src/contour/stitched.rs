@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::slab::SlabParameters;
 use super::surface::{self, StitchedMesh};
 use super::terrain::{self, Terrain};
-use super::{Decisions, Gap, Level, ReviewReason, Slab, Survey, Task, findings};
+use super::{Decisions, Level, LevelGap, LevelSurvey, ReviewReason, Slab, Task, findings};
 use crate::polyhedron::crossing::crossing_pairs;
 use crate::progress::{Cancelled, Progress};
 use crate::text::Diagnostic;
@@ -16,7 +16,7 @@ use crate::text::Diagnostic;
 /// A structure's levels, and the surface through them.
 pub struct Stitched {
     pub task: Task,
-    pub survey: Arc<Survey>,
+    pub survey: Arc<LevelSurvey>,
     /// Every level from the bottom up, whether it is used or not.
     pub levels: Vec<Arc<Level>>,
     /// If nodes had to be moved onto their levels' planes to keep the surface from crossing itself, the attempt without
@@ -38,7 +38,7 @@ impl Stitched {
     ) -> Result<Self, Cancelled> {
         let previous = previous.filter(|old| Arc::ptr_eq(&old.task.structure, &task.structure));
         let survey = previous
-            .map_or_else(|| Arc::new(Survey::of(&task.structure)), |old| old.survey.clone());
+            .map_or_else(|| Arc::new(LevelSurvey::of(&task.structure)), |old| old.survey.clone());
         let old_flattened = previous.filter(|old| old.unflattened.is_some());
         let old_attempt = previous.map(|old| old.unflattened.as_deref().unwrap_or(old));
         let mut stitched = Self::attempt(task, survey, false, old_attempt, progress)?;
@@ -62,7 +62,7 @@ impl Stitched {
 
     fn attempt(
         task: Task,
-        survey: Arc<Survey>,
+        survey: Arc<LevelSurvey>,
         flatten: bool,
         previous: Option<&Self>,
         progress: &Progress,
@@ -100,7 +100,7 @@ impl Stitched {
         let previous = previous.filter(|old| !old.is_terrain && !self.is_terrain);
         let old_slabs = previous.iter().flat_map(|old| &old.slabs);
         let old_slabs: FxHashMap<_, _> = old_slabs.map(|slab| (slab.gap.id(), slab)).collect();
-        let slab = |gap: Gap| {
+        let slab = |gap: LevelGap| {
             progress.advance(gap.node_count() as usize / 2)?;
             let parameters = SlabParameters::new(&gap, used.len() == 1, settings, decisions);
             Ok(match old_slabs.get(&gap.id()) {

@@ -6,13 +6,13 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::{Settings, Slab};
+use super::{Slab, StitchSettings};
 use crate::math::tolerance;
 use crate::polyhedron::{Creases, FaceList, Polyhedron, SurfaceId};
 
 /// The report's TOTALS, and the measures of the surface.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Totals {
+pub struct StitchTotals {
     pub nodes: usize,
     pub panels: usize,
     pub area: f64,
@@ -27,14 +27,14 @@ pub struct StitchedMesh {
     /// The panels of each MOVIE.BYU part, with its number.
     pub parts: Vec<(u32, Arc<Polyhedron>)>,
     pub(super) slab_parts: Vec<u32>,
-    pub totals: Totals,
+    pub totals: StitchTotals,
 }
 
 impl StitchedMesh {
     pub(super) fn new(
         faces: FaceList,
         slab_parts: Vec<u32>,
-        settings: &Settings,
+        settings: &StitchSettings,
         is_terrain: bool,
     ) -> Self {
         let build = |faces: &FaceList| {
@@ -48,7 +48,7 @@ impl StitchedMesh {
         let (whole, (area, volume)) = rayon::join(|| build(&faces), || measure(&faces));
         let panels = faces.face_count();
         let volume = (panels > 0 && whole.is_closed()).then_some(volume);
-        let totals = Totals { nodes: whole.vertices().count(), panels, area, volume };
+        let totals = StitchTotals { nodes: whole.vertices().count(), panels, area, volume };
 
         let numbers: BTreeSet<_> = slab_parts.iter().copied().collect();
         let part = |&number: &u32| {

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::levels::LevelBuilder;
 use super::plan::median;
-use super::{Decisions, Gap, Level, Settings, Structure, Survey};
+use super::{Decisions, Level, LevelGap, LevelSurvey, StitchSettings, Structure};
 
 /// With nothing else to go by, the spacing is this fraction of the structure's size.
 const GUESSED_SPACING: f64 = 0.1;
@@ -15,7 +15,7 @@ const GUESSED_SPACING: f64 = 0.1;
 #[derive(Clone, Debug)]
 pub struct Task {
     pub structure: Arc<Structure>,
-    pub settings: Settings,
+    pub settings: StitchSettings,
     pub decisions: Arc<Decisions>,
     /// The spacing to assume if the structure has only one level.
     pub usual_spacing: Option<f64>,
@@ -29,7 +29,8 @@ impl Task {
     }
 
     pub(super) fn has_same_levels(&self, other: &Self) -> bool {
-        let shaping = |settings: &Settings| (settings.form, settings.elimination, settings.every);
+        let shaping =
+            |settings: &StitchSettings| (settings.form, settings.elimination, settings.every);
         let (a, b) = (&self.decisions, &other.decisions);
         shaping(&self.settings) == shaping(&other.settings)
             && (&a.moved, &a.added, &a.deleted) == (&b.moved, &b.added, &b.deleted)
@@ -49,7 +50,7 @@ impl Task {
     /// Every level from the bottom up. One that is equal to its `old` self is shared with that, so its slabs are kept.
     pub(super) fn levels(
         &self,
-        survey: &Survey,
+        survey: &LevelSurvey,
         flatten: bool,
         old: &[Arc<Level>],
     ) -> Vec<Arc<Level>> {
@@ -85,7 +86,7 @@ impl Task {
     }
 
     /// The gaps between the used levels, and one beyond each end for its caps.
-    pub(super) fn gaps(&self, survey: &Survey, used: &[Arc<Level>]) -> Vec<Gap> {
+    pub(super) fn gaps(&self, survey: &LevelSurvey, used: &[Arc<Level>]) -> Vec<LevelGap> {
         let heights: Vec<_> = used.iter().map(|level| level.height).collect();
         let (Some(bottom), Some(top)) = (heights.first(), heights.last()) else {
             return Vec::new();
@@ -96,7 +97,7 @@ impl Task {
         let empty = |height| Arc::new(Level { height, ..Level::default() });
         let [below, above] = [empty(bottom - 2.0 * cap_height), empty(top + 2.0 * cap_height)];
         let all: Vec<_> = [&below].into_iter().chain(used).chain([&above]).collect();
-        let gap = |lower: usize| Gap {
+        let gap = |lower: usize| LevelGap {
             levels: [all[lower].clone(), all[lower + 1].clone()],
             beyond: [lower.saturating_sub(1), (lower + 2).min(all.len() - 1)]
                 .map(|at| all[at].clone()),

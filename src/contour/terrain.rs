@@ -16,7 +16,7 @@ use spade::handles::{DirectedEdgeHandle, FaceHandle};
 
 use super::levels::LevelFrame;
 use super::plan::{Segments, median};
-use super::{Cap, Form, Level, Settings, Subject, delaunay};
+use super::{Cap, Level, StitchSettings, StructureKind, SurfaceForm, delaunay};
 use crate::math::DisjointSets;
 use crate::polyhedron::{FaceList, SurfaceId};
 
@@ -75,29 +75,30 @@ struct TerrainBuilder {
 type Chord = [u32; 2];
 
 /// Whether contours are probably those of a map, given how many of them are open lines.
-pub fn is_likely_map(subject: Subject, open: usize, count: usize) -> bool {
-    subject == Subject::Map || (subject == Subject::Either && 10 * open > count)
+pub fn is_likely_map(subject: StructureKind, open: usize, count: usize) -> bool {
+    subject == StructureKind::Map || (subject == StructureKind::Either && 10 * open > count)
 }
 
 /// The surface, if the levels are those of a map.
 pub fn cover(
     levels: &[Arc<Level>],
     frame: &LevelFrame,
-    subject: Subject,
-    settings: &Settings,
+    subject: StructureKind,
+    settings: &StitchSettings,
 ) -> Option<Terrain> {
     let outlines = || levels.iter().flat_map(|level| &level.loops);
     let (count, open) = (outlines().count(), outlines().filter(|outline| !outline.closed).count());
-    let is_certain = settings.form == Form::Terrain;
+    let is_certain = settings.form == SurfaceForm::Terrain;
     let is_likely = is_likely_map(subject, open, count) && levels.len() > 1;
-    if !(is_certain || (settings.form == Form::Auto && is_likely)) {
+    if !(is_certain || (settings.form == SurfaceForm::Auto && is_likely)) {
         return None;
     }
     let mut map = TerrainBuilder::gather(levels);
     map.triangulate()?;
     map.peel_slivers();
     // Cliffs make the lines of a true map touch, so one that says it is a map and has open lines is believed.
-    let is_believed = subject == Subject::Map && open > 0 && 4 * map.covered < map.edges.len();
+    let is_believed =
+        subject == StructureKind::Map && open > 0 && 4 * map.covered < map.edges.len();
     if map.facets.is_empty() || (map.overhangs() && !is_believed && !is_certain) {
         return None;
     }

@@ -3,7 +3,7 @@
 
 use glam::DVec3;
 
-use super::{Gap, Level, Side, Stitched};
+use super::{Level, LevelGap, LevelSide, Stitched};
 
 /// What is drawn of a stack from one viewpoint.
 #[derive(Default)]
@@ -21,7 +21,7 @@ pub fn limits_of_visibility(
     let mut cutout = VisibilityLimits::default();
     let mut below: Vec<[DVec3; 2]> = Vec::new();
     for slab in &stitched.slabs {
-        let (gap, level) = (&slab.gap, slab.gap.level(Side::Upper));
+        let (gap, level) = (&slab.gap, slab.gap.level(LevelSide::Upper));
         let mut above = Vec::new();
         for (index, outline) in level.loops.iter().enumerate() {
             let (ends, front) = limits(level, index, &view);
@@ -84,15 +84,15 @@ fn limits(
 }
 
 /// A map has no links, so each of its contours is of the family of the one below whose window is most like its own.
-fn closest_links(gap: &Gap) -> Vec<[usize; 2]> {
+fn closest_links(gap: &LevelGap) -> Vec<[usize; 2]> {
     let link = |upper: usize| {
         let rated = gap
-            .loops_on(Side::Lower)
+            .loops_on(LevelSide::Lower)
             .map(|lower| (gap.outline(lower).window.likeness(&gap.outline(upper).window), lower));
         rated
             .filter(|entry| entry.0 > 0.0)
             .max_by(|a, b| a.0.total_cmp(&b.0))
             .map(|best| [best.1, upper])
     };
-    gap.loops_on(Side::Upper).filter_map(link).collect()
+    gap.loops_on(LevelSide::Upper).filter_map(link).collect()
 }

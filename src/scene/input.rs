@@ -47,6 +47,7 @@ impl Input {
     }
 
     /// As [`Input::identify`], for a caller that needs no reason.
+    #[cfg(test)]
     pub fn recognise(&self) -> Option<Format> {
         self.identify().ok()
     }

@@ -1,4 +1,4 @@
-//! The one place that knows the mesh boolean library.
+//! Mesh booleans. Only this file and `contour/boolean.rs` know the library that does them.
 
 use glam::DVec3;
 use manifold_rust::linalg::{Vec2, Vec3};

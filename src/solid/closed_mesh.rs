@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use glam::DVec3;
 
 use super::intervals::TIE_BREAK;
-use super::shapes::{Faceting, Mesh, Shape, perpendicular_axes};
+use super::shapes::{Faceting, MeshShape, Shape, perpendicular_axes};
 use super::triangles::triangles;
 use crate::math::{Aabb, DisjointSets, Ray};
 use crate::polyhedron::{FaceList, Polyhedron};
@@ -21,7 +21,7 @@ pub(super) struct ClosedMesh {
 
 struct IndexedMesh {
     /// They face outward, whichever way the polyhedron's do.
-    triangles: Mesh,
+    triangles: MeshShape,
     shells: Vec<Shell>,
 }
 
@@ -43,7 +43,7 @@ impl ClosedMesh {
         *self.bounds.get_or_init(|| self.polyhedron.bounds())
     }
 
-    pub fn triangles(&self) -> &Mesh {
+    pub fn triangles(&self) -> &MeshShape {
         &self.indexed().triangles
     }
 
@@ -96,7 +96,7 @@ impl IndexedMesh {
         let (point_shells, count) = sets.numbered();
         let shell_of: Vec<usize> =
             corners.iter().map(|corners| point_shells[corners[0] as usize]).collect();
-        let mut triangles = Mesh::new(list.points, corners, false);
+        let mut triangles = MeshShape::new(list.points, corners, false);
         let mut shells = vec![Shell { first_triangle: 0, volume: 0.0, bounds: Aabb::EMPTY }; count];
         for (triangle, &number) in shell_of.iter().enumerate() {
             let (shell, [a, b, c]) = (&mut shells[number], triangles.corners(triangle));
@@ -128,7 +128,7 @@ impl IndexedMesh {
 /// The largest shell that holds another.
 fn outermost_round(
     inner: &Shell,
-    triangles: &Mesh,
+    triangles: &MeshShape,
     shells: &[Shell],
     shell_of: &[usize],
 ) -> Option<Shell> {

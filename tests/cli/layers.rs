@@ -56,3 +56,31 @@ fn no_module_uses_one_above_it() {
         }
     }
 }
+
+#[test]
+fn no_two_types_share_a_name() {
+    let mut homes = std::collections::BTreeMap::<String, Vec<PathBuf>>::new();
+    // The library's types wrap those whose names they have.
+    for path in LAYERS
+        .iter()
+        .filter(|&&layer| layer != "api")
+        .flat_map(|layer| files(&Path::new(&own("src")).join(layer)))
+    {
+        let is_test = path.strip_prefix(own("src")).unwrap().to_string_lossy().contains("test");
+        for line in fs::read_to_string(&path)
+            .unwrap()
+            .lines()
+            .filter(|line| !is_test && !line.starts_with([' ', '/']))
+        {
+            let mut words = line
+                .split(|c: char| !c.is_alphanumeric())
+                .skip_while(|word| !["struct", "enum", "trait", "type"].contains(word));
+            // Each command has its `Args`.
+            if let Some(name) = words.nth(1).filter(|&name| name != "Args") {
+                homes.entry(name.into()).or_default().push(path.clone());
+            }
+        }
+    }
+    homes.retain(|_, paths| paths.len() > 1);
+    assert!(homes.is_empty(), "{homes:#?}");
+}

@@ -17,7 +17,7 @@ use glam::{DVec3, I64Vec2};
 use super::{
     ContourReading, StructuresByName, UNNAMED, cards, clean_name, count_nodes, opening, real,
 };
-use crate::contour::{Closure, Contour, Stack, Subject, codes};
+use crate::contour::{Closure, Contour, Stack, StructureKind, codes};
 use crate::text::{Diagnostic, Span, limits, quoted};
 
 const STEPS: [[i64; 2]; 8] = [[1, 0], [1, 1], [0, 1], [-1, 1], [-1, 0], [-1, -1], [0, -1], [1, -1]];
@@ -99,7 +99,7 @@ pub fn read(text: &str) -> ContourReading {
         }
     }
     finish(chain, &mut named)?;
-    Ok((Stack::new(named.of_subject(Subject::Either), None), Vec::new()))
+    Ok((Stack::new(named.of_subject(StructureKind::Either), None), Vec::new()))
 }
 
 fn finish(chain: Option<Chain>, named: &mut StructuresByName) -> Result<(), Diagnostic> {

@@ -17,7 +17,7 @@ mod tests;
 
 use rustc_hash::FxHashMap;
 
-use super::{Contour, Stack, Structure, Subject, codes};
+use super::{Contour, Stack, Structure, StructureKind, codes};
 use crate::text::{Diagnostic, Span, limits, parse_real, quoted};
 
 /// The name of a structure that its file does not name.
@@ -52,7 +52,7 @@ impl StructuresByName {
         Ok(&mut self.structures[number])
     }
 
-    fn of_subject(self, subject: Subject) -> impl Iterator<Item = Structure> {
+    fn of_subject(self, subject: StructureKind) -> impl Iterator<Item = Structure> {
         self.structures.into_iter().map(move |structure| Structure { subject, ..structure })
     }
 }

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::*;
 use crate::contour::tests::{circle, square};
-use crate::contour::{Closure, Settings, Stitched, Task};
+use crate::contour::{Closure, StitchSettings, Stitched, Task};
 use crate::math::Unit;
 use crate::progress::Progress;
 use crate::scene::{Format, Input, contours};
@@ -240,7 +240,7 @@ fn no_mutation_panics() {
             for structure in source.stack.structures {
                 let task = Task {
                     structure,
-                    settings: Settings::default(),
+                    settings: StitchSettings::default(),
                     decisions: Arc::default(),
                     usual_spacing: None,
                 };
@@ -328,7 +328,7 @@ fn a_written_table_reads_back_and_its_names_stay_text() {
     assert!(String::from_utf8_lossy(&bytes).contains("\"'=SUM"));
     assert_eq!(
         *open(&bytes).unwrap().1.structures[0],
-        Structure { subject: Subject::Either, ..structure }
+        Structure { subject: StructureKind::Either, ..structure }
     );
 }
 

@@ -91,7 +91,7 @@ struct FlatContour {
 
 /// How a structure's contours lie.
 #[derive(Clone, Debug)]
-pub struct Survey {
+pub struct LevelSurvey {
     pub frame: LevelFrame,
     /// From the bottom up.
     pub sections: Vec<LevelPlane>,
@@ -101,7 +101,7 @@ pub struct Survey {
     pub markers: usize,
 }
 
-impl Survey {
+impl LevelSurvey {
     pub fn of(structure: &Structure) -> Self {
         let frame = LevelFrame::of(
             structure.contours.iter().filter(|contour| contour.closure != Closure::Points),

@@ -5,7 +5,7 @@ use glam::{DVec2, DVec3};
 use super::{LevelNode, LevelRepairs, Repair};
 use crate::contour::plan::PlanBox;
 use crate::contour::tree::{Tree, go_on_if};
-use crate::contour::{Closure, NodeId};
+use crate::contour::{Closure, ContourNodeId};
 use crate::math::{Bvh, DisjointSets, tolerance};
 
 /// A contour on its way to becoming a loop or a line. It has at least one node.
@@ -26,7 +26,7 @@ pub fn is_nearly_closed(nodes: impl Iterator<Item = DVec3> + Clone) -> bool {
 /// left. Every piece that comes back is closed or open.
 pub fn join(
     pieces: Vec<LoosePiece>,
-    by_hand: &[[NodeId; 2]],
+    by_hand: &[[ContourNodeId; 2]],
     repairs: &mut LevelRepairs,
 ) -> Vec<LoosePiece> {
     let (mut whole, loose): (Vec<_>, Vec<_>) =

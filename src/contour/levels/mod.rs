@@ -15,8 +15,11 @@ use glam::{DVec2, DVec3};
 use super::plan::{self, PlanBox};
 use super::terrain::is_likely_map;
 use super::tree::Tree;
-use super::{Closure, Decisions, Elimination, Form, LevelId, LoopId, NodeId, Settings, Structure};
-pub use frame::{LevelFrame, LevelPlane, Survey, height_rounding};
+use super::{
+    Closure, ContourNodeId, Decisions, Elimination, LevelId, LoopId, StitchSettings, Structure,
+    SurfaceForm,
+};
+pub use frame::{LevelFrame, LevelPlane, LevelSurvey, height_rounding};
 use join::{LoosePiece, is_nearly_closed};
 use repair::LoopRepairer;
 pub use report::{LevelRepairs, Repair, list_heights, spelt, summarise};
@@ -24,14 +27,14 @@ pub use report::{LevelRepairs, Repair, list_heights, spelt, summarise};
 /// A node of a level.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct LevelNode {
-    pub id: NodeId,
+    pub id: ContourNodeId,
     pub plan: DVec2,
     /// As in the file, even if that is a little off the level's plane.
     pub position: DVec3,
 }
 
 impl LevelNode {
-    fn new(id: NodeId, position: DVec3, frame: &LevelFrame) -> Self {
+    fn new(id: ContourNodeId, position: DVec3, frame: &LevelFrame) -> Self {
         Self { id, plan: frame.plan(position), position }
     }
 }
@@ -74,7 +77,7 @@ pub struct LevelBuilder<'a> {
     pub structure: &'a Structure,
     pub frame: LevelFrame,
     pub spacing: f64,
-    pub settings: &'a Settings,
+    pub settings: &'a StitchSettings,
     pub decisions: &'a Decisions,
     /// Whether nodes are moved onto their level's plane.
     pub flatten: bool,
@@ -83,7 +86,7 @@ pub struct LevelBuilder<'a> {
 impl LevelBuilder<'_> {
     /// Makes the level of each section that it is given.
     pub fn level_maker(&self) -> impl Fn(&LevelPlane) -> Level + Sync {
-        let close_strays = self.settings.form == Form::Auto && self.is_of_loops();
+        let close_strays = self.settings.form == SurfaceForm::Auto && self.is_of_loops();
         move |section| self.level(section, close_strays)
     }
 
@@ -161,8 +164,10 @@ impl LevelBuilder<'_> {
     fn piece(&self, number: u32) -> LoosePiece {
         let contour = &self.structure.contours[number as usize];
         let closure = match (self.settings.form, contour.closure) {
-            (Form::Solid, Closure::Open) => Closure::Segment,
-            (Form::Sheet | Form::Terrain, Closure::Unstated | Closure::Segment) => Closure::Open,
+            (SurfaceForm::Solid, Closure::Open) => Closure::Segment,
+            (SurfaceForm::Sheet | SurfaceForm::Terrain, Closure::Unstated | Closure::Segment) => {
+                Closure::Open
+            }
             (_, closure) => closure,
         };
         let nodes = self.decisions.edited(number, &contour.nodes);
@@ -267,7 +272,7 @@ impl Level {
             .map(move |node| [node, if node + 1 == end { start } else { node + 1 }])
     }
 
-    pub fn find_node(&self, id: NodeId) -> Option<usize> {
+    pub fn find_node(&self, id: ContourNodeId) -> Option<usize> {
         self.nodes.iter().position(|node| node.id == id)
     }
 

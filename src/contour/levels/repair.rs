@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::EdgeGraph;
 use super::{LevelFrame, LevelNode, LevelRepairs, Repair};
-use crate::contour::NodeId;
+use crate::contour::ContourNodeId;
 use crate::contour::plan::{self, PlanBox, ring_edges};
 use crate::contour::tree::{Tree, go_on_if};
 use crate::math::tolerance;
@@ -55,7 +55,7 @@ impl<'a> LoopRepairer<'a> {
         let reach = window.min.abs().max(window.max.abs()).max_element();
         let near = tolerance::CONTOUR_CONTACT * window.size().max_element()
             + tolerance::COORDINATE_NOISE * reach;
-        Self { frame, repairs, near: near.max(f64::MIN_POSITIVE), made: NodeId::FIRST_MADE }
+        Self { frame, repairs, near: near.max(f64::MIN_POSITIVE), made: ContourNodeId::FIRST_MADE }
     }
 
     pub fn mend(&mut self, rings: Vec<NodeRing>) -> Vec<NodeRing> {
@@ -191,7 +191,7 @@ impl<'a> LoopRepairer<'a> {
 
     fn make_node(&mut self, beside: &LevelNode, offset: DVec2) -> LevelNode {
         self.made += 1;
-        let id = NodeId { contour: beside.id.contour, node: self.made };
+        let id = ContourNodeId { contour: beside.id.contour, node: self.made };
         LevelNode::new(id, beside.position + self.frame.point(offset, 0.0), self.frame)
     }
 

@@ -7,12 +7,12 @@ use glam::DVec2;
 
 use super::band::{LoopBand, Rule};
 use super::check::{self, CheckedPatch};
-use super::gap::{Gap, Patch};
+use super::gap::{LevelGap, Patch};
 use super::pairing::{self, LoopLink};
 use super::review::{ReviewItem, ReviewReason};
 use super::{caps, overlay};
 use crate::contour::plan::{self, median};
-use crate::contour::{Cap, Side};
+use crate::contour::{Cap, LevelSide};
 use crate::math::{DisjointSets, tolerance};
 
 /// Each attempt shifts the upper level another way, in case the last left outlines all but touching.
@@ -55,7 +55,7 @@ struct LoopGroup {
     banded: bool,
 }
 
-pub fn stitch(gap: &Gap, cap: Cap) -> AutoPatches {
+pub fn stitch(gap: &LevelGap, cap: Cap) -> AutoPatches {
     let mut outcome = AutoPatches::default();
     for attempt in 0..ATTEMPTS {
         outcome = try_stitch(gap, cap, slight_shift(gap, attempt));
@@ -67,23 +67,23 @@ pub fn stitch(gap: &Gap, cap: Cap) -> AutoPatches {
 }
 
 /// A shift that is small beside the edges, and beside the thickness of a thin wall, which it must not carry off itself.
-pub fn slight_shift(gap: &Gap, attempt: u32) -> DVec2 {
+pub fn slight_shift(gap: &LevelGap, attempt: u32) -> DVec2 {
     let half_girth = |outline: usize| gap.outline(outline).window.size().element_sum();
     let typical_edge =
         |outline: usize| half_girth(outline) / gap.outline(outline).nodes.len().max(16) as f64;
-    let wall = |side: Side| {
+    let wall = |side: LevelSide| {
         let closed = || gap.loops_on(side).filter(|&outline| gap.outline(outline).closed);
         let area: f64 = closed().map(|outline| gap.outline(outline).area).sum();
         (area > 0.0).then(|| area / closed().map(half_girth).sum::<f64>())
     };
     let edge = median(gap.loops().map(typical_edge)).unwrap_or(0.0);
-    let length =
-        tolerance::OVERLAY_SHIFT * Side::BOTH.into_iter().filter_map(wall).fold(edge, f64::min);
+    let length = tolerance::OVERLAY_SHIFT
+        * LevelSide::BOTH.into_iter().filter_map(wall).fold(edge, f64::min);
     // The figures mean nothing, so that no grid or symmetry shares a direction or a length with them.
     DVec2::from_angle(0.5532 + 2.4 * f64::from(attempt)) * length * 0.83f64.powi(attempt as i32)
 }
 
-fn try_stitch(gap: &Gap, cap: Cap, shift: DVec2) -> AutoPatches {
+fn try_stitch(gap: &LevelGap, cap: Cap, shift: DVec2) -> AutoPatches {
     let mut groups = groups(gap, cap, shift);
     let mut clean = true;
     for group in &mut groups {
@@ -132,7 +132,7 @@ fn try_stitch(gap: &Gap, cap: Cap, shift: DVec2) -> AutoPatches {
     AutoPatches { patches, review_items, clean }
 }
 
-fn groups(gap: &Gap, cap: Cap, shift: DVec2) -> Vec<LoopGroup> {
+fn groups(gap: &LevelGap, cap: Cap, shift: DVec2) -> Vec<LoopGroup> {
     let is_one_sided = |loops: &Vec<usize>| gap.split(loops).iter().any(|side| side.is_empty());
     let (mut orphans, paired): (Vec<_>, Vec<_>) =
         pairing::by_overlap(gap, shift).into_iter().partition(is_one_sided);
@@ -188,14 +188,14 @@ fn groups(gap: &Gap, cap: Cap, shift: DVec2) -> Vec<LoopGroup> {
 }
 
 /// The shift that centres the upper loops of a group on the lower.
-pub fn centring(gap: &Gap, loops: &[usize]) -> DVec2 {
+pub fn centring(gap: &LevelGap, loops: &[usize]) -> DVec2 {
     let [lower, upper] = gap.split(loops).map(|side| gap.window(side).centre());
     lower - upper
 }
 
 impl LoopGroup {
     /// Takes the next way that is clean in itself. Returns whether there was one.
-    fn give_way(&mut self, gap: &Gap, cap: Cap, shift: DVec2) -> bool {
+    fn give_way(&mut self, gap: &LevelGap, cap: Cap, shift: DVec2) -> bool {
         while let Some(way) = self.ways.pop() {
             let capped = |loops: &[usize], style| {
                 Some(CheckedPatch::new(gap, caps::cap(gap, loops, style)?))
@@ -230,7 +230,7 @@ impl LoopGroup {
 }
 
 /// A band on one link that neither crosses itself nor loses its shape.
-pub fn clean_band(gap: &Gap, link: LoopLink) -> Option<CheckedPatch> {
+pub fn clean_band(gap: &LevelGap, link: LoopLink) -> Option<CheckedPatch> {
     let [lower, upper] = link.map(|outline| gap.outline(outline).area.abs());
     let least = (1.0 - BAND_AREA_SLACK) * lower.sqrt().midpoint(upper.sqrt()).powi(2);
     let most = (1.0 + BAND_AREA_SLACK) * lower.midpoint(upper);
@@ -251,13 +251,13 @@ pub fn clean_band(gap: &Gap, link: LoopLink) -> Option<CheckedPatch> {
     })
 }
 
-fn clean_overlay(gap: &Gap, loops: &[usize], shift: DVec2) -> Option<CheckedPatch> {
+fn clean_overlay(gap: &LevelGap, loops: &[usize], shift: DVec2) -> Option<CheckedPatch> {
     Some(CheckedPatch::new(gap, overlay::overlay(gap, loops, shift)?))
         .filter(|patch| patch.is_clean_overlay(gap, shift))
 }
 
 /// A clean overlay that joins all its loops into one piece.
-pub fn joined_overlay(gap: &Gap, loops: &[usize], shift: DVec2) -> Option<CheckedPatch> {
+pub fn joined_overlay(gap: &LevelGap, loops: &[usize], shift: DVec2) -> Option<CheckedPatch> {
     clean_overlay(gap, loops, shift).filter(|CheckedPatch { patch, .. }| {
         let mut pieces = DisjointSets::new(gap.node_count() as usize + patch.points.len());
         for &[a, b, c] in &patch.triangles {

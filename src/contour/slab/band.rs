@@ -2,9 +2,9 @@
 
 use glam::{DVec2, DVec3};
 
-use super::gap::{Gap, Patch};
+use super::gap::{LevelGap, Patch};
 use super::walk::{self, Walk, WalkStep};
-use crate::contour::Side;
+use crate::contour::LevelSide;
 use crate::contour::plan::{PlanBox, distance_squared};
 use crate::math::tolerance;
 
@@ -48,7 +48,7 @@ pub struct LoopBand {
 
 impl LoopBand {
     pub fn new(
-        gap: &Gap,
+        gap: &LevelGap,
         patch: &Patch,
         vertices: [Vec<u32>; 2],
         closed: bool,
@@ -99,7 +99,7 @@ impl LoopBand {
     pub fn through(&self, pins: &[Rung]) -> (Vec<[u32; 3]>, usize) {
         let counts = self.counts();
         if let Some(start) = self.start_of_copy().filter(|_| pins.is_empty()) {
-            return (self.triangles(start, Side::BOTH.repeat(counts[0])), 0);
+            return (self.triangles(start, LevelSide::BOTH.repeat(counts[0])), 0);
         }
         let (start, end) = match pins.first() {
             _ if !self.closed => ([0, 0], counts.map(|count| count - 1)),
@@ -283,8 +283,8 @@ impl LoopBand {
         let triangle = |step| {
             let (low, high) = (lower[row], upper[column]);
             match step {
-                Side::Lower => [low, next(&mut row, lower), high],
-                Side::Upper => [low, next(&mut column, upper), high],
+                LevelSide::Lower => [low, next(&mut row, lower), high],
+                LevelSide::Upper => [low, next(&mut column, upper), high],
             }
         };
         steps.into_iter().map(triangle).collect()
@@ -294,7 +294,7 @@ impl LoopBand {
 /// A fan right round one ring would use one diagonal twice and pinch the surface shut, so its last step is put off.
 fn without_cones(mut steps: Vec<WalkStep>, counts: [usize; 2]) -> Vec<WalkStep> {
     let total = steps.len();
-    for (kind, count) in Side::BOTH.into_iter().zip(counts) {
+    for (kind, count) in LevelSide::BOTH.into_iter().zip(counts) {
         let mut ends =
             (0..total).filter(|&step| steps[step] == kind && steps[(step + 1) % total] != kind);
         if let (Some(last), None) = (ends.next(), ends.next()) {

@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::band::nearest;
-use super::gap::{Gap, Patch};
+use super::gap::{LevelGap, Patch};
 
 /// Above this many branches the chain starts at the leftmost, and other starts are not tried.
 const EVERY_START: usize = 16;
@@ -11,7 +11,7 @@ const EVERY_START: usize = 16;
 /// One ring through all the `loops` of one level. They are chained in the given `order` as far as it goes, and joined at
 /// the given `joints` or else where they come closest.
 pub fn merge(
-    gap: &Gap,
+    gap: &LevelGap,
     patch: &mut Patch,
     loops: &[usize],
     order: &[usize],

@@ -3,9 +3,9 @@
 use glam::DVec2;
 use rustc_hash::FxHashSet;
 
-use super::gap::{Gap, Patch};
+use super::gap::{LevelGap, Patch};
 use crate::contour::plan::{Segments, turn};
-use crate::contour::{Cap, Side, delaunay};
+use crate::contour::{Cap, LevelSide, delaunay};
 
 /// A dome has about as many vertices inside as round its rim, within these bounds.
 const DOME_POINTS: [usize; 2] = [12, 200];
@@ -17,7 +17,7 @@ const FIRST_ROW: f64 = 0.3;
 const HIGHEST_CAP: f64 = 0.49;
 
 /// The cap on a loop and the loops directly inside it, which are all of one level.
-pub fn cap(gap: &Gap, loops: &[usize], style: Cap) -> Option<Patch> {
+pub fn cap(gap: &LevelGap, loops: &[usize], style: Cap) -> Option<Patch> {
     let region = CapRegion::new(gap, loops);
     match style {
         Cap::None => Some(Patch::on(loops)),
@@ -28,7 +28,7 @@ pub fn cap(gap: &Gap, loops: &[usize], style: Cap) -> Option<Patch> {
 }
 
 /// A flat cap half a spacing away, on upright walls: what a structure of one level needs to have any volume.
-pub fn plate(gap: &Gap, loops: &[usize]) -> Option<Patch> {
+pub fn plate(gap: &LevelGap, loops: &[usize]) -> Option<Patch> {
     let region = CapRegion::new(gap, loops);
     let mut patch = Patch::on(loops);
     let raised: Vec<_> = region
@@ -50,7 +50,7 @@ pub fn plate(gap: &Gap, loops: &[usize]) -> Option<Patch> {
 
 /// What a cap covers, with its nodes numbered from zero.
 struct CapRegion<'a> {
-    gap: &'a Gap,
+    gap: &'a LevelGap,
     loops: &'a [usize],
     vertices: Vec<u32>,
     points: Vec<DVec2>,
@@ -58,7 +58,7 @@ struct CapRegion<'a> {
 }
 
 impl<'a> CapRegion<'a> {
-    fn new(gap: &'a Gap, loops: &'a [usize]) -> Self {
+    fn new(gap: &'a LevelGap, loops: &'a [usize]) -> Self {
         let vertices: Vec<u32> = loops.iter().flat_map(|&outline| gap.vertices(outline)).collect();
         let local = |vertex: u32| vertices.partition_point(|&other| other < vertex) as u32;
         let edges = loops
@@ -83,7 +83,11 @@ impl<'a> CapRegion<'a> {
         } else {
             (self.gap.cap_height / self.gap.thickness()).min(HIGHEST_CAP)
         };
-        if self.gap.side(self.loops[0]) == Side::Lower { rise * reach } else { 1.0 - rise * reach }
+        if self.gap.side(self.loops[0]) == LevelSide::Lower {
+            rise * reach
+        } else {
+            1.0 - rise * reach
+        }
     }
 
     fn segment(&self, edge: usize) -> [DVec2; 2] {
@@ -156,8 +160,11 @@ impl<'a> CapRegion<'a> {
         let area: f64 = self.loops.iter().map(|&outline| self.gap.outline(outline).area).sum();
         let count = self.points.len().clamp(DOME_POINTS[0], DOME_POINTS[1]);
         let pitch = (area.abs() / count as f64).sqrt().max(window.size().max_element() / 40.0);
-        let inward =
-            if (area > 0.0) == (self.gap.side(self.loops[0]) == Side::Lower) { 1.0 } else { -1.0 };
+        let inward = if (area > 0.0) == (self.gap.side(self.loops[0]) == LevelSide::Lower) {
+            1.0
+        } else {
+            -1.0
+        };
 
         let (mut inner, mut taken) = (Vec::new(), FxHashSet::default());
         for [from, to] in (0..self.edges.len()).map(|edge| self.segment(edge)) {

@@ -8,8 +8,8 @@ use std::ops::ControlFlow;
 
 use glam::DVec2;
 
-use super::gap::{Gap, Patch};
-use crate::contour::Side;
+use super::gap::{LevelGap, Patch};
+use crate::contour::LevelSide;
 use crate::contour::plan::PlanBox;
 use crate::contour::tree::{Bound, Tree, go_on_if};
 use crate::math::tolerance;
@@ -90,7 +90,7 @@ pub struct CheckedPatch {
 }
 
 impl CheckedPatch {
-    pub fn new(gap: &Gap, patch: Patch) -> Self {
+    pub fn new(gap: &LevelGap, patch: Patch) -> Self {
         let sweep = |corners: &[u32; 3]| {
             let corners = corners.map(|vertex| (patch.plan(gap, vertex), gap.node_side(vertex)));
             let without = |side| {
@@ -98,7 +98,7 @@ impl CheckedPatch {
                     corners.iter().filter(|corner| corner.1 != Some(side)).map(|corner| corner.0),
                 )
             };
-            let [lower, upper] = [without(Side::Upper), without(Side::Lower)];
+            let [lower, upper] = [without(LevelSide::Upper), without(LevelSide::Lower)];
             CrossingSweep(if lower == PlanBox::EMPTY || upper == PlanBox::EMPTY {
                 [lower.union(upper); 2]
             } else {
@@ -108,21 +108,21 @@ impl CheckedPatch {
         Self { tree: Tree::new(patch.triangles.iter().map(sweep)), patch }
     }
 
-    fn triangle(&self, gap: &Gap, index: usize) -> NumberedTriangle {
+    fn triangle(&self, gap: &LevelGap, index: usize) -> NumberedTriangle {
         let ids = self.patch.triangles[index];
         NumberedTriangle { ids, points: ids.map(|vertex| self.patch.position(gap, vertex)) }
     }
 
-    fn triangles(&self, gap: &Gap) -> Vec<NumberedTriangle> {
+    fn triangles(&self, gap: &LevelGap) -> Vec<NumberedTriangle> {
         (0..self.patch.triangles.len()).map(|index| self.triangle(gap, index)).collect()
     }
 
-    pub fn is_clean(&self, gap: &Gap) -> bool {
+    pub fn is_clean(&self, gap: &LevelGap) -> bool {
         self.faults(gap, 1).is_empty()
     }
 
     /// The same answer as [`Self::is_clean`], found faster for an overlay that was made with this `shift`.
-    pub fn is_clean_overlay(&self, gap: &Gap, shift: DVec2) -> bool {
+    pub fn is_clean_overlay(&self, gap: &LevelGap, shift: DVec2) -> bool {
         let all = self.triangles(gap);
         // Shearing the overlay upright again keeps every crossing, and the margin covers the rounding in doing so.
         let slant = shift / gap.thickness();
@@ -139,11 +139,11 @@ impl CheckedPatch {
     }
 
     /// The triangles that cross others of the patch or have no area. The search stops once it has `enough`.
-    pub fn faults(&self, gap: &Gap, enough: usize) -> Vec<usize> {
+    pub fn faults(&self, gap: &LevelGap, enough: usize) -> Vec<usize> {
         faults_among(&self.triangles(gap), &self.tree, enough)
     }
 
-    fn crosses(&self, gap: &Gap, other: &Self) -> bool {
+    fn crosses(&self, gap: &LevelGap, other: &Self) -> bool {
         let mut is_crossed = false;
         self.tree.against(&other.tree, |a, b| {
             let mut theirs = other.triangle(gap, b);
@@ -179,7 +179,7 @@ fn faults_among(all: &[NumberedTriangle], bounds: &Tree<impl Bound>, enough: usi
 }
 
 /// The places in the list of each two patches that cross.
-pub fn clashes(gap: &Gap, patches: &[&CheckedPatch]) -> Vec<[usize; 2]> {
+pub fn clashes(gap: &LevelGap, patches: &[&CheckedPatch]) -> Vec<[usize; 2]> {
     let bounded = |(index, patch): (usize, &&CheckedPatch)| Some((index, patch.tree.whole()?));
     let (places, bounds): (Vec<_>, Vec<_>) = patches.iter().enumerate().filter_map(bounded).unzip();
     let mut clashes = Vec::new();

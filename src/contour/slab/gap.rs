@@ -11,11 +11,11 @@ use glam::{DVec2, DVec3};
 use crate::contour::levels::{Level, LevelFrame, LevelNode, Loop};
 use crate::contour::plan::PlanBox;
 use crate::contour::tree::Bound;
-use crate::contour::{LoopId, NodeId, PairId, Side};
+use crate::contour::{ContourNodeId, LevelSide, LoopId, PairId};
 
 /// Two adjacent levels. Beyond either end of a stack there is an empty one.
 #[derive(Clone, Debug)]
-pub struct Gap {
+pub struct LevelGap {
     pub levels: [Arc<Level>; 2],
     /// The next level down and the next level up, which show which way a loop was going.
     pub beyond: [Arc<Level>; 2],
@@ -43,7 +43,7 @@ pub struct MidPoint {
     pub fraction: f64,
 }
 
-impl Gap {
+impl LevelGap {
     pub fn id(&self) -> PairId {
         let [lower, upper] =
             self.levels.each_ref().map(|level| (!level.loops.is_empty()).then_some(level.id));
@@ -60,7 +60,7 @@ impl Gap {
         self.levels.iter().any(|level| level.loops.is_empty())
     }
 
-    pub fn level(&self, side: Side) -> &Level {
+    pub fn level(&self, side: LevelSide) -> &Level {
         &self.levels[side as usize]
     }
 
@@ -73,9 +73,13 @@ impl Gap {
     }
 
     /// The level of a vertex, if it is a node.
-    pub fn node_side(&self, vertex: u32) -> Option<Side> {
+    pub fn node_side(&self, vertex: u32) -> Option<LevelSide> {
         let upper = vertex as usize >= self.levels[0].nodes.len();
-        (vertex < self.node_count()).then_some(if upper { Side::Upper } else { Side::Lower })
+        (vertex < self.node_count()).then_some(if upper {
+            LevelSide::Upper
+        } else {
+            LevelSide::Lower
+        })
     }
 
     pub fn node(&self, vertex: u32) -> &LevelNode {
@@ -85,7 +89,7 @@ impl Gap {
             .unwrap_or_else(|| &self.levels[1].nodes[vertex as usize - lower.len()])
     }
 
-    pub fn find_node(&self, id: NodeId) -> Option<u32> {
+    pub fn find_node(&self, id: ContourNodeId) -> Option<u32> {
         let upper = || Some(self.levels[0].nodes.len() + self.levels[1].find_node(id)?);
         self.levels[0].find_node(id).or_else(upper).map(|vertex| vertex as u32)
     }
@@ -94,13 +98,13 @@ impl Gap {
         0..self.levels[0].loops.len() + self.levels[1].loops.len()
     }
 
-    pub fn loops_on(&self, side: Side) -> Range<usize> {
+    pub fn loops_on(&self, side: LevelSide) -> Range<usize> {
         let lower = self.levels[0].loops.len();
-        if side == Side::Lower { 0..lower } else { lower..self.loops().end }
+        if side == LevelSide::Lower { 0..lower } else { lower..self.loops().end }
     }
 
-    pub fn side(&self, outline: usize) -> Side {
-        if outline < self.levels[0].loops.len() { Side::Lower } else { Side::Upper }
+    pub fn side(&self, outline: usize) -> LevelSide {
+        if outline < self.levels[0].loops.len() { LevelSide::Lower } else { LevelSide::Upper }
     }
 
     /// A loop's number on its own level.
@@ -117,7 +121,7 @@ impl Gap {
     }
 
     pub fn find_loop(&self, id: LoopId) -> Option<usize> {
-        Side::BOTH
+        LevelSide::BOTH
             .into_iter()
             .find_map(|side| Some(self.level(side).find_loop(id)? + self.loops_on(side).start))
     }
@@ -132,7 +136,8 @@ impl Gap {
     }
 
     pub fn vertices(&self, outline: usize) -> Range<u32> {
-        let first = if self.side(outline) == Side::Lower { 0 } else { self.levels[0].nodes.len() };
+        let first =
+            if self.side(outline) == LevelSide::Lower { 0 } else { self.levels[0].nodes.len() };
         let nodes = &self.outline(outline).nodes;
         (first + nodes.start) as u32..(first + nodes.end) as u32
     }
@@ -140,16 +145,18 @@ impl Gap {
     /// The edges of a loop, in the direction that a patch uses them.
     pub fn edges(&self, outline: usize) -> impl Iterator<Item = [u32; 2]> + Clone + use<> {
         let side = self.side(outline);
-        let first = if side == Side::Lower { 0 } else { self.levels[0].nodes.len() };
+        let first = if side == LevelSide::Lower { 0 } else { self.levels[0].nodes.len() };
         self.level(side).edges(self.number_on_level(outline)).map(move |[from, to]| {
-            (if side == Side::Lower { [from, to] } else { [to, from] })
+            (if side == LevelSide::Lower { [from, to] } else { [to, from] })
                 .map(|node| (first + node) as u32)
         })
     }
 
     /// The lower and the upper loops of a sorted group.
     pub fn split<'a>(&self, loops: &'a [usize]) -> [&'a [usize]; 2] {
-        loops.split_at(loops.partition_point(|&outline| self.side(outline) == Side::Lower)).into()
+        loops
+            .split_at(loops.partition_point(|&outline| self.side(outline) == LevelSide::Lower))
+            .into()
     }
 
     pub fn window(&self, loops: &[usize]) -> PlanBox {
@@ -163,7 +170,7 @@ impl Gap {
     /// Where a node lies when the upper level is moved by `shift`.
     pub fn shifted(&self, vertex: u32, shift: DVec2) -> DVec2 {
         let plan = self.node(vertex).plan;
-        if self.node_side(vertex) == Some(Side::Upper) { plan + shift } else { plan }
+        if self.node_side(vertex) == Some(LevelSide::Upper) { plan + shift } else { plan }
     }
 }
 
@@ -172,18 +179,18 @@ impl Patch {
         Self { loops: loops.to_vec(), ..Self::default() }
     }
 
-    pub fn add_point(&mut self, gap: &Gap, plan: DVec2, fraction: f64) -> u32 {
+    pub fn add_point(&mut self, gap: &LevelGap, plan: DVec2, fraction: f64) -> u32 {
         self.points.push(MidPoint { plan, fraction });
         gap.node_count() + self.points.len() as u32 - 1
     }
 
-    pub fn plan(&self, gap: &Gap, vertex: u32) -> DVec2 {
+    pub fn plan(&self, gap: &LevelGap, vertex: u32) -> DVec2 {
         vertex
             .checked_sub(gap.node_count())
             .map_or_else(|| gap.node(vertex).plan, |point| self.points[point as usize].plan)
     }
 
-    pub fn position(&self, gap: &Gap, vertex: u32) -> DVec3 {
+    pub fn position(&self, gap: &LevelGap, vertex: u32) -> DVec3 {
         let made = vertex.checked_sub(gap.node_count());
         made.map_or_else(
             || gap.node(vertex).position,
@@ -191,7 +198,7 @@ impl Patch {
         )
     }
 
-    pub fn absorb(&mut self, gap: &Gap, other: &Self) {
+    pub fn absorb(&mut self, gap: &LevelGap, other: &Self) {
         let (first, offset) = (gap.node_count(), self.points.len() as u32);
         let renumber = |vertex: u32| if vertex < first { vertex } else { vertex + offset };
         self.triangles.extend(other.triangles.iter().map(|triangle| triangle.map(renumber)));

@@ -4,22 +4,22 @@ use glam::DVec2;
 
 use super::band::{LoopBand, Rule, Rung};
 use super::check::CheckedPatch;
-use super::gap::{Gap, Patch};
+use super::gap::{LevelGap, Patch};
 use super::pairing::{self, LoopLink};
 use super::{SlabParameters, auto, branches, caps};
-use crate::contour::{Cap, Diagonal, Method, NodeId, Side};
+use crate::contour::{Cap, ContourNodeId, Diagonal, LevelSide, Method};
 use crate::math::DisjointSets;
 
 /// The decisions about one gap, applied to its nodes and loops.
 pub struct ManualStitcher<'a> {
-    gap: &'a Gap,
+    gap: &'a LevelGap,
     parameters: &'a SlabParameters,
     /// How many decisions name something that is not there, or contradict later ones.
     pub unused: usize,
 }
 
 impl<'a> ManualStitcher<'a> {
-    pub fn new(gap: &'a Gap, parameters: &'a SlabParameters) -> Self {
+    pub fn new(gap: &'a LevelGap, parameters: &'a SlabParameters) -> Self {
         Self { gap, parameters, unused: 0 }
     }
 
@@ -96,7 +96,7 @@ impl<'a> ManualStitcher<'a> {
     /// Whether the user has had a say in the band on these loops.
     fn is_steered(&self, loops: &[usize]) -> bool {
         let (gap, decisions) = (self.gap, &self.parameters.decisions);
-        let is_here = |id: &NodeId| {
+        let is_here = |id: &ContourNodeId| {
             gap.find_node(*id).is_some_and(|vertex| loops.contains(&gap.loop_of(vertex)))
         };
         decisions.erased
@@ -118,7 +118,7 @@ impl<'a> ManualStitcher<'a> {
         band.or_else(|| overlay(DVec2::ZERO)).or_else(|| overlay(auto::centring(gap, loops)))
     }
 
-    fn vertices<const N: usize>(&self, ids: [NodeId; N]) -> Option<[u32; N]> {
+    fn vertices<const N: usize>(&self, ids: [ContourNodeId; N]) -> Option<[u32; N]> {
         ids.iter().map(|&id| self.gap.find_node(id)).collect::<Option<Vec<_>>>()?.try_into().ok()
     }
 
@@ -151,7 +151,7 @@ impl<'a> ManualStitcher<'a> {
         let mut pins: Vec<_> = decisions.pins.iter().rev().filter_map(rung).collect();
         let wanted = pins.len();
         if pins.is_empty() {
-            let start = |&id: &NodeId| {
+            let start = |&id: &ContourNodeId| {
                 let vertex = gap.find_node(id)?;
                 (0..2).find_map(|side| Some(band.rung_from(side, band.place_of(side, vertex)?)))
             };
@@ -191,7 +191,11 @@ impl<'a> ManualStitcher<'a> {
 
 /// The two triangles on a diagonal, each with its place in the list, as they are once it is flipped. A flip that would
 /// lay a triangle in a level is refused.
-pub fn flip(gap: &Gap, triangles: &[[u32; 3]], [a, b]: [u32; 2]) -> Option<[(usize, [u32; 3]); 2]> {
+pub fn flip(
+    gap: &LevelGap,
+    triangles: &[[u32; 3]],
+    [a, b]: [u32; 2],
+) -> Option<[(usize, [u32; 3]); 2]> {
     let beside = |from: u32, to: u32| {
         let third = |triangle: &[u32; 3]| {
             (0..3)
@@ -206,10 +210,10 @@ pub fn flip(gap: &Gap, triangles: &[[u32; 3]], [a, b]: [u32; 2]) -> Option<[(usi
 }
 
 /// A panel on nodes given in any order, wound to match the contours.
-fn panel_triangles(gap: &Gap, mut corners: Vec<u32>) -> Vec<[u32; 3]> {
+fn panel_triangles(gap: &LevelGap, mut corners: Vec<u32>) -> Vec<[u32; 3]> {
     corners.sort_unstable();
     corners.dedup();
-    let lower = corners.partition_point(|&vertex| gap.node_side(vertex) == Some(Side::Lower));
+    let lower = corners.partition_point(|&vertex| gap.node_side(vertex) == Some(LevelSide::Lower));
     let (low, high) = corners.split_at_mut(lower);
     for run in [low, high] {
         // Nodes either side of a loop's start follow each other round it, though not in number.

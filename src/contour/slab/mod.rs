@@ -16,9 +16,9 @@ use std::ops::Range;
 
 use glam::{DVec2, DVec3};
 
-use super::{Cap, Decisions, Method, PairDecisions, Settings};
+use super::{Cap, Decisions, Method, PairDecisions, StitchSettings};
 use check::CheckedPatch;
-pub use gap::Gap;
+pub use gap::LevelGap;
 use gap::Patch;
 use guided::ManualStitcher;
 pub use guided::flip;
@@ -46,7 +46,12 @@ pub struct SlabParameters {
 }
 
 impl SlabParameters {
-    pub fn new(gap: &Gap, solitary: bool, settings: &Settings, decisions: &Decisions) -> Self {
+    pub fn new(
+        gap: &LevelGap,
+        solitary: bool,
+        settings: &StitchSettings,
+        decisions: &Decisions,
+    ) -> Self {
         let pair = decisions.pairs.get(&gap.id()).map(PairDecisions::shaping).unwrap_or_default();
         let capped = |(&(id, side), &cap)| {
             Some((gap.find_loop(id).filter(|&outline| gap.side(outline) == side)?, cap))
@@ -80,7 +85,7 @@ impl SlabParameters {
 /// The surface in one gap.
 #[derive(Clone, Debug)]
 pub struct Slab {
-    pub gap: Gap,
+    pub gap: LevelGap,
     pub(super) parameters: SlabParameters,
     /// In order.
     pub links: Vec<LoopLink>,
@@ -97,7 +102,7 @@ pub struct Slab {
 
 impl Slab {
     /// A slab with no surface of its own, as in terrain.
-    pub(super) fn bare(gap: Gap, parameters: SlabParameters) -> Self {
+    pub(super) fn bare(gap: LevelGap, parameters: SlabParameters) -> Self {
         Self {
             gap,
             parameters,
@@ -110,7 +115,7 @@ impl Slab {
         }
     }
 
-    pub(super) fn new(gap: Gap, parameters: SlabParameters) -> Self {
+    pub(super) fn new(gap: LevelGap, parameters: SlabParameters) -> Self {
         let mut slab = Self::bare(gap, parameters);
         let mut review_items = Vec::new();
         let whole = slab.cover(&mut review_items);

@@ -10,10 +10,10 @@
 use glam::DVec2;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::gap::{Gap, Patch};
+use super::gap::{LevelGap, Patch};
 use crate::contour::plan::{self, PlanBox};
 use crate::contour::tree::{Tree, go_on_if};
-use crate::contour::{Side, delaunay};
+use crate::contour::{LevelSide, delaunay};
 use crate::math::DisjointSets;
 use crate::text::limits;
 
@@ -25,7 +25,7 @@ pub struct OverlayOutline {
 }
 
 impl OverlayOutline {
-    pub fn new(gap: &Gap, loops: &[usize], shift: DVec2) -> Self {
+    pub fn new(gap: &LevelGap, loops: &[usize], shift: DVec2) -> Self {
         let edges: Vec<_> = loops.iter().flat_map(|&outline| gap.edges(outline)).collect();
         let segments: Vec<_> =
             edges.iter().map(|edge| edge.map(|vertex| gap.shifted(vertex, shift))).collect();
@@ -63,7 +63,7 @@ impl OverlayOutline {
 
 /// The surface on a sorted group of loops. There is none if the shifted outlines touch without crossing, or if the group
 /// is not the whole boundary of what it covers.
-pub fn overlay(gap: &Gap, loops: &[usize], shift: DVec2) -> Option<Patch> {
+pub fn overlay(gap: &LevelGap, loops: &[usize], shift: DVec2) -> Option<Patch> {
     let outlines = gap.split(loops).map(|side| OverlayOutline::new(gap, side, shift));
     let mut patch = Patch::on(loops);
     // Until the end, vertices are numbered as here, and the patch's points are in the shifted plan.
@@ -119,7 +119,7 @@ pub fn overlay(gap: &Gap, loops: &[usize], shift: DVec2) -> Option<Patch> {
 
 /// Splits the chords. In each lobe the widest chord rises to mid height and narrower ones less, which rounds it off.
 fn lift_chords(
-    gap: &Gap,
+    gap: &LevelGap,
     patch: &mut Patch,
     sheet: &[[u32; 3]],
     pieces: &[[u32; 2]],
@@ -146,7 +146,7 @@ fn lift_chords(
         }
     }
     let fraction = |vertex: u32, rise: f64| {
-        if gap.node_side(vertex) == Some(Side::Lower) { rise } else { 1.0 - rise }
+        if gap.node_side(vertex) == Some(LevelSide::Lower) { rise } else { 1.0 - rise }
     };
     let mut split = delaunay::split_chords(sheet, is_chord, |a, b| {
         let width = widths[lobes.find(owners[&[a.min(b), a.max(b)]])];

@@ -4,9 +4,9 @@ use std::ops::ControlFlow;
 
 use glam::DVec2;
 
-use super::gap::Gap;
+use super::gap::LevelGap;
 use super::overlay::OverlayOutline;
-use crate::contour::Side;
+use crate::contour::LevelSide;
 use crate::contour::levels::line_distance;
 use crate::contour::plan::PlanBox;
 use crate::contour::tree::Tree;
@@ -33,12 +33,12 @@ const TUBE_AREA_RATIO: f64 = 6.0;
 /// Levels farther apart than this many spacings have some missing between them.
 pub const WIDE_GAP: f64 = 2.5;
 
-fn closed_loops(gap: &Gap) -> Vec<usize> {
+fn closed_loops(gap: &LevelGap) -> Vec<usize> {
     gap.loops().filter(|&outline| gap.outline(outline).closed).collect()
 }
 
 /// The lower and upper loops of a sorted group whose windows come within `reach` of each other.
-fn near_windows(gap: &Gap, loops: &[usize], reach: impl Fn(usize) -> f64) -> Vec<LoopLink> {
+fn near_windows(gap: &LevelGap, loops: &[usize], reach: impl Fn(usize) -> f64) -> Vec<LoopLink> {
     let [lower, upper] = gap.split(loops);
     let tree = |side: &[usize]| {
         Tree::new(side.iter().map(|&outline| gap.outline(outline).window.grown(reach(outline))))
@@ -53,14 +53,14 @@ fn near_windows(gap: &Gap, loops: &[usize], reach: impl Fn(usize) -> f64) -> Vec
 }
 
 /// The report's rule: loops belong together if their windows overlap, and concentric loops pair off by depth.
-pub fn by_windows(gap: &Gap) -> Vec<LoopLink> {
+pub fn by_windows(gap: &LevelGap) -> Vec<LoopLink> {
     let mut links = near_windows(gap, &closed_loops(gap), |_| 0.0);
     links.retain(|&[a, b]| gap.outline(a).depth == gap.outline(b).depth);
     links
 }
 
 /// Groups the closed loops that bound one connected stretch of what is inside one level and outside the other.
-pub fn by_overlap(gap: &Gap, shift: DVec2) -> Vec<Vec<usize>> {
+pub fn by_overlap(gap: &LevelGap, shift: DVec2) -> Vec<Vec<usize>> {
     let loops = closed_loops(gap);
     if gap.is_end() {
         return nests(gap, &loops);
@@ -94,7 +94,7 @@ pub fn by_overlap(gap: &Gap, shift: DVec2) -> Vec<Vec<usize>> {
 }
 
 /// Groups sorted loops for capping: each with those of them directly inside it.
-pub fn nests(gap: &Gap, loops: &[usize]) -> Vec<Vec<usize>> {
+pub fn nests(gap: &LevelGap, loops: &[usize]) -> Vec<Vec<usize>> {
     let mut nests: Vec<Vec<usize>> = Vec::new();
     for &outline in loops {
         let nest_of = |parent| nests.binary_search_by_key(&parent, |nest| nest[0]).ok();
@@ -107,7 +107,7 @@ pub fn nests(gap: &Gap, loops: &[usize]) -> Vec<Vec<usize>> {
 }
 
 /// Pairs off loops that overlap nothing, but are alike and near, as the sections of a thin oblique tube are.
-pub fn by_nearness(gap: &Gap, orphans: &[usize], alone: bool) -> Vec<LoopLink> {
+pub fn by_nearness(gap: &LevelGap, orphans: &[usize], alone: bool) -> Vec<LoopLink> {
     if gap.thickness() > WIDE_GAP * gap.spacing {
         return Vec::new();
     }
@@ -141,15 +141,15 @@ pub fn by_nearness(gap: &Gap, orphans: &[usize], alone: bool) -> Vec<LoopLink> {
 
 /// Whether nothing on the next level beyond overlaps a loop. Left unlinked it would be a speck, where it is more likely
 /// the tip of a slanting point.
-fn goes_no_farther(gap: &Gap, outline: usize) -> bool {
+fn goes_no_farther(gap: &LevelGap, outline: usize) -> bool {
     let beyond = &gap.beyond[gap.side(outline) as usize].loops;
     beyond.iter().all(|other| other.window.distance(&gap.outline(outline).window) > 0.0)
 }
 
 /// Whether two loops come from levels beyond with far less than a `jump` of sideways movement. Then they are the ends
 /// of two upright things, and not sections of one oblique tube.
-fn is_at_rest(gap: &Gap, link: LoopLink, jump: f64) -> bool {
-    let rests = Side::BOTH.map(|side| {
+fn is_at_rest(gap: &LevelGap, link: LoopLink, jump: f64) -> bool {
+    let rests = LevelSide::BOTH.map(|side| {
         let window = gap.outline(link[side as usize]).window;
         let stays = |other: &PlanBox| {
             other.distance(&window) == 0.0 && other.centre().distance(window.centre()) < jump / 3.0
@@ -161,7 +161,7 @@ fn is_at_rest(gap: &Gap, link: LoopLink, jump: f64) -> bool {
 }
 
 /// Pairs off open lines.
-pub fn lines(gap: &Gap) -> Vec<LoopLink> {
+pub fn lines(gap: &LevelGap) -> Vec<LoopLink> {
     let open: Vec<_> = gap.loops().filter(|&outline| !gap.outline(outline).closed).collect();
     let alone = open.len() == 2;
     let reach = |line: usize| {
@@ -171,14 +171,15 @@ pub fn lines(gap: &Gap) -> Vec<LoopLink> {
             gap.outline(line).window.size().length() + gap.thickness()
         }
     };
-    let landmarks = |side: Side, line: usize| gap.level(side).landmarks(gap.number_on_level(line));
+    let landmarks =
+        |side: LevelSide, line: usize| gap.level(side).landmarks(gap.number_on_level(line));
     let rate = |[a, b]: LoopLink| {
-        (line_distance(landmarks(Side::Lower, a), landmarks(Side::Upper, b)), [a, b])
+        (line_distance(landmarks(LevelSide::Lower, a), landmarks(LevelSide::Upper, b)), [a, b])
     };
     closest_first(gap, near_windows(gap, &open, reach).into_iter().map(rate).collect())
 }
 
-fn closest_first(gap: &Gap, mut rated: Vec<(f64, LoopLink)>) -> Vec<LoopLink> {
+fn closest_first(gap: &LevelGap, mut rated: Vec<(f64, LoopLink)>) -> Vec<LoopLink> {
     rated.sort_by(|a, b| a.0.total_cmp(&b.0));
     let mut taken = vec![false; gap.loops().len()];
     let take = |&[a, b]: &LoopLink| {
@@ -190,7 +191,7 @@ fn closest_first(gap: &Gap, mut rated: Vec<(f64, LoopLink)>) -> Vec<LoopLink> {
 }
 
 /// The group as one-to-one links, if every loop has its like on the other level once that is moved by `shift`.
-pub fn one_to_one(gap: &Gap, loops: &[usize], shift: DVec2) -> Option<Vec<LoopLink>> {
+pub fn one_to_one(gap: &LevelGap, loops: &[usize], shift: DVec2) -> Option<Vec<LoopLink>> {
     let [lower, upper] = gap.split(loops);
     let rate = |[a, b]: LoopLink| {
         let likeness = gap.outline(a).window.likeness(&gap.outline(b).window.shifted(shift));
@@ -208,7 +209,7 @@ pub fn one_to_one(gap: &Gap, loops: &[usize], shift: DVec2) -> Option<Vec<LoopLi
 }
 
 /// Links that hold a sorted group together, as few as will do, the most alike first.
-pub fn spanning(gap: &Gap, loops: &[usize]) -> Vec<LoopLink> {
+pub fn spanning(gap: &LevelGap, loops: &[usize]) -> Vec<LoopLink> {
     let [lower @ [first_lower, ..], upper @ [first_upper, ..]] = gap.split(loops) else {
         return Vec::new();
     };

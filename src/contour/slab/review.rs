@@ -1,8 +1,8 @@
 //! What puts a pair in the review queue, and which of its loops to look at.
 
-use super::gap::Gap;
+use super::gap::LevelGap;
 use super::pairing::{ALIKE, LoopLink, WIDE_GAP};
-use crate::contour::Side;
+use crate::contour::LevelSide;
 
 /// Linked loops whose areas differ by more than this factor deserve a look.
 const SUDDEN_CHANGE: f64 = 2.0;
@@ -97,7 +97,7 @@ impl ReviewItem {
 }
 
 /// What is doubtful in a gap's levels and links, whichever method made them.
-pub fn review_items(gap: &Gap, links: &[LoopLink]) -> Vec<ReviewItem> {
+pub fn review_items(gap: &LevelGap, links: &[LoopLink]) -> Vec<ReviewItem> {
     let mut partners = vec![0; gap.loops().len()];
     links.as_flattened().iter().for_each(|&outline| partners[outline] += 1);
     let about_link = |&[a, b]: &LoopLink| {
@@ -123,7 +123,7 @@ pub fn review_items(gap: &Gap, links: &[LoopLink]) -> Vec<ReviewItem> {
         ending.map(|outline| ReviewItem { reason: ReviewReason::Ending, loops: vec![outline] }),
     );
     found.extend((gap.thickness() > WIDE_GAP * gap.spacing).then(|| ReviewReason::WideGap.into()));
-    for side in Side::BOTH {
+    for side in LevelSide::BOTH {
         let is_guessed = gap.level(side).repairs.iter().any(|(repair, _)| repair.is_doubtful());
         found.extend(is_guessed.then(|| ReviewReason::Repaired.into()));
     }

@@ -2,7 +2,7 @@
 //!
 //! Each grid point is a diagonal, and each step, down a row or along a column, is a triangle.
 
-use crate::contour::Side;
+use crate::contour::LevelSide;
 
 /// A walk that never steps back. It enters row `i` at column `columns[i]` and leaves it at `columns[i + 1]`.
 #[derive(Clone, Debug, PartialEq)]
@@ -12,7 +12,7 @@ pub struct Walk {
 }
 
 /// One triangle of a band, by the ring that its base lies on.
-pub type WalkStep = Side;
+pub type WalkStep = LevelSide;
 
 /// The costs of the steps that reach a grid point: from the row before, and from the column before.
 pub trait Costs: Fn(usize, usize) -> [f64; 2] {}
@@ -126,7 +126,9 @@ impl Walk {
     pub fn steps(&self) -> Vec<WalkStep> {
         let mut steps = Vec::new();
         for pair in self.columns.windows(2) {
-            steps.extend(std::iter::repeat_n(Side::Upper, pair[1] - pair[0]).chain([Side::Lower]));
+            steps.extend(
+                std::iter::repeat_n(LevelSide::Upper, pair[1] - pair[0]).chain([LevelSide::Lower]),
+            );
         }
         steps.pop();
         steps

@@ -31,9 +31,12 @@ fn a_pin_restitches_only_its_own_pair_and_outlasts_other_settings() {
     assert_eq!(kept, [true, true, false, true, true, true]);
 
     let with = |old: &Stitched, settings| run(Task { settings, ..old.task.clone() }, Some(old));
-    let sparse = with(&after, Settings { every: 2, ..flat() });
+    let sparse = with(&after, StitchSettings { every: 2, ..flat() });
     for method in [Method::ShortestDiagonal, Method::Optimal] {
-        assert!(joins(&with(&sparse, Settings { method, range: Some((2, 4)), ..flat() }), pin));
+        assert!(joins(
+            &with(&sparse, StitchSettings { method, range: Some((2, 4)), ..flat() }),
+            pin
+        ));
     }
 }
 
@@ -57,7 +60,10 @@ fn loops_are_unlinked_linked_and_capped() {
         (2, 0)
     );
     let capped = decide(&column(), |own| {
-        own.caps.extend([((ids[0], Side::Lower), Cap::Flat), ((ids[1], Side::Upper), Cap::Flat)])
+        own.caps.extend([
+            ((ids[0], LevelSide::Lower), Cap::Flat),
+            ((ids[1], LevelSide::Upper), Cap::Flat),
+        ])
     });
     assert_volume(&capped, 3.0 * 12.0, 1e-12);
 
@@ -67,7 +73,7 @@ fn loops_are_unlinked_linked_and_capped() {
         square(1.0, [0.0; 2], 1.0),
         square(1.0, [3.0, 0.0], 1.0),
     ];
-    let apart = stitch(apart, Settings::default());
+    let apart = stitch(apart, StitchSettings::default());
     assert_eq!(clean(&apart), (2, 0));
     let linked =
         decide(&apart, |own| _ = own.pair(PAIR).links.insert([ids[0], LoopId(node(3, 0))], true));

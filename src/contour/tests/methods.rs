@@ -22,7 +22,7 @@ fn fork() -> [Contour; 3] {
 #[test]
 fn every_method_makes_a_frustum_and_a_tube() {
     for method in METHODS {
-        let settings = Settings { method, ..flat() };
+        let settings = StitchSettings { method, ..flat() };
         let frustum = stitch([square(0.0, [0.0; 2], 2.0), square(3.0, [0.5, 0.0], 1.0)], settings);
         assert_eq!(clean(&frustum), (1, 0));
         assert_volume(&frustum, 16.0 + 8.0 + 4.0, 1e-12);
@@ -52,13 +52,13 @@ fn copies_of_any_loop_make_an_exact_prism() {
 fn the_tip_of_a_slanting_point_stays_on() {
     let loops = [(0.0, 0.0, 1.5), (1.0, 1.0, 1.0), (2.0, 2.3, 0.05)]
         .map(|(z, x, radius)| circle(z, [x, 0.0], radius, 12));
-    assert_eq!(clean(&stitch(loops, Settings::default())), (1, 0));
+    assert_eq!(clean(&stitch(loops, StitchSettings::default())), (1, 0));
 }
 
 #[test]
 fn caps_reach_half_a_spacing() {
     let with = |caps| {
-        stitch([0.0, 2.0].map(|z| circle(z, [0.0; 2], 1.0, 200)), Settings { caps, ..flat() })
+        stitch([0.0, 2.0].map(|z| circle(z, [0.0; 2], 1.0, 200)), StitchSettings { caps, ..flat() })
     };
     for (caps, volume, reach) in [
         (Cap::Flat, 2.0, 0.0),
@@ -87,7 +87,7 @@ fn one_level_is_one_spacing_thick() {
 
 #[test]
 fn the_report_joins_branches_through_one_node_at_mid_level() {
-    let stitched = stitch(fork(), Settings { method: Method::ShortestDiagonal, ..flat() });
+    let stitched = stitch(fork(), StitchSettings { method: Method::ShortestDiagonal, ..flat() });
     assert_eq!(clean(&stitched), (1, 0));
     let [middle] = stitched.slabs[1].points[..] else { panic!() };
     assert!(middle.distance(DVec3::new(0.0, 0.0, 1.5)) < 1e-12);
@@ -99,7 +99,7 @@ fn mapping_saves_offset_loops_from_becoming_cones() {
     let widest_fan = |mapped| {
         let loops = [circle(0.0, [0.0; 2], 1.0, 24), circle(1.0, [1.9, 0.0], 1.0, 24)];
         let stitched =
-            stitch(loops, Settings { method: Method::ShortestDiagonal, mapped, ..flat() });
+            stitch(loops, StitchSettings { method: Method::ShortestDiagonal, mapped, ..flat() });
         let corners = stitched.slabs[1].triangles.as_flattened();
         (0..48).map(|vertex| corners.iter().filter(|&&own| own == vertex).count()).max().unwrap()
     };
@@ -116,7 +116,7 @@ fn no_band_has_less_area_than_the_optimal() {
             own
         });
         let area = |method| {
-            stitch(loops.clone(), Settings { method, caps: Cap::None, ..flat() })
+            stitch(loops.clone(), StitchSettings { method, caps: Cap::None, ..flat() })
                 .surface
                 .totals
                 .area
@@ -153,12 +153,12 @@ fn a_hole_that_ends_is_a_cavity() {
 
 #[test]
 fn levels_are_chosen_by_range_step_and_gap() {
-    let chosen = stitch(post(10), Settings { every: 3, range: Some((2, 9)), ..flat() });
+    let chosen = stitch(post(10), StitchSettings { every: 3, range: Some((2, 9)), ..flat() });
     assert_eq!(chosen.surface.totals.nodes, 12);
     assert_volume(&chosen, 4.0 * 6.0, 1e-12);
     let holed = || post(12).filter(|own| !(4.0..8.0).contains(&own.nodes[0].z));
     assert_reports(&stitch(holed(), flat()), "missing levels were bridged above z = 3");
-    assert_eq!(clean(&stitch(holed(), Settings { max_gap: Some(2.0), ..flat() })), (2, 0));
+    assert_eq!(clean(&stitch(holed(), StitchSettings { max_gap: Some(2.0), ..flat() })), (2, 0));
 }
 
 #[test]
@@ -167,10 +167,10 @@ fn elimination_follows_the_three_tests() {
         let elimination = Some(Elimination { shortest, longest, angle });
         let side = (0..=10).map(|x| [f64::from(x), 0.0]);
         let corners: Vec<_> = side.chain([[10.0, 5.0], [9.9, 5.1], [0.0, 5.1]]).collect();
-        stitch([0.0, 2.0].map(|z| polygon(z, &corners)), Settings { elimination, ..flat() }).levels
-            [0]
-        .nodes
-        .len()
+        stitch([0.0, 2.0].map(|z| polygon(z, &corners)), StitchSettings { elimination, ..flat() })
+            .levels[0]
+            .nodes
+            .len()
     };
     assert_eq!(count(0.0, None, 1.0), 5);
     assert_eq!(count(0.1, None, 1.0), 4);
@@ -182,7 +182,7 @@ fn triangles_become_quadrilaterals_within_the_warp_angle() {
     let panels = |twist: f64, warp| {
         let mut top = square(1.0, [0.0; 2], 1.0);
         top.nodes.iter_mut().for_each(|at| *at = glam::DQuat::from_rotation_z(twist) * *at);
-        let stitched = stitch([square(0.0, [0.0; 2], 1.0), top], Settings { warp, ..flat() });
+        let stitched = stitch([square(0.0, [0.0; 2], 1.0), top], StitchSettings { warp, ..flat() });
         clean(&stitched);
         stitched.surface.totals.panels - 4
     };

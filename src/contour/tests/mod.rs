@@ -37,11 +37,11 @@ pub fn circle(z: f64, centre: [f64; 2], radius: f64, count: u32) -> Contour {
     Contour::new(Closure::Closed, (0..count).map(|own| node(own).extend(z)).collect())
 }
 
-fn flat() -> Settings {
-    Settings { caps: Cap::Flat, ..Settings::default() }
+fn flat() -> StitchSettings {
+    StitchSettings { caps: Cap::Flat, ..StitchSettings::default() }
 }
 
-fn task(structure: Arc<Structure>, settings: Settings) -> Task {
+fn task(structure: Arc<Structure>, settings: StitchSettings) -> Task {
     Task { structure, settings, decisions: Arc::default(), usual_spacing: None }
 }
 
@@ -49,7 +49,7 @@ fn run(task: Task, previous: Option<&Stitched>) -> Stitched {
     Stitched::new(task, previous, &Progress::default()).unwrap()
 }
 
-fn stitch(contours: impl IntoIterator<Item = Contour>, settings: Settings) -> Stitched {
+fn stitch(contours: impl IntoIterator<Item = Contour>, settings: StitchSettings) -> Stitched {
     run(task(Arc::new(Structure::new("test", contours.into_iter().collect())), settings), None)
 }
 
@@ -111,8 +111,8 @@ fn assert_reports(stitched: &Stitched, words: &str) {
     assert!(messages.iter().any(|own| own.contains(words)), "{messages:?}");
 }
 
-fn node(contour: u32, node: u32) -> NodeId {
-    NodeId { contour, node }
+fn node(contour: u32, node: u32) -> ContourNodeId {
+    ContourNodeId { contour, node }
 }
 
 /// Whether a surface has an edge between two points.

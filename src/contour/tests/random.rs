@@ -53,7 +53,7 @@ fn try_seeds(seeds: std::ops::Range<u64>) {
             loops.iter_mut().flat_map(|own| &mut own.nodes).for_each(|at| *at = turn * *at + 300.0);
         }
         let caps = [Cap::Flat, Cap::Rounded, Cap::Pyramid][random.below(3)];
-        Some((seed, flaw(&stitch(loops, Settings { caps, ..flat() }))?))
+        Some((seed, flaw(&stitch(loops, StitchSettings { caps, ..flat() }))?))
     });
     assert_eq!(flaws.collect::<Vec<_>>(), []);
 }

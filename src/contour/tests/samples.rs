@@ -12,7 +12,7 @@ fn open(name: &str) -> Stack {
     contours::open(&input, input.recognise().unwrap()).unwrap().0.stack
 }
 
-fn stitched(stack: &Stack, structure: usize, settings: Settings) -> Stitched {
+fn stitched(stack: &Stack, structure: usize, settings: StitchSettings) -> Stitched {
     run(
         Task {
             usual_spacing: stack.spacing,
@@ -36,7 +36,7 @@ fn every_file_has_its_counts_and_every_closed_structure_is_clean() {
             let index = stack.find(name.split(':').next().unwrap())[0];
             let structure = &stack.structures[index];
             let counts = [
-                Survey::of(structure).level_count(),
+                LevelSurvey::of(structure).level_count(),
                 structure.contours.len(),
                 structure.node_count(),
             ];
@@ -47,7 +47,7 @@ fn every_file_has_its_counts_and_every_closed_structure_is_clean() {
             );
             let Some(trapezoid) = figures["trapezoid_volume"].as_f64() else { continue };
             for caps in [Cap::Flat, Cap::Rounded, Cap::Pyramid] {
-                let surface = stitched(&stack, index, Settings { caps, ..flat() });
+                let surface = stitched(&stack, index, StitchSettings { caps, ..flat() });
                 faults.extend(flaw(&surface).map(|flaw| format!("{file} {caps:?} {flaw}")));
                 // STL and GLB hold single precision, and the surface must be clean there too.
                 let mut rounded = surface.surface.whole.to_faces();
@@ -92,7 +92,7 @@ fn the_lung_keeps_its_holes() {
 #[ignore = "reads the samples"]
 fn maps_and_sheets_are_open_and_filaments_are_refused() {
     for file in ["topo16.shp", "st_helens_derived.geojson", "meshed_curvature_example.mod"] {
-        let surface = stitched(&open(file), 0, Settings::default());
+        let surface = stitched(&open(file), 0, StitchSettings::default());
         let shape = &surface.surface.whole;
         assert_eq!(
             (shape.counts().shells, shape.counts().rims, crossings(shape)),

@@ -8,17 +8,17 @@ fn line(z: f64, points: impl IntoIterator<Item = [f64; 2]>) -> Contour {
 
 fn map(contours: impl IntoIterator<Item = Contour>) -> Stitched {
     let structure = Structure {
-        subject: Subject::Map,
+        subject: StructureKind::Map,
         ..Structure::new("map", contours.into_iter().collect())
     };
-    run(task(Arc::new(structure), Settings::default()), None)
+    run(task(Arc::new(structure), StitchSettings::default()), None)
 }
 
 #[test]
 fn open_lines_make_a_sheet_whichever_way_they_run() {
     let mut lines = [0.0, 1.0, 2.0].map(|z| line(z, [[0.0, 0.0], [3.0, 0.0], [3.0, 4.0]]));
     lines[1].nodes.reverse();
-    let stitched = stitch(lines, Settings::default());
+    let stitched = stitch(lines, StitchSettings::default());
     let counts = stitched.surface.whole.counts();
     assert_eq!((counts.shells, counts.rims, stitched.surface.totals.area), (1, 1, 14.0));
 }
@@ -29,7 +29,8 @@ fn a_line_that_nearly_closes_is_closed_among_loops_but_not_on_a_map() {
     let hill = (0..5).map(|level| circle(level.into(), [0.0; 2], f64::from(7 - level), 20));
     let is_closed = |more: Option<Contour>| {
         let contours = hill.clone().chain([hook.clone()]).chain(more).collect();
-        let structure = Structure { subject: Subject::Either, ..Structure::new("hill", contours) };
+        let structure =
+            Structure { subject: StructureKind::Either, ..Structure::new("hill", contours) };
         run(task(Arc::new(structure), flat()), None).levels[5].loops[0].closed
     };
     assert!(is_closed(None));

@@ -57,7 +57,8 @@ fn rod(point: DVec3, [a, b]: [DVec3; 2]) -> f64 {
 }
 
 fn sliced(shape: Polyhedron, to_world: DAffine3, step: f64) -> Arc<Structure> {
-    let solid = Solid { name: "test".into(), colour: [0; 3], shape: Arc::new(shape), to_world };
+    let solid =
+        SliceInput { name: "test".into(), colour: [0; 3], shape: Arc::new(shape), to_world };
     slice(&[solid], step).unwrap().structures.remove(0)
 }
 
@@ -65,7 +66,7 @@ fn sliced(shape: Polyhedron, to_world: DAffine3, step: f64) -> Arc<Structure> {
 fn assert_comes_back(shape: &Polyhedron, turn: DQuat, genus: isize) {
     assert_eq!(shape.counts().genus(), genus);
     let structure = sliced(shape.clone(), DAffine3::from_quat(turn), 0.25);
-    let stitched = run(task(structure, Settings::default()), None);
+    let stitched = run(task(structure, StitchSettings::default()), None);
     assert_eq!(clean(&stitched), (1, genus), "turned by {turn}");
     assert_volume(&stitched, shape.volume(), 0.03);
 }

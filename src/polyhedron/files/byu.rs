@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use glam::DVec3;
 
 use super::builder::{MeshBuilder, on_line};
-use super::{Part, cannot_hold, polygons, write_integer, write_real};
+use super::{MeshPart, cannot_hold, polygons, write_integer, write_real};
 use crate::math::tolerance;
 use crate::polyhedron::{FaceList, codes};
 use crate::text::{Card, Diagnostic, Span, parse_real, quoted};
@@ -260,7 +260,7 @@ fn connectivity(lists: &[FaceList]) -> impl Iterator<Item = impl ExactSizeIterat
     })
 }
 
-pub(super) fn write(out: &mut impl Write, parts: &[Part]) -> io::Result<()> {
+pub(super) fn write(out: &mut impl Write, parts: &[MeshPart]) -> io::Result<()> {
     let lists = polygons(parts, usize::MAX);
     let ([parts, nodes, polygons], ranges) = sizes(&lists);
     let entries: usize = connectivity(&lists).map(|polygon| polygon.len()).sum();
@@ -279,7 +279,7 @@ pub(super) fn write(out: &mut impl Write, parts: &[Part]) -> io::Result<()> {
     Ok(())
 }
 
-pub(super) fn write_1978(out: &mut impl Write, parts: &[Part]) -> io::Result<()> {
+pub(super) fn write_1978(out: &mut impl Write, parts: &[MeshPart]) -> io::Result<()> {
     let lists = polygons(parts, 4);
     let (counts, ranges) = sizes(&lists);
     if let [_, nodes, panels] = counts
@@ -305,7 +305,7 @@ pub(super) fn write_1978(out: &mut impl Write, parts: &[Part]) -> io::Result<()>
 }
 
 /// The special-function file: the height of each node of the geometry file, in `6E12.5`.
-pub fn write_special_function(out: &mut dyn Write, parts: &[Part]) -> io::Result<()> {
+pub fn write_special_function(out: &mut dyn Write, parts: &[MeshPart]) -> io::Result<()> {
     let shapes = parts.iter().map(|part| part.polyhedron);
     let heights = shapes.flat_map(|shape| shape.vertices().map(|vertex| shape.position(vertex).z));
     let fields = heights.map(exponent_field).collect::<io::Result<Vec<_>>>()?;

@@ -7,7 +7,7 @@ use std::io::{self, Write};
 use glam::{DVec3, Vec3};
 use serde_json::{Value, json};
 
-use super::{Part, cannot_hold, polygons, single_precision};
+use super::{MeshPart, cannot_hold, polygons, single_precision};
 use crate::math::{Aabb, Unit, tolerance};
 
 const FLOAT: u32 = 5126;
@@ -17,7 +17,7 @@ const ELEMENT_ARRAY_BUFFER: u32 = 34963;
 
 /// The point that vertices are measured from. Far from the origin single precision would lose their digits, so there the
 /// root node holds a round offset, in double precision.
-pub fn origin(parts: &[Part]) -> DVec3 {
+pub fn origin(parts: &[MeshPart]) -> DVec3 {
     let bounds =
         parts.iter().map(|part| part.polyhedron.bounds()).fold(Aabb::default(), Aabb::union);
     let (centre, size) = (bounds.centre(), bounds.diagonal());
@@ -26,7 +26,7 @@ pub fn origin(parts: &[Part]) -> DVec3 {
     if is_far { (centre / step).round() * step + 0.0 } else { DVec3::ZERO }
 }
 
-pub fn write(out: &mut impl Write, parts: &[Part], unit: Option<Unit>) -> io::Result<()> {
+pub fn write(out: &mut impl Write, parts: &[MeshPart], unit: Option<Unit>) -> io::Result<()> {
     let (origin, to_metres) = (origin(parts), unit.map_or(1.0, |unit| unit.factor_to(Unit::Metre)));
     let mut data: Vec<u8> = Vec::new();
     let [mut nodes, mut meshes, mut materials, mut accessors, mut views] =

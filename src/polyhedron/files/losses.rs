@@ -3,23 +3,23 @@
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::{OutputFormat, Part, glb, obj};
+use super::{MeshPart, OutputFormat, glb, obj};
 use crate::math::{Unit, tolerance};
 use crate::polyhedron::{Polyhedron, codes};
 use crate::text::{Decimal, Diagnostic, Severity, quoted};
 
 impl OutputFormat {
     /// What a file of this format would lack or alter of parts whose lengths are in `unit`.
-    pub fn losses(self, parts: &[Part], unit: Option<Unit>) -> Vec<Diagnostic> {
-        let (parts, empty): (Vec<Part>, Vec<Part>) =
+    pub fn losses(self, parts: &[MeshPart], unit: Option<Unit>) -> Vec<Diagnostic> {
+        let (parts, empty): (Vec<MeshPart>, Vec<MeshPart>) =
             parts.iter().partition(|part| !part.polyhedron.is_empty());
         if parts.is_empty() {
             return vec![codes::NO_FACES.error("there are no faces to write")];
         }
         let origin = if self == Self::Glb { glb::origin(&parts) } else { DVec3::ZERO };
-        let is_open = |part: &&Part| self == Self::Stl && !part.polyhedron.is_closed();
+        let is_open = |part: &&MeshPart| self == Self::Stl && !part.polyhedron.is_closed();
         let is_renamed =
-            |part: &&Part| self == Self::Obj && obj::written_name(part.name) != part.name;
+            |part: &&MeshPart| self == Self::Obj && obj::written_name(part.name) != part.name;
         let found = [
             self.rounding(&parts, origin),
             self.unheld(&parts, unit),
@@ -44,7 +44,7 @@ impl OutputFormat {
     }
 
     /// One note of the unit, names and colours that the format has no place for.
-    fn unheld(self, parts: &[Part], unit: Option<Unit>) -> Option<Diagnostic> {
+    fn unheld(self, parts: &[MeshPart], unit: Option<Unit>) -> Option<Diagnostic> {
         let (holds_names, holds_colours) = match self {
             Self::Glb => return None,
             Self::Obj => (true, false),
@@ -63,7 +63,7 @@ impl OutputFormat {
     }
 
     /// A refusal, or a warning, if the format has too few digits for some part.
-    fn rounding(self, parts: &[Part], origin: DVec3) -> Option<Diagnostic> {
+    fn rounding(self, parts: &[MeshPart], origin: DVec3) -> Option<Diagnostic> {
         let (round, digits): (fn(f64) -> f64, _) = match self {
             Self::Stl | Self::Glb => (|value| f64::from(value as f32), "32-bit numbers"),
             Self::Byu1978 => {
@@ -71,7 +71,7 @@ impl OutputFormat {
             }
             Self::Obj | Self::Ply | Self::Byu => return None,
         };
-        let assess = |part: &Part| distortion(part.polyhedron, origin, round);
+        let assess = |part: &MeshPart| distortion(part.polyhedron, origin, round);
         let all: Vec<_> = parts.par_iter().map(assess).collect();
         let (part, (worst, shift)) =
             parts.iter().zip(all).max_by(|a, b| a.1.0.total_cmp(&b.1.0))?;
@@ -134,7 +134,7 @@ fn unit_name(unit: Unit) -> String {
 }
 
 /// The first few of some parts' names, if there are any.
-fn names<'a>(parts: impl Iterator<Item = &'a Part<'a>>) -> Option<String> {
+fn names<'a>(parts: impl Iterator<Item = &'a MeshPart<'a>>) -> Option<String> {
     let names: Vec<_> = parts.map(|part| part.name).collect();
     (!names.is_empty()).then(|| crate::text::quoted_list(&names))
 }

@@ -24,7 +24,7 @@ pub use byu::write_special_function;
 
 /// A named, coloured surface, already where it belongs.
 #[derive(Clone, Copy, Debug)]
-pub struct Part<'a> {
+pub struct MeshPart<'a> {
     pub name: &'a str,
     /// sRGB.
     pub colour: [u8; 3],
@@ -45,8 +45,13 @@ pub enum OutputFormat {
 
 impl OutputFormat {
     /// Parts with no faces are left out. Parts that the format cannot hold are an error that says why.
-    pub fn write(self, out: &mut dyn Write, parts: &[Part], unit: Option<Unit>) -> io::Result<()> {
-        let parts: Vec<Part> =
+    pub fn write(
+        self,
+        out: &mut dyn Write,
+        parts: &[MeshPart],
+        unit: Option<Unit>,
+    ) -> io::Result<()> {
+        let parts: Vec<MeshPart> =
             parts.iter().filter(|part| !part.polyhedron.is_empty()).copied().collect();
         // A buffer of a known type saves a virtual call for every number.
         let out = &mut io::BufWriter::with_capacity(1 << 18, out);
@@ -64,7 +69,7 @@ impl OutputFormat {
 
 /// Each part's polygons. A face that is concave, or has more than `most_corners`, becomes triangles, since most
 /// programs draw a polygon as a fan.
-fn polygons(parts: &[Part], most_corners: usize) -> Vec<FaceList> {
+fn polygons(parts: &[MeshPart], most_corners: usize) -> Vec<FaceList> {
     let list = |shape: &Polyhedron| {
         let mut list =
             FaceList::new(shape.vertices().map(|vertex| shape.position(vertex)).collect());

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use super::builder::{Heading, MeshBuilder, on_line, parse_point};
-use super::{Part, polygons, write_integer, write_real};
+use super::{MeshPart, polygons, write_integer, write_real};
 use crate::polyhedron::codes;
 use crate::text::{Diagnostic, Severity, Span, quoted};
 
@@ -156,7 +156,7 @@ pub(super) fn written_name(name: &str) -> String {
     name.replace(|c: char| c.is_control() || c == '\\', "_").replace(" #", " _")
 }
 
-pub(super) fn write(out: &mut impl Write, parts: &[Part]) -> io::Result<()> {
+pub(super) fn write(out: &mut impl Write, parts: &[MeshPart]) -> io::Result<()> {
     writeln!(out, "# Cardloft")?;
     let mut first = 1;
     for (part, list) in parts.iter().zip(polygons(parts, usize::MAX)) {

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use glam::DVec3;
 
 use super::builder::MeshBuilder;
-use super::{Part, polygons};
+use super::{MeshPart, polygons};
 use crate::polyhedron::codes;
 use crate::text::{self, Diagnostic, Span, quoted};
 
@@ -298,7 +298,7 @@ fn add_strips(
     })
 }
 
-pub(super) fn write(out: &mut impl Write, parts: &[Part]) -> io::Result<()> {
+pub(super) fn write(out: &mut impl Write, parts: &[MeshPart]) -> io::Result<()> {
     let lists = polygons(parts, u8::MAX.into());
     writeln!(out, "ply\nformat binary_little_endian 1.0\ncomment Cardloft")?;
     writeln!(out, "element vertex {}", lists.iter().map(|list| list.points.len()).sum::<usize>())?;

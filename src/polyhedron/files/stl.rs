@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use glam::DVec3;
 
 use super::builder::{MeshBuilder, on_line, parse_point, too_large};
-use super::{Part, cannot_hold, polygons, single_precision};
+use super::{MeshPart, cannot_hold, polygons, single_precision};
 use crate::math::tolerance;
 use crate::polyhedron::codes;
 use crate::text::{self, Diagnostic, Span, limits, quoted};
@@ -198,7 +198,7 @@ pub fn read_text(text: &str, mesh: &mut MeshBuilder) -> Result<(), Diagnostic> {
     Ok(())
 }
 
-pub(super) fn write(out: &mut impl Write, parts: &[Part]) -> io::Result<()> {
+pub(super) fn write(out: &mut impl Write, parts: &[MeshPart]) -> io::Result<()> {
     let lists = polygons(parts, 3);
     let count: usize = lists.iter().map(|list| list.face_count()).sum();
     write!(out, "{:TITLE$}", "Binary STL from Cardloft")?;

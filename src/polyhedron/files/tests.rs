@@ -52,7 +52,7 @@ fn written(format: OutputFormat) -> Vec<u8> {
     format
         .write(
             &mut bytes,
-            &parts.map(|(name, polyhedron)| Part { name, colour: [255, 0, 0], polyhedron }),
+            &parts.map(|(name, polyhedron)| MeshPart { name, colour: [255, 0, 0], polyhedron }),
             None,
         )
         .unwrap();
@@ -347,8 +347,8 @@ fn block(min: [f64; 3], size: [f64; 3]) -> Polyhedron {
 #[test]
 fn rounding_that_changes_a_shape_is_refused() {
     let rounding = |format: OutputFormat, polyhedron: &Polyhedron| {
-        let found =
-            format.losses(&[Part { name: "block", colour: [0; 3], polyhedron }], Some(Unit::Metre));
+        let found = format
+            .losses(&[MeshPart { name: "block", colour: [0; 3], polyhedron }], Some(Unit::Metre));
         found.iter().find(|one| one.code == codes::ROUNDED).map(|one| one.severity)
     };
     let (small, wall) =
@@ -366,7 +366,7 @@ fn rounding_that_changes_a_shape_is_refused() {
 #[test]
 fn glb_is_in_metres_and_keeps_the_digits_of_a_distant_part() {
     let polyhedron = &block([5e8, 7e9, 0.0], [1300.0, 50.0, 20.0]);
-    let parts = [Part { name: "block", colour: [0; 3], polyhedron }];
+    let parts = [MeshPart { name: "block", colour: [0; 3], polyhedron }];
     let mut glb = Vec::new();
     OutputFormat::Glb.write(&mut glb, &parts, Some(Unit::Millimetre)).unwrap();
     let length = u32::from_le_bytes(*glb[12..].first_chunk().unwrap()) as usize;
@@ -388,8 +388,8 @@ fn glb_is_in_metres_and_keeps_the_digits_of_a_distant_part() {
 fn what_a_format_has_no_place_for_is_listed() {
     let (cube, nothing) = (block([0.0; 3], [1.0; 3]), Polyhedron::default());
     let parts = [("a", 0, &cube), ("b\\", 9, &cube), ("void", 0, &nothing)]
-        .map(|(name, level, polyhedron)| Part { name, colour: [level; 3], polyhedron });
-    let said = |format: OutputFormat, parts: &[Part], unit| {
+        .map(|(name, level, polyhedron)| MeshPart { name, colour: [level; 3], polyhedron });
+    let said = |format: OutputFormat, parts: &[MeshPart], unit| {
         format.losses(parts, unit).into_iter().map(|one| one.message).collect::<Vec<_>>()
     };
     assert_eq!(

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::ContourSource;
-use crate::contour::Survey;
+use crate::contour::LevelSurvey;
 use crate::math::Unit;
 use crate::scene::Info;
 
@@ -19,7 +19,7 @@ pub fn info(source: &ContourSource) -> Info {
     text += &format!("  {:width$} {:>7} {:>7} {:>9}\n", "structure", "levels", "loops", "nodes");
     let mut structures = Vec::new();
     for structure in &source.stack.structures {
-        let (survey, name) = (Survey::of(structure), &structure.name);
+        let (survey, name) = (LevelSurvey::of(structure), &structure.name);
         let (levels, loops, nodes) =
             (survey.level_count(), structure.contours.len(), structure.node_count());
         let remark =

@@ -1,16 +1,16 @@
 //! A new stack from the scene's solids.
 
 use super::source::{ContourSource, unique_names};
-use crate::contour::{self, Settings, Solid, Stack};
+use crate::contour::{self, SliceInput, Stack, StitchSettings};
 use crate::math::Unit;
 use crate::scene::PlacedPart;
 use crate::text::Diagnostic;
 
 /// Parts as [`slice`] takes them, which is apart from the scene so that it can run in the background.
-pub fn solids<'a>(parts: impl IntoIterator<Item = PlacedPart<'a>>) -> Vec<Solid> {
+pub fn solids<'a>(parts: impl IntoIterator<Item = PlacedPart<'a>>) -> Vec<SliceInput> {
     let parts: Vec<_> = parts.into_iter().collect();
     let names = unique_names(parts.iter().map(|placed| placed.part.name.as_str()));
-    let solid = |(PlacedPart { part, colour, to_world, .. }, name)| Solid {
+    let solid = |(PlacedPart { part, colour, to_world, .. }, name)| SliceInput {
         name,
         colour,
         shape: part.shape().clone(),
@@ -20,9 +20,16 @@ pub fn solids<'a>(parts: impl IntoIterator<Item = PlacedPart<'a>>) -> Vec<Solid>
 }
 
 /// A stack in world coordinates, which are in `unit`.
-pub fn slice(solids: &[Solid], step: f64, unit: Option<Unit>) -> Result<ContourSource, Diagnostic> {
+pub fn slice(
+    solids: &[SliceInput],
+    step: f64,
+    unit: Option<Unit>,
+) -> Result<ContourSource, Diagnostic> {
     let stack = Stack { unit, ..contour::slice(solids, step)? };
     // Here a level with no contours is known to be empty, and not just left untraced.
-    let settings = Settings { max_gap: Some(Settings::NO_MISSING_LEVEL), ..Settings::default() };
+    let settings = StitchSettings {
+        max_gap: Some(StitchSettings::NO_MISSING_LEVEL),
+        ..StitchSettings::default()
+    };
     Ok(ContourSource { settings, ..ContourSource::new(stack) })
 }

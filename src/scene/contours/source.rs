@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
-use crate::contour::{Decisions, Settings, Stack, Structure, Survey};
+use crate::contour::{Decisions, LevelSurvey, Stack, StitchSettings, Structure};
 use crate::text::{Diagnostic, codes};
 
 /// The structures as read, with the user's settings and decisions.
@@ -14,7 +14,7 @@ use crate::text::{Diagnostic, codes};
 #[serde(default)]
 pub struct ContourSource {
     pub stack: Stack,
-    pub settings: Settings,
+    pub settings: StitchSettings,
     /// By the structure's place in the stack.
     pub decisions: BTreeMap<usize, Arc<Decisions>>,
 }
@@ -24,7 +24,7 @@ impl ContourSource {
         // A structure of one level takes its thickness from the others.
         if stack.spacing.is_none() && stack.structures.len() > 1 {
             let richest = stack.structures.iter().max_by_key(|structure| structure.contours.len());
-            stack.spacing = richest.and_then(|structure| Survey::of(structure).spacing());
+            stack.spacing = richest.and_then(|structure| LevelSurvey::of(structure).spacing());
         }
         Self { stack, ..Self::default() }
     }

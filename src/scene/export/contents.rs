@@ -10,7 +10,7 @@ use crate::drawing::DrawingModel;
 use crate::drawing::page::{Layout, Look};
 use crate::math::Unit;
 use crate::polyhedron::Polyhedron;
-use crate::polyhedron::files::{Part, write_special_function};
+use crate::polyhedron::files::{MeshPart, write_special_function};
 use crate::progress::Progress;
 use crate::scene::{Graph, NodeId, Rgb, project};
 use crate::text::{Diagnostic, codes, counted};
@@ -38,8 +38,8 @@ impl NamedShape {
         Self { shape: Arc::new(self.shape.transformed(&map)), ..self }
     }
 
-    fn part(&self) -> Part<'_> {
-        Part { name: &self.name, colour: self.colour, polyhedron: &self.shape }
+    fn part(&self) -> MeshPart<'_> {
+        MeshPart { name: &self.name, colour: self.colour, polyhedron: &self.shape }
     }
 }
 

@@ -5,6 +5,7 @@ use std::sync::mpsc::{Receiver, TryRecvError, channel};
 use std::time::{Duration, Instant};
 
 use super::typed_path::Typed;
+use crate::scene::Format;
 use crate::ui::app::App;
 use crate::ui::workspace::PathAction;
 
@@ -74,7 +75,16 @@ impl PathRequest {
     fn ask_system(&self, folder: &Path) -> Option<PathBuf> {
         let dialog = rfd::AsyncFileDialog::new().set_title(&self.title).set_directory(folder);
         let chosen = match &self.purpose {
-            Purpose::Open => pollster::block_on(dialog.pick_file()),
+            // macOS has no list of filters, and would offer only the files that match one.
+            Purpose::Open if cfg!(target_os = "macos") => pollster::block_on(dialog.pick_file()),
+            Purpose::Open => {
+                // Formats are told by content, so the first choice hides nothing.
+                let all = dialog.add_filter("All files", &["*"]);
+                let filter = |dialog: rfd::AsyncFileDialog, format: Format| {
+                    dialog.add_filter(format.description(), format.extensions())
+                };
+                pollster::block_on(Format::all().fold(all, filter).pick_file())
+            }
             Purpose::Save { name, extensions } => pollster::block_on(
                 dialog
                     .set_file_name(name)

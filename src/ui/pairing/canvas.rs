@@ -5,8 +5,8 @@ use glam::{DAffine3, DMat2, DMat3, DVec2, DVec3, Vec3};
 
 use super::names::Name;
 use super::subject::PairInView;
-use crate::contour::plan::{distance_squared, nearest_share};
-use crate::contour::{Gap, PairId, Side, Slab};
+use crate::contour::plan::{distance_squared, nearest_fraction};
+use crate::contour::{LevelGap, LevelSide, PairId, Slab};
 use crate::drawing::camera::Camera;
 use crate::math::Aabb;
 use crate::scene::NodeId;
@@ -59,11 +59,11 @@ pub struct Canvas {
     /// Whether the user has zoomed or panned since.
     is_adjusted: bool,
     /// What was drawn last.
-    pub sight: Option<Sight>,
+    pub sight: Option<PairProjection>,
 }
 
 /// One frame of a view.
-pub struct Sight {
+pub struct PairProjection {
     pub view: PairView,
     /// How many times its true height the gap is drawn.
     pub stretch: f64,
@@ -87,7 +87,7 @@ impl Canvas {
         view: PairView,
         is_close_up: bool,
         is_taken: bool,
-    ) -> Sight {
+    ) -> PairProjection {
         let (slab, rect) = (subject.slab(), view.room(response.rect));
         let [x, y, z] = slab.gap.frame.axes;
         let upright = DAffine3::from_mat3(DMat3::from_cols(x, y, z).transpose());
@@ -114,7 +114,7 @@ impl Canvas {
         let to_screen = to_points * camera.world_to_view() * stretched * upright;
         let place = |vertex| to_screen.transform_point3(slab.position(vertex)).as_vec3();
         let places = slab.vertices().map(place).collect();
-        Sight { view, stretch, names: Vec::new(), to_screen, places }
+        PairProjection { view, stretch, names: Vec::new(), to_screen, places }
     }
 }
 
@@ -172,7 +172,7 @@ fn least<T>(rated: impl Iterator<Item = (f64, T)>, most: f64) -> Option<T> {
     rated.filter(|rating| rating.0 <= most).min_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
 }
 
-impl Sight {
+impl PairProjection {
     pub fn is_plan(&self) -> bool {
         self.view == PairView::Plan
     }
@@ -190,7 +190,7 @@ impl Sight {
     }
 
     /// The point of a node's level that shows at a place, unless the level is seen edge on.
-    pub fn on_level(&self, gap: &Gap, node: u32, place: Pos2) -> Option<DVec3> {
+    pub fn on_level(&self, gap: &LevelGap, node: u32, place: Pos2) -> Option<DVec3> {
         let [across, along] =
             [0, 1].map(|axis| self.to_screen.transform_vector3(gap.frame.axes[axis]).truncate());
         let map = DMat2::from_cols(across, along);
@@ -204,7 +204,7 @@ impl Sight {
 
     /// How far along an edge a place is, from 0 to 1.
     pub fn fraction(&self, edge: [u32; 2], place: Pos2) -> f64 {
-        nearest_share(edge.map(|end| exact(self.at(end))), exact(place))
+        nearest_fraction(edge.map(|end| exact(self.at(end))), exact(place))
     }
 
     fn distance(&self, edge: [u32; 2], place: Pos2) -> f64 {
@@ -214,10 +214,10 @@ impl Sight {
     /// The nearest of some edges between nodes, or of nodes given as edges of no length.
     pub fn nearest(
         &self,
-        gap: &Gap,
+        gap: &LevelGap,
         edges: impl Iterator<Item = [u32; 2]>,
         place: Pos2,
-        front: Side,
+        front: LevelSide,
         reach: f64,
     ) -> Option<[u32; 2]> {
         let handicap =

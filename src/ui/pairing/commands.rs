@@ -4,7 +4,7 @@ use egui::{Key, Modifiers};
 
 use super::mode::Mode;
 use super::subject::PairInView;
-use crate::contour::Side;
+use crate::contour::LevelSide;
 use crate::polyhedron::files::OutputFormat;
 use crate::scene::export::{self, ExportFormat};
 use crate::scene::{Family, Scope};
@@ -65,11 +65,11 @@ pub const COMMANDS: &[Command] = &[
     mode!(Nodes),
     mode!(Join),
     in_dialogue("Skip the bottom level", |app| {
-        on_pair(app, |workspace, pair| pair.skip(workspace, Side::Lower))
+        on_pair(app, |workspace, pair| pair.skip(workspace, LevelSide::Lower))
     })
     .grouped(),
     in_dialogue("Skip the top level", |app| {
-        on_pair(app, |workspace, pair| pair.skip(workspace, Side::Upper))
+        on_pair(app, |workspace, pair| pair.skip(workspace, LevelSide::Upper))
     }),
     in_dialogue("Erase the whole pair", |app| {
         on_pair(app, |workspace, pair| pair.erase_all(workspace))

@@ -2,11 +2,11 @@
 //! ids that outlast a change of parameters.
 
 use super::subject::PairInView;
-use crate::contour::{self, Cap, Decisions, Diagonal, LoopId, NodeId, Side};
+use crate::contour::{self, Cap, ContourNodeId, Decisions, Diagonal, LevelSide, LoopId};
 use crate::ui::workspace::Workspace;
 
 impl PairInView {
-    fn id(&self, vertex: u32) -> NodeId {
+    fn id(&self, vertex: u32) -> ContourNodeId {
         self.gap().node(vertex).id
     }
 
@@ -68,7 +68,7 @@ impl PairInView {
     }
 
     pub fn toggle_cap(&self, workspace: &mut Workspace, vertex: u32, cap: Cap) {
-        let key = (self.loop_id(vertex), self.gap().node_side(vertex).unwrap_or(Side::Lower));
+        let key = (self.loop_id(vertex), self.gap().node_side(vertex).unwrap_or(LevelSide::Lower));
         if self.decisions.caps.get(&key) == Some(&cap) {
             self.decide(workspace, "remove cap", |decisions| _ = decisions.caps.remove(&key));
         } else {
@@ -185,7 +185,7 @@ impl PairInView {
         });
     }
 
-    pub fn skip(&self, workspace: &mut Workspace, side: Side) {
+    pub fn skip(&self, workspace: &mut Workspace, side: LevelSide) {
         let level = self.gap().level(side);
         if self.stitched().slabs.len() <= 2 {
             workspace.say("The last level of a structure cannot be skipped");

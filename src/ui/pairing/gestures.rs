@@ -2,21 +2,21 @@
 
 use egui::{EventFilter, Key, Modifiers, PointerButton, Pos2, Response};
 
-use super::canvas::{REACH, Sight};
+use super::canvas::{PairProjection, REACH};
 use super::mode::Mode;
 use super::subject::PairInView;
-use crate::contour::{Cap, Closure, Gap, NodeId, Side};
+use crate::contour::{Cap, Closure, ContourNodeId, LevelGap, LevelSide};
 use crate::ui::workspace::Workspace;
 
 /// The tool in hand, and what has been picked with it so far.
-pub struct Hand {
+pub struct GestureState {
     pub mode: Mode,
     pub cap: Cap,
     /// The level that is picked where the two coincide.
-    pub front: Side,
-    pub picked: Vec<NodeId>,
+    pub front: LevelSide,
+    pub picked: Vec<ContourNodeId>,
     /// The node that the arrow keys have reached.
-    pub cursor: Option<NodeId>,
+    pub cursor: Option<ContourNodeId>,
     drag: Option<Drag>,
 }
 
@@ -25,8 +25,8 @@ enum Drag {
     /// From the first pick to the second.
     Between,
     /// One end of the pin with this place in the list.
-    Pin(usize, Side),
-    Node(NodeId),
+    Pin(usize, LevelSide),
+    Node(ContourNodeId),
 }
 
 /// What a click would take.
@@ -38,12 +38,12 @@ pub enum Target {
     Triangle([u32; 3]),
 }
 
-impl Default for Hand {
+impl Default for GestureState {
     fn default() -> Self {
         Self {
             mode: Mode::Link,
             cap: Cap::Rounded,
-            front: Side::Upper,
+            front: LevelSide::Upper,
             picked: Vec::new(),
             cursor: None,
             drag: None,
@@ -53,14 +53,14 @@ impl Default for Hand {
 
 /// Whether a node is at an end of a contour that the file did not close.
 pub fn is_loose_end(subject: &PairInView, vertex: u32) -> bool {
-    let NodeId { contour, node } = subject.gap().node(vertex).id;
+    let ContourNodeId { contour, node } = subject.gap().node(vertex).id;
     let stored = &subject.stitched().task.structure.contours[contour as usize];
     let outline = subject.gap().outline(subject.gap().loop_of(vertex));
     let is_loose = matches!(stored.closure, Closure::Open | Closure::Segment) || !outline.closed;
     is_loose && (node == 0 || node as usize + 1 == stored.nodes.len())
 }
 
-impl Hand {
+impl GestureState {
     pub fn take_up(&mut self, mode: Mode) {
         self.mode = mode;
         self.picked.clear();
@@ -74,7 +74,7 @@ impl Hand {
         self.drag.is_some()
     }
 
-    pub fn picked_vertices(&self, gap: &Gap) -> Vec<u32> {
+    pub fn picked_vertices(&self, gap: &LevelGap) -> Vec<u32> {
         self.picked.iter().filter_map(|&id| gap.find_node(id)).collect()
     }
 
@@ -95,7 +95,12 @@ impl Hand {
         }
     }
 
-    pub fn target(&self, subject: &PairInView, sight: &Sight, place: Pos2) -> Option<Target> {
+    pub fn target(
+        &self,
+        subject: &PairInView,
+        sight: &PairProjection,
+        place: Pos2,
+    ) -> Option<Target> {
         let (gap, picked) = (subject.gap(), self.picked_vertices(subject.gap()));
         let is_open = |edge: &[u32; 2]| self.may_follow(subject, &picked, edge[0]);
         let node = |reach| {
@@ -128,7 +133,7 @@ impl Hand {
         &mut self,
         response: &Response,
         subject: &PairInView,
-        sight: &Sight,
+        sight: &PairProjection,
         workspace: &mut Workspace,
     ) {
         let (origin, shift) =
@@ -161,7 +166,7 @@ impl Hand {
         }
     }
 
-    fn pin_at(&self, subject: &PairInView, sight: &Sight, place: Pos2) -> Option<Drag> {
+    fn pin_at(&self, subject: &PairInView, sight: &PairProjection, place: Pos2) -> Option<Drag> {
         let (gap, pins) = (subject.gap(), subject.pins());
         let ends = pins.iter().flat_map(|pin| pin.1).map(|end| [end; 2]);
         let [end, _] = sight.nearest(gap, ends, place, self.front, REACH)?;
@@ -169,7 +174,7 @@ impl Hand {
     }
 
     /// What a drag from a place takes hold of. With nothing, it moves the camera.
-    fn grasp(&mut self, subject: &PairInView, sight: &Sight, place: Pos2) -> Option<Drag> {
+    fn grasp(&mut self, subject: &PairInView, sight: &PairProjection, place: Pos2) -> Option<Drag> {
         if let Some(pin) = self.pin_at(subject, sight, place).filter(|_| self.mode == Mode::Pin) {
             return Some(pin);
         }
@@ -191,7 +196,7 @@ impl Hand {
     fn pull(
         &self,
         subject: &PairInView,
-        sight: &Sight,
+        sight: &PairProjection,
         place: Pos2,
         workspace: &mut Workspace,
     ) -> Option<()> {
@@ -219,7 +224,7 @@ impl Hand {
     fn remove(
         &mut self,
         subject: &PairInView,
-        sight: &Sight,
+        sight: &PairProjection,
         place: Pos2,
         workspace: &mut Workspace,
     ) {
@@ -262,7 +267,7 @@ impl Hand {
         } else if pressed(Key::ArrowLeft) {
             Some(at.map_or(0, |at| (at + count - stride) % count))
         } else {
-            [(Key::ArrowUp, Side::Upper), (Key::ArrowDown, Side::Lower)]
+            [(Key::ArrowUp, LevelSide::Upper), (Key::ArrowDown, LevelSide::Lower)]
                 .into_iter()
                 .find(|entry| pressed(entry.0))
                 .and_then(|entry| nearest_on(entry.1))
@@ -345,5 +350,5 @@ impl Hand {
 /// The edges of the band that run from a lower node to an upper one.
 fn diagonals(subject: &PairInView) -> impl Iterator<Item = [u32; 2]> {
     let sides = subject.slab().triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
-    sides.filter(|side| side.map(|end| subject.gap().node_side(end)) == Side::BOTH.map(Some))
+    sides.filter(|side| side.map(|end| subject.gap().node_side(end)) == LevelSide::BOTH.map(Some))
 }

@@ -7,7 +7,7 @@ use glam::{DAffine3, DVec3};
 
 use super::painting::{CROSSED, level_colour};
 use super::subject::PairInView;
-use crate::contour::{Side, Slab, limits_of_visibility};
+use crate::contour::{LevelSide, Slab, limits_of_visibility};
 use crate::drawing::camera::Camera;
 use crate::render::{Depth, Fill, LineDraw, Lines, MeshDraw, RenderMesh};
 use crate::scene::contours::{ContourModel, Shown};
@@ -70,7 +70,7 @@ impl Marks {
         self.pair.take_if(|cached| !Arc::ptr_eq(&cached.0, slab) || cached.1 != colours.accent);
         let (.., lines) = self.pair.get_or_insert_with(|| {
             let mut lines = Lines::default();
-            for side in Side::BOTH {
+            for side in LevelSide::BOTH {
                 let edges = gap.loops_on(side).flat_map(|outline| gap.edges(outline));
                 edges.for_each(|edge| {
                     lines.push(edge.map(|end| slab.position(end)), level_colour(colours, side))

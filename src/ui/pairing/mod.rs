@@ -30,7 +30,7 @@ use super::{selecting, widgets};
 use crate::scene::contours::ContourModel;
 use crate::scene::{Family, Item, NodeId, Pick};
 use canvas::Canvas;
-use gestures::Hand;
+use gestures::GestureState;
 use subject::PairInView;
 
 /// The state of the dialogue.
@@ -39,7 +39,7 @@ pub struct Pairing {
     focus: Option<Focus>,
     /// The selection that the focus last followed.
     followed: (Option<Item>, Option<Pick>),
-    hand: Hand,
+    hand: GestureState,
     /// One for each [`canvas::View`].
     canvases: [Canvas; 2],
     /// Whether the views frame only what is in doubt.

@@ -2,9 +2,9 @@
 
 use egui::{FontId, Painter, Pos2, Rect, Vec2, vec2};
 
-use super::canvas::Sight;
+use super::canvas::PairProjection;
 use super::subject::PairInView;
-use crate::contour::Side;
+use crate::contour::LevelSide;
 
 pub const FONT: FontId = FontId::proportional(11.0);
 
@@ -42,17 +42,22 @@ pub struct Name {
 fn text(subject: &PairInView, outline: usize) -> String {
     let gap = subject.gap();
     let (ring, side) = (gap.outline(outline), gap.side(outline));
-    let letter = if side == Side::Lower { 'B' } else { 'T' };
+    let letter = if side == LevelSide::Lower { 'B' } else { 'T' };
     let hole = if ring.is_hole() { " hole" } else { "" };
     let capped = if subject.decisions.caps.contains_key(&(ring.id, side)) { " capped" } else { "" };
     format!("{}{letter}{hole}{capped}", gap.number_on_level(outline) + 1)
 }
 
 /// Names the loops that show within `room`. One for which there is no free place is left out.
-pub fn place(painter: &Painter, subject: &PairInView, sight: &Sight, room: Rect) -> Vec<Name> {
+pub fn place(
+    painter: &Painter,
+    subject: &PairInView,
+    sight: &PairProjection,
+    room: Rect,
+) -> Vec<Name> {
     let gap = subject.gap();
     // An upper loop is named above and a lower one below, so that those of a pair seldom compete.
-    let outward = |outline| if gap.side(outline) == Side::Upper { -1.0 } else { 1.0 };
+    let outward = |outline| if gap.side(outline) == LevelSide::Upper { -1.0 } else { 1.0 };
     let places = |outline| gap.vertices(outline).map(|vertex| sight.at(vertex));
     let anchored = |outline: usize| {
         let reach = |at: &Pos2| at.y * outward(outline);

@@ -3,12 +3,12 @@
 use egui::{Align2, Color32, FontId, Mesh, Painter, Pos2, Rect, Shape, Stroke, StrokeKind, vec2};
 use glam::Vec3;
 
-use super::canvas::Sight;
-use super::gestures::{Hand, Target, is_loose_end};
+use super::canvas::PairProjection;
+use super::gestures::{GestureState, Target, is_loose_end};
 use super::mode::Mode;
 use super::names::{self, Name};
 use super::subject::PairInView;
-use crate::contour::Side;
+use crate::contour::LevelSide;
 use crate::ui::theme::{Colours, colour};
 
 /// Panels that cross. The error colour is too like the upper level's to serve.
@@ -22,8 +22,8 @@ const CROWDED: f32 = 4.0;
 
 const DASH: f32 = 4.0;
 
-pub fn level_colour(colours: &Colours, side: Side) -> Color32 {
-    if side == Side::Lower { colours.accent } else { colours.warning }
+pub fn level_colour(colours: &Colours, side: LevelSide) -> Color32 {
+    if side == LevelSide::Lower { colours.accent } else { colours.warning }
 }
 
 /// A triangle on the screen.
@@ -37,15 +37,19 @@ pub struct Easel<'a> {
     pub painter: &'a Painter,
     pub colours: &'static Colours,
     pub subject: &'a PairInView,
-    pub sight: &'a Sight,
+    pub sight: &'a PairProjection,
 }
 
 impl Easel<'_> {
-    pub fn paint(&self, hand: &Hand, numbering: usize) {
+    pub fn paint(&self, hand: &GestureState, numbering: usize) {
         self.painter.rect_filled(self.painter.clip_rect(), 3.0, self.colours.paper);
         self.panels();
         let gap = self.subject.gap();
-        let order = if hand.front == Side::Upper { Side::BOTH } else { [Side::Upper, Side::Lower] };
+        let order = if hand.front == LevelSide::Upper {
+            LevelSide::BOTH
+        } else {
+            [LevelSide::Upper, LevelSide::Lower]
+        };
         for outline in order.into_iter().flat_map(|side| gap.loops_on(side)) {
             self.contour(outline, hand, numbering);
         }
@@ -125,7 +129,7 @@ impl Easel<'_> {
         Stroke::new(0.5, ink.gamma_multiply((shortest / CROWDED - 0.5).clamp(0.0, 1.0)))
     }
 
-    fn contour(&self, outline: usize, hand: &Hand, numbering: usize) {
+    fn contour(&self, outline: usize, hand: &GestureState, numbering: usize) {
         let (gap, sight) = (self.subject.gap(), self.sight);
         let (ink, vertices) =
             (level_colour(self.colours, gap.side(outline)), gap.vertices(outline));
@@ -140,20 +144,20 @@ impl Easel<'_> {
             // Squares and discs tell the levels apart without colour.
             match gap.side(outline) {
                 _ if !is_roomy || (hand.mode.takes_loops() && !sight.is_plan()) => {}
-                Side::Lower => {
+                LevelSide::Lower => {
                     _ = self.painter.rect_filled(
                         Rect::from_center_size(at, vec2(4.0, 4.0)),
                         0.0,
                         ink,
                     )
                 }
-                Side::Upper => _ = self.painter.circle_filled(at, 2.2, ink),
+                LevelSide::Upper => _ = self.painter.circle_filled(at, 2.2, ink),
             }
             if hand.mode == Mode::Join && is_loose_end(self.subject, vertex) {
                 self.painter.circle_stroke(at, 6.0, (1.5, ink));
             }
             if sight.is_plan() && number.checked_rem(numbering) == Some(0) {
-                let anchor = if gap.side(outline) == Side::Upper {
+                let anchor = if gap.side(outline) == LevelSide::Upper {
                     Align2::LEFT_BOTTOM
                 } else {
                     Align2::RIGHT_TOP
@@ -230,7 +234,7 @@ impl Easel<'_> {
     }
 
     /// Marks what has been picked, and what a click would pick next.
-    pub fn picks(&self, hand: &Hand, target: Option<Target>, pointer: Option<Pos2>) {
+    pub fn picks(&self, hand: &GestureState, target: Option<Target>, pointer: Option<Pos2>) {
         let (gap, ink) = (self.subject.gap(), self.colours.text);
         let picked = hand.picked_vertices(gap);
         for mark in picked.iter().map(|&vertex| Target::Node(vertex)).chain(target) {

@@ -7,7 +7,7 @@ use super::mode::Mode;
 use super::painting::{CROSSED, Easel, level_colour};
 use super::subject::PairInView;
 use super::{Pairing, names, settings, strip};
-use crate::contour::{Method, Side};
+use crate::contour::{LevelSide, Method};
 use crate::scene::Family;
 use crate::ui::icons::Icon;
 use crate::ui::theme::Colours;
@@ -208,8 +208,8 @@ impl Pairing {
     }
 }
 
-fn side_name(side: Side) -> &'static str {
-    if side == Side::Lower { "Bottom" } else { "Top" }
+fn side_name(side: LevelSide) -> &'static str {
+    if side == LevelSide::Lower { "Bottom" } else { "Top" }
 }
 
 fn verdict(ui: &mut Ui, subject: &PairInView) {
@@ -232,7 +232,7 @@ fn verdict(ui: &mut Ui, subject: &PairInView) {
 fn levels(ui: &mut Ui, subject: &PairInView, workspace: &mut Workspace) {
     let (gap, colours) = (subject.gap(), Colours::of(ui.visuals()));
     ui.horizontal_wrapped(|ui| {
-        for side in Side::BOTH.into_iter().filter(|&side| !gap.level(side).loops.is_empty()) {
+        for side in LevelSide::BOTH.into_iter().filter(|&side| !gap.level(side).loops.is_empty()) {
             let level = gap.level(side);
             let repairs: Vec<_> =
                 level.repairs.iter().map(|(repair, count)| repair.describe(count)).collect();
@@ -251,10 +251,11 @@ fn levels(ui: &mut Ui, subject: &PairInView, workspace: &mut Workspace) {
                 subject.skip(workspace, side);
             }
         }
-        let bound = |side: Side, end: f64| {
+        let bound = |side: LevelSide, end: f64| {
             if gap.level(side).loops.is_empty() { end } else { gap.level(side).height }
         };
-        let within = bound(Side::Lower, f64::NEG_INFINITY)..bound(Side::Upper, f64::INFINITY);
+        let within =
+            bound(LevelSide::Lower, f64::NEG_INFINITY)..bound(LevelSide::Upper, f64::INFINITY);
         let skipped = subject
             .stitched()
             .levels

@@ -4,7 +4,7 @@ use egui::{DragValue, Ui};
 
 use super::commands;
 use super::subject::{self, PairInView};
-use crate::contour::{Cap, Elimination, Form, Method, Settings};
+use crate::contour::{Cap, Elimination, Method, StitchSettings, SurfaceForm};
 use crate::scene::NodeId;
 use crate::scene::contours::ContourSource;
 use crate::ui::widgets::{self, fact, figure, row};
@@ -30,12 +30,12 @@ pub fn cap_name(cap: Cap) -> &'static str {
     }
 }
 
-fn form_name(form: Form) -> &'static str {
+fn form_name(form: SurfaceForm) -> &'static str {
     match form {
-        Form::Auto => "Automatic",
-        Form::Solid => "Solid",
-        Form::Sheet => "Open sheet",
-        Form::Terrain => "Terrain",
+        SurfaceForm::Auto => "Automatic",
+        SurfaceForm::Solid => "Solid",
+        SurfaceForm::Sheet => "Open sheet",
+        SurfaceForm::Terrain => "Terrain",
     }
 }
 
@@ -111,7 +111,7 @@ fn optional<T>(
     }
 }
 
-fn surface(ui: &mut Ui, settings: &mut Settings) {
+fn surface(ui: &mut Ui, settings: &mut StitchSettings) {
     row(ui, "Method", |ui| {
         widgets::choice(ui, "Stitching method", &mut settings.method, METHODS, method_name)
     });
@@ -124,7 +124,7 @@ fn surface(ui: &mut Ui, settings: &mut Settings) {
             bounded(ui, "Cap height, in spacings", &mut settings.cap_height, 0.01..=100.0, 0.01);
         }
     });
-    let forms = [Form::Auto, Form::Solid, Form::Sheet, Form::Terrain];
+    let forms = [SurfaceForm::Auto, SurfaceForm::Solid, SurfaceForm::Sheet, SurfaceForm::Terrain];
     row(ui, "Form", |ui| {
         widgets::choice(ui, "What the contours describe", &mut settings.form, forms, form_name)
     });
@@ -133,7 +133,7 @@ fn surface(ui: &mut Ui, settings: &mut Settings) {
             ui,
             "Make quadrilaterals",
             &mut settings.warp,
-            Settings::USUAL_WARP,
+            StitchSettings::USUAL_WARP,
             |ui, warp| {
                 bounded(ui, "Most warp, in degrees", warp, 0.0..=180.0, 0.5);
             },
@@ -142,7 +142,7 @@ fn surface(ui: &mut Ui, settings: &mut Settings) {
     row(ui, "Winding", |ui| ui.checkbox(&mut settings.inside_out, "Inside out"));
 }
 
-fn levels(ui: &mut Ui, settings: &mut Settings, count: usize) {
+fn levels(ui: &mut Ui, settings: &mut StitchSettings, count: usize) {
     row(ui, "Every", |ui| bounded(ui, "Use every nth level", &mut settings.every, 1..=1000, 0.05));
     row(ui, "Range", |ui| {
         optional(
@@ -161,7 +161,7 @@ fn levels(ui: &mut Ui, settings: &mut Settings, count: usize) {
             ui,
             "Leave wide gaps unjoined",
             &mut settings.max_gap,
-            Settings::NO_MISSING_LEVEL,
+            StitchSettings::NO_MISSING_LEVEL,
             |ui, gap| {
                 bounded(ui, "Widest gap to join, in spacings", gap, 1.0..=1000.0, 0.05);
             },

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::contour::Solid;
+use crate::contour::SliceInput;
 use crate::math::{Aabb, decade};
 use crate::progress::Progress;
 use crate::scene::export::Policy;
@@ -25,7 +25,7 @@ struct SliceDialog {
     /// What is to be sliced, in words.
     name: String,
     items: Vec<Item>,
-    solids: Vec<Solid>,
+    solids: Vec<SliceInput>,
     height: f64,
     step: f64,
     hides: bool,

@@ -4,11 +4,11 @@ use egui::{Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 
 use super::painting::CROSSED;
 use super::subject::PairInView;
-use crate::contour::{Gap, Slab};
+use crate::contour::{LevelGap, Slab};
 use crate::ui::theme::Colours;
 use crate::ui::widgets::{capitalised, figure};
 
-pub fn heights(gap: &Gap) -> String {
+pub fn heights(gap: &LevelGap) -> String {
     let [lower, upper] = gap.levels.each_ref().map(|level| figure(level.height));
     match (gap.id().lower, gap.id().upper) {
         (None, _) => format!("below z {upper}"),

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Focus;
-use crate::contour::{Decisions, Gap, PairDecisions, Slab, Stitched};
+use crate::contour::{Decisions, LevelGap, PairDecisions, Slab, Stitched};
 use crate::scene::contours::{ContourModel, ContourSource, Shown};
 use crate::scene::{Edit, NodeId, Scene, Source};
 use crate::ui::workspace::Workspace;
@@ -60,7 +60,7 @@ impl PairInView {
         &self.stitched().slabs[self.pair]
     }
 
-    pub fn gap(&self) -> &Gap {
+    pub fn gap(&self) -> &LevelGap {
         &self.slab().gap
     }
 

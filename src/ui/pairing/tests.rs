@@ -5,7 +5,7 @@ use std::sync::Arc;
 use egui::{Key, Modifiers, Pos2};
 use glam::DVec3;
 
-use super::canvas::{PairView, Sight};
+use super::canvas::{PairProjection, PairView};
 use super::subject::PairInView;
 use crate::contour::files::table;
 use crate::contour::tests::{circle, crossings, has_edge, square};
@@ -41,7 +41,7 @@ fn mesh(window: &mut Window) -> Arc<Polyhedron> {
     subject(window).stitched().surface.whole.clone()
 }
 
-fn sight(window: &mut Window, view: PairView) -> &Sight {
+fn sight(window: &mut Window, view: PairView) -> &PairProjection {
     window.app().tools.pairing.canvases[view as usize].sight.as_ref().unwrap()
 }
 

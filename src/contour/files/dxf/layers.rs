@@ -3,7 +3,7 @@
 use crate::contour::files::UNNAMED;
 use crate::contour::levels::{LevelFrame, height_rounding};
 use crate::contour::plan::median;
-use crate::contour::{Closure, Structure, Subject, codes};
+use crate::contour::{Closure, Structure, StructureKind, codes};
 use crate::text::{Diagnostic, quoted_list};
 
 /// A layer at z = 0 is a level of a map only if the next level is within this many of the map's intervals.
@@ -25,7 +25,7 @@ pub fn structures(mut layers: Vec<Structure>, findings: &mut Vec<Diagnostic>) ->
     let message = format!("these layers share no level, and were read as one structure: {names}");
     findings.push(codes::CONTOURS_REGROUPED.note(message));
     let contours = layers.into_iter().flat_map(|layer| layer.contours).collect();
-    vec![Structure { subject: Subject::Either, ..Structure::new(UNNAMED, contours) }]
+    vec![Structure { subject: StructureKind::Either, ..Structure::new(UNNAMED, contours) }]
 }
 
 fn is_flat(layer: &Structure) -> bool {

@@ -7,7 +7,7 @@ mod layers;
 use std::collections::BTreeMap;
 
 use super::{ContourReading, StructuresByName, UNNAMED, count_nodes, damaged, opening};
-use crate::contour::{Stack, Subject, codes};
+use crate::contour::{Stack, StructureKind, codes};
 use crate::math::Unit;
 use crate::text::{Diagnostic, Span, quoted, quoted_list};
 use entity::{Entity, EntityKind};
@@ -168,7 +168,7 @@ pub fn read(text: &str) -> ContourReading {
     }
     drawing.add(Entity::default())?;
     let mut findings = drawing.findings();
-    let layers: Vec<_> = drawing.layers.of_subject(Subject::Either).collect();
+    let layers: Vec<_> = drawing.layers.of_subject(StructureKind::Either).collect();
     if layers.is_empty() {
         let error = codes::NO_CONTOURS.error("the drawing has no lines or curves outside blocks");
         return Err(error.with_help(EXPLODE));

@@ -5,7 +5,7 @@ mod heights;
 use glam::{DVec2, DVec3};
 
 use super::ContourReading;
-use crate::contour::{Closure, Contour, Stack, Structure, Subject, codes};
+use crate::contour::{Closure, Contour, Stack, Structure, StructureKind, codes};
 use crate::math::{Aabb, Unit, tolerance};
 use crate::text::{Decimal, Diagnostic};
 pub use heights::is_height_name;
@@ -105,7 +105,7 @@ pub fn terrain(mut features: Vec<Feature>, crs: Crs, height_unit: Option<f64>) -
         })
     });
     let structure = Structure::new("terrain", contours.collect());
-    Ok((Stack::new([Structure { subject: Subject::Map, ..structure }], unit), findings))
+    Ok((Stack::new([Structure { subject: StructureKind::Map, ..structure }], unit), findings))
 }
 
 fn bounds(features: &[Feature]) -> Aabb {

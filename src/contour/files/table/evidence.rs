@@ -7,7 +7,7 @@ use super::layout::layout;
 use super::{is_divider, read};
 use crate::contour::files::{cards, opening};
 use crate::contour::plan::median;
-use crate::contour::{Contour, Survey};
+use crate::contour::{Contour, LevelSurvey};
 use crate::math::Aabb;
 
 /// How many lines below a header are searched for a node.
@@ -65,7 +65,7 @@ pub fn is_bare_stack(text: &str) -> bool {
         && rows.len() > unlike + 2
         && unlike <= 1 + rows.len() / ROWS_TO_A_SLIP
         && read(text).is_ok_and(|(stack, _)| {
-            stack.structures.iter().all(|structure| Survey::of(structure).is_stack())
+            stack.structures.iter().all(|structure| LevelSurvey::of(structure).is_stack())
         })
 }
 

@@ -7,7 +7,7 @@ use glam::DVec3;
 
 use crate::contour::levels::height_rounding;
 use crate::contour::plan::median;
-use crate::contour::{Closure, Contour, Structure, Survey};
+use crate::contour::{Closure, Contour, LevelSurvey, Structure};
 use crate::math::{Aabb, tolerance};
 
 /// A reading is believed if this fraction of the nodes falls in pieces that look like loops.
@@ -31,7 +31,7 @@ pub fn contours(mut runs: Vec<Contour>) -> Vec<Contour> {
         return owned(upright);
     }
     let whole = Structure::new("", runs.clone());
-    let survey = Survey::of(&whole);
+    let survey = LevelSurvey::of(&whole);
     if survey.askew.is_empty() && survey.sections.len() > 1 {
         return runs;
     }

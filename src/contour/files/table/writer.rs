@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::FORMULA_STARTS;
 use super::layout::unit_cell;
 use crate::contour::files::clean_name;
-use crate::contour::{Closure, Settings, Stack, Structure, codes};
+use crate::contour::{Closure, Stack, StitchSettings, Structure, codes};
 use crate::text::{Diagnostic, quoted_list};
 
 /// Writes a table that reads back to the same numbers. After the five columns that every table has comes `closed` if some
@@ -97,6 +97,6 @@ fn skips_levels(structure: &Structure, spacing: Option<f64>) -> bool {
         heights.len() == 1
             || heights
                 .windows(2)
-                .any(|pair| pair[1] - pair[0] > Settings::NO_MISSING_LEVEL * spacing)
+                .any(|pair| pair[1] - pair[0] > StitchSettings::NO_MISSING_LEVEL * spacing)
     })
 }

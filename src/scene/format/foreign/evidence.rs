@@ -146,7 +146,7 @@ pub(super) fn is_sinumerik(start: &FileStart) -> bool {
         })
     };
     let is_own = |word: &str| {
-        OWN_WORDS.iter().any(|own| word.starts_with(own))
+        OWN_WORDS.iter().any(|known| word.starts_with(known))
             || ["=IC(", "=AC(", "=DC("].iter().any(|end| word.ends_with(end))
     };
     let words = || blocks().flat_map(str::split_whitespace);
