@@ -8,6 +8,7 @@ mod options;
 mod program;
 mod project;
 mod questions;
+mod simulation;
 mod toolpath;
 
 pub use contours::*;
@@ -18,6 +19,7 @@ pub use options::*;
 pub use program::*;
 pub use project::{NodeHandle, Project};
 pub use questions::*;
+pub use simulation::*;
 pub use toolpath::*;
 
 pub use crate::math::Unit;

@@ -5,10 +5,10 @@ use std::path::Path;
 use glam::DVec3;
 
 use super::project::misuse;
-use super::{Error, ExportOptions, Problem};
+use super::{Error, Problem, Simulation};
 use crate::math::Unit;
 use crate::progress::Progress;
-use crate::scene::export::{ExportFormat, ExportRequest, ExportSubject, Gate, NamedShape, Policy};
+use crate::scene::export::{ExportFormat, ExportRequest, ExportSubject, Policy};
 use crate::scene::machining::{Plan, PostChoice, Setup, Shapes, StockChoice};
 use crate::scene::{Facets, Input, NodeId, Options, Scene};
 use crate::text::codes;
@@ -67,23 +67,6 @@ pub struct MoveInfo {
 /// The description of a control, for writing G-code. The default is LinuxCNC.
 #[derive(Clone, Debug)]
 pub struct PostProcessor(Post);
-
-/// What a path does to a block of stock.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Simulation {
-    /// The volume cut away.
-    pub removed_volume: f64,
-    /// Each line that cuts into the design part, counting from 1, and how deep.
-    pub gouges: Vec<(usize, f64)>,
-    /// Each line that makes a rapid through material.
-    pub rapids_in_stock: Vec<usize>,
-    /// What had to be taken for granted, such as a cutter that the file does not describe.
-    pub problems: Vec<Problem>,
-    job: Job,
-    gate: Gate,
-    unit: Option<Unit>,
-}
 
 impl Toolpath {
     /// Reads a file, whose language is told by its content. Faulty lines are left out, and listed by
@@ -216,57 +199,6 @@ impl PostProcessor {
 impl Default for PostProcessor {
     fn default() -> Self {
         Self(PostChoice::default().read().unwrap_or_default())
-    }
-}
-
-impl Simulation {
-    /// Writes what is left of the stock as a closed mesh: `.stl`, `.obj`, `.ply`, `.byu` or `.glb`.
-    pub fn save_stock(&self, file: impl AsRef<Path>) -> Result<(), Error> {
-        self.export_stock(file, &ExportOptions::default()).map(drop)
-    }
-
-    /// As [`Simulation::save_stock`], and returns the sources' problems and what the format could not hold.
-    pub fn export_stock(
-        &self,
-        file: impl AsRef<Path>,
-        options: &ExportOptions,
-    ) -> Result<Vec<Problem>, Error> {
-        let (path, progress) = (file.as_ref(), Progress::default());
-        let format = ExportFormat::of_path(ExportFormat::MESHES, path)?;
-        let stock = NamedShape::stock(self.job.finished(&progress)?.polyhedron())
-            .converted(self.unit, options.unit);
-        options.write(
-            &self.gate.clone().mesh(vec![stock], format, options.unit.or(self.unit))?,
-            path,
-            &progress,
-        )
-    }
-
-    pub(super) fn run(
-        plan: &Plan,
-        gate: Gate,
-        unit: Option<Unit>,
-        progress: &Progress,
-    ) -> Result<Self, Error> {
-        gate.check(&Policy::default())?;
-        let prepared = plan.prepare()?;
-        let verdict = prepared.check(progress)?.verdict;
-        let line = |index: usize| prepared.job.path.moves[index].line as usize + 1;
-        // The path's own problems are those of its `Toolpath`.
-        let of_solids = gate
-            .problems
-            .iter()
-            .filter(|found| found.node.is_none())
-            .map(|found| &found.diagnostic);
-        Ok(Self {
-            removed_volume: verdict.removed_volume,
-            gouges: verdict.gouges.iter().map(|gouge| (line(gouge.index), gouge.depth)).collect(),
-            rapids_in_stock: verdict.rapids_in_stock.into_iter().map(line).collect(),
-            problems: Problem::all(of_solids.chain(&prepared.warnings)),
-            job: prepared.job,
-            gate,
-            unit,
-        })
     }
 }
 
