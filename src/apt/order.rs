@@ -85,6 +85,8 @@ pub enum Setting {
     AxisAlong(DVec3),
     MultiAxis(bool),
     Cutting(bool),
+    /// Whether motion along a circle is kept as an arc. 3DCALC turns that off.
+    Arcs(bool),
 }
 
 /// For the post-processor.

@@ -31,6 +31,8 @@ pub struct Toolpath {
     pub(super) provenance: Provenance,
     /// What the source asks of a machine and the path does not hold. A post repeats these, and an error refuses it.
     pub(super) omissions: Vec<Diagnostic>,
+    /// For some arcs, by the index of the move: the inner ends of straight cuts that keep the source's own tolerance.
+    pub(super) cut_vectors: Vec<(usize, Box<[DVec3]>)>,
 }
 
 /// The kind of source that a path came from.
@@ -291,6 +293,20 @@ impl Toolpath {
         })
     }
 
+    /// The ends of a move's straight cuts. A part program's INTOL and OUTTOL say which side of an arc they may stray to,
+    /// which the arc's chords would not obey.
+    fn cut_ends(&self, index: usize, tolerance: f64) -> impl Iterator<Item = Pose> + '_ {
+        let (end, kept) = (
+            self.moves[index].pose(),
+            self.cut_vectors.binary_search_by_key(&index, |it| it.0).ok(),
+        );
+        let given = kept.map(|at| {
+            self.cut_vectors[at].1.iter().map(move |&point| Pose { point, ..end }).chain([end])
+        });
+        let chords = kept.is_none().then(|| self.flattened(index, tolerance));
+        given.into_iter().flatten().chain(chords.into_iter().flatten())
+    }
+
     /// Every tool-end point, with arcs broken into chords.
     pub fn locations(&self, expand: bool) -> impl Iterator<Item = Location> + '_ {
         let tolerance = self.chord_tolerance();
@@ -306,7 +322,7 @@ impl Toolpath {
             hole.into_iter().chain(index.into_iter().flat_map(move |index| {
                 let Move { line, motion, .. } = self.moves[index];
                 let rapid = motion == Motion::Rapid;
-                self.flattened(index, tolerance).map(move |Pose { point, axis }| Location {
+                self.cut_ends(index, tolerance).map(move |Pose { point, axis }| Location {
                     line,
                     point,
                     axis,

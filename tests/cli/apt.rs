@@ -23,6 +23,21 @@ fn our_examples_are_cut_and_posted_without_a_word() {
 }
 
 #[test]
+fn a_circle_reaches_cl_text_and_g_code_as_an_arc() {
+    let scratch = Scratch::new();
+    let program = own("tests/fixtures/apt/11-no-arcs.apt");
+    scratch.ok(&["cut", &program, "-o", "out.cl"]);
+    assert_eq!(scratch.read("out.cl").matches("CIRCLE/0,0,0,0,0,1,1.25").count(), 1);
+    scratch.ok(&["cut", &program, "-o", "out.nc"]);
+    let blocks = scratch.read("out.nc");
+    let arcs = blocks.lines().filter(|block| block.contains("G3 ")).count();
+    assert!(
+        arcs > 0 && blocks.lines().filter(|block| block.contains('X')).count() <= arcs + 2,
+        "{blocks}"
+    );
+}
+
+#[test]
 fn a_dropped_motion_and_an_empty_program_are_not_exported() {
     let scratch = Scratch::new();
     scratch.write("empty.apt", "");

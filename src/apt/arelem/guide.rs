@@ -50,6 +50,11 @@ impl CutterShape {
     pub fn corner_radius(&self) -> f64 {
         self.profile.radius
     }
+
+    /// From the tool end up to the centre of the corner.
+    pub fn corner_height(&self) -> f64 {
+        self.profile.centre.y
+    }
 }
 
 /// How far a cut may go into a surface, and how much it may leave.

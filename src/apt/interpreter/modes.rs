@@ -99,7 +99,9 @@ fn setting(word: Word, values: &[Value], floor: Floor) -> AptResult<Option<Setti
         (Word::Tlon | Word::Tlndon, [], _) => Setting::Side(CutterSide::On),
         (Word::Tlonps | Word::Tlofps, [], _) => Setting::OnPart(word == Word::Tlonps),
         (Word::Cut | Word::Dntcut, [], _) => Setting::Cutting(word == Word::Cut),
-
+        (Word::Ndtest | Word::TwoDCalc | Word::ThreeDCalc, ..) => {
+            Setting::Arcs(word != Word::ThreeDCalc)
+        }
         (Word::Nops, [], _) => Setting::NoPart,
         (Word::Autops, [], _) => Setting::LevelPart,
         (Word::Cutter, [Is(Word::Option), Number(which), disc @ ..], _) => {

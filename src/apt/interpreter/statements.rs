@@ -57,7 +57,6 @@ impl AptInterpreter<'_> {
             }
             // Every cut is always checked in three dimensions, and the whole path can always be listed.
             (Word::Loopst | Word::Loopnd | Word::Clprnt | Word::Nopost | Word::Gougck, _) => {}
-            (Word::Ndtest | Word::TwoDCalc | Word::ThreeDCalc, _) => {}
             (Word::Vtlaxs | Word::Wcorn, _) => self.swarf(word, arguments)?,
             _ if word.class() == Class::Geometry || word.class() == Class::Unsupported => {
                 let help = format!("write NAME={}/...", word.spelling());

@@ -1,10 +1,12 @@
 //! GOFWD and its kin: the route that the cutter takes, and the cuts along it.
 
+use std::sync::Arc;
+
 use glam::DVec3;
 
 use super::check::missed;
 use super::departure::Departure;
-
+use super::output::{CircleRecord, ClRecord};
 use super::{CHECK, Modes, MotionProcessor};
 use crate::apt::arelem::{
     self, Axis, CheckSurface, Constraints, CutterState, DRIVE, Ending, GuideSurface, NoStop, PART,
@@ -172,6 +174,19 @@ impl MotionProcessor<'_> {
             poses.into_iter().try_for_each(|pose| self.output.go_to(pose, motion))?;
         } else if start.pose.axis.distance(self.output.axis) > APT_PERPENDICULAR_COSINE {
             self.output.go_to(start.pose, motion)?;
+        }
+        // A program whose MAXDP shortens the cuts asks for straight ones.
+        let is_capped = ends.len() > 1 && ending.distance > 0.9 * longest * (ends.len() - 1) as f64;
+        if self.keeps_arcs
+            && !is_capped
+            && self.swarf.is_none()
+            && self.output.cutting
+            && let Some(arc) = arelem::circular_arc(&course.route, ending)
+        {
+            let allowance = modes.bands[PART].allowance() + modes.bands[DRIVE].allowance();
+            let circle =
+                CircleRecord { arc, cuts: ends.len(), band: constraints.finest_band(), allowance };
+            self.output.push(ClRecord::Circle(Arc::new(circle)))?;
         }
         let mut heading = start.heading;
         for end in ends {

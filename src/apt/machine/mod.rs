@@ -71,7 +71,7 @@ pub struct MotionProcessor<'a> {
     /// INDIRV and SRFVCT, for the drive, part and check surfaces of the next start-up.
     directions: [Option<DVec3>; 3],
     crossings: [Option<DVec3>; 3],
-
+    keeps_arcs: bool,
     /// From VTLAXS/ON to VTLAXS/OFF.
     swarf: Option<swarf::SwarfSequence>,
     /// How many records there were at the last VTLAXS/OFF.
@@ -107,7 +107,7 @@ impl<'a> MotionProcessor<'a> {
             part_dropped: false,
             directions: [None; 3],
             crossings: [None; 3],
-
+            keeps_arcs: true,
             swarf: None,
             swarf_end: 0,
             unit: None,
@@ -207,7 +207,7 @@ impl<'a> MotionProcessor<'a> {
             Setting::Crossings(vectors) => self.crossings = **vectors,
             Setting::Axis(rule) => self.axis_rule = *rule,
             Setting::AxisAlong(axis) => self.fix_axis(Some(*axis)),
-
+            Setting::Arcs(on) => self.keeps_arcs = *on,
             Setting::MultiAxis(on) => self.output.multi_axis = *on,
             Setting::Cutting(cutting) => {
                 let resumes = !std::mem::replace(&mut self.output.cutting, *cutting) && *cutting;

@@ -7,21 +7,36 @@ use glam::{DAffine3, DVec3};
 use rustc_hash::FxHashMap;
 
 use super::guidance::{Guidance, Guided, OutputMap, mapped};
-
+use crate::apt::arelem::CircularArc;
 use crate::apt::codes;
 use crate::apt::error::{AptError, AptResult, require};
 use crate::apt::order::{Origin, PostWord};
-use crate::math::tolerance::APT_FRAME_COSINE;
+use crate::math::tolerance::{APT_FRAME_COSINE, APT_NEGLIGIBLE, APT_ROUND_IMAGE};
 
 use crate::text::limits::{APT_POST_BYTES, APT_RECORDS, TOOLPATH_COORDINATE};
-use crate::toolpath::{Builder, Pose};
+use crate::toolpath::{Builder, Pose, Turn};
 
 /// A record of the cutter-location (CL) tape.
 #[derive(Clone)]
 pub(super) enum ClRecord {
-    Location { pose: Pose, is_start: bool, motion: Option<u32>, frame: OutputMap },
-
+    Location {
+        pose: Pose,
+        is_start: bool,
+        motion: Option<u32>,
+        frame: OutputMap,
+    },
+    /// The locations that follow are the ends of straight cuts along an arc.
+    Circle(Arc<CircleRecord>),
     Post(Arc<PostWord>),
+}
+
+pub(super) struct CircleRecord {
+    pub arc: CircularArc,
+    pub cuts: usize,
+    /// The width of the tolerance band.
+    pub band: f64,
+    /// How far the cutter may be from the arc's start, to be led onto it.
+    pub allowance: f64,
 }
 
 pub struct Output {
@@ -161,7 +176,8 @@ impl Output {
     /// Hands everything to the builder. `line` says which line of the text a record belongs to.
     pub fn finish(mut self, builder: &mut Builder, line: impl Fn(Origin) -> usize) -> Guidance {
         let (mut room, mut has_warned) = (APT_POST_BYTES, false);
-        for (origin, record) in &self.records {
+        let mut rest = &self.records[..];
+        while let Some((origin, record)) = rest.split_off_first() {
             let (line, mut run) = (line(*origin), (builder.len(), None));
             match *record {
                 ClRecord::Location { pose, is_start, motion, frame } => {
@@ -186,6 +202,34 @@ impl Output {
                         );
                     }
                 }
+                ClRecord::Circle(ref circle) => {
+                    // A later VTLAXS/ON may have moved the last of its locations off the arc.
+                    if let Some(&(_, ClRecord::Location { pose, motion, frame, .. })) =
+                        rest.get(circle.cuts - 1)
+                        && pose.point == circle.arc.end
+                        && circle
+                            .write(
+                                builder,
+                                line,
+                                pose,
+                                &self.guidance.map(frame.index),
+                                frame.turns_axis,
+                            )
+                            .is_some()
+                    {
+                        let map = self.guidance.map(frame.index);
+                        builder.keep_cut_vectors(rest[..circle.cuts - 1].iter().filter_map(
+                            |(_, record)| match record {
+                                ClRecord::Location { pose, .. } => {
+                                    Some(map.transform_point3(pose.point))
+                                }
+                                _ => None,
+                            },
+                        ));
+                        run.1 = motion.map(|motion| (motion, frame));
+                        rest = &rest[circle.cuts..];
+                    }
+                }
                 ClRecord::Post(ref post) => {
                     let Some(left) = room.checked_sub(post.size()) else {
                         builder.report(line, *PostWord::too_many().diagnostic);
@@ -205,5 +249,44 @@ impl Output {
             }
         }
         self.guidance
+    }
+}
+
+impl CircleRecord {
+    /// Writes the arc as one move. `None` where its cuts must be written instead: the map does not leave it a circle
+    /// about X, Y or Z, or a retract, a copy or a new TRACUT has left the cutter away from its start.
+    fn write(
+        &self,
+        builder: &mut Builder,
+        line: usize,
+        end: Pose,
+        map: &DAffine3,
+        turns_axis: bool,
+    ) -> Option<()> {
+        let CircularArc { start, centre, normal, angle, .. } = self.arc;
+        // Two perpendicular radii. Their images give the sense of the turn, which a mirror reverses.
+        let [first, second] =
+            [start - centre, normal.cross(start - centre)].map(|it| map.transform_vector3(it));
+        let (normal, scale) =
+            (first.cross(second).try_normalize()?, first.length() / start.distance(centre));
+        let is_round = second.distance(normal.cross(first)) <= APT_ROUND_IMAGE * first.length();
+        let is_upright =
+            normal.abs().distance(DVec3::AXES[normal.abs().max_position()]) <= APT_ROUND_IMAGE;
+        let (start, end) = (map.transform_point3(start), mapped(end, map, turns_axis));
+        let lead = builder.position()?.distance(start) / scale;
+        if !is_round || !is_upright || lead > self.allowance {
+            return None;
+        }
+        // Where rounded dimensions leave a step between two surfaces, a control would refuse the arc's two radii.
+        if lead > APT_NEGLIGIBLE * self.band {
+            builder.go_to(line, start, end.axis);
+        }
+        builder.turn_to(
+            line,
+            end.point,
+            end.axis,
+            Turn { centre: map.transform_point3(centre), normal, angle },
+        );
+        Some(())
     }
 }

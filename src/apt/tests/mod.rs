@@ -1,5 +1,6 @@
 //! Tests of the processor as a whole: text in, locations and messages out.
 
+mod arcs;
 mod bad_input;
 mod doubts;
 mod geometry;

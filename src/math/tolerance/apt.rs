@@ -51,6 +51,13 @@ pub const APT_ROUNDING_TURN: f64 = 2e-3;
 /// end lies on it.
 pub const APT_UPPER_SIDE_COSINE: f64 = 0.5;
 
+/// A path that turns by fewer radians than this is written as a line. As an arc, its rounded ends could be read as
+/// those of a full circle.
+pub const APT_SHORTEST_ARC: f64 = 1e-3;
+
+/// A matrix keeps circles round if its scales and right angles agree to this fraction, as one typed to six places does.
+pub const APT_ROUND_IMAGE: f64 = 2e-6;
+
 /// The fraction of a small length that is too little to matter beside it.
 pub const APT_NEGLIGIBLE: f64 = 1e-3;
 

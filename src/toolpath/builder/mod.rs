@@ -152,6 +152,14 @@ impl Builder {
         }
     }
 
+    /// Gives the arc that was just added the points between its ends that a table of locations is to list.
+    pub fn keep_cut_vectors(&mut self, points: impl Iterator<Item = DVec3>) {
+        let scale = self.scale();
+        if let Some(index) = self.len().checked_sub(1).filter(|_| !self.full) {
+            self.path.cut_vectors.push((index, points.map(|point| scale * point).collect()));
+        }
+    }
+
     pub fn cutter(&mut self, cutter: Cutter) {
         self.describe_tool(Some(cutter));
     }
