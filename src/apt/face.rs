@@ -12,14 +12,14 @@ use crate::text::{Decimal, Span, TextEdit, places_for};
 const WIDTH: usize = 70;
 
 /// A definition without a name, such as `SPHERE/0, 0, 1, 2.5`.
-pub struct Written {
+pub struct FaceDefinition {
     /// The stem of a name that suits it.
     stem: &'static str,
     kind: &'static str,
     arguments: Vec<String>,
 }
 
-impl Written {
+impl FaceDefinition {
     /// Of a cone's two nappes, it is the one nearer to the point. `None` if no surface has this equation.
     pub fn of(equation: Quadric, point: DVec3) -> Option<Self> {
         let length = 2.0 * equation.linear.length();

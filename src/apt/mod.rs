@@ -20,10 +20,10 @@ mod surface;
 #[cfg(test)]
 mod tests;
 
-pub use face::Written;
+pub use face::FaceDefinition;
 pub use language::Lexicon;
 pub use library::{Folders, Library, SEARCH_PATH_VARIABLE};
-pub use program::{Figure, Program, Role, Touch};
+pub use program::{Figure, Program, SurfaceRole, Touch};
 pub use surface::Sketch;
 
 use self::error::AptErrorKind;

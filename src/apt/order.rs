@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
-use super::arelem::{Axis, CutterShape};
+use super::arelem::{Axis, GuidedCutter};
 use super::error::AptError;
 use super::surface::AptSurface;
 use crate::text::Span;
@@ -63,7 +63,7 @@ pub enum Setting {
     /// With whether its height is stated.
     Cutter(Box<Cutter>, bool),
     /// For the part or the drive surface.
-    Disc(usize, Option<Box<CutterShape>>),
+    Disc(usize, Option<Box<GuidedCutter>>),
     /// These three have a value for the part, drive, check and second check surfaces.
     Inside([f64; 4]),
     Outside([f64; 4]),

@@ -5,7 +5,7 @@ use glam::{DAffine3, DVec3};
 use super::arelem::{GuideSurface, ToleranceBand};
 use super::error::figure;
 use super::geometry::Value;
-use super::interpreter::NamedValue;
+use super::interpreter::Variable;
 use super::machine::{Guidance, Guided};
 use super::meter::WorkMeter;
 use super::order::Origin;
@@ -38,7 +38,7 @@ pub struct Figure {
 
 /// What a surface is to a motion.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
+pub enum SurfaceRole {
     Part,
     Drive,
     Check,
@@ -47,7 +47,7 @@ pub enum Role {
 /// How the cutter stands to one surface of its motion. Points are in the path's coordinates.
 #[derive(Clone, Debug)]
 pub struct Touch<'a> {
-    pub role: Role,
+    pub role: SurfaceRole,
     pub name: &'a str,
     /// The tool end is what follows the surface.
     pub is_on: bool,
@@ -60,7 +60,7 @@ pub struct Touch<'a> {
     map: DAffine3,
 }
 
-impl Role {
+impl SurfaceRole {
     pub fn title(self) -> &'static str {
         match self {
             Self::Part => "Part",
@@ -99,13 +99,13 @@ impl Program {
     pub const FIGURES_DRAWN: usize = 400;
 
     pub(super) fn new(
-        definitions: Vec<NamedValue>,
+        definitions: Vec<Variable>,
         line_of: impl Fn(Origin) -> usize,
         listing: Vec<String>,
         guidance: Guidance,
     ) -> Self {
         let figure =
-            |NamedValue { name, value, origin }| Figure { name, line: line_of(origin), value };
+            |Variable { name, value, origin }| Figure { name, line: line_of(origin), value };
         let figures: Vec<_> = definitions.into_iter().map(figure).collect();
         let (guided, all) = (guidance.guided_bounds, guidance.bounds);
         let level = if guided.is_empty() { lowest_point(&figures) } else { guided.min.z };
@@ -144,7 +144,8 @@ impl Program {
         let Some((surfaces, map, pose)) = self.guidance.of(index, pose) else { return Vec::new() };
         let progress = Progress::default();
         let meter = WorkMeter::new(u64::MAX, "", &progress);
-        let roles = [Role::Part, Role::Drive, Role::Check].into_iter().zip(surfaces);
+        let roles =
+            [SurfaceRole::Part, SurfaceRole::Drive, SurfaceRole::Check].into_iter().zip(surfaces);
         let touches = roles.filter_map(|(role, guided)| {
             let guided = guided.as_ref()?;
             let (surface, shape, side) =

@@ -150,7 +150,7 @@ impl Loaded {
             return None;
         };
         let message =
-            format!("the input is in {}, so --unit does not apply to it", stated.symbol());
+            format!("the input is in {}, so --unit does not apply to it", stated.plural());
         (stated != self.unit?).then(|| codes::BAD_ARGUMENT.warning(message))
     }
 

@@ -56,6 +56,16 @@ impl Unit {
         }
     }
 
+    /// As in "measured in *inches*".
+    pub(crate) fn plural(self) -> &'static str {
+        match self {
+            Self::Inch => "inches",
+            Self::Foot => "feet",
+            Self::Pixel { .. } => "pixels",
+            _ => self.symbol(),
+        }
+    }
+
     /// As in `mm` or `in`.
     pub fn symbol(self) -> &'static str {
         match self {

@@ -12,7 +12,7 @@ use super::{
     Curves, Derived, Format, Input, Label, NodeId, Pick, Request, Rgb, Scene, TextSource, codes,
     machining,
 };
-use crate::apt::{self, Folders, Processed, Program, Written};
+use crate::apt::{self, FaceDefinition, Folders, Processed, Program};
 use crate::progress::Cancelled;
 use crate::text::{Diagnostic, TextEdit, apply_edits};
 
@@ -129,8 +129,10 @@ pub fn define_face(scene: &Scene, pick: &Pick, program: Option<NodeId>) -> Optio
     let surface = super::deck::face_surface(scene.deck(deck)?, part, pick.face)?;
     let to_program = program.map_or(DAffine3::IDENTITY, |id| scene.to_world(id).inverse())
         * scene.to_world(deck);
-    let written =
-        Written::of(surface.transformed(&to_program), to_program.transform_point3(pick.point))?;
+    let written = FaceDefinition::of(
+        surface.transformed(&to_program),
+        to_program.transform_point3(pick.point),
+    )?;
     let empty = TextSource::new(Format::Apt, EMPTY_PROGRAM);
     let source = program.and_then(|id| scene.node(id)?.source.text()).unwrap_or(&empty);
     let comment = format!("A face of region {} of {}", part.name, scene.node(deck)?.name);

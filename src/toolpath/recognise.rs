@@ -3,7 +3,7 @@
 //! A CL file is APT with nothing left to compute, so the test is whether any statement needs the processor.
 
 use super::cl::BANNER;
-use super::cl::statements::{ClStatement, StatementKind, statements};
+use super::cl::statements::{ClStatement, ClStatementKind, statements};
 use super::lines::{after_prefix, lines};
 
 /// A language in which a tool path may be given.
@@ -42,15 +42,16 @@ const PATIENCE: usize = 2000;
 /// One word of APT may turn up in any text, such as a table whose first column is PARTNO.
 const ENOUGH_HINTS: usize = 2;
 
-/// `None` if the text is in none of them.
-pub fn recognise(text: &str) -> Option<Language> {
+/// `None` if the text is in none of them. In a file that `is_named_cl`, a GOTO that lacks a number has been cut short,
+/// and is no sign of a part program.
+pub fn recognise(text: &str, is_named_cl: bool) -> Option<Language> {
     if is_gcode(text) {
         return Some(Language::Gcode);
     }
     let (mut hints, mut needs_processor) = (0, false);
     for (count, statement) in statements(text).enumerate() {
         let is_apt = hints >= ENOUGH_HINTS;
-        match evidence(&statement) {
+        match evidence(&statement, is_named_cl) {
             Evidence::Cam if !(is_apt && needs_processor) => return Some(Language::Cl),
             Evidence::Program => return Some(Language::PartProgram),
             Evidence::Either => hints += ENOUGH_HINTS,
@@ -80,15 +81,15 @@ enum Evidence {
     None,
 }
 
-fn evidence(statement: &ClStatement) -> Evidence {
+fn evidence(statement: &ClStatement, is_named_cl: bool) -> Evidence {
     match statement.kind {
-        StatementKind::Text("PARTNO") => return Evidence::Hint { computes: false },
-        StatementKind::Comment => {
+        ClStatementKind::Text("PARTNO") => return Evidence::Hint { computes: false },
+        ClStatementKind::Comment => {
             let text = statement.text.trim_start_matches("* ").trim_start();
             let banner = CAM_COMMENTS.iter().any(|start| after_prefix(text, start).is_some());
             return if banner { Evidence::Cam } else { Evidence::None };
         }
-        StatementKind::Plain => {}
+        ClStatementKind::Plain => {}
         _ => return Evidence::None,
     }
     let (name, args) = statement.split();
@@ -110,7 +111,8 @@ fn evidence(statement: &ClStatement) -> Evidence {
             let literal =
                 args.bytes().all(|byte| byte.is_ascii_digit() || b"+-.,Ee \t".contains(&byte));
             // One odd GOTO far into a file of plain ones is a slip in a CL file, and is reported there.
-            let computed = !literal || args.bytes().filter(|&byte| byte == b',').count() == 1;
+            let computed = !literal
+                || (!is_named_cl && args.bytes().filter(|&byte| byte == b',').count() == 1);
             match computed && statement.line < 200 {
                 true if name == "FROM" => Evidence::Hint { computes: true },
                 true => Evidence::Program,
@@ -205,7 +207,7 @@ mod tests {
             ("g 1\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3", None),
             ("", None),
         ] {
-            assert_eq!(recognise(text), expected, "{text}");
+            assert_eq!(recognise(text, false), expected, "{text}");
         }
     }
 
@@ -226,7 +228,7 @@ mod tests {
                 if entry.path().is_file()
                     && ![".md", ".csv", ".json", ".png"].iter().any(|end| name.ends_with(end))
                 {
-                    assert_eq!(recognise(&sample_text(&name)), expected, "{name}");
+                    assert_eq!(recognise(&sample_text(&name), false), expected, "{name}");
                 }
             }
         }

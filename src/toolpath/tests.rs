@@ -29,7 +29,7 @@ fn no_damage_makes_a_panic_or_a_hang() {
             let text =
                 String::from_utf8_lossy(&random.mutate(include_bytes!("../../assets/dome.cl")))
                     .into_owned();
-            recognise(&text);
+            recognise(&text, false);
             cl::read(&text, &progress)
         } else {
             // A damaged loop may run on to the limit, which has a test of its own.

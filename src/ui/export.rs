@@ -156,7 +156,7 @@ impl Review {
     /// True if the export may be written.
     fn findings(&mut self, ui: &mut Ui, workspace: &Workspace, export: &Export) -> bool {
         let unit =
-            export.unit.map_or("with no unit".into(), |unit| format!("in {}", unit.symbol()));
+            export.unit.map_or("with no unit".into(), |unit| format!("in {}", unit.plural()));
         ui.label(format!(
             "{}: {}, {unit}.",
             capitalised(export.format.description()),
@@ -166,10 +166,11 @@ impl Review {
         let problems =
             export.gate.problems.iter().filter(|one| one.diagnostic.severity > Severity::Note);
         let mut listed: Vec<_> = export.losses.iter().chain(problems).collect();
+        // The sort is stable, so what the format loses stays ahead of the source's warnings, which may be many.
         listed.sort_by_key(|one| {
             (
                 one.diagnostic.code != codes::REGIONS_MISSING,
-                std::cmp::Reverse(one.diagnostic.severity),
+                one.diagnostic.severity != Severity::Error,
             )
         });
         egui::ScrollArea::vertical().max_height(LIST_HEIGHT).auto_shrink([false, true]).show(
@@ -230,7 +231,7 @@ impl Review {
 fn write(workspace: &mut Workspace, export: Arc<Export>, policy: Policy, path: PathBuf) {
     let work = move |progress: &Progress| {
         export.write(&path, &policy, progress)?;
-        let unit = export.unit.map_or(String::new(), |unit| format!(", in {}", unit.symbol()));
+        let unit = export.unit.map_or(String::new(), |unit| format!(", in {}", unit.plural()));
         let first = files::name(&export.paths(&path)[0]);
         Ok(format!("Wrote {first}: {}{unit}", export.summary))
     };

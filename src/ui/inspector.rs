@@ -82,7 +82,8 @@ fn heading(ui: &mut Ui, workspace: &mut Workspace, item: &Item) {
     let Some(name) = workspace.scene.item_name(item).filter(|_| item.instance.is_some()) else {
         return;
     };
-    let parts = workspace.scene.parts_of(item);
+    let mut parts = workspace.scene.parts_of(item);
+    parts.retain(|placed| placed.has_surface());
     let (Some(first), Some(node)) = (parts.first(), workspace.scene.node(item.node)) else {
         return;
     };

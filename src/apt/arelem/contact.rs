@@ -9,7 +9,7 @@ use std::f64::consts::TAU;
 
 use glam::{DVec2, DVec3};
 
-use super::guide::{Contact, CutterShape, GuideSurface, ShankRule};
+use super::guide::{Contact, GuideSurface, GuidedCutter, ShankRule};
 use crate::apt::bracket;
 use crate::apt::meter::WorkMeter;
 use crate::apt::surface::{AptSurface, SearchHint, radial};
@@ -47,7 +47,7 @@ impl ContactSearch<'_> {
 
     /// A convex surface has one nearest point. Any other may touch the tip or the top of the cutter as well, though
     /// the gap first grows on the way there from the corner.
-    pub fn whole_profile(&self, shape: &CutterShape) -> Contact {
+    pub fn whole_profile(&self, shape: &GuidedCutter) -> Contact {
         let Profile { corner_start, corner_end, top, .. } = shape.profile;
         let first = self.along_profile(shape, None);
         if self.guide.is_convex() {
@@ -87,7 +87,7 @@ impl ContactSearch<'_> {
 
     /// The nearest of a contact and those on the cutter's side, which is searched from the top down. A tabulated wall
     /// may bulge anywhere, so there the search starts again about once for each span of the curve.
-    fn up_the_side(&self, shape: &CutterShape, contact: Contact) -> Contact {
+    fn up_the_side(&self, shape: &GuidedCutter, contact: Contact) -> Contact {
         let Profile { corner_end, top, .. } = shape.profile;
         let pieces = match self.guide.surface {
             _ if top == corner_end => 0.0,
@@ -105,7 +105,7 @@ impl ContactSearch<'_> {
 
     /// A tabulated floor may have several crests under the cutter, and a descent finds only one. So the bottom is
     /// sampled from corner to corner across them, about once for each span of the curve.
-    fn across_waves(&self, shape: &CutterShape, first: Contact, crests: DVec3) -> Contact {
+    fn across_waves(&self, shape: &GuidedCutter, first: Contact, crests: DVec3) -> Contact {
         let across = self.pose.axis.cross(crests).normalize_or_zero();
         let bottom = line(shape.profile.corner_start, shape.tip);
         let steps = (shape.profile.corner_start.x / first.foot.reach).ceil().clamp(4.0, 24.0);
@@ -134,7 +134,7 @@ impl ContactSearch<'_> {
     }
 
     /// The descent from the corner, on the side of `seed` if there is one.
-    fn along_profile(&self, shape: &CutterShape, seed: Option<DVec3>) -> Contact {
+    fn along_profile(&self, shape: &GuidedCutter, seed: Option<DVec3>) -> Contact {
         let Profile { corner_start, corner_end, centre, radius, top } = shape.profile;
         let (side, bottom) = (line(corner_end, top), line(corner_start, shape.tip));
         if corner_start == corner_end {

@@ -9,7 +9,7 @@ use crate::toolpath::{Cutter, Pose, Profile};
 
 /// The part of a cutter that surfaces are kept from.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct CutterShape {
+pub struct GuidedCutter {
     pub(super) profile: Profile,
     /// Where the bottom line leaves the axis.
     pub(super) tip: DVec2,
@@ -18,7 +18,7 @@ pub struct CutterShape {
     pub is_height_stated: bool,
 }
 
-impl CutterShape {
+impl GuidedCutter {
     pub fn of(cutter: &Cutter, is_height_stated: bool) -> Self {
         let profile = cutter.profile();
         let reach = profile.reach();
@@ -96,7 +96,7 @@ pub enum ShankRule {
 pub struct GuideSurface<'a> {
     pub surface: &'a AptSurface,
     /// `None` if the tool end is to be on the surface.
-    pub shape: Option<&'a CutterShape>,
+    pub shape: Option<&'a GuidedCutter>,
     /// 1 if the cutter is on the side that the surface's normal points to, otherwise -1.
     pub side: f64,
     pub thick: f64,

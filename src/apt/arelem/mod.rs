@@ -27,7 +27,7 @@ pub use axis::{Axis, Lean};
 pub use circle::{CircularArc, circular_arc};
 pub use constraints::{Constraints, CutterState, DRIVE, PART};
 pub use cuts::cuts;
-pub use guide::{CutterShape, GuideSurface, ShankRule, ToleranceBand};
+pub use guide::{GuideSurface, GuidedCutter, ShankRule, ToleranceBand};
 pub use route::Route;
 pub use startup::{Goal, position};
 pub use stop::{CheckSurface, Ending, NoStop, follow};

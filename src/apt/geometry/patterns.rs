@@ -139,7 +139,7 @@ pub fn index(points: &[DVec3], number: f64) -> AptResult<usize> {
 }
 
 /// A point that `GOTO/pattern` goes to.
-pub struct Visit {
+pub struct PatternVisit {
     pub point: DVec3,
     /// How far the cutter lifts on its way to the next.
     pub lift: f64,
@@ -154,12 +154,16 @@ enum Clause {
 }
 
 /// The points that `GOTO/pattern,options` visits, in order.
-pub fn visit(points: &[DVec3], options: &[Value], meter: &WorkMeter) -> AptResult<Vec<Visit>> {
+pub fn visit(
+    points: &[DVec3],
+    options: &[Value],
+    meter: &WorkMeter,
+) -> AptResult<Vec<PatternVisit>> {
     let has = |word| options.iter().any(|option| option.word() == Some(word));
     let (reversed, is_kept) = (has(Invers), !has(Retain));
     let counts_from_end = reversed && !has(Const);
     let mut visits: Vec<_> =
-        points.iter().map(|&point| Visit { point, lift: 0.0, is_kept }).collect();
+        points.iter().map(|&point| PatternVisit { point, lift: 0.0, is_kept }).collect();
     let mut apply = |clause, first: f64, last: f64| -> AptResult<()> {
         let (first, last) = (index(points, first)?, index(points, last)?);
         for at in first.min(last)..=first.max(last) {

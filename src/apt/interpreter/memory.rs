@@ -13,7 +13,7 @@ const FAILED_ELEMENTS: usize = 1_000;
 
 /// A name with the value that it had when the program ended.
 #[derive(Clone, Debug)]
-pub struct NamedValue {
+pub struct Variable {
     pub name: String,
     pub value: Value,
     pub origin: Origin,
@@ -159,7 +159,7 @@ impl Memory {
     }
 
     /// In the order of the statements that made them.
-    pub fn definitions(&self, names: &Names) -> Vec<NamedValue> {
+    pub fn definitions(&self, names: &Names) -> Vec<Variable> {
         let mut found = Vec::new();
         for (&name, entry) in &self.entries {
             let (slots, is_array) = match entry {
@@ -178,7 +178,7 @@ impl Memory {
             }
         }
         found.sort_by_key(|(address, _, origin)| (origin.statement, address.name, address.element));
-        let named = |(address, value, origin): (Address, &Value, _)| NamedValue {
+        let named = |(address, value, origin): (Address, &Value, _)| Variable {
             name: address.spelling(names),
             value: value.clone(),
             origin,

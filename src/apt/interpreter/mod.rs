@@ -15,7 +15,7 @@ mod swarf;
 use std::sync::Arc;
 
 use glam::DAffine3;
-pub use memory::NamedValue;
+pub use memory::Variable;
 use memory::{Binding, Memory};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -59,7 +59,7 @@ impl Orders {
 #[derive(Default)]
 pub struct Interpreted {
     pub orders: Orders,
-    pub definitions: Vec<NamedValue>,
+    pub definitions: Vec<Variable>,
     /// What PRINT and TITLES wrote.
     pub listing: Vec<String>,
     pub findings: Vec<(Origin, Diagnostic)>,

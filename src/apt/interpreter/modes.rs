@@ -3,7 +3,7 @@
 use glam::{DAffine3, DVec3};
 
 use super::AptInterpreter;
-use crate::apt::arelem::{Axis, CutterShape, DRIVE, Lean, PART};
+use crate::apt::arelem::{Axis, DRIVE, GuidedCutter, Lean, PART};
 use crate::apt::error::{AptError, AptResult, require};
 use crate::apt::geometry::Value::{Matrix, Number, Omitted, Word as Is};
 use crate::apt::geometry::{self, Floor, Value, direction, numbers, spelled_out, whole};
@@ -108,7 +108,7 @@ fn setting(word: Word, values: &[Value], floor: Floor) -> AptResult<Option<Setti
             let disc = match disc {
                 [Is(Word::Off)] => None,
                 [Number(radius), Number(height)] if *radius >= 0.0 => {
-                    Some(Box::new(CutterShape::disc(*radius, *height)))
+                    Some(Box::new(GuidedCutter::disc(*radius, *height)))
                 }
                 _ => return Ok(None),
             };

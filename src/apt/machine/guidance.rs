@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::DAffine3;
 
-use crate::apt::arelem::{CutterShape, ShankRule};
+use crate::apt::arelem::{GuidedCutter, ShankRule};
 use crate::apt::order::NamedSurface;
 use crate::math::Aabb;
 use crate::toolpath::Pose;
@@ -14,7 +14,7 @@ use crate::toolpath::Pose;
 pub struct Guided {
     pub named: NamedSurface,
     /// `None` for the tool end.
-    pub shape: Option<Arc<CutterShape>>,
+    pub shape: Option<Arc<GuidedCutter>>,
     pub side: f64,
     pub shank: ShankRule,
 }

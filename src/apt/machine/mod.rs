@@ -19,7 +19,7 @@ use glam::DVec3;
 pub use guidance::{Guidance, Guided};
 pub use output::Output;
 
-use super::arelem::{Axis, CutterShape, GuideSurface, PART, ShankRule, ToleranceBand};
+use super::arelem::{Axis, GuideSurface, GuidedCutter, PART, ShankRule, ToleranceBand};
 use super::codes;
 use super::error::{AptError, AptResult, require};
 use super::interpreter::Orders;
@@ -56,8 +56,8 @@ pub struct MotionProcessor<'a> {
     last_wall: Option<DVec3>,
     /// `None` until a CUTTER statement, and then the cutter is a point.
     cutter: Option<Cutter>,
-    shape: Arc<CutterShape>,
-    discs: [Option<Arc<CutterShape>>; 2],
+    shape: Arc<GuidedCutter>,
+    discs: [Option<Arc<GuidedCutter>>; 2],
     bands: [ToleranceBand; 4],
     thick: [f64; 4],
     longest_cut: f64,
@@ -95,7 +95,7 @@ impl<'a> MotionProcessor<'a> {
             earlier_forward: None,
             last_wall: None,
             cutter: None,
-            shape: Arc::new(CutterShape::of(&Cutter::POINT, false)),
+            shape: Arc::new(GuidedCutter::of(&Cutter::POINT, false)),
             discs: [None, None],
             bands: [FIRST_BAND; 4],
             thick: [0.0; 4],
@@ -173,7 +173,7 @@ impl<'a> MotionProcessor<'a> {
         match setting {
             Setting::Cutter(cutter, is_height_stated) => {
                 (self.cutter, self.shape) =
-                    (Some(**cutter), Arc::new(CutterShape::of(cutter, *is_height_stated)));
+                    (Some(**cutter), Arc::new(GuidedCutter::of(cutter, *is_height_stated)));
                 self.output.post(Arc::new(PostWord::Cutter(**cutter)))?;
             }
             Setting::Disc(index, disc) => {
@@ -308,7 +308,7 @@ impl<'a> MotionProcessor<'a> {
 
 /// For the part, drive, check and second check surfaces.
 struct Modes {
-    shapes: [Arc<CutterShape>; 4],
+    shapes: [Arc<GuidedCutter>; 4],
     bands: [ToleranceBand; 4],
     thick: [f64; 4],
     shank: ShankRule,

@@ -6,7 +6,7 @@
 
 use glam::{DVec2, DVec3};
 
-use super::polygon::ConvexPolygon;
+use super::polygon::PocketPolygon;
 use super::{CHECK, MotionProcessor};
 use crate::apt::arelem::PART;
 use crate::apt::codes;
@@ -55,7 +55,7 @@ impl MotionProcessor<'_> {
         let corners = self.floor_corners(pocket)?;
         let floor = self.floor_through(&corners)?;
         let sheet = PlaneCoordinates::new(corners[0], floor.normal);
-        let mut outer = ConvexPolygon::new(sheet.flat(&corners))?;
+        let mut outer = PocketPolygon::new(sheet.flat(&corners))?;
         if pocket.corners_on_wall {
             outer.corners = sheet.flat(&self.off_the_wall(&corners, &floor, radius)?);
         }
@@ -130,7 +130,7 @@ impl MotionProcessor<'_> {
     fn off_the_wall(&self, corners: &[DVec3], floor: &Plane, radius: f64) -> AptResult<Vec<DVec3>> {
         let plan =
             PlaneCoordinates::new(corners[0], self.axis * self.axis.dot(floor.normal).signum());
-        let wall = ConvexPolygon { corners: plan.flat(corners) };
+        let wall = PocketPolygon { corners: plan.flat(corners) };
         let outer = wall.inset(radius, wall.corners[0]).corners;
         if outer.len() < 3 {
             let room = figure(2.0 * wall.inner_radius());
@@ -141,11 +141,11 @@ impl MotionProcessor<'_> {
     }
 
     /// From the outermost inwards.
-    fn passes(&self, outer: &ConvexPolygon, pocket: &Pocket, radius: f64) -> AptResult<Vec<Pass>> {
+    fn passes(&self, outer: &PocketPolygon, pocket: &Pocket, radius: f64) -> AptResult<Vec<Pass>> {
         let reach = pocket.cutting_radius.unwrap_or(0.5 * pocket.step * radius);
         let deepest = outer.inner_radius();
         let mut passes = vec![closed(outer)];
-        let (mut last, mut depth) = (ConvexPolygon { corners: outer.corners.clone() }, 0.0);
+        let (mut last, mut depth) = (PocketPolygon { corners: outer.corners.clone() }, 0.0);
         while last.width() > 2.0 * reach {
             self.meter.spend(100 + 40 * outer.corners.len().pow(2))?;
             let inset = |step: f64| outer.inset((depth + step).min(deepest), last.corners[0]);
@@ -163,7 +163,7 @@ impl MotionProcessor<'_> {
             }
             // Where a short side vanishes, the next loop has a sharper corner than the step allowed for.
             let uncut = inset(reach);
-            let leaves_island = |next: ConvexPolygon| {
+            let leaves_island = |next: PocketPolygon| {
                 uncut
                     .corners
                     .iter()
@@ -181,12 +181,12 @@ impl MotionProcessor<'_> {
     }
 }
 
-fn closed(polygon: &ConvexPolygon) -> Pass {
+fn closed(polygon: &PocketPolygon) -> Pass {
     polygon.corners.iter().chain(polygon.corners.first()).copied().collect()
 }
 
 /// One stroke if that clears the polygon, ending where the next loop is nearer.
-fn innermost(polygon: &ConvexPolygon, reach: f64) -> Pass {
+fn innermost(polygon: &PocketPolygon, reach: f64) -> Pass {
     match polygon.side_that_covers(reach) {
         None => closed(polygon),
         Some([from, to]) if from.distance(to) <= APT_PRECISION * reach => vec![from],

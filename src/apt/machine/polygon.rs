@@ -7,11 +7,11 @@ use crate::math::nearest_on_segment;
 use crate::math::tolerance::{APT_NEAR_PARALLEL, RELATIVE_LENGTH};
 
 /// Convex and counter-clockwise. An inset may have no corners left.
-pub struct ConvexPolygon {
+pub struct PocketPolygon {
     pub corners: Vec<DVec2>,
 }
 
-impl ConvexPolygon {
+impl PocketPolygon {
     pub fn new(corners: Vec<DVec2>) -> AptResult<Self> {
         let polygon = Self { corners };
         let winds_once = polygon.turns().sum::<f64>() < 3.0 * std::f64::consts::PI;

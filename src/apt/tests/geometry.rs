@@ -238,7 +238,7 @@ fn every_way_of_fitting_a_tabcyl_follows_a_smooth_curve() {
 
 #[test]
 fn a_quadric_is_written_as_the_simplest_definition() {
-    use crate::apt::Written;
+    use crate::apt::FaceDefinition;
     use crate::math::{Plane, Quadric};
     let place = glam::DAffine3::from_rotation_translation(
         glam::DQuat::from_rotation_y(0.6_f64.asin()),
@@ -248,7 +248,7 @@ fn a_quadric_is_written_as_the_simplest_definition() {
         Quadric::diagonal(squares.into(), constant).transformed(&place)
     };
     let written =
-        |quadric| Written::of(quadric, DVec3::new(0.0, 0.0, -900.0)).unwrap().statement("A");
+        |quadric| FaceDefinition::of(quadric, DVec3::new(0.0, 0.0, -900.0)).unwrap().statement("A");
     assert_eq!(
         written(Quadric::plane(&Plane { normal: DVec3::NEG_Y, offset: 2.5 })),
         "A = PLANE/0, -1, 0, 2.5\n"

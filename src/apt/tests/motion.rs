@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use super::*;
-use crate::apt::Role;
+use crate::apt::SurfaceRole;
 
 const AXES: &str = "LX=LINE/XAXIS;LY=LINE/YAXIS;L5=LINE/5,0,5,1;PZ=PLANE/0,0,1,0;CUTTER/1";
 
@@ -367,7 +367,10 @@ fn a_move_knows_its_surfaces_through_a_copy() {
     let last = reading.path.moves.len() - 1;
     let touches = program.touches(last, reading.path.moves[last].pose());
     let named: Vec<_> = touches.iter().map(|touch| (touch.role, touch.name)).collect();
-    assert_eq!(named, [(Role::Part, "PZ"), (Role::Drive, "C"), (Role::Check, "LY")]);
+    assert_eq!(
+        named,
+        [(SurfaceRole::Part, "PZ"), (SurfaceRole::Drive, "C"), (SurfaceRole::Check, "LY")]
+    );
     assert_near(touches[1].on_surface, [10.0, 2.0, 0.0], "the contact");
     assert_near(touches[1].normal, [0.0, 1.0, 0.0], "the normal");
     assert!(program.touches(0, reading.path.moves[0].pose()).is_empty());

@@ -233,7 +233,7 @@ impl Scene {
                 .filter(|_| self.family(id).is_some() && self.node_unit(id).is_none())?;
             let name = &self.node(id)?.name;
             let message =
-                format!("{name} states no unit, so it is taken to be in {}", unit.symbol());
+                format!("{name} states no unit, so it is taken to be in {}", unit.plural());
             let help = "set its Unit in the Inspector, or give --unit";
             Some(text::codes::UNIT_ASSUMED.warning(message).with_help(help))
         };

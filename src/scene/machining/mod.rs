@@ -45,10 +45,12 @@ impl Scene {
 }
 
 pub(super) fn recognise(input: &Input) -> Option<Format> {
-    toolpath::recognise(input.text().ok()?).map(|language| match language {
-        Language::PartProgram => Format::Apt,
-        Language::Cl => Format::Cl,
-        Language::Gcode => Format::Gcode,
+    toolpath::recognise(input.text().ok()?, input.hint() == Some(Format::Cl)).map(|language| {
+        match language {
+            Language::PartProgram => Format::Apt,
+            Language::Cl => Format::Cl,
+            Language::Gcode => Format::Gcode,
+        }
     })
 }
 

@@ -5,7 +5,7 @@ use glam::DVec3;
 use super::OPERATION_COMMENT;
 use super::curves::{self, CircleRecord};
 use super::spline::NurbsRecord;
-use super::statements::{ClStatement, StatementKind, split_args, statements};
+use super::statements::{ClStatement, ClStatementKind, split_args, statements};
 use crate::math::tolerance::SAME_FRAME;
 use crate::progress::{Cancelled, Progress};
 use crate::text::codes as text_codes;
@@ -67,7 +67,7 @@ pub fn read(text: &str, progress: &Progress) -> Result<Reading, Cancelled> {
         if statement.line > reported + 4096 {
             progress.advance(statement.line - std::mem::replace(&mut reported, statement.line))?;
         }
-        if finished && statement.kind == StatementKind::Plain {
+        if finished && statement.kind == ClStatementKind::Plain {
             let warning = codes::PROGRAM_FLOW
                 .warning("what follows FINI is not read")
                 .with_help("remove FINI to include it");
@@ -91,28 +91,28 @@ impl ClReader {
     fn statement(&mut self, statement: &ClStatement, args: &mut Vec<Arg>) -> Outcome<bool> {
         let line = statement.line;
         match statement.kind {
-            StatementKind::Text(word) => self.builder.text(line, word, &statement.text),
-            StatementKind::Comment => {
+            ClStatementKind::Text(word) => self.builder.text(line, word, &statement.text),
+            ClStatementKind::Comment => {
                 if let Some(name) = after_prefix(&statement.text, OPERATION_COMMENT) {
                     self.builder.operation(line, name.trim_start_matches([' ', ':']));
                 }
             }
-            StatementKind::CutOff => {
+            ClStatementKind::CutOff => {
                 return Err(fault(
                     text_codes::DAMAGED,
                     "the file ends in the middle of this statement",
                     "it may be cut short",
                 ));
             }
-            StatementKind::Hidden | StatementKind::Plain => {
+            ClStatementKind::Hidden | ClStatementKind::Plain => {
                 let (name, text) = statement.split();
                 split_args(text, args);
                 match (statement.kind, name.as_ref()) {
-                    (StatementKind::Hidden, "FEATNO") => {
+                    (ClStatementKind::Hidden, "FEATNO") => {
                         self.builder.operation(line, &format!("Feature {}", text.trim()))
                     }
-                    (StatementKind::Hidden, "CUTTER") => self.cutter(Args(args))?,
-                    (StatementKind::Hidden, _) => {}
+                    (ClStatementKind::Hidden, "CUTTER") => self.cutter(Args(args))?,
+                    (ClStatementKind::Hidden, _) => {}
                     (_, "FINI") => return Ok(true),
                     (_, name) => self.word(line, name, text, Args(args))?,
                 }

@@ -13,12 +13,12 @@ pub const TEXT_WORDS: [&str; 7] =
 /// One statement and the line it starts on.
 pub struct ClStatement<'a> {
     pub line: usize,
-    pub kind: StatementKind,
+    pub kind: ClStatementKind,
     pub text: Cow<'a, str>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum StatementKind {
+pub enum ClStatementKind {
     Plain,
     /// The text follows this one of [`TEXT_WORDS`].
     Text(&'static str),
@@ -50,9 +50,9 @@ pub fn statements(text: &str) -> impl Iterator<Item = ClStatement<'_>> {
         let (line, whole) = lines.next()?;
         let (mut kind, first) = classify(whole.trim_start());
         let (first, mut continues) = match kind {
-            StatementKind::Comment => (first, false),
+            ClStatementKind::Comment => (first, false),
             // Text may hold a dollar sign; only one in the last column of a full card continues it.
-            StatementKind::Text(_) => {
+            ClStatementKind::Text(_) => {
                 match first.strip_suffix('$').filter(|_| whole.chars().count() == 72) {
                     Some(start) => (start, true),
                     None => (first, false),
@@ -64,7 +64,7 @@ pub fn statements(text: &str) -> impl Iterator<Item = ClStatement<'_>> {
         while continues {
             let Some((_, next)) = lines.find(|(_, line)| !line.trim_start().starts_with("$$"))
             else {
-                kind = StatementKind::CutOff;
+                kind = ClStatementKind::CutOff;
                 break;
             };
             // Nothing goes between the pieces: CATIA breaks lines inside numbers, and others leave their own blank.
@@ -76,17 +76,17 @@ pub fn statements(text: &str) -> impl Iterator<Item = ClStatement<'_>> {
     })
 }
 
-fn classify(line: &str) -> (StatementKind, &str) {
+fn classify(line: &str) -> (ClStatementKind, &str) {
     if let Some(hidden) = line.strip_prefix("$$->") {
-        return (StatementKind::Hidden, hidden);
+        return (ClStatementKind::Hidden, hidden);
     }
     if line.starts_with('$') {
-        return (StatementKind::Comment, line.trim_start_matches('$').trim());
+        return (ClStatementKind::Comment, line.trim_start_matches('$').trim());
     }
     let text =
         TEXT_WORDS.iter().find_map(|word| Some((*word, after_prefix(line, word)?.trim_start())));
-    text.map_or((StatementKind::Plain, line), |(word, text)| {
-        (StatementKind::Text(word), text.strip_prefix('/').unwrap_or(text))
+    text.map_or((ClStatementKind::Plain, line), |(word, text)| {
+        (ClStatementKind::Text(word), text.strip_prefix('/').unwrap_or(text))
     })
 }
 

@@ -2,7 +2,7 @@ use std::f64::consts::TAU;
 
 use glam::DVec3;
 
-use super::statements::{StatementKind, split_args, statements};
+use super::statements::{ClStatementKind, split_args, statements};
 use crate::math::Unit;
 use crate::progress::Progress;
 use crate::testing::{sample, sample_text};
@@ -180,7 +180,7 @@ fn every_sample_passes_through_its_points_and_survives_rewriting() {
 
         let (played, mut args): (Vec<_>, _) = (path.locations(true).collect(), Vec::new());
         for statement in statements(&text).filter(|statement| {
-            statement.kind == StatementKind::Plain && statement.split().0 == "GOTO"
+            statement.kind == ClStatementKind::Plain && statement.split().0 == "GOTO"
         }) {
             split_args(statement.split().1, &mut args);
             let point = DVec3::from_slice(&Args(&args).numbers().collect::<Vec<_>>());

@@ -10,7 +10,7 @@ use crate::toolpath::tests::fixture;
 use crate::toolpath::{Language, Toolpath, cl, codes, gcode, recognise};
 
 fn read(text: &str) -> Toolpath {
-    let read = if recognise(text) == Some(Language::Cl) { cl::read } else { gcode::read };
+    let read = if recognise(text, false) == Some(Language::Cl) { cl::read } else { gcode::read };
     read(text, &Progress::default()).unwrap().path
 }
 

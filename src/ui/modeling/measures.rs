@@ -120,7 +120,8 @@ impl MeasuresPage {
 
 /// The sum over those that could be measured. Space that two share counts twice.
 fn total<'a>(outcomes: impl Iterator<Item = &'a Measured>, unit: &str) -> String {
-    let found = outcomes.filter_map(|outcome| outcome.ok().flatten());
+    let found =
+        outcomes.filter_map(|outcome| outcome.ok().flatten()).filter(|found| found.volume > 0.0);
     let (count, volume, moment) =
         found.fold((0, 0.0, DVec3::ZERO), |(count, volume, moment), one| {
             (count + 1, volume + one.volume, moment + one.volume * one.centroid.unwrap_or_default())

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use egui::{Align2, Color32, FontId, vec2};
 use glam::{DAffine3, DVec3};
 
-use crate::apt::{Program, Role, Sketch, Touch};
+use crate::apt::{Program, Sketch, SurfaceRole, Touch};
 use crate::math::Aabb;
 use crate::render::{Depth, Fill, LineDraw, Lines, MeshDraw, RenderMesh};
 use crate::ui::viewport::Overlay;
@@ -162,11 +162,11 @@ fn arrow(overlay: &Overlay, from: DVec3, along: DVec3, colour: Color32) {
 }
 
 /// Three hues that stay apart under the common kinds of colour blindness, and from the path's own.
-fn colour(role: Role, is_dark: bool) -> Color32 {
+fn colour(role: SurfaceRole, is_dark: bool) -> Color32 {
     let [dark, light] = match role {
-        Role::Part => [[86, 200, 170], [0, 125, 95]],
-        Role::Drive => [[240, 200, 80], [160, 110, 0]],
-        Role::Check => [[235, 130, 200], [175, 50, 130]],
+        SurfaceRole::Part => [[86, 200, 170], [0, 125, 95]],
+        SurfaceRole::Drive => [[240, 200, 80], [160, 110, 0]],
+        SurfaceRole::Check => [[235, 130, 200], [175, 50, 130]],
     };
     let [red, green, blue] = if is_dark { dark } else { light };
     Color32::from_rgb(red, green, blue)
@@ -176,7 +176,9 @@ fn colour(role: Role, is_dark: bool) -> Color32 {
 pub fn caption(touch: &Touch) -> String {
     let (role, name, distance) = (touch.role.title(), touch.name, touch.distance.abs());
     match (touch.role, touch.is_on) {
-        (Role::Check, _) if distance >= 0.005 => format!("{role} {name}, {distance:.2} away"),
+        (SurfaceRole::Check, _) if distance >= 0.005 => {
+            format!("{role} {name}, {distance:.2} away")
+        }
         (_, true) => format!("{role} {name}, on"),
         _ => format!("{role} {name}"),
     }
