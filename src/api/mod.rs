@@ -8,6 +8,7 @@ mod options;
 mod program;
 mod project;
 mod questions;
+mod setup;
 mod simulation;
 mod toolpath;
 
@@ -19,6 +20,7 @@ pub use options::*;
 pub use program::*;
 pub use project::{NodeHandle, Project};
 pub use questions::*;
+pub use setup::*;
 pub use simulation::*;
 pub use toolpath::*;
 

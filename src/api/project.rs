@@ -324,7 +324,7 @@ impl Project {
         Ok(NodeHandle(self.scene.add(*node)))
     }
 
-    fn set_up(
+    pub(super) fn set_up(
         &mut self,
         node: NodeHandle,
         change: impl FnOnce(&mut scene::machining::Setup),

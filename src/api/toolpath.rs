@@ -110,7 +110,7 @@ impl Toolpath {
         })
     }
 
-    /// The cycle time, from the feeds and dwells.
+    /// The cycle time, from the feeds, dwells and tool changes, and the machine's accelerations.
     pub fn seconds(&self) -> f64 {
         self.scene.path_model(self.node).map_or(0.0, |model| model.timeline.total().seconds)
     }

@@ -4,12 +4,14 @@ use std::path::{Path, PathBuf};
 
 use super::input::InputArgs;
 use super::output::FormatArgs;
+use super::setup::SetupArgs;
 use super::{Failure, terminal, values};
 use crate::scene::export::{ExportFormat, ExportRequest, ExportSubject};
 use crate::scene::machining::PostChoice;
-use crate::scene::{Facets, Family, Input};
+use crate::scene::{Facets, Family, Input, Options};
 use crate::text::codes;
 use crate::toolpath::post::{Post, SUPPLIED};
+use crate::toolpath::setup::{MACHINES, Machine};
 
 /// The least tolerance, in millimetres: the last place that a post prints.
 const FINEST: f64 = 0.001;
@@ -20,6 +22,7 @@ const FINEST: f64 = 0.001;
   cardloft cut pocket.apt -o pocket.csv --expand
   cardloft cut pocket.apt -o pocket.cl
   cardloft cut part.cls -o part.nc --post fanuc
+  cardloft cut part.nc -o part.csv --tools tool.tbl --offset G55=120,0,0
   cardloft cut --print-post linuxcnc > my-mill.ron
   cardloft cut part.cls -o part.nc --post my-mill.ron")]
 pub struct Args {
@@ -43,17 +46,25 @@ pub struct Args {
     #[arg(long, value_name = "NAME", exclusive = true)]
     #[arg(value_parser = SUPPLIED.map(|(name, _)| name))]
     print_post: Option<String>,
+    /// Print a supplied machine, to start one of your own from
+    #[arg(long, value_name = "NAME", exclusive = true)]
+    #[arg(value_parser = MACHINES.map(|(name, _)| name))]
+    print_machine: Option<String>,
+    #[command(flatten)]
+    setup: SetupArgs,
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
     let (Some(input), Some(output)) = (&args.input, &args.output) else {
-        return terminal::print(
-            args.print_post.as_deref().and_then(Post::supplied).unwrap_or_default(),
-        );
+        let post = args.print_post.as_deref().and_then(Post::supplied);
+        let machine = args.print_machine.as_deref().and_then(Machine::supplied);
+        return terminal::print(post.or(machine).unwrap_or_default());
     };
     let format = args.format.choose(ExportFormat::PATHS, output)?;
     let chosen = args.post.as_deref().map(read_post).transpose()?;
-    let loaded = input.load(Facets::None)?;
+    let mut loaded = input.open()?;
+    let setup_files = args.setup.apply(&mut loaded)?;
+    loaded.derive(&Options { facets: Facets::None, only: None })?;
     let node = loaded.only(Family::Machining)?;
     let own =
         || loaded.scene.setup(node).map(|setup| setup.post.clone()).unwrap_or_default().read();
@@ -74,6 +85,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
         .gate
         .inputs
         .extend(args.post.filter(|name| Post::supplied(name).is_none()).map(PathBuf::from));
+    export.gate.inputs.extend(setup_files);
     loaded.write(export, output)
 }
 

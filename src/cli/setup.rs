@@ -1,7 +1,6 @@
 //! The flags that give a path its machine, tools and work offsets.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use glam::DVec3;
 use ropey::Rope;
@@ -42,7 +41,7 @@ impl SetupArgs {
     pub fn apply(&self, loaded: &mut Loaded) -> Result<Vec<PathBuf>, Failure> {
         let mut files = Vec::new();
         let machine = self.machine.as_deref().map(|name| read_machine(name, &mut files));
-        let machine = machine.transpose()?.map(Arc::new);
+        let machine = machine.transpose()?;
         let mut tools = Default::default();
         if let Some(file) = &self.tools {
             let (input, found);
@@ -54,7 +53,7 @@ impl SetupArgs {
         }
         for id in loaded.nodes_of(Family::Machining) {
             let mut setup = loaded.scene.setup(id).cloned().unwrap_or_default();
-            setup.machine = machine.clone().or(setup.machine);
+            machine.iter().for_each(|machine| setup.set_machine(machine.clone()));
             setup.load_tools(&tools);
             setup.offsets.extend(self.offset.iter().copied());
             loaded.scene.apply("set up", [Edit::Setup(id, setup)]);

@@ -69,7 +69,7 @@ impl Source {
         let mut derived = match self {
             Self::Group | Self::Instance(_) => Ok(Derived::default()),
             Self::Deck(text) => deck::derive(text, request),
-            Self::Machining(text, _) => machining::derive(text, request),
+            Self::Machining(text, setup) => machining::derive(text, setup, request),
             Self::Contours(source) => contours::derive(source, request),
             Self::Mesh(source) => mesh::derive(source, request),
         }?;
@@ -89,13 +89,13 @@ impl Scene {
     /// The node's result only if it came of the source as it is now. Edits to the text must be worked out from this.
     pub fn current(&self, id: NodeId) -> Option<&Arc<Derived>> {
         let id = self.original(id);
-        self.derivations.get(&id)?.answer_to(&self.node(id)?.revision)
+        self.derivations.get(&id)?.answer_to(&self.node(id)?.inputs())
     }
 
     /// Whether no node waits to be derived.
     pub fn is_settled(&self) -> bool {
         self.graph.nodes().all(|(id, node)| {
-            self.derivations.get(&id).is_some_and(|query| query.is_settled(&node.revision))
+            self.derivations.get(&id).is_some_and(|query| query.is_settled(&node.inputs()))
         })
     }
 
@@ -129,11 +129,11 @@ impl Scene {
     pub fn derive_now(&mut self, options: &Options, progress: &Progress) {
         for (id, node) in self.graph.nodes() {
             let query = self.derivations.entry(id).or_default();
-            if !query.is_settled(&node.revision) {
+            if !query.is_settled(&node.inputs()) {
                 let (previous, libraries) = (query.last().map(Arc::as_ref), &self.libraries);
                 let request = Request { options, previous, libraries, progress };
                 let outcome = guarded(|| node.source.derive(request).map(Arc::new));
-                query.settle(node.revision, outcome);
+                query.settle(node.inputs(), outcome);
                 self.generation += 1;
             }
         }
@@ -154,7 +154,7 @@ impl Scene {
                     source.derive(request).map(Arc::new)
                 }
             };
-            let has_ended = query.ask_patiently(patience, jobs, &node.name, &node.revision, plan);
+            let has_ended = query.ask_patiently(patience, jobs, &node.name, &node.inputs(), plan);
             self.generation += u64::from(has_ended);
         }
         self.simulate_in_background(jobs);
@@ -175,7 +175,7 @@ mod tests {
         let (good, source) =
             (scene.derived(id).unwrap().clone(), scene.node(id).unwrap().source.clone());
 
-        let revision = scene.node(id).unwrap().revision;
+        let revision = scene.node(id).unwrap().inputs();
         let outcome = guarded(|| panic!("lost a wing"));
         scene.derivations.get_mut(&id).unwrap().settle(revision, outcome);
         assert!(scene.gate([id]).unwrap_err().message.contains("lost a wing"));

@@ -35,7 +35,7 @@ pub enum Edit {
     Source(NodeId, Source),
     /// Replaces what was found on reading the node's file.
     ReadProblems(NodeId, Vec<Diagnostic>),
-    /// Changes how a path is simulated and posted, without deriving the path again.
+    /// Changes how a path is run, simulated and posted. Its text is still that of its file.
     Setup(NodeId, Setup),
     Views(Views),
 }
@@ -183,9 +183,11 @@ impl Scene {
             }
             Edit::ReadProblems(id, found) => graph.node_mut(id)?.read_problems = Arc::new(found),
             Edit::Setup(id, setup) => {
-                let Source::Machining(_, old) = &mut graph.node_mut(id)?.source else {
-                    return None;
-                };
+                let node = graph.node_mut(id)?;
+                let Source::Machining(_, old) = &mut node.source else { return None };
+                if !old.gives_same_path(&setup) {
+                    node.setup_revision = Revision::fresh();
+                }
                 *old = setup;
             }
             Edit::Views(views) => graph.views = Arc::new(views),

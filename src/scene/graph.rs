@@ -61,6 +61,9 @@ pub struct Node {
     /// Changes when the source does in a way that alters what is derived from it.
     #[serde(skip)]
     pub revision: Revision,
+    /// Changes when a path's set-up does in such a way.
+    #[serde(skip)]
+    pub setup_revision: Revision,
 }
 
 impl Node {
@@ -78,7 +81,13 @@ impl Node {
             read_problems: Arc::default(),
             source,
             revision: Revision::fresh(),
+            setup_revision: Revision::fresh(),
         }
+    }
+
+    /// Names all that its result is derived from.
+    pub(super) fn inputs(&self) -> [Revision; 2] {
+        [self.revision, self.setup_revision]
     }
 
     pub fn path(&self) -> Option<&Path> {

@@ -63,7 +63,7 @@ pub use source::{Revision, Source, TextSource};
 pub struct Scene {
     graph: Graph,
     history: history::History,
-    derivations: BTreeMap<NodeId, Query<Revision, std::sync::Arc<Derived>>>,
+    derivations: BTreeMap<NodeId, Query<[Revision; 2], std::sync::Arc<Derived>>>,
     /// Counts every change to the graph or to a derived result.
     generation: u64,
     /// How many of those changes were to text alone.

@@ -1,20 +1,16 @@
 //! APT part programs in the scene.
 
-use std::cell::RefCell;
-use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use glam::DAffine3;
 use ropey::Rope;
 
-use super::{
-    Curves, Derived, Format, Input, Label, NodeId, Pick, Request, Rgb, Scene, TextSource, codes,
-    machining,
-};
+use super::machining::{self, Includes, Setup};
+use super::{Curves, Derived, Format, Label, NodeId, Pick, Request, Rgb, Scene, TextSource};
 use crate::apt::{self, FaceDefinition, Folders, Processed, Program};
 use crate::progress::Cancelled;
-use crate::text::{Diagnostic, TextEdit, apply_edits};
+use crate::text::{TextEdit, apply_edits};
 
 const FIGURE_COLOUR: Rgb = [118, 116, 112];
 
@@ -25,29 +21,23 @@ impl Scene {
     }
 }
 
-pub(super) fn derive(source: &TextSource, request: Request) -> Result<Derived, Cancelled> {
-    let (includes, library_files) = (RefCell::new(BTreeMap::new()), RefCell::new(Vec::new()));
-    let library = |name: &str| {
-        let text = library_text(source, request.libraries, name)?;
-        includes.borrow_mut().insert(name.to_owned(), text.clone());
-        library_files.borrow_mut().extend(library_file(source, request.libraries, name));
-        Some(text)
-    };
-    let Processed { mut reading, program, lexicon } =
-        apt::process(&String::from(&source.text), &library, request.progress)?;
-    reading
-        .diagnostics
-        .extend(includes.borrow().keys().filter_map(|name| stale_macros(source, name)));
+pub(super) fn derive(
+    source: &TextSource,
+    setup: &Setup,
+    request: Request,
+) -> Result<Derived, Cancelled> {
+    let find = |name: &str| library_file(source, request.libraries, name);
+    let includes = Includes::new(source, &find);
+    let Processed { reading, program, lexicon } = apt::process(
+        &String::from(&source.text),
+        &|name: &str| includes.text(name),
+        request.progress,
+    )?;
     let (curves, labels) =
         if request.options.facets.are_wanted() { draw(&program) } else { Default::default() };
-    Ok(Derived {
-        curves,
-        labels,
-        syntax: Some(Arc::new(lexicon)),
-        includes: includes.into_inner(),
-        library_files: library_files.into_inner(),
-        ..machining::derived(reading, Some(Arc::new(program)))
-    })
+    let path = machining::derived(reading, setup, Some(Arc::new(program)), Default::default());
+    let derived = Derived { curves, labels, syntax: Some(Arc::new(lexicon)), ..path };
+    Ok(includes.record(&|name| library_beside(source, name), derived))
 }
 
 /// Plain names come before the elements of arrays, which are mostly the points of some curve.
@@ -78,31 +68,12 @@ fn draw(program: &Program) -> (Vec<Curves>, Vec<Label>) {
     (curves.into_iter().collect(), labels)
 }
 
-/// What a project has kept comes before the disk, which differs from machine to machine.
-fn library_text(source: &TextSource, named: &[PathBuf], name: &str) -> Option<String> {
-    source.includes.get(name).cloned().or_else(|| read_library(&library_file(source, named, name)?))
+fn library_beside(source: &TextSource, name: &str) -> Option<PathBuf> {
+    Folders::beside(source.folder.as_ref()?).file(name)
 }
 
 fn library_file(source: &TextSource, named: &[PathBuf], name: &str) -> Option<PathBuf> {
-    let beside = source.folder.as_deref().and_then(|folder| Folders::beside(folder).file(name));
-    beside.or_else(|| Folders::search_path(named).file(name))
-}
-
-fn read_library(path: &Path) -> Option<String> {
-    Input::read(path).ok()?.text().ok().map(String::from)
-}
-
-/// A warning if the library beside a program is no longer the one that its project has kept.
-fn stale_macros(source: &TextSource, name: &str) -> Option<Diagnostic> {
-    let (kept, path) =
-        (source.includes.get(name)?, Folders::beside(source.folder.as_ref()?).file(name)?);
-    let message = format!(
-        "{} has changed since the project was saved, and the project's own copy is used",
-        path.display()
-    );
-    let warning =
-        codes::CHANGED_ON_DISK.warning(message).with_help("choose File > Reload from the file");
-    (read_library(&path)? != *kept).then_some(warning)
+    library_beside(source, name).or_else(|| Folders::search_path(named).file(name))
 }
 
 /// The face of a deck body as a statement of a part program.
@@ -136,9 +107,10 @@ pub fn define_face(scene: &Scene, pick: &Pick, program: Option<NodeId>) -> Optio
     let empty = TextSource::new(Format::Apt, EMPTY_PROGRAM);
     let source = program.and_then(|id| scene.node(id)?.source.text()).unwrap_or(&empty);
     let comment = format!("A face of region {} of {}", part.name, scene.node(deck)?.name);
+    let find = |name: &str| library_file(source, &scene.libraries, name);
     let (edit, name) = written.insertion(
         &String::from(&source.text),
-        &|name: &str| library_text(source, &scene.libraries, name),
+        &|name: &str| Includes::new(source, &find).text(name),
         &comment,
     );
     Some(DefinedFace { name, edit })

@@ -166,6 +166,9 @@ pub const TOOLPATH_DIAGNOSTICS: usize = 500;
 /// The deepest nesting of G-code's brackets, and of its calls.
 pub const GCODE_NESTING: usize = 64;
 
+/// The files of subprograms that one G-code program may call for.
+pub const GCODE_FILES: usize = 64;
+
 /// How much text a G-code program's loops and calls may run through, beyond the program itself.
 pub const GCODE_REPEATED_BYTES: usize = 128 << 20;
 

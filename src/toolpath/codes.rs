@@ -31,12 +31,18 @@ crate::text::declare_codes! {
     BAD_PARAMETER = "bad-parameter";
     /// A loop, branch or jump of G-code is incomplete, or part of the file is never run.
     PROGRAM_FLOW = "program-flow";
-    /// A subprogram is called that is not in the file.
+    /// A subprogram is called that is neither in the file nor beside it.
     MISSING_SUBPROGRAM = "missing-subprogram";
     /// A feed, a speed or a dwell is missing or cannot be worked out.
     FEED_OR_SPEED = "feed-or-speed";
     /// A cut is made while nothing has started the spindle.
     SPINDLE_STOPPED = "spindle-stopped";
+    /// A spindle speed is beyond what the machine can do.
+    SPINDLE_RANGE = "spindle-range";
+    /// The set-up's cutter is not the one that the program was made for.
+    CUTTER_DIFFERS = "cutter-differs";
+    /// G41 or G42 takes its radius from the set-up's tool table.
+    RADIUS_FROM_TABLE = "radius-from-table";
     /// A tool change or a tool's length offset is missing or was guessed.
     TOOL_CHANGE = "tool-change";
     /// The cutter's shape is not stated, so it was guessed or a stand-in is used.

@@ -1,13 +1,7 @@
-//! When each move happens, going by its feed. Acceleration is not allowed for.
+//! When each move happens on a machine.
 
 use super::path::{Motion, Toolpath};
-use super::words::Command;
-
-/// Millimetres a minute for a rapid. No feed is taken to be faster, as none can be on a machine.
-const RAPID_RATE: f64 = 15_000.0;
-
-/// Millimetres a minute for a cut that was given no feed.
-const UNSTATED_FEED: f64 = 500.0;
+use super::setup::{Machine, durations};
 
 /// The clock of a path, in seconds.
 #[derive(Clone, Debug, Default)]
@@ -42,33 +36,20 @@ impl Moment {
 }
 
 impl Timeline {
-    pub fn new(path: &Toolpath) -> Self {
-        let mut by_tool = vec![Totals::default(); path.tools.len()];
-        let (mut clock, mut records) = (0.0, path.records.iter().peekable());
-        let ends = path.moves.iter().enumerate().map(|(index, step)| {
-            let waits =
-                std::iter::from_fn(|| records.next_if(|record| record.before as usize <= index));
-            let dwell = waits.map(|record| match &record.command {
-                Command::Dwell(seconds) => *seconds,
-                Command::Hole(hole) => hole.cycle.dwell,
-                _ => 0.0,
-            });
-            let rapid_rate = path.millimetres(RAPID_RATE);
-            let (totals, length) = (&mut by_tool[step.tool as usize], path.length(index));
-            let (rate, travelled) = match step.motion {
-                Motion::Feed if step.feed > 0.0 => {
-                    (rapid_rate.min(step.feed.into()), &mut totals.cut_length)
-                }
-                Motion::Feed => (path.millimetres(UNSTATED_FEED), &mut totals.cut_length),
-                _ => (rapid_rate, &mut totals.rapid_length),
-            };
-            *travelled += length;
-            let seconds = dwell.sum::<f64>() + 60.0 * length / rate;
+    pub fn new(path: &Toolpath, machine: &Machine) -> Self {
+        let (mut by_tool, mut clock) = (vec![Totals::default(); path.tools.len()], 0.0);
+        let ends = durations(path, machine, |index, seconds, length| {
+            let step = &path.moves[index];
+            let totals = &mut by_tool[step.tool as usize];
+            match step.motion {
+                Motion::Feed => totals.cut_length += length,
+                _ => totals.rapid_length += length,
+            }
             totals.seconds += seconds;
             clock += seconds;
             clock
         });
-        Self { ends: ends.collect(), by_tool }
+        Self { ends, by_tool }
     }
 
     pub fn total(&self) -> Totals {
@@ -118,14 +99,14 @@ mod tests {
     #[test]
     fn time_comes_from_feeds_rapids_and_dwells() {
         let text = "G21 T1 M6\nG1 X100 F600\nG4 P2\nT2 M6\nG0 X350\nG93 G2 I10 F2";
-        let timeline = Timeline::new(&gcode::read(text, &Progress::default()).unwrap().path);
-        assert_eq!(
-            timeline.by_tool[0],
-            Totals { seconds: 10.0, cut_length: 100.0, rapid_length: 0.0 }
-        );
-        assert!((timeline.by_tool[1].seconds - 33.0).abs() < 1e-5);
-        assert_eq!(timeline.moment_at(2.5), Moment { index: 0, share: 0.25 });
-        assert_eq!(timeline.time_at(Moment::end_of(1)), 13.0);
+        let path = gcode::read(text, &Progress::default()).unwrap().path;
+        let timeline = Timeline::new(&path, Machine::unlimited());
+        // Starting and stopping cost the speed over the acceleration.
+        let Totals { seconds, cut_length, rapid_length } = timeline.by_tool[0];
+        assert!((seconds - 10.01).abs() < 1e-9 && (cut_length, rapid_length) == (100.0, 0.0));
+        assert!((timeline.by_tool[1].seconds - (2.0 + 5.0 + 1.25 + 30.0)).abs() < 0.01);
+        assert_eq!(timeline.moment_at(0.25 * seconds), Moment { index: 0, share: 0.25 });
+        assert!((timeline.time_at(Moment::end_of(1)) - 18.26).abs() < 0.01);
         assert_eq!([clock(59.97), clock(3723.0)], ["1:00.0", "1:02:03"]);
     }
 }

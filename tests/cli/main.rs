@@ -15,6 +15,7 @@ mod linuxcnc;
 mod manual;
 mod path;
 mod projects;
+mod setup;
 mod solid;
 #[cfg(feature = "gui")]
 mod window;

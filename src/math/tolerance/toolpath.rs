@@ -54,6 +54,10 @@ pub const GCODE_EQUAL: f64 = 1e-4;
 /// to be tangent. It is LinuxCNC's value.
 pub const COMPENSATED_TANGENT_ANGLE: f64 = 0.05;
 
+/// Moves whose directions have so great a cosine make no corner that a control would slow for. It is a tenth of a
+/// degree, which allows for the printed places of short moves.
+pub const STRAIGHT_ON_COSINE: f64 = 1.0 - 1.5e-6;
+
 /// The fraction of its radius by which a cutter's corner may miss its lines, since the values are printed rounded.
 pub const CUTTER_FIT: f64 = 1e-3;
 

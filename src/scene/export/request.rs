@@ -156,7 +156,12 @@ impl Scene {
                 // G-code's cycles have no form but their moves in a table or in CL text.
                 let expand =
                     expand || self.text(node).is_some_and(|text| text.format == Format::Gcode);
-                let (path, unit) = ((node, model.path.clone()), self.node_unit(node).or(unit));
+                let path = if format == ExportFormat::Gcode {
+                    model.path_to_post(&post)
+                } else {
+                    &model.path
+                };
+                let (path, unit) = ((node, path.clone()), self.node_unit(node).or(unit));
                 let losses =
                     self.unplaced(node).into_iter().chain(self.unfinished_simulation(node));
                 Ok(gate.path(path, format, unit, &post, expand)?.losing(Some(node), losses))

@@ -2,7 +2,9 @@
 
 mod blank;
 mod findings;
+mod includes;
 mod plan;
+mod reading;
 mod setup;
 mod simulation;
 
@@ -11,7 +13,9 @@ use std::sync::Arc;
 use serde_json::json;
 
 pub use self::findings::{Finding, findings};
+pub(super) use self::includes::Includes;
 pub use self::plan::{Material, Plan, Shapes};
+use self::reading::{PathsToPost, subprogram_file};
 pub use self::setup::{PostChoice, Setup, StockChoice, Workpiece};
 pub use self::simulation::{Checked, Prepared, SimulationState};
 use super::{
@@ -21,8 +25,10 @@ use crate::apt::Program;
 use crate::math::Unit;
 use crate::progress::Cancelled;
 use crate::text::{self, Decimal, Syntax, has_errors};
+use crate::toolpath::post::Post;
+use crate::toolpath::setup::{StatedStock, WorkOffset};
 use crate::toolpath::{
-    self, ClSyntax, GcodeSyntax, Language, Reading, Timeline, Toolpath, Totals, cl, clock, gcode,
+    self, ClSyntax, GcodeSyntax, Language, Reading, Timeline, Toolpath, Totals, cl, clock,
 };
 
 /// A tool path and its clock.
@@ -31,6 +37,26 @@ pub struct PathModel {
     pub timeline: Timeline,
     /// What a part program defined, and what guided its moves.
     pub program: Option<Arc<Program>>,
+    /// The stock that the program's comments describe.
+    pub stated_stock: Option<StatedStock>,
+    /// Those that it cuts in, in order of first use, each with whether the program sets it.
+    pub work_offsets: Vec<(WorkOffset, bool)>,
+    to_post: PathsToPost,
+}
+
+impl PathModel {
+    /// The path without whatever of the set-up a control has in its own tables.
+    pub fn path_to_post(&self, post: &Post) -> &Arc<Toolpath> {
+        let PathsToPost { programmed, compensated } = &self.to_post;
+        let path = if post.compensation { programmed } else { compensated };
+        path.as_ref().unwrap_or(&self.path)
+    }
+
+    /// What to cut when the user asks for stock and does not say which.
+    pub fn default_stock(&self) -> StockChoice {
+        let stated = self.stated_stock.map(|stock| stock.bounds);
+        stated.map_or(StockChoice::Fitted, |it| StockChoice::Box { min: it.min, max: it.max })
+    }
 }
 
 impl Scene {
@@ -54,33 +80,52 @@ pub(super) fn recognise(input: &Input) -> Option<Format> {
     })
 }
 
-pub(super) fn derive(source: &TextSource, request: Request) -> Result<Derived, Cancelled> {
+pub(super) fn derive(
+    source: &TextSource,
+    setup: &Setup,
+    request: Request,
+) -> Result<Derived, Cancelled> {
     let text = || String::from(&source.text);
-    let (mut reading, syntax): (_, Arc<dyn Syntax>) = match source.format {
-        Format::Apt => return super::program::derive(source, request),
-        Format::Gcode => (gcode::read(&text(), request.progress)?, Arc::new(GcodeSyntax)),
-        _ => (cl::read(&text(), request.progress)?, Arc::new(ClSyntax)),
+    let beside = |label: &str| subprogram_file(source.folder.as_ref()?, label);
+    let includes = Includes::new(source, &beside);
+    let ((mut reading, to_post), syntax): (_, Arc<dyn Syntax>) = match source.format {
+        Format::Apt => return super::program::derive(source, setup, request),
+        Format::Gcode => {
+            let read =
+                setup.read_gcode(&text(), &|label| includes.text(label), request.progress)?;
+            (read, Arc::new(GcodeSyntax))
+        }
+        _ => ((cl::read(&text(), request.progress)?, PathsToPost::default()), Arc::new(ClSyntax)),
     };
     if source.text.chars().all(char::is_whitespace) {
         reading.diagnostics.push(text::codes::EMPTY_FILE.error("the file is empty"));
     } else if reading.path.moves.is_empty() && !has_errors(&reading.diagnostics) {
         reading.diagnostics.push(codes::NO_MOVES.warning("nothing in this file moves the cutter"));
     }
-    Ok(Derived { syntax: Some(syntax), ..derived(reading, None) })
+    let derived = Derived { syntax: Some(syntax), ..derived(reading, setup, None, to_post) };
+    Ok(includes.record(&beside, derived))
 }
 
 /// What every kind of tool path gives the scene.
 pub(super) fn derived(
-    Reading { path, diagnostics }: Reading,
+    Reading { mut path, mut diagnostics }: Reading,
+    setup: &Setup,
     program: Option<Arc<Program>>,
+    to_post: PathsToPost,
 ) -> Derived {
+    diagnostics.extend(setup.fit_cutters(&mut path, program.is_some()));
+    let (machine, found) = setup.checked_machine(&path);
+    diagnostics.extend(found);
     Derived {
         extra_bounds: path.bounds(),
         unit: path.unit,
         detail: Detail::Path(Arc::new(PathModel {
-            timeline: Timeline::new(&path),
+            timeline: Timeline::new(&path, machine),
+            stated_stock: path.stated_stock(),
+            work_offsets: path.work_offsets(),
             path: Arc::new(path),
             program,
+            to_post,
         })),
         ..Derived::from_diagnostics(diagnostics)
     }

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::math::Unit;
 use crate::scene::Item;
 use crate::text::{Diagnostic, codes};
-use crate::toolpath::post::{Post, SUPPLIED};
+use crate::toolpath::post::{ControlFamily, Post, SUPPLIED};
 use crate::toolpath::setup::{Machine, ToolEntry, ToolRow, WorkOffset};
 use crate::toolpath::{Cutter, Toolpath};
 
@@ -111,8 +111,7 @@ impl Setup {
         if self.offsets.is_empty() {
             return DVec3::ZERO;
         }
-        let (first, is_set) =
-            path.work_offsets().first().copied().unwrap_or((WorkOffset::G54, false));
+        let (first, is_set) = path.first_work_offset();
         self.offsets.get(&first).copied().filter(|_| !is_set).unwrap_or(DVec3::ZERO)
     }
 
@@ -138,8 +137,33 @@ impl Setup {
         unit: Unit,
     ) -> Option<Cutter> {
         let typed = self.cutters.get(&number).and_then(|values| Cutter::from_values(values).ok());
-        let listed = || self.row(number, unit).cutter(stated).ok().flatten();
-        typed.or_else(|| self.tools.get(&number).and_then(|_| listed())).or(stated)
+        let Some(row) = self.tools.get(&number).map(|row| row.in_unit(unit)) else {
+            return typed.or(stated);
+        };
+        let flutes = ToolRow { flute_length: row.flute_length, ..ToolRow::default() };
+        let listed = if typed.is_some() { flutes.cutter(typed) } else { row.cutter(stated) };
+        listed.ok().flatten().or(typed).or(stated)
+    }
+
+    /// A machine that names its control brings that control's post, unless the post is the user's own file.
+    pub fn set_machine(&mut self, machine: Machine) {
+        let post = match machine.control {
+            ControlFamily::Inferred => None,
+            ControlFamily::LinuxCnc => Some("linuxcnc"),
+            ControlFamily::Fanuc => Some("fanuc"),
+            ControlFamily::Grbl => Some("grbl"),
+        };
+        let is_new = machine.control != self.machine().control;
+        if let (Some(post), PostChoice::Supplied(name), true) = (post, &mut self.post, is_new) {
+            *name = post.into();
+        }
+        self.machine = Some(Arc::new(machine));
+    }
+
+    /// Whether a path is read and timed alike under the two.
+    pub fn gives_same_path(&self, other: &Self) -> bool {
+        (&self.cutters, &self.tools, &self.offsets, &self.machine)
+            == (&other.cutters, &other.tools, &other.offsets, &other.machine)
     }
 
     /// Takes in a table's tools, in place of what was known of those numbers.

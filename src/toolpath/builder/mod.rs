@@ -55,6 +55,8 @@ pub struct Builder {
     home: Option<Pose>,
     assumed: BVec3,
     floating: Floating,
+    /// The line that moves and words belong to, while they come from another file.
+    caller: Option<usize>,
 }
 
 impl Builder {
@@ -187,6 +189,10 @@ impl Builder {
         self.floating = Floating::new(start, end);
     }
 
+    pub(super) fn attribute_to(&mut self, caller: Option<usize>) {
+        self.caller = caller;
+    }
+
     pub(super) fn set_provenance(&mut self, provenance: Provenance) {
         self.path.provenance = provenance;
     }
@@ -279,7 +285,8 @@ impl Builder {
         let operation = (operations.len() - 1) as u16;
         let tool = self.tool_in_use();
         let feed = if motion == Motion::Feed { feed.min(TOOLPATH_COORDINATE) as f32 } else { 0.0 };
-        let (Pose { point: end, axis }, line, assumed) = (pose, line as u32, self.assumed);
+        let (Pose { point: end, axis }, line, assumed) =
+            (pose, self.caller.unwrap_or(line) as u32, self.assumed);
         let floating = self.floating;
         self.float(floating.at_end(), floating.at_end());
         self.path.moves.push(Move {
@@ -330,7 +337,7 @@ impl Builder {
         if self.has_room(line, 1.0) {
             self.path.records.push(Record {
                 before: self.len() as u32,
-                line: line as u32,
+                line: self.caller.unwrap_or(line) as u32,
                 command,
                 text: text.into(),
             });

@@ -1,7 +1,8 @@
 //! G41 and G42: which moves are to be offset, and by how much.
 //!
 //! A register of the control may hold a cutter's radius, or only its wear, and a comment cannot tell which. So the path
-//! is offset only by a radius that the program itself gives. Otherwise the word is passed on, with a warning.
+//! is offset only by a radius that the program or the set-up gives.
+//! Otherwise the word is passed on, with a warning.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -10,6 +11,7 @@ use super::block::Block;
 use super::controller::Controller;
 use super::meanings::GCode;
 use crate::math::Unit;
+use crate::text::Decimal;
 use crate::toolpath::builder::Stretch;
 use crate::toolpath::codes;
 use crate::toolpath::control::ControlWord;
@@ -33,6 +35,8 @@ pub struct Compensation {
     left: Option<f64>,
     /// The next move starts a stretch, even if it follows straight on from the last.
     is_new: bool,
+    /// It has been said that a radius comes from the set-up.
+    has_used_table: bool,
     pub stretches: Vec<Stretch>,
 }
 
@@ -99,7 +103,7 @@ impl Controller {
         let remembered = self.compensation.register.filter(|_| self.is_fanuc);
         let register = word.map(|number| number as u32).or(remembered).filter(|_| !by_diameter);
         (self.compensation.side, self.compensation.register) = (Some(side), register);
-        let Compensation { radii, wear, .. } = &self.compensation;
+        let Compensation { radii, wear, has_used_table, .. } = &mut self.compensation;
         let radius = if by_diameter {
             word.map(|diameter| 0.5 * diameter * unit)
         } else if word.is_none() && block.has_any(b"P") && !block.has_any(b"IJR") {
@@ -107,7 +111,21 @@ impl Controller {
             block.get(b'P').map(|radius| radius * unit)
         } else {
             let register = register.or(self.tool_table.loaded());
-            register.and_then(|at| Some(radii.get(&at)? + wear.get(&at).unwrap_or(&0.0)))
+            // D0 is no compensation, whereas the tool that has no number is listed as tool 0.
+            let listed =
+                self.tables.radii.get(&register.unwrap_or(0)).filter(|_| word != Some(0.0));
+            let own = register.and_then(|at| radii.get(&at));
+            if let Some(radius) = listed.filter(|_| own.is_none() && self.plane[2] == 2)
+                && !std::mem::replace(has_used_table, true)
+            {
+                let radius = Decimal(radius / unit, 4);
+                let message = format!("{code} offsets the path by the tool's radius, {radius}");
+                let help =
+                    "if the control holds only the wear, leave this tool's diameter to the program";
+                self.builder.report(line, codes::RADIUS_FROM_TABLE.note(message).with_help(help));
+            }
+            let wear = register.and_then(|at| wear.get(&at)).unwrap_or(&0.0);
+            own.or(listed).map(|radius| radius + wear)
         };
         let (sign, other) =
             if side == Side::Left { (1.0, Side::Right) } else { (-1.0, Side::Left) };
@@ -122,8 +140,7 @@ impl Controller {
         let message = format!("{code} is not applied: the path shown is the programmed one");
         let warning = codes::COMPENSATION_NOT_APPLIED.warning(message);
         if self.plane[2] == 2 && !by_diameter {
-            let help =
-                "the radius is in the control; to see the offset, give it, as in G10 L1 P1 R3";
+            let help = "to see the offset, give the diameter of the tool that D names, with --tools or in the Simulation pane";
             self.builder.report(line, warning.with_help(help));
         } else {
             let help = "only compensation in the XY plane, by a D word, is followed";

@@ -13,6 +13,7 @@ use super::cycles::HoleSeries;
 use super::meanings::{FeedMode, GCode, Meaning, Modal, NonModal, Travel};
 use super::offsets::Offsets;
 use super::parameters::{self, Parameters};
+use super::tables::ControlTables;
 use super::tools::ToolTable;
 use crate::math::Unit;
 use crate::text::codes::UNIT_ASSUMED;
@@ -49,6 +50,7 @@ pub struct Controller {
     /// The axes that float, for the post, which takes far less for granted. See [`super::offsets`].
     pub floating: BVec3,
     pub offsets: Offsets,
+    pub tables: ControlTables,
     /// The program has sent the cutter to a height that only the machine knows.
     pub has_gone_home: bool,
     pub coordinates: Coordinates,
@@ -88,6 +90,7 @@ impl Controller {
             assumed: BVec3::TRUE,
             floating: BVec3::TRUE,
             offsets: Offsets::default(),
+            tables: ControlTables::default(),
             has_gone_home: false,
             coordinates: Coordinates::default(),
             frame: CoordinateMap::default(),
@@ -195,6 +198,9 @@ impl Controller {
         let previous = self.unit.replace(unit);
         if previous == Some(unit) {
             return;
+        }
+        if previous.is_none() {
+            self.fill_parameters(unit);
         }
         self.convert_coordinates(previous.map_or(1.0, |previous| previous.factor_to(unit)));
         self.series = None;

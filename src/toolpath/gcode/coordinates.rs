@@ -86,8 +86,11 @@ impl Controller {
         self.frame.to_program.transform_point3(self.position)
     }
 
+    /// Whether it is known where the work offset in force is on the machine.
     pub fn has_work_offset(&self) -> bool {
-        self.parameters.point(parameters::work_offset(self.parameters.work_system())) != DVec3::ZERO
+        let system = self.parameters.work_system();
+        (self.tables.locates_work || self.offsets.given & 1 << system != 0)
+            && self.parameters.point(parameters::work_offset(system)) != DVec3::ZERO
     }
 
     /// Takes up a change to the coordinates or the parameters. The cutter stays where it is.

@@ -1,5 +1,8 @@
 //! Which line runs next: LinuxCNC's O words, and Fanuc's subprograms, jumps and loops.
 
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 
 use super::block::Block;
@@ -9,13 +12,14 @@ use super::labels::{LabelIndex, Labelled, OWord, control_word};
 use super::meanings::GCode;
 use super::parameters::Parameter;
 use super::scanner::BlockScanner;
+use super::subprograms::{LineLayout, SubprogramFile, SubprogramFiles};
+use super::tables::ControlTables;
 use crate::progress::{Cancelled, Progress};
-use crate::text::limits::{GCODE_NESTING, GCODE_REPEATED_BYTES};
+use crate::text::limits::{GCODE_FILES, GCODE_NESTING, GCODE_REPEATED_BYTES};
 use crate::text::{Diagnostic, codes as text_codes};
 use crate::toolpath::builder::Reading;
 use crate::toolpath::codes;
 use crate::toolpath::findings::{Outcome, fault};
-use crate::toolpath::lines::lines;
 
 /// The letter of a G65 call that sets each parameter, from `#1`.
 const MACRO_ARGUMENTS: &[u8; 26] = b"ABCIJKDEF.H.M...QRSTUVWXYZ";
@@ -55,29 +59,58 @@ struct FlowInterpreter<'a> {
     seeking_branch: bool,
     /// A block has been run, so the next `%` ends the tape.
     started: bool,
+    /// The lines beyond these are of other files.
+    own_lines: usize,
+    missing: RefCell<BTreeSet<String>>,
 }
 
 /// Runs a program, as far as it makes sense.
+#[cfg(test)]
 pub fn read(text: &str, progress: &Progress) -> Result<Reading, Cancelled> {
-    run(text, progress, |_| {})
+    Ok(run(text, &[], progress, |_| {})?.0)
+}
+
+/// Runs a program on a control whose tables are known. It is run again whenever it has called for more files.
+pub fn read_with(
+    text: &str,
+    tables: &ControlTables,
+    find: SubprogramFiles,
+    progress: &Progress,
+) -> Result<Reading, Cancelled> {
+    let mut files = Vec::<SubprogramFile>::new();
+    loop {
+        let (reading, mut wanted) = run(text, &files, progress, |it| it.load_tables(tables))?;
+        let known = files.len();
+        wanted.retain(|label| files.iter().all(|file| file.label != *label));
+        let found = wanted
+            .into_iter()
+            .filter_map(|label| Some(SubprogramFile { text: find(&label)?, label }));
+        files.extend(found.take(GCODE_FILES - known));
+        if files.len() == known {
+            return Ok(reading);
+        }
+    }
 }
 
 /// Runs a program that was posted for a control whose ways are known.
 pub fn read_posted(text: &str, is_fanuc: bool, dwells_in_milliseconds: bool) -> Reading {
-    let reading = run(text, &Progress::default(), |controller| {
+    let reading = run(text, &[], &Progress::default(), |controller| {
         controller.is_fanuc = is_fanuc;
         controller.dwells_in_milliseconds = Some(dwells_in_milliseconds);
     });
     // Nobody else holds the progress, so it cannot be cancelled.
-    reading.unwrap_or_default()
+    reading.unwrap_or_default().0
 }
 
+/// Also gives the labels of the subprograms that were missing.
 fn run(
     text: &str,
+    files: &[SubprogramFile],
     progress: &Progress,
     set_up: impl FnOnce(&mut Controller),
-) -> Result<Reading, Cancelled> {
-    let index = LabelIndex::new(lines(text).collect());
+) -> Result<(Reading, BTreeSet<String>), Cancelled> {
+    let (mut layout, lines) = LineLayout::new(text, files);
+    let index = LabelIndex::new(lines);
     let count = index.lines.len();
     let mut interpreter = FlowInterpreter {
         index,
@@ -87,12 +120,19 @@ fn run(
         passes: FxHashMap::default(),
         seeking_branch: false,
         started: false,
+        own_lines: layout.own,
+        missing: RefCell::default(),
     };
     set_up(&mut interpreter.controller);
     progress.begin("Reading G-code", count);
     let mut budget = text.len() + LINE_COST * count + GCODE_REPEATED_BYTES;
     let (mut line, mut done) = (0, 0usize);
     while line < count && !interpreter.controller.builder.is_full() {
+        let caller = (line >= layout.own).then(|| interpreter.caller());
+        if caller.is_some_and(|caller| !layout.enter(line, caller)) {
+            break;
+        }
+        interpreter.controller.builder.attribute_to(caller);
         let Some(left) = budget.checked_sub(interpreter.index.lines[line].len() + LINE_COST) else {
             let help = "check that the loop here can end";
             interpreter.report(
@@ -112,12 +152,27 @@ fn run(
             line + 1
         });
     }
-    Ok(interpreter.controller.finish())
+    Ok((layout.relocate(interpreter.controller.finish()), interpreter.missing.take()))
 }
 
 impl<'a> FlowInterpreter<'a> {
     fn report(&mut self, line: usize, diagnostic: Diagnostic) {
         self.controller.builder.report(line, diagnostic);
+    }
+
+    /// The last line of the program itself that has made a call.
+    fn caller(&self) -> usize {
+        self.calls.iter().map(|call| call.from).rfind(|&from| from < self.own_lines).unwrap_or(0)
+    }
+
+    fn missing(&self, label: &str) -> Box<Diagnostic> {
+        let mut missing = self.missing.borrow_mut();
+        if missing.len() < GCODE_FILES {
+            missing.insert(label.into());
+        }
+        let message = format!("subprogram {label} is not in this file, so its moves are missing");
+        let help = format!("put it beside this file as {label}.ngc, or paste it into this one");
+        fault(codes::MISSING_SUBPROGRAM, message, &help)
     }
 
     fn evaluator(&mut self) -> ValueReader<'_, 'a> {
@@ -178,7 +233,11 @@ impl<'a> FlowInterpreter<'a> {
     }
 
     fn end_of_tape(&mut self, line: usize) -> usize {
-        if self.index.lines[line + 1..].iter().any(|text| !text.trim().is_empty()) {
+        if self.index.lines[..self.own_lines]
+            .iter()
+            .skip(line + 1)
+            .any(|text| !text.trim().is_empty())
+        {
             let message = "this % ends the program, so the rest is not run";
             self.report(line, codes::PROGRAM_FLOW.warning(message));
         }
@@ -226,7 +285,10 @@ impl<'a> FlowInterpreter<'a> {
             Some(Callee { start: line + 1, count })
         };
         let callee = find(number, count).or_else(|| find(number % 10_000, number / 10_000));
-        callee.ok_or_else(|| missing(&number.to_string()))
+        callee.ok_or_else(|| {
+            self.missing(&(number % 10_000).to_string());
+            self.missing(&number.to_string())
+        })
     }
 
     /// With `arguments`, the callee has parameters of its own.
@@ -342,7 +404,8 @@ impl<'a> FlowInterpreter<'a> {
         while self.scanner.peek().is_some() {
             arguments.push((arguments.len() as u32 + 1, self.evaluator().value()?));
         }
-        let start = self.index.find(label, 0, &[OWord::Sub]).ok_or_else(|| missing(label))? + 1;
+        let start =
+            self.index.find(label, 0, &[OWord::Sub]).ok_or_else(|| self.missing(label))? + 1;
         Ok(self.call(line, Callee { start, count: 1 }, Some(arguments)))
     }
 
@@ -355,10 +418,4 @@ impl<'a> FlowInterpreter<'a> {
 
 fn repeats(block: &Block) -> u32 {
     block.get(b'L').map_or(1, |count| count as u32)
-}
-
-fn missing(label: &str) -> Box<Diagnostic> {
-    let message = format!("subprogram {label} is not in this file, so its moves are missing");
-    let help = "other files are not looked for; paste it into this one";
-    fault(codes::MISSING_SUBPROGRAM, message, help)
 }

@@ -1,6 +1,6 @@
 //! G-code: RS274/NGC as LinuxCNC defines it, with the common Fanuc and GRBL forms.
 //!
-//! The path is that of the tool end in machine coordinates. Offsets that the program does not set are zero, and
+//! The path is that of the tool end in machine coordinates. Offsets that nothing gives a value are zero, and
 //! the words that choose or set them are kept for the post.
 //!
 //! `flow` chooses each line, `block` reads its words, and `controller` carries them out as `meanings` explains them.
@@ -19,10 +19,16 @@ mod motion;
 mod offsets;
 mod parameters;
 mod scanner;
+mod subprograms;
+mod tables;
 #[cfg(test)]
 mod tests;
 mod tools;
 mod variables;
 
+#[cfg(test)]
 pub use flow::read;
 pub(super) use flow::read_posted;
+pub use flow::read_with;
+pub use subprograms::SubprogramFiles;
+pub use tables::ControlTables;

@@ -11,6 +11,7 @@ use super::meanings::GCode;
 use super::parameters;
 use crate::toolpath::codes;
 use crate::toolpath::control::{ControlWord, LengthOffset, PathMode, named};
+use crate::toolpath::setup::WorkOffset;
 
 /// What is known of the offsets beyond their values.
 #[derive(Default)]
@@ -42,10 +43,15 @@ impl Controller {
     pub fn note_cut(&mut self, line: usize) {
         let system = self.parameters.work_system();
         let Some(before) = self.offsets.cut_in.replace(system) else { return };
-        let both = 1 << before | 1 << system;
-        if before != system && self.offsets.given & both != both {
-            let message = "this cut is in another work offset, which is taken to lie on the last";
-            let help = "a post keeps them apart; to see them apart, set each with G10 L2";
+        if before != system && !(self.knows_offset(before) && self.knows_offset(system)) {
+            let [this, last] = [system, before].map(WorkOffset);
+            let message =
+                format!("this cut is in {this}, and nothing says how far that is from {last}");
+            let unknown = if self.knows_offset(system) { last } else { this };
+            let help = format!(
+                "a post keeps them apart; to see them apart, give --offset {unknown}=X,Y,Z, or Work offsets in the \
+                 Simulation pane"
+            );
             self.builder.report(line, codes::FRAMES_MERGED.warning(message).with_help(help));
         }
     }

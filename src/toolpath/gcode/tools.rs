@@ -8,9 +8,6 @@ use crate::toolpath::builder::Builder;
 use crate::toolpath::codes::CUTTER_ASSUMED;
 use crate::toolpath::cutter::Cutter;
 
-/// Comments seldom give a cutter's height, so it is taken to be so many diameters.
-const HEIGHT_IN_DIAMETERS: f64 = 3.0;
-
 /// The steepest half angles that tapered mills and chamfer mills are commonly made with.
 const LARGEST_TAPER_DEGREES: f64 = 15.0;
 const LARGEST_CHAMFER_DEGREES: f64 = 60.0;
@@ -137,7 +134,7 @@ impl ToolTable {
 }
 
 fn plain(diameter: f64, corner_radius: f64, angles: [f64; 2]) -> Option<Cutter> {
-    let height = HEIGHT_IN_DIAMETERS * diameter;
+    let height = Cutter::HEIGHT_IN_DIAMETERS * diameter;
     Cutter::tangent(diameter, corner_radius, angles, height).ok().filter(|_| diameter > 0.0)
 }
 
@@ -164,7 +161,7 @@ fn stated(words: &[&str]) -> Option<Cutter> {
             return None;
         };
         // Two places round a ball's radius up as often as down.
-        let height = if height > 0.0 { height } else { HEIGHT_IN_DIAMETERS * diameter };
+        let height = if height > 0.0 { height } else { Cutter::HEIGHT_IN_DIAMETERS * diameter };
         return Cutter::tangent(diameter, radius.min(0.5 * diameter), [0.0, taper], height).ok();
     }
     let value = |prefix: &str| parse_finite(after(prefix)?.trim_end_matches("DEG"));

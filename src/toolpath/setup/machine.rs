@@ -6,9 +6,12 @@ use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
 use crate::text::limits::TOOLPATH_COORDINATE;
-use crate::text::{Diagnostic, Span};
-use crate::toolpath::codes::BAD_MACHINE;
+use crate::text::{Decimal, Diagnostic, Span};
+use crate::toolpath::codes::{BAD_MACHINE, SPINDLE_RANGE};
+use crate::toolpath::findings::Findings;
+use crate::toolpath::path::Toolpath;
 use crate::toolpath::post::ControlFamily;
+use crate::toolpath::words::Command;
 
 /// The machines that come with the program, by the names that choose them.
 pub const MACHINES: [(&str, &str); 1] =
@@ -136,6 +139,29 @@ impl Machine {
         ];
         let (name, _, rule) = checks.into_iter().find(|(_, holds, _)| !holds)?;
         Some((format!("{name}:"), format!("{name} must {rule}")))
+    }
+
+    /// A warning for each speed that a path asks for and the spindle cannot turn at.
+    pub fn spindle_warnings(&self, path: &Toolpath) -> Vec<Diagnostic> {
+        let Some((least, most)) = self.spindle else { return Vec::new() };
+        let (mut found, mut last) = (Findings::default(), None);
+        for record in &path.records {
+            let (Command::Spindle(spindle) | Command::Speed(spindle)) = record.command else {
+                continue;
+            };
+            let speed = spindle.speed.filter(|&speed| spindle.running && speed > 0.0);
+            let Some(speed) = speed.filter(|speed| !(least..=most).contains(speed)) else {
+                continue;
+            };
+            if last.replace(speed) != Some(speed) {
+                let [speed, least, most] = [speed, least, most].map(|value| Decimal(value, 1));
+                let message = format!("the spindle turns at {least} to {most} rpm, not at {speed}");
+                let warning = SPINDLE_RANGE.warning(message);
+                found
+                    .add(record.line as usize, warning.with_help("change the feed with the speed"));
+            }
+        }
+        found.finish()
     }
 
     /// One value of each of X, Y and Z.

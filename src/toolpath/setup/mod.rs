@@ -1,11 +1,17 @@
 //! What stands behind a path: the machine, its tools and its work offsets.
 
+mod dynamics;
 mod libraries;
 mod machine;
 mod offsets;
+mod stock_comments;
+#[cfg(test)]
+mod tests;
 mod tool;
 
+pub(super) use dynamics::durations;
 pub use libraries::read_tools;
-pub use machine::{AxisLetter, MACHINES, Machine, MachineAxis};
+pub use machine::{MACHINES, Machine};
 pub use offsets::WorkOffset;
+pub use stock_comments::StatedStock;
 pub use tool::{ToolEntry, ToolRow};

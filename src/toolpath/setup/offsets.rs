@@ -3,10 +3,12 @@
 use std::fmt;
 use std::str::FromStr;
 
+use glam::{DAffine3, DVec3};
 use serde::{Deserialize, Serialize};
 
 use crate::toolpath::control::ControlWord;
 use crate::toolpath::path::{Motion, Step, Toolpath};
+use crate::toolpath::words::{Command, Record};
 
 /// One of a control's work offsets, numbered from 1 for G54 to 9 for G59.3.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -41,6 +43,43 @@ impl FromStr for WorkOffset {
 }
 
 impl Toolpath {
+    /// The first of [`Toolpath::work_offsets`], or else G54.
+    pub fn first_work_offset(&self) -> (WorkOffset, bool) {
+        self.work_offsets().first().copied().unwrap_or((WorkOffset::G54, false))
+    }
+
+    /// Whether G41 or G42 is passed on, for want of a radius.
+    pub fn leaves_compensation_to_control(&self) -> bool {
+        self.records.iter().any(|record| matches!(record.command, Command::Compensation(Some(_))))
+    }
+
+    /// Moves every point. Coordinates under the work offsets stay as they are.
+    pub fn translate(&mut self, by: DVec3) {
+        if by == DVec3::ZERO {
+            return;
+        }
+        let is_datum =
+            |record: &Record| matches!(record.control_word(), Some(ControlWord::Datum(_)));
+        if !self.records.iter().take_while(|record| record.before == 0).any(is_datum) {
+            let command = Command::Control(Box::new(ControlWord::Datum(DAffine3::IDENTITY)));
+            self.records.insert(0, Record { before: 0, line: 0, command, text: "".into() });
+        }
+        let ends = self.moves.iter_mut().map(|step| &mut step.end);
+        let centres = self.turns.iter_mut().map(|turn| &mut turn.centre);
+        ends.chain(centres).chain(&mut self.origin).for_each(|point| *point += by);
+        for record in &mut self.records {
+            match &mut record.command {
+                Command::Hole(hole) => hole.top += by,
+                Command::Control(word) => {
+                    if let ControlWord::Datum(map) = &mut **word {
+                        *map *= DAffine3::from_translation(-by);
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
     /// The work offsets that cuts are made in, in order of first use, each with whether the program itself has set it
     /// by then.
     pub fn work_offsets(&self) -> Vec<(WorkOffset, bool)> {

@@ -3,13 +3,15 @@
 use egui::{Key, Modifiers};
 
 use super::player::{Player, Way};
-use crate::scene::Item;
+use super::{edit_setup, machine, tools};
 use crate::scene::export::ExportFormat;
 use crate::scene::machining::StockChoice;
+use crate::scene::{Item, NodeId};
 use crate::toolpath::Moment;
 use crate::ui::app::App;
 use crate::ui::commands::{Command, Menu};
 use crate::ui::layout::Pane;
+use crate::ui::workspace::Workspace;
 
 const BACK: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
 
@@ -54,7 +56,7 @@ pub const COMMANDS: &[Command] = &[
         app.tools.machining.go_to_problem(Way::Back)
     }),
     Command::new(Menu::Machine, "Cut the stock", |app| {
-        set_stock(app, (!has_stock(app)).then_some(StockChoice::Fitted))
+        set_stock(app, (!has_stock(app)).then(|| app.tools.machining.default_stock()))
     })
     .when(has_path)
     .checked(has_stock)
@@ -65,6 +67,13 @@ pub const COMMANDS: &[Command] = &[
     .when(|app| selected(app).is_some()),
     Command::new(Menu::Machine, "Use the selection as design part", set_part)
         .when(|app| selected(app).is_some()),
+    Command::new(Menu::Machine, "Add the selection to the fixtures", add_fixtures)
+        .when(|app| selected(app).is_some()),
+    Command::new(Menu::Machine, "Load a tool table…", |app| choose(app, tools::choose_table))
+        .when(has_path)
+        .grouped(),
+    Command::new(Menu::Machine, "Load a machine…", |app| choose(app, machine::choose_machine))
+        .when(has_path),
     export("G-code…", |app| {
         app.tools.machining.export_path(&mut app.workspace, ExportFormat::Gcode)
     })
@@ -115,4 +124,23 @@ fn set_part(app: &mut App) {
     let (Some(id), part) = (app.tools.machining.active, selected(app)) else { return };
     app.tools.machining.set_part(&mut app.workspace, id, part);
     app.workspace.show_pane(Pane::Simulation);
+}
+
+fn add_fixtures(app: &mut App) {
+    let (Some(id), scene) = (app.tools.machining.active, &app.workspace.scene) else { return };
+    let solids = scene.selection.items().filter(|item| !scene.parts_of(item).is_empty());
+    let (mut solids, stock) =
+        (solids.cloned().collect::<Vec<_>>(), app.tools.machining.default_stock());
+    edit_setup(&mut app.workspace, id, "choose the fixtures", |setup| {
+        solids.retain(|solid| !setup.fixtures.contains(solid));
+        setup.fixtures.extend(solids);
+        setup.stock.get_or_insert(stock);
+    });
+    app.workspace.show_pane(Pane::Simulation);
+}
+
+fn choose(app: &mut App, ask: fn(&mut Workspace, NodeId)) {
+    if let Some(id) = app.tools.machining.active {
+        ask(&mut app.workspace, id);
+    }
 }

@@ -7,14 +7,19 @@ mod commands;
 mod cutter;
 mod export;
 mod filter;
+mod machine;
 mod overlay;
 mod player;
 mod report;
 mod setup;
+#[cfg(test)]
+mod setup_tests;
 mod stock;
 #[cfg(test)]
 mod tests;
+mod tools;
 mod trace;
+mod workpiece;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -32,6 +37,9 @@ use crate::scene::machining::{Checked, Finding, Setup};
 use crate::scene::{Edit, Family, NodeId};
 use crate::text::Severity;
 use crate::toolpath::Moment;
+
+/// A longer list would be no way to find a tool or a part. The Machine menu takes any part that is selected.
+const MOST_LISTED: usize = 40;
 
 /// Where each path's playing has got to, and what has been made to show it.
 #[derive(Default)]

@@ -1,35 +1,42 @@
-//! The Simulation pane's controls: stock, design part, cutters and post-processor.
+//! The Simulation pane: its sections, and the controls for the stock and the post-processor.
 
 use egui::{ComboBox, DragValue, Ui};
+use glam::DVec3;
 
 use super::stock::GRID;
-use super::{Machining, edit_setup, export};
+use super::workpiece::WorkpieceForm;
+use super::{Machining, edit_setup, export, machine, tools};
 use crate::math::Aabb;
 use crate::scene::export::ExportFormat;
-use crate::scene::machining::{PostChoice, Setup, StockChoice};
-use crate::scene::{Item, NodeId, Role, Scene};
-use crate::text::Decimal;
+use crate::scene::machining::{PathModel, PostChoice, Setup, StockChoice, Workpiece};
+use crate::scene::{Format, Item, NodeId};
 use crate::text::limits::STOCK_GRID;
 use crate::toolpath::post::SUPPLIED;
 use crate::toolpath::stock::Job;
-use crate::toolpath::{Cutter, Totals, clock};
 use crate::ui::widgets::{self, form, row, section};
 use crate::ui::workspace::Workspace;
 
-/// A longer list would be no way to find a part. The Machine menu takes any part that is selected.
-const MOST_LISTED: usize = 40;
+/// The side of a stock that is to be typed over, where nothing suggests another.
+const FIRST_STOCK_MILLIMETRES: f64 = 100.0;
 
 impl Machining {
     pub(super) fn simulation_pane(&mut self, ui: &mut Ui, workspace: &mut Workspace, id: NodeId) {
-        let Some(setup) = workspace.scene.setup(id).cloned() else { return };
+        let Some(setup) = &workspace.scene.setup(id).cloned() else { return };
+        let Some(model) = &self.player().map(|player| player.model.clone()) else { return };
         ui.spacing_mut().combo_width = (ui.available_width() - 80.0).clamp(60.0, 220.0);
-        section(ui, "Stock", |ui| self.stock_section(ui, workspace, id, &setup));
+        tools::missing_tools(ui, workspace, id, model);
+        section(ui, "Stock", |ui| self.stock_section(ui, workspace, id, model, setup));
         if setup.stock.is_some() {
             section(ui, "Findings", |ui| self.report(ui, workspace, id));
         }
-        section(ui, "Export", |ui| self.export_section(ui, workspace, id, &setup));
-        // Last, since the list may be long.
-        section(ui, "Tools", |ui| self.tools_section(ui, workspace, id, &setup));
+        section(ui, "Export", |ui| self.export_section(ui, workspace, id, setup));
+        section(ui, "Tools", |ui| tools::tool_list(ui, workspace, id, model, setup));
+        if workspace.scene.text(id).is_some_and(|text| text.format == Format::Gcode) {
+            section(ui, "Work offsets", |ui| {
+                machine::offsets_form(ui, workspace, id, model, setup)
+            });
+        }
+        section(ui, "Machine tool", |ui| machine::machine_form(ui, workspace, id, setup));
     }
 
     /// Turns the simulation on or off. It opens on the finished work, which is what there is to check.
@@ -52,36 +59,43 @@ impl Machining {
         if workspace.scene.setup(id).is_some_and(|setup| setup.part.is_some() != part.is_some()) {
             self.hides_path = part.is_some();
         }
+        let stock = self.default_stock();
         edit_setup(workspace, id, "choose the design part", |setup| {
             setup.part = part;
-            setup.stock.get_or_insert(StockChoice::Fitted);
+            setup.stock.get_or_insert(stock);
         });
     }
 
-    fn stock_section(&mut self, ui: &mut Ui, workspace: &mut Workspace, id: NodeId, setup: &Setup) {
+    pub(super) fn default_stock(&self) -> StockChoice {
+        self.player().map_or(StockChoice::Fitted, |player| player.model.default_stock())
+    }
+
+    fn stock_section(
+        &mut self,
+        ui: &mut Ui,
+        workspace: &mut Workspace,
+        id: NodeId,
+        model: &PathModel,
+        setup: &Setup,
+    ) {
+        let side = model.path.millimetres(FIRST_STOCK_MILLIMETRES);
         let bounds = self.stock.frame().map(|frame| frame.prepared.job.blank.bounds());
+        let bounds = bounds.or(model.stated_stock.map(|stock| stock.bounds));
+        let bounds = bounds.unwrap_or(Aabb::new(-side * DVec3::Z, DVec3::new(side, side, 0.0)));
+        let stated = model.stated_stock.map(|_| model.default_stock());
         form(ui, "stock", |ui| {
-            let mut stock = setup.stock.clone();
-            row(ui, "Blank", |ui| stock_choice(ui, &workspace.scene, id, &mut stock));
-            let shown = match stock {
-                Some(StockChoice::Box { min, max }) => Some(Aabb::new(min, max)),
-                Some(StockChoice::Fitted) => bounds,
-                _ => None,
-            };
-            if let Some(Aabb { mut min, mut max }) = shown {
-                let speed = min.distance(max).max(1e-3) / 500.0;
-                let from = row(ui, "From", |ui| widgets::vector(ui, "Stock from", &mut min, speed));
-                if row(ui, "To", |ui| widgets::vector(ui, "Stock to", &mut max, speed)) | from {
-                    stock = Some(StockChoice::Box { min, max });
-                }
-            }
-            self.set_stock(workspace, id, stock);
+            let Setup { stock, part, fixtures, mut grid, mut tolerance, .. } = setup.clone();
+            let (mut piece, scene) = (Workpiece { stock, part, fixtures }, &*workspace.scene);
+            WorkpieceForm { scene, prefix: "", bounds, stated: stated.clone() }
+                .show(ui, &mut piece);
+            self.set_stock(workspace, id, piece.stock);
             if setup.stock.is_none() {
                 return;
             }
-            let Setup { mut part, mut grid, mut tolerance, .. } = setup.clone();
-            row(ui, "Part", |ui| part_choice(ui, &workspace.scene, &mut part));
-            self.set_part(workspace, id, part);
+            if piece.part != setup.part {
+                self.set_part(workspace, id, piece.part);
+            }
+            edit_setup(workspace, id, "choose the fixtures", |it| it.fixtures = piece.fixtures);
             if let Some(mut value) = workspace
                 .scene
                 .simulation(id)
@@ -115,6 +129,20 @@ impl Machining {
             ui.weak("Choose a blank to watch it being cut, and to have the path checked.");
             return;
         }
+        if setup.stock == stated && model.stated_stock.is_some_and(|it| it.is_placed_by_cuts) {
+            ui.weak("The program gives only the stock's size, so check where it stands.");
+        }
+        for &(offset, _) in model.work_offsets.iter().skip(1) {
+            let (prefix, stated) = (&format!("{offset} "), stated.clone());
+            let mut piece = setup.further.get(&offset).cloned().unwrap_or_default();
+            ui.label(format!("In {offset}"));
+            let rows = WorkpieceForm { scene: &workspace.scene, prefix, bounds, stated };
+            form(ui, prefix, |ui| rows.show(ui, &mut piece));
+            edit_setup(workspace, id, "change a work offset's stock", |setup| {
+                setup.further.insert(offset, piece);
+                setup.further.retain(|_, piece| *piece != Workpiece::default());
+            });
+        }
         ui.horizontal_wrapped(|ui| {
             ui.checkbox(&mut self.hides_path, "Hide the path");
             let mut is_mapped = !self.stock.is_plain;
@@ -123,44 +151,6 @@ impl Machining {
                 ui.ctx().request_repaint();
             }
         });
-    }
-
-    fn tools_section(&self, ui: &mut Ui, workspace: &mut Workspace, id: NodeId, setup: &Setup) {
-        let Some(model) = self.player().map(|player| &player.model) else { return };
-        let unit = workspace.scene.node_unit(id).map_or("", |unit| unit.symbol());
-        let summary = |totals: Totals| {
-            format!("{}, cuts {} {unit}", clock(totals.seconds), Decimal(totals.cut_length, 1))
-        };
-        ui.label(format!("Cycle time {}", summary(model.timeline.total())));
-        for (index, (tool, totals)) in
-            model.path.tools.iter().zip(&model.timeline.by_tool).enumerate().take(MOST_LISTED)
-        {
-            let (number, cutter) =
-                (tool.number.unwrap_or(0), setup.cutter(&model.path, index as u32));
-            let is_chosen = setup.cutters.contains_key(&number);
-            let name = tool.number.map_or(String::new(), |number| format!("T{number} "));
-            let doubt = if tool.cutter.is_none() && !is_chosen { " (a guess)" } else { "" };
-            egui::CollapsingHeader::new(format!("{name}{cutter}{doubt}"))
-                .id_salt(("tool", index))
-                .show(ui, |ui| {
-                    match cutter_form(ui, &name, &cutter) {
-                        Some(Ok(cutter)) => edit_setup(workspace, id, "change a cutter", |setup| {
-                            _ = setup.cutters.insert(number, cutter.values().into())
-                        }),
-                        Some(Err(reason)) => workspace.say(widgets::capitalised(&reason)),
-                        None => {}
-                    }
-                    if is_chosen && ui.button("Use the file's cutter").clicked() {
-                        edit_setup(workspace, id, "restore a cutter", |setup| {
-                            _ = setup.cutters.remove(&number)
-                        });
-                    }
-                });
-            ui.indent(index, |ui| ui.weak(summary(*totals)));
-        }
-        if let Some(more @ 1..) = model.path.tools.len().checked_sub(MOST_LISTED) {
-            ui.weak(format!("{more} more are not listed."));
-        }
     }
 
     fn export_section(
@@ -206,88 +196,4 @@ impl Machining {
             }
         });
     }
-}
-
-fn stock_choice(ui: &mut Ui, scene: &Scene, id: NodeId, stock: &mut Option<StockChoice>) {
-    let shown = match stock {
-        None => "None".into(),
-        Some(StockChoice::Fitted) => "Fitted box".into(),
-        Some(StockChoice::Box { .. }) => "Box".into(),
-        Some(StockChoice::Cylinder { .. }) => "Cylinder".into(),
-        Some(StockChoice::Solid(solid)) => solid_name(scene, solid),
-    };
-    let list =
-        ComboBox::from_id_salt(("blank", id)).selected_text(shown).truncate().show_ui(ui, |ui| {
-            ui.selectable_value(stock, None, "None");
-            ui.selectable_value(stock, Some(StockChoice::Fitted), "Fitted box");
-            for solid in solids(scene) {
-                let name = solid_name(scene, &solid);
-                ui.selectable_value(stock, Some(StockChoice::Solid(solid)), name);
-            }
-        });
-    list.response.accessible_name("Blank");
-}
-
-fn part_choice(ui: &mut Ui, scene: &Scene, part: &mut Option<Item>) {
-    let shown = part.as_ref().map_or("None".into(), |solid| solid_name(scene, solid));
-    let list =
-        ComboBox::from_id_salt("design part").selected_text(shown).truncate().show_ui(ui, |ui| {
-            ui.selectable_value(part, None, "None");
-            let solids = solids(scene);
-            if solids.is_empty() {
-                ui.weak("Open a mesh, a deck or contours to check against.");
-            }
-            for solid in solids {
-                let name = solid_name(scene, &solid);
-                ui.selectable_value(part, Some(solid), name);
-            }
-        });
-    list.response.accessible_name("Design part");
-}
-
-/// Each node that has a solid, and its parts where it has a few. Of a node with many, those that are selected.
-fn solids(scene: &Scene) -> Vec<Item> {
-    let mut solids = Vec::new();
-    for (node, _) in scene.graph().nodes() {
-        let parts: Vec<_> = scene
-            .node_parts(node)
-            .filter(|placed| placed.part.role == Role::Solid)
-            .map(|placed| placed.item())
-            .collect();
-        solids.extend((!parts.is_empty()).then_some(Item::node(node)));
-        let listed = parts.iter().filter(|item| {
-            parts.len() > 1 && (parts.len() <= MOST_LISTED || scene.selection.contains(item))
-        });
-        solids.extend(listed.take(MOST_LISTED).cloned());
-    }
-    solids
-}
-
-fn solid_name(scene: &Scene, item: &Item) -> String {
-    let [node, name] =
-        [&Item::node(item.node), item].map(|item| scene.item_name(item).unwrap_or("Removed"));
-    if item.instance.is_some() { format!("{node}: {name}") } else { node.into() }
-}
-
-/// The cutter that the fields now describe, if one was changed.
-fn cutter_form(ui: &mut Ui, tool: &str, cutter: &Cutter) -> Option<Result<Cutter, String>> {
-    let mut values =
-        [cutter.diameter, cutter.corner_radius, cutter.end_angle, cutter.side_angle, cutter.height];
-    let (before, size) = (values, cutter.profile().reach().max(0.1) / 50.0);
-    form(ui, "cutter", |ui| {
-        let fields = [
-            ("Diameter", size),
-            ("Corner radius", size),
-            ("End angle", 0.2),
-            ("Side angle", 0.2),
-            ("Height", size),
-        ];
-        for (value, (name, speed)) in values.iter_mut().zip(fields) {
-            row(ui, name, |ui| widgets::number(ui, &format!("{tool}{name}"), value, speed));
-        }
-    });
-    let [diameter, radius, end, side, height] = values;
-    // A ball stays a ball as its diameter changes.
-    let radius = if before[1] > 0.0 && before[0] == 2.0 * radius { 0.5 * diameter } else { radius };
-    (values != before).then(|| Cutter::tangent(diameter, radius, [end, side], height))
 }
