@@ -41,7 +41,9 @@ fn no_damage_makes_a_panic_or_a_hang() {
         };
         let path = reading.unwrap().path;
         moves += path.moves.len();
-        assert!(Timeline::new(&path).total().seconds.is_finite());
+        assert!(
+            Timeline::new(&path, super::setup::Machine::unlimited()).total().seconds.is_finite()
+        );
         cl::write(&mut std::io::sink(), &path, trial % 4 == 0).unwrap();
         cl::losses(&path, true);
         _ = post::write(&path, path.unit, &post);

@@ -65,7 +65,7 @@ fn the_machine_and_the_offsets_are_edited_and_kept_but_never_posted() {
     let mut window = Window::with(&[("job.nc", PROGRAM)]);
     let id = window.node("job.nc");
     let codes = |window: &Window| {
-        window.scene().diagnostics(id).map(|found| found.code.to_string()).collect::<Vec<_>>()
+        window.scene().diagnostics(id).map(|found| found.code.name()).collect::<Vec<_>>()
     };
     assert_eq!(codes(&window), ["frames-merged"]);
     fill(&mut window, "G55 x", "777");
