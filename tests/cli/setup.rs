@@ -133,12 +133,11 @@ fn the_library_sets_a_path_up() -> Result<(), cardloft::Error> {
     let mut mounting = ToolMounting::default();
     mounting.flute_length = Some(17.0);
     project.set_mounting(node, 1, mounting)?;
-    project.export(Some(node), scratch.path("a.cl"), &ExportOptions::default())?;
-    let written = scratch.read("a.cl");
-    assert!(
-        written.contains("CUTTER/10,0,5,0,0,0,17") && written.contains("GOTO/120,10"),
-        "{written}"
-    );
+    for name in ["a.nc", "a.csv"] {
+        project.export(Some(node), scratch.path(name), &ExportOptions::default())?;
+    }
+    assert!(scratch.read("a.nc").contains("CUTTER/10,0,5,0,0,0,17"));
+    assert_eq!(end_of(&scratch.read("a.csv"), 9), [120.0, 10.0, -6.0]);
     assert!(project.set_machine(node, "(axes: [])").is_err());
     Ok(())
 }

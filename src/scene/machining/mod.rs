@@ -48,7 +48,7 @@ impl PathModel {
     /// The path without whatever of the set-up a control has in its own tables.
     pub fn path_to_post(&self, post: &Post) -> &Arc<Toolpath> {
         let PathsToPost { programmed, compensated } = &self.to_post;
-        let path = if post.compensation { programmed } else { compensated };
+        let path = if post.can_compensate() { programmed } else { compensated };
         path.as_ref().unwrap_or(&self.path)
     }
 

@@ -32,14 +32,19 @@ pub struct Setup {
     pub tolerance: Option<f64>,
     pub post: PostChoice,
     /// With none, one that has no limits.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub machine: Option<Arc<Machine>>,
     /// The tool table, by number.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub tools: BTreeMap<u32, ToolRow>,
     /// Where the zero of each work offset is on the machine.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub offsets: BTreeMap<WorkOffset, DVec3>,
     /// Solids that nothing may touch.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub fixtures: Vec<Item>,
     /// What stands in the other work offsets.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub further: BTreeMap<WorkOffset, Workpiece>,
 }
 

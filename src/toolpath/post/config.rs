@@ -165,6 +165,11 @@ impl Post {
         }
     }
 
+    /// Whether the control has G41 and G42.
+    pub fn can_compensate(&self) -> bool {
+        self.compensation || self.family() != ControlFamily::Grbl
+    }
+
     fn tool_change_words(&self) -> impl Iterator<Item = String> {
         self.tool_change.iter().flat_map(|block| block.split(' ')).map(str::to_ascii_uppercase)
     }

@@ -25,7 +25,7 @@ struct Drives<'a> {
 
 /// A move that has a length.
 #[derive(Clone, Copy)]
-struct Leg {
+struct TimedMove {
     length: f64,
     top_speed: f64,
     acceleration: f64,
@@ -108,7 +108,7 @@ impl Drives<'_> {
         let mut modes = corner_tolerances(self.path, corner_tolerance);
         let mut halts = halts.iter().rev().peekable();
         let (mut exits, mut allowed) = (vec![0.0; self.path.moves.len()], 0.0f64);
-        let mut next: Option<Leg> = None;
+        let mut next: Option<TimedMove> = None;
         for (index, exit) in exits.iter_mut().enumerate().rev() {
             while halts.next_if(|(before, _)| *before > index).is_some() {
                 allowed = 0.0;
@@ -128,7 +128,7 @@ impl Drives<'_> {
         exits
     }
 
-    fn leg(&self, index: usize) -> Option<Leg> {
+    fn leg(&self, index: usize) -> Option<TimedMove> {
         let (step, start) = (&self.path.moves[index], self.path.start(index).point);
         let chord = step.end - start;
         // How far each axis would go, if it kept its greatest share of the speed all the way.
@@ -152,7 +152,7 @@ impl Drives<'_> {
         if radius.is_finite() {
             top_speed = top_speed.min((acceleration * radius).sqrt());
         }
-        (acceleration.is_normal() && top_speed.is_normal()).then_some(Leg {
+        (acceleration.is_normal() && top_speed.is_normal()).then_some(TimedMove {
             length,
             top_speed,
             acceleration,
@@ -161,7 +161,7 @@ impl Drives<'_> {
     }
 }
 
-impl Leg {
+impl TimedMove {
     /// How much the speed, squared, can change along it.
     fn gain(&self) -> f64 {
         2.0 * self.acceleration * self.length

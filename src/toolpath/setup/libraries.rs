@@ -10,11 +10,11 @@ use crate::text::{Diagnostic, Span, parse_finite};
 use crate::toolpath::codes::{BAD_TOOL, CUTTER_ASSUMED, WORD_IGNORED};
 use crate::toolpath::findings::Findings;
 
-type Field = fn(&mut ToolRow) -> &mut Option<f64>;
+type RowField = fn(&mut ToolRow) -> &mut Option<f64>;
 
 /// The names of a CSV's columns, in small letters and with nothing between the words.
 const TOOL_COLUMN: [&str; 6] = ["tool", "t", "number", "toolnumber", "toolno", "no"];
-const COLUMNS: [(&[&str], Field); 9] = [
+const COLUMNS: [(&[&str], RowField); 9] = [
     (&["diameter", "dia", "d", "tooldiameter"], |row| &mut row.diameter),
     (&["cornerradius", "cr"], |row| &mut row.corner_radius),
     (&["angle", "tipangle", "pointangle"], |row| &mut row.angle),
@@ -30,14 +30,14 @@ const FORMS: &str = "give LinuxCNC's .tbl, a Fusion library exported as JSON, or
     tool, diameter, corner_radius, angle, flute_length, stickout, holder_diameter";
 
 #[derive(Default)]
-struct Library {
+struct ToolLibrary {
     tools: BTreeMap<u32, ToolRow>,
     found: Findings,
 }
 
 /// The tools that could be read, by number, and what is to be said. The form is told from the content.
 pub fn read_tools(text: &str) -> (BTreeMap<u32, ToolRow>, Vec<Diagnostic>) {
-    let (mut library, text) = (Library::default(), text.trim_start_matches('\u{feff}'));
+    let (mut library, text) = (ToolLibrary::default(), text.trim_start_matches('\u{feff}'));
     let first = text.lines().map(str::trim).find(|line| !is_remark(line)).unwrap_or_default();
     let starts_with_word = matches!(first.as_bytes(), [b'A'..=b'Z' | b'a'..=b'z', b'0'..=b'9', ..]);
     if first.starts_with(['{', '[']) {
@@ -65,7 +65,7 @@ fn tool_number(text: &str) -> Result<u32, String> {
     whole.map(|number| number as u32).ok_or_else(|| format!("`{text}` is not a tool number"))
 }
 
-impl Library {
+impl ToolLibrary {
     fn say(&mut self, line: Option<usize>, diagnostic: Diagnostic) {
         match line {
             Some(line) => self.found.add(line, diagnostic),

@@ -49,7 +49,7 @@ enum Measure {
 }
 
 #[derive(Clone, Copy)]
-enum Token<'a> {
+enum CommentToken<'a> {
     Word(&'a str),
     Number(f64),
 }
@@ -144,7 +144,7 @@ impl Said {
         }
         let tokens = tokens(text);
         let is_subject =
-            matches!(tokens.first()?, Token::Word(word) if FILLERS[..4].contains(word));
+            matches!(tokens.first()?, CommentToken::Word(word) if FILLERS[..4].contains(word));
         if !is_subject && !self.is_open {
             return None;
         }
@@ -155,25 +155,27 @@ impl Said {
             names.iter().position(|names| names.contains(&word)).map(|axis| axis.min(2))
         };
         // In `100 x 50 x 10` the letter names no axis.
-        let is_product = !tokens.iter().any(|token| matches!(token, Token::Word("Y" | "Z")))
-            && tokens.iter().filter(|token| matches!(token, Token::Word("X"))).count() == 2
+        let is_product = !tokens.iter().any(|token| matches!(token, CommentToken::Word("Y" | "Z")))
+            && tokens.iter().filter(|token| matches!(token, CommentToken::Word("X"))).count() == 2
             && !text.contains("MIN");
         for token in tokens {
             match token {
-                Token::Number(value) => found.push((measure, axis, value)),
-                Token::Word("MIN" | "LOWER") => measure = Measure::Least,
-                Token::Word("MAX" | "UPPER") => measure = Measure::Greatest,
-                Token::Word("TO") if found.len() == 3 => {
+                CommentToken::Number(value) => found.push((measure, axis, value)),
+                CommentToken::Word("MIN" | "LOWER") => measure = Measure::Least,
+                CommentToken::Word("MAX" | "UPPER") => measure = Measure::Greatest,
+                CommentToken::Word("TO") if found.len() == 3 => {
                     found.iter_mut().for_each(|one| one.0 = Measure::Least);
                     measure = Measure::Greatest;
                 }
-                Token::Word("SIZE") => measure = Measure::Size,
-                Token::Word("MM") => scale = Unit::Millimetre.factor_to(unit),
-                Token::Word("IN" | "INCH" | "INCHES" | "\"") => scale = Unit::Inch.factor_to(unit),
-                Token::Word("X") if is_product => {}
-                Token::Word(word) if by_axis(word).is_some() => axis = by_axis(word),
-                Token::Word(word) if FILLERS.contains(&word) => {}
-                Token::Word(_) => return None,
+                CommentToken::Word("SIZE") => measure = Measure::Size,
+                CommentToken::Word("MM") => scale = Unit::Millimetre.factor_to(unit),
+                CommentToken::Word("IN" | "INCH" | "INCHES" | "\"") => {
+                    scale = Unit::Inch.factor_to(unit)
+                }
+                CommentToken::Word("X") if is_product => {}
+                CommentToken::Word(word) if by_axis(word).is_some() => axis = by_axis(word),
+                CommentToken::Word(word) if FILLERS.contains(&word) => {}
+                CommentToken::Word(_) => return None,
             }
         }
         // CutViewer's STOCK/BLOCK gives the size, and then where the zero is from the least corner.
@@ -194,7 +196,7 @@ impl Said {
 }
 
 /// Words and numbers. `STOCKMIN` and `XMAX` are two words each.
-fn tokens(mut text: &str) -> Vec<Token<'_>> {
+fn tokens(mut text: &str) -> Vec<CommentToken<'_>> {
     let mut tokens = Vec::new();
     while let Some(first) = text.chars().next() {
         let run = |keeps: fn(char) -> bool| {
@@ -208,12 +210,12 @@ fn tokens(mut text: &str) -> Vec<Token<'_>> {
             let ending = ["MIN", "MAX"].into_iter().find_map(|end| word.strip_suffix(end));
             let start = ["STOCK", "MIN", "MAX", "MM"].into_iter().find(|it| word.starts_with(it));
             length = start.or(ending.filter(|it| !it.is_empty())).map_or(length, str::len);
-            tokens.push(Token::Word(&text[..length]));
+            tokens.push(CommentToken::Word(&text[..length]));
         } else if first == '"' {
-            tokens.push(Token::Word("\""));
+            tokens.push(CommentToken::Word("\""));
         } else if first.is_ascii_digit() || "-.".contains(first) {
             length = run(|it| it.is_ascii_digit() || it == '.');
-            tokens.extend(parse_finite(&text[..length]).map(Token::Number));
+            tokens.extend(parse_finite(&text[..length]).map(CommentToken::Number));
         }
         text = &text[length..];
     }
