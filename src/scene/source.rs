@@ -16,6 +16,7 @@ use crate::text::TextForm;
 
 /// The content of a node. It is cheap to clone, since undo keeps a copy for each step.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[expect(clippy::large_enum_variant, reason = "there is one for each node, and undo shares it")]
 pub enum Source {
     /// Nothing but the node's parts.
     Group,
