@@ -34,6 +34,7 @@ use std::sync::Arc;
 use glam::DAffine3;
 use rayon::prelude::*;
 
+use crate::math::Unit;
 use crate::solid;
 use crate::text::Diagnostic;
 pub use body_type::{BodyType, Primitive};
@@ -126,6 +127,17 @@ impl Deck {
         let (cards, mut diagnostics) = read::read(text, dialect);
         let deck = expand::expand(cards, &mut diagnostics);
         (deck, diagnostics)
+    }
+
+    /// The same deck, with a title card that states `unit`. No length changes.
+    pub fn stating(&self, unit: Unit) -> Result<Self, Diagnostic> {
+        if dialect::unit_field(Some(unit)).is_empty() {
+            let message = format!("a title card cannot state {}", unit.plural());
+            let help = "choose another unit, or export the deck as a mesh";
+            return Err(crate::text::codes::BAD_ARGUMENT.error(message).with_help(help));
+        }
+        let cards = Arc::new(Cards { unit: Some(unit), ..Cards::clone(&self.cards) });
+        Ok(Self { cards, bodies: self.bodies.clone(), regions: self.regions.clone() })
     }
 
     /// A region by its name, in either case, or else by its number or its label in a MORSE deck.

@@ -102,7 +102,7 @@ impl OutputDeck<'_> {
         };
         let warning = codes::UNIT_ASSUMED.warning(format!("the deck states no unit, {guess}"));
         Some(warning.with_help(format!(
-            "put the right one, such as `mm` or `in`, in columns 1-2 of {card}"
+            "give --unit, set its Unit in the Inspector, or put `mm` or `in` in columns 1-2 of {card}"
         )))
     }
 

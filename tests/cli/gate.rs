@@ -170,6 +170,24 @@ fn strict_fails_on_a_warning_before_anything_is_written_and_a_flag_settles_it() 
 }
 
 #[test]
+fn a_deck_states_the_unit_that_it_is_given() {
+    let scratch = Scratch::new();
+    scratch.write("bare.cg", SPOILT.replace("2.O", "2.0").replacen("mm", "  ", 1));
+    assert!(scratch.ok(&["convert", "bare.cg", "out.cg"]).stderr.contains("give --unit"));
+    let stated = scratch.ok(&["convert", "bare.cg", "-", "--to", "gift5", "--unit", "cm"]);
+    assert!(stated.stdout.starts_with("cm   two balls") && !stated.stderr.contains("warning"));
+    assert_eq!(scratch.run(&["convert", "bare.cg", "nm.cg", "--unit", "nm"]).status, 1);
+}
+
+#[test]
+fn a_title_that_a_drawing_has_no_place_for_is_reported() {
+    let scratch = Scratch::new();
+    scratch.write("part.obj", TETRAHEDRON);
+    let draw = |output| scratch.ok(&["draw", "part.obj", "-o", output, "--title", "Wedge"]).stderr;
+    assert!(draw("a.png").contains("no place for --title") && !draw("a.svg").contains("--title"));
+}
+
+#[test]
 fn half_a_mesh_is_still_half_after_a_project() {
     let scratch = Scratch::new();
     scratch.write("half.obj", format!("{TETRAHEDRON}v 1 2 oops\nf 1 2 5\n"));

@@ -10,9 +10,11 @@ use super::Failure;
 use super::input::InputArgs;
 use super::output::FormatArgs;
 use super::parts::PartArgs;
-use crate::drawing::page::Style;
+use crate::drawing::files::Format;
+use crate::drawing::page::{Layout, Style};
 use crate::files;
-use crate::scene::export::{DrawingRequest, ExportFormat, ExportRequest, ExportSubject};
+use crate::text::codes::NOT_WRITTEN;
+use crate::scene::export::{DrawingRequest, ExportFormat, ExportRequest, ExportSubject, NodeDiagnostic};
 use camera::CameraArgs;
 use page::PageArgs;
 use section::Section;
@@ -60,6 +62,13 @@ pub fn run(args: Args) -> Result<(), Failure> {
     args.parts.derive(&mut loaded)?;
     let scene = &loaded.scene;
     let (scope, layouts) = (args.parts.scope(scene)?, args.camera.layouts(scene)?);
+    let has_title = matches!(format, ExportFormat::Drawing(Format::Svg | Format::Pdf))
+        || matches!(layouts[0], Layout::Sheet);
+    if args.page.title.is_some() && !has_title {
+        let warning = NOT_WRITTEN.warning("a single view in this format has no place for --title");
+        let found = NodeDiagnostic::all(None, [warning.with_help("add --sheet")]);
+        loaded.report_all(&found.collect::<Vec<_>>())?;
+    }
     let request = DrawingRequest {
         scope,
         look: args.page.look(args.style, scene.unit(), files::name(&args.input.file)),

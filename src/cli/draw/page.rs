@@ -17,9 +17,9 @@ pub struct PageArgs {
     /// The width of a visible line, in millimetres
     #[arg(long, value_name = "MM", default_value_t = Look::default().weight, value_parser = weight)]
     weight: f64,
-    /// Instead of the file's name
+    /// The title of a sheet, or of an SVG or PDF document, instead of the file's name
     #[arg(long, value_name = "TEXT")]
-    title: Option<String>,
+    pub title: Option<String>,
     /// The longer side of a PNG, or of the shading in an SVG or a PDF
     #[arg(long, value_name = "N")]
     #[arg(value_parser = clap::value_parser!(u32).range(16..=i64::from(limits::PICTURE_PIXELS)))]

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::{Derived, Detail, Format, Input, NodeId, Part, Request, Scene, TextSource};
 use crate::deck::{self, Deck, Dialect};
-use crate::math::Quadric;
+use crate::math::{Quadric, Unit};
 use crate::polyhedron::FaceId;
 use crate::progress::Cancelled;
 use crate::solid::SolidModel;
@@ -101,15 +101,18 @@ pub fn face_surface(model: &DeckModel, part: &Part, face: FaceId) -> Option<Quad
 }
 
 /// The bytes of the deck as `Format::Gift4` or `Format::Gift5`, with warnings of anything that did not fit. A deck in
-/// that format already is copied, unless BRL-CAD would misread it.
+/// that format already is copied, unless BRL-CAD would misread it or its title card does not state `unit`.
 pub fn write(
     source: &TextSource,
     model: &DeckModel,
     format: Format,
     region: Option<&str>,
+    unit: Option<Unit>,
 ) -> Result<(Vec<u8>, Vec<Diagnostic>), Diagnostic> {
     let mut notes = Vec::new();
-    if format == source.format && region.is_none() {
+    let other_unit = unit.filter(|_| unit != model.deck.cards.unit);
+    let restated = other_unit.map(|unit| model.deck.stating(unit)).transpose()?;
+    if format == source.format && region.is_none() && restated.is_none() {
         let text = String::from(&source.text);
         match deck::check_copy(&model.deck, &text) {
             Ok(warnings) => return Ok((source.form.encode(&text)?, warnings)),
@@ -117,7 +120,7 @@ pub fn write(
         }
     }
     let only = region.map(|name| model.deck.region_named(name)).transpose()?;
-    let written = deck::write(&model.deck, dialect_of(format), only)?;
+    let written = deck::write(restated.as_ref().unwrap_or(&model.deck), dialect_of(format), only)?;
     notes.extend(written.notes);
     Ok((written.text.into_bytes(), notes))
 }

@@ -141,10 +141,11 @@ impl Scene {
                     return Err(unsuited("a deck", format));
                 };
                 let (text, model) = self.text(node).zip(self.deck(node)).ok_or_else(missing)?;
-                let (bytes, losses) = deck::write(text, model, version, region.as_deref())?;
+                let unit = self.node_unit(node).or(unit);
+let (bytes, losses) = deck::write(text, model, version, region.as_deref(), unit)?;
                 let count = if region.is_some() { 1 } else { model.deck.regions.len() };
                 let export =
-                    gate.bytes(format, model.deck.cards.unit, counted(count, "region"), bytes);
+                    gate.bytes(format, unit, counted(count, "region"), bytes);
                 Ok(export.losing(Some(node), losses.into_iter().chain(self.unplaced(node))))
             }
             &ExportSubject::Path { node, ref post, expand } => {
