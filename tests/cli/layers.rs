@@ -73,7 +73,7 @@ fn no_two_types_share_a_name() {
             .filter(|line| !is_test && !line.starts_with([' ', '/']))
         {
             let mut words = line
-                .split(|c: char| !c.is_alphanumeric())
+                .split(|c: char| !c.is_alphanumeric() && c != '_')
                 .skip_while(|word| !["struct", "enum", "trait", "type"].contains(word));
             // Each command has its `Args`.
             if let Some(name) = words.nth(1).filter(|&name| name != "Args") {

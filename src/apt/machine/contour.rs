@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use super::check::missed;
 use super::departure::Departure;
-use super::output::{CircleRecord, ClRecord};
+use super::output::{ClRecord, OutputArc};
 use super::{CHECK, Modes, MotionProcessor};
 use crate::apt::arelem::{
     self, Axis, CheckSurface, Constraints, CutterState, DRIVE, Ending, GuideSurface, NoStop, PART,
@@ -185,7 +185,7 @@ impl MotionProcessor<'_> {
         {
             let allowance = modes.bands[PART].allowance() + modes.bands[DRIVE].allowance();
             let circle =
-                CircleRecord { arc, cuts: ends.len(), band: constraints.finest_band(), allowance };
+                OutputArc { arc, cuts: ends.len(), band: constraints.finest_band(), allowance };
             self.output.push(ClRecord::Circle(Arc::new(circle)))?;
         }
         let mut heading = start.heading;

@@ -26,11 +26,11 @@ pub(super) enum ClRecord {
         frame: OutputMap,
     },
     /// The locations that follow are the ends of straight cuts along an arc.
-    Circle(Arc<CircleRecord>),
+    Circle(Arc<OutputArc>),
     Post(Arc<PostWord>),
 }
 
-pub(super) struct CircleRecord {
+pub(super) struct OutputArc {
     pub arc: CircularArc,
     pub cuts: usize,
     /// The width of the tolerance band.
@@ -252,7 +252,7 @@ impl Output {
     }
 }
 
-impl CircleRecord {
+impl OutputArc {
     /// Writes the arc as one move. `None` where its cuts must be written instead: the map does not leave it a circle
     /// about X, Y or Z, or a retract, a copy or a new TRACUT has left the cutter away from its start.
     fn write(

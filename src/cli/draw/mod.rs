@@ -13,8 +13,10 @@ use super::parts::PartArgs;
 use crate::drawing::files::Format;
 use crate::drawing::page::{Layout, Style};
 use crate::files;
+use crate::scene::export::{
+    DrawingRequest, ExportFormat, ExportRequest, ExportSubject, NodeDiagnostic,
+};
 use crate::text::codes::NOT_WRITTEN;
-use crate::scene::export::{DrawingRequest, ExportFormat, ExportRequest, ExportSubject, NodeDiagnostic};
 use camera::CameraArgs;
 use page::PageArgs;
 use section::Section;

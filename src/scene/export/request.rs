@@ -142,10 +142,9 @@ impl Scene {
                 };
                 let (text, model) = self.text(node).zip(self.deck(node)).ok_or_else(missing)?;
                 let unit = self.node_unit(node).or(unit);
-let (bytes, losses) = deck::write(text, model, version, region.as_deref(), unit)?;
+                let (bytes, losses) = deck::write(text, model, version, region.as_deref(), unit)?;
                 let count = if region.is_some() { 1 } else { model.deck.regions.len() };
-                let export =
-                    gate.bytes(format, unit, counted(count, "region"), bytes);
+                let export = gate.bytes(format, unit, counted(count, "region"), bytes);
                 Ok(export.losing(Some(node), losses.into_iter().chain(self.unplaced(node))))
             }
             &ExportSubject::Path { node, ref post, expand } => {

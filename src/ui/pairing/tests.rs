@@ -99,7 +99,7 @@ fn a_wrong_band_shows_where_it_crosses_and_is_mended_by_dragging_its_pin() {
     click(&mut window, PLAN, &[low[0], high[0], low[1], high[7]]);
     assert!(crossings(&mesh(&mut window)) > 0 && window.shows("crosses itself"));
     window.command("Stitched structure as a mesh…");
-    assert!(window.shows("use the auto method, or correct the pair"));
+    assert!(window.shows("or correct the pair in the window"));
     window.click("Cancel");
     drag(&mut window, [high[7], high[2]]);
     let shape = mesh(&mut window);
