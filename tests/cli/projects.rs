@@ -15,6 +15,25 @@ fn version_1_opens_whole() {
 }
 
 #[test]
+fn version_2_opens_whole_without_the_files_that_it_links_to() {
+    let scratch = Scratch::new();
+    let old = std::fs::read_to_string(own("tests/fixtures/projects/version-2.ron")).unwrap();
+    scratch.write("old.ron", &old);
+    scratch.ok(&["convert", "old.ron", "again.ron"]);
+    assert_eq!(scratch.read("again.ron"), old);
+
+    // The ball's radius is 2, and its instance is mirrored and twice as long.
+    let shot =
+        scratch.json(&["shoot", "old.ron", "--from", "-10,0,40", "--dir", "1,0,0", "--json"]);
+    for (hit, thickness) in [(0, 4.0), (1, 8.0)] {
+        assert!((shot["hits"][hit]["thickness"].as_f64().unwrap() - thickness).abs() < 1e-9);
+    }
+    // G55 is 120 along from G54.
+    let table = scratch.ok(&["cut", "old.ron", "--to", "csv", "-o", "-"]).stdout;
+    assert!(table.contains("\n13,128,0,-2,"), "{table}");
+}
+
+#[test]
 fn every_command_takes_a_project() {
     let (scratch, project) = (Scratch::new(), version_1());
     let commands: [&[&str]; 11] = [
