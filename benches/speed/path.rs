@@ -1,5 +1,6 @@
 //! Tool paths: loading a million moves, and cutting the stock.
 
+use std::ffi::OsStr;
 use std::fmt::Write;
 
 use cardloft::Toolpath;
@@ -32,6 +33,8 @@ pub fn run(bench: &Bench) {
         );
     }
 
+    simulate_with_holder(bench);
+
     let Some(chips) = bench.sample("gcode/3D_Chips.ngc") else { return };
     let machining = Toolpath::open(&chips).expect("the sample opens").seconds();
     let cutting = bench.command_seconds(&[
@@ -47,6 +50,23 @@ pub fn run(bench: &Bench) {
         "times",
         Mark::AtLeast(100.0),
     );
+}
+
+/// The tool is a little too short, so its holder meets the stock at the bottom of each wave.
+fn simulate_with_holder(bench: &Bench) {
+    let (program, tools) = (bench.path("holder.nc"), bench.path("tools.csv"));
+    let table =
+        "tool,diameter,corner_radius,flute_length,stickout,holder_diameter\n1,6,3,2.9,2.95,40\n";
+    let moves = raster(1_000_000, "G21 T1 M6\nM3 S9000\nG1 F900\n", ["X", " Y", " Z"]);
+    std::fs::write(&tools, table).expect("the table can be written");
+    std::fs::write(&program, moves).expect("the path can be written");
+    let arguments: [&dyn AsRef<OsStr>; 5] =
+        [&"simulate", &program, &"--stock=0,0,-20,100,100,0", &"--tools", &tools];
+    let (reading, cutting) =
+        (bench.command_seconds(&[&"check", &program]), bench.command_seconds(&arguments));
+    bench.report("simulate a million short moves with a holder", cutting, "s", Mark::None);
+    bench.report("  over the time to read them", cutting / reading, "times", Mark::AtMost(20.0));
+    bench.report("  peak memory", bench.command_megabytes(&arguments), "MB", Mark::AtMost(1000.0));
 }
 
 /// Rows of a thousand moves over a wavy surface.

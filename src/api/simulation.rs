@@ -6,8 +6,8 @@ use super::{Error, ExportOptions, Problem};
 use crate::math::Unit;
 use crate::progress::Progress;
 use crate::scene::export::{ExportFormat, Gate, NamedShape, Policy};
-use crate::scene::machining::Plan;
-use crate::toolpath::stock::Job;
+use crate::scene::machining::{Checked, Plan, Prepared};
+pub use crate::toolpath::stock::CollisionKind;
 
 /// What a path does to a block of stock.
 #[derive(Clone, Debug)]
@@ -19,11 +19,29 @@ pub struct Simulation {
     pub gouges: Vec<(usize, f64)>,
     /// Each line that makes a rapid through material.
     pub rapids_in_stock: Vec<usize>,
+    /// Each line on which something collides, in the order of the path.
+    pub collisions: Vec<Collision>,
+    /// The kinds of collision that could not be looked for, or not for every tool, for want of a set-up.
+    pub unchecked: Vec<CollisionKind>,
     /// What had to be taken for granted, such as a cutter that the file does not describe.
     pub problems: Vec<Problem>,
-    job: Job,
+    prepared: Prepared,
     gate: Gate,
     unit: Option<Unit>,
+}
+
+/// A move that would harm the tool, the work or the machine.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Collision {
+    /// The line that asks for it, counting from 1.
+    pub line: usize,
+    /// What is wrong.
+    pub kind: CollisionKind,
+    /// By how much, as each kind says.
+    pub depth: f64,
+    /// Where it is worst.
+    pub point: [f64; 3],
 }
 
 impl Simulation {
@@ -40,7 +58,7 @@ impl Simulation {
     ) -> Result<Vec<Problem>, Error> {
         let (path, progress) = (file.as_ref(), Progress::default());
         let format = ExportFormat::of_path(ExportFormat::MESHES, path)?;
-        let stock = NamedShape::stock(self.job.finished(&progress)?.polyhedron())
+        let stock = NamedShape::stock(self.prepared.finished(&progress)?.polyhedron())
             .converted(self.unit, options.unit);
         options.write(
             &self.gate.clone().mesh(vec![stock], format, options.unit.or(self.unit))?,
@@ -57,20 +75,28 @@ impl Simulation {
     ) -> Result<Self, Error> {
         gate.check(&Policy::default())?;
         let prepared = plan.prepare()?;
-        let verdict = prepared.check(progress)?.verdict;
-        let line = |index: usize| prepared.job.path.moves[index].line as usize + 1;
+        let Checked { verdict, doubts, .. } = prepared.check(progress)?;
+        let line = |index: usize| prepared.path.moves[index].line as usize + 1;
         // The path's own problems are those of its `Toolpath`.
         let of_solids = gate
             .problems
             .iter()
             .filter(|found| found.node.is_none())
             .map(|found| &found.diagnostic);
+        let collisions = verdict.collisions.iter().map(|one| Collision {
+            line: line(one.index),
+            kind: one.kind,
+            depth: one.depth,
+            point: one.point.into(),
+        });
         Ok(Self {
+            collisions: collisions.collect(),
+            unchecked: prepared.unchecked.iter().map(|(kind, _)| *kind).collect(),
             removed_volume: verdict.removed_volume,
             gouges: verdict.gouges.iter().map(|gouge| (line(gouge.index), gouge.depth)).collect(),
             rapids_in_stock: verdict.rapids_in_stock.into_iter().map(line).collect(),
-            problems: Problem::all(of_solids.chain(&prepared.warnings)),
-            job: prepared.job,
+            problems: Problem::all(of_solids.chain(&prepared.warnings).chain(&doubts)),
+            prepared,
             gate,
             unit,
         })

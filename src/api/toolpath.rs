@@ -147,7 +147,7 @@ impl Toolpath {
             let scene = derived(&Input::read(file)?, Facets::Segments(Job::PART_SEGMENTS))?;
             gate.join(scene.gate(scene.graph().nodes().map(|(id, _)| id))?);
             let shapes = Shapes::from_scene(&scene, scene.shown_parts(), unit);
-            plan.part =
+            plan.first.part =
                 Some(shapes.ok_or_else(|| misuse(format!("{} holds no solid", file.display())))?);
         }
         Simulation::run(&plan, gate, unit, &Progress::default())

@@ -9,29 +9,32 @@ use serde_json::json;
 use super::input::{InputArgs, Loaded};
 use super::output::{self, FormatArgs};
 use super::parts::PartArgs;
+use super::setup::SetupArgs;
 use super::{Failure, terminal, values};
 use crate::math::{Aabb, Unit};
 use crate::scene::export::{ExportFormat, Gate, NamedShape};
-use crate::scene::machining::{Material, Plan, Shapes};
+use crate::scene::machining::{Material, Plan, Prepared, Shapes};
 use crate::scene::{Facets, Family, NodeId, Options, codes};
-use crate::text::Decimal;
 use crate::text::limits::STOCK_GRID;
+use crate::text::{Decimal, Span};
+use crate::toolpath::setup::StatedStock;
 use crate::toolpath::stock::{Job, Verdict};
 use crate::toolpath::{Cutter, clock};
 
 const GRIDS: RangeInclusive<i64> = Job::LEAST_GRID as i64..=STOCK_GRID as i64;
 
-/// Cut the stock, and report gouges and rapids through it
+/// Cut the stock, and report gouges, rapids through it and collisions
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   cardloft simulate pocket.apt --stock 0,0,-20,100,60,0 -o cut.stl
   cardloft simulate part.nc --stock -50,-50,-50,50,50,0 --cutter 10,5 --part part.stl --json
   cardloft simulate part.cls --stock casting.stl --part parts.cg --region 12
+  cardloft simulate part.nc --stock 0,0,-20,100,60,0 --tools tools.csv --fixture vice.stl --machine mill
   cardloft simulate job.ron")]
 pub struct Args {
     #[command(flatten)]
     input: InputArgs,
-    /// Opposite corners of a box, or a file that holds a solid; without it, the project's stock or a box round the cuts
+    /// Opposite corners of a box, or a file that holds a solid; without it, the project's stock, the one in the program's comments, or a box round the cuts
     #[arg(long, value_name = "X0,Y0,Z0,X1,Y1,Z1|FILE", allow_hyphen_values = true)]
     #[arg(value_parser = stock)]
     stock: Option<StockArg>,
@@ -40,6 +43,9 @@ pub struct Args {
     part: Option<PathBuf>,
     #[command(flatten)]
     parts: PartArgs,
+    /// A solid that nothing may touch; may be repeated
+    #[arg(long, value_name = "FILE")]
+    fixture: Vec<PathBuf>,
     /// The values of a CUTTER statement, for every tool or for tool number T; may be repeated
     #[arg(long, value_name = "[T=]D,R,...", value_parser = cutter)]
     cutter: Vec<CutterArg>,
@@ -57,6 +63,8 @@ pub struct Args {
     /// Print JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    setup: SetupArgs,
 }
 
 #[derive(Clone)]
@@ -108,11 +116,21 @@ pub fn run(mut args: Args) -> Result<(), Failure> {
         return Err(Failure::Usage("--region chooses from the file that --part names".into()));
     }
     args.parts.segments.get_or_insert(Job::PART_SEGMENTS);
-    let (loaded, id) = load(&mut args)?;
+    let (loaded, id, setup_files) = load(&mut args)?;
     let mut gate = loaded.scene.gate(loaded.scene.simulated_nodes(id))?;
+    gate.inputs.extend(setup_files);
     let plan = plan(&args, &loaded, id, &mut gate)?;
     let mut prepared = plan.prepare()?;
-    if plan.stock == Material::Fitted {
+    if let Some(stated) = stated_stock(&args, &loaded, id) {
+        let message = format!("the stock is taken from this comment: {}", corners(&prepared.job));
+        let said = if stated.is_placed_by_cuts {
+            let help = "only its size is stated, so it is placed by the cuts; give it with --stock";
+            codes::STOCK_DOUBTFUL.warning(message).with_help(help)
+        } else {
+            codes::STOCK_DOUBTFUL.note(message)
+        };
+        prepared.warnings.push(said.at(Span::line(stated.line as usize)));
+    } else if plan.first.stock == Material::Fitted {
         let message =
             format!("no stock was given, so it is taken to be {}", corners(&prepared.job));
         let help = "give it with --stock X0,Y0,Z0,X1,Y1,Z1";
@@ -120,23 +138,24 @@ pub fn run(mut args: Args) -> Result<(), Failure> {
     }
     let checked = terminal::with_progress(|progress| prepared.check(progress))?;
     loaded.report(id, &checked.listed)?;
-    let (job, unit, is_whole) = (&prepared.job, loaded.scene.node_unit(id), gate.is_whole());
+    let (unit, is_whole) = (loaded.scene.node_unit(id), gate.is_whole());
     if let Some((path, format)) = args.output.as_ref().zip(format) {
-        let stock = terminal::with_progress(|progress| job.finished(progress))?.polyhedron();
+        let stock = terminal::with_progress(|progress| prepared.finished(progress))?.polyhedron();
         let export = gate.mesh(vec![NamedShape::stock(stock)], format, unit)?;
         loaded.review(&export, path)?;
         loaded.write(export, path)?;
     }
     let seconds = loaded.scene.path_model(id).map_or(0.0, |model| model.timeline.total().seconds);
     if args.json {
-        return print_json(job, &checked.verdict, seconds, is_whole);
+        return print_json(&prepared, &checked.verdict, seconds, is_whole);
     }
-    let text = as_text(job, &checked.verdict, seconds, unit) + output::incompleteness(is_whole);
+    let text =
+        as_text(&prepared, &checked.verdict, seconds, unit) + output::incompleteness(is_whole);
     output::print_summary(args.output.as_deref(), &text)
 }
 
-/// Every node of a project is kept, since the path's stock and part are among them.
-fn load(args: &mut Args) -> Result<(Loaded, NodeId), Failure> {
+/// Every node of a project is kept, since the path's stock and part are among them. It gives the set-up's files too.
+fn load(args: &mut Args) -> Result<(Loaded, NodeId, Vec<PathBuf>), Failure> {
     let id = args
         .input
         .node
@@ -145,11 +164,18 @@ fn load(args: &mut Args) -> Result<(Loaded, NodeId), Failure> {
         .transpose()?;
     args.input.node = None;
     let mut loaded = args.input.open()?;
+    let files = args.setup.apply(&mut loaded)?;
     let facets =
         args.parts.segments.filter(|_| loaded.is_project()).map_or(Facets::None, Facets::Segments);
     loaded.derive(&Options { facets, only: None })?;
     let id = id.map_or_else(|| loaded.only(Family::Machining), Ok)?;
-    Ok((loaded, id))
+    Ok((loaded, id, files))
+}
+
+/// The stock that the program's comments describe, if nothing else gives one.
+fn stated_stock(args: &Args, loaded: &Loaded, id: NodeId) -> Option<StatedStock> {
+    let is_given = args.stock.is_some() || loaded.scene.setup(id)?.stock.is_some();
+    loaded.scene.path_model(id)?.stated_stock.filter(|_| !is_given)
 }
 
 /// The files that it reads join the gate.
@@ -176,17 +202,23 @@ fn plan(args: &Args, loaded: &Loaded, id: NodeId, gate: &mut Gate) -> Result<Pla
 
     let mut plan = Plan::new(scene, id, &setup)?;
     let unit = scene.node_unit(id);
+    let whole = PartArgs { regions: Vec::new(), ..args.parts };
+    for file in &args.fixture {
+        plan.first.fixtures.push(shapes(args.input.other(file.clone()), &whole, unit, gate)?);
+    }
     match &args.stock {
-        Some(StockArg::Box(bounds)) => plan.stock = Material::Box(*bounds),
+        Some(StockArg::Box(bounds)) => plan.first.stock = Material::Box(*bounds),
         Some(StockArg::File(file)) => {
-            let whole = PartArgs { regions: Vec::new(), ..args.parts };
-            plan.stock =
+            plan.first.stock =
                 Material::Solid(shapes(args.input.other(file.clone()), &whole, unit, gate)?);
         }
         None => {}
     }
+    if let Some(stated) = stated_stock(args, loaded, id) {
+        plan.first.stock = Material::Box(stated.bounds);
+    }
     if let Some(file) = &args.part {
-        plan.part = Some(shapes(args.input.other(file.clone()), &args.parts, unit, gate)?);
+        plan.first.part = Some(shapes(args.input.other(file.clone()), &args.parts, unit, gate)?);
     }
     Ok(plan)
 }
@@ -217,25 +249,36 @@ fn corners(job: &Job) -> String {
         .join(",")
 }
 
-fn print_json(job: &Job, verdict: &Verdict, seconds: f64, is_whole: bool) -> Result<(), Failure> {
-    let line = |index: usize| job.path.moves[index].line + 1;
+fn print_json(
+    prepared: &Prepared,
+    verdict: &Verdict,
+    seconds: f64,
+    is_whole: bool,
+) -> Result<(), Failure> {
+    let line = |index: usize| prepared.path.moves[index].line + 1;
     let gouges = verdict.gouges.iter().map(
         |gouge| json!({"line": line(gouge.index), "depth": gouge.depth, "point": gouge.point}),
     );
     let rapids = verdict.rapids_in_stock.iter().map(|&index| json!({"line": line(index)}));
+    let collisions = verdict.collisions.iter().map(|one| {
+        json!({"line": line(one.index), "kind": one.kind.name(), "depth": one.depth, "point": one.point})
+    });
+    let unchecked = prepared.unchecked.iter().map(|(kind, _)| kind.name());
     output::print_report(
         json!({
             "removed_volume": verdict.removed_volume,
             "leftover_volume": verdict.leftover_volume,
             "gouges": gouges.collect::<Vec<_>>(),
             "rapids_in_stock": rapids.collect::<Vec<_>>(),
+            "collisions": collisions.collect::<Vec<_>>(),
+            "unchecked": unchecked.collect::<Vec<_>>(),
             "seconds": seconds,
         }),
         is_whole,
     )
 }
 
-fn as_text(job: &Job, verdict: &Verdict, seconds: f64, unit: Option<Unit>) -> String {
+fn as_text(prepared: &Prepared, verdict: &Verdict, seconds: f64, unit: Option<Unit>) -> String {
     let volume = |volume: f64| {
         format!(
             "{}{}",
@@ -243,7 +286,7 @@ fn as_text(job: &Job, verdict: &Verdict, seconds: f64, unit: Option<Unit>) -> St
             unit.map_or(String::new(), |unit| format!(" {}³", unit.symbol()))
         )
     };
-    let line = |index: usize| job.path.moves[index].line + 1;
+    let line = |index: usize| prepared.path.moves[index].line + 1;
     let mut lines = vec![
         format!("cycle time: {}", clock(seconds)),
         format!("removed: {}", volume(verdict.removed_volume)),
@@ -259,5 +302,10 @@ fn as_text(job: &Job, verdict: &Verdict, seconds: f64, unit: Option<Unit>) -> St
     }
     lines.push(format!("rapids through the stock: {}", verdict.rapids_in_stock.len()));
     lines.extend(verdict.rapids_in_stock.iter().map(|&index| format!("  line {}", line(index))));
+    lines.push(format!("collisions: {}", verdict.collisions.len()));
+    lines.extend(verdict.collisions.iter().map(|one| {
+        format!("  line {}: {}, by {}", line(one.index), one.kind.name(), Decimal(one.depth, 4))
+    }));
+    lines.extend(prepared.unchecked_text().map(|text| format!("not checked: {text}")));
     lines.join("\n")
 }

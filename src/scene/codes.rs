@@ -45,6 +45,7 @@ pub fn every() -> impl Iterator<Item = Code> {
         solid::codes::ALL,
         apt::codes::ALL,
         toolpath::codes::ALL,
+        toolpath::stock::codes::ALL,
         contour::codes::ALL,
         polyhedron::codes::ALL,
         drawing::codes::ALL,

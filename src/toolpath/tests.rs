@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::post::{self, Post};
+use super::setup::ToolRow;
 use super::stock::{Blank, Job};
 use super::{Cutter, Timeline, cl, gcode, recognise, table};
 use crate::math::Aabb;
@@ -49,11 +50,11 @@ fn no_damage_makes_a_panic_or_a_hang() {
         _ = post::write(&path, path.unit, &post);
         if trial % 5 == 0 && path.bounds().diagonal() < 1e4 {
             table::write(&mut std::io::sink(), &path, true).unwrap();
-            let cutters =
-                path.tools.iter().map(|tool| tool.cutter.unwrap_or(Cutter::POINT)).collect();
+            let cutters = path.tools.iter().map(|tool| tool.cutter.unwrap_or(Cutter::POINT));
+            let tools = cutters.map(|cutter| ToolRow::default().entry(cutter, false)).collect();
             let blank = Blank::Box(Aabb::new(DVec3::splat(-30.0), DVec3::new(30.0, 30.0, 0.0)));
-            let job =
-                Job { path: Arc::new(path), cutters, blank, part: None, grid: 12, tolerance: 0.1 };
+            let job = Job { grid: 12, ..Job::new(Arc::new(path), tools, blank, 0.1) };
+            assert!(job.verify(&progress).unwrap().removed_volume >= 0.0);
             assert!(job.finished(&progress).unwrap().polyhedron().is_closed());
         }
     }

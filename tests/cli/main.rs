@@ -16,6 +16,7 @@ mod manual;
 mod path;
 mod projects;
 mod setup;
+mod simulate;
 mod solid;
 #[cfg(feature = "gui")]
 mod window;

@@ -6,6 +6,7 @@ mod deck;
 mod drawing;
 mod polyhedron;
 mod solid;
+mod stock;
 mod toolpath;
 
 pub use apt::*;
@@ -14,6 +15,7 @@ pub use deck::*;
 pub use drawing::*;
 pub use polyhedron::*;
 pub use solid::*;
+pub use stock::*;
 pub use toolpath::*;
 
 /// Lengths closer than this fraction of the model's size are equal. It leaves six digits for rounding to pile up in.

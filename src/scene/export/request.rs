@@ -17,7 +17,7 @@ use crate::scene::drawing::DrawingInput;
 use crate::scene::{Format, NodeId, PlacedPart, Same, Scene, Scope, codes, contours, deck};
 use crate::text::{self, Diagnostic, counted};
 use crate::toolpath::post::Post;
-use crate::toolpath::stock::Stock;
+use crate::toolpath::stock::StockSet;
 
 /// What to write, and how.
 #[derive(Clone, PartialEq)]
@@ -50,7 +50,7 @@ pub enum ExportSubject {
         expand: bool,
     },
     /// What a node's path has left of its blank.
-    Stock(NodeId, Same<Stock>),
+    Stock(NodeId, Same<StockSet>),
     Drawing(Box<DrawingRequest>),
     Project,
 }

@@ -4,6 +4,7 @@ mod blank;
 mod findings;
 mod includes;
 mod plan;
+mod prepare;
 mod reading;
 mod setup;
 mod simulation;
@@ -15,9 +16,10 @@ use serde_json::json;
 pub use self::findings::{Finding, findings};
 pub(super) use self::includes::Includes;
 pub use self::plan::{Material, Plan, Shapes};
+pub use self::prepare::Prepared;
 use self::reading::{PathsToPost, subprogram_file};
 pub use self::setup::{PostChoice, Setup, StockChoice, Workpiece};
-pub use self::simulation::{Checked, Prepared, SimulationState};
+pub use self::simulation::{Checked, SimulationState};
 use super::{
     Derived, Detail, Format, Info, Input, NodeId, Request, Scene, Source, TextSource, codes,
 };

@@ -4,34 +4,40 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
-use super::blank::fitted_box;
-use super::{Prepared, Setup, StockChoice};
-use crate::math::tolerance::{GOUGE_MILLIMETRES, SINGLE_PRECISION};
+use super::{Setup, StockChoice};
+use crate::math::tolerance::GOUGE_MILLIMETRES;
 use crate::math::{Aabb, Unit};
 use crate::polyhedron::Polyhedron;
 use crate::progress::{Cancelled, Progress};
 use crate::scene::{
     Facets, Graph, Item, NodeId, Options, PlacedPart, Request, Role, Scene, Source, codes,
 };
-use crate::text::limits::{STOCK_GRID, TOOLPATH_COORDINATE};
-use crate::text::{Diagnostic, Span};
-use crate::toolpath::stock::{Blank, Body, Job};
-use crate::toolpath::{Cutter, Motion, Toolpath};
-
-/// The diameter of the flat cutter that stands in for one that nothing describes.
-const STAND_IN_MILLIMETRES: f64 = 6.0;
+use crate::text::Diagnostic;
+use crate::text::limits::STOCK_GRID;
+use crate::toolpath::Toolpath;
+use crate::toolpath::setup::{ToolEntry, WorkOffset};
+use crate::toolpath::stock::{Body, Job};
 
 /// A snapshot of all that a simulation depends on. It is quick to make and to compare.
 #[derive(Clone, Debug)]
 pub struct Plan {
     pub path: Arc<Toolpath>,
-    pub cutters: Vec<Cutter>,
-    pub stock: Material,
-    pub part: Option<Shapes>,
+    pub tools: Vec<ToolEntry>,
+    /// What stands in the first work offset that the path cuts in, and in others.
+    pub first: PlannedWork,
+    pub further: Vec<(WorkOffset, PlannedWork)>,
+    /// Where the tool end may go, in the path's coordinates, if any axis has a limit.
+    pub travel: Option<Aabb>,
     pub grid: u32,
     pub tolerance: f64,
-    /// The tools, by index, that have a stand-in for a cutter.
-    guessed: Vec<u32>,
+}
+
+/// What stands in one work offset.
+#[derive(Clone, Debug, PartialEq)]
+pub struct PlannedWork {
+    pub stock: Material,
+    pub part: Option<Shapes>,
+    pub fixtures: Vec<Shapes>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -39,6 +45,7 @@ pub enum Material {
     Fitted,
     Box(Aabb),
     Solid(Shapes),
+    Cylinder { from: DVec3, to: DVec3, diameter: f64 },
 }
 
 /// The surfaces of one solid.
@@ -51,20 +58,6 @@ struct PlacedShape {
     name: String,
     surface: Arc<Polyhedron>,
     to_path: DAffine3,
-}
-
-impl Setup {
-    /// The cutter that one of a path's tools is shown and simulated with.
-    pub fn cutter(&self, path: &Toolpath, tool: u32) -> Cutter {
-        let stand_in = || Cutter::flat(STAND_IN_MILLIMETRES).scaled(path.millimetres(1.0));
-        self.stated_cutter(path, tool).unwrap_or_else(stand_in)
-    }
-
-    fn stated_cutter(&self, path: &Toolpath, tool: u32) -> Option<Cutter> {
-        let tool = &path.tools[tool as usize];
-        let chosen = self.cutters.get(&tool.number.unwrap_or(0));
-        chosen.and_then(|values| Cutter::from_values(values).ok()).or(tool.cutter)
-    }
 }
 
 impl Plan {
@@ -87,21 +80,40 @@ impl Plan {
                     .with_help("choose another")
             })
         };
-        let stock = match &setup.stock {
-            None | Some(StockChoice::Fitted) => Material::Fitted,
-            Some(StockChoice::Box { min, max }) => Material::Box(Aabb::from_points([*min, *max])),
-            Some(StockChoice::Solid(solid)) => Material::Solid(shapes(solid, "stock")?),
-            Some(StockChoice::Cylinder { .. }) => {
-                return Err(codes::NOT_SIMULATED.error("a round bar cannot be simulated"));
-            }
+        let work = |stock: &Option<StockChoice>, part: &Option<Item>, fixtures: &[Item]| {
+            let stock = match stock {
+                None | Some(StockChoice::Fitted) => Material::Fitted,
+                Some(StockChoice::Box { min, max }) => {
+                    Material::Box(Aabb::from_points([*min, *max]))
+                }
+                Some(StockChoice::Solid(solid)) => Material::Solid(shapes(solid, "stock")?),
+                &Some(StockChoice::Cylinder { from, to, diameter }) => {
+                    Material::Cylinder { from, to, diameter }
+                }
+            };
+            let part = part.as_ref().map(|solid| shapes(solid, "design part")).transpose()?;
+            let fixtures = fixtures.iter().map(|solid| shapes(solid, "fixture"));
+            Ok::<_, Diagnostic>(PlannedWork {
+                stock,
+                part,
+                fixtures: fixtures.collect::<Result<_, _>>()?,
+            })
         };
-        let unit = scene.node_unit(id).unwrap_or(Unit::Inch);
-        let tools = 0..path.tools.len() as u32;
+        let further = setup.further.iter().filter(|(_, one)| **one != Default::default());
+        let further =
+            further.map(|(&offset, one)| Ok((offset, work(&one.stock, &one.part, &one.fixtures)?)));
+        let (unit, machine) = (scene.node_unit(id).unwrap_or(Unit::Inch), setup.machine());
+        let travel = machine.axes.iter().any(|axis| axis.travel.is_some()).then(|| {
+            let low = machine.linear(|axis| axis.travel.map_or(f64::NEG_INFINITY, |ends| ends.0));
+            let high = machine.linear(|axis| axis.travel.map_or(f64::INFINITY, |ends| ends.1));
+            let zero = setup.to_machine(&path);
+            Aabb::new(low / unit.millimetres() - zero, high / unit.millimetres() - zero)
+        });
         Ok(Self {
-            cutters: tools.clone().map(|tool| setup.cutter(&path, tool)).collect(),
-            guessed: tools.filter(|&tool| setup.stated_cutter(&path, tool).is_none()).collect(),
-            stock,
-            part: setup.part.as_ref().map(|solid| shapes(solid, "design part")).transpose()?,
+            tools: (0..path.tools.len() as u32).map(|tool| setup.tool(&path, tool)).collect(),
+            first: work(&setup.stock, &setup.part, &setup.fixtures)?,
+            further: further.collect::<Result<_, Diagnostic>>()?,
+            travel,
             grid: setup.grid.unwrap_or(Job::GRID).clamp(Job::LEAST_GRID, STOCK_GRID),
             tolerance: setup
                 .tolerance
@@ -111,11 +123,11 @@ impl Plan {
         })
     }
 
-    /// Facets again whatever of the design part comes from a deck, since the viewport's facets are coarser than a gouge.
+    /// Facets again whatever of a design part or a fixture comes from a deck, since the viewport's facets are coarser than a gouge.
     pub fn refine_part(&mut self, graph: &Graph, progress: &Progress) -> Result<(), Cancelled> {
-        for shapes in
-            self.part.iter_mut().flat_map(|part| part.0.chunk_by_mut(|a, b| a.node == b.node))
-        {
+        let works = self.further.iter_mut().map(|(_, work)| work).chain([&mut self.first]);
+        let solids = works.flat_map(|work| work.part.iter_mut().chain(&mut work.fixtures));
+        for shapes in solids.flat_map(|solid| solid.0.chunk_by_mut(|a, b| a.node == b.node)) {
             let Some(deck @ Source::Deck(_)) =
                 graph.node(graph.original(shapes[0].node)).map(|node| &node.source)
             else {
@@ -132,93 +144,24 @@ impl Plan {
         }
         Ok(())
     }
-
-    /// This takes time that grows with the path and the surfaces.
-    pub fn prepare(&self) -> Result<Prepared, Diagnostic> {
-        let mut warnings = self.cutter_warnings();
-        let mut body = |shapes: &Shapes, role: &str| {
-            let body = Body::new(shapes.0.iter().map(|shape| (&*shape.surface, shape.to_path)));
-            if !body.is_closed() {
-                let warning = codes::STOCK_DOUBTFUL.warning(format!(
-                    "the {role} is an open surface, so all below it counts as inside"
-                ));
-                warnings.push(warning.with_help("cap its ends for a true answer beneath it"));
-            }
-            Arc::new(body)
-        };
-        let part = self.part.as_ref().map(|shapes| body(shapes, "design part"));
-        let blank = match &self.stock {
-            Material::Fitted
-                if part.is_none()
-                    && self.path.moves.iter().all(|step| step.motion != Motion::Feed) =>
-            {
-                return Err(codes::NOT_SIMULATED
-                    .error("the path makes no cut to fit a box to")
-                    .with_help("give the stock's corners, or a design part"));
-            }
-            Material::Fitted => {
-                Blank::Box(fitted_box(&self.path, &self.cutters, part.as_deref().map(Body::bounds)))
-            }
-            Material::Box(bounds) => Blank::Box(*bounds),
-            Material::Solid(shapes) => Blank::Body(body(shapes, "stock")),
-        };
-        let bounds = blank.bounds();
-        let farthest = bounds.min.abs().max(bounds.max.abs()).max_element();
-        if !(bounds.is_finite()
-            && farthest <= TOOLPATH_COORDINATE
-            && bounds.size().min_element() > SINGLE_PRECISION * farthest)
-        {
-            return Err(codes::NOT_SIMULATED
-                .error("the stock has no volume, or is too large")
-                .with_help("give a box whose corners differ in x, y and z"));
-        }
-        if part.as_ref().is_some_and(|part| !part.bounds().overlaps(&bounds)) {
-            let warning = codes::STOCK_DOUBTFUL
-                .warning("the design part lies outside the stock, so no gouge can be found");
-            warnings.push(warning.with_help("check its placement and its unit"));
-        }
-        let Self { path, cutters, grid, tolerance, .. } = self.clone();
-        Ok(Prepared { job: Job { path, cutters, blank, part, grid, tolerance }, warnings })
-    }
-
-    fn cutter_warnings(&self) -> Vec<Diagnostic> {
-        let mut seen = vec![false; self.cutters.len()];
-        let cuts = self.path.moves.iter().filter(|step| step.motion == Motion::Feed);
-        let firsts = cuts.filter(|step| !std::mem::replace(&mut seen[step.tool as usize], true));
-        let warnings = firsts.filter_map(|step| {
-            let cutter = self.cutters[step.tool as usize];
-            let message = if self.guessed.contains(&step.tool) {
-                format!(
-                    "nothing describes the cutter that cuts here, so it is taken to be {cutter}"
-                )
-            } else if cutter.profile().reach() == 0.0 {
-                "the cutter that cuts here is a point, and removes nothing".into()
-            } else {
-                return None;
-            };
-            let help = "give it in the Simulation pane, with --cutter, or in the file: \
-                CUTTER/6,3, or in G-code (T1 D=6 CR=3)";
-            Some(
-                crate::toolpath::codes::CUTTER_ASSUMED
-                    .warning(message)
-                    .at(Span::line(step.line as usize))
-                    .with_help(help),
-            )
-        });
-        warnings.take(20).collect()
-    }
 }
 
 impl PartialEq for Plan {
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.path, &other.path)
-            && (&self.cutters, &self.stock, &self.part, &self.guessed)
-                == (&other.cutters, &other.stock, &other.part, &other.guessed)
+            && (&self.tools, &self.first, &self.further, self.travel)
+                == (&other.tools, &other.first, &other.further, other.travel)
             && (self.grid, self.tolerance) == (other.grid, other.tolerance)
     }
 }
 
 impl Shapes {
+    /// The union of some solids.
+    pub(super) fn body(solids: &[Self]) -> Body {
+        let shapes = solids.iter().flat_map(|solid| &solid.0);
+        Body::new(shapes.map(|shape| (&*shape.surface, shape.to_path)))
+    }
+
     /// `None` if no part has a surface.
     pub fn new<'a>(
         parts: impl Iterator<Item = PlacedPart<'a>>,

@@ -4,24 +4,19 @@
 
 use std::sync::Arc;
 
-use super::{Finding, Plan, StockChoice, findings};
+use super::{Finding, Plan, Prepared, StockChoice, findings};
 use crate::progress::{Cancelled, Progress};
 use crate::scene::{Graph, Jobs, NodeId, Query, Same, Scene, codes};
 use crate::text::Diagnostic;
 use crate::toolpath::Findings;
-use crate::toolpath::stock::{Job, Verdict};
-
-/// A job for the simulator, and what is doubtful about it.
-#[derive(Clone, Debug)]
-pub struct Prepared {
-    pub job: Job,
-    pub warnings: Vec<Diagnostic>,
-}
+use crate::toolpath::stock::{CollisionKind, MOST_LISTED, StockSet, Verdict, beyond_travel};
 
 /// What the simulator found.
 pub struct Checked {
     pub verdict: Verdict,
     pub findings: Vec<Finding>,
+    /// Why the verdict may not be all that there is to say.
+    pub doubts: Vec<Diagnostic>,
     /// The job's warnings and the findings, as many as a list can show.
     pub listed: Vec<Diagnostic>,
 }
@@ -38,21 +33,41 @@ pub struct SimulationState {
 
 impl Prepared {
     pub fn check(&self, progress: &Progress) -> Result<Checked, Cancelled> {
-        let verdict = self.job.verify(progress)?;
-        let findings = findings(&self.job.path, &verdict);
-        let untouched = (verdict.removed_volume == 0.0).then(|| {
-            let warning = codes::STOCK_DOUBTFUL.warning("the cutter never touches the stock");
-            warning.with_help("check its corners and their unit")
-        });
-        let found = findings.iter().map(|finding| finding.diagnostic.clone());
+        let collisions = self.travel.iter().flat_map(|travel| beyond_travel(&self.path, travel));
+        let mut verdict = Verdict { collisions: collisions.collect(), ..Verdict::default() };
+        let mut doubts = Vec::new();
+        for job in self.jobs() {
+            let found = job.verify(progress)?;
+            if found.removed_volume == 0.0 && found.gouges.is_empty() {
+                let which = if self.further.is_empty() { "the stock" } else { "one of the stocks" };
+                let warning =
+                    codes::STOCK_DOUBTFUL.warning(format!("the cutter never touches {which}"));
+                doubts.push(warning.with_help("check its corners and their unit"));
+            }
+            verdict = verdict.joined(found, &self.path);
+        }
+        if verdict.is_coarse {
+            let warning = codes::STOCK_DOUBTFUL.warning(
+                "a cutter is too small for the grid, so volumes are rough and a rapid or a shank in the stock may be missed",
+            );
+            doubts.push(warning.with_help("give a finer grid"));
+        }
+        let count = |kind| verdict.collisions.iter().filter(|one| one.kind == kind).count();
+        if CollisionKind::ALL.into_iter().any(|kind| count(kind) == MOST_LISTED) {
+            let message = format!("only the first {MOST_LISTED} collisions of a kind are listed");
+            doubts.push(crate::text::codes::LIMIT.warning(message));
+        }
+        let findings = findings(&self.path, &verdict);
+        let found = findings.iter().map(|finding| &finding.diagnostic);
         let mut listed = Findings::default();
-        self.warnings
-            .iter()
-            .cloned()
-            .chain(untouched)
-            .chain(found)
-            .for_each(|one| listed.push(one));
-        Ok(Checked { verdict, findings, listed: listed.finish() })
+        self.warnings.iter().chain(&doubts).chain(found).for_each(|one| listed.push(one.clone()));
+        Ok(Checked { verdict, findings, doubts, listed: listed.finish() })
+    }
+
+    /// What is left when the path is over.
+    pub fn finished(&self, progress: &Progress) -> Result<StockSet, Cancelled> {
+        let stocks = self.jobs().map(|job| Ok((job.finished(progress)?, job.to_path)));
+        stocks.collect::<Result<_, _>>().map(StockSet)
     }
 }
 
@@ -118,7 +133,7 @@ impl Scene {
         self.simulations.get(&id)
     }
 
-    /// A path's node, and those that its stock and design part come from.
+    /// A path's node, and those that its stock, design part and fixtures come from.
     pub fn simulated_nodes(&self, id: NodeId) -> Vec<NodeId> {
         let solids: Vec<_> = self.setup(id).into_iter().flat_map(|setup| setup.solids()).collect();
         let is_used = |&other: &NodeId| {

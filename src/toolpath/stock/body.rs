@@ -1,5 +1,6 @@
 //! Solids as the stock sees them: the blank that it starts as, and the design part that it is held against.
 
+use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use glam::{DAffine3, DVec2, DVec3};
@@ -8,6 +9,9 @@ use smallvec::{SmallVec, smallvec};
 use super::column::{Dexel, Dexels};
 use crate::math::{Aabb, Bvh, nearest_on_triangle};
 use crate::polyhedron::Polyhedron;
+
+/// Facets round a bar, which keep within 0.003 mm of one 100 mm across.
+const BAR_SEGMENTS: u32 = 256;
 
 /// The union of some surfaces' insides. Under an open surface, all is inside.
 #[derive(Debug)]
@@ -42,6 +46,10 @@ impl Body {
             }
             is_closed &= shape.is_closed();
         }
+        Self::of_triangles(triangles, is_closed)
+    }
+
+    fn of_triangles(triangles: Vec<[DVec3; 3]>, is_closed: bool) -> Self {
         let tree = Bvh::new(triangles.iter().map(|&triangle| Aabb::from_points(triangle)));
         let bounds = Aabb::from_points(triangles.iter().flatten().copied());
         Self { triangles, tree, bounds, is_closed }
@@ -53,6 +61,19 @@ impl Body {
 
     pub fn is_closed(&self) -> bool {
         self.is_closed
+    }
+
+    pub fn triangles(&self) -> &[[DVec3; 3]] {
+        &self.triangles
+    }
+
+    /// Visits each face whose box, and every box round it, passes `test`.
+    pub(super) fn search(
+        &self,
+        test: impl FnMut(&Aabb) -> bool,
+        mut visit: impl FnMut([DVec3; 3]),
+    ) {
+        self.tree.search(test, |index| visit(self.triangles[index]));
     }
 
     /// What is inside along a vertical line, by counting the surfaces entered and left on the way down.
@@ -98,6 +119,26 @@ impl Body {
 }
 
 impl Blank {
+    /// A round bar between the centres of its ends. Its facets have the circle's area.
+    pub fn cylinder(from: DVec3, to: DVec3, diameter: f64) -> Self {
+        let angle = TAU / f64::from(BAR_SEGMENTS);
+        let radius = 0.5 * diameter * (angle / angle.sin()).sqrt();
+        let (u, v) = (to - from).normalize_or(DVec3::Z).any_orthonormal_pair();
+        let out = |step: u32| {
+            let (sine, cosine) = (angle * f64::from(step % BAR_SEGMENTS)).sin_cos();
+            radius * (cosine * u + sine * v)
+        };
+        let wedges = (0..BAR_SEGMENTS).map(|step| [out(step), out(step + 1)]).flat_map(|[a, b]| {
+            [
+                [from, from + b, from + a],
+                [from + a, from + b, to + b],
+                [from + a, to + b, to + a],
+                [to, to + a, to + b],
+            ]
+        });
+        Self::Body(Arc::new(Body::of_triangles(wedges.collect(), true)))
+    }
+
     pub fn bounds(&self) -> Aabb {
         match self {
             Self::Box(bounds) => *bounds,

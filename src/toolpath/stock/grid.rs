@@ -20,6 +20,8 @@ pub struct ColumnGrid {
     counts: [usize; 2],
     /// Each row's offset in x and each file's in y, as fractions of a cell.
     offsets: [Vec<f64>; 2],
+    /// Where its first column comes in a larger grid, of which it is one tile.
+    first: [usize; 2],
 }
 
 impl ColumnGrid {
@@ -28,27 +30,70 @@ impl ColumnGrid {
         let size = bounds.size().truncate();
         let gaps = (size / size.max_element() * f64::from(most - 1)).round().max(DVec2::splat(4.0));
         let step = size / (gaps + 2.0 * INSET);
-        Self::new(bounds.min.truncate() + (INSET - 1.0) * step, step, gaps + 3.0, |_| 0.0)
+        Self::new(
+            bounds.min.truncate() + (INSET - 1.0) * step,
+            step,
+            (gaps + 3.0).to_array().map(|count| count as usize),
+            [0; 2],
+            |_| 0.0,
+        )
     }
 
     /// For measuring: about `side` by `side` columns, each moved within its cell. On a regular grid a wall along x or
     /// y would be out by the same part of a cell all along its length; here those errors cancel.
-    pub fn scattered(bounds: &Aabb, side: u32) -> Self {
+    /// Each tile is a grid of its own.
+    pub fn scattered(bounds: &Aabb, side: u32) -> Vec<Self> {
         let size = bounds.size().truncate();
         let across =
             (f64::from(side) * (size.x / size.y).sqrt()).clamp(1.0, f64::from(side * side));
         let counts = DVec2::new(across, f64::from(side * side) / across).round();
+        let whole = counts.to_array().map(|count| count as usize);
+        Self::tiles(bounds.min.truncate(), size / counts, whole, [0; 2]).collect()
+    }
+
+    /// The tiles, twice as fine, that cover one of [`Self::scattered`].
+    pub fn quarters(&self) -> impl Iterator<Item = Self> {
+        let [counts, first] = [self.counts, self.first].map(|pair| pair.map(|value| 2 * value));
+        Self::tiles(self.origin, 0.5 * self.step, counts, first)
+    }
+
+    fn tiles(
+        origin: DVec2,
+        step: DVec2,
+        counts: [usize; 2],
+        first: [usize; 2],
+    ) -> impl Iterator<Item = Self> {
         let golden = 0.5 * (5f64.sqrt() - 1.0);
-        Self::new(bounds.min.truncate(), size / counts, counts, |index| {
-            (0.5 + golden * index as f64).fract()
+        let starts = move |axis: usize| (0..counts[axis]).step_by(TILE);
+        starts(1).flat_map(move |j| starts(0).map(move |i| [i, j])).map(move |[i, j]| {
+            Self::new(
+                origin + step * DVec2::new(i as f64, j as f64),
+                step,
+                [TILE.min(counts[0] - i), TILE.min(counts[1] - j)],
+                [first[0] + i, first[1] + j],
+                |index| (0.5 + golden * index as f64).fract(),
+            )
         })
     }
 
-    fn new(origin: DVec2, step: DVec2, counts: DVec2, offset: impl Fn(usize) -> f64) -> Self {
-        let counts = [counts.x as usize, counts.y as usize];
-        let offsets = [counts[1], counts[0]]
-            .map(|count| (0..count.next_multiple_of(TILE) + 1).map(&offset).collect());
-        Self { origin, step, counts, offsets }
+    fn new(
+        origin: DVec2,
+        step: DVec2,
+        counts: [usize; 2],
+        first: [usize; 2],
+        offset: impl Fn(usize) -> f64,
+    ) -> Self {
+        let offsets = [1, 0].map(|axis| {
+            let indices = first[axis]..=first[axis] + counts[axis].next_multiple_of(TILE);
+            indices.map(&offset).collect()
+        });
+        Self { origin, step, counts, offsets, first }
+    }
+
+    /// Its cells, at every height.
+    pub fn area(&self) -> Aabb {
+        let size = self.step * DVec2::from(self.counts.map(|count| count as f64));
+        Aabb::new(self.origin.extend(f64::NEG_INFINITY), (self.origin + size).extend(f64::INFINITY))
     }
 
     /// The longer side of a cell.

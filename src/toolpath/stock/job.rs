@@ -2,11 +2,14 @@
 
 use std::sync::Arc;
 
+use glam::DAffine3;
+
 use super::grid::ColumnGrid;
 use super::sweeps::{SweepMark, Sweeps};
 use super::{Blank, Body, Stock};
 use crate::progress::{Cancelled, Progress};
-use crate::toolpath::{Cutter, Moment, Toolpath};
+use crate::toolpath::setup::ToolEntry;
+use crate::toolpath::{Moment, Toolpath};
 
 /// A replay keeps about this many columns in its checkpoints, and never more checkpoints than this.
 const KEPT_COLUMNS: u32 = 4_000_000;
@@ -17,10 +20,13 @@ const MOST_CHECKPOINTS: u32 = 48;
 pub struct Job {
     pub path: Arc<Toolpath>,
     /// One for each of the path's tools.
-    pub cutters: Vec<Cutter>,
+    pub tools: Vec<ToolEntry>,
     /// It must have a volume.
     pub blank: Blank,
     pub part: Option<Arc<Body>>,
+    pub fixtures: Option<Arc<Body>>,
+    /// From the work offset in which all this stands to the coordinates in which findings are given.
+    pub to_path: DAffine3,
     /// Columns along a side; at least two.
     pub grid: u32,
     /// A gouge or a rapid must go deeper than this to be reported.
@@ -40,15 +46,21 @@ impl Job {
     /// Enough facets round a circle of a design part that those of a bore 150 mm across are not taken for a gouge.
     pub const PART_SEGMENTS: u32 = 128;
 
+    /// With no part and no fixture.
+    pub fn new(path: Arc<Toolpath>, tools: Vec<ToolEntry>, blank: Blank, tolerance: f64) -> Self {
+        let (to_path, grid) = (DAffine3::IDENTITY, Self::GRID);
+        Self { path, tools, blank, part: None, fixtures: None, to_path, grid, tolerance }
+    }
+
     /// The stock when the path is over.
     pub fn finished(&self, progress: &Progress) -> Result<Stock, Cancelled> {
-        let mut stock = self.uncut(ColumnGrid::regular(&self.blank.bounds(), self.grid), progress);
+        let mut stock = self.uncut(progress);
         stock.advance(stock.sweeps.end(), progress)?;
         Ok(stock)
     }
 
     pub fn replay(&self, progress: &Progress) -> Result<Replay, Cancelled> {
-        let mut stock = self.uncut(ColumnGrid::regular(&self.blank.bounds(), self.grid), progress);
+        let mut stock = self.uncut(progress);
         let (end, count) = (
             stock.sweeps.end().sweep,
             (KEPT_COLUMNS / self.grid.pow(2)).clamp(2, MOST_CHECKPOINTS),
@@ -67,10 +79,10 @@ impl Job {
         Ok(Replay(checkpoints))
     }
 
-    pub(super) fn uncut(&self, grid: ColumnGrid, progress: &Progress) -> Stock {
+    fn uncut(&self, progress: &Progress) -> Stock {
         let sweeps = Sweeps::new(self);
         progress.begin("Cutting the stock", sweeps.end().sweep as usize);
-        Stock::new(grid, self.blank.clone(), sweeps)
+        Stock::new(ColumnGrid::regular(&self.blank.bounds(), self.grid), self.blank.clone(), sweeps)
     }
 }
 

@@ -5,9 +5,18 @@
 //! checkpoints cheap, and tells the window which tiles to draw again.
 
 mod body;
+pub mod codes;
+mod collision;
+#[cfg(test)]
+mod collision_tests;
 mod column;
+mod exact;
+mod frames;
 mod grid;
+mod hull;
+mod inspect;
 mod job;
+mod patch;
 mod section;
 mod shape;
 mod surface;
@@ -15,19 +24,21 @@ mod sweep;
 mod sweeps;
 #[cfg(test)]
 mod tests;
+mod tool;
 mod verify;
 mod walls;
 
 use std::sync::Arc;
 
-use glam::DVec2;
 use rayon::prelude::*;
 
 pub use self::body::{Blank, Body};
-use self::column::{Column, ColumnCut, Dexel};
+pub use self::collision::{Collision, CollisionKind, MOST_LISTED, beyond_travel, states_spindle};
+use self::column::{Column, ColumnCut};
+pub use self::frames::WorkFrames;
 use self::grid::{ColumnGrid, TILE};
 pub use self::job::{Job, Replay};
-pub use self::surface::Merge;
+pub use self::surface::{Merge, StockSet};
 use self::sweep::Sweep;
 use self::sweeps::{SweepMark, Sweeps};
 pub use self::verify::Verdict;
@@ -49,27 +60,9 @@ pub struct Stock {
     reached: SweepMark,
 }
 
-/// Learns of all that is removed from one tile, in the order of the path.
-trait Watcher: Send {
-    fn removed(&mut self, sweep: &Sweep, place: usize, at: DVec2, piece: Dexel);
-}
-
-impl Watcher for () {
-    fn removed(&mut self, _: &Sweep, _: usize, _: DVec2, _: Dexel) {}
-}
-
 impl Stock {
     fn new(grid: ColumnGrid, blank: Blank, sweeps: Sweeps) -> Self {
-        let sliver = STOCK_SLIVER * blank.bounds().diagonal();
-        let column = |index: [usize; 2]| {
-            let mut spans =
-                if grid.has(index) { blank.spans(grid.point(index)) } else { Default::default() };
-            spans.retain(|span| span.length() > sliver);
-            Column { spans, cut: None, undercut: None }
-        };
-        let tile = |tile| {
-            Arc::new((0..TILE * TILE).map(|place| column(grid.column(tile, place))).collect())
-        };
+        let tile = |tile| Arc::new(columns(&grid, tile, &blank));
         let tiles = (0..grid.tile_count()).into_par_iter().map(tile).collect();
         Self {
             grid: Arc::new(grid),
@@ -84,43 +77,38 @@ impl Stock {
         self.tiles.len()
     }
 
-    /// The volume of the columns, each standing for its cell.
-    fn volume(&self) -> f64 {
-        let columns = self.tiles.iter().flat_map(|tile| tile.iter());
-        self.grid.step.element_product() * columns.map(Column::length).sum::<f64>()
-    }
-
+    /// Cuts on to a later mark. Cutting a sweep's first part again changes nothing.
     fn advance(&mut self, until: SweepMark, progress: &Progress) -> Result<(), Cancelled> {
-        self.advance_watched(until, &mut vec![(); self.tiles.len()], progress)
-    }
-
-    /// Cuts on to a later mark, with a watcher for each tile. Cutting a sweep's first part again changes nothing.
-    fn advance_watched(
-        &mut self,
-        until: SweepMark,
-        watchers: &mut [impl Watcher],
-        progress: &Progress,
-    ) -> Result<(), Cancelled> {
         let (grid, bounds) = (&*self.grid, self.blank.bounds());
         let cutting =
             Cutting { grid, sliver: STOCK_SLIVER * bounds.diagonal(), bottom: bounds.min.z };
         for first in (self.reached.sweep..=until.sweep).step_by(BATCH) {
             let ids = first..(first + BATCH as u32).min(until.sweep + 1);
             let batch: Vec<_> = ids.clone().filter_map(|id| self.sweeps.get(id, until)).collect();
-            let by_tile = self.tiles.par_iter_mut().zip(&mut *watchers).zip(cutting.sort(&batch));
-            by_tile.enumerate().with_max_len(1).try_for_each(
-                |(index, ((tile, watcher), sweeps))| {
-                    sweeps.into_iter().try_for_each(|sweep| {
-                        cutting.cut(index, Arc::make_mut(tile).as_mut_slice(), sweep, watcher);
-                        progress.check()
-                    })
-                },
-            )?;
+            let by_tile = self.tiles.par_iter_mut().zip(cutting.sort(&batch));
+            by_tile.enumerate().with_max_len(1).try_for_each(|(index, (tile, sweeps))| {
+                sweeps.into_iter().try_for_each(|sweep| {
+                    cutting.cut(index, Arc::make_mut(tile).as_mut_slice(), sweep);
+                    progress.check()
+                })
+            })?;
             progress.advance(ids.len())?;
         }
         self.reached = until;
         Ok(())
     }
+}
+
+/// The columns of one tile of a blank.
+fn columns(grid: &ColumnGrid, tile: usize, blank: &Blank) -> Vec<Column> {
+    let sliver = STOCK_SLIVER * blank.bounds().diagonal();
+    let column = |index: [usize; 2]| {
+        let mut spans =
+            if grid.has(index) { blank.spans(grid.point(index)) } else { Default::default() };
+        spans.retain(|span| span.length() > sliver);
+        Column { spans, cut: None, undercut: None }
+    };
+    (0..TILE * TILE).map(|place| column(grid.column(tile, place))).collect()
 }
 
 /// What cutting a tile needs to know of the whole.
@@ -149,7 +137,7 @@ impl Cutting<'_> {
         by_tile
     }
 
-    fn cut(&self, tile: usize, columns: &mut [Column], sweep: &Sweep, watcher: &mut impl Watcher) {
+    fn cut(&self, tile: usize, columns: &mut [Column], sweep: &Sweep) {
         let (corner, covered) = (self.grid.column(tile, 0), self.grid.covered(&sweep.bounds));
         let [files, rows] = [0, 1].map(|axis| {
             covered[axis].start.max(corner[axis])..covered[axis].end.min(corner[axis] + TILE)
@@ -165,10 +153,7 @@ impl Cutting<'_> {
                     margin: meeting.margin as f32,
                     floor: meeting.spans[0].low.max(self.bottom),
                 };
-                let mut remove = |span| {
-                    column
-                        .remove(span, self.sliver, |piece| watcher.removed(sweep, place, at, piece))
-                };
+                let mut remove = |span| column.remove(span, self.sliver, |_| {});
                 let changed = remove(meeting.spans[0])
                     | (meeting.spans[1].length() > 0.0 && remove(meeting.spans[1]));
                 // A finishing pass may move a wall without reaching another column.

@@ -18,6 +18,8 @@ pub struct CutterShape {
     pub rings: Vec<DVec2>,
     /// The shank is thinner than the flutes, so the cutter can leave material above itself.
     pub is_necked: bool,
+    /// Below this height nothing overhangs.
+    pub overhang: f64,
 }
 
 impl CutterShape {
@@ -39,14 +41,25 @@ impl CutterShape {
             rings.pop();
         }
         let slope = |run: DVec2| if run.x > 0.0 { run.y / run.x } else { 0.0 };
+        let is_necked = top.x < reach * (1.0 - CUTTER_FIT);
         Self {
             profile,
             slopes: [slope(corner_start), slope(top - corner_end)],
             reach,
             ball: is_ball.then_some(radius),
             rings,
-            is_necked: top.x < reach * (1.0 - CUTTER_FIT),
+            is_necked,
+            overhang: if is_necked { f64::NEG_INFINITY } else { f64::INFINITY },
         }
+    }
+
+    /// With a thinner shank, which has a radius and starts at a height.
+    pub fn necked(mut self, neck: Option<DVec2>) -> Self {
+        if let Some(neck) = neck {
+            self.rings.extend([self.profile.top, neck]);
+            (self.is_necked, self.overhang) = (true, self.overhang.min(neck.y));
+        }
+        self
     }
 
     /// Whether nothing but the ball is below the shank.

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -33,23 +33,38 @@ pub enum Merge {
     Undersides,
 }
 
-impl Stock {
-    /// A closed surface.
+/// The stock of each work offset, with the map from that offset to the path's coordinates.
+#[derive(Debug)]
+pub struct StockSet(pub Vec<(Stock, DAffine3)>);
+
+impl StockSet {
+    /// A closed surface for each, in the coordinates of the first.
     pub fn polyhedron(&self) -> Polyhedron {
-        let tiles: Vec<_> = (0..self.tile_count())
-            .into_par_iter()
-            .map(|tile| self.triangles(tile, Merge::All))
-            .collect();
-        let (mut list, mut numbers) = (FaceList::default(), FxHashMap::default());
-        for triangle in tiles.into_iter().flatten() {
-            let corners = triangle.map(|point| {
-                *numbers
-                    .entry((point + 0.0).to_array().map(f64::to_bits))
-                    .or_insert_with(|| list.push_point(point))
-            });
-            list.push(corners, SurfaceId(0));
+        let mut list = FaceList::default();
+        for (stock, to_path) in &self.0 {
+            let map = self.0[0].1.inverse() * *to_path;
+            let tiles: Vec<_> = (0..stock.tile_count())
+                .into_par_iter()
+                .map(|tile| stock.triangles(tile, Merge::All))
+                .collect();
+            let mut numbers = FxHashMap::default();
+            for triangle in tiles.into_iter().flatten() {
+                let corners = triangle.map(|point| {
+                    *numbers
+                        .entry((point + 0.0).to_array().map(f64::to_bits))
+                        .or_insert_with(|| list.push_point(map.transform_point3(point)))
+                });
+                list.push(corners, SurfaceId(0));
+            }
         }
         Polyhedron::from_faces(&list, Creases::ByAngle(CREASE_ANGLE))
+    }
+}
+
+impl Stock {
+    #[cfg(test)]
+    pub fn polyhedron(&self) -> Polyhedron {
+        StockSet(vec![(self.clone(), DAffine3::IDENTITY)]).polyhedron()
     }
 
     /// Whether a tile's triangles are sure to be those of another moment of the same replay.

@@ -16,7 +16,6 @@ use crate::toolpath::flatten::distance_to_segment;
 #[derive(Clone, Debug)]
 pub struct Sweep<'a> {
     pub id: u32,
-    pub is_rapid: bool,
     /// The part of the stock's box that it may touch.
     pub bounds: Aabb,
     shape: &'a CutterShape,
@@ -32,8 +31,8 @@ pub struct Sweep<'a> {
     run: f64,
     slope: f64,
     sine: f64,
-    /// Nothing overhangs, so the underside alone decides.
-    is_upright: bool,
+    /// Below this height nothing overhangs, so the underside alone decides.
+    upright_to: f64,
     /// In plan, the sweep lies within this radius of this segment.
     outline: ([DVec3; 2], f64),
 }
@@ -86,7 +85,6 @@ impl<'a> Sweep<'a> {
             if run > 0.0 { (travel.truncate() / run, travel.z / run) } else { (DVec2::X, 0.0) };
         Some(Self {
             id,
-            is_rapid: false,
             bounds,
             shape,
             start,
@@ -97,8 +95,8 @@ impl<'a> Sweep<'a> {
             heading,
             run,
             slope,
-            sine: slope / slope.hypot(1.0),
-            is_upright: axis == DVec3::Z && !shape.is_necked,
+            sine: slope / (slope * slope + 1.0).sqrt(),
+            upright_to: if axis == DVec3::Z { end.z + shape.overhang } else { f64::NEG_INFINITY },
             outline: ([flat(start + middle), flat(end + middle)], shape.reach + lean),
         })
     }
@@ -107,6 +105,36 @@ impl<'a> Sweep<'a> {
     pub fn is_near(&self, at: DVec2, distance: f64) -> bool {
         let ([from, to], radius) = self.outline;
         distance_to_segment(at.extend(0.0), from, to) <= radius + distance
+    }
+
+    /// A height that the sweep stays above, within a distance of a point in plan.
+    #[inline(always)]
+    pub fn floor_near(&self, at: DVec2, distance: f64) -> f64 {
+        if self.upright_to == f64::NEG_INFINITY {
+            return if self.is_near(at, distance) { self.bounds.min.z } else { f64::INFINITY };
+        }
+        let nearest = self.nearest_squared(at).sqrt() - distance;
+        if nearest >= self.shape.reach {
+            return f64::INFINITY;
+        }
+        self.start.z + self.travel.z + self.shape.underside(nearest.max(0.0)).0
+    }
+
+    /// A quick test that spares most columns with such a top the exact one.
+    #[inline(always)]
+    pub fn may_reach(&self, top: DVec3) -> bool {
+        let (reach, nearest) = (self.shape.reach, self.nearest_squared(top.truncate()));
+        let clearance = (self.start.z + self.travel.z + self.shape.plain_ball().unwrap_or(0.0)
+            - top.z)
+            .max(0.0);
+        self.upright_to == f64::NEG_INFINITY || nearest + clearance * clearance < reach * reach
+    }
+
+    /// From a point to the tool end's way, in plan.
+    #[inline(always)]
+    fn nearest_squared(&self, at: DVec2) -> f64 {
+        let offset = at - self.start.truncate();
+        (offset - self.within_run(self.heading.dot(offset)) * self.heading).length_squared()
     }
 
     pub fn contains(&self, point: DVec3) -> bool {
@@ -118,7 +146,7 @@ impl<'a> Sweep<'a> {
     #[inline(always)]
     pub fn meet(&self, at: DVec2, wanted: Dexel) -> Option<Meeting> {
         let offset = at - self.start.truncate();
-        if !self.is_upright {
+        if wanted.high >= self.upright_to {
             return self.meet_tilted(
                 offset,
                 Dexel { low: wanted.low - self.start.z, high: wanted.high - self.start.z },
@@ -144,10 +172,17 @@ impl<'a> Sweep<'a> {
         }
         let low = match ball {
             Some(radius) => radius + self.ball_end(along, across, radius, -1.0)?,
-            None if self.slope == 0.0 => {
-                self.travel.z + self.shape.underside(nearest_squared.sqrt()).0
+            None => {
+                let least = self.travel.z + self.shape.underside(nearest_squared.sqrt()).0;
+                let clearance = self.start.z + least - wanted.high;
+                if self.slope == 0.0 {
+                    least
+                } else if clearance > SWEEP_BALL_MARGIN * reach && wanted.length() >= 0.0 {
+                    return None;
+                } else {
+                    self.ramp_floor(along, across)
+                }
             }
-            None => self.ramp_floor(along, across),
         };
         let spans = [Dexel { low: self.start.z + low, high: f64::INFINITY }, Dexel::EMPTY];
         // This is the distance from the outline wherever that is small, and needs no root.
@@ -184,6 +219,9 @@ impl<'a> Sweep<'a> {
         // The cutter is going down, so it is not lowest before it is nearest.
         let (mut early, mut late) = (self.within_run(along), self.within_run(along + half));
         if let (height, true) = at(late) {
+            return height;
+        }
+        if let (height, false) = at(early) {
             return height;
         }
         while late - early > SWEEP_SEARCH * self.shape.reach + SWEEP_LENGTH * self.run {

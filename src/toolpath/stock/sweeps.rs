@@ -5,10 +5,9 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::Job;
-use super::shape::CutterShape;
 use super::sweep::Sweep;
-use crate::math::tolerance::SWEEP_LEAST_SWING;
-use crate::math::tolerance::UPRIGHT_AXIS;
+use super::tool::ToolModel;
+use crate::math::tolerance::{SWEEP_LEAST_SWING, UPRIGHT_AXIS};
 use crate::math::{Aabb, Ray};
 use crate::text::limits::TOOLPATH_CHORDS;
 use crate::toolpath::{Moment, Motion, Toolpath};
@@ -20,23 +19,37 @@ pub struct SweepMark {
     pub fraction: f64,
 }
 
+/// Where the tool goes in one sweep.
+#[derive(Clone, Copy, Debug)]
+pub struct Stroke {
+    pub id: u32,
+    /// Of its move.
+    pub index: usize,
+    pub start: DVec3,
+    pub end: DVec3,
+    pub axis: DVec3,
+    /// It goes straight up the axis from where the last one ended, so a tool with no neck meets nothing new.
+    pub withdraws: bool,
+}
+
 /// The sweeps of one path through one box of stock.
 #[derive(Debug)]
 pub struct Sweeps {
     pub path: Arc<Toolpath>,
     /// For each of the path's tools.
-    shapes: Vec<CutterShape>,
-    stock: Aabb,
+    tools: Vec<ToolModel>,
+    pub stock: Aabb,
     /// The first sweep of each move, and then the count of all.
     firsts: Vec<u32>,
 }
 
 impl Sweeps {
     pub fn new(job: &Job) -> Self {
-        let tolerance = 2.0 * job.path.chord_tolerance();
-        let shapes = job.cutters.iter().map(|cutter| CutterShape::new(cutter, tolerance)).collect();
+        let chord = 2.0 * job.path.chord_tolerance();
+        let tools =
+            job.tools.iter().map(|tool| ToolModel::new(tool, chord, job.tolerance)).collect();
         let mut sweeps =
-            Self { path: job.path.clone(), shapes, stock: job.blank.bounds(), firsts: vec![0] };
+            Self { path: job.path.clone(), tools, stock: job.blank.bounds(), firsts: vec![0] };
         let needs: Vec<_> =
             (0..job.path.moves.len()).map(|index| sweeps.needs(index, job)).collect();
         let swings: usize = needs.iter().map(|&(_, swings)| swings as usize).sum();
@@ -53,7 +66,8 @@ impl Sweeps {
     /// How many sweeps a move needs for its curve, and how many for the swing of its axis.
     fn needs(&self, index: usize, job: &Job) -> (u32, u32) {
         let (path, this) = (&self.path, &self.path.moves[index]);
-        let reach = self.shapes[this.tool as usize].reach;
+        let tool = &self.tools[this.tool as usize];
+        let reach = tool.shape.reach;
         if this.motion == Motion::Start || this.assumed.any() || reach == 0.0 {
             return (0, 0);
         }
@@ -72,8 +86,9 @@ impl Sweeps {
         // No part of the cutter in the stock is out by a cell, and its end is not out by enough to seem to gouge.
         let cell = self.stock.size().max_element() / f64::from(job.grid);
         let for_part = if job.part.is_some() { job.tolerance / reach } else { f64::INFINITY };
-        let step =
-            (cell / engaged[0].max(engaged[1]).max(reach)).min(for_part).max(SWEEP_LEAST_SWING);
+        let guards = tool.guards.iter().map(|guard| guard.radius.hypot(guard.heights.low));
+        let lever = guards.chain(engaged).fold(reach, f64::max);
+        let step = (cell / lever).min(for_part).max(SWEEP_LEAST_SWING);
         (chords, (start.axis.angle_between(this.axis) / step).ceil() as u32)
     }
 
@@ -104,6 +119,19 @@ impl Sweeps {
 
     /// As much of a sweep as comes before a mark. `None` if that is clear of the stock.
     pub fn get(&self, id: u32, until: SweepMark) -> Option<Sweep<'_>> {
+        self.of(&self.stroke(id, until)?)
+    }
+
+    pub fn of(&self, stroke: &Stroke) -> Option<Sweep<'_>> {
+        let Stroke { id, start, end, axis, .. } = *stroke;
+        Sweep::new(id, &self.tool(stroke).shape, [start, end], axis, &self.stock)
+    }
+
+    pub fn tool(&self, stroke: &Stroke) -> &ToolModel {
+        &self.tools[self.path.moves[stroke.index].tool as usize]
+    }
+
+    pub fn stroke(&self, id: u32, until: SweepMark) -> Option<Stroke> {
         let fraction = if id < until.sweep { 1.0 } else { until.fraction };
         if id > until.sweep || fraction == 0.0 {
             return None;
@@ -123,15 +151,10 @@ impl Sweeps {
         let axis = Some(pose(0.5).axis)
             .filter(|axis| axis.distance(DVec3::Z) > UPRIGHT_AXIS)
             .unwrap_or(DVec3::Z);
-        let this = &path.moves[index];
-        let mut sweep = Sweep::new(
-            id,
-            &self.shapes[this.tool as usize],
-            [pose(0.0).point, pose(fraction).point],
-            axis,
-            &self.stock,
-        )?;
-        sweep.is_rapid = this.motion == Motion::Rapid;
-        Some(sweep)
+        let (start, end) = (pose(0.0).point, pose(fraction).point);
+        let (rise, follows) = (axis.dot(end - start), index > 0 && self.firsts[index - 1] < id);
+        let is_along = rise > 0.0 && (end - start).distance(rise * axis) <= UPRIGHT_AXIS * rise;
+        let withdraws = is_along && follows && path.moves[index - 1].axis == path.moves[index].axis;
+        Some(Stroke { id, index, start, end, axis, withdraws })
     }
 }

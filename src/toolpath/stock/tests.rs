@@ -11,17 +11,18 @@ use crate::math::Aabb;
 use crate::polyhedron::{Creases, FaceList, Polyhedron};
 use crate::progress::Progress;
 use crate::testing::Random;
+use crate::toolpath::setup::ToolRow;
 use crate::toolpath::{Cutter, Moment, cl};
 
-const FLAT: &str = "6";
-const BALL: &str = "6,3";
-const VEE: &str = "0,0,0,0,0,45,10";
+pub const FLAT: &str = "6";
+pub const BALL: &str = "6,3";
+pub const VEE: &str = "0,0,0,0,0,45,10";
 
-fn block(min: [f64; 3], max: [f64; 3]) -> Aabb {
+pub fn block(min: [f64; 3], max: [f64; 3]) -> Aabb {
     Aabb::new(min.into(), max.into())
 }
 
-fn body(bounds: Aabb, map: DAffine3) -> Arc<Body> {
+pub fn body(bounds: Aabb, map: DAffine3) -> Arc<Body> {
     Arc::new(Body::new([(
         &Polyhedron::from_faces(&FaceList::cuboid(&bounds), Creases::BySurface),
         map,
@@ -29,16 +30,17 @@ fn body(bounds: Aabb, map: DAffine3) -> Arc<Body> {
 }
 
 /// A job on a block 40 by 20 by 10 with its top at zero. The moves start on line 3.
-fn job(cutter: &str, moves: &str) -> Job {
+pub fn job(cutter: &str, moves: &str) -> Job {
     let reading =
         cl::read(&format!("UNITS/MM\nCUTTER/{cutter}\n{moves}"), &Progress::default()).unwrap();
     assert_eq!(reading.diagnostics, []);
-    let cutters = reading.path.tools.iter().map(|tool| tool.cutter.unwrap()).collect();
+    let tools = reading.path.tools.iter();
+    let tools = tools.map(|tool| ToolRow::default().entry(tool.cutter.unwrap(), false)).collect();
     let blank = Blank::Box(block([0.0, -10.0, -10.0], [40.0, 10.0, 0.0]));
-    Job { path: Arc::new(reading.path), cutters, blank, part: None, grid: 200, tolerance: 0.025 }
+    Job { grid: 200, ..Job::new(Arc::new(reading.path), tools, blank, 0.025) }
 }
 
-fn verdict(job: &Job) -> Verdict {
+pub fn verdict(job: &Job) -> Verdict {
     job.verify(&Progress::default()).unwrap()
 }
 

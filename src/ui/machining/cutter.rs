@@ -1,4 +1,4 @@
-//! The cutter and its shank as meshes.
+//! The cutter, its shank and its holder as a mesh.
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -8,26 +8,50 @@ use glam::{DAffine3, DQuat, DVec2, DVec3};
 
 use crate::math::tolerance::CREASE_ANGLE;
 use crate::render::{MeshDraw, RenderMesh};
-use crate::toolpath::{Cutter, Pose};
+use crate::toolpath::Pose;
+use crate::toolpath::setup::ToolEntry;
 
 const FLUTES: Color32 = Color32::from_rgb(240, 195, 80);
 const SHANK: Color32 = Color32::from_rgb(150, 158, 170);
+const HOLDER: Color32 = Color32::from_rgb(88, 98, 118);
 const SEGMENTS: u32 = 48;
 
-/// The mesh of the cutter that was last drawn.
+/// The mesh of the tool that was last drawn.
 #[derive(Default)]
-pub struct CutterMeshes(Option<(Cutter, Arc<RenderMesh>)>);
+pub struct CutterMeshes(Option<(ToolEntry, Arc<RenderMesh>)>);
 
-/// From the tool end to the top of the shank.
-pub fn length(cutter: &Cutter) -> f64 {
+/// The greatest radius of a tool as it is drawn, and its length.
+pub fn size(tool: &ToolEntry) -> DVec2 {
+    outlines(tool).into_iter().flat_map(|(outline, _)| outline).fold(DVec2::ZERO, DVec2::max)
+}
+
+/// The flutes, the shank and any holder, as (radius, height). Lengths that are not known are chosen to look right.
+fn outlines(tool: &ToolEntry) -> Vec<(Vec<DVec2>, Color32)> {
+    let mut cutter = tool.cutter;
+    cutter.height =
+        tool.flute_length.unwrap_or(cutter.height).min(tool.stickout.unwrap_or(f64::MAX));
     let profile = cutter.profile();
-    (1.5 * profile.top.y).max(profile.top.y + (5.0 * profile.reach()).min(3.0 * profile.top.y))
+    let (top, mut flutes) = (profile.top, profile.outline(12));
+    flutes.push(top.with_x(0.0));
+    let usual = (1.5 * top.y).max(top.y + (5.0 * profile.reach()).min(3.0 * top.y));
+    let cylinder = |radius: f64, low: f64, high: f64| {
+        [[0.0, low], [radius, low], [radius, high], [0.0, high]].map(DVec2::from).to_vec()
+    };
+    let end = tool.stickout.unwrap_or(usual).max(top.y);
+    let shank = cylinder(tool.shank_diameter.map_or(top.x, |size| 0.5 * size), top.y, end);
+    let holder = tool.holder_diameter.filter(|_| tool.stickout.is_some());
+    let holder =
+        holder.map(|size| cylinder(0.5 * size, end, end + tool.holder_length.unwrap_or(size)));
+    [(flutes, FLUTES), (shank, SHANK)]
+        .into_iter()
+        .chain(holder.map(|outline| (outline, HOLDER)))
+        .collect()
 }
 
 impl CutterMeshes {
-    pub fn draw(&mut self, cutter: Cutter, pose: Pose, to_world: DAffine3) -> MeshDraw {
-        self.0.take_if(|(drawn, _)| *drawn != cutter);
-        let (_, mesh) = self.0.get_or_insert_with(|| (cutter, Arc::new(mesh(&cutter))));
+    pub fn draw(&mut self, tool: ToolEntry, pose: Pose, to_world: DAffine3) -> MeshDraw {
+        self.0.take_if(|(drawn, _)| *drawn != tool);
+        let (_, mesh) = self.0.get_or_insert_with(|| (tool, Arc::new(mesh(&tool))));
         let placed = DAffine3::from_rotation_translation(
             DQuat::from_rotation_arc(DVec3::Z, pose.axis),
             pose.point,
@@ -36,10 +60,9 @@ impl CutterMeshes {
     }
 }
 
-fn mesh(cutter: &Cutter) -> RenderMesh {
-    let (profile, length, mut mesh) = (cutter.profile(), length(cutter), RenderMesh::default());
-    revolve(&mut mesh, &profile.outline(12), FLUTES);
-    revolve(&mut mesh, &[profile.top, profile.top.with_y(length), length * DVec2::Y], SHANK);
+fn mesh(tool: &ToolEntry) -> RenderMesh {
+    let mut mesh = RenderMesh::default();
+    outlines(tool).iter().for_each(|(outline, colour)| revolve(&mut mesh, outline, *colour));
     mesh
 }
 

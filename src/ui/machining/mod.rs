@@ -3,6 +3,8 @@
 //! Every path in the scene is drawn. The one last worked on has the cutter, the transport and the simulation.
 
 mod animator;
+#[cfg(test)]
+mod collision_tests;
 mod commands;
 mod cutter;
 mod export;

@@ -22,6 +22,9 @@ const REACH: f32 = 4.0;
 /// A longer legend would cover the picture. The Show menu lists every colour.
 const MOST_LEGEND_ROWS: usize = 8;
 
+/// So many collisions are marked wherever the cutter is.
+const MOST_MARKS: usize = 50;
+
 impl Machining {
     pub(super) fn draw(&mut self, overlay: &mut Overlay, workspace: &Workspace) {
         let scene = &workspace.scene;
@@ -36,13 +39,14 @@ impl Machining {
                 ));
             }
             let Some(setup) = scene.setup(id).filter(|_| is_active) else { continue };
-            let (pose, cutter) =
-                (player.pose(), setup.cutter(&player.model.path, player.current().tool));
-            let top = pose.point + cutter::length(&cutter) * pose.axis;
-            let reach = Aabb::from_points([pose.point, top]).grown(cutter.profile().reach());
+            let (pose, tool) =
+                (player.pose(), setup.tool(&player.model.path, player.current().tool));
+            let size = cutter::size(&tool);
+            let reach =
+                Aabb::from_points([pose.point, pose.point + size.y * pose.axis]).grown(size.x);
             overlay.extent = overlay.extent.union(reach.transformed(&to_world));
-            if cutter.profile().reach() > 0.0 {
-                overlay.meshes.push(self.cutters.draw(cutter, pose, to_world));
+            if tool.cutter.profile().reach() > 0.0 {
+                overlay.meshes.push(self.cutters.draw(tool, pose, to_world));
             } else {
                 let end = to_world.transform_point3(pose.point);
                 let up = to_world.transform_vector3(pose.axis).normalize()
@@ -72,22 +76,29 @@ impl Machining {
             return Vec::new();
         };
         let job = &frame.prepared.job;
-        let meshes = frame.meshes.iter().filter(|mesh| mesh.triangle_count() > 0);
-        overlay.meshes.extend(meshes.map(|mesh| MeshDraw::new(mesh, to_world)));
-        overlay.extent = overlay.extent.union(job.blank.bounds().transformed(&to_world));
-        // The blank would hide the cuts, and the part would fill its own gouges.
+        for (job, meshes) in frame.prepared.jobs().zip(&frame.meshes) {
+            let (meshes, to_world) = (meshes.iter(), to_world * job.to_path);
+            let meshes = meshes.filter(|mesh| mesh.triangle_count() > 0);
+            overlay.meshes.extend(meshes.map(|mesh| MeshDraw::new(mesh, to_world)));
+            let bounds = job.fixtures.iter().map(|fixtures| fixtures.bounds());
+            let bounds = bounds.fold(job.blank.bounds(), Aabb::union);
+            overlay.extent = overlay.extent.union(bounds.transformed(&to_world));
+        }
+        // The blank would hide the cuts, and the part would fill its own gouges. Fixtures go with their work offset.
         let parts = setup.solids().flat_map(|item| scene.parts_of(item));
         overlay.replaced_parts.extend(parts.map(|placed| placed.item()));
         let here = self.player().map(|player| player.moment.index);
-        for gouge in self
-            .checked
-            .iter()
-            .flat_map(|checked| &checked.verdict.gouges)
-            .filter(|gouge| Some(gouge.index) == here)
-        {
-            let point = to_world.transform_point3(gouge.point);
-            overlay.dot(point, overlay.colours.error);
-            overlay.label(point, &format!("gouge {:.3}", gouge.depth), overlay.colours.error);
+        let (findings, colour) = (self.findings(), overlay.colours.error);
+        let first = findings.partition_point(|finding| Some(finding.index) < here);
+        let current = findings[first..].iter().take_while(|finding| Some(finding.index) == here);
+        for (point, finding) in current.filter_map(|finding| Some((finding.point?, finding))) {
+            let point = to_world.transform_point3(point);
+            overlay.dot(point, colour);
+            overlay.label(point, &finding.diagnostic.message, colour);
+        }
+        let collisions = self.checked.iter().flat_map(|checked| &checked.verdict.collisions);
+        for collision in collisions.take(MOST_MARKS) {
+            overlay.dot(to_world.transform_point3(collision.point), colour);
         }
         let rows = [
             (GOUGED, "gouged".into()),

@@ -30,6 +30,8 @@ impl Machining {
             ui.weak("Checking…");
             return;
         };
+        checked.doubts.iter().for_each(|doubt| widgets::diagnostic(ui, "", doubt));
+        let unchecked = simulation.prepared().and_then(|prepared| prepared.unchecked_text());
         let (verdict, findings) = (&checked.verdict, &checked.findings);
         let unit = workspace
             .scene
@@ -46,10 +48,10 @@ impl Machining {
         });
         let is_whole =
             widgets::all_clear_possible(ui, &workspace.scene, workspace.scene.simulated_nodes(id));
-        if findings.is_empty() && is_whole {
+        if findings.is_empty() && is_whole && !verdict.is_coarse {
             let gouges = if verdict.leftover_volume.is_some() { "No gouges, and no" } else { "No" };
-            ui.label(format!("{gouges} rapids through the stock."));
-            return;
+            let collisions = if unchecked.is_none() { " No collisions." } else { "" };
+            ui.label(format!("{gouges} rapids through the stock.{collisions}"));
         }
         let Some(player) = self.players.get_mut(&id) else { return };
         let list = egui::ScrollArea::vertical()
@@ -64,6 +66,9 @@ impl Machining {
                 }
             }
         });
+        if let Some(text) = unchecked {
+            ui.weak(format!("Not checked: {text}."));
+        }
     }
 }
 

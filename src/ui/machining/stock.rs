@@ -13,13 +13,14 @@ use crate::render::RenderMesh;
 use crate::scene::machining::Prepared;
 use crate::scene::{NodeId, Query, Same};
 use crate::toolpath::Moment;
-use crate::toolpath::stock::{Job, Merge, Replay, Stock};
+use crate::toolpath::stock::{Job, Merge, Replay, StockSet};
 use crate::ui::workspace::Workspace;
 
 /// Columns along the stock on screen, unless the set-up says. It plays smoothly without a graphics card.
 pub const GRID: u32 = 250;
 
 const METAL: Color32 = Color32::from_rgb(176, 183, 192);
+const FIXTURE: Color32 = Color32::from_rgb(95, 125, 120);
 pub const GOUGED: Color32 = Color32::from_rgb(235, 80, 30);
 pub const ON_SIZE: Color32 = Color32::from_rgb(205, 222, 200);
 /// A trace of leftover, and as much as the map tells apart.
@@ -32,17 +33,18 @@ pub const MAP_RANGE: f64 = 40.0;
 #[derive(Default)]
 pub struct StockView {
     node: Option<NodeId>,
-    replay: Query<(Same<Prepared>, u32), Arc<Replay>>,
-    meshing: Query<(Same<Replay>, Moment, bool), Arc<StockFrame>>,
+    replay: Query<(Same<Prepared>, u32), Arc<Vec<Replay>>>,
+    meshing: Query<(Same<Vec<Replay>>, Moment, bool), Arc<StockFrame>>,
     /// Show plain metal though there is a design part.
     pub is_plain: bool,
 }
 
-/// The stock at one moment, with a mesh for each tile.
+/// The stock of each work offset at one moment.
 pub struct StockFrame {
     pub prepared: Arc<Prepared>,
-    pub stock: Arc<Stock>,
-    pub meshes: Vec<Arc<RenderMesh>>,
+    pub stock: Arc<StockSet>,
+    /// For each stock, a mesh of each tile and then one of its fixtures.
+    pub meshes: Vec<Vec<Arc<RenderMesh>>>,
     pub is_mapped: bool,
 }
 
@@ -64,11 +66,13 @@ impl StockView {
         let grid = scene.setup(id).and_then(|setup| setup.grid).map_or(GRID, |_| prepared.job.grid);
         let question = (Same(prepared.clone()), grid);
         self.replay.ask(jobs, "Cutting the stock", &question, |_| {
-            let job = Job { grid, ..prepared.job.clone() };
-            move |progress: &Progress| job.replay(progress).map(Arc::new)
+            let jobs: Vec<_> = prepared.jobs().map(|job| Job { grid, ..job.clone() }).collect();
+            move |progress: &Progress| {
+                jobs.iter().map(|job| job.replay(progress)).collect::<Result<_, _>>().map(Arc::new)
+            }
         });
         let Some(replay) = self.replay.answer_to(&question) else { return };
-        let is_mapped = !self.is_plain && prepared.job.part.is_some();
+        let is_mapped = !self.is_plain && prepared.jobs().any(|job| job.part.is_some());
         let question = (Same(replay.clone()), moment, is_mapped);
         self.meshing.ask_patiently(Duration::MAX, jobs, "Drawing the stock", &question, |last| {
             let last = last.filter(|last| Arc::ptr_eq(&last.prepared, prepared)).cloned();
@@ -85,33 +89,41 @@ impl StockFrame {
     /// Tiles that have not changed since the `last` frame keep their meshes, and so are not uploaded again.
     fn new(
         prepared: Arc<Prepared>,
-        replay: &Replay,
+        replays: &[Replay],
         moment: Moment,
         is_mapped: bool,
         last: Option<&Self>,
         progress: &Progress,
     ) -> Result<Self, Cancelled> {
-        let stock = Arc::new(replay.at(moment, last.map(|last| &*last.stock), progress)?);
-        let part = prepared.job.part.as_deref().filter(|_| is_mapped);
-        let tolerance = prepared.job.tolerance;
-        let colour = |point| {
-            part.map_or(METAL, |part| {
-                deviation_colour(part.signed_distance(point, MAP_RANGE * tolerance) / tolerance)
-            })
-        };
-        let mesh = |tile: usize| {
-            progress.check()?;
-            let kept = last.filter(|last| {
-                last.is_mapped == is_mapped && stock.shares_triangles(&last.stock, tile)
-            });
-            let merge = if is_mapped { Merge::Undersides } else { Merge::All };
-            Ok(kept.map_or_else(
-                || Arc::new(tile_mesh(&stock.triangles(tile, merge), colour)),
-                |last| last.meshes[tile].clone(),
-            ))
-        };
-        let meshes = (0..stock.tile_count()).into_par_iter().map(mesh).collect::<Result<_, _>>()?;
-        Ok(Self { prepared, stock, meshes, is_mapped })
+        let (mut stocks, mut meshes) = (Vec::new(), Vec::new());
+        for (index, (job, replay)) in prepared.jobs().zip(replays).enumerate() {
+            let before = last.map(|last| (&last.stock.0[index].0, &last.meshes[index]));
+            let stock = replay.at(moment, before.map(|(stock, _)| stock), progress)?;
+            let (part, tolerance) = (job.part.as_deref().filter(|_| is_mapped), job.tolerance);
+            let colour = |point| {
+                part.map_or(METAL, |part| {
+                    deviation_colour(part.signed_distance(point, MAP_RANGE * tolerance) / tolerance)
+                })
+            };
+            let is_alike = last.is_some_and(|last| last.is_mapped == is_mapped);
+            let mesh = |tile: usize| {
+                progress.check()?;
+                let kept = before.filter(|(old, _)| is_alike && stock.shares_triangles(old, tile));
+                let merge = if part.is_some() { Merge::Undersides } else { Merge::All };
+                Ok(kept.map_or_else(
+                    || Arc::new(tile_mesh(&stock.triangles(tile, merge), colour)),
+                    |(_, meshes)| meshes[tile].clone(),
+                ))
+            };
+            let tiles = (0..stock.tile_count()).into_par_iter().map(mesh);
+            let mut tiles: Vec<_> = tiles.collect::<Result<_, _>>()?;
+            let faces = job.fixtures.as_ref().map_or(&[][..], |fixtures| fixtures.triangles());
+            let kept = before.and_then(|(_, meshes)| meshes.last().cloned());
+            tiles.push(kept.unwrap_or_else(|| Arc::new(tile_mesh(faces, |_| FIXTURE))));
+            stocks.push((stock, job.to_path));
+            meshes.push(tiles);
+        }
+        Ok(Self { prepared, stock: Arc::new(StockSet(stocks)), meshes, is_mapped })
     }
 }
 
