@@ -14,11 +14,12 @@ use crate::files;
 use crate::math::Unit;
 use crate::math::tolerance::CUTTER_FIT;
 use crate::progress::{Cancelled, Progress};
+use crate::text::codes::UNIT_ASSUMED;
 use crate::text::limits::TOOLPATH_COORDINATE;
 use crate::text::{Diagnostic, Span};
 use crate::toolpath::codes::{BAD_MACHINE, BAD_TOOL, CUTTER_DIFFERS};
 use crate::toolpath::gcode::{self, ControlTables, SubprogramFiles};
-use crate::toolpath::setup::{Machine, WorkOffset};
+use crate::toolpath::setup::{Machine, ToolRow, WorkOffset};
 use crate::toolpath::{Reading, Toolpath};
 
 /// The paths for posts, where they are not the one that is shown.
@@ -82,6 +83,13 @@ impl Setup {
     /// they are not those that the path was made for.
     pub(super) fn fit_cutters(&self, path: &mut Toolpath, is_computed: bool) -> Vec<Diagnostic> {
         let (unit, mut found) = (path.unit.unwrap_or(Unit::Inch), Vec::new());
+        let is_converted = |row: &ToolRow| row.unit.is_some_and(|own| own != unit);
+        if path.unit.is_none() && self.tools.values().any(is_converted) {
+            let message = "the path states no unit, so the tool table is converted to inches";
+            found.push(
+                UNIT_ASSUMED.warning(message).with_help("start it with UNITS/MM or UNITS/INCHES"),
+            );
+        }
         for (index, tool) in path.tools.iter_mut().enumerate() {
             let (number, stated) = (tool.number.unwrap_or(0), tool.cutter);
             let name = tool.number.map_or("the tool".into(), |number| format!("T{number}"));

@@ -145,8 +145,8 @@ impl Setup {
         let Some(row) = self.tools.get(&number).map(|row| row.in_unit(unit)) else {
             return typed.or(stated);
         };
-        let flutes = ToolRow { flute_length: row.flute_length, ..ToolRow::default() };
-        let listed = if typed.is_some() { flutes.cutter(typed) } else { row.cutter(stated) };
+        let listed =
+            if typed.is_some() { row.without_shape().cutter(typed) } else { row.cutter(stated) };
         listed.ok().flatten().or(typed).or(stated)
     }
 

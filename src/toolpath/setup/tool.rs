@@ -61,6 +61,11 @@ impl ToolRow {
         self
     }
 
+    /// With only what it says of the flutes, the shank and the holder.
+    pub fn without_shape(self) -> Self {
+        Self { diameter: None, corner_radius: None, angle: None, taper: None, ..self }
+    }
+
     /// Why no tool can be like this.
     pub fn check(mut self) -> Result<Self, String> {
         let is_length = |length: &mut f64| (0.0..=TOOLPATH_COORDINATE).contains(length);

@@ -3,7 +3,7 @@
 use egui::{ComboBox, Ui};
 use glam::DVec3;
 
-use super::edit_setup;
+use super::{edit_setup, report_in_file};
 use crate::scene::machining::{PathModel, Setup};
 use crate::scene::{Input, NodeId};
 use crate::toolpath::setup::{MACHINES, Machine};
@@ -82,7 +82,7 @@ pub fn choose_machine(workspace: &mut Workspace, id: NodeId) {
         Ok(machine) => edit_setup(&mut app.workspace, id, "choose the machine", |setup| {
             setup.set_machine(machine)
         }),
-        Err(error) => app.workspace.report(error),
+        Err(error) => report_in_file(&mut app.workspace, &file, error),
     });
 }
 

@@ -24,6 +24,7 @@ mod trace;
 mod workpiece;
 
 use std::collections::BTreeMap;
+use std::path::Path;
 use std::sync::Arc;
 
 use self::cutter::CutterMeshes;
@@ -37,7 +38,7 @@ use super::widgets;
 use super::workspace::Workspace;
 use crate::scene::machining::{Checked, Finding, Setup};
 use crate::scene::{Edit, Family, NodeId};
-use crate::text::Severity;
+use crate::text::{Diagnostic, Severity};
 use crate::toolpath::Moment;
 
 /// A longer list would be no way to find a tool or a part. The Machine menu takes any part that is selected.
@@ -191,4 +192,13 @@ fn edit_setup(workspace: &mut Workspace, id: NodeId, label: &str, change: impl F
     if setup != old {
         workspace.apply(label, [Edit::Setup(id, setup)]);
     }
+}
+
+/// Tells of something in a file that no editor shows.
+fn report_in_file(workspace: &mut Workspace, file: &Path, mut found: Diagnostic) {
+    if let Some(span) = found.span.take() {
+        let (name, line) = (crate::files::name(file), span.start.line + 1);
+        found.message = format!("in {name}, line {line}: {}", found.message);
+    }
+    workspace.report(found);
 }

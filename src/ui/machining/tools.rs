@@ -2,7 +2,7 @@
 
 use egui::Ui;
 
-use super::{MOST_LISTED, edit_setup};
+use super::{MOST_LISTED, edit_setup, report_in_file};
 use crate::math::Unit;
 use crate::scene::machining::{PathModel, Setup};
 use crate::scene::{Input, NodeId};
@@ -76,11 +76,12 @@ pub fn tool_list(
                     edit_row(workspace, id, key, |row| *row = changed);
                 }
             });
-            let is_set = setup.cutters.contains_key(&key.0) || setup.tools.contains_key(&key.0);
+            let listed = setup.row(key.0, key.1);
+            let is_set = setup.cutters.contains_key(&key.0) || listed != listed.without_shape();
             if is_set && ui.button("Use the file's cutter").clicked() {
                 edit_setup(workspace, id, "restore a cutter", |setup| {
                     setup.cutters.remove(&key.0);
-                    setup.tools.remove(&key.0);
+                    setup.tools.entry(key.0).and_modify(|row| *row = row.without_shape());
                 });
             }
         });
@@ -107,11 +108,10 @@ pub fn choose_table(workspace: &mut Workspace, id: NodeId) {
             workspace.say(format!("Loaded {}", counted(tools.len(), "tool")));
         }
         if let Some(mut worst) = worst {
-            let line = worst.span.take().map(|span| format!(", line {}", span.start.line + 1));
-            let more = (found.len() > 1).then(|| format!(" (and {} more)", found.len() - 1));
-            let [line, more] = [line, more].map(Option::unwrap_or_default);
-            worst.message = format!("{}{line}: {}{more}", crate::files::name(&file), worst.message);
-            workspace.report(worst);
+            if found.len() > 1 {
+                worst.message += &format!(" (and {} more)", found.len() - 1);
+            }
+            report_in_file(workspace, &file, worst);
         }
     });
 }

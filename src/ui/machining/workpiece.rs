@@ -28,7 +28,16 @@ impl WorkpieceForm<'_> {
         let Some(stock) = &mut piece.stock else { return };
         self.measures(ui, stock);
         row(ui, "Part", |ui| self.part_choice(ui, &mut piece.part));
-        row(ui, "Fixtures", |ui| ui.vertical(|ui| self.fixtures(ui, &mut piece.fixtures)));
+        row(ui, "Fixtures", |ui| self.fixture_choice(ui, &mut piece.fixtures));
+        piece.fixtures.retain(|fixture| {
+            let name = solid_name(self.scene, fixture);
+            !row(ui, "", |ui| {
+                let button = ui.small_button("×").on_hover_text("Take it away");
+                let button = button.accessible_name(format!("{}Take away {name}", self.prefix));
+                ui.add(egui::Label::new(name).truncate());
+                button.clicked()
+            })
+        });
     }
 
     fn list(&self, ui: &mut Ui, name: &str, shown: String, entries: impl FnOnce(&mut Ui)) {
@@ -107,17 +116,7 @@ impl WorkpieceForm<'_> {
         });
     }
 
-    fn fixtures(&self, ui: &mut Ui, fixtures: &mut Vec<Item>) {
-        fixtures.retain(|fixture| {
-            let name = solid_name(self.scene, fixture);
-            let is_removed = ui.horizontal(|ui| {
-                let button = ui.small_button("×").on_hover_text("Take it away");
-                let button = button.accessible_name(format!("{}Take away {name}", self.prefix));
-                ui.add(egui::Label::new(name).truncate());
-                button.clicked()
-            });
-            !is_removed.inner
-        });
+    fn fixture_choice(&self, ui: &mut Ui, fixtures: &mut Vec<Item>) {
         self.list(ui, "Add a fixture", "Add…".into(), |ui| {
             let mut others = solids(self.scene);
             others.retain(|solid| !fixtures.contains(solid));
