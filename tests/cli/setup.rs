@@ -62,6 +62,20 @@ fn the_table_gives_the_radius_and_a_control_that_can_compensate_still_does() {
 }
 
 #[test]
+fn the_tools_that_nothing_describes_are_named_together() {
+    let scratch = Scratch::new();
+    let cuts = [1, 2, 7].map(|tool| format!("T{tool} M6\nS900 M3\nG0 X0 Y0 Z5\nG1 Z-{tool} F90\n"));
+    scratch.write("job.nc", format!("(STOCK/BLOCK,20,20,10,10,10,10)\nG21\n{}", cuts.concat()));
+    scratch.write("tools.csv", "tool,diameter\n2,4\n");
+    let said = scratch.ok(&["simulate", "job.nc", "--tools", "tools.csv", "--grid", "40"]).stderr;
+    assert!(
+        said.contains("nothing describes T1, T7,") && said.contains("-10,-10,-10,10,10,0"),
+        "{said}"
+    );
+    assert_eq!(said.matches("cutter-assumed").count(), 1, "{said}");
+}
+
+#[test]
 fn a_part_program_keeps_the_path_of_its_own_cutter_and_says_so() {
     let scratch = Scratch::new();
     scratch.write(

@@ -12,7 +12,7 @@ use crate::text::limits::TOOLPATH_COORDINATE;
 use crate::text::{Diagnostic, Span};
 use crate::toolpath::setup::ToolEntry;
 use crate::toolpath::stock::{Blank, Body, CollisionKind, Job, WorkFrames, states_spindle};
-use crate::toolpath::{Motion, Toolpath};
+use crate::toolpath::{Cutter, Motion, Toolpath};
 
 /// The most tools that one message names.
 const MOST_NAMED: usize = 6;
@@ -132,24 +132,33 @@ impl Plan {
             .filter(move |&(tool, _)| !std::mem::replace(&mut seen[tool], true))
     }
 
+    /// One for all the tools that nothing describes, and one for all that are points.
     fn cutter_warnings(&self) -> Vec<Diagnostic> {
-        let warnings = self.first_cuts().filter_map(|(tool, line)| {
-            let ToolEntry { cutter, is_stand_in, .. } = self.tools[tool];
-            let message = if is_stand_in {
-                format!(
-                    "nothing describes the cutter that cuts here, so it is taken to be {cutter}"
-                )
-            } else if cutter.profile().reach() == 0.0 {
-                "the cutter that cuts here is a point, and removes nothing".into()
-            } else {
-                return None;
-            };
+        let warning = |applies: fn(&ToolEntry) -> bool, message: fn(String, Cutter) -> String| {
+            let cuts: Vec<_> =
+                self.first_cuts().filter(|cut| applies(&self.tools[cut.0])).collect();
+            let &(first, line) = cuts.first()?;
+            let names = cuts.iter().map(|&(tool, _)| match self.path.tools[tool].number {
+                Some(number) => format!("T{number}"),
+                None => "the tool with no number".into(),
+            });
+            let message = message(names.collect::<Vec<_>>().join(", "), self.tools[first].cutter);
             let help = "give it in the Simulation pane, with --tools or --cutter, or in the file: \
                 CUTTER/6,3, or in G-code (T1 D=6 CR=3)";
             let warning = crate::toolpath::codes::CUTTER_ASSUMED.warning(message);
             Some(warning.at(Span::line(line as usize)).with_help(help))
-        });
-        warnings.take(20).collect()
+        };
+        let missing = warning(
+            |tool| tool.is_stand_in,
+            |names, cutter| {
+                format!("nothing describes {names}, so the cutter is taken to be {cutter}")
+            },
+        );
+        let points = warning(
+            |tool| tool.cutter.profile().reach() == 0.0,
+            |names, _| format!("the cutter of {names} is a point, and removes nothing"),
+        );
+        missing.into_iter().chain(points).collect()
     }
 
     fn unchecked(&self) -> Vec<(CollisionKind, String)> {

@@ -107,3 +107,22 @@ fn the_stock_comes_from_the_program_and_each_offset_has_its_own() {
     let stock = &setup(&window).further[&WorkOffset(2)].stock;
     assert!(matches!(stock, Some(StockChoice::Cylinder { diameter: 70.0, .. })), "{stock:?}");
 }
+
+#[test]
+fn a_holder_is_found_in_the_stock_until_the_tool_is_lengthened() {
+    let program =
+        "(STOCK/BLOCK,40,20,20,0,0,20)\nG21 T1 M6\nS900 M3\nG0 X9 Y9 Z5\nG1 Z-15 F90\nX30\nG0 Z5\n";
+    let mut window = Window::with(&[("job.nc", program)]);
+    std::fs::write(window.path("tools.csv"), "tool,diameter,stickout,holder_diameter\n1,6,12,16\n")
+        .unwrap();
+    window.command("Load a tool table…");
+    window.choose_file("tools.csv");
+    window.command("Cut the stock");
+    assert!(window.shows("Line 5: holder 3 mm into the stock"));
+    click(&mut window, "T1 Ø6 flat");
+    window.harness.run_steps(30);
+    fill(&mut window, "T1 Stick-out", "16");
+    assert!(!window.shows("into the stock"));
+    window.command("G-code…");
+    assert!(window.export_as("posted.nc").contains("Z-15"));
+}
