@@ -29,12 +29,18 @@ pub const LEFTOVER: [Color32; 2] =
 /// The latter, in tolerances.
 pub const MAP_RANGE: f64 = 40.0;
 
+/// One for each work offset that has a stock.
+type Replays = Vec<Replay>;
+
+/// Which replays are meshed, at what moment, and whether with a colour map.
+type FrameQuestion = (Same<Replays>, Moment, bool);
+
 /// The stock of the path that is being played.
 #[derive(Default)]
 pub struct StockView {
     node: Option<NodeId>,
-    replay: Query<(Same<Prepared>, u32), Arc<Vec<Replay>>>,
-    meshing: Query<(Same<Vec<Replay>>, Moment, bool), Arc<StockFrame>>,
+    replay: Query<(Same<Prepared>, u32), Arc<Replays>>,
+    meshing: Query<FrameQuestion, Arc<StockFrame>>,
     /// Show plain metal though there is a design part.
     pub is_plain: bool,
 }
