@@ -97,10 +97,20 @@ impl ContactSearch<'_> {
             _ => 1.0,
         };
         let at = |piece: usize| top.lerp(corner_end, piece as f64 / pieces);
-        let found = (0..pieces as usize).map(|piece| {
-            self.descend(self.rim(at(piece), None), line(at(piece), at(piece + 1))).contact
-        });
-        found.fold(contact, Contact::or_nearer)
+        (0..pieces as usize).fold(contact, |nearest, piece| {
+            let (upper, lower) = (at(piece), at(piece + 1));
+            if pieces > 1.0 && self.least_possible_gap(upper, lower) > nearest.gap {
+                return nearest;
+            }
+            nearest.or_nearer(self.descend(self.rim(upper, None), line(upper, lower)).contact)
+        })
+    }
+
+    /// A bound for a straight piece of the profile, at the cost of one probe: the gap of the ball that holds it.
+    fn least_possible_gap(&self, from: DVec2, to: DVec2) -> f64 {
+        let centre = DVec2::new(0.0, f64::midpoint(from.y, to.y));
+        let radius = from.distance(centre).max(to.distance(centre));
+        self.probe(self.pose.point + centre.y * self.pose.axis).gap - radius
     }
 
     /// A tabulated floor may have several crests under the cutter, and a descent finds only one. So the bottom is
