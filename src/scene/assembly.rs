@@ -162,6 +162,11 @@ impl Part {
 }
 
 impl Assembly {
+    pub fn with_capacity(parts: usize) -> Self {
+        let members = FxHashMap::with_capacity_and_hasher(parts, Default::default());
+        Self { parts: Vec::with_capacity(parts), members, ..Self::default() }
+    }
+
     pub fn parts(&self) -> &[Part] {
         &self.parts
     }

@@ -82,7 +82,11 @@ impl Region {
     }
 
     /// Completes a region that has all its terms.
-    pub(super) fn finished(self, groups: Vec<OrGroup>) -> Self {
+    pub(super) fn finished(mut self, mut groups: Vec<OrGroup>) -> Self {
+        // A deck may have tens of thousands of regions of one term each.
+        self.terms.shrink_to_fit();
+        self.places.shrink_to_fit();
+        groups.shrink_to_fit();
         let mut hasher = DefaultHasher::new();
         self.terms.iter().for_each(|term| (term.body.key, term.inside).hash(&mut hasher));
         hash_structure(&groups, &mut hasher);

@@ -46,7 +46,7 @@ impl Format {
     }
 
     fn lost_scale(self, page: &Page) -> Vec<Diagnostic> {
-        let (look, mut losses) = (page.look, Vec::new());
+        let (look, mut losses) = (&page.look, Vec::new());
         let mut lost = |message: String, help: &str| {
             losses.push(codes::SCALE_NOT_WRITTEN.warning(message).with_help(help));
         };
@@ -84,7 +84,7 @@ impl Format {
         if self.is_picture() {
             return Vec::new();
         }
-        let (look, name) = (page.look, self.name());
+        let (look, name) = (&page.look, self.name());
         let lost = [
             (look.style == Style::Shaded, Severity::Warning, "the shading"),
             (look.depth_cue, Severity::Warning, "the depth cue"),

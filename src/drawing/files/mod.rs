@@ -11,6 +11,7 @@ mod svg;
 mod tests;
 
 use std::io::{self, Write};
+use std::sync::Arc;
 
 use super::page::{Layout, Look, Page, Style};
 use super::{DrawingModel, Hiding};
@@ -49,13 +50,13 @@ impl Format {
     }
 
     /// The page that a file of this format is written from.
-    pub fn page<'a>(
+    pub fn page(
         self,
-        model: &'a DrawingModel,
+        model: &Arc<DrawingModel>,
         layout: Layout,
-        look: &'a Look,
+        look: &Look,
         progress: &Progress,
-    ) -> Result<Page<'a>, Diagnostic> {
+    ) -> Result<Page, Diagnostic> {
         // JSON lists the hidden lines too, and leaves the choice to whoever reads it.
         let hiding = if self == Self::Json && look.style != Style::Wire {
             Hiding::Mark

@@ -31,7 +31,7 @@ fn top() -> Layout {
 
 fn draw(format: Format, model: &DrawingModel, layout: Layout, look: &Look) -> Vec<u8> {
     let mut bytes = Vec::new();
-    let page = format.page(model, layout, look, &Progress::default()).unwrap();
+    let page = format.page(&model.clone().into(), layout, look, &Progress::default()).unwrap();
     format.write(&page, &mut bytes).unwrap();
     bytes
 }
@@ -53,7 +53,8 @@ fn a_true_scale_gives_true_lengths_on_paper() {
     );
 
     let look = Look { scale: Some(Scale(2.0)), paper: Some(Paper::A4), ..look };
-    let error = Format::Pdf.page(&block(), top(), &look, &Progress::default()).err().unwrap();
+    let error =
+        Format::Pdf.page(&block().into(), top(), &look, &Progress::default()).err().unwrap();
     assert_eq!(error.help.unwrap(), "1:1 fits; or choose larger paper");
 }
 
@@ -188,7 +189,7 @@ fn stereo_is_red_and_cyan_and_a_depth_cue_fades() {
 
 /// Each as its code and its message.
 fn losses(format: Format, model: &DrawingModel, layout: Layout, look: &Look) -> Vec<String> {
-    let page = format.page(model, layout, look, &Progress::default()).unwrap();
+    let page = format.page(&model.clone().into(), layout, look, &Progress::default()).unwrap();
     format.losses(&page).iter().map(|loss| format!("{:?}: {}", loss.code, loss.message)).collect()
 }
 

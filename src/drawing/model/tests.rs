@@ -123,7 +123,7 @@ fn instances_are_shaded_as_copies() {
     let look = Look { style: Style::Shaded, is_flat: true, pixels: Some(300), ..Look::default() };
     let [ours, theirs] = [model(&solids), model(&copied(&solids))].map(|model| {
         let layout = Layout::Single(View::from_angles(35.0, 25.0));
-        let page = Format::Png.page(&model, layout, &look, &Progress::default()).unwrap();
+        let page = Format::Png.page(&model.into(), layout, &look, &Progress::default()).unwrap();
         page.rasters().remove(0).pixels
     });
     assert!(ours.iter().filter(|&&value| value > 0).count() > 20_000);

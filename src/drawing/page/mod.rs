@@ -10,6 +10,8 @@ mod shading;
 mod sheet;
 mod strokes;
 
+use std::sync::Arc;
+
 use glam::DVec2;
 
 pub use look::{Look, Style};
@@ -105,9 +107,9 @@ pub struct Text {
 }
 
 /// A drawing that is ready to be written.
-pub struct Page<'a> {
-    pub(super) model: &'a DrawingModel,
-    pub look: &'a Look,
+pub struct Page {
+    pub(super) model: Arc<DrawingModel>,
+    pub look: Look,
     pub figures: Vec<PageView>,
     /// The edges of the paper.
     pub window: Rect,
@@ -122,12 +124,12 @@ pub struct Page<'a> {
     pub(super) title_cut_at: Option<usize>,
 }
 
-impl<'a> Page<'a> {
+impl Page {
     /// `hiding` may list more lines than the style draws. A cancelled page is an error like any other.
     pub fn new(
-        model: &'a DrawingModel,
+        model: &Arc<DrawingModel>,
         layout: Layout,
-        look: &'a Look,
+        look: &Look,
         hiding: Hiding,
         progress: &Progress,
     ) -> Result<Self, Diagnostic> {
@@ -135,8 +137,8 @@ impl<'a> Page<'a> {
         let omitted = if layout == Layout::Sheet { model.specks() } else { Vec::new() };
         let figure = |name, view| PageView::new(name, model, view, hiding, &omitted, progress);
         let mut page = Self {
-            model,
-            look,
+            model: model.clone(),
+            look: look.clone(),
             figures: Vec::new(),
             window: Rect::EMPTY,
             omitted: omitted.clone(),

@@ -131,9 +131,9 @@ fn place_views(page: &mut Page, room: Rect) -> Result<Option<Scale>, Diagnostic>
 }
 
 /// Draws on a page in millimetres.
-struct Pen<'a, 'b>(&'a mut Page<'b>);
+struct Pen<'a>(&'a mut Page);
 
-impl Pen<'_, '_> {
+impl Pen<'_> {
     fn rule(&mut self, layer: Layer, points: impl IntoIterator<Item = DVec2>) {
         let points = points.into_iter().map(|point| point / self.0.millimetres).collect();
         self.0.rules.push((layer, points));
@@ -172,7 +172,7 @@ impl Pen<'_, '_> {
     }
 
     fn title_block(&mut self, block: Rect, scale: Option<Scale>) {
-        let look = self.0.look;
+        let look = self.0.look.clone();
         let fields = [
             ("PROJECTION", "Third angle".to_owned(), 42.0),
             ("UNIT", look.unit.map_or("Not stated", |unit| unit.symbol()).to_owned(), 36.0),

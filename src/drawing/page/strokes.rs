@@ -94,7 +94,7 @@ pub struct PenStrokes {
     pub polylines: Vec<Vec<DVec2>>,
 }
 
-impl Page<'_> {
+impl Page {
     /// In the order of drawing.
     pub fn strokes(&self) -> Vec<PenStrokes> {
         let mut strokes: Vec<_> =

@@ -57,7 +57,9 @@ pub(super) fn assemble(
     if request.options.facets.are_wanted() {
         model.facets = facet_prototypes(model, &wanted, request, diagnostics)?;
     }
-    let (mut builder, no_facets) = (AssemblyBuilder::default(), Arc::<Polyhedron>::default());
+    let assembly = Assembly::with_capacity(wanted.len());
+    let mut builder = AssemblyBuilder { assembly, ..AssemblyBuilder::default() };
+    let no_facets = Arc::<Polyhedron>::default();
     for index in wanted {
         let (region, (original, to_node)) =
             (&model.deck.regions[index], prototype_of(model, index));

@@ -118,17 +118,12 @@ impl Gate {
             return Err(unsuited("a drawing", format));
         };
         let page = writer.page(&model, first, &look, progress)?;
-        progress.begin("Writing the drawing", 0);
-        let (losses, mut bytes) = (writer.losses(&page), Vec::new());
-        writer
-            .write(&page, &mut bytes)
-            .map_err(|error| codes::NOT_WRITTEN.error(error.to_string()))?;
-        drop(page);
+        let losses = writer.losses(&page);
         let (unit, count) = (look.unit, layouts.len());
         let summary = counted(count, if count == 1 { "drawing" } else { "numbered frame" });
         let export = self.export(format, unit, summary, move |index, _, out| {
             if index == 0 {
-                return out.write_all(&bytes);
+                return writer.write(&page, out);
             }
             let page = writer.page(&model, layouts[index], &look, &Progress::default());
             writer.write(&page.map_err(|error| io::Error::other(error.message))?, out)
