@@ -14,7 +14,7 @@ use crate::scene::{Facets, Input, NodeId, Options, Scene};
 use crate::text::codes;
 use crate::toolpath::Motion;
 use crate::toolpath::post::Post;
-use crate::toolpath::stock::Job;
+use crate::toolpath::stock::SimulationJob;
 
 /// The moves of an APT part program, a CL file or a G-code program. Lengths are in the file's own unit.
 pub struct Toolpath {
@@ -144,7 +144,8 @@ impl Toolpath {
         let mut plan = Plan::new(&self.scene, self.node, &setup)?;
         let unit = self.scene.node_unit(self.node);
         if let Some(file) = part {
-            let scene = derived(&Input::read(file)?, Facets::Segments(Job::PART_SEGMENTS))?;
+            let scene =
+                derived(&Input::read(file)?, Facets::Segments(SimulationJob::PART_SEGMENTS))?;
             gate.join(scene.gate(scene.graph().nodes().map(|(id, _)| id))?);
             let shapes = Shapes::from_scene(&scene, scene.shown_parts(), unit);
             plan.first.part =

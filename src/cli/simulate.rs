@@ -18,10 +18,10 @@ use crate::scene::{Facets, Family, NodeId, Options, codes};
 use crate::text::limits::STOCK_GRID;
 use crate::text::{Decimal, Span};
 use crate::toolpath::setup::StatedStock;
-use crate::toolpath::stock::{Job, Verdict};
+use crate::toolpath::stock::{SimulationJob, Verdict};
 use crate::toolpath::{Cutter, clock};
 
-const GRIDS: RangeInclusive<i64> = Job::LEAST_GRID as i64..=STOCK_GRID as i64;
+const GRIDS: RangeInclusive<i64> = SimulationJob::LEAST_GRID as i64..=STOCK_GRID as i64;
 
 /// Cut the stock, and report gouges, rapids through it and collisions
 #[derive(clap::Args)]
@@ -115,7 +115,7 @@ pub fn run(mut args: Args) -> Result<(), Failure> {
     if args.part.is_none() && !args.parts.regions.is_empty() {
         return Err(Failure::Usage("--region chooses from the file that --part names".into()));
     }
-    args.parts.segments.get_or_insert(Job::PART_SEGMENTS);
+    args.parts.segments.get_or_insert(SimulationJob::PART_SEGMENTS);
     let (loaded, id, setup_files) = load(&mut args)?;
     let mut gate = loaded.scene.gate(loaded.scene.simulated_nodes(id))?;
     gate.inputs.extend(setup_files);
@@ -239,7 +239,7 @@ fn shapes(
     })?)
 }
 
-fn corners(job: &Job) -> String {
+fn corners(job: &SimulationJob) -> String {
     let Aabb { min, max } = job.blank.bounds();
     [min.to_array(), max.to_array()]
         .as_flattened()

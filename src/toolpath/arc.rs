@@ -9,7 +9,7 @@ use crate::math::tolerance::{ARC_ANGLE, ARC_CLOSURE};
 /// How a move turns. The move's own ends complete it, so that it always passes through them: any change in radius, or
 /// along the normal, is spread evenly over the turn.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Turn {
+pub struct ArcMotion {
     /// Level with the start.
     pub centre: DVec3,
     /// The turn is counter-clockwise about this unit vector.
@@ -18,7 +18,7 @@ pub struct Turn {
     pub angle: f64,
 }
 
-impl Turn {
+impl ArcMotion {
     /// The way round from `start` to `end` that takes at most one turn. Ends that meet in plan make a full circle.
     pub fn between(start: DVec3, end: DVec3, centre: DVec3, normal: DVec3) -> Self {
         let centre = centre + normal * normal.dot(start - centre);
@@ -70,14 +70,15 @@ mod tests {
 
     #[test]
     fn the_normal_decides_the_way_round() {
-        let angle = |normal| Turn::between(DVec3::X, DVec3::Y, DVec3::ZERO, normal).angle / TAU;
+        let angle =
+            |normal| ArcMotion::between(DVec3::X, DVec3::Y, DVec3::ZERO, normal).angle / TAU;
         assert_eq!((angle(DVec3::Z), angle(-DVec3::Z)), (0.25, 0.75));
     }
 
     #[test]
     fn ends_that_meet_in_plan_make_a_whole_helix() {
         let (start, end) = (DVec3::X, DVec3::new(1.0, 0.0, -6.0));
-        let turn = Turn::between(start, end, DVec3::new(0.0, 0.0, 9.0), DVec3::Z).in_turn(3.0);
+        let turn = ArcMotion::between(start, end, DVec3::new(0.0, 0.0, 9.0), DVec3::Z).in_turn(3.0);
         assert_eq!(turn.turns(), 3.0);
         assert!(turn.point(start, end, 0.5).distance(DVec3::new(-1.0, 0.0, -3.0)) < 1e-12);
         assert!((turn.length(start, end) - (3.0 * TAU).hypot(6.0)).abs() < 1e-12);
@@ -86,7 +87,8 @@ mod tests {
     #[test]
     fn chords_are_within_tolerance_and_not_many_more_than_needed() {
         let start = 50.0 * DVec3::X;
-        let count = Turn::between(start, start, DVec3::ZERO, DVec3::Z).chords(start, start, 0.005);
+        let count =
+            ArcMotion::between(start, start, DVec3::ZERO, DVec3::Z).chords(start, start, 0.005);
         let sagitta = |count: usize| 50.0 * (1.0 - (0.5 * TAU / count as f64).cos());
         assert!(sagitta(count) <= 0.005 && sagitta(count - 2) > 0.005);
     }

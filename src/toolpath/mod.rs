@@ -23,7 +23,7 @@ mod tests;
 mod timeline;
 mod words;
 
-pub use arc::Turn;
+pub use arc::ArcMotion;
 pub use builder::{Builder, Reading};
 pub use cutter::{Cutter, Profile};
 pub use findings::Findings;

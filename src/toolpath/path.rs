@@ -5,10 +5,10 @@
 
 use glam::{BVec3, DVec3};
 
-use super::arc::Turn;
+use super::arc::ArcMotion;
 use super::control::ControlWord;
 use super::cutter::Cutter;
-use super::words::{Command, Record};
+use super::words::{PostCommand, Record};
 use crate::math::tolerance::{ARC_CHORD_INCH, ARC_CHORD_MILLIMETRE};
 use crate::math::{Aabb, Unit};
 use crate::text::Diagnostic;
@@ -23,11 +23,11 @@ pub struct Toolpath {
     /// In the order given.
     pub records: Vec<Record>,
     /// In order of first use.
-    pub tools: Vec<Tool>,
+    pub tools: Vec<LoadedTool>,
     pub operations: Vec<String>,
     /// Where the first move starts, if not at its own end.
     pub(super) origin: Option<DVec3>,
-    pub(super) turns: Vec<Turn>,
+    pub(super) turns: Vec<ArcMotion>,
     pub(super) provenance: Provenance,
     /// What the source asks of a machine and the path does not hold. A post repeats these, and an error refuses it.
     pub(super) omissions: Vec<Diagnostic>,
@@ -93,7 +93,7 @@ pub enum Cause {
 
 /// A cutter in the spindle.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Tool {
+pub struct LoadedTool {
     pub number: Option<u32>,
     /// `None` if the source does not describe it.
     pub cutter: Option<Cutter>,
@@ -151,7 +151,7 @@ impl Floating {
 
 impl Record {
     pub(super) fn control_word(&self) -> Option<&ControlWord> {
-        if let Command::Control(word) = &self.command { Some(word) } else { None }
+        if let PostCommand::Control(word) = &self.command { Some(word) } else { None }
     }
 }
 
@@ -161,7 +161,7 @@ impl Move {
     }
 }
 
-impl Tool {
+impl LoadedTool {
     /// "T2 Ø6 flat".
     pub fn label(&self) -> String {
         match (self.number, self.cutter) {
@@ -196,7 +196,7 @@ impl Toolpath {
             .into()
     }
 
-    pub fn turn(&self, index: usize) -> Option<&Turn> {
+    pub fn turn(&self, index: usize) -> Option<&ArcMotion> {
         self.turns.get((self.moves[index].turn as usize).checked_sub(1)?)
     }
 
@@ -271,10 +271,10 @@ impl Toolpath {
     }
 
     /// Records and moves in order. Expanded, cycles and retracts appear as moves and not as words; otherwise as words,
-    /// with one [`Command::Hole`] for each hole, and not as moves.
+    /// with one [`PostCommand::Hole`] for each hole, and not as moves.
     pub fn steps(&self, expand: bool) -> impl Iterator<Item = Step<'_>> {
-        let implies_moves = |command: &Command| {
-            matches!(command, Command::Cycle | Command::Retract | Command::Hole(_))
+        let implies_moves = |command: &PostCommand| {
+            matches!(command, PostCommand::Cycle | PostCommand::Retract | PostCommand::Hole(_))
         };
         self.all_steps().filter(move |step| match step {
             Step::Record(record) => !(expand && implies_moves(&record.command)),
@@ -312,7 +312,7 @@ impl Toolpath {
         let tolerance = self.chord_tolerance();
         self.steps(expand).flat_map(move |step| {
             let (hole, index) = match step {
-                Step::Record(Record { line, command: Command::Hole(hole), .. }) => (
+                Step::Record(Record { line, command: PostCommand::Hole(hole), .. }) => (
                     Some(Location { line: *line, point: hole.top, axis: hole.axis, rapid: false }),
                     None,
                 ),

@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use super::post::{self, Post};
 use super::setup::ToolRow;
-use super::stock::{Blank, Job};
+use super::stock::{Blank, SimulationJob};
 use super::{Cutter, Timeline, cl, gcode, recognise, table};
 use crate::math::Aabb;
 use crate::progress::Progress;
@@ -53,7 +53,8 @@ fn no_damage_makes_a_panic_or_a_hang() {
             let cutters = path.tools.iter().map(|tool| tool.cutter.unwrap_or(Cutter::POINT));
             let tools = cutters.map(|cutter| ToolRow::default().entry(cutter, false)).collect();
             let blank = Blank::Box(Aabb::new(DVec3::splat(-30.0), DVec3::new(30.0, 30.0, 0.0)));
-            let job = Job { grid: 12, ..Job::new(Arc::new(path), tools, blank, 0.1) };
+            let job =
+                SimulationJob { grid: 12, ..SimulationJob::new(Arc::new(path), tools, blank, 0.1) };
             assert!(job.verify(&progress).unwrap().removed_volume >= 0.0);
             assert!(job.finished(&progress).unwrap().polyhedron().is_closed());
         }

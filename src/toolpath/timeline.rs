@@ -26,12 +26,12 @@ pub struct Moment {
     /// Of the move under way.
     pub index: usize,
     /// How much of it is done, from 0 to 1.
-    pub share: f64,
+    pub fraction: f64,
 }
 
 impl Moment {
     pub fn end_of(index: usize) -> Self {
-        Self { index, share: 1.0 }
+        Self { index, fraction: 1.0 }
     }
 }
 
@@ -63,7 +63,7 @@ impl Timeline {
 
     pub fn time_at(&self, moment: Moment) -> f64 {
         let start = self.start(moment.index);
-        self.ends.get(moment.index).map_or(start, |end| start + moment.share * (end - start))
+        self.ends.get(moment.index).map_or(start, |end| start + moment.fraction * (end - start))
     }
 
     /// The path must have a move.
@@ -72,7 +72,11 @@ impl Timeline {
         let (start, end) = (self.start(index), self.ends[index]);
         Moment {
             index,
-            share: if end > start { ((time - start) / (end - start)).clamp(0.0, 1.0) } else { 1.0 },
+            fraction: if end > start {
+                ((time - start) / (end - start)).clamp(0.0, 1.0)
+            } else {
+                1.0
+            },
         }
     }
 
@@ -105,7 +109,7 @@ mod tests {
         let Totals { seconds, cut_length, rapid_length } = timeline.by_tool[0];
         assert!((seconds - 10.01).abs() < 1e-9 && (cut_length, rapid_length) == (100.0, 0.0));
         assert!((timeline.by_tool[1].seconds - (2.0 + 5.0 + 1.25 + 30.0)).abs() < 0.01);
-        assert_eq!(timeline.moment_at(0.25 * seconds), Moment { index: 0, share: 0.25 });
+        assert_eq!(timeline.moment_at(0.25 * seconds), Moment { index: 0, fraction: 0.25 });
         assert!((timeline.time_at(Moment::end_of(1)) - 18.26).abs() < 0.01);
         assert_eq!([clock(59.97), clock(3723.0)], ["1:00.0", "1:02:03"]);
     }

@@ -22,7 +22,7 @@ pub struct Record {
     pub before: u32,
     /// From 0.
     pub line: u32,
-    pub command: Command,
+    pub command: PostCommand,
     /// The free text of a title, comment, operation or insert; otherwise the statement as APT or CL text had it,
     /// such as `SPINDL/300,CLW`, or nothing if it came from another language.
     pub text: Box<str>,
@@ -30,7 +30,7 @@ pub struct Record {
 
 /// What a record means. Lengths are in the path's unit.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Command {
+pub enum PostCommand {
     Title,
     Comment,
     Operation,

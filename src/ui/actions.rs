@@ -11,8 +11,10 @@ use crate::scene::{Edit, Gesture, Item, Scene, Selection};
 pub struct SharedScene {
     scene: Scene,
     actions: Vec<QueuedAction>,
-    commands: Vec<Box<dyn FnOnce(&mut App)>>,
+    commands: Vec<QueuedCommand>,
 }
+
+type QueuedCommand = Box<dyn FnOnce(&mut App)>;
 
 enum QueuedAction {
     Apply(String, Option<Gesture>, Vec<Edit>),

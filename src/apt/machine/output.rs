@@ -14,7 +14,7 @@ use crate::apt::order::{Origin, PostWord};
 use crate::math::tolerance::{APT_FRAME_COSINE, APT_NEGLIGIBLE, APT_ROUND_IMAGE};
 
 use crate::text::limits::{APT_POST_BYTES, APT_RECORDS, TOOLPATH_COORDINATE};
-use crate::toolpath::{Builder, Pose, Turn};
+use crate::toolpath::{ArcMotion, Builder, Pose};
 
 /// A record of the cutter-location (CL) tape.
 #[derive(Clone)]
@@ -285,7 +285,7 @@ impl OutputArc {
             line,
             end.point,
             end.axis,
-            Turn { centre: map.transform_point3(centre), normal, angle },
+            ArcMotion { centre: map.transform_point3(centre), normal, angle },
         );
         Some(())
     }

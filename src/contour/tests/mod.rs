@@ -100,9 +100,9 @@ fn clean(stitched: &Stitched) -> (usize, isize) {
 }
 
 #[track_caller]
-fn assert_volume(stitched: &Stitched, expected: f64, share: f64) {
+fn assert_volume(stitched: &Stitched, expected: f64, fraction: f64) {
     let volume = stitched.surface.totals.volume.expect("a closed surface");
-    assert!((volume / expected - 1.0).abs() <= share, "{volume} is not {expected}");
+    assert!((volume / expected - 1.0).abs() <= fraction, "{volume} is not {expected}");
 }
 
 #[track_caller]

@@ -16,7 +16,7 @@ use crate::text::Diagnostic;
 use crate::text::limits::STOCK_GRID;
 use crate::toolpath::Toolpath;
 use crate::toolpath::setup::{ToolEntry, WorkOffset};
-use crate::toolpath::stock::{Body, Job};
+use crate::toolpath::stock::{SimulationJob, StockSolid};
 
 /// A snapshot of all that a simulation depends on. It is quick to make and to compare.
 #[derive(Clone, Debug)]
@@ -114,7 +114,10 @@ impl Plan {
             first: work(&setup.stock, &setup.part, &setup.fixtures)?,
             further: further.collect::<Result<_, Diagnostic>>()?,
             travel,
-            grid: setup.grid.unwrap_or(Job::GRID).clamp(Job::LEAST_GRID, STOCK_GRID),
+            grid: setup
+                .grid
+                .unwrap_or(SimulationJob::GRID)
+                .clamp(SimulationJob::LEAST_GRID, STOCK_GRID),
             tolerance: setup
                 .tolerance
                 .filter(|&tolerance| tolerance > 0.0)
@@ -134,7 +137,7 @@ impl Plan {
                 continue;
             };
             let only = (shapes.len() == 1).then(|| shapes[0].name.clone());
-            let options = &Options { facets: Facets::Segments(Job::PART_SEGMENTS), only };
+            let options = &Options { facets: Facets::Segments(SimulationJob::PART_SEGMENTS), only };
             let derived = deck.derive(Request::new(options, progress))?;
             for shape in shapes {
                 if let Some(part) = derived.assembly.part_named(&shape.name) {
@@ -157,9 +160,9 @@ impl PartialEq for Plan {
 
 impl Shapes {
     /// The union of some solids.
-    pub(super) fn body(solids: &[Self]) -> Body {
+    pub(super) fn body(solids: &[Self]) -> StockSolid {
         let shapes = solids.iter().flat_map(|solid| &solid.0);
-        Body::new(shapes.map(|shape| (&*shape.surface, shape.to_path)))
+        StockSolid::new(shapes.map(|shape| (&*shape.surface, shape.to_path)))
     }
 
     /// `None` if no part has a surface.

@@ -11,7 +11,9 @@ use crate::scene::codes;
 use crate::text::limits::TOOLPATH_COORDINATE;
 use crate::text::{Diagnostic, Span};
 use crate::toolpath::setup::ToolEntry;
-use crate::toolpath::stock::{Blank, Body, CollisionKind, Job, WorkFrames, states_spindle};
+use crate::toolpath::stock::{
+    Blank, CollisionKind, SimulationJob, StockSolid, WorkFrames, states_spindle,
+};
 use crate::toolpath::{Cutter, Motion, Toolpath};
 
 /// The most tools that one message names.
@@ -22,8 +24,8 @@ const MOST_NAMED: usize = 6;
 pub struct Prepared {
     pub path: Arc<Toolpath>,
     /// For the first work offset that the path cuts in, and for each other that has a stock of its own.
-    pub job: Job,
-    pub further: Vec<Job>,
+    pub job: SimulationJob,
+    pub further: Vec<SimulationJob>,
     pub travel: Option<Aabb>,
     pub warnings: Vec<Diagnostic>,
     /// The collisions that cannot be looked for, each with a phrase that says what is missing.
@@ -41,11 +43,11 @@ impl Plan {
         };
         let (path, to_path) =
             seen(first, &self.first).unwrap_or((self.path.clone(), Default::default()));
-        let job = Job { to_path, ..self.job(path, &self.first, &mut warnings)? };
+        let job = SimulationJob { to_path, ..self.job(path, &self.first, &mut warnings)? };
         let mut further = Vec::new();
         for (offset, work) in &self.further {
             if let Some((path, to_path)) = seen(*offset, work).filter(|_| *offset != first) {
-                further.push(Job { to_path, ..self.job(path, work, &mut warnings)? });
+                further.push(SimulationJob { to_path, ..self.job(path, work, &mut warnings)? });
             } else {
                 let reason = if *offset == first {
                     "the main stock stands there"
@@ -65,7 +67,7 @@ impl Plan {
         path: Arc<Toolpath>,
         work: &PlannedWork,
         warnings: &mut Vec<Diagnostic>,
-    ) -> Result<Job, Diagnostic> {
+    ) -> Result<SimulationJob, Diagnostic> {
         let mut body = |solids: &[Shapes], role: &str| {
             let body = Shapes::body(solids);
             if !body.is_closed() {
@@ -91,10 +93,12 @@ impl Plan {
             }
             Material::Fitted => {
                 let cutters: Vec<_> = self.tools.iter().map(|tool| tool.cutter).collect();
-                Blank::Box(fitted_box(&path, &cutters, part.as_deref().map(Body::bounds)))
+                Blank::Box(fitted_box(&path, &cutters, part.as_deref().map(StockSolid::bounds)))
             }
             Material::Box(bounds) => Blank::Box(*bounds),
-            Material::Solid(shapes) => Blank::Body(body(std::slice::from_ref(shapes), "the stock")),
+            Material::Solid(shapes) => {
+                Blank::Solid(body(std::slice::from_ref(shapes), "the stock"))
+            }
             &Material::Cylinder { from, to, diameter } => {
                 let is_length = |length: f64| length > 0.0 && length <= TOOLPATH_COORDINATE;
                 if !(is_length(diameter) && is_length(from.distance(to))) {
@@ -116,11 +120,11 @@ impl Plan {
                 .warning("the design part lies outside the stock, so no gouge can be found");
             warnings.push(warning.with_help("check its placement and its unit"));
         }
-        Ok(Job {
+        Ok(SimulationJob {
             part,
             fixtures,
             grid: self.grid,
-            ..Job::new(path, self.tools.clone(), blank, self.tolerance)
+            ..SimulationJob::new(path, self.tools.clone(), blank, self.tolerance)
         })
     }
 
@@ -203,7 +207,7 @@ impl Plan {
 }
 
 impl Prepared {
-    pub fn jobs(&self) -> impl Iterator<Item = &Job> {
+    pub fn jobs(&self) -> impl Iterator<Item = &SimulationJob> {
         [&self.job].into_iter().chain(&self.further)
     }
 

@@ -3,20 +3,20 @@
 use super::Builder;
 use crate::text::{Diagnostic, Severity, Span};
 use crate::toolpath::control::ControlWord;
-use crate::toolpath::words::{Command, Spindle};
+use crate::toolpath::words::{PostCommand, Spindle};
 
 /// So many omissions of one kind say enough.
 const OMISSIONS_OF_A_KIND: usize = 10;
 
 impl Builder {
     /// Acts on a command, and records it.
-    pub(in crate::toolpath) fn command(&mut self, line: usize, command: Command) {
+    pub(in crate::toolpath) fn command(&mut self, line: usize, command: PostCommand) {
         self.apply(&command);
         self.record(line, command, "");
     }
 
     pub(in crate::toolpath) fn control(&mut self, line: usize, word: ControlWord) {
-        self.command(line, Command::Control(Box::new(word)));
+        self.command(line, PostCommand::Control(Box::new(word)));
     }
 
     pub(in crate::toolpath) fn spindle(&self) -> Spindle {
@@ -40,23 +40,25 @@ impl Builder {
         self.report(line, warning);
     }
 
-    pub(super) fn apply(&mut self, command: &Command) {
+    pub(super) fn apply(&mut self, command: &PostCommand) {
         match *command {
-            Command::Units(unit) => {
+            PostCommand::Units(unit) => {
                 if self.path.moves.is_empty() || self.path.unit.is_none() {
                     self.path.unit = Some(unit);
                 }
                 self.unit = Some(unit);
             }
-            Command::Feed(rate, unit) => {
+            PostCommand::Feed(rate, unit) => {
                 self.infer_unit(unit);
                 self.feed = (rate, unit);
             }
-            Command::Spindle(spindle) | Command::Speed(spindle) => self.spindle = spindle,
-            Command::LoadTool(number) => (self.tool.number, self.tool_index) = (Some(number), None),
-            Command::Control(ref word) => {
+            PostCommand::Spindle(spindle) | PostCommand::Speed(spindle) => self.spindle = spindle,
+            PostCommand::LoadTool(number) => {
+                (self.tool.number, self.tool_index) = (Some(number), None)
+            }
+            PostCommand::Control(ref word) => {
                 if let ControlWord::SetToolNumber(number) = **word {
-                    self.apply(&Command::LoadTool(number));
+                    self.apply(&PostCommand::LoadTool(number));
                 }
             }
             _ => {}

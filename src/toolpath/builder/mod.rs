@@ -9,13 +9,13 @@ mod words;
 use glam::{BVec3, DVec3};
 
 pub use self::offset::Stretch;
-use super::arc::Turn;
+use super::arc::ArcMotion;
 use super::codes;
 use super::cutter::Cutter;
 use super::cycle::{Cycle, Hole, Return};
 use super::findings::Findings;
-use super::path::{Cause, Floating, Motion, Move, Pose, Provenance, Tool, Toolpath};
-use super::words::{Command, FeedUnit, Record, Spindle};
+use super::path::{Cause, Floating, LoadedTool, Motion, Move, Pose, Provenance, Toolpath};
+use super::words::{FeedUnit, PostCommand, Record, Spindle};
 use crate::math::tolerance::{PECK_GAP_MILLIMETRES, RELATIVE_LENGTH};
 use crate::math::{Plane, Unit};
 use crate::text::limits::{TOOLPATH_CHORDS, TOOLPATH_COORDINATE, TOOLPATH_STEPS};
@@ -44,7 +44,7 @@ pub struct Builder {
     rapid: bool,
     feed: (f64, FeedUnit),
     spindle: Spindle,
-    tool: Tool,
+    tool: LoadedTool,
     /// The index of `tool`, once a move has used it.
     tool_index: Option<u32>,
     cutter_is_new: bool,
@@ -128,7 +128,7 @@ impl Builder {
     }
 
     /// An arc or helix from [`Builder::position`], which must be known.
-    pub fn turn_to(&mut self, line: usize, point: DVec3, axis: DVec3, turn: Turn) {
+    pub fn turn_to(&mut self, line: usize, point: DVec3, axis: DVec3, turn: ArcMotion) {
         let (Some(start), Some(pose)) = (self.stored_position(), self.checked(line, point, axis))
         else {
             return;
@@ -136,7 +136,7 @@ impl Builder {
         let Some(Pose { point: centre, .. }) = self.checked(line, turn.centre, turn.normal) else {
             return;
         };
-        let turn = Turn { centre, ..turn };
+        let turn = ArcMotion { centre, ..turn };
         self.chords =
             self.chords.saturating_add(turn.chords(start, pose.point, self.path.chord_tolerance()));
         if self.chords > TOOLPATH_CHORDS {
@@ -320,7 +320,7 @@ impl Builder {
         }
         // A tool loaded again without a new CUTTER has the shape it had before.
         let recent = || self.path.tools.iter().enumerate().rev().take(REMEMBERED_TOOLS);
-        let same = |tool: &Tool| {
+        let same = |tool: &LoadedTool| {
             if self.cutter_is_new { *tool == self.tool } else { tool.number == self.tool.number }
         };
         let index =
@@ -333,7 +333,7 @@ impl Builder {
         *self.tool_index.insert(index as u32)
     }
 
-    fn record(&mut self, line: usize, command: Command, text: impl Into<Box<str>>) {
+    fn record(&mut self, line: usize, command: PostCommand, text: impl Into<Box<str>>) {
         if self.has_room(line, 1.0) {
             self.path.records.push(Record {
                 before: self.len() as u32,
@@ -350,7 +350,7 @@ impl Builder {
             return;
         }
         let (first, record) = (self.len(), self.path.records.len());
-        self.record(line, Command::Hole(Box::new(Hole { top, axis, cycle, moves: 0 })), "");
+        self.record(line, PostCommand::Hole(Box::new(Hole { top, axis, cycle, moves: 0 })), "");
         let feed = self.per_minute(line, cycle.feed);
         let from = self.stored_position().unwrap_or(top + cycle.clearance * axis);
         let height = axis.dot(from - top);
@@ -370,7 +370,7 @@ impl Builder {
             self.push_implied(line, Pose { point, axis }, motion, Cause::Cycle, feed);
         }
         let count = self.len() - first;
-        if let Command::Hole(hole) = &mut self.path.records[record].command {
+        if let PostCommand::Hole(hole) = &mut self.path.records[record].command {
             hole.moves = count as u32;
         }
     }

@@ -13,7 +13,7 @@ use super::Builder;
 use crate::math::roots;
 use crate::math::tolerance::{ARC_CLOSURE, COMPENSATED_TANGENT_ANGLE};
 use crate::text::limits::{TOOLPATH_CHORDS, TOOLPATH_COORDINATE, TOOLPATH_STEPS};
-use crate::toolpath::arc::Turn;
+use crate::toolpath::arc::ArcMotion;
 use crate::toolpath::codes;
 use crate::toolpath::path::{Floating, Motion, Move, Toolpath};
 
@@ -111,7 +111,7 @@ impl Offsetter<'_> {
         self.path.moves.last().map(|last| last.end).or(self.path.origin).unwrap_or_default()
     }
 
-    fn push(&mut self, step: Move, turn: Option<Turn>) {
+    fn push(&mut self, step: Move, turn: Option<ArcMotion>) {
         self.path.turns.extend(turn);
         let turn = if turn.is_some() { self.path.turns.len() as u32 } else { 0 };
         self.path.moves.push(Move { turn, ..step });
@@ -168,7 +168,7 @@ impl Offsetter<'_> {
         // Where the contour turns straight back, an arc that the cutter is outside makes a cusp, not a spike.
         let is_cusp = next.centre.or(last.centre).is_some_and(|(_, sense)| sense * left < 0.0);
         if angle <= PI + if is_cusp { -1.0 } else { 1.0 } * COMPENSATED_TANGENT_ANGLE {
-            let turn = Turn { centre: corner.end, normal: sense * DVec3::Z, angle };
+            let turn = ArcMotion { centre: corner.end, normal: sense * DVec3::Z, angle };
             return self.push(bridge, Some(turn).filter(|_| corner.motion == Motion::Feed));
         }
         let is_on_both = |point: &DVec2| {
@@ -198,7 +198,7 @@ impl Offsetter<'_> {
 
 impl Leg {
     /// `None` if the move goes nowhere in plan.
-    fn new(start: DVec3, end: DVec3, turn: Option<&Turn>) -> Option<Self> {
+    fn new(start: DVec3, end: DVec3, turn: Option<&ArcMotion>) -> Option<Self> {
         let centre = turn.map(|turn| (turn.centre.truncate(), turn.normal.z.signum()));
         let (start, end) = (start.truncate(), end.truncate());
         let length = turn.map_or(start.distance(end), |turn| {
@@ -230,10 +230,10 @@ impl Leg {
     }
 
     /// The arc that it makes from a height, if it is one.
-    fn turn(&self, height: f64) -> Option<Turn> {
+    fn turn(&self, height: f64) -> Option<ArcMotion> {
         let (centre, sense) = self.centre.filter(|_| self.length > ARC_CLOSURE)?;
         let angle = self.length / centre.distance(self.end.point);
-        Some(Turn { centre: centre.extend(height), normal: sense * DVec3::Z, angle })
+        Some(ArcMotion { centre: centre.extend(height), normal: sense * DVec3::Z, angle })
     }
 
     /// How far along the leg a point is from one of its ends, within half a turn.
@@ -260,7 +260,7 @@ impl Leg {
         if radius > 0.0 && radius <= TOOLPATH_COORDINATE {
             let centre = end + radius * inwards;
             let [start, end, level] = [start, end, centre].map(|point| point.extend(0.0));
-            self.length = radius * Turn::between(start, end, level, sense * DVec3::Z).angle;
+            self.length = radius * ArcMotion::between(start, end, level, sense * DVec3::Z).angle;
             self.centre = Some((centre, sense));
         }
     }

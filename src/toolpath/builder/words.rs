@@ -13,7 +13,7 @@ use crate::toolpath::codes;
 use crate::toolpath::control::{ControlWord, LengthOffset};
 use crate::toolpath::cycle::Cycle;
 use crate::toolpath::path::{Cause, Motion, Pose};
-use crate::toolpath::words::{Arg, Args, Command, Coolant, FeedUnit, Side, Spindle};
+use crate::toolpath::words::{Arg, Args, Coolant, FeedUnit, PostCommand, Side, Spindle};
 
 /// Words that make a machine do something, for which a post-processor here has no code.
 const UNPOSTED_WORDS: [&str; 9] =
@@ -28,11 +28,11 @@ impl Builder {
     pub fn text(&mut self, line: usize, name: &str, text: &str) {
         let text = text.trim();
         let command = match name {
-            "PARTNO" => Command::Title,
-            "INSERT" => Command::Insert,
-            _ => Command::Comment,
+            "PARTNO" => PostCommand::Title,
+            "INSERT" => PostCommand::Insert,
+            _ => PostCommand::Comment,
         };
-        if command == Command::Title && !text.is_empty() {
+        if command == PostCommand::Title && !text.is_empty() {
             self.path.title.get_or_insert_with(|| text.into());
         }
         self.record(line, command, text);
@@ -48,7 +48,7 @@ impl Builder {
             .is_none_or(|current| current != name)
         {
             self.operation = Some(name.into());
-            self.record(line, Command::Operation, name);
+            self.record(line, PostCommand::Operation, name);
         }
     }
 
@@ -68,20 +68,20 @@ impl Builder {
             "LOAD" if args.has(&["TOOL"]) => return self.load_tool(line, name, args),
             "CYCLE" => self.set_cycle(line, args),
             "CUTCOM" => compensation(args),
-            "COOLNT" if args.has(&["OFF"]) => Command::Coolant(Coolant::Off),
-            "COOLNT" if args.has(&["MIST"]) => Command::Coolant(Coolant::Mist),
+            "COOLNT" if args.has(&["OFF"]) => PostCommand::Coolant(Coolant::Off),
+            "COOLNT" if args.has(&["MIST"]) => PostCommand::Coolant(Coolant::Mist),
             "COOLNT" if !args.0.is_empty() => {
                 if let Some(kind) = args.words().find(|word| !matches!(*word, "ON" | "FLOOD")) {
                     let message = format!("COOLNT/{kind} is posted as flood coolant");
                     self.omit(line, codes::WORD_IGNORED.warning(message));
                 }
-                Command::Coolant(Coolant::Flood)
+                PostCommand::Coolant(Coolant::Flood)
             }
             "DELAY" | "DWELL" => self.dwell(line, args),
-            "STOP" => Command::Stop,
-            "OPSTOP" => Command::OptionalStop,
-            "PREFUN" => first.map_or(Command::Other, |code| Command::Code('G', code)),
-            "AUXFUN" => first.map_or(Command::Other, |code| Command::Code('M', code)),
+            "STOP" => PostCommand::Stop,
+            "OPSTOP" => PostCommand::OptionalStop,
+            "PREFUN" => first.map_or(PostCommand::Other, |code| PostCommand::Code('G', code)),
+            "AUXFUN" => first.map_or(PostCommand::Other, |code| PostCommand::Code('M', code)),
             "ORIGIN" | "TRANS" | "ROTABL" | "ROTHED" | "ROTATE"
                 if args.numbers().any(|value| value != 0.0) =>
             {
@@ -90,28 +90,28 @@ impl Builder {
                 let warning =
                     code.warning(format!("{name} is passed on, but does not move the path"));
                 self.misread(line, warning.with_help("the locations are used as they are written"));
-                Command::Other
+                PostCommand::Other
             }
             _ if UNPOSTED_WORDS.contains(&name) => {
                 let message = format!("{name} is posted only as a comment");
                 self.omit(line, codes::WORD_IGNORED.warning(message));
-                Command::Other
+                PostCommand::Other
             }
-            _ => Command::Other,
+            _ => PostCommand::Other,
         };
         self.apply(&command);
         self.record(line, command, args.spelt(name));
     }
 
-    fn units(&mut self, line: usize, args: Args) -> Command {
+    fn units(&mut self, line: usize, args: Args) -> PostCommand {
         if args.has(&["MM", "METRIC", "MILLIMETER", "MILLIMETERS"]) {
-            Command::Units(Unit::Millimetre)
+            PostCommand::Units(Unit::Millimetre)
         } else if args.has(&["INCH", "INCHES", "IN"]) {
-            Command::Units(Unit::Inch)
+            PostCommand::Units(Unit::Inch)
         } else {
             let warning = text_codes::UNIT_ASSUMED.warning("this unit is not known");
             self.misread(line, warning.with_help("write UNITS/MM or UNITS/INCHES"));
-            Command::Other
+            PostCommand::Other
         }
     }
 
@@ -122,7 +122,7 @@ impl Builder {
         }
     }
 
-    fn feed(&mut self, line: usize, args: Args) -> Command {
+    fn feed(&mut self, line: usize, args: Args) -> PostCommand {
         let (mut rate, unit) = (self.feed.0, args.words().find_map(FeedUnit::named));
         match args.value(&["RANGE", "MAXIPM", "MXMMPM"]) {
             Some(given) if given >= 0.0 => rate = given,
@@ -135,14 +135,14 @@ impl Builder {
                 self.report(line, codes::FEED_OR_SPEED.warning(message));
             }
         }
-        Command::Feed(rate, unit.unwrap_or(self.feed.1))
+        PostCommand::Feed(rate, unit.unwrap_or(self.feed.1))
     }
 
-    fn spindle_command(&mut self, line: usize, args: Args) -> Command {
+    fn spindle_command(&mut self, line: usize, args: Args) -> PostCommand {
         let mut speed = args.value(&["RANGE", "MAXRPM", "ORIENT"]).map(f64::abs);
         let turning = args.has(&["ON", "CLW", "CCLW"]) || speed.is_some();
         if !turning && !args.has(&["OFF", "ORIENT", "LOCK"]) {
-            return Command::Other;
+            return PostCommand::Other;
         }
         if let Some(speed) = speed.as_mut().filter(|_| args.has(&["SFM", "SMM"])) {
             // On a mill, a surface speed is that of the cutter's rim.
@@ -157,22 +157,22 @@ impl Builder {
             }
         }
         let keeps_sense = !args.has(&["CLW", "CCLW"]);
-        Command::Spindle(Spindle {
+        PostCommand::Spindle(Spindle {
             speed: speed.map(|speed| speed.min(TOOLPATH_COORDINATE)).or(self.spindle.speed),
             running: turning && !args.has(&["OFF"]),
             reversed: if keeps_sense { self.spindle.reversed } else { args.has(&["CCLW"]) },
         })
     }
 
-    fn dwell(&mut self, line: usize, args: Args) -> Command {
+    fn dwell(&mut self, line: usize, args: Args) -> PostCommand {
         let speed = self.spindle.speed.filter(|&speed| speed > 0.0);
         let each = if args.has(&["REV"]) { speed.map(|speed| 60.0 / speed) } else { Some(1.0) };
         let Some((amount, each)) = args.numbers().next().zip(each) else {
             let warning = codes::FEED_OR_SPEED.warning("this dwell has no length, and is left out");
             self.report(line, warning.with_help("give seconds, or turns after a spindle speed"));
-            return Command::Other;
+            return PostCommand::Other;
         };
-        Command::Dwell((amount * each).clamp(0.0, TOOLPATH_COORDINATE))
+        PostCommand::Dwell((amount * each).clamp(0.0, TOOLPATH_COORDINATE))
     }
 
     fn load_tool(&mut self, line: usize, name: &str, args: Args) {
@@ -186,7 +186,7 @@ impl Builder {
                 codes::LATHE_PROGRAM.warning("this is a turning tool, and is read as milling");
             self.misread(line, warning);
         }
-        let command = number.map_or(Command::Other, Command::LoadTool);
+        let command = number.map_or(PostCommand::Other, PostCommand::LoadTool);
         self.apply(&command);
         self.record(line, command, args.spelt(name));
         if let Some(register) = args.after("ADJUST").next().filter(|&register| register >= 1.0) {
@@ -194,7 +194,7 @@ impl Builder {
         }
     }
 
-    fn set_cycle(&mut self, line: usize, args: Args) -> Command {
+    fn set_cycle(&mut self, line: usize, args: Args) -> PostCommand {
         match args.0.first().and_then(Arg::name) {
             Some("OFF" | "NOMORE") => self.cycle_is_on = false,
             Some("ON") if args.0.len() == 1 => self.cycle_is_on = true,
@@ -224,7 +224,7 @@ impl Builder {
                 }
             }
         }
-        Command::Cycle
+        PostCommand::Cycle
     }
 
     /// The words that set a clearance plane or a home, or go to one.
@@ -233,7 +233,7 @@ impl Builder {
         if name == "GOHOME" {
             return self.go_home(line, &numbers, args);
         }
-        self.record(line, Command::Retract, args.spelt(name));
+        self.record(line, PostCommand::Retract, args.spelt(name));
         if matches!(name, "CLRSRF" | "CLEARP") && !args.has(&["NOW"]) {
             let normal = if args.has(&["XAXIS", "YZPLAN"]) {
                 DVec3::X
@@ -281,28 +281,28 @@ impl Builder {
         }
         match self.home {
             Some(home) => {
-                self.record(line, Command::Retract, args.spelt("GOHOME"));
+                self.record(line, PostCommand::Retract, args.spelt("GOHOME"));
                 self.push_implied(line, home, Motion::Rapid, Cause::Retract, 0.0);
             }
-            None => self.record(line, Command::Home, args.spelt("GOHOME")),
+            None => self.record(line, PostCommand::Home, args.spelt("GOHOME")),
         }
     }
 }
 
-fn compensation(args: Args) -> Command {
+fn compensation(args: Args) -> PostCommand {
     let register = args.numbers().next().map(|register| register as u32);
     if args.has(&["LENGTH", "ZAXIS"]) {
         let register = register.filter(|&register| register > 0 && !args.has(&["OFF"]));
         let word = register.map(|register| ControlWord::Length(LengthOffset::Register(register)));
-        return word.map_or(Command::Other, |word| Command::Control(Box::new(word)));
+        return word.map_or(PostCommand::Other, |word| PostCommand::Control(Box::new(word)));
     }
     if args.has(&["OFF"]) {
-        return Command::Compensation(None);
+        return PostCommand::Compensation(None);
     }
     if !args.has(&["LEFT", "RIGHT"]) {
         // CUTCOM/ON before a side would otherwise start on the side of the last contour.
-        return Command::Other;
+        return PostCommand::Other;
     }
     let side = if args.has(&["LEFT"]) { Side::Left } else { Side::Right };
-    Command::Compensation(Some((side, register)))
+    PostCommand::Compensation(Some((side, register)))
 }

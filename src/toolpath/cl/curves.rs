@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use crate::math::tolerance::{PRINTED_POINT, SECOND_MEETING_ANGLE};
 use crate::text::{Decimal, Diagnostic};
-use crate::toolpath::arc::Turn;
+use crate::toolpath::arc::ArcMotion;
 use crate::toolpath::codes;
 use crate::toolpath::findings::{Outcome, fault};
 use crate::toolpath::words::{Arg, Args};
@@ -51,8 +51,13 @@ impl CircleRecord {
     }
 
     /// The arc between two points, with a warning if they are not on the circle.
-    pub fn turn(&self, start: DVec3, end: DVec3, tolerance: f64) -> (Turn, Option<Diagnostic>) {
-        let mut turn = Turn::between(start, end, self.centre, self.normal);
+    pub fn turn(
+        &self,
+        start: DVec3,
+        end: DVec3,
+        tolerance: f64,
+    ) -> (ArcMotion, Option<Diagnostic>) {
+        let mut turn = ArcMotion::between(start, end, self.centre, self.normal);
         let (first, last) = (turn.radius_at(start), turn.radius_at(end));
         // The ends of a whole helix on a slanted axis meet in plan only as nearly as they were rounded.
         if turn.angle * first < 0.1 * tolerance
@@ -75,7 +80,7 @@ impl CircleRecord {
 }
 
 /// Adds the whole turns that bring an arc nearest to a stated angle.
-fn nearest_to(turn: Turn, degrees: f64) -> Turn {
+fn nearest_to(turn: ArcMotion, degrees: f64) -> ArcMotion {
     turn.in_turn(1.0 + ((degrees.to_radians() - turn.angle) / TAU).round())
 }
 
@@ -86,7 +91,7 @@ fn heading_turn(
     centre: DVec3,
     axis: DVec3,
     heading: DVec3,
-) -> Outcome<Turn> {
+) -> Outcome<ArcMotion> {
     let axis = axis.normalize_or_zero();
     let sense = axis.cross(start - centre).dot(heading);
     if sense == 0.0 || !sense.is_finite() {
@@ -96,12 +101,12 @@ fn heading_turn(
             "give its starting direction with INDIRV",
         ));
     }
-    Ok(Turn::between(start, end, centre, axis * sense.signum()))
+    Ok(ArcMotion::between(start, end, centre, axis * sense.signum()))
 }
 
 /// `TLON,GOFWD/(CIRCLE/..),ON,(LINE/centre,end)`, or the same with a CYLNDR and a PLANE. The last point named lies on
 /// the radius where the arc stops.
-pub fn contour(start: DVec3, heading: Option<DVec3>, args: Args) -> Outcome<(DVec3, Turn)> {
+pub fn contour(start: DVec3, heading: Option<DVec3>, args: Args) -> Outcome<(DVec3, ArcMotion)> {
     let drive: Vec<_> = args.after("CIRCLE").chain(args.after("CYLNDR")).collect();
     let values: Vec<_> = args.numbers().collect();
     let is_radial =
@@ -130,7 +135,7 @@ pub fn contour(start: DVec3, heading: Option<DVec3>, args: Args) -> Outcome<(DVe
 }
 
 /// `HELICAL/CENTER,..,INDIRV,..,AXIS,..,ANGLE,..,END,x,y,z`.
-pub fn helical(start: DVec3, args: Args) -> Outcome<(DVec3, Turn)> {
+pub fn helical(start: DVec3, args: Args) -> Outcome<(DVec3, ArcMotion)> {
     let vector = |word: &str| match args.after(word).collect::<Vec<_>>()[..] {
         [x, y, z] => Ok(DVec3::new(x, y, z)),
         _ => Err(fault(

@@ -6,7 +6,7 @@ use crate::toolpath::codes;
 use crate::toolpath::control::{ControlWord, LengthOffset, SpecialMove};
 use crate::toolpath::cycle::CycleKind;
 use crate::toolpath::path::{Motion, Move, Toolpath};
-use crate::toolpath::words::Command;
+use crate::toolpath::words::PostCommand;
 
 /// What CL text would lack of the path: the first of each kind. An error means that a program posted from it would
 /// move differently.
@@ -31,11 +31,11 @@ pub fn losses(path: &Toolpath, expand: bool) -> Vec<Diagnostic> {
     for record in &path.records {
         let has_moved = record.before > 0;
         let (is_error, message) = match (&record.command, record.control_word()) {
-            (Command::LoadTool(number), _) => {
+            (PostCommand::LoadTool(number), _) => {
                 tool = Some(*number);
                 continue;
             }
-            (Command::Hole(hole), _) if expand || is_gcode => match hole.cycle.kind {
+            (PostCommand::Hole(hole), _) if expand || is_gcode => match hole.cycle.kind {
                 kind if kind.taps() => {
                     (is_gcode, "a tap is written as moves, without its reversal")
                 }

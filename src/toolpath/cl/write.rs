@@ -10,7 +10,7 @@ use crate::math::Unit;
 use crate::text::Decimal;
 use crate::toolpath::control::ControlWord;
 use crate::toolpath::path::{Cause, Motion, Move, Pose, Step, Toolpath};
-use crate::toolpath::words::{Command, Coolant, FeedUnit, Record, Side};
+use crate::toolpath::words::{Coolant, FeedUnit, PostCommand, Record, Side};
 
 const PLACES: u8 = 7;
 
@@ -49,7 +49,7 @@ pub fn write(out: &mut dyn Write, path: &Toolpath, expand: bool) -> io::Result<(
     };
     writeln!(writer.out, "$$ {BANNER}")?;
     let stated =
-        |record: &Record| record.before == 0 && matches!(record.command, Command::Units(_));
+        |record: &Record| record.before == 0 && matches!(record.command, PostCommand::Units(_));
     if let Some(unit) = path.unit.filter(|_| !path.records.iter().any(stated)) {
         writer.units(unit)?;
     }
@@ -79,17 +79,17 @@ impl<'a> ClWriter<'a> {
         let text =
             || record.text.replace(char::is_control, " ").trim_end_matches(['$', ' ']).to_owned();
         match &record.command {
-            Command::Title => writeln!(self.out, "PARTNO/{}", text()),
-            Command::Comment => writeln!(self.out, "PPRINT/{}", text()),
-            Command::Insert => writeln!(self.out, "INSERT/{}", text()),
-            Command::Operation => writeln!(self.out, "$$ {OPERATION_COMMENT} : {}", text()),
-            Command::Units(unit) => self.units(*unit),
-            Command::Hole(hole) => {
+            PostCommand::Title => writeln!(self.out, "PARTNO/{}", text()),
+            PostCommand::Comment => writeln!(self.out, "PPRINT/{}", text()),
+            PostCommand::Insert => writeln!(self.out, "INSERT/{}", text()),
+            PostCommand::Operation => writeln!(self.out, "$$ {OPERATION_COMMENT} : {}", text()),
+            PostCommand::Units(unit) => self.units(*unit),
+            PostCommand::Hole(hole) => {
                 self.prepare(record.before as usize)?;
                 self.location("GOTO", Pose { point: hole.top, axis: hole.axis })
             }
             command => {
-                if matches!(command, Command::Feed(..)) {
+                if matches!(command, PostCommand::Feed(..)) {
                     self.feed_word = Some(record);
                 }
                 if !record.text.is_empty() {
@@ -174,12 +174,12 @@ impl<'a> ClWriter<'a> {
 
 /// The statement for a command that did not come as one. `next` is the move after it. What CL text has no word for is
 /// listed by [`super::losses`].
-fn statement(command: &Command, next: Option<&Move>) -> Option<String> {
+fn statement(command: &PostCommand, next: Option<&Move>) -> Option<String> {
     let number = |value: f64| Decimal(value, PLACES);
     Some(match *command {
-        Command::LoadTool(tool) => format!("LOADTL/{tool}"),
-        Command::Feed(rate, unit) => format!("FEDRAT/{},{}", number(rate), unit.name()),
-        Command::Spindle(spindle) | Command::Speed(spindle) => {
+        PostCommand::LoadTool(tool) => format!("LOADTL/{tool}"),
+        PostCommand::Feed(rate, unit) => format!("FEDRAT/{},{}", number(rate), unit.name()),
+        PostCommand::Spindle(spindle) | PostCommand::Speed(spindle) => {
             let sense = if spindle.reversed { "CCLW" } else { "CLW" };
             match spindle.speed {
                 _ if !spindle.running => "SPINDL/OFF".into(),
@@ -187,18 +187,18 @@ fn statement(command: &Command, next: Option<&Move>) -> Option<String> {
                 None => format!("SPINDL/ON,{sense}"),
             }
         }
-        Command::Coolant(Coolant::Off) => "COOLNT/OFF".into(),
-        Command::Coolant(Coolant::Flood) => "COOLNT/FLOOD".into(),
-        Command::Coolant(Coolant::Mist) => "COOLNT/MIST".into(),
-        Command::Compensation(None) => "CUTCOM/OFF".into(),
-        Command::Compensation(Some((side, register))) => {
+        PostCommand::Coolant(Coolant::Off) => "COOLNT/OFF".into(),
+        PostCommand::Coolant(Coolant::Flood) => "COOLNT/FLOOD".into(),
+        PostCommand::Coolant(Coolant::Mist) => "COOLNT/MIST".into(),
+        PostCommand::Compensation(None) => "CUTCOM/OFF".into(),
+        PostCommand::Compensation(Some((side, register))) => {
             let register = register.map(|register| format!(",{register}")).unwrap_or_default();
             format!("CUTCOM/{}{register}", if side == Side::Left { "LEFT" } else { "RIGHT" })
         }
-        Command::Dwell(seconds) => format!("DELAY/{}", number(seconds)),
-        Command::Stop => "STOP".into(),
-        Command::OptionalStop => "OPSTOP".into(),
-        Command::Control(ref word) => match **word {
+        PostCommand::Dwell(seconds) => format!("DELAY/{}", number(seconds)),
+        PostCommand::Stop => "STOP".into(),
+        PostCommand::OptionalStop => "OPSTOP".into(),
+        PostCommand::Control(ref word) => match **word {
             ControlWord::SetToolNumber(tool) => format!("LOADTL/{tool}"),
             ControlWord::RigidTapping => "AUXFUN/29".into(),
             ControlWord::Auxiliary { code, .. } => format!("AUXFUN/{code}"),

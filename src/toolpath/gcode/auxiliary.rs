@@ -9,7 +9,7 @@ use crate::text::limits::TOOLPATH_COORDINATE;
 use crate::toolpath::codes;
 use crate::toolpath::control::ControlWord;
 use crate::toolpath::findings::{Outcome, fault};
-use crate::toolpath::words::{Command, Coolant, FeedUnit, Spindle};
+use crate::toolpath::words::{Coolant, FeedUnit, PostCommand, Spindle};
 
 /// What the F, S and T words and the M codes have left in force.
 #[derive(Default)]
@@ -44,7 +44,7 @@ impl Controller {
             self.auxiliaries.speed = Some(speed.abs().min(TOOLPATH_COORDINATE));
             let spindle = Spindle { speed: self.auxiliaries.speed, ..self.builder.spindle() };
             if spindle.running && !(3..=6).any(has) {
-                self.builder.command(line, Command::Speed(spindle));
+                self.builder.command(line, PostCommand::Speed(spindle));
             }
         }
         if let Some(tool) = block.get(b'T').map(|tool| tool as u32) {
@@ -65,8 +65,8 @@ impl Controller {
     pub fn stops(&mut self, line: usize, block: &Block) {
         for code in &block.m_codes {
             match code {
-                0 | 60 => self.builder.command(line, Command::Stop),
-                1 => self.builder.command(line, Command::OptionalStop),
+                0 | 60 => self.builder.command(line, PostCommand::Stop),
+                1 => self.builder.command(line, PostCommand::OptionalStop),
                 _ => {}
             }
         }
@@ -95,14 +95,14 @@ impl Controller {
 
     fn set_feed(&mut self, line: usize, feed: f64) {
         let unit = FeedUnit { length: self.unit, per_turn: self.feed_mode == FeedMode::PerTurn };
-        self.builder.command(line, Command::Feed(feed, unit));
+        self.builder.command(line, PostCommand::Feed(feed, unit));
     }
 
     /// Starts the spindle, in reverse or not, or stops it.
     pub fn set_spindle(&mut self, line: usize, reversed: Option<bool>) {
         let (speed, running) = (self.auxiliaries.speed, reversed.is_some());
         let spindle = Spindle { speed, running, reversed: reversed == Some(true) };
-        self.builder.command(line, Command::Spindle(spindle));
+        self.builder.command(line, PostCommand::Spindle(spindle));
     }
 
     fn set_coolant(&mut self, line: usize, coolant: Coolant) {
@@ -112,7 +112,7 @@ impl Controller {
             Coolant::Flood => *flood = true,
             Coolant::Mist => *mist = true,
         }
-        self.builder.command(line, Command::Coolant(coolant));
+        self.builder.command(line, PostCommand::Coolant(coolant));
     }
 
     fn change_tool(&mut self, line: usize) {
@@ -124,7 +124,7 @@ impl Controller {
             let warning = codes::TOOL_CHANGE.warning("M6 has no tool chosen by a T word");
             return self.builder.misread(line, warning);
         };
-        self.builder.command(line, Command::LoadTool(number));
+        self.builder.command(line, PostCommand::LoadTool(number));
         self.tool_table.load(number);
     }
 

@@ -15,7 +15,7 @@ use crate::text::Decimal;
 use crate::toolpath::builder::Stretch;
 use crate::toolpath::codes;
 use crate::toolpath::control::ControlWord;
-use crate::toolpath::words::{Command, Side};
+use crate::toolpath::words::{PostCommand, Side};
 
 /// The L of the G10 that sets a tool's radius in LinuxCNC, and of the one that sets its wear on a Fanuc.
 const TOOL_TABLE: u32 = 1;
@@ -136,7 +136,7 @@ impl Controller {
         }
         // What is written out has the mirror in its coordinates, so the side must change with them.
         let side = if self.frame.is_mirrored() { other } else { side };
-        self.builder.command(line, Command::Compensation(Some((side, register))));
+        self.builder.command(line, PostCommand::Compensation(Some((side, register))));
         let message = format!("{code} is not applied: the path shown is the programmed one");
         let warning = codes::COMPENSATION_NOT_APPLIED.warning(message);
         if self.plane[2] == 2 && !by_diameter {
@@ -150,7 +150,7 @@ impl Controller {
 
     pub fn end_compensation(&mut self, line: usize) {
         (self.compensation.side, self.compensation.left) = (None, None);
-        self.builder.command(line, Command::Compensation(None));
+        self.builder.command(line, PostCommand::Compensation(None));
     }
 
     /// Marks some moves to be offset, if compensation is on. A control suspends it for holes and for homing.

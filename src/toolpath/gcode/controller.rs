@@ -24,7 +24,7 @@ use crate::toolpath::control::ControlWord;
 use crate::toolpath::findings::Outcome;
 use crate::toolpath::lines::after_prefix;
 use crate::toolpath::path::Provenance;
-use crate::toolpath::words::Command;
+use crate::toolpath::words::PostCommand;
 
 /// The rotary and parallel axes, and a printer's extruder.
 const OTHER_AXES: [u8; 7] = *b"ABCUVWE";
@@ -204,7 +204,7 @@ impl Controller {
         }
         self.convert_coordinates(previous.map_or(1.0, |previous| previous.factor_to(unit)));
         self.series = None;
-        self.builder.command(line, Command::Units(unit));
+        self.builder.command(line, PostCommand::Units(unit));
     }
 
     fn set_mode(&mut self, line: usize, mode: Modal) {
@@ -263,7 +263,7 @@ impl Controller {
                 let by_p = block.get(b'P').map(|dwell| self.seconds(dwell));
                 let seconds = by_p.or_else(|| block.get(b'X')).or_else(|| block.get(b'U'));
                 let seconds = seconds.unwrap_or(0.0).clamp(0.0, TOOLPATH_COORDINATE);
-                self.builder.command(line, Command::Dwell(seconds));
+                self.builder.command(line, PostCommand::Dwell(seconds));
             }
             NonModal::SetData => self.set_data(line, block)?,
             NonModal::GoHome(point) => self.go_home(line, block, point),

@@ -12,7 +12,7 @@ use crate::math::tolerance::{
     RELATIVE_LENGTH,
 };
 use crate::text::Decimal;
-use crate::toolpath::arc::Turn;
+use crate::toolpath::arc::ArcMotion;
 use crate::toolpath::codes;
 use crate::toolpath::control::{ControlWord, HomePoint, SpecialMove, replaced};
 use crate::toolpath::findings::{Outcome, fault};
@@ -259,7 +259,7 @@ impl Controller {
             block.discard(&[third]);
         }
         let turns = block.get(b'P').map_or(1.0, f64::round);
-        let turn = Turn::between(start, end, centre, normal).in_turn(turns);
+        let turn = ArcMotion::between(start, end, centre, normal).in_turn(turns);
         let (first, last) = (turn.radius_at(start), turn.radius_at(end));
         if first == 0.0 {
             return Err(fault(

@@ -8,7 +8,7 @@ use crate::testing::{Random, sample_text};
 use crate::text::{Diagnostic, Severity, has_errors};
 use crate::toolpath::flatten::distance_to_segment;
 use crate::toolpath::tests::fixture;
-use crate::toolpath::words::Command;
+use crate::toolpath::words::PostCommand;
 use crate::toolpath::{Motion, Reading, Toolpath, codes};
 
 fn reading(text: &str) -> Reading {
@@ -144,7 +144,7 @@ fn compensation_rounds_outside_corners_and_trims_inside_ones() {
         applied
             .records
             .iter()
-            .all(|record| !matches!(record.command, Command::Compensation(Some(_))))
+            .all(|record| !matches!(record.command, PostCommand::Compensation(Some(_))))
     );
     assert_eq!(applied.records.last().unwrap().before as usize, applied.moves.len());
 }

@@ -183,7 +183,7 @@ fn taper_angles(taper: f64, words: &[&str]) -> ([f64; 2], bool) {
     }
 }
 
-/// Mastercam's `TOOL DIA. - .5` and FreeCAD's `Tool Path. Diameter: 5`.
+/// Mastercam's `TOOL DIA. - .5` and FreeCAD's `LoadedTool Path. Diameter: 5`.
 fn labelled_size(words: &[&str]) -> Option<(f64, Option<Unit>)> {
     let tool = words.iter().position(|&word| word == "TOOL")?;
     (tool..words.len()).find_map(|index| match &words[index..] {

@@ -13,7 +13,7 @@ use crate::toolpath::control::{
 };
 use crate::toolpath::cycle::Hole;
 use crate::toolpath::path::{Motion, Step, Toolpath};
-use crate::toolpath::words::{Command, Side, Spindle};
+use crate::toolpath::words::{PostCommand, Side, Spindle};
 
 /// What the machine is doing while it moves.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -174,18 +174,18 @@ impl DryRun<'_> {
             match step {
                 Step::Record(record) => match (&record.command, record.control_word()) {
                     (_, Some(&ControlWord::Datum(to_datum))) => registers.to_datum = to_datum,
-                    (&Command::Units(unit), _) => {
+                    (&PostCommand::Units(unit), _) => {
                         registers.scale = self.factor
                             * self.path.unit.map_or(1.0, |stored| unit.factor_to(stored));
                     }
-                    (&Command::LoadTool(number), _) => self.change_tool(&mut registers, number),
+                    (&PostCommand::LoadTool(number), _) => self.change_tool(&mut registers, number),
                     // A template may choose the work offset only while the source has chosen none.
                     (_, Some(word @ ControlWord::WorkOffset(_))) if registers.system != 0 => {
                         registers.obey(word, true)
                     }
                     _ if self.origin(record.line) == LineOrigin::Template => {}
                     (_, Some(&ControlWord::Move(kind))) => special = Some(kind),
-                    (Command::Hole(next), _) => {
+                    (PostCommand::Hole(next), _) => {
                         let first = record.before as usize;
                         let cuts = (first..first + next.moves as usize)
                             .filter(|&index| self.path.moves[index].motion == Motion::Feed);
@@ -222,19 +222,19 @@ impl DryRun<'_> {
         }
     }
 
-    fn obey(&self, registers: &mut Registers, command: &Command) {
+    fn obey(&self, registers: &mut Registers, command: &PostCommand) {
         let state = &mut registers.state;
         match *command {
-            Command::Spindle(spindle) | Command::Speed(spindle) => state.spindle = spindle,
-            Command::Coolant(coolant) => {
+            PostCommand::Spindle(spindle) | PostCommand::Speed(spindle) => state.spindle = spindle,
+            PostCommand::Coolant(coolant) => {
                 state.coolant = state.coolant.with(self.post.coolant_for(coolant))
             }
-            Command::Compensation(side) if self.is_from_gcode || self.post.compensation => {
+            PostCommand::Compensation(side) if self.is_from_gcode || self.post.compensation => {
                 state.compensation = side.map(|(side, _)| side);
             }
-            Command::Stop | Command::OptionalStop => state.pauses.0 += 1,
-            Command::Dwell(seconds) => state.pauses.1 += milliseconds(seconds),
-            Command::Control(ref word) => {
+            PostCommand::Stop | PostCommand::OptionalStop => state.pauses.0 += 1,
+            PostCommand::Dwell(seconds) => state.pauses.1 += milliseconds(seconds),
+            PostCommand::Control(ref word) => {
                 let has_tool_table = match self.is_from_gcode {
                     true => self.post.family() != ControlFamily::Grbl,
                     false => self.tooling.applies_length,

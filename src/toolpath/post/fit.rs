@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use glam::DVec3;
 
 use crate::math::tolerance::ARC_ANGLE;
-use crate::toolpath::arc::Turn;
+use crate::toolpath::arc::ArcMotion;
 
 /// Any two lines fit an arc, so it takes three to show that there is one.
 const FEWEST_LINES: usize = 3;
@@ -22,7 +22,7 @@ pub struct ArcFit {
 impl ArcFit {
     /// An arc from the first point through as many more as possible, and the index of its last. Doubling and halving
     /// keep the work on a whole path near to linear.
-    pub fn longest(&self, points: &[DVec3]) -> Option<(usize, Turn)> {
+    pub fn longest(&self, points: &[DVec3]) -> Option<(usize, ArcMotion)> {
         let attempt = |last: usize| Some((last, self.through(points.get(..=last)?)?));
         let mut best = attempt(FEWEST_LINES)?;
         while let Some(longer) = attempt(2 * best.0) {
@@ -39,11 +39,11 @@ impl ArcFit {
         Some(best)
     }
 
-    fn through(&self, points: &[DVec3]) -> Option<Turn> {
+    fn through(&self, points: &[DVec3]) -> Option<ArcMotion> {
         self.axes.iter().find_map(|&axis| self.about(axis, points))
     }
 
-    fn about(&self, axis: DVec3, points: &[DVec3]) -> Option<Turn> {
+    fn about(&self, axis: DVec3, points: &[DVec3]) -> Option<ArcMotion> {
         let (start, end) = (points[0], points[points.len() - 1]);
         let rise = axis.dot(end - start);
         // Level runs are tried in their own plane, and only Z is worth trying for a helix.
@@ -60,10 +60,10 @@ impl ArcFit {
         if !(0.0..=self.largest_radius).contains(&radius) {
             return None;
         }
-        let turn = Turn::between(start, end, centre, axis * axis.dot(area).signum());
+        let turn = ArcMotion::between(start, end, centre, axis * axis.dot(area).signum());
         let mut angle = 0.0;
         for pair in points.windows(2) {
-            let step = Turn::between(pair[0], pair[1], centre, turn.normal).angle;
+            let step = ArcMotion::between(pair[0], pair[1], centre, turn.normal).angle;
             let on_arc = |angle: f64| turn.point(start, end, angle / turn.angle);
             let misses = [
                 pair[0].midpoint(pair[1]).distance(on_arc(angle + 0.5 * step)),

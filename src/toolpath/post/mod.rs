@@ -30,7 +30,7 @@ use self::tape::{LineOrigin, Tape};
 use self::tools::Tooling;
 use super::codes;
 use super::path::{Motion, Move, Toolpath};
-use super::words::{Command, Record, Side};
+use super::words::{PostCommand, Record, Side};
 use crate::math::Unit;
 use crate::math::tolerance::UPRIGHT_AXIS;
 use crate::text::codes::{NOT_WRITTEN, UNIT_ASSUMED};
@@ -170,7 +170,7 @@ impl<'a> PostWriter<'a> {
         self.tape.block(if unit == Unit::Inch { "G20" } else { "G21" });
         let mut next = 0;
         for record in &self.path.records {
-            if !matches!(record.command, Command::Feed(..) | Command::Cycle) {
+            if !matches!(record.command, PostCommand::Feed(..) | PostCommand::Cycle) {
                 self.moves(next..record.before as usize);
                 self.tape.origin = LineOrigin::Source(record.line);
                 next = next.max(record.before as usize) + self.record(record);
@@ -219,34 +219,35 @@ impl<'a> PostWriter<'a> {
     /// Writes a record, and says how many of the moves after it that has made.
     fn record(&mut self, record: &Record) -> usize {
         let (text, line) = (&*record.text, record.line);
-        if !matches!(record.command, Command::Hole(_) | Command::Comment) {
+        if !matches!(record.command, PostCommand::Hole(_) | PostCommand::Comment) {
             self.leave_cycle();
         }
         match record.command {
-            Command::Hole(ref hole) => return self.hole(record.before as usize, hole),
-            Command::Control(ref word) => return self.control_word(record, word),
+            PostCommand::Hole(ref hole) => return self.hole(record.before as usize, hole),
+            PostCommand::Control(ref word) => return self.control_word(record, word),
             // The cutters are described afresh, in the posted unit.
-            Command::Comment if text.starts_with("CUTTER/") => {}
-            Command::Title | Command::Comment | Command::Operation | Command::Other => {
-                self.tape.comment(text)
-            }
-            Command::Insert => self.raw(line, text.replace(char::is_control, " ")),
-            Command::Code(letter, number) => {
+            PostCommand::Comment if text.starts_with("CUTTER/") => {}
+            PostCommand::Title
+            | PostCommand::Comment
+            | PostCommand::Operation
+            | PostCommand::Other => self.tape.comment(text),
+            PostCommand::Insert => self.raw(line, text.replace(char::is_control, " ")),
+            PostCommand::Code(letter, number) => {
                 self.raw(line, format!("{letter}{}", Decimal(number, 1)))
             }
-            Command::Units(unit) => {
+            PostCommand::Units(unit) => {
                 self.scale = self.path.unit.map_or(1.0, |stored| unit.factor_to(stored))
             }
-            Command::LoadTool(number) => self.load_tool(line, number),
-            Command::Spindle(spindle) => self.spindle_command(spindle),
-            Command::Speed(spindle) => self.speed_command(record, spindle),
-            Command::Coolant(coolant) => self.coolant_command(line, coolant),
-            Command::Compensation(side) => self.compensate(record, side),
-            Command::Dwell(seconds) => self.dwell(seconds),
-            Command::Stop => self.pause("M0"),
-            Command::OptionalStop => self.pause("M1"),
-            Command::Home => self.go_home(line),
-            Command::Feed(..) | Command::Cycle | Command::Retract => {}
+            PostCommand::LoadTool(number) => self.load_tool(line, number),
+            PostCommand::Spindle(spindle) => self.spindle_command(spindle),
+            PostCommand::Speed(spindle) => self.speed_command(record, spindle),
+            PostCommand::Coolant(coolant) => self.coolant_command(line, coolant),
+            PostCommand::Compensation(side) => self.compensate(record, side),
+            PostCommand::Dwell(seconds) => self.dwell(seconds),
+            PostCommand::Stop => self.pause("M0"),
+            PostCommand::OptionalStop => self.pause("M1"),
+            PostCommand::Home => self.go_home(line),
+            PostCommand::Feed(..) | PostCommand::Cycle | PostCommand::Retract => {}
         }
         0
     }

@@ -11,7 +11,7 @@ use crate::math::tolerance::{
     POSTED_ARC_OVERRUN, POSTED_RADIUS_MISMATCH_MILLIMETRES, POSTED_SPIRAL_MILLIMETRES,
 };
 use crate::text::rounded;
-use crate::toolpath::arc::Turn;
+use crate::toolpath::arc::ArcMotion;
 use crate::toolpath::codes;
 use crate::toolpath::control::AxisWords;
 use crate::toolpath::path::{Motion, Move};
@@ -51,7 +51,7 @@ impl PostWriter<'_> {
             } else if let Some(turn) = path.turn(index) {
                 let centre = self.to_datum.transform_point3(turn.centre);
                 let normal = self.to_datum.transform_vector3(turn.normal);
-                self.curve(step, start, end, &Turn { centre, normal, ..*turn });
+                self.curve(step, start, end, &ArcMotion { centre, normal, ..*turn });
             } else if is_like(&index) && self.known.all() && self.compensation.is_none() {
                 count = (index..indices.end).take_while(is_like).count();
                 let ends = (index..index + count).map(|other| self.ends(other)[1]);
@@ -107,7 +107,7 @@ impl PostWriter<'_> {
         }
     }
 
-    fn curve(&mut self, step: &Move, start: DVec3, end: DVec3, turn: &Turn) {
+    fn curve(&mut self, step: &Move, start: DVec3, end: DVec3, turn: &ArcMotion) {
         if !self.is_from_gcode && !self.known.all() {
             self.line(step, start);
         }
@@ -131,7 +131,7 @@ impl PostWriter<'_> {
     }
 
     /// Writes a turn as arcs, if the control can follow it so.
-    fn arcs(&mut self, step: &Move, start: DVec3, end: DVec3, turn: &Turn) -> bool {
+    fn arcs(&mut self, step: &Move, start: DVec3, end: DVec3, turn: &ArcMotion) -> bool {
         let (post, across) = (self.post, turn.normal.abs().max_position());
         let pieces = turn.angle.to_degrees() / post.longest_arc_degrees - POSTED_ARC_OVERRUN;
         let pieces = pieces.ceil().max(1.0);

@@ -9,7 +9,7 @@ use crate::math::tolerance::POSTED_FEED;
 use crate::text::{Diagnostic, Severity, Span};
 use crate::toolpath::flatten::distance_to_segment;
 use crate::toolpath::path::Toolpath;
-use crate::toolpath::words::Command;
+use crate::toolpath::words::PostCommand;
 use crate::toolpath::{codes, gcode};
 
 /// How alike two runs must be.
@@ -61,7 +61,7 @@ pub fn mismatch(
             .path
             .records
             .iter()
-            .any(|record| matches!(record.command, Command::LoadTool(_))),
+            .any(|record| matches!(record.command, PostCommand::LoadTool(_))),
     };
     let (lost, added) = rayon::join(
         || agreement.first_unmatched(&source, &posted, true),

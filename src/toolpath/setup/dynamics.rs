@@ -9,7 +9,7 @@ use super::machine::Machine;
 use crate::math::tolerance::STRAIGHT_ON_COSINE;
 use crate::toolpath::control::{ControlWord, PathMode};
 use crate::toolpath::path::{Motion, Toolpath};
-use crate::toolpath::words::Command;
+use crate::toolpath::words::PostCommand;
 
 /// Millimetres a minute for a cut that was given no feed.
 const UNSTATED_FEED: f64 = 500.0;
@@ -66,9 +66,9 @@ pub fn durations(
 fn halts(path: &Toolpath, tool_change: f64) -> Vec<(usize, f64)> {
     let waits = path.records.iter().filter_map(|record| {
         let seconds = match &record.command {
-            Command::Dwell(seconds) => *seconds,
-            Command::Hole(hole) if hole.cycle.dwell > 0.0 => hole.cycle.dwell,
-            Command::Stop | Command::LoadTool(_) | Command::Spindle(_) => 0.0,
+            PostCommand::Dwell(seconds) => *seconds,
+            PostCommand::Hole(hole) if hole.cycle.dwell > 0.0 => hole.cycle.dwell,
+            PostCommand::Stop | PostCommand::LoadTool(_) | PostCommand::Spindle(_) => 0.0,
             _ => return None,
         };
         Some((record.before as usize, seconds))
@@ -86,7 +86,7 @@ fn halts(path: &Toolpath, tool_change: f64) -> Vec<(usize, f64)> {
 fn corner_tolerances(path: &Toolpath, usual: f64) -> Vec<(usize, Option<f64>)> {
     let (mut modes, mut scale) = (vec![(0, Some(usual))], 1.0);
     for record in &path.records {
-        if let (&Command::Units(unit), Some(own)) = (&record.command, path.unit) {
+        if let (&PostCommand::Units(unit), Some(own)) = (&record.command, path.unit) {
             scale = unit.factor_to(own);
         } else if let Some(ControlWord::PathMode(mode)) = record.control_word() {
             let tolerance = match mode {

@@ -11,7 +11,7 @@ use crate::toolpath::codes::{BAD_MACHINE, SPINDLE_RANGE};
 use crate::toolpath::findings::Findings;
 use crate::toolpath::path::Toolpath;
 use crate::toolpath::post::ControlFamily;
-use crate::toolpath::words::Command;
+use crate::toolpath::words::PostCommand;
 
 /// The machines that come with the program, by the names that choose them.
 pub const MACHINES: [(&str, &str); 1] =
@@ -146,7 +146,8 @@ impl Machine {
         let Some((least, most)) = self.spindle else { return Vec::new() };
         let (mut found, mut last) = (Findings::default(), None);
         for record in &path.records {
-            let (Command::Spindle(spindle) | Command::Speed(spindle)) = record.command else {
+            let (PostCommand::Spindle(spindle) | PostCommand::Speed(spindle)) = record.command
+            else {
                 continue;
             };
             let speed = spindle.speed.filter(|&speed| spindle.running && speed > 0.0);

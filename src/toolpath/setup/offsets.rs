@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::toolpath::control::ControlWord;
 use crate::toolpath::path::{Motion, Step, Toolpath};
-use crate::toolpath::words::{Command, Record};
+use crate::toolpath::words::{PostCommand, Record};
 
 /// One of a control's work offsets, numbered from 1 for G54 to 9 for G59.3.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -50,7 +50,9 @@ impl Toolpath {
 
     /// Whether G41 or G42 is passed on, for want of a radius.
     pub fn leaves_compensation_to_control(&self) -> bool {
-        self.records.iter().any(|record| matches!(record.command, Command::Compensation(Some(_))))
+        self.records
+            .iter()
+            .any(|record| matches!(record.command, PostCommand::Compensation(Some(_))))
     }
 
     /// Moves every point. Coordinates under the work offsets stay as they are.
@@ -61,7 +63,7 @@ impl Toolpath {
         let is_datum =
             |record: &Record| matches!(record.control_word(), Some(ControlWord::Datum(_)));
         if !self.records.iter().take_while(|record| record.before == 0).any(is_datum) {
-            let command = Command::Control(Box::new(ControlWord::Datum(DAffine3::IDENTITY)));
+            let command = PostCommand::Control(Box::new(ControlWord::Datum(DAffine3::IDENTITY)));
             self.records.insert(0, Record { before: 0, line: 0, command, text: "".into() });
         }
         let ends = self.moves.iter_mut().map(|step| &mut step.end);
@@ -69,8 +71,8 @@ impl Toolpath {
         ends.chain(centres).chain(&mut self.origin).for_each(|point| *point += by);
         for record in &mut self.records {
             match &mut record.command {
-                Command::Hole(hole) => hole.top += by,
-                Command::Control(word) => {
+                PostCommand::Hole(hole) => hole.top += by,
+                PostCommand::Control(word) => {
                     if let ControlWord::Datum(map) = &mut **word {
                         *map *= DAffine3::from_translation(-by);
                     }

@@ -7,7 +7,7 @@ use crate::text::limits::TOOLPATH_COORDINATE;
 use crate::text::parse_finite;
 use crate::toolpath::control::ControlWord;
 use crate::toolpath::path::{Motion, Step, Toolpath};
-use crate::toolpath::words::Command;
+use crate::toolpath::words::PostCommand;
 
 /// The stock is described at the head of a program, within so many comments.
 const COMMENTS_READ: usize = 500;
@@ -68,7 +68,7 @@ struct Said {
 
 impl Toolpath {
     pub fn stated_stock(&self) -> Option<StatedStock> {
-        let comments = self.records.iter().filter(|record| record.command == Command::Comment);
+        let comments = self.records.iter().filter(|record| record.command == PostCommand::Comment);
         let mut said = Said::default();
         for record in comments.take(COMMENTS_READ) {
             let text = record.text.to_ascii_uppercase();

@@ -5,7 +5,7 @@ use glam::DVec3;
 use crate::math::Aabb;
 use crate::math::tolerance::TRAVEL_MILLIMETRES;
 use crate::toolpath::control::{ControlWord, SpecialMove};
-use crate::toolpath::words::Command;
+use crate::toolpath::words::PostCommand;
 use crate::toolpath::{Motion, Toolpath};
 
 /// The most lines that are listed for one kind of collision, and beyond which no more small gouges are looked for.
@@ -93,7 +93,7 @@ pub fn beyond_travel(path: &Toolpath, travel: &Aabb) -> Vec<Collision> {
 /// Whether a path says when its spindle turns. G-code must, and APT and CL text may leave that to the operator.
 pub fn states_spindle(path: &Toolpath) -> bool {
     path.provenance.is_gcode()
-        || path.records.iter().any(|record| matches!(record.command, Command::Spindle(_)))
+        || path.records.iter().any(|record| matches!(record.command, PostCommand::Spindle(_)))
 }
 
 /// For each move, the number from 1 of the stop of the spindle in which it feeds, or 0. A speed of zero is how a laser
@@ -108,7 +108,7 @@ pub(super) fn spindle_stops(path: &Toolpath) -> Vec<u32> {
     for (index, step) in path.moves.iter().enumerate() {
         while let Some(record) = records.next_if(|record| record.before as usize <= index) {
             match (&record.command, record.control_word()) {
-                (Command::Spindle(spindle) | Command::Speed(spindle), _) => {
+                (PostCommand::Spindle(spindle) | PostCommand::Speed(spindle), _) => {
                     count += 1;
                     stop = match (spindle.running, spindle.speed == Some(0.0)) {
                         (true, false) => 0,
@@ -117,11 +117,11 @@ pub(super) fn spindle_stops(path: &Toolpath) -> Vec<u32> {
                         (false, _) => stop,
                     };
                 }
-                (Command::LoadTool(_), _) => {
+                (PostCommand::LoadTool(_), _) => {
                     count += 2;
                     (stop, at_zero) = (if stop == 0 { 0 } else { count - 1 }, count);
                 }
-                (Command::Hole(hole), _) if hole.cycle.is_rigid => exempt = hole.moves,
+                (PostCommand::Hole(hole), _) if hole.cycle.is_rigid => exempt = hole.moves,
                 (_, Some(ControlWord::Move(SpecialMove::Probe(_)))) => exempt = 1,
                 _ => {}
             }

@@ -6,7 +6,7 @@ use glam::{DAffine3, DVec2, DVec3};
 use super::CollisionKind::{self, Fixture, Holder, Shank, Spindle, Travel};
 use super::collision::by_line;
 use super::tests::{BALL, FLAT, VEE, block, body, job, verdict};
-use super::{Blank, Collision, Job, WorkFrames, beyond_travel};
+use super::{Blank, Collision, SimulationJob, WorkFrames, beyond_travel};
 use crate::progress::Progress;
 use crate::testing::Random;
 use crate::toolpath::setup::{ToolEntry, WorkOffset};
@@ -17,7 +17,7 @@ fn program(text: &str) -> Arc<Toolpath> {
 }
 
 /// With flutes 4 long, and a holder 16 across that starts at 7.
-fn held(mut job: Job, shank_diameter: Option<f64>) -> Job {
+fn held(mut job: SimulationJob, shank_diameter: Option<f64>) -> SimulationJob {
     let (flute_length, stickout, holder_diameter) = (Some(4.0), Some(7.0), Some(16.0));
     job.tools[0] =
         ToolEntry { flute_length, stickout, holder_diameter, shank_diameter, ..job.tools[0] };
@@ -31,15 +31,20 @@ fn listed(path: &Toolpath, all: &[Collision]) -> Vec<(u32, CollisionKind, f64)> 
     all.iter().map(row).collect()
 }
 
-fn collisions(job: &Job) -> Vec<(u32, CollisionKind, f64)> {
+fn collisions(job: &SimulationJob) -> Vec<(u32, CollisionKind, f64)> {
     listed(&job.path, &verdict(job).collisions)
 }
 
 /// A sheet 3 m long, all of which is the part.
-fn in_sheet(cutter: &str, moves: &str) -> Job {
+fn in_sheet(cutter: &str, moves: &str) -> SimulationJob {
     let sheet = block([0.0, 0.0, -18.0], [3000.0, 1500.0, 0.0]);
     let part = Some(body(sheet, DAffine3::IDENTITY));
-    Job { blank: Blank::Box(sheet), part, grid: Job::GRID, ..job(cutter, moves) }
+    SimulationJob {
+        blank: Blank::Box(sheet),
+        part,
+        grid: SimulationJob::GRID,
+        ..job(cutter, moves)
+    }
 }
 
 #[test]
@@ -67,7 +72,7 @@ fn a_gouge_is_found_however_coarse_the_columns() {
         ("50", "GOTO/-40,700,-9\nGOTO/-24.96,700,-9"),
         ("50,25", "GOTO/-40,700,-9,-1,0,0\nGOTO/.04,700,-9"),
     ] {
-        let found = verdict(&Job { grid: 8, ..in_sheet(cutter, moves) });
+        let found = verdict(&SimulationJob { grid: 8, ..in_sheet(cutter, moves) });
         let [gouge] = found.gouges[..] else { panic!("{cutter} {moves}: {found:?}") };
         assert!((gouge.depth - 0.04).abs() < 1e-3, "{cutter}: {gouge:?}");
         let tangent = moves.replace("-.04", "0").replace(".04", "0").replace("24.96", "25");
@@ -81,7 +86,10 @@ fn a_small_rapid_in_a_large_sheet_is_found() {
         let moves = format!(
             "GOTO/9,9,5\nGOTO/9,9,-1\nGOTO/9,9,5\nGOTO/2900,1400,5\nRAPID\nGOTO/2900,1400,-{depth}\nRAPID\nGOTO/2900,1400,5"
         );
-        assert_eq!(verdict(&Job { part: None, ..in_sheet(cutter, &moves) }).rapids_in_stock, [4]);
+        assert_eq!(
+            verdict(&SimulationJob { part: None, ..in_sheet(cutter, &moves) }).rapids_in_stock,
+            [4]
+        );
     }
 }
 
@@ -137,7 +145,11 @@ fn fixtures_agree_with_sampling_the_tool() {
             if is_ball { BALL } else { FLAT },
             &(goto(start) + &goto(end)).replacen("GOTO", "FROM", 1),
         );
-        let job = Job { fixtures: Some(body(jaw, DAffine3::IDENTITY)), grid: 8, ..held(job, None) };
+        let job = SimulationJob {
+            fixtures: Some(body(jaw, DAffine3::IDENTITY)),
+            grid: 8,
+            ..held(job, None)
+        };
         let ((u, v), mut sampled) = (axis.any_orthonormal_pair(), f64::NEG_INFINITY);
         for height in (0..160).map(|step| 0.25 * f64::from(step)) {
             let below = if is_ball { (3.0 - height).max(0.0) } else { 0.0 };
@@ -169,7 +181,7 @@ fn fixtures_agree_with_sampling_the_tool() {
 #[test]
 fn a_tool_may_graze_a_fixture_and_not_enter_it() {
     let run = |jaw, moves: &str| {
-        collisions(&Job {
+        collisions(&SimulationJob {
             fixtures: Some(body(jaw, DAffine3::IDENTITY)),
             ..held(job(FLAT, moves), None)
         })
@@ -184,7 +196,8 @@ fn a_tool_may_graze_a_fixture_and_not_enter_it() {
 
 #[test]
 fn each_stop_of_the_spindle_is_reported_once() {
-    let run = |text: &str| collisions(&Job { path: program(text), ..job(FLAT, "GOTO/0,0,9") });
+    let run =
+        |text: &str| collisions(&SimulationJob { path: program(text), ..job(FLAT, "GOTO/0,0,9") });
     let cut = |y: i32| format!("G0 X5 Y{y} Z5\nG1 Z1\nZ-2\nX30\nG0 Z5\n");
     assert_eq!(run(&cut(0)), [(4, Spindle, 2.0)]);
     assert_eq!(run(&format!("M3\n{}M5\n{}", cut(0), cut(0))), []);
@@ -226,6 +239,7 @@ fn the_stock_goes_with_its_work_offset_and_not_with_g92() {
 #[test]
 fn a_bar_has_the_volume_of_a_cylinder() {
     let blank = Blank::cylinder(DVec3::new(20.0, 0.0, -10.0), DVec3::new(20.0, 0.0, 0.0), 12.0);
-    let found = verdict(&Job { blank, ..job("30", "GOTO/-20,0,-2\nGOTO/60,0,-2") }).removed_volume;
+    let found = verdict(&SimulationJob { blank, ..job("30", "GOTO/-20,0,-2\nGOTO/60,0,-2") })
+        .removed_volume;
     assert!((found / (72.0 * PI) - 1.0).abs() < 0.002, "{found}");
 }

@@ -8,7 +8,7 @@ use super::hull::SweptHull;
 use super::patch::SweepRuns;
 use super::sweeps::{Stroke, Sweeps};
 use super::verify::Gouge;
-use super::{Body, Collision, CollisionKind, Job, MOST_LISTED, Verdict};
+use super::{Collision, CollisionKind, MOST_LISTED, SimulationJob, StockSolid, Verdict};
 use crate::math::Ray;
 use crate::math::tolerance::{CONTACT_SLACK, DEPTH_PRECISION};
 use crate::progress::{Cancelled, Progress};
@@ -23,7 +23,7 @@ const MOST_CONTACTS: usize = 96;
 
 /// What they share.
 pub struct ExactChecks<'a> {
-    pub job: &'a Job,
+    pub job: &'a SimulationJob,
     pub sweeps: &'a Sweeps,
     pub runs: &'a SweepRuns<'a>,
     pub progress: &'a Progress,
@@ -96,7 +96,7 @@ impl ExactChecks<'_> {
     /// asked of a point well inside the tool, and of its depth.
     fn deepest(
         &self,
-        body: &Body,
+        body: &StockSolid,
         stroke: &Stroke,
         pieces: usize,
         counts: impl Fn(f64, DVec3) -> bool,
@@ -123,7 +123,7 @@ impl ExactChecks<'_> {
     }
 
     /// One that is deeper than what is `known` of its line, and is not only a way through an earlier gouge.
-    fn gouge(&self, part: &Body, stroke: &Stroke, known: Option<f64>) -> Option<Gouge> {
+    fn gouge(&self, part: &StockSolid, stroke: &Stroke, known: Option<f64>) -> Option<Gouge> {
         let tolerance = self.job.tolerance;
         let least = known.map_or(0.25 * tolerance, |depth| depth - 0.25 * tolerance);
         let counts = |depth, point| depth > least && self.is_material(stroke, point);
@@ -133,7 +133,7 @@ impl ExactChecks<'_> {
         (depth > tolerance && is_cut).then_some(Gouge { index: stroke.index, depth, point })
     }
 
-    fn hit(&self, fixtures: &Body, stroke: &Stroke) -> Option<Collision> {
+    fn hit(&self, fixtures: &StockSolid, stroke: &Stroke) -> Option<Collision> {
         let (depth, point) = self.deepest(fixtures, stroke, usize::MAX, |_, _| true)?;
         let (index, kind) = (stroke.index, CollisionKind::Fixture);
         // A thin sheet has no depth to speak of, and is hit all the same.

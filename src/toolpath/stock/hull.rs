@@ -3,7 +3,7 @@
 use glam::{DMat3, DVec2, DVec3};
 use smallvec::SmallVec;
 
-use super::Body;
+use super::StockSolid;
 use super::sweeps::Stroke;
 use crate::math::Aabb;
 
@@ -33,7 +33,7 @@ pub struct ToolPoint {
 pub struct SweptHull<'a> {
     section: &'a ToolSection,
     stroke: Stroke,
-    body: &'a Body,
+    body: &'a StockSolid,
     top: f64,
 }
 
@@ -81,7 +81,7 @@ impl ToolSection {
 }
 
 impl<'a> SweptHull<'a> {
-    pub fn new(section: &'a ToolSection, stroke: Stroke, body: &'a Body) -> Self {
+    pub fn new(section: &'a ToolSection, stroke: Stroke, body: &'a StockSolid) -> Self {
         let Stroke { start, end, axis, .. } = stroke;
         let farthest = DVec3::select(axis.cmpgt(DVec3::ZERO), body.bounds().max, body.bounds().min);
         let needed = axis.dot(farthest - start).max(axis.dot(farthest - end));

@@ -10,7 +10,7 @@ use super::patch::SweepRuns;
 use super::sweep::Sweep;
 use super::sweeps::{Stroke, Sweeps};
 use super::tool::Guard;
-use super::{Body, Collision, CollisionKind, Job, MOST_LISTED, columns};
+use super::{Collision, CollisionKind, MOST_LISTED, SimulationJob, StockSolid, columns};
 use crate::math::tolerance::{GOUGE_IMPROVEMENT, STOCK_SLIVER};
 use crate::progress::{Cancelled, Progress};
 use crate::toolpath::Motion;
@@ -42,7 +42,7 @@ pub struct PatchFindings {
 
 /// A patch as it is being cut.
 pub struct Inspector<'a> {
-    job: &'a Job,
+    job: &'a SimulationJob,
     sweeps: &'a Sweeps,
     /// The stop of the spindle in which each move feeds.
     stops: &'a [u32],
@@ -62,7 +62,12 @@ pub struct Inspector<'a> {
 }
 
 impl<'a> Inspector<'a> {
-    pub fn new(job: &'a Job, sweeps: &'a Sweeps, stops: &'a [u32], grid: &'a ColumnGrid) -> Self {
+    pub fn new(
+        job: &'a SimulationJob,
+        sweeps: &'a Sweeps,
+        stops: &'a [u32],
+        grid: &'a ColumnGrid,
+    ) -> Self {
         let columns = columns(grid, 0, &job.blank);
         let top = |(place, column): (usize, &Column)| {
             grid.point(grid.column(0, place)).extend(column.extent().high)
@@ -127,7 +132,7 @@ impl<'a> Inspector<'a> {
         self.grid.step.element_product() * self.columns.iter().map(Column::length).sum::<f64>()
     }
 
-    fn leftover(&self, part: &Body) -> f64 {
+    fn leftover(&self, part: &StockSolid) -> f64 {
         let columns =
             self.columns.iter().zip(&self.tops).filter(|(column, _)| !column.spans.is_empty());
         let outside = columns.map(|(column, top)| {
@@ -259,7 +264,7 @@ impl<'a> Inspector<'a> {
             && [DVec2::X, DVec2::Y, -DVec2::X, -DVec2::Y].into_iter().all(is_inside)
     }
 
-    fn inspect_part(&mut self, part: &Body, id: u32, place: usize, at: DVec2, piece: Dexel) {
+    fn inspect_part(&mut self, part: &StockSolid, id: u32, place: usize, at: DVec2, piece: Dexel) {
         self.part.resize(TILE * TILE, None);
         for &span in &*self.part[place].get_or_insert_with(|| part.spans(at)) {
             let common = span.intersection(piece);

@@ -6,7 +6,7 @@ use glam::DAffine3;
 
 use super::grid::ColumnGrid;
 use super::sweeps::{SweepMark, Sweeps};
-use super::{Blank, Body, Stock};
+use super::{Blank, Stock, StockSolid};
 use crate::progress::{Cancelled, Progress};
 use crate::toolpath::setup::ToolEntry;
 use crate::toolpath::{Moment, Toolpath};
@@ -17,14 +17,14 @@ const MOST_CHECKPOINTS: u32 = 48;
 
 /// A path, and all that it needs to be run. Lengths are the path's.
 #[derive(Clone, Debug)]
-pub struct Job {
+pub struct SimulationJob {
     pub path: Arc<Toolpath>,
     /// One for each of the path's tools.
     pub tools: Vec<ToolEntry>,
     /// It must have a volume.
     pub blank: Blank,
-    pub part: Option<Arc<Body>>,
-    pub fixtures: Option<Arc<Body>>,
+    pub part: Option<Arc<StockSolid>>,
+    pub fixtures: Option<Arc<StockSolid>>,
     /// From the work offset in which all this stands to the coordinates in which findings are given.
     pub to_path: DAffine3,
     /// Columns along a side; at least two.
@@ -37,7 +37,7 @@ pub struct Job {
 #[derive(Debug)]
 pub struct Replay(Vec<Stock>);
 
-impl Job {
+impl SimulationJob {
     /// The grid that measures a slot to well within 1%.
     pub const GRID: u32 = 500;
 

@@ -4,7 +4,6 @@
 //! are cut independently, on all cores, and are shared between copies of the stock until they change: that makes
 //! checkpoints cheap, and tells the window which tiles to draw again.
 
-mod body;
 pub mod codes;
 mod collision;
 #[cfg(test)]
@@ -19,6 +18,7 @@ mod job;
 mod patch;
 mod section;
 mod shape;
+mod solid;
 mod surface;
 mod sweep;
 mod sweeps;
@@ -32,12 +32,12 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-pub use self::body::{Blank, Body};
 pub use self::collision::{Collision, CollisionKind, MOST_LISTED, beyond_travel, states_spindle};
 use self::column::{Column, ColumnCut};
 pub use self::frames::WorkFrames;
 use self::grid::{ColumnGrid, TILE};
-pub use self::job::{Job, Replay};
+pub use self::job::{Replay, SimulationJob};
+pub use self::solid::{Blank, StockSolid};
 pub use self::surface::{Merge, StockSet};
 use self::sweep::Sweep;
 use self::sweeps::{SweepMark, Sweeps};

@@ -15,7 +15,7 @@ const BAR_SEGMENTS: u32 = 256;
 
 /// The union of some surfaces' insides. Under an open surface, all is inside.
 #[derive(Debug)]
-pub struct Body {
+pub struct StockSolid {
     triangles: Vec<[DVec3; 3]>,
     tree: Bvh,
     bounds: Aabb,
@@ -26,10 +26,10 @@ pub struct Body {
 #[derive(Clone, Debug)]
 pub enum Blank {
     Box(Aabb),
-    Body(Arc<Body>),
+    Solid(Arc<StockSolid>),
 }
 
-impl Body {
+impl StockSolid {
     /// Each shape comes with the map that takes it to the path's coordinates.
     pub fn new<'a>(shapes: impl IntoIterator<Item = (&'a Polyhedron, DAffine3)>) -> Self {
         let (mut triangles, mut is_closed) = (Vec::new(), true);
@@ -136,13 +136,13 @@ impl Blank {
                 [to, to + a, to + b],
             ]
         });
-        Self::Body(Arc::new(Body::of_triangles(wedges.collect(), true)))
+        Self::Solid(Arc::new(StockSolid::of_triangles(wedges.collect(), true)))
     }
 
     pub fn bounds(&self) -> Aabb {
         match self {
             Self::Box(bounds) => *bounds,
-            Self::Body(body) => body.bounds,
+            Self::Solid(body) => body.bounds,
         }
     }
 
@@ -152,7 +152,7 @@ impl Blank {
         match self {
             _ if !bounds.contains(at.extend(whole.low)) => Dexels::new(),
             Self::Box(_) => smallvec![whole],
-            Self::Body(body) => {
+            Self::Solid(body) => {
                 body.spans(at).into_iter().map(|span| span.intersection(whole)).collect()
             }
         }

@@ -20,7 +20,7 @@ use crate::polyhedron::{Creases, FaceList, Polyhedron, SurfaceId};
 /// The longest loop that is filled with the least area. A longer one gets a fan.
 const LONGEST_LOOP: usize = 16;
 
-type Triangle = [DVec3; 3];
+type StockTriangle = [DVec3; 3];
 
 /// A point of a loop, with a bit for each side of the cell that it lies in.
 type Corner = (DVec3, u8);
@@ -80,7 +80,7 @@ impl Stock {
     }
 
     /// The surface in the cells whose first column is in a tile, counter-clockwise from outside.
-    pub fn triangles(&self, tile: usize, merge: Merge) -> Vec<Triangle> {
+    pub fn triangles(&self, tile: usize, merge: Merge) -> Vec<StockTriangle> {
         let mut triangles = Vec::new();
         // The level cells of each height and facing, as a row of bits for each row of the tile.
         let mut levels = BTreeMap::<(u64, bool), [u32; TILE]>::new();
@@ -130,7 +130,7 @@ impl Stock {
         [i, j]: [usize; 2],
         side: usize,
         height: f64,
-        triangles: &mut Vec<Triangle>,
+        triangles: &mut Vec<StockTriangle>,
     ) {
         let mask = (u32::MAX >> (TILE - side)) << (i % TILE);
         let tile_rows = &rows[j % TILE..][..side];
@@ -187,14 +187,14 @@ impl Stock {
 }
 
 /// Fills a loop with the least area. No new edge may lie in a side of the cell, where the next cell could make it too.
-fn fill(corners: &[Corner], triangles: &mut Vec<Triangle>) {
+fn fill(corners: &[Corner], triangles: &mut Vec<StockTriangle>) {
     let count = corners.len();
     let triangle = |indices: [usize; 3]| indices.map(|index| corners[index].0);
-    let area = |[a, b, c]: Triangle| (b - a).cross(c - a).length();
+    let area = |[a, b, c]: StockTriangle| (b - a).cross(c - a).length();
     if count == 4 && corners[0].1 & corners[2].1 == 0 && corners[1].1 & corners[3].1 == 0 {
         let [one, other] =
             [[[0, 1, 2], [0, 2, 3]], [[0, 1, 3], [1, 2, 3]]].map(|pair| pair.map(triangle));
-        let total = |pair: [Triangle; 2]| area(pair[0]) + area(pair[1]);
+        let total = |pair: [StockTriangle; 2]| area(pair[0]) + area(pair[1]);
         return triangles.extend(if total(one) <= total(other) { one } else { other });
     }
     if count <= LONGEST_LOOP {
@@ -232,7 +232,7 @@ fn fill(corners: &[Corner], triangles: &mut Vec<Triangle>) {
     fan(&points, points.iter().sum::<DVec3>() / count as f64, triangles);
 }
 
-fn fan(points: &[DVec3], centre: DVec3, triangles: &mut Vec<Triangle>) {
+fn fan(points: &[DVec3], centre: DVec3, triangles: &mut Vec<StockTriangle>) {
     triangles.extend(
         points.iter().zip(points.iter().cycle().skip(1)).map(|(&from, &to)| [centre, from, to]),
     );

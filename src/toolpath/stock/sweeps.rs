@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::Job;
+use super::SimulationJob;
 use super::sweep::Sweep;
 use super::tool::ToolModel;
 use crate::math::tolerance::{SWEEP_LEAST_SWING, UPRIGHT_AXIS};
@@ -44,7 +44,7 @@ pub struct Sweeps {
 }
 
 impl Sweeps {
-    pub fn new(job: &Job) -> Self {
+    pub fn new(job: &SimulationJob) -> Self {
         let chord = 2.0 * job.path.chord_tolerance();
         let tools =
             job.tools.iter().map(|tool| ToolModel::new(tool, chord, job.tolerance)).collect();
@@ -64,7 +64,7 @@ impl Sweeps {
     }
 
     /// How many sweeps a move needs for its curve, and how many for the swing of its axis.
-    fn needs(&self, index: usize, job: &Job) -> (u32, u32) {
+    fn needs(&self, index: usize, job: &SimulationJob) -> (u32, u32) {
         let (path, this) = (&self.path, &self.path.moves[index]);
         let tool = &self.tools[this.tool as usize];
         let reach = tool.shape.reach;
@@ -108,7 +108,7 @@ impl Sweeps {
         let Some(&[first, next]) = self.firsts.get(moment.index..moment.index + 2) else {
             return self.end();
         };
-        let done = moment.share * f64::from(next - first);
+        let done = moment.fraction * f64::from(next - first);
         SweepMark { sweep: first + done as u32, fraction: done.fract() }
     }
 

@@ -6,7 +6,7 @@ use glam::{DAffine3, DVec2, DVec3};
 use super::column::Dexel;
 use super::shape::CutterShape;
 use super::sweep::Sweep;
-use super::{Blank, Body, Job, Verdict};
+use super::{Blank, SimulationJob, StockSolid, Verdict};
 use crate::math::Aabb;
 use crate::polyhedron::{Creases, FaceList, Polyhedron};
 use crate::progress::Progress;
@@ -22,29 +22,29 @@ pub fn block(min: [f64; 3], max: [f64; 3]) -> Aabb {
     Aabb::new(min.into(), max.into())
 }
 
-pub fn body(bounds: Aabb, map: DAffine3) -> Arc<Body> {
-    Arc::new(Body::new([(
+pub fn body(bounds: Aabb, map: DAffine3) -> Arc<StockSolid> {
+    Arc::new(StockSolid::new([(
         &Polyhedron::from_faces(&FaceList::cuboid(&bounds), Creases::BySurface),
         map,
     )]))
 }
 
 /// A job on a block 40 by 20 by 10 with its top at zero. The moves start on line 3.
-pub fn job(cutter: &str, moves: &str) -> Job {
+pub fn job(cutter: &str, moves: &str) -> SimulationJob {
     let reading =
         cl::read(&format!("UNITS/MM\nCUTTER/{cutter}\n{moves}"), &Progress::default()).unwrap();
     assert_eq!(reading.diagnostics, []);
     let tools = reading.path.tools.iter();
     let tools = tools.map(|tool| ToolRow::default().entry(tool.cutter.unwrap(), false)).collect();
     let blank = Blank::Box(block([0.0, -10.0, -10.0], [40.0, 10.0, 0.0]));
-    Job { grid: 200, ..Job::new(Arc::new(reading.path), tools, blank, 0.025) }
+    SimulationJob { grid: 200, ..SimulationJob::new(Arc::new(reading.path), tools, blank, 0.025) }
 }
 
-pub fn verdict(job: &Job) -> Verdict {
+pub fn verdict(job: &SimulationJob) -> Verdict {
     job.verify(&Progress::default()).unwrap()
 }
 
-fn closed_surface(job: &Job) -> Polyhedron {
+fn closed_surface(job: &SimulationJob) -> Polyhedron {
     let surface = job.finished(&Progress::default()).unwrap().polyhedron();
     assert!(surface.is_closed());
     surface
@@ -113,7 +113,8 @@ fn a_swinging_axis_sweeps_a_fan() {
     let (tangent, secant) = (30f64.to_radians().tan(), 1.0 / 30f64.to_radians().cos());
     // Each slice across y is a triangle grown by the ball's radius r there: 16 tan + 8 r sec + r² (tan + 60°).
     let expected = 6.0 * 16.0 * tangent + 8.0 * secant * 4.5 * PI + 36.0 * (tangent + PI / 3.0);
-    let found = verdict(&Job { grid: 100, ..job(BALL, &poses.collect::<String>()) }).removed_volume;
+    let found = verdict(&SimulationJob { grid: 100, ..job(BALL, &poses.collect::<String>()) })
+        .removed_volume;
     assert!((found / expected - 1.0).abs() < 0.01, "{found} for {expected}");
 }
 
@@ -178,7 +179,7 @@ fn sweeps_agree_with_stepping_the_cutter() {
 fn a_planted_cut_is_reported_on_its_line_with_its_depth() {
     let part = Some(body(block([5.0, -5.0, -10.0], [35.0, 5.0, -2.0]), DAffine3::IDENTITY));
     let gouges = |cutter: &str, moves: &str| {
-        let job = Job { part: part.clone(), ..job(cutter, moves) };
+        let job = SimulationJob { part: part.clone(), ..job(cutter, moves) };
         let found = verdict(&job).gouges.into_iter();
         found
             .map(|gouge| (job.path.moves[gouge.index].line + 1, (gouge.depth * 1e3).round() / 1e3))
@@ -197,8 +198,9 @@ fn a_planted_cut_is_reported_on_its_line_with_its_depth() {
 #[test]
 fn leftover_is_what_stands_outside_the_part() {
     let part = Some(body(block([0.0, -10.0, -10.0], [40.0, 10.0, -2.0]), DAffine3::IDENTITY));
-    let leftover =
-        verdict(&Job { part, ..job(FLAT, "GOTO/-5,0,-2\nGOTO/45,0,-2") }).leftover_volume.unwrap();
+    let leftover = verdict(&SimulationJob { part, ..job(FLAT, "GOTO/-5,0,-2\nGOTO/45,0,-2") })
+        .leftover_volume
+        .unwrap();
     assert!((leftover - 40.0 * 14.0 * 2.0).abs() < 2.0, "{leftover}");
 }
 
@@ -214,15 +216,15 @@ fn only_rapids_through_material_are_reported() {
 #[test]
 fn a_retract_along_the_axis_after_a_swing_is_clear() {
     let moves = "GOTO/-9,0,-8\nGOTO/20,0,-8,.6,0,.8\nRAPID\nGOTO/32,0,8";
-    assert_eq!(verdict(&Job { grid: 80, ..job(FLAT, moves) }).rapids_in_stock, [0; 0]);
+    assert_eq!(verdict(&SimulationJob { grid: 80, ..job(FLAT, moves) }).rapids_in_stock, [0; 0]);
 }
 
 #[test]
 fn any_solid_serves_as_stock() {
     let turned = DAffine3::from_translation(DVec3::new(20.0, 0.0, -5.0))
         * DAffine3::from_rotation_z(0.25 * PI);
-    let blank = Blank::Body(body(block([-10.0, -10.0, -5.0], [10.0, 10.0, 5.0]), turned));
-    let job = Job { blank, ..job(FLAT, "GOTO/-5,0,-2\nGOTO/45,0,-2") };
+    let blank = Blank::Solid(body(block([-10.0, -10.0, -5.0], [10.0, 10.0, 5.0]), turned));
+    let job = SimulationJob { blank, ..job(FLAT, "GOTO/-5,0,-2\nGOTO/45,0,-2") };
     let expected = 2.0 * (6.0 * 20.0 * 2f64.sqrt() - 18.0);
     for found in [verdict(&job).removed_volume, 4000.0 - closed_surface(&job).volume()] {
         assert!((found / expected - 1.0).abs() < 0.01, "{found} for {expected}");
@@ -248,7 +250,7 @@ fn scrubbing_backwards_restores_the_stock() {
     let replay = job.replay(&progress).unwrap();
     let mut last = None;
     let mut volume = |index, fraction| {
-        let stock = replay.at(Moment { index, share: fraction }, last.as_ref(), &progress).unwrap();
+        let stock = replay.at(Moment { index, fraction }, last.as_ref(), &progress).unwrap();
         last.insert(stock).polyhedron().volume()
     };
     let halfway = volume(1, 0.5);
@@ -270,7 +272,7 @@ fn the_surface_is_closed_whatever_is_cut() {
                 point.x, point.y, point.z, axis.x, axis.y, axis.z
             )
         });
-        let job = Job { grid: 50, ..job(cutter, &moves.collect::<String>()) };
+        let job = SimulationJob { grid: 50, ..job(cutter, &moves.collect::<String>()) };
         let (left, removed) = (closed_surface(&job).volume(), verdict(&job).removed_volume);
         assert!((left + removed - 8000.0).abs() < 120.0, "{cutter}: {left} + {removed}");
     }

@@ -11,7 +11,7 @@ use super::inspect::{Bite, Inspector, PatchFindings};
 use super::patch::{Patch, SweepRuns};
 use super::sweep::Sweep;
 use super::sweeps::Sweeps;
-use super::{Body, Collision, CollisionKind, Job};
+use super::{Collision, CollisionKind, SimulationJob, StockSolid};
 use crate::progress::{Cancelled, Progress};
 use crate::toolpath::Toolpath;
 
@@ -64,7 +64,7 @@ impl Verdict {
     }
 }
 
-impl Job {
+impl SimulationJob {
     pub fn verify(&self, progress: &Progress) -> Result<Verdict, Cancelled> {
         let sweeps = Sweeps::new(self);
         let runs = SweepRuns::new(&sweeps, self.tolerance);
@@ -122,7 +122,7 @@ impl Job {
     }
 
     /// The deepest gouge of each line.
-    fn gouges(&self, part: &Body, sweeps: &Sweeps, found: &[PatchFindings]) -> Vec<Gouge> {
+    fn gouges(&self, part: &StockSolid, sweeps: &Sweeps, found: &[PatchFindings]) -> Vec<Gouge> {
         let mut by_line = BTreeMap::new();
         for &bite in found.iter().flat_map(|patch| &patch.bites) {
             let line = self.path.moves[sweeps.move_of(bite.sweep)].line;
@@ -145,7 +145,7 @@ impl Job {
 }
 
 /// The deepest point of a gouge in a wall lies between columns, so go on away from the surface to the sweep's edge.
-fn deepen(part: &Body, sweep: &Sweep, point: DVec3, reach: f64) -> Option<(f64, DVec3)> {
+fn deepen(part: &StockSolid, sweep: &Sweep, point: DVec3, reach: f64) -> Option<(f64, DVec3)> {
     let surface = part.nearest(point, f64::INFINITY)?;
     let mut step = reach * (point - surface).normalize_or_zero();
     let mut deepest = (surface.distance(point), point);

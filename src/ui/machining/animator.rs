@@ -102,7 +102,7 @@ fn time_line(ui: &mut Ui, player: &mut Player, problems: &[usize]) {
     // Bands narrower than a point are painted over by the next, so there is no need to paint them.
     let mut last = f32::NEG_INFINITY;
     for index in std::iter::once(0).chain(player.changes.iter().copied()) {
-        let left = x(Moment { index, share: 0.0 });
+        let left = x(Moment { index, fraction: 0.0 });
         if index == 0 || left >= last + 0.25 || player.changes.len() < 100 {
             let colour = swatch(model.path.moves[index].tool as usize, ui.ctx().theme());
             ui.painter().rect_filled(strip.with_min_x(left), 0.0, colour);

@@ -159,17 +159,18 @@ fn nearest(
             else {
                 continue;
             };
-            let share = ((click.position - from).dot(to - from)
+            let fraction = ((click.position - from).dot(to - from)
                 / (to - from).length_sq().max(f32::MIN_POSITIVE))
             .clamp(0.0, 1.0);
-            let miss = from.lerp(to, share).distance(click.position);
-            let point = pair[0].lerp(pair[1], share.into());
+            let miss = from.lerp(to, fraction).distance(click.position);
+            let point = pair[0].lerp(pair[1], fraction.into());
             if miss <= REACH && surface.is_none_or(|surface| along(point) <= surface) {
                 // Among lines that lie close together, the one under the pointer wins over one slightly nearer.
                 let rank =
                     along(point) + 20.0 * f64::from(miss) * overlay.screen.length_per_point(point);
-                let share = (chord as f64 + f64::from(share)) / (points.len() - 1) as f64;
-                best = best.filter(|best| best.0 <= rank).or(Some((rank, Moment { index, share })));
+                let fraction = (chord as f64 + f64::from(fraction)) / (points.len() - 1) as f64;
+                best =
+                    best.filter(|best| best.0 <= rank).or(Some((rank, Moment { index, fraction })));
             }
         }
     }
@@ -182,8 +183,11 @@ fn path_legend(player: &Player, theme: egui::Theme) -> Vec<(Color32, String)> {
         let shares: &[f64] = if high > low { &[1.0, 0.5, 0.0] } else { &[0.0] };
         shares
             .iter()
-            .map(|&share| {
-                (ramp(share, theme), format!("{letter} {}", figure(low + share * (high - low))))
+            .map(|&fraction| {
+                (
+                    ramp(fraction, theme),
+                    format!("{letter} {}", figure(low + fraction * (high - low))),
+                )
             })
             .collect()
     };

@@ -101,7 +101,7 @@ impl Player {
     }
 
     pub fn pose(&self) -> Pose {
-        self.model.path.pose_at(self.moment.index, self.moment.share)
+        self.model.path.pose_at(self.moment.index, self.moment.fraction)
     }
 
     pub fn time(&self) -> f64 {
@@ -130,8 +130,8 @@ impl Player {
 
     /// To the end of the next move that goes anywhere, or of the one before.
     pub fn step(&mut self, way: Way) {
-        let Moment { index, share } = self.moment;
-        let is_done = share == 1.0 || self.model.path.start(index) == self.current().pose();
+        let Moment { index, fraction } = self.moment;
+        let is_done = fraction == 1.0 || self.model.path.start(index) == self.current().pose();
         self.seek(match way {
             Way::On => Moment::end_of((index + usize::from(is_done)).min(self.end().index)),
             Way::Back => index.checked_sub(1).map_or(Moment::default(), Moment::end_of),

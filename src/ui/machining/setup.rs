@@ -12,7 +12,7 @@ use crate::scene::machining::{PathModel, PostChoice, Setup, StockChoice, Workpie
 use crate::scene::{Format, Item, NodeId};
 use crate::text::limits::STOCK_GRID;
 use crate::toolpath::post::SUPPLIED;
-use crate::toolpath::stock::Job;
+use crate::toolpath::stock::SimulationJob;
 use crate::ui::widgets::{self, form, row, section};
 use crate::ui::workspace::Workspace;
 
@@ -113,7 +113,7 @@ impl Machining {
             }
             let mut columns = grid.unwrap_or(GRID);
             let field = DragValue::new(&mut columns)
-                .range(Job::LEAST_GRID..=STOCK_GRID)
+                .range(SimulationJob::LEAST_GRID..=STOCK_GRID)
                 .update_while_editing(false)
                 .suffix(" columns");
             if row(ui, "Grid", |ui| ui.add(field).accessible_name("Columns along the stock"))

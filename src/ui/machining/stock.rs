@@ -13,7 +13,7 @@ use crate::render::RenderMesh;
 use crate::scene::machining::Prepared;
 use crate::scene::{NodeId, Query, Same};
 use crate::toolpath::Moment;
-use crate::toolpath::stock::{Job, Merge, Replay, StockSet};
+use crate::toolpath::stock::{Merge, Replay, SimulationJob, StockSet};
 use crate::ui::workspace::Workspace;
 
 /// Columns along the stock on screen, unless the set-up says. It plays smoothly without a graphics card.
@@ -72,7 +72,8 @@ impl StockView {
         let grid = scene.setup(id).and_then(|setup| setup.grid).map_or(GRID, |_| prepared.job.grid);
         let question = (Same(prepared.clone()), grid);
         self.replay.ask(jobs, "Cutting the stock", &question, |_| {
-            let jobs: Vec<_> = prepared.jobs().map(|job| Job { grid, ..job.clone() }).collect();
+            let jobs: Vec<_> =
+                prepared.jobs().map(|job| SimulationJob { grid, ..job.clone() }).collect();
             move |progress: &Progress| {
                 jobs.iter().map(|job| job.replay(progress)).collect::<Result<_, _>>().map(Arc::new)
             }

@@ -105,9 +105,9 @@ pub fn swatch(index: usize, theme: Theme) -> Color32 {
     legible(colour(palette(index)), theme)
 }
 
-/// The colour a share of the way from the least feed or depth to the greatest.
-pub fn ramp(share: f64, theme: Theme) -> Color32 {
-    let place = share.clamp(0.0, 1.0) as f32 * (RAMP.len() - 1) as f32;
+/// The colour a fraction of the way from the least feed or depth to the greatest.
+pub fn ramp(fraction: f64, theme: Theme) -> Color32 {
+    let place = fraction.clamp(0.0, 1.0) as f32 * (RAMP.len() - 1) as f32;
     let index = (place as usize).min(RAMP.len() - 2);
     legible(colour(RAMP[index]).lerp_to_gamma(colour(RAMP[index + 1]), place - index as f32), theme)
 }
@@ -213,10 +213,10 @@ impl Track {
         self.chunks.push(Arc::new(std::mem::take(&mut self.open)));
     }
 
-    fn done(&self, Moment { index, share }: Moment) -> usize {
+    fn done(&self, Moment { index, fraction }: Moment) -> usize {
         let by = |count: usize| {
             self.ends[..count.min(self.ends.len())].last().map_or(0, |&end| end as usize)
         };
-        by(index) + (share * (by(index + 1) - by(index)) as f64) as usize
+        by(index) + (fraction * (by(index + 1) - by(index)) as f64) as usize
     }
 }

@@ -13,12 +13,15 @@ use crate::ui::widgets::{self, figure};
 use crate::ui::workspace::Workspace;
 
 /// The questions, and their answers.
+/// The places of some parts, and their measures.
+type MeasuredParts = (Vec<usize>, Vec<Measured>);
+
 #[derive(Default)]
 pub struct MeasuresPage {
     /// Measure every region, and not only those selected.
     is_for_all: bool,
-    /// For a selection or for all, the places of the parts and their measures.
-    regions: Query<(Same<Solids>, Option<Selection>), (Vec<usize>, Vec<Measured>)>,
+    /// For a selection, or else for all.
+    regions: Query<(Same<Solids>, Option<Selection>), MeasuredParts>,
     /// The azimuth and elevation, once a presented area has been asked for.
     view: Option<[f64; 2]>,
     presented: Query<(Same<Solids>, [f64; 2]), Shadow>,

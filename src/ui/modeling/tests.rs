@@ -80,7 +80,7 @@ fn the_form_rewrites_one_field_and_rebuilds_only_the_regions_that_use_it() {
     let after = parts(&window, "deck.cg");
     assert!(
         after[0].shape().volume() < before[0].shape().volume()
-            && Arc::ptr_eq(&after[1].shape(), &before[1].shape())
+            && Arc::ptr_eq(after[1].shape(), before[1].shape())
     );
     assert_one_undo_restores(&mut window, "deck.cg", DECK);
     assert_eq!(parts(&window, "deck.cg")[0].shape(), before[0].shape());

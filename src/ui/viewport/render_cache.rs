@@ -13,10 +13,12 @@ use crate::scene::{Curves, Derived, NodeId, Part, Query, Same};
 use crate::ui::theme::colour;
 use crate::ui::workspace::Workspace;
 
+type NodeResults = Vec<(NodeId, Same<Derived>)>;
+
 /// Every node that is ready.
 #[derive(Default)]
 pub struct RenderCache {
-    nodes: Query<Vec<(NodeId, Same<Derived>)>, BTreeMap<NodeId, Arc<CachedNode>>>,
+    nodes: Query<NodeResults, BTreeMap<NodeId, Arc<CachedNode>>>,
     /// Counts the changes to `nodes`.
     pub generation: u64,
 }

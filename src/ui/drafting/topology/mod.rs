@@ -45,7 +45,7 @@ impl SelectedPart {
             Source::Mesh(source) => source.shape(&placed.part.name),
             _ => None,
         };
-        let shape = in_source.unwrap_or(&placed.shape()).clone();
+        let shape = in_source.unwrap_or(placed.shape()).clone();
         Some(Self { item, shape, to_world: placed.to_world, is_editable: in_source.is_some() })
     }
 
