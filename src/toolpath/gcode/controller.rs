@@ -62,8 +62,8 @@ pub struct Controller {
     pub plane: [usize; 3],
     pub incremental: bool,
     pub absolute_centres: bool,
-    /// G98.
-    pub return_to_start: bool,
+    /// G98 or G99, once the program has given either.
+    return_to_start: Option<bool>,
     pub series: Option<HoleSeries>,
     /// From the end of the last G5 to its second control point.
     pub spline_tail: Option<DVec3>,
@@ -99,7 +99,7 @@ impl Controller {
             plane: [0, 1, 2],
             incremental: false,
             absolute_centres: false,
-            return_to_start: false,
+            return_to_start: None,
             series: None,
             spline_tail: None,
             feed_mode: FeedMode::PerMinute,
@@ -185,6 +185,11 @@ impl Controller {
         self.unit.unwrap_or(Unit::Millimetre)
     }
 
+    /// Whether a cycle ends at the height that it started from. A Fanuc or a Haas starts up in G98, and LinuxCNC in G99.
+    pub fn returns_to_start(&self) -> bool {
+        self.return_to_start.unwrap_or(self.is_fanuc)
+    }
+
     /// The length of a dwell that a P word gives. Fanuc's are in milliseconds, and Haas's in either.
     pub fn seconds(&self, dwell: f64) -> f64 {
         if self.dwells_in_milliseconds.unwrap_or(self.is_fanuc && dwell >= 20.0) {
@@ -218,7 +223,7 @@ impl Controller {
             Modal::Incremental(incremental) => self.incremental = incremental,
             Modal::AbsoluteCentres(absolute) => self.absolute_centres = absolute,
             Modal::Feed(mode) => self.set_feed_mode(mode),
-            Modal::ReturnToStart(returns) => self.return_to_start = returns,
+            Modal::ReturnToStart(returns) => self.return_to_start = Some(returns),
         }
     }
 

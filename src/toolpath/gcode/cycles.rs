@@ -45,7 +45,7 @@ impl Controller {
             return Err(fault(codes::BAD_MOTION, message, "R must not be below Z"));
         }
         let clearance = datum + scale * clearance;
-        let finish = if self.return_to_start { series.level.max(clearance) } else { clearance };
+        let finish = if self.returns_to_start() { series.level.max(clearance) } else { clearance };
         let cycle = self.cycle(drilling, &series, depth, finish - clearance)?;
         if cycle.kind.taps() && block.peek(b'Q').is_some_and(|peck| peck > 0.0) {
             let warning = codes::CYCLE_SIMPLIFIED.warning("this tap is shown without its pecks");

@@ -480,3 +480,13 @@ fn every_sample_moves_as_linuxcnc_says() {
         }
     }
 }
+
+#[test]
+fn a_cycle_ends_where_its_control_would_end_it_if_the_program_does_not_say() {
+    let last_height = |text: &str| {
+        let text = text.replace("HOLE", "G21 G0 X0 Y0 Z15\nG81 Z-10 R2 F100");
+        reading(&text).path.moves.last().unwrap().end.z
+    };
+    assert_eq!(["HOLE", "G98\nHOLE"].map(last_height), [2.0, 15.0]);
+    assert_eq!(["O1001\nHOLE", "O1001\nG99\nHOLE"].map(last_height), [15.0, 2.0]);
+}

@@ -95,8 +95,8 @@ impl Controller {
             "inverse_time" => f64::from(self.feed_mode == FeedMode::InverseTime),
             "units_per_minute" => f64::from(self.feed_mode == FeedMode::PerMinute),
             "units_per_rev" => f64::from(self.feed_mode == FeedMode::PerTurn),
-            "retract_old_z" => f64::from(self.return_to_start),
-            "retract_r_plane" => f64::from(!self.return_to_start),
+            "retract_old_z" => f64::from(self.returns_to_start()),
+            "retract_r_plane" => f64::from(!self.returns_to_start()),
             "coord_system" => {
                 let system = self.parameters.work_system();
                 let code = f64::from(530 + 10 * system.min(6) + system.saturating_sub(6));
