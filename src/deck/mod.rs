@@ -164,20 +164,33 @@ impl Deck {
         self.cards.regions[region.source].line
     }
 
-    /// The regions as solids, in the same order and with their terms in the same order.
+    #[cfg(test)]
     pub fn model(&self) -> solid::SolidModel {
+        self.model_after(None)
+    }
+
+    /// The regions as solids, in the same order and with their terms in the same order. If this deck was patched from
+    /// the old one, it keeps the regions whose bodies are unchanged.
+    pub fn model_after(&self, old: Option<(&Self, &solid::SolidModel)>) -> solid::SolidModel {
+        let old = old.filter(|(deck, _)| Arc::ptr_eq(&deck.regions, &self.regions));
+        let address =
+            |deck: &Self, term: DeckTerm| deck.bodies[term.body].solid.as_ref().map(Arc::as_ptr);
         let term = |term: &DeckTerm| {
             Some(solid::Term { body: self.bodies[term.body].solid.clone()?, inside: term.inside })
         };
-        let solid = |region: &DeckRegion| {
-            (
-                solid::Region::new(region.groups.iter().map(|group| group.iter().filter_map(term))),
-                region.is_air(),
-            )
+        let solid = |(index, region): (usize, &DeckRegion)| {
+            let kept = old.filter(|(deck, _)| {
+                region.terms().all(|term| address(deck, term) == address(self, term))
+            });
+            let groups = region.groups.iter().map(|group| group.iter().filter_map(term));
+            let solid = kept.map_or_else(
+                || Arc::new(solid::Region::new(groups)),
+                |(_, model)| model.regions[index].clone(),
+            );
+            (solid, region.is_air())
         };
-        solid::SolidModel::new(
-            self.regions.par_iter().with_min_len(1024).map(solid).collect::<Vec<_>>(),
-        )
+        let regions = self.regions.par_iter().enumerate().with_min_len(1024);
+        solid::SolidModel::new(regions.map(solid).collect::<Vec<_>>())
     }
 
     /// A group's terms in the source's words. In BRITL, whose expansion reorders them, those that are inside come first.

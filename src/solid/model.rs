@@ -26,9 +26,9 @@ impl SolidModel {
     }
 
     /// One instance of each region, where it stands. Each comes with whether it is air.
-    pub fn new(regions: impl IntoIterator<Item = (Region, bool)>) -> Self {
+    pub fn new(regions: impl IntoIterator<Item = (impl Into<Arc<Region>>, bool)>) -> Self {
         let model = Self::of_instances(regions.into_iter().map(|(region, is_air)| SolidInstance {
-            solid: Arc::new(region).into(),
+            solid: region.into().into(),
             to_world: DAffine3::IDENTITY,
             is_air,
         }));

@@ -177,6 +177,7 @@ fn a_patched_deck_is_what_a_whole_reading_gives() {
         .replace("1.5\n", "1.5       1.0       0.0       0.0       0.0       1.0\n");
     for old in [GIFT5, GIFT4, MORSE, &skew] {
         let (deck, found) = read(old);
+        let before = (&deck, &deck.model());
         for _ in 0..600 {
             let mut bytes = old.as_bytes().to_vec();
             bytes[random.below(old.len())] = b"0123456789 .-E\t\n"[random.below(16)];
@@ -188,7 +189,11 @@ fn a_patched_deck_is_what_a_whole_reading_gives() {
                     (
                         meaning(&deck),
                         found,
-                        deck.model().regions.iter().map(|region| region.key).collect::<Vec<_>>(),
+                        deck.model_after(Some(before))
+                            .regions
+                            .iter()
+                            .map(|region| region.key)
+                            .collect::<Vec<_>>(),
                     )
                 });
             assert_eq!(a, b, "{new}");

@@ -79,8 +79,8 @@ pub(super) fn derive(source: &TextSource, request: Request) -> Result<Derived, C
     let patched = previous.and_then(|old| old.deck.patched(&old.findings, &old.text, &text));
     let (deck, findings) = patched.unwrap_or_else(|| Deck::read(&text, dialect));
     let mut diagnostics = findings.clone();
-    let mut model =
-        DeckModel { solids: deck.model(), deck, facets: parts::Cache::default(), text, findings };
+    let solids = deck.model_after(previous.map(|old| (&old.deck, &old.solids)));
+    let mut model = DeckModel { solids, deck, facets: parts::Cache::default(), text, findings };
     let assembly = parts::assemble(&mut model, request, &mut diagnostics)?;
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.map(|span| span.start));
     Ok(Derived {
