@@ -39,6 +39,9 @@ const GEOMETRY_WORDS: [&str; 9] =
 /// How many lines are looked at before a text that shows no sign of either language is given up.
 const PATIENCE: usize = 2000;
 
+/// After so many lines of plain GOTOs, an odd one is a slip in a CL file, and is reported there.
+const OPENING_LINES: usize = 200;
+
 /// One word of APT may turn up in any text, such as a table whose first column is PARTNO.
 const ENOUGH_HINTS: usize = 2;
 
@@ -89,6 +92,12 @@ fn evidence(statement: &ClStatement, is_named_cl: bool) -> Evidence {
             let banner = CAM_COMMENTS.iter().any(|start| after_prefix(text, start).is_some());
             return if banner { Evidence::Cam } else { Evidence::None };
         }
+        // Nearly all of a long CL file, and so not worth taking apart.
+        ClStatementKind::Plain
+            if statement.line >= OPENING_LINES && statement.text.starts_with("GOTO/") =>
+        {
+            return Evidence::Either;
+        }
         ClStatementKind::Plain => {}
         _ => return Evidence::None,
     }
@@ -110,10 +119,9 @@ fn evidence(statement: &ClStatement, is_named_cl: bool) -> Evidence {
         "GOTO" | "FROM" if is_list || (has_slash && name == "GOTO") => {
             let literal =
                 args.bytes().all(|byte| byte.is_ascii_digit() || b"+-.,Ee \t".contains(&byte));
-            // One odd GOTO far into a file of plain ones is a slip in a CL file, and is reported there.
             let computed = !literal
                 || (!is_named_cl && args.bytes().filter(|&byte| byte == b',').count() == 1);
-            match computed && statement.line < 200 {
+            match computed && statement.line < OPENING_LINES {
                 true if name == "FROM" => Evidence::Hint { computes: true },
                 true => Evidence::Program,
                 false => Evidence::Either,

@@ -39,14 +39,15 @@ impl Block {
     pub fn parse(mut source: ValueReader) -> Outcome<Self> {
         let mut block = Self::default();
         while let Some(letter) = source.scanner.peek() {
-            if source.scanner.take("#") {
+            if letter == b'#' {
+                source.scanner.advance();
                 let parameter = source.parameter()?;
                 source.scanner.expect("=")?;
                 let value = source.expression()?;
                 block.assignments.push((parameter, Some(value).filter(|_| !source.is_vacant)));
                 continue;
             }
-            if source.scanner.take(",R") || source.scanner.take(",C") {
+            if letter == b',' && (source.scanner.take(",R") || source.scanner.take(",C")) {
                 source.value()?;
                 block.has_corner = true;
                 continue;

@@ -68,7 +68,9 @@ impl<'a> LabelIndex<'a> {
     pub fn new(lines: Vec<&'a str>) -> Self {
         let (mut scanner, mut labels) =
             (BlockScanner::default(), FxHashMap::<_, Vec<_>>::default());
-        let may_have_label = |(_, text): &(usize, &&str)| text.contains(['O', 'o', 'E', 'e', ':']);
+        let may_have_label = |(_, text): &(usize, &&str)| {
+            text.bytes().any(|byte| matches!(byte, b'O' | b'o' | b'E' | b'e' | b':'))
+        };
         for (line, text) in lines.iter().enumerate().filter(may_have_label) {
             scanner.load(line, text);
             if let Some((label, keyword)) = control_word(&mut scanner, text) {

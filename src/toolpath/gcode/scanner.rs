@@ -26,6 +26,11 @@ impl<'a> BlockScanner<'a> {
         let (mut depth, mut start) = (0, 0);
         for (column, (index, character)) in text.char_indices().enumerate() {
             match character {
+                // Most of any program, so it is tried first.
+                '+'..='9' | 'A'..='Z' if depth == 0 => {
+                    self.bytes.push(character as u8);
+                    self.columns.push(column);
+                }
                 '(' => {
                     start = if depth == 0 { index + 1 } else { start };
                     depth += 1;
