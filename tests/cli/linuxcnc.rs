@@ -182,10 +182,10 @@ fn assert_same_machine(source: &str, post: &str) -> usize {
 }
 
 /// Our reading of a file against the interpreter's of `posted.nc`, once G54 and the loaded tool's length are taken off.
-fn assert_on_the_work(scratch: &Scratch, file: &str) {
+fn assert_on_the_work(scratch: &Scratch, reading: &str, file: &str) {
     let posted = scratch.read("posted.nc");
     let unit = if posted.contains("\nG20\n") { 25.4 } else { 1.0 };
-    scratch.ok(&["cut", file, "-o", "ours.csv", "--expand"]);
+    scratch.ok(&["cut", reading, "-o", "ours.csv", "--expand"]);
     let row = |row: &str| {
         let values: Vec<f64> = row.split(',').map(|value| value.parse().unwrap()).collect();
         unit * DVec3::from_slice(&values[1..])
@@ -236,7 +236,12 @@ fn count_followed(folder: &str) -> [usize; 2] {
             "{file}: {}",
             outcome.stderr
         );
-        assert_on_the_work(&scratch, file);
+        // A part program's table has the cuts that stand for each arc, up to its OUTTOL away. Its CL text has the arcs.
+        if folder == "apt" {
+            scratch.ok(&["cut", file, "-o", "arcs.cl", "--expand"]);
+        }
+        let reading = if folder == "apt" { "arcs.cl" } else { file };
+        assert_on_the_work(&scratch, reading, file);
         counts[0] += 1;
     }
     counts
