@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::hull::SweptHull;
 use super::patch::SweepRuns;
-use super::sweeps::{Stroke, Sweeps};
+use super::sweeps::{Sweeps, ToolStroke};
 use super::verify::Gouge;
 use super::{Collision, CollisionKind, MOST_LISTED, SimulationJob, StockSolid, Verdict};
 use crate::math::Ray;
@@ -61,7 +61,7 @@ impl ExactChecks<'_> {
     fn each<T: Send>(
         &self,
         stage: &'static str,
-        check: impl Fn(&Stroke) -> Option<T> + Sync,
+        check: impl Fn(&ToolStroke) -> Option<T> + Sync,
     ) -> Result<Vec<T>, Cancelled> {
         let (end, mut found, mut lines) = (self.sweeps.end(), Vec::new(), FxHashSet::default());
         self.progress.begin(stage, end.sweep as usize);
@@ -88,7 +88,7 @@ impl ExactChecks<'_> {
     }
 
     /// Whether a point is material when a stroke begins.
-    fn is_material(&self, stroke: &Stroke, point: DVec3) -> bool {
+    fn is_material(&self, stroke: &ToolStroke, point: DVec3) -> bool {
         self.job.blank.contains(point) && !self.runs.is_cut_before(stroke.id, point)
     }
 
@@ -97,7 +97,7 @@ impl ExactChecks<'_> {
     fn deepest(
         &self,
         body: &StockSolid,
-        stroke: &Stroke,
+        stroke: &ToolStroke,
         pieces: usize,
         counts: impl Fn(f64, DVec3) -> bool,
     ) -> Option<(f64, DVec3)> {
@@ -123,7 +123,7 @@ impl ExactChecks<'_> {
     }
 
     /// One that is deeper than what is `known` of its line, and is not only a way through an earlier gouge.
-    fn gouge(&self, part: &StockSolid, stroke: &Stroke, known: Option<f64>) -> Option<Gouge> {
+    fn gouge(&self, part: &StockSolid, stroke: &ToolStroke, known: Option<f64>) -> Option<Gouge> {
         let tolerance = self.job.tolerance;
         let least = known.map_or(0.25 * tolerance, |depth| depth - 0.25 * tolerance);
         let counts = |depth, point| depth > least && self.is_material(stroke, point);
@@ -133,7 +133,7 @@ impl ExactChecks<'_> {
         (depth > tolerance && is_cut).then_some(Gouge { index: stroke.index, depth, point })
     }
 
-    fn hit(&self, fixtures: &StockSolid, stroke: &Stroke) -> Option<Collision> {
+    fn hit(&self, fixtures: &StockSolid, stroke: &ToolStroke) -> Option<Collision> {
         let (depth, point) = self.deepest(fixtures, stroke, usize::MAX, |_, _| true)?;
         let (index, kind) = (stroke.index, CollisionKind::Fixture);
         // A thin sheet has no depth to speak of, and is hit all the same.
@@ -141,7 +141,7 @@ impl ExactChecks<'_> {
     }
 
     /// Whether the point of the tool meets material, where the stroke enters the stock's box, leaves it, or halfway.
-    fn scratches(&self, stroke: &Stroke) -> bool {
+    fn scratches(&self, stroke: &ToolStroke) -> bool {
         let (lift, travel) = (self.job.tolerance * stroke.axis, stroke.end - stroke.start);
         let ray = Ray::new(stroke.start + lift, travel);
         let Some((enters, leaves)) = self.sweeps.stock.grown(-self.job.tolerance).clip(&ray) else {

@@ -4,7 +4,7 @@ use glam::{DMat3, DVec2, DVec3};
 use smallvec::SmallVec;
 
 use super::StockSolid;
-use super::sweeps::Stroke;
+use super::sweeps::ToolStroke;
 use crate::math::Aabb;
 
 /// The search for a common point gives up after so many steps. It needs about ten.
@@ -32,7 +32,7 @@ pub struct ToolPoint {
 /// The space that a section passes through, as far up as a solid reaches.
 pub struct SweptHull<'a> {
     section: &'a ToolSection,
-    stroke: Stroke,
+    stroke: ToolStroke,
     body: &'a StockSolid,
     top: f64,
 }
@@ -81,8 +81,8 @@ impl ToolSection {
 }
 
 impl<'a> SweptHull<'a> {
-    pub fn new(section: &'a ToolSection, stroke: Stroke, body: &'a StockSolid) -> Self {
-        let Stroke { start, end, axis, .. } = stroke;
+    pub fn new(section: &'a ToolSection, stroke: ToolStroke, body: &'a StockSolid) -> Self {
+        let ToolStroke { start, end, axis, .. } = stroke;
         let farthest = DVec3::select(axis.cmpgt(DVec3::ZERO), body.bounds().max, body.bounds().min);
         let needed = axis.dot(farthest - start).max(axis.dot(farthest - end));
         let last = section.outline[section.outline.len() - 1].y;
@@ -95,7 +95,7 @@ impl<'a> SweptHull<'a> {
 
     /// The point that lies farthest in a direction.
     fn support(&self, direction: DVec3) -> ToolPoint {
-        let (Stroke { start, end, axis, .. }, outline) = (self.stroke, &self.section.outline);
+        let (ToolStroke { start, end, axis, .. }, outline) = (self.stroke, &self.section.outline);
         let up = axis.dot(direction);
         let across = direction - up * axis;
         let way = DVec2::new(across.length(), up);
@@ -129,7 +129,7 @@ impl<'a> SweptHull<'a> {
 
     /// Whether a plane that faces a box from the middle of the tool keeps them apart.
     fn is_clear_of(&self, bounds: &Aabb) -> bool {
-        let (Stroke { start, end, axis, .. }, centre) = (self.stroke, bounds.centre());
+        let (ToolStroke { start, end, axis, .. }, centre) = (self.stroke, bounds.centre());
         let level = (end - start).reject_from_normalized(axis);
         let gone = level.dot(centre - start) / level.length_squared().max(f64::MIN_POSITIVE);
         let foot = start.lerp(end, gone.clamp(0.0, 1.0));

@@ -8,7 +8,7 @@ use super::column::{Column, Dexel, Dexels};
 use super::grid::{ColumnGrid, TILE};
 use super::patch::SweepRuns;
 use super::sweep::Sweep;
-use super::sweeps::{Stroke, Sweeps};
+use super::sweeps::{Sweeps, ToolStroke};
 use super::tool::Guard;
 use super::{Collision, CollisionKind, MOST_LISTED, SimulationJob, StockSolid, columns};
 use crate::math::tolerance::{GOUGE_IMPROVEMENT, STOCK_SLIVER};
@@ -41,7 +41,7 @@ pub struct PatchFindings {
 }
 
 /// A patch as it is being cut.
-pub struct Inspector<'a> {
+pub struct PatchInspector<'a> {
     job: &'a SimulationJob,
     sweeps: &'a Sweeps,
     /// The stop of the spindle in which each move feeds.
@@ -61,7 +61,7 @@ pub struct Inspector<'a> {
     found: PatchFindings,
 }
 
-impl<'a> Inspector<'a> {
+impl<'a> PatchInspector<'a> {
     pub fn new(
         job: &'a SimulationJob,
         sweeps: &'a Sweeps,
@@ -175,7 +175,7 @@ impl<'a> Inspector<'a> {
     }
 
     /// Holds a shank or a holder against the stock as it is before the stroke cuts it.
-    fn strike(&mut self, stroke: &Stroke, guard: &Guard, sweep: &Sweep) {
+    fn strike(&mut self, stroke: &ToolStroke, guard: &Guard, sweep: &Sweep) {
         let mut deepest = (self.job.tolerance, None);
         let (is_upright, Dexel { low, high }) = (stroke.axis == DVec3::Z, guard.heights);
         let lowest = stroke.start.z.min(stroke.end.z);
@@ -218,7 +218,7 @@ impl<'a> Inspector<'a> {
         }
     }
 
-    fn cut(&mut self, stroke: &Stroke, sweep: &Sweep) {
+    fn cut(&mut self, stroke: &ToolStroke, sweep: &Sweep) {
         let (index, job) = (stroke.index, self.job);
         let is_rapid = job.path.moves[index].motion == Motion::Rapid;
         let is_new_stop =

@@ -60,7 +60,7 @@ enum Refinement {
 }
 
 /// One tile of columns, and the runs that may touch it, in order.
-pub struct Patch {
+pub struct ColumnPatch {
     pub grid: ColumnGrid,
     pub runs: Vec<u32>,
 }
@@ -135,12 +135,12 @@ impl<'a> SweepRuns<'a> {
         side: u32,
         keeps_all: bool,
         progress: &Progress,
-    ) -> Result<(Vec<Patch>, bool), Cancelled> {
+    ) -> Result<(Vec<ColumnPatch>, bool), Cancelled> {
         let whole = |grid: ColumnGrid| {
             let mut runs = Vec::new();
             self.tree.overlapping(&grid.area(), |run| runs.push(run as u32));
             runs.sort_unstable();
-            Patch { grid, runs }
+            ColumnPatch { grid, runs }
         };
         let tiles = ColumnGrid::scattered(region, side);
         let mut patches: Vec<_> = tiles.into_par_iter().map(whole).collect();
@@ -164,7 +164,7 @@ impl<'a> SweepRuns<'a> {
             if !is_split.contains(&true) {
                 break;
             }
-            let pieces = |(patch, is_split): (Patch, bool)| {
+            let pieces = |(patch, is_split): (ColumnPatch, bool)| {
                 if is_split { self.quarters(&patch) } else { vec![patch] }
             };
             patches = patches.into_par_iter().zip(is_split).flat_map_iter(pieces).collect();
@@ -174,7 +174,7 @@ impl<'a> SweepRuns<'a> {
     }
 
     /// Why a patch should be quartered, and how many sweeps may cut it.
-    fn need(&self, patch: &Patch) -> (Option<Refinement>, usize) {
+    fn need(&self, patch: &ColumnPatch) -> (Option<Refinement>, usize) {
         let (area, cell) = (patch.grid.area(), patch.grid.cell());
         let ([mut reach, mut width, mut guard], mut count) = ([f64::INFINITY; 3], 0);
         for run in patch.runs.iter().map(|&run| &self.all[run as usize]) {
@@ -193,7 +193,7 @@ impl<'a> SweepRuns<'a> {
         (ranks.into_iter().find(|(_, applies)| *applies).map(|(rank, _)| rank), count)
     }
 
-    fn quarters(&self, patch: &Patch) -> Vec<Patch> {
+    fn quarters(&self, patch: &ColumnPatch) -> Vec<ColumnPatch> {
         let quarter = |grid: ColumnGrid| {
             let area = grid.area();
             let (centre, radius) = (
@@ -208,7 +208,7 @@ impl<'a> SweepRuns<'a> {
                     ids.clone().filter_map(|id| self.sweeps.get(id, self.sweeps.end()));
                 guarded.overlaps(&area) || (cut.overlaps(&area) && sweeps.any(is_near))
             };
-            Patch { runs: patch.runs.iter().copied().filter(touches).collect(), grid }
+            ColumnPatch { runs: patch.runs.iter().copied().filter(touches).collect(), grid }
         };
         patch.grid.quarters().map(quarter).collect()
     }

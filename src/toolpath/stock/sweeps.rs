@@ -21,7 +21,7 @@ pub struct SweepMark {
 
 /// Where the tool goes in one sweep.
 #[derive(Clone, Copy, Debug)]
-pub struct Stroke {
+pub struct ToolStroke {
     pub id: u32,
     /// Of its move.
     pub index: usize,
@@ -122,16 +122,16 @@ impl Sweeps {
         self.of(&self.stroke(id, until)?)
     }
 
-    pub fn of(&self, stroke: &Stroke) -> Option<Sweep<'_>> {
-        let Stroke { id, start, end, axis, .. } = *stroke;
+    pub fn of(&self, stroke: &ToolStroke) -> Option<Sweep<'_>> {
+        let ToolStroke { id, start, end, axis, .. } = *stroke;
         Sweep::new(id, &self.tool(stroke).shape, [start, end], axis, &self.stock)
     }
 
-    pub fn tool(&self, stroke: &Stroke) -> &ToolModel {
+    pub fn tool(&self, stroke: &ToolStroke) -> &ToolModel {
         &self.tools[self.path.moves[stroke.index].tool as usize]
     }
 
-    pub fn stroke(&self, id: u32, until: SweepMark) -> Option<Stroke> {
+    pub fn stroke(&self, id: u32, until: SweepMark) -> Option<ToolStroke> {
         let fraction = if id < until.sweep { 1.0 } else { until.fraction };
         if id > until.sweep || fraction == 0.0 {
             return None;
@@ -155,6 +155,6 @@ impl Sweeps {
         let (rise, follows) = (axis.dot(end - start), index > 0 && self.firsts[index - 1] < id);
         let is_along = rise > 0.0 && (end - start).distance(rise * axis) <= UPRIGHT_AXIS * rise;
         let withdraws = is_along && follows && path.moves[index - 1].axis == path.moves[index].axis;
-        Some(Stroke { id, index, start, end, axis, withdraws })
+        Some(ToolStroke { id, index, start, end, axis, withdraws })
     }
 }

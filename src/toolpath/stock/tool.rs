@@ -7,7 +7,7 @@ use super::column::Dexel;
 use super::hull::ToolSection;
 use super::shape::CutterShape;
 use super::sweep::Sweep;
-use super::sweeps::Stroke;
+use super::sweeps::ToolStroke;
 use crate::math::tolerance::{CUTTER_FIT, SWEEP_LENGTH};
 use crate::math::{Aabb, roots};
 use crate::toolpath::Cutter;
@@ -86,7 +86,7 @@ impl ToolModel {
 
 impl Guard {
     /// `None` if it stays clear of the `stock`, or only draws back from where it was.
-    pub fn sweep(&self, stroke: &Stroke, stock: &Aabb) -> Option<Sweep<'_>> {
+    pub fn sweep(&self, stroke: &ToolStroke, stock: &Aabb) -> Option<Sweep<'_>> {
         let ends = [stroke.start, stroke.end]
             .map(|end| end + (self.heights.low + self.tolerance) * stroke.axis);
         if stroke.withdraws || (stroke.axis == DVec3::Z && ends[0].z.min(ends[1].z) >= stock.max.z)
@@ -98,7 +98,7 @@ impl Guard {
 
     /// How far up from its bottom it meets a point that was material when the stroke began. `None` if it does not, or
     /// if the flutes cut that point first, as they do on a plunge.
-    pub fn depth(&self, stroke: &Stroke, point: DVec3) -> Option<f64> {
+    pub fn depth(&self, stroke: &ToolStroke, point: DVec3) -> Option<f64> {
         let (offset, travel, axis) = (point - stroke.start, stroke.end - stroke.start, stroke.axis);
         let (height, rise) = (axis.dot(offset), -axis.dot(travel));
         let [out, across] = [offset, -travel].map(|vector| vector.reject_from_normalized(axis));

@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use super::collision::{by_line, spindle_stops};
 use super::exact::ExactChecks;
-use super::inspect::{Bite, Inspector, PatchFindings};
-use super::patch::{Patch, SweepRuns};
+use super::inspect::{Bite, PatchFindings, PatchInspector};
+use super::patch::{ColumnPatch, SweepRuns};
 use super::sweep::Sweep;
 use super::sweeps::Sweeps;
 use super::{Collision, CollisionKind, SimulationJob, StockSolid};
@@ -94,8 +94,8 @@ impl SimulationJob {
         let (patches, is_coarse) = runs.patches(&region, self.grid, part.is_some(), progress)?;
         let stops = spindle_stops(&self.path);
         progress.begin("Cutting the stock", patches.len());
-        let inspect = |patch: &Patch| {
-            Inspector::new(self, sweeps, &stops, &patch.grid).run(runs, &patch.runs, progress)
+        let inspect = |patch: &ColumnPatch| {
+            PatchInspector::new(self, sweeps, &stops, &patch.grid).run(runs, &patch.runs, progress)
         };
         let found: Vec<_> =
             patches.par_iter().with_max_len(1).map(inspect).collect::<Result<_, _>>()?;
