@@ -3,7 +3,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Range;
 
-use glam::{DAffine3, DVec2, DVec3};
+use glam::{DVec2, DVec3};
 
 use super::{BodyParameters, BodyType, Primitive, ValueRole, codes};
 use crate::math::tolerance::SHORTEST;
@@ -169,18 +169,6 @@ impl BodyParameters {
             boxed(Cone::new(base, height, axes, [DVec2::ONE, top]))
         };
         let fault = |message, help, role| Err(BodyFault::new(message, help, self.values_of(role)));
-        // A hyperbola's flare, which is zero for a parabola.
-        let flare =
-            |crown: DVec3, asymptote: f64| crown.length() / (crown.length() + 2.0 * asymptote);
-        let trough = |base, height: DVec3, breadth, half_width: f64, flare| {
-            let across = half_width * height.cross(breadth).normalize_or_zero();
-            boxed(Dome::new(DAffine3::from_cols(across, height, breadth, base), flare, true))
-        };
-        let dome = |base, height: DVec3, axis: DVec3, [major, minor]: [f64; 2], flare| {
-            let (major, minor) =
-                (major * axis.normalize(), minor * height.cross(axis).normalize_or_zero());
-            boxed(Dome::new(DAffine3::from_cols(major, minor, height, base), flare, false))
-        };
         use Primitive as P;
         Ok(match self.primitive() {
             P::Rpp { .. } => boxed(self.rpp_corners().map(Self::cuboid).transpose()?),
@@ -252,23 +240,19 @@ impl BodyParameters {
                 boxed(Some(Torus::new(centre, axis, ring_radius, tube)))
             }
             P::Eto { centre, axis, major, ring_radius, minor } => {
-                let axis = axis.normalize();
-                // As in BRL-CAD, the long axis leans outward as it rises, whatever its signs.
-                let major = DVec2::new(major.reject_from(axis).length(), major.dot(axis).abs());
-                let tube = [major, minor * major.perp().normalize()];
-                boxed(Some(Torus::new(centre, axis, ring_radius, tube)))
+                boxed(Some(Torus::elliptical(centre, axis, ring_radius, major, minor)))
             }
             P::Rpc { base, height, breadth, half_width } => {
-                trough(base, height, breadth, half_width, 0.0)
+                boxed(Dome::vault(base, height, breadth, half_width, None))
             }
             P::Rhc { base, height, breadth, half_width, asymptote } => {
-                trough(base, height, breadth, half_width, flare(breadth, asymptote))
+                boxed(Dome::vault(base, height, breadth, half_width, Some(asymptote)))
             }
             P::Epa { base, height, axis, major, minor } => {
-                dome(base, height, axis, [major, minor], 0.0)
+                boxed(Dome::on_ellipse(base, height, axis, [major, minor], None))
             }
             P::Ehy { base, height, axis, major, minor, asymptote } => {
-                dome(base, height, axis, [major, minor], flare(height, asymptote))
+                boxed(Dome::on_ellipse(base, height, axis, [major, minor], Some(asymptote)))
             }
             P::Ars { curve_points, .. } => boxed(MeshShape::from_curves(
                 &self.points().chunks(curve_points).collect::<Vec<_>>(),

@@ -47,6 +47,11 @@ pub struct Part {
     pub to_node: DAffine3,
     pub colour: Rgb,
     pub role: Role,
+    /// A region's ident (or item) code and its material's number, which are zero for any other part.
+    pub ident: i64,
+    pub material: i64,
+    /// The percentage of a region that is its material, and so of a line of sight through it.
+    pub los: i64,
     /// A region's air code, which is zero for any other part.
     pub air: i64,
     /// Whether it is air or void, and so neither overlaps nor presents an area. An unbounded region may be.
@@ -135,6 +140,9 @@ impl Part {
             to_node: DAffine3::IDENTITY,
             colour,
             role: Role::Solid,
+            ident: 0,
+            material: 0,
+            los: 100,
             air: 0,
             is_air: false,
             line: None,

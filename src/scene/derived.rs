@@ -42,6 +42,8 @@ pub struct Derived {
     pub diagnostics: Vec<Diagnostic>,
     /// The unit that the source states.
     pub unit: Option<Unit>,
+    /// The text of a database's own density table.
+    pub densities: Option<Arc<str>>,
     pub syntax: Option<Arc<dyn Syntax>>,
     /// The library files that were read, for a project to embed.
     pub includes: BTreeMap<String, String>,

@@ -43,7 +43,7 @@ impl Body {
         let bounds = Aabb::new(-reach(-1.0), reach(1.0));
         Self {
             bounds: if bounds.is_finite() { bounds } else { Aabb::EVERYTHING },
-            surface_count: shape.planes().len() + usize::from(shape.curved().is_some()),
+            surface_count: shape.planes().len() + shape.curves().count(),
             width: shape.least_width(),
             shape,
             key,
@@ -58,9 +58,9 @@ impl Body {
         Some(Self::new(shape, hasher.finish()))
     }
 
-    /// Whether a ray lies in the curved surface, to within `epsilon`, as it may along the side of a cylinder.
+    /// Whether a ray lies in a curved surface, to within `epsilon`, as it may along the side of a cylinder.
     pub(super) fn has_ruling_along(&self, ray: &Ray, epsilon: f64) -> bool {
-        self.curved().filter(|curved| curved.is_ruled_along(ray.direction)).is_some_and(|curved| {
+        self.curves().filter(|curved| curved.is_ruled_along(ray.direction)).any(|curved| {
             let nearest = ray.at((self.bounds.centre() - ray.origin).dot(ray.direction));
             curved.height(nearest).0.abs() <= epsilon
         })

@@ -85,6 +85,11 @@ impl Csg {
         Self::operation(SetOperator::Intersection, operands)
     }
 
+    /// How many bodies it has, counting one each time that it is used.
+    pub fn leaf_count(&self) -> usize {
+        self.leaves
+    }
+
     /// The image under any invertible map, mirrors and unequal scales included.
     pub fn transformed(self, map: &DAffine3) -> Self {
         let map = self.map.as_ref().map_or(*map, |inner| *map * **inner);

@@ -17,6 +17,7 @@ mod measure;
 mod mesh_overlap;
 mod model;
 mod overlap;
+pub mod primitives;
 mod region;
 mod shadow;
 pub mod shapes;

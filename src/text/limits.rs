@@ -34,6 +34,15 @@ pub const BODY_POINTS: usize = 1_000_000;
 /// The most points in a pipe or wire, and the most planes in an ARBN.
 pub const BODY_PIECES: usize = 500;
 
+/// The most segments in the sketch of an extrusion.
+pub const SKETCH_SEGMENTS: usize = 20_000;
+
+/// The highest degree of a Bézier curve in a sketch.
+pub const BEZIER_DEGREE: usize = 20;
+
+/// The exponents of a superellipsoid, from nearly a box to nearly three needles.
+pub const SUPERELL_EXPONENT: std::ops::RangeInclusive<f64> = 0.001..=10.0;
+
 /// The most OR groups that De Morgan's rules may make of one group.
 pub const EXPANDED_GROUPS: usize = 1_024;
 

@@ -151,3 +151,35 @@ pub const FIT_INSIDE_POINT: f64 = 1e-9;
 
 /// The least semi-axis of a cone's section, as a fraction of the base's, so that the normal is defined at a sharp end.
 pub const CONE_TIP: f64 = 1e-9;
+
+// BRL-CAD's primitives, in millimetres.
+
+/// BRL-CAD takes points that are nearer than this as one.
+pub const BRLCAD_DISTANCE: f64 = 5e-4;
+
+/// It makes no plane of an `arb8`'s edge and a corner that is nearer than this to the edge's line.
+pub const BRLCAD_COLLINEAR: f64 = 0.0087;
+
+/// It takes vectors as parallel up to this sine, which is a cosine within 0.001 of 1.
+pub const BRLCAD_SINE: f64 = 0.0447;
+
+/// A ray runs along a `cline`, and misses it, if its cosine with the axis is within this of 1.
+pub const ROD_END_ON: f64 = 1e-3;
+
+/// The ends of a cone are in proportion if they differ by less than this fraction: ten last digits of six.
+pub const SIMILAR_ENDS: f64 = 1e-5;
+
+/// A pipe that turns by a smaller sine than this has no bend. The torus would be too thin a slice to place.
+pub const PIPE_STRAIGHT_SINE: f64 = 1e-6;
+
+/// Bends that are closer than this fraction of a pipe's radius have no straight between them.
+pub const PIPE_SHORTEST_STRAIGHT: f64 = 1e-5;
+
+/// The ends of a sketch's segments are joined if they are nearer than this fraction of its size.
+pub const SKETCH_GAP: f64 = 1e-6;
+
+/// Walls that meet at a smaller sine than this are moved as one, since their corner would move too far.
+pub const SHARP_CORNER_SINE: f64 = 0.05;
+
+/// The weight of the mean normal where plates are mitred. It costs this fraction of their thickness.
+pub const MITRE_PULL: f64 = 1e-4;

@@ -207,6 +207,9 @@ impl<'a> AssemblyBuilder<'a> {
         self.assembly.add_part(Part {
             description: description.into(),
             role: if solids.is_unbounded(index) { Role::Unbounded } else { role },
+            ident: region.ident.as_ref().map_or(0, |ident| ident.item),
+            material: region.ident.as_ref().and_then(|ident| ident.material).unwrap_or(0),
+            los: region.ident.as_ref().and_then(|ident| ident.line_of_sight).unwrap_or(100),
             air: region.ident.as_ref().map_or(0, |ident| ident.air),
             is_air: region.is_air(),
             line: Some(deck.line_of(region)),

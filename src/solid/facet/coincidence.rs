@@ -15,6 +15,9 @@ use crate::solid::shapes::Curved;
 /// Bodies whose numbers of planes multiply to more than this are not compared plane by plane.
 const MOST_PLANE_PAIRS: usize = 4_000_000;
 
+/// Nor are more pairs of two bodies' curved surfaces than this.
+const MOST_CURVE_PAIRS: usize = 10_000;
+
 /// Two surfaces that are one.
 struct Coincidence {
     operands: [usize; 2],
@@ -125,7 +128,10 @@ impl TessellationPlan<'_> {
         } else {
             firsts.zip(seconds).for_each(|(first, second)| compare(first, second));
         }
-        if let Some((first, second)) = a.curved().zip(b.curved()) {
+        let curves = a.curves().enumerate();
+        let pairs =
+            curves.flat_map(|first| b.curves().enumerate().map(move |second| (first, second)));
+        for ((i, first), (j, second)) in pairs.take(MOST_CURVE_PAIRS) {
             let samples = [second.samples(), first.samples()];
             let separation = |samples: &[DVec3], other: &dyn Curved, sign: f64| {
                 let heights = samples.iter().map(|&point| sign * other.height(point).0);
@@ -140,7 +146,7 @@ impl TessellationPlan<'_> {
             let forth = separation(&samples[1], second, 1.0);
             let back = separation(&samples[0], first, if is_alike { -1.0 } else { 1.0 });
             let nearer = if forth.gap.abs() < back.gap.abs() { forth } else { back };
-            found([a.planes().len(), b.planes().len()], is_alike, nearer, false);
+            found([a.planes().len() + i, b.planes().len() + j], is_alike, nearer, false);
         }
     }
 

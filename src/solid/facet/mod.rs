@@ -83,7 +83,7 @@ pub fn automatic_segments(model: &SolidModel) -> usize {
         let scale = instance.maps().map_or(1.0, |[to_world, _]| axis_scales(&to_world.matrix3)[1]);
         let terms = region.terms.iter().zip(&region.places);
         let kept = terms.filter(|(term, place)| term.inside != place.is_inverted);
-        let curves = kept.filter_map(|(term, _)| term.body.curved());
+        let curves = kept.flat_map(|(term, _)| term.body.curves());
         radius = curves.map(|curved| scale * curved.chord_radius()).fold(radius, f64::max);
     }
     let needed = std::f64::consts::PI * (radius / (2.0 * tolerance::CHORD_FRACTION * size)).sqrt();

@@ -160,10 +160,10 @@ impl<'a> TessellationPlan<'a> {
     /// Facets that are to cover the true surface move out by their sag. Those of a convex cutter already lie within it.
     fn first_offsets(&self, body: &Body, inside: bool) -> SmallVec<[f64; 8]> {
         let mut offsets = smallvec![0.0; body.surface_count()];
-        if let Some(curved) = body.curved().filter(|_| self.settings.covers) {
+        for (index, curved) in body.curves().enumerate().take_while(|_| self.settings.covers) {
             let half_step = std::f64::consts::PI / self.settings.segments as f64;
             let sag = curved.chord_radius() * (half_step.cos().recip() - 1.0);
-            offsets[body.planes().len()] = match inside {
+            offsets[body.planes().len() + index] = match inside {
                 true => sag,
                 false if body.is_convex() => 0.0,
                 false => -sag.min(0.05 * body.bounds.size().min_element()),

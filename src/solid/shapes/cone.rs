@@ -112,9 +112,7 @@ impl Shape for Cone {
             .map(|row| self.ellipse(low + (high - low) * row as f64 / rows as f64, offsets[SIDE]))
             .map(|(centre, axes)| Ring::ellipse(&mut list, &circle, centre, axes))
             .collect();
-        rings[0].cap(&mut list, false, 0);
-        rings[rows].cap(&mut list, true, 1);
-        rings.windows(2).for_each(|pair| pair[0].join(&mut list, pair[1], SIDE, self.is_quadric()));
+        Ring::tube(&mut list, &rings, |_| SIDE, self.is_quadric());
         list
     }
 

@@ -20,7 +20,41 @@ pub struct Dome {
     planes: Vec<Plane>,
 }
 
+fn flare(crown: DVec3, asymptote: Option<f64>) -> f64 {
+    asymptote.map_or(0.0, |beyond| crown.length() / (crown.length() + 2.0 * beyond))
+}
+
 impl Dome {
+    /// A vault along `height`, whose crown is `breadth` from the middle of its base. Its section is a hyperbola if it has
+    /// asymptotes, which cross that far beyond the crown.
+    pub fn vault(
+        base: DVec3,
+        height: DVec3,
+        breadth: DVec3,
+        half_width: f64,
+        asymptote: Option<f64>,
+    ) -> Option<Self> {
+        let across = half_width * height.cross(breadth).normalize_or_zero();
+        Self::new(
+            DAffine3::from_cols(across, height, breadth, base),
+            flare(breadth, asymptote),
+            true,
+        )
+    }
+
+    /// A dome whose base has its first semi-axis along `axis`.
+    pub fn on_ellipse(
+        base: DVec3,
+        height: DVec3,
+        axis: DVec3,
+        [major, minor]: [f64; 2],
+        asymptote: Option<f64>,
+    ) -> Option<Self> {
+        let (major, minor) =
+            (major * axis.normalize(), minor * height.cross(axis).normalize_or_zero());
+        Self::new(DAffine3::from_cols(major, minor, height, base), flare(height, asymptote), false)
+    }
+
     /// `None` if the frame, which must be right-handed, is flat.
     pub fn new(to_world: DAffine3, flare: f64, is_vault: bool) -> Option<Self> {
         let [x, y, z] = [0, 1, 2].map(|axis| to_world.matrix3.col(axis));

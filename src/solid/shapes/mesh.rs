@@ -40,6 +40,16 @@ impl MeshShape {
         }
     }
 
+    /// The image under a map, in which each triangle faces the same side.
+    pub fn mapped(&self, map: &DAffine3) -> Self {
+        let points = self.points.iter().map(|&point| map.transform_point3(point)).collect();
+        let mut triangles = self.triangles.clone();
+        if map.matrix3.determinant() < 0.0 {
+            triangles.iter_mut().for_each(|triangle| triangle.reverse());
+        }
+        Self::new(points, triangles, self.is_smooth)
+    }
+
     /// Turns one triangle to face the other way.
     pub fn reverse(&mut self, triangle: usize) {
         self.triangles[triangle].reverse();
@@ -189,12 +199,7 @@ impl Shape for MeshShape {
     }
 
     fn transformed(&self, map: &DAffine3) -> Option<Box<dyn Shape>> {
-        let points = self.points.iter().map(|&point| map.transform_point3(point)).collect();
-        let mut triangles = self.triangles.clone();
-        if map.matrix3.determinant() < 0.0 {
-            triangles.iter_mut().for_each(|triangle| triangle.reverse());
-        }
-        Some(boxed(Self::new(points, triangles, self.is_smooth)))
+        Some(boxed(self.mapped(map)))
     }
 
     fn has_plane_along(&self, ray: &Ray, epsilon: f64) -> bool {

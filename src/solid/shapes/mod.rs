@@ -4,11 +4,17 @@ mod ars;
 mod cone;
 mod dome;
 mod ellipsoid;
+mod extrusion;
+mod fastgen;
+mod hyperboloid;
 mod mesh;
 mod paraboloid;
 mod polytope;
 mod rings;
+mod stroke;
+mod superellipsoid;
 mod torus;
+mod tube;
 
 use glam::{DAffine3, DVec3};
 
@@ -18,11 +24,17 @@ use crate::polyhedron::FaceList;
 pub use cone::Cone;
 pub use dome::Dome;
 pub use ellipsoid::Ellipsoid;
+pub use extrusion::Extrusion;
+pub use fastgen::{Fastgen, Plate};
+pub use hyperboloid::Hyperboloid;
 pub use mesh::MeshShape;
 pub use paraboloid::Fit;
 pub use polytope::{Polytope, face_plane, face_points, warp};
 pub use rings::perpendicular_axes;
+pub use stroke::{Stroke, closed_loops};
+pub use superellipsoid::Superellipsoid;
 pub use torus::Torus;
+pub use tube::{PathSection, PathStation, Tube};
 
 /// How a shape is to be faceted.
 #[derive(Clone, Copy)]
@@ -35,7 +47,7 @@ pub struct Faceting<'a> {
     pub window: Aabb,
 }
 
-/// A solid bounded by its planes, which are surfaces 0, 1 and so on, and at most one curved surface, which comes last.
+/// A solid bounded by its planes, which are surfaces 0, 1 and so on, and its curved surfaces, which come after them.
 pub trait Shape: Send + Sync {
     /// The intervals of a ray's whole line that are inside. The ray's direction has unit length.
     fn intervals(&self, ray: &Ray) -> Intervals;
@@ -66,8 +78,19 @@ pub trait Shape: Send + Sync {
         &[]
     }
 
+    /// The first curved surface. Most shapes, and all that are convex, have no other.
     fn curved(&self) -> Option<&dyn Curved> {
         None
+    }
+
+    /// The curved surface whose number is this many after the planes.
+    fn curve(&self, index: usize) -> Option<&dyn Curved> {
+        self.curved().filter(|_| index == 0)
+    }
+
+    /// Whether a ray finds the same thickness of its walls at any slant, so that its volume is only a mean.
+    fn ignores_slant(&self) -> bool {
+        false
     }
 
     /// Planes that have the shape, or with `inside` false all the rest of space, inside them.
@@ -107,7 +130,7 @@ pub trait Curved {
     /// The radius of the circle whose chords stray as far from it as the facets do from the surface.
     fn chord_radius(&self) -> f64;
 
-    /// `None` for a surface of the fourth degree.
+    /// `None` for a surface of a higher degree.
     fn quadric(&self) -> Option<Quadric>;
 
     /// Whether it holds straight lines in a direction, as a cylinder does along its axis.
@@ -127,17 +150,23 @@ pub trait Curved {
 }
 
 impl dyn Shape {
+    pub fn curves(&self) -> impl Iterator<Item = &dyn Curved> {
+        (0..).map_while(|index| self.curve(index))
+    }
+
     /// As [`Shape::distance`], for one surface.
     pub fn height(&self, surface: usize, point: DVec3) -> (f64, DVec3) {
         match self.planes().get(surface) {
             Some(plane) => (plane.distance(point), plane.normal),
-            None => self.curved().map_or((0.0, DVec3::ZERO), |curved| curved.height(point)),
+            None => (self.curve(surface - self.planes().len()))
+                .map_or((0.0, DVec3::ZERO), |curved| curved.height(point)),
         }
     }
 
-    /// One surface as a quadric that is negative inside, unless it is of the fourth degree.
+    /// One surface as a quadric that is negative inside, unless it is of a higher degree.
     pub fn quadric(&self, surface: usize) -> Option<Quadric> {
-        self.planes().get(surface).map(Quadric::plane).or_else(|| self.curved()?.quadric())
+        let curved = || self.curve(surface - self.planes().len())?.quadric();
+        self.planes().get(surface).map(Quadric::plane).or_else(curved)
     }
 }
 
@@ -161,6 +190,14 @@ fn local_ray(ray: &Ray, to_local: &DAffine3) -> (Ray, f64) {
     (Ray::new(local.at(near), local.direction), near)
 }
 
+/// The frame of a shape that is symmetric in x, where reversing that axis undoes a mirror. `None` if it is flat.
+fn right_handed(mut frame: DAffine3) -> Option<DAffine3> {
+    let (volume, axes) = (frame.matrix3.determinant(), &mut frame.matrix3);
+    axes.x_axis *= volume.signum();
+    let greatest = axes.x_axis.length() * axes.y_axis.length() * axes.z_axis.length();
+    (volume.abs() > tolerance::PARALLEL_SINE * greatest).then_some(frame)
+}
+
 fn boxed(shape: impl Shape + 'static) -> Box<dyn Shape> {
     Box::new(shape)
 }
@@ -172,7 +209,7 @@ fn first_order(value: f64, gradient: DVec3) -> (f64, DVec3) {
 }
 
 /// As `Plane::new`, with a normal that is exactly an axis where it lies along one.
-fn exact_plane(point: DVec3, normal: DVec3) -> Option<Plane> {
+pub(super) fn exact_plane(point: DVec3, normal: DVec3) -> Option<Plane> {
     let normal = (normal / normal.abs().max_element()).try_normalize()?;
     Some(Plane { normal, offset: normal.dot(point) })
 }

@@ -57,6 +57,11 @@ impl Polytope {
         }
     }
 
+    /// For corners that are known to be just those where the planes meet.
+    pub fn with_corners(planes: Vec<Plane>, corners: Vec<DVec3>) -> Self {
+        Self { planes, faces: Vec::new(), corners }
+    }
+
     /// `None` if nothing is inside all the planes.
     pub fn from_planes(planes: Vec<Plane>) -> Option<Self> {
         let corners = corners_inside(&planes);

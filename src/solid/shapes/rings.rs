@@ -47,6 +47,13 @@ pub fn circle(segments: usize) -> Vec<DVec2> {
     (0..segments).map(|step| round(step, segments)).collect()
 }
 
+/// The chords for a fraction of a circle. They double whenever `segments` does, as measuring needs.
+pub fn steps_for(fraction: f64, segments: usize) -> usize {
+    const COARSEST: usize = 16;
+    let coarse = (fraction * COARSEST as f64 - tolerance::PARALLEL_SINE).ceil().max(1.0);
+    (coarse as usize * segments).div_ceil(COARSEST)
+}
+
 /// A ring in a list of faces. One that has shrunk to a point has one corner.
 #[derive(Clone, Copy)]
 pub struct Ring {
@@ -93,6 +100,20 @@ impl Ring {
                     .filter(|[a, b, c]| a != b && b != c)
                     .for_each(|triangle| list.push(triangle, surface));
             }
+        }
+    }
+
+    /// Joins each ring to the next, on the surface that `side` gives for that row, and closes the ends as surfaces 0 and 1.
+    pub fn tube(
+        list: &mut FaceList,
+        rings: &[Self],
+        side: impl Fn(usize) -> usize,
+        quads_are_flat: bool,
+    ) {
+        rings[0].cap(list, false, 0);
+        rings[rings.len() - 1].cap(list, true, 1);
+        for (row, pair) in rings.windows(2).enumerate() {
+            pair[0].join(list, pair[1], side(row), quads_are_flat);
         }
     }
 

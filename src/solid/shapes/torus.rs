@@ -34,6 +34,13 @@ impl Torus {
         }
     }
 
+    /// As in BRL-CAD, the tube's long semi-axis leans outward as it rises, whatever the signs of `major`.
+    pub fn elliptical(centre: DVec3, axis: DVec3, radius: f64, major: DVec3, minor: f64) -> Self {
+        let axis = axis.normalize();
+        let major = DVec2::new(major.reject_from(axis).length(), major.dot(axis).abs());
+        Self::new(centre, axis, radius, [major, minor * major.perp().normalize()])
+    }
+
     fn tube_radii(&self) -> DVec2 {
         DVec2::new(self.tube.x_axis.length(), self.tube.y_axis.length())
     }

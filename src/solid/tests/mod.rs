@@ -6,6 +6,7 @@ mod instances;
 mod measures;
 mod meshes;
 mod overlaps;
+mod primitives;
 mod scales;
 mod tangents;
 mod trees;
