@@ -20,6 +20,7 @@ mod contour;
 mod deck;
 mod drawing;
 mod files;
+mod imaging;
 mod logging;
 mod math;
 mod polyhedron;

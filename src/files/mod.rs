@@ -1,5 +1,6 @@
 //! Reading and writing whole files, so that a failure loses nothing and says what happened.
 
+pub mod binary;
 mod identity;
 
 use std::fs::{self, File};

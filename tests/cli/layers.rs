@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::common::own;
 
 /// Each may use only those before it.
-const LAYERS: [&str; 17] = [
+const LAYERS: [&str; 18] = [
     "logging",
     "math",
     "text",
@@ -17,6 +17,7 @@ const LAYERS: [&str; 17] = [
     "deck",
     "toolpath",
     "apt",
+    "imaging",
     "contour",
     "drawing",
     "scene",

@@ -1,6 +1,5 @@
 //! Contour files. Each reader keeps names, colours and coordinates, and nothing else that a file may say.
 
-mod binary;
 pub mod chain;
 pub mod dicom;
 pub mod dxf;
@@ -18,6 +17,7 @@ mod tests;
 use rustc_hash::FxHashMap;
 
 use super::{Contour, Stack, Structure, StructureKind, codes};
+use crate::files::binary::{self, clean_name, damaged};
 use crate::text::{Diagnostic, Span, limits, parse_real, quoted};
 
 /// The name of a structure that its file does not name.
@@ -77,18 +77,6 @@ fn over_limit(limit: usize, what: &str) -> Diagnostic {
     codes::LIMIT
         .error(format!("the file has more than the limit of {limit} {what}"))
         .with_help("divide it into several files")
-}
-
-fn damaged(what: impl std::fmt::Display) -> Diagnostic {
-    codes::DAMAGED
-        .error(format!("the file is cut off or damaged: {what}"))
-        .with_help("copy or export it again")
-}
-
-/// A name with nothing in it that would upset a terminal or a line of a file.
-fn clean_name(name: &str) -> String {
-    let shown = name.chars().map(|c| if c.is_control() { ' ' } else { c });
-    shown.take(limits::CONTOUR_NAME).collect::<String>().trim().to_owned()
 }
 
 /// The lines of a text with their numbers, and without sequence numbers if all of its first cards have one.

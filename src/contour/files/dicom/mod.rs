@@ -2,23 +2,17 @@
 //!
 //! Only the structures' numbers, names, colours and contours are looked at, so nothing about a patient is ever held.
 
-mod characters;
-mod elements;
-
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::binary::Bytes;
 use super::{ContourReading, count_nodes, damaged, within_structure_limit};
 use crate::contour::plan::median;
 use crate::contour::{Closure, Contour, Stack, Structure, codes};
+use crate::imaging::dicom::tags::{CHARACTER_SET, MODALITY};
+use crate::imaging::dicom::{DataElement, DicomFile, characters, is_dicom, items, modality};
 use crate::math::{Unit, tolerance};
-use crate::text::{Diagnostic, Severity, limits, quoted};
-use elements::{DataElement, TransferSyntax, items};
+use crate::text::{Diagnostic, Severity, quoted};
 
-const TRANSFER_SYNTAX: u32 = 0x0002_0010;
-const CHARACTER_SET: u32 = 0x0008_0005;
-const MODALITY: u32 = 0x0008_0060;
 const NAMES: u32 = 0x3006_0020;
 const NUMBER: u32 = 0x3006_0022;
 const NAME: u32 = 0x3006_0026;
@@ -30,59 +24,12 @@ const NODE_COUNT: u32 = 0x3006_0046;
 const COORDINATES: u32 = 0x3006_0050;
 const OWNER: u32 = 0x3006_0084;
 
-const PREAMBLE: usize = 128;
-
-const DEFLATED: &str = "1.2.840.10008.1.2.1.99";
-const BIG_ENDIAN: &str = "1.2.840.10008.1.2.2";
-
 pub fn recognise(bytes: &[u8]) -> bool {
     is_dicom(bytes) && modality(bytes).is_none_or(|kind| kind == "RTSTRUCT")
 }
 
-fn is_dicom(bytes: &[u8]) -> bool {
-    // With no preamble, a file starts with a low element of group 2 or 8.
-    has_preamble(bytes) || matches!(bytes, [2 | 8, 0, 0..=0x70, 0, _, _, _, 0, ..])
-}
-
-/// What kind of DICOM file this is, such as `CT`, if it says so among its first elements.
-pub fn modality(file: &[u8]) -> Option<String> {
-    let (bytes, transfer_syntax) = after_header(Some(file).filter(|file| is_dicom(file))?).ok()?;
-    let elements = DataElement::data_set(bytes, transfer_syntax == BIG_ENDIAN).children();
-    let found = elements.map_while(Result::ok).find(|element| element.tag >= MODALITY);
-    found
-        .filter(|element| element.tag == MODALITY)
-        .map(DataElement::text)
-        .filter(|kind| !kind.is_empty())
-}
-
-fn has_preamble(bytes: &[u8]) -> bool {
-    bytes.get(PREAMBLE..PREAMBLE + 4) == Some(b"DICM")
-}
-
-/// What follows the preamble and the file meta information, and the transfer syntax that it is in.
-fn after_header(file: &[u8]) -> Result<(Bytes<'_>, String), Diagnostic> {
-    let mut bytes = Bytes::new(file);
-    bytes.take(if has_preamble(file) { PREAMBLE + 4 } else { 0 })?;
-    let (header, mut transfer_syntax) = (TransferSyntax::of(bytes, false), String::new());
-    while bytes.rest.starts_with(&[2, 0]) {
-        let element = header.element(&mut bytes, 0)?;
-        if element.tag == TRANSFER_SYNTAX {
-            transfer_syntax = element.text();
-        }
-    }
-    Ok((bytes, transfer_syntax))
-}
-
 pub fn read(file: &[u8]) -> ContourReading {
-    let (mut bytes, transfer_syntax) = after_header(file)?;
-    let inflated;
-    if transfer_syntax == DEFLATED {
-        let most = limits::FILE_BYTES as usize;
-        inflated = miniz_oxide::inflate::decompress_to_vec_with_limit(bytes.rest, most)
-            .map_err(|error| damaged(format!("it cannot be inflated ({error})")))?;
-        bytes = Bytes::new(&inflated);
-    }
-    structure_set(DataElement::data_set(bytes, transfer_syntax == BIG_ENDIAN))
+    structure_set(DicomFile::read(file)?.data_set())
 }
 
 fn structure_set(set: DataElement) -> ContourReading {

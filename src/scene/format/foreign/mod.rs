@@ -5,7 +5,7 @@
 
 mod evidence;
 
-use crate::contour::files::dicom;
+use crate::imaging::dicom;
 use crate::scene::codes;
 use crate::text::{self, Diagnostic};
 use evidence::*;

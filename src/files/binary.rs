@@ -1,8 +1,6 @@
 //! What the readers of binary files share.
 
-use super::{clean_name, damaged};
-use crate::contour::codes;
-use crate::text::{Diagnostic, code_page, quoted};
+use crate::text::{Diagnostic, code_page, codes, limits, quoted};
 
 /// A stretch of a binary file. Every read is checked against its end, so no count can reach beyond the file.
 #[derive(Clone, Copy)]
@@ -62,4 +60,16 @@ pub fn binary_name(bytes: &[u8], findings: &mut Vec<Diagnostic>) -> String {
             .with_help("if it is garbled, choose the structure by its number"),
     );
     name
+}
+
+pub fn damaged(what: impl std::fmt::Display) -> Diagnostic {
+    codes::DAMAGED
+        .error(format!("the file is cut off or damaged: {what}"))
+        .with_help("copy or export it again")
+}
+
+/// A name with nothing in it that would upset a terminal or a line of a file.
+pub fn clean_name(name: &str) -> String {
+    let shown = name.chars().map(|c| if c.is_control() { ' ' } else { c });
+    shown.take(limits::CONTOUR_NAME).collect::<String>().trim().to_owned()
 }

@@ -2,8 +2,7 @@
 
 use encoding_rs::*;
 
-use crate::contour::files::binary::binary_name;
-use crate::contour::files::clean_name;
+use crate::files::binary::{binary_name, clean_name};
 use crate::text::Diagnostic;
 
 const ESCAPE: u8 = 0x1b;

@@ -3,8 +3,7 @@
 //! The elements are walked here and not by `dicom-parser`, whose token reader keeps to explicit VR inside a sequence
 //! of VR `UN` (as anonymisers leave private sequences), and takes a file that stops between elements to be whole.
 
-use crate::contour::files::binary::{Bytes, binary_text};
-use crate::contour::files::damaged;
+use crate::files::binary::{Bytes, binary_text, damaged};
 use crate::text::{Diagnostic, limits};
 
 const ITEM: u32 = 0xFFFE_E000;
