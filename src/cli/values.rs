@@ -30,8 +30,7 @@ pub fn point(text: &str) -> Result<DVec3, String> {
 }
 
 pub fn unit(text: &str) -> Result<Unit, String> {
-    let symbol = if text.eq_ignore_ascii_case("um") { Unit::Micrometre.symbol() } else { text };
-    Unit::from_symbol(symbol)
+    Unit::from_name(text)
         .ok_or_else(|| format!("choose one of {}", Unit::ALL.map(Unit::symbol).join(", ")))
 }
 

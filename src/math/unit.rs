@@ -81,8 +81,20 @@ impl Unit {
         }
     }
 
-    pub(crate) fn from_symbol(symbol: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|unit| unit.symbol().eq_ignore_ascii_case(symbol))
+    /// By its symbol, or its name in either spelling, singular or plural, in any case.
+    pub(crate) fn from_name(name: &str) -> Option<Self> {
+        let name = name.trim().to_lowercase().replace("meter", "metre");
+        Some(match name.strip_suffix('s').filter(|stem| stem.len() > 2).unwrap_or(&name) {
+            "nanometre" => Self::Nanometre,
+            "um" | "μm" | "micron" | "micrometre" => Self::Micrometre,
+            "millimetre" => Self::Millimetre,
+            "centimetre" => Self::Centimetre,
+            "metre" => Self::Metre,
+            "kilometre" => Self::Kilometre,
+            "inch" | "inche" | "\"" => Self::Inch,
+            "feet" | "foot" => Self::Foot,
+            symbol => Self::ALL.into_iter().find(|unit| unit.symbol() == symbol)?,
+        })
     }
 
     /// What to multiply a length in this unit by to have it in `other`.

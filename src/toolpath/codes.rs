@@ -11,12 +11,16 @@ crate::text::declare_codes! {
     WORD_IGNORED = "word-ignored";
     /// A cycle is shown as a simpler one than the machine would make.
     CYCLE_SIMPLIFIED = "cycle-simplified";
+    /// A cycle has neither G98 nor G99, and controls differ in how far they rise after each hole.
+    RETURN_ASSUMED = "return-assumed";
     /// The program uses a variable whose value only the control knows.
     VALUE_IN_CONTROL = "value-in-control";
     /// A move depends on a position that only the machine knows.
     POSITION_ASSUMED = "position-assumed";
     /// Operations in different work offsets or frames are shown in one.
     FRAMES_MERGED = "frames-merged";
+    /// The set-up gives a work offset that the program does not cut in.
+    OFFSET_UNUSED = "offset-unused";
     /// Radius compensation is left to the control, or left out.
     COMPENSATION_NOT_APPLIED = "compensation-not-applied";
     /// The cutter does not fit a corner or an arc of a compensated contour.

@@ -117,14 +117,15 @@ pub(super) fn derived(
 ) -> Derived {
     diagnostics.extend(setup.fit_cutters(&mut path, program.is_some()));
     let (machine, found) = setup.checked_machine(&path);
-    diagnostics.extend(found);
+    let work_offsets = path.work_offsets();
+    diagnostics.extend(found.into_iter().chain(setup.unused_offsets(&work_offsets)));
     Derived {
         extra_bounds: path.bounds(),
         unit: path.unit,
         detail: Detail::Path(Arc::new(PathModel {
             timeline: Timeline::new(&path, machine),
             stated_stock: path.stated_stock(),
-            work_offsets: path.work_offsets(),
+            work_offsets,
             path: Arc::new(path),
             program,
             to_post,

@@ -17,7 +17,7 @@ use crate::progress::{Cancelled, Progress};
 use crate::text::codes::UNIT_ASSUMED;
 use crate::text::limits::TOOLPATH_COORDINATE;
 use crate::text::{Diagnostic, Span};
-use crate::toolpath::codes::{BAD_MACHINE, BAD_TOOL, CUTTER_DIFFERS};
+use crate::toolpath::codes::{BAD_MACHINE, BAD_TOOL, CUTTER_DIFFERS, OFFSET_UNUSED};
 use crate::toolpath::gcode::{self, ControlTables, SubprogramFiles};
 use crate::toolpath::setup::{Machine, ToolRow, WorkOffset};
 use crate::toolpath::{Reading, Toolpath};
@@ -121,6 +121,22 @@ impl Setup {
             found.push(said.at(Span::line(first.map_or(0, |step| step.line as usize))));
         }
         found
+    }
+
+    /// Names each given offset that nothing is cut in. It is likely a slip if one that is cut in has no value.
+    pub(super) fn unused_offsets(&self, used: &[(WorkOffset, bool)]) -> Vec<Diagnostic> {
+        let lacking = used.iter().find(|(offset, is_set)| !is_set && !self.offsets.contains_key(offset));
+        let said = |offset: &WorkOffset| {
+            let message = format!("the set-up gives {offset}, but the program cuts nothing in it");
+            match lacking {
+                Some((meant, _)) => OFFSET_UNUSED
+                    .warning(message)
+                    .with_help(format!("it cuts in {meant}, which has no value")),
+                None => OFFSET_UNUSED.note(message),
+            }
+        };
+        let is_unused = |given: &&WorkOffset| used.iter().all(|(offset, _)| offset != *given);
+        self.offsets.keys().filter(is_unused).map(said).collect()
     }
 
     /// The machine to time a path on, and what is to be said of the two.

@@ -63,7 +63,7 @@ pub struct Controller {
     pub incremental: bool,
     pub absolute_centres: bool,
     /// G98 or G99, once the program has given either.
-    return_to_start: Option<bool>,
+    pub return_to_start: Option<bool>,
     pub series: Option<HoleSeries>,
     /// From the end of the last G5 to its second control point.
     pub spline_tail: Option<DVec3>,

@@ -45,6 +45,13 @@ impl Controller {
             return Err(fault(codes::BAD_MOTION, message, "R must not be below Z"));
         }
         let clearance = datum + scale * clearance;
+        if self.return_to_start.is_none() && !self.is_fanuc && series.level > clearance {
+            let message = "neither G98 nor G99 is given, so the cutter is taken to leave each hole at R, \
+                           as on LinuxCNC; a Fanuc or a Haas would rise to the height that it came from";
+            let help = "add G98 or G99, or choose a machine that names its control";
+            self.builder.report(line, codes::RETURN_ASSUMED.warning(message).with_help(help));
+            self.return_to_start = Some(false);
+        }
         let finish = if self.returns_to_start() { series.level.max(clearance) } else { clearance };
         let cycle = self.cycle(drilling, &series, depth, finish - clearance)?;
         if cycle.kind.taps() && block.peek(b'Q').is_some_and(|peck| peck > 0.0) {

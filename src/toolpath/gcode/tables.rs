@@ -45,6 +45,7 @@ impl Controller {
             ControlFamily::Fanuc => self.is_fanuc = true,
             ControlFamily::LinuxCnc | ControlFamily::Grbl => {
                 self.dwells_in_milliseconds = Some(false);
+                self.return_to_start = Some(false);
             }
         }
         self.tables = tables.clone();

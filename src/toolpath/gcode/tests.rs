@@ -17,7 +17,7 @@ fn reading(text: &str) -> Reading {
 
 /// The path of a faultless metric program.
 fn path(text: &str) -> Toolpath {
-    let Reading { path, diagnostics } = reading(&format!("G21 F100\n{text}"));
+    let Reading { path, diagnostics } = reading(&format!("G21 G99 F100\n{text}"));
     assert_eq!(diagnostics, [], "{text}");
     path
 }

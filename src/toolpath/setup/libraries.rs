@@ -182,7 +182,7 @@ impl ToolLibrary {
                     return Err("this row has more cells than the first".into());
                 }
                 let named = units.map(cell).filter(|name| !name.is_empty()).map(|name| {
-                    unit_named(name).ok_or_else(|| format!("`{name}` is neither mm nor in"))
+                    Unit::from_name(name).ok_or_else(|| format!("`{name}` is neither mm nor in"))
                 });
                 let unit = named.transpose()?.or(table_unit);
                 let mut row = ToolRow { unit, ..ToolRow::default() };
@@ -205,20 +205,12 @@ impl ToolLibrary {
     }
 }
 
-fn unit_named(name: &str) -> Option<Unit> {
-    match name.trim().to_ascii_lowercase().as_str() {
-        "mm" | "millimeters" | "millimetres" => Some(Unit::Millimetre),
-        "in" | "inch" | "inches" | "\"" => Some(Unit::Inch),
-        _ => None,
-    }
-}
-
 /// `Flute length (mm)` is `flutelength`, in millimetres.
 fn heading(text: &str) -> (String, Option<Unit>) {
     let text = text.to_ascii_lowercase();
     let mut words: Vec<_> = text.split(|it: char| !it.is_ascii_alphanumeric()).collect();
     words.retain(|word| !matches!(*word, "" | "deg" | "degrees"));
-    let unit = words.last().and_then(|word| unit_named(word));
+    let unit = words.last().and_then(|word| Unit::from_name(word));
     (words[..words.len() - usize::from(unit.is_some())].concat(), unit)
 }
 
@@ -227,7 +219,7 @@ fn measure(cell: &str) -> Option<(f64, Option<Unit>)> {
     let number = cell.trim_end_matches(|it: char| it.is_alphabetic() || "\"° ".contains(it));
     let unit = match cell[number.len()..].trim() {
         "" | "°" | "deg" => None,
-        name => Some(unit_named(name)?),
+        name => Some(Unit::from_name(name)?),
     };
     let value = match number.split_once('/') {
         Some((top, bottom)) => parse_finite(top)? / parse_finite(bottom)?,
@@ -240,9 +232,9 @@ fn measure(cell: &str) -> Option<(f64, Option<Unit>)> {
 /// part all the way up, so that no collision is missed.
 fn fusion_row(kind: &str, item: &Value) -> Option<(ToolRow, bool)> {
     let size = |key: &str| item["geometry"][key].as_f64().filter(|&value| value != 0.0);
-    let (diameter, unit) = (size("DC")?, item["unit"].as_str().and_then(unit_named));
+    let (diameter, unit) = (size("DC")?, item["unit"].as_str().and_then(Unit::from_name));
     let holder = &item["holder"];
-    let holder_unit = holder["unit"].as_str().and_then(unit_named);
+    let holder_unit = holder["unit"].as_str().and_then(Unit::from_name);
     let factor = holder_unit.zip(unit).map_or(1.0, |(own, to)| own.factor_to(to));
     let segments = |key: &'static str| {
         let segments = holder["segments"].as_array().into_iter().flatten();

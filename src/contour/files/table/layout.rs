@@ -136,16 +136,8 @@ pub fn unit(word: &str) -> Option<Unit> {
         let femtometres = (parse_finite(size)? * FEMTOMETRES_IN_NANOMETRE).round();
         return (femtometres >= 1.0).then_some(Unit::Pixel { femtometres: femtometres as u64 });
     }
-    match word.replace("meter", "metre").trim_end_matches('s') {
-        "um" | "μm" | "micron" | "micrometre" => Some(Unit::Micrometre),
-        "millimetre" => Some(Unit::Millimetre),
-        "centimetre" => Some(Unit::Centimetre),
-        "metre" => Some(Unit::Metre),
-        "inch" | "inche" => Some(Unit::Inch),
-        "feet" | "foot" => Some(Unit::Foot),
-        // Case counts, since a geologist's `unit` column holds the symbols of rocks, such as Km.
-        _ => Unit::ALL.into_iter().find(|unit| unit.symbol() == word),
-    }
+    // Case counts, since a geologist's `unit` column holds the symbols of rocks, such as Km.
+    Unit::from_name(word).filter(|_| !word.contains(char::is_uppercase))
 }
 
 /// The opposite of [`unit`], in ASCII, which every spreadsheet shows rightly.
