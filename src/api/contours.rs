@@ -148,7 +148,7 @@ impl StitchedSurface {
         Problem::all(&self.0.stitched.diagnostics)
     }
 
-    /// Writes a mesh file in the format that its extension names: `obj`, `stl`, `ply`, `byu` or `glb`.
+    /// Writes a mesh file in the format that its extension names: `obj`, `stl`, `ply`, `byu`, `glb` or `3mf`.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         self.export(path, &ExportOptions::default()).map(drop)
     }
@@ -161,11 +161,7 @@ impl StitchedSurface {
     ) -> Result<Vec<Problem>, Error> {
         let (path, Shown { name, colour, stitched, .. }) = (path.as_ref(), &*self.0);
         let format = ExportFormat::of_path(ExportFormat::MESHES, path)?;
-        let shape = NamedShape {
-            name: name.clone(),
-            colour: *colour,
-            shape: stitched.surface.whole.clone(),
-        };
+        let shape = NamedShape::new(name, *colour, stitched.surface.whole.clone());
         let export = self.1.clone().mesh(
             vec![shape.converted(self.2, options.unit)],
             format,

@@ -25,3 +25,4 @@ pub use simulation::*;
 pub use toolpath::*;
 
 pub use crate::math::Unit;
+pub use crate::scene::UpAxis;

@@ -182,6 +182,12 @@ impl Project {
         self.edit(node, Edit::Unit(node.0, Some(unit)))
     }
 
+    /// Turns a node so that an axis of its file points up, in place of any rotation that it has.
+    pub fn set_up_axis(&mut self, node: NodeHandle, up: super::UpAxis) -> Result<(), Error> {
+        let placement = self.scene.node(node.0).map(|found| found.upright(up));
+        self.edit(node, Edit::Place(node.0, placement.unwrap_or_default()))
+    }
+
     /// What is hidden is left out of meshes and drawings, but still stops rays.
     pub fn set_visible(&mut self, node: NodeHandle, is_visible: bool) -> Result<(), Error> {
         self.edit(node, Edit::Show(node.0, is_visible))

@@ -45,7 +45,7 @@ pub struct Collision {
 }
 
 impl Simulation {
-    /// Writes what is left of the stock as a closed mesh: `.stl`, `.obj`, `.ply`, `.byu` or `.glb`.
+    /// Writes what is left of the stock as a closed mesh: `.stl`, `.obj`, `.ply`, `.byu`, `.glb` or `.3mf`.
     pub fn save_stock(&self, file: impl AsRef<Path>) -> Result<(), Error> {
         self.export_stock(file, &ExportOptions::default()).map(drop)
     }

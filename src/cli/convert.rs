@@ -19,7 +19,7 @@ use crate::scene::{Facets, Family, Options};
 pub struct Args {
     #[command(flatten)]
     input: InputArgs,
-    /// A deck (.cg, .cg4), a mesh (.stl, .obj, .ply, .byu, .glb) or a project (.ron)
+    /// A deck (.cg, .cg4), a mesh (.stl, .obj, .ply, .byu, .glb, .3mf) or a project (.ron)
     #[arg(value_name = "OUT")]
     output: PathBuf,
     #[command(flatten)]

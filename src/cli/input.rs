@@ -8,7 +8,7 @@ use super::{Failure, terminal, values};
 use crate::math::Unit;
 use crate::scene::export::{NodeDiagnostic, Policy};
 use crate::scene::{
-    Edit, Facets, Family, Format, Input, NodeId, Opened, Options, Scene, Solids, Source,
+    Edit, Facets, Family, Format, Input, NodeId, Opened, Options, Scene, Solids, Source, UpAxis,
 };
 use crate::text::{Code, Diagnostic, Severity, codes};
 
@@ -27,6 +27,9 @@ pub struct InputArgs {
     /// The unit of an input that states none: mm, cm, m, in, ft and so on
     #[arg(long, value_name = "U", value_parser = values::unit)]
     unit: Option<Unit>,
+    /// The axis of the input that points up; it is turned to Z
+    #[arg(long, value_name = "AXIS", ignore_case = true)]
+    up: Option<UpAxis>,
     /// Fail on a warning, as on an error
     #[arg(long)]
     strict: bool,
@@ -82,7 +85,10 @@ impl InputArgs {
             read_text: has_lines.then(text).flatten(),
             file,
         };
-        loaded.scene.insert(opened);
+        let nodes = loaded.scene.insert(opened);
+        if let Some(up) = self.up {
+            loaded.stand_upright(&nodes, up)?;
+        }
         if let Some(name) = &self.node {
             loaded.keep_only(name)?;
         }
@@ -141,6 +147,16 @@ impl Loaded {
             ));
         }
         found
+    }
+
+    /// Applies `--up`.
+    fn stand_upright(&mut self, nodes: &[NodeId], up: UpAxis) -> Result<(), Failure> {
+        let solid = nodes.first().filter(|&&id| !self.is_project && self.scene.gives_parts(id));
+        let edit = solid.and_then(|&id| Some(Edit::Place(id, self.scene.node(id)?.upright(up))));
+        let misuse =
+            || Failure::Usage("--up turns a file of solids, not a tool path or a project".into());
+        self.scene.apply("stand upright", [edit.ok_or_else(misuse)?]);
+        Ok(())
     }
 
     /// Applies `--unit`, and says so if the source has another.

@@ -55,7 +55,7 @@ pub struct Args {
     /// How deep a gouge must be to be reported [default: 0.025 mm]
     #[arg(long, value_name = "T", value_parser = values::positive)]
     tolerance: Option<f64>,
-    /// Write what is left as a closed mesh: .stl, .obj, .ply, .byu or .glb
+    /// Write what is left as a closed mesh: .stl, .obj, .ply, .byu, .glb or .3mf
     #[arg(short, long, value_name = "MESH")]
     output: Option<PathBuf>,
     #[command(flatten)]

@@ -26,7 +26,7 @@ use crate::scene::{Edit, Family, Options, Placement, Scope, Source, codes};
 pub struct Args {
     #[command(flatten)]
     input: InputArgs,
-    /// The mesh to write: .obj, .stl, .ply, .byu or .glb
+    /// The mesh to write: .obj, .stl, .ply, .byu, .glb or .3mf
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     #[command(flatten)]

@@ -1,5 +1,6 @@
 //! Reading and writing whole files, so that a failure loses nothing and says what happened.
 
+mod archive;
 pub mod binary;
 mod identity;
 
@@ -8,6 +9,7 @@ use std::io::{self, BufWriter, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
 use crate::text::{Diagnostic, codes, limits};
+pub use archive::Archive;
 pub use identity::{Fingerprint, is_same, is_standard_output};
 
 /// A file could not be read or written.

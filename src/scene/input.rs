@@ -1,7 +1,7 @@
 //! From a file to a node: telling what it is, and handing it to the right reader.
 
 use std::cell::OnceCell;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 use super::format::{Reader, Recogniser, foreign};
@@ -44,6 +44,17 @@ impl Input {
     pub(super) fn companion(&self, extension: &str) -> Option<Vec<u8>> {
         let cases = [extension.to_owned(), extension.to_uppercase()];
         cases.iter().find_map(|spelling| files::read(&self.path.with_extension(spelling)).ok())
+    }
+
+    /// A file that this one names, in its own folder or below. A file from elsewhere must not reach further.
+    pub(super) fn beside(&self, path: &str) -> Result<Vec<u8>, Diagnostic> {
+        let is_inward = |step| matches!(step, Component::Normal(_) | Component::CurDir);
+        if path.contains(':') || !Path::new(path).components().all(is_inward) {
+            let error = codes::UNREADABLE
+                .error(format!("{} is outside the file's folder", text::quoted(path)));
+            return Err(error.with_help("export the model as one file"));
+        }
+        Ok(files::read(&self.path.with_file_name("").join(path))?)
     }
 
     /// As [`Input::identify`], for a caller that needs no reason.

@@ -52,7 +52,7 @@ pub use jobs::{Job, JobError, Jobs, discard, locked};
 pub use link::FileLink;
 pub use open::Opened;
 pub use placed::{PlacedPart, Scope};
-pub use placement::Placement;
+pub use placement::{Placement, UpAxis};
 pub use query::{Query, Same};
 pub use selection::{Item, Pick, Selection};
 pub use solids::Solids;

@@ -3,7 +3,9 @@
 use glam::{DAffine3, DMat3, DQuat, DVec3, EulerRot};
 use serde::{Deserialize, Serialize};
 
+use super::{Node, Source};
 use crate::math::tolerance::RELATIVE_LENGTH;
+use crate::polyhedron::files::snapped;
 
 /// Any affine map: stretched, then scaled, then turned about x, y and z in that order, then moved.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -42,10 +44,14 @@ impl Placement {
     /// The map between frames that are both in the scene's unit, of which the node's unit is `unit_length`.
     pub fn to_map(self, unit_length: f64) -> DAffine3 {
         let angles = self.degrees.map(f64::to_radians);
-        let rotation = DQuat::from_euler(EulerRot::ZYX, angles.z, angles.y, angles.x);
-        let (scale, translation) = (DVec3::splat(self.scale), self.translation * unit_length);
-        DAffine3::from_scale_rotation_translation(scale, rotation, translation)
-            * DAffine3::from_mat3(self.stretch)
+        let rotation =
+            DMat3::from_quat(DQuat::from_euler(EulerRot::ZYX, angles.z, angles.y, angles.x));
+        let rotation =
+            if self.degrees % 90.0 == DVec3::ZERO { snapped(rotation) } else { rotation };
+        DAffine3::from_mat3_translation(
+            rotation * self.scale * self.stretch,
+            self.translation * unit_length,
+        )
     }
 
     /// The rotation is that of the map's QR decomposition, so a similarity has no stretch.
@@ -62,6 +68,32 @@ impl Placement {
             scale,
             stretch: if is_similarity { DMat3::IDENTITY } else { stretch },
         }
+    }
+}
+
+/// The axis of a file that points up. In the scene it is Z.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum UpAxis {
+    /// X is turned to Z, about Y.
+    X,
+    /// Y is turned to Z, about X.
+    Y,
+    /// As in the scene.
+    Z,
+}
+
+impl Node {
+    /// Its placement, turned so that an axis of its file points up.
+    pub fn upright(&self, up: UpAxis) -> Placement {
+        let is_turned = matches!(&self.source, Source::Mesh(mesh) if mesh.is_turned_upright);
+        let about_x = if is_turned { -90.0 } else { 0.0 };
+        let degrees = match up {
+            UpAxis::X => DVec3::new(about_x, -90.0, 0.0),
+            UpAxis::Y => DVec3::new(about_x + 90.0, 0.0, 0.0),
+            UpAxis::Z => DVec3::new(about_x, 0.0, 0.0),
+        };
+        Placement { degrees, ..self.placement }
     }
 }
 

@@ -75,6 +75,9 @@ pub const FACE_CORNERS: usize = 20_000;
 /// A mesh file with more named parts than this is read as one part.
 pub const MESH_PARTS: usize = 100_000;
 
+/// How deep the hierarchy of a mesh file, or the XML that it is written in, may be nested.
+pub const MESH_DEPTH: usize = 200;
+
 /// The size of a coordinate in a mesh file. Its fourth power must still be finite.
 pub const MESH_COORDINATE: f64 = 1e30;
 

@@ -8,7 +8,7 @@ use super::selecting;
 use super::widgets;
 use super::workspace::Workspace;
 use crate::math::Unit;
-use crate::scene::{Edit, Item, Node, NodeId, Rgb, palette};
+use crate::scene::{Edit, Family, Item, Node, NodeId, Rgb, UpAxis, palette};
 use crate::text::counted;
 
 /// The state of the pane.
@@ -163,6 +163,14 @@ fn placement(ui: &mut Ui, workspace: &mut Workspace, id: NodeId, node: &Node) {
         widgets::vector(ui, "Position", &mut placement.translation, speed)
     });
     widgets::row(ui, "Rotation", |ui| widgets::vector(ui, "Rotation", &mut placement.degrees, 1.0));
+    if node.source.family() == Some(Family::Mesh) {
+        widgets::row(ui, "File's up", |ui| {
+            for (up, name) in [(UpAxis::X, "X"), (UpAxis::Y, "Y"), (UpAxis::Z, "Z")] {
+                ui.selectable_value(&mut placement.degrees, node.upright(up).degrees, name)
+                    .on_hover_text("Turn the mesh so that this axis of its file points up");
+            }
+        });
+    }
     widgets::row(ui, "Scale", |ui| {
         widgets::number(ui, "Scale", &mut placement.scale, 0.005 * node.placement.scale)
     });

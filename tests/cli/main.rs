@@ -13,6 +13,7 @@ mod gate;
 mod layers;
 mod linuxcnc;
 mod manual;
+mod mesh;
 mod path;
 mod projects;
 mod setup;

@@ -161,19 +161,25 @@ fn an_offset_that_nothing_is_cut_in_is_named() {
     let scratch = Scratch::new();
     scratch.write("job.nc", PROFILE);
     let said = cut(&scratch, "a.csv", "--offset G57=1,2,3").1;
-    assert!(said.contains("warning[offset-unused]") && said.contains("cuts in G54"), "{said}");
+    assert!(
+        said.contains("warning: the set-up gives G57") && said.contains("cuts in G54"),
+        "{said}"
+    );
     let said = cut(&scratch, "a.csv", "--offset G57=1,2,3 --offset G54=0,0,-9").1;
-    assert!(said.contains("note[offset-unused]"), "{said}");
+    assert!(said.contains("note: the set-up gives G57"), "{said}");
     assert!(!cut(&scratch, "a.csv", "--offset G54=0,0,-9").1.contains("offset-unused"));
 }
 
 #[test]
 fn a_guess_of_how_far_a_cycle_rises_is_said() {
     let scratch = Scratch::new();
-    for (start, is_guessed) in [("Z20", true), ("Z1", false), ("Z20 G98", false), ("Z20 G99", false)] {
-        let holes = format!("G21 S900 M3\nG0 X0 Y0 {start}\nG81 X5 Y5 Z-3 R1 F100\nX30\nG80\nM30\n");
+    for (start, is_guessed) in
+        [("Z20", true), ("Z1", false), ("Z20 G98", false), ("Z20 G99", false)]
+    {
+        let holes =
+            format!("G21 S900 M3\nG0 X0 Y0 {start}\nG81 X5 Y5 Z-3 R1 F100\nX30\nG80\nM30\n");
         scratch.write("job.nc", holes);
         let said = cut(&scratch, "a.nc", "--post fanuc").1;
-        assert_eq!(said.matches("warning[return-assumed]").count(), usize::from(is_guessed), "{said}");
+        assert_eq!(said.matches("[return-assumed]").count(), usize::from(is_guessed), "{said}");
     }
 }

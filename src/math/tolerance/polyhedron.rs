@@ -22,6 +22,9 @@ pub const SHELLS_TOUCH: f64 = 1e-5;
 /// MOVIE.BYU keep it to a part in ten thousand.
 pub const FAR_FROM_ORIGIN: f64 = 16.0;
 
+/// Programs keep a rotation in single precision, so one whose entries are this near whole numbers is a quarter turn.
+pub const QUARTER_TURN: f64 = 1e-6;
+
 /// Rounding on export is said if it moves a point by this fraction of the mean edge, or changes the volume by as much.
 pub const ROUNDING_NOTICED: f64 = 2e-3;
 

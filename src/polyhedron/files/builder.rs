@@ -1,10 +1,12 @@
 //! What a reader collects, and how it becomes polyhedra.
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use crate::math::tolerance;
+use super::colours::{self, FaceColour};
+use super::hierarchy::{Hierarchy, Pieces};
+use crate::math::{Unit, tolerance};
 use crate::polyhedron::build::{edge_key, polygon_sides};
 use crate::polyhedron::repair::{MeshRepairs, repair};
 use crate::polyhedron::{Creases, FaceList, Polyhedron, SurfaceId, codes, is_in_range};
@@ -19,6 +21,11 @@ pub struct MeshFile {
     /// Each with its name, which is empty if the file gives none.
     pub parts: Vec<(String, Polyhedron)>,
     pub stored: StoredCounts,
+    /// If it is empty, each part stands once, where it is, and has no colour.
+    pub hierarchy: Hierarchy,
+    pub unit: Option<Unit>,
+    /// Whether the format says that Y is up, so that the hierarchy has been turned to make it Z.
+    pub is_turned_upright: bool,
 }
 
 /// The size of a mesh before any repair. Where a format does not number its points, equal points count once.
@@ -52,6 +59,14 @@ pub struct MeshBuilder {
     pub(super) diagnostics: Vec<Diagnostic>,
     /// Whether every edge between two planes is real, however slight its bend.
     pub(super) draws_every_edge: bool,
+    /// Its shapes are numbered as `parts` are.
+    pub(super) hierarchy: Hierarchy,
+    pub(super) unit: Option<Unit>,
+    pub(super) is_turned_upright: bool,
+    /// Of the faces that are added next.
+    pub(super) colour: FaceColour,
+    /// Of each face, as far as the last that has one.
+    colours: Vec<FaceColour>,
     /// The points that have been shared, by their bits.
     numbers: FxHashMap<[u64; 3], u32>,
     /// Of all faces together.
@@ -103,6 +118,10 @@ impl MeshBuilder {
                 .error(format!("a face has more than {} corners", limits::FACE_CORNERS))
                 .with_help("export the mesh as triangles"));
         }
+        if self.colour.is_some() {
+            self.colours.resize(self.list.face_count(), None);
+            self.colours.push(self.colour);
+        }
         self.list.push(corners.iter().copied(), SurfaceId(self.list.face_count() as u32));
         Ok(())
     }
@@ -111,9 +130,18 @@ impl MeshBuilder {
         Heading::add(&mut self.parts, name, self.list.face_count());
     }
 
-    pub(super) fn note_unread_appearance(&mut self) {
-        let message = "the file's colours and materials are not read";
-        self.diagnostics.push(codes::NOT_READ.note(message));
+    /// Begins a part that instances will place, and gives its number.
+    pub(super) fn begin_shape(&mut self, name: &str) -> usize {
+        self.numbers = FxHashMap::default();
+        self.parts.push(Heading { name: name.into(), first_face: self.list.face_count() });
+        self.parts.len() - 1
+    }
+
+    /// Adds a diagnostic, unless it has been given already.
+    pub(super) fn report(&mut self, diagnostic: Diagnostic) {
+        if !self.diagnostics.contains(&diagnostic) {
+            self.diagnostics.push(diagnostic);
+        }
     }
 
     fn finish(mut self, error: Option<Diagnostic>) -> (MeshFile, Vec<Diagnostic>) {
@@ -130,7 +158,7 @@ impl MeshBuilder {
         }
         // Repair needs the memory.
         self.numbers = FxHashMap::default();
-        if self.parts.len() > limits::MESH_PARTS {
+        if self.parts.len() > limits::MESH_PARTS && self.hierarchy.0.is_empty() {
             self.parts.clear();
             let message = format!(
                 "there are more than the limit of {} parts, so they were read as one",
@@ -146,47 +174,77 @@ impl MeshBuilder {
         } else {
             Creases::ByAngle(tolerance::CREASE_ANGLE)
         };
+        let (lists, origins): (Vec<_>, Vec<_>) = self.split().into_iter().unzip();
         let (repaired, edges) = rayon::join(
-            || self.split().into_par_iter().map(|list| repair(list, creases)).collect::<Vec<_>>(),
+            || lists.into_par_iter().map(|list| repair(list, creases)).collect::<Vec<_>>(),
             || self.count_edges(),
         );
         let stored = StoredCounts { vertices: self.list.points.len(), edges, faces };
-        let mut mesh = MeshFile { parts: Vec::new(), stored };
-        let mut all = MeshRepairs::default();
-        for (Heading { name, .. }, (polyhedron, repairs)) in self.parts.into_iter().zip(repaired) {
+        let Self { unit, is_turned_upright, .. } = self;
+        let mut mesh = MeshFile { stored, unit, is_turned_upright, ..MeshFile::default() };
+        let (mut all, mut pieces) = (MeshRepairs::default(), vec![Pieces::new(); self.parts.len()]);
+        for ((part, colour), (polyhedron, repairs)) in origins.into_iter().zip(repaired) {
             all += repairs;
-            mesh.parts.extend((!polyhedron.is_empty()).then_some((name, polyhedron)));
+            if !polyhedron.is_empty() {
+                pieces[part].push((mesh.parts.len(), colour));
+                mesh.parts.push((self.parts[part].name.clone(), polyhedron));
+            }
         }
         if !failed {
             self.diagnostics.extend(all.diagnostics());
         }
+        match self.placed(&pieces) {
+            Ok(hierarchy) => mesh.hierarchy = hierarchy,
+            Err(error) => self.diagnostics.push(error),
+        }
         (mesh, self.diagnostics)
     }
 
-    /// Each part's faces, with the points that they use in the file's order.
-    fn split(&self) -> Vec<FaceList> {
-        if self.parts.len() == 1 {
-            return vec![self.list.clone()];
+    /// A file with colours and no instances is given one for each part, to hold its colour.
+    fn placed(&mut self, pieces: &[Pieces]) -> Result<Hierarchy, Diagnostic> {
+        if self.hierarchy.0.is_empty() && !self.colours.is_empty() {
+            for (number, part) in self.parts.iter().enumerate() {
+                self.hierarchy.add(&part.name, None, DAffine3::IDENTITY, Some(number))?;
+            }
+        }
+        self.hierarchy.resolved(pieces)
+    }
+
+    /// The faces of each surface, with the points that they use in the file's order; and its part and colour.
+    fn split(&mut self) -> Vec<(FaceList, (usize, FaceColour))> {
+        if self.parts.len() == 1 && self.colours.is_empty() {
+            return vec![(self.list.clone(), (0, None))];
         }
         let ends =
             self.parts.iter().skip(1).map(|part| part.first_face).chain([self.list.face_count()]);
-        let mut numbers = vec![0; self.list.points.len()];
-        let lists = self.parts.iter().zip(ends).map(|(part, end)| {
-            let faces = (part.first_face..end).map(|index| self.list.face(index));
-            let mut used: Vec<u32> =
-                faces.clone().flat_map(|(corners, _)| corners).copied().collect();
-            used.sort_unstable();
-            used.dedup();
-            let mut list = FaceList::default();
-            for point in used {
-                numbers[point as usize] = list.push_point(self.list.points[point as usize]);
+        let (mut numbers, mut lists, mut is_painted) =
+            (vec![0; self.list.points.len()], Vec::new(), false);
+        for (number, (part, end)) in self.parts.iter().zip(ends).enumerate() {
+            let (surfaces, has_lost) =
+                colours::divide(&self.list, part.first_face..end, &self.colours);
+            is_painted |= has_lost;
+            for (colour, faces) in surfaces {
+                let faces = faces.iter().map(|&index| self.list.face(index));
+                let mut used: Vec<u32> =
+                    faces.clone().flat_map(|(corners, _)| corners).copied().collect();
+                used.sort_unstable();
+                used.dedup();
+                let mut list = FaceList::default();
+                for point in used {
+                    numbers[point as usize] = list.push_point(self.list.points[point as usize]);
+                }
+                faces.for_each(|(corners, surface)| {
+                    list.push(corners.iter().map(|&c| numbers[c as usize]), surface)
+                });
+                lists.push((list, (number, colour)));
             }
-            faces.for_each(|(corners, surface)| {
-                list.push(corners.iter().map(|&c| numbers[c as usize]), surface)
-            });
-            list
-        });
-        lists.collect()
+        }
+        if is_painted {
+            self.report(
+                codes::NOT_READ.note("a surface that has several colours is given their mean"),
+            );
+        }
+        lists
     }
 
     fn count_edges(&self) -> usize {
@@ -207,6 +265,10 @@ pub(super) fn too_large() -> Diagnostic {
             limits::MESH_FACES
         ))
         .with_help("decimate it, or split it into several files")
+}
+
+pub(super) fn damaged(message: impl Into<String>) -> Diagnostic {
+    codes::DAMAGED.error(message).with_help("copy or export the file again")
 }
 
 /// Gives a diagnostic the line that it arose on, unless it has a place already.

@@ -3,7 +3,7 @@
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::{MeshPart, OutputFormat, glb, obj};
+use super::{MeshPart, OutputFormat, gltf, obj, threemf};
 use crate::math::{Unit, tolerance};
 use crate::polyhedron::{Polyhedron, codes};
 use crate::text::{Decimal, Diagnostic, Severity, quoted};
@@ -16,25 +16,23 @@ impl OutputFormat {
         if parts.is_empty() {
             return vec![codes::NO_FACES.error("there are no faces to write")];
         }
-        let origin = if self == Self::Glb { glb::origin(&parts) } else { DVec3::ZERO };
-        let is_open = |part: &&MeshPart| self == Self::Stl && !part.polyhedron.is_closed();
+        let origin = if self == Self::Glb { gltf::origin(&parts) } else { DVec3::ZERO };
+        let is_open = |part: &&MeshPart| {
+            matches!(self, Self::Stl | Self::ThreeMf) && !part.polyhedron.is_closed()
+        };
         let is_renamed =
             |part: &&MeshPart| self == Self::Obj && obj::written_name(part.name) != part.name;
         let found = [
             self.rounding(&parts, origin),
             self.unheld(&parts, unit),
-            (self == Self::Glb && unit.is_none()).then(|| {
-                codes::UNIT_ASSUMED
-                    .warning("GLB is in metres, and no unit is stated, so the numbers were taken to be metres")
-                    .with_help("give the unit with --unit, or in the inspector")
-            }),
+            self.assumed_unit().filter(|_| unit.is_none()),
             (origin != DVec3::ZERO).then(|| {
                 let message = format!("to keep their digits, vertices are measured from {origin}, where the root node puts them back");
                 codes::ORIGIN_SHIFTED.note(message)
             }),
             names(empty.iter()).map(|names| codes::NOT_WRITTEN.note(format!("left out, for want of faces: {names}"))),
             names(parts.iter().filter(is_open)).map(|names| {
-                codes::OPEN_SURFACE.note(format!("STL is meant for solids, and these surfaces are open: {names}"))
+                codes::OPEN_SURFACE.note(format!("{} is meant for solids, and these surfaces are open: {names}", self.title()))
             }),
             names(parts.iter().filter(is_renamed)).map(|names| {
                 codes::NOT_WRITTEN.note(format!("OBJ cannot hold these names as they stand, so they were altered: {names}"))
@@ -43,10 +41,32 @@ impl OutputFormat {
         found.into_iter().flatten().collect()
     }
 
+    /// What a format that must have a unit says of lengths that have none.
+    fn assumed_unit(self) -> Option<Diagnostic> {
+        let message: String = match self {
+            Self::Glb => {
+                "GLB is in metres, and no unit is stated, so the numbers were taken to be metres"
+                    .into()
+            }
+            Self::ThreeMf => {
+                let unit = threemf::written_unit(None).0.plural();
+                format!(
+                    "3MF needs a unit, and none is stated, so the numbers were taken to be {unit}"
+                )
+            }
+            Self::Stl | Self::Obj | Self::Ply | Self::Byu | Self::Byu1978 => return None,
+        };
+        Some(
+            codes::UNIT_ASSUMED
+                .warning(message)
+                .with_help("give the unit with --unit, or in the inspector"),
+        )
+    }
+
     /// One note of the unit, names and colours that the format has no place for.
     fn unheld(self, parts: &[MeshPart], unit: Option<Unit>) -> Option<Diagnostic> {
         let (holds_names, holds_colours) = match self {
-            Self::Glb => return None,
+            Self::Glb | Self::ThreeMf => return None,
             Self::Obj => (true, false),
             Self::Ply => (false, true),
             Self::Stl | Self::Byu | Self::Byu1978 => (false, false),
@@ -69,8 +89,13 @@ impl OutputFormat {
             Self::Byu1978 => {
                 (|value| format!("{value:.5e}").parse().unwrap_or(value), "six digits")
             }
-            Self::Obj | Self::Ply | Self::Byu => return None,
+            Self::Obj | Self::Ply | Self::Byu | Self::ThreeMf => return None,
         };
+        let parts: Vec<_> = parts
+            .iter()
+            .filter(|part| part.placement == glam::DAffine3::IDENTITY)
+            .copied()
+            .collect();
         let assess = |part: &MeshPart| distortion(part.polyhedron, origin, round);
         let all: Vec<_> = parts.par_iter().map(assess).collect();
         let (part, (worst, shift)) =
@@ -94,6 +119,7 @@ impl OutputFormat {
             Self::Ply => "PLY",
             Self::Byu | Self::Byu1978 => "MOVIE.BYU",
             Self::Glb => "GLB",
+            Self::ThreeMf => "3MF",
         }
     }
 }

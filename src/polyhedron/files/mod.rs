@@ -2,33 +2,43 @@
 
 mod builder;
 pub mod byu;
+mod colours;
 pub mod faces;
-mod glb;
+pub mod gltf;
+mod hierarchy;
 mod losses;
+mod nesting;
 pub mod obj;
 pub mod ply;
 pub mod stl;
 #[cfg(test)]
 mod tests;
+pub mod threemf;
 
 use std::io::{self, Write};
 
-use glam::{DVec3, Vec3};
+use glam::{DAffine3, DMat3, DVec3, Vec3};
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use super::{FaceList, Polyhedron, is_convex};
-use crate::math::Unit;
-pub use builder::{MeshBuilder, StoredCounts};
+use crate::math::{Unit, tolerance};
+pub use builder::{MeshBuilder, MeshFile, StoredCounts};
 pub use byu::write_special_function;
+pub use hierarchy::{Hierarchy, snapped};
 
-/// A named, coloured surface, already where it belongs.
+/// A named, coloured surface.
 #[derive(Clone, Copy, Debug)]
 pub struct MeshPart<'a> {
     pub name: &'a str,
     /// sRGB.
     pub colour: [u8; 3],
     pub polyhedron: &'a Polyhedron,
+    /// Where a copy of an earlier part's polyhedron goes, if [`OutputFormat::can_place`] allows it. Any other part is
+    /// already where it belongs.
+    pub placement: DAffine3,
+    /// The groups that hold it, from the outside in, each by a number of its own and its name.
+    pub groups: &'a [(usize, String)],
 }
 
 /// A kind of mesh file that can be written.
@@ -41,9 +51,27 @@ pub enum OutputFormat {
     Byu,
     Byu1978,
     Glb,
+    ThreeMf,
 }
 
 impl OutputFormat {
+    /// Whether a copy under this map can be written as an instance. glTF forbids shears, and many readers of 3MF turn a
+    /// mirrored object inside out.
+    pub fn can_place(self, map: &DAffine3) -> bool {
+        let axes = DMat3::from_cols(
+            map.x_axis.normalize(),
+            map.y_axis.normalize(),
+            map.z_axis.normalize(),
+        );
+        match self {
+            Self::Glb => {
+                (axes.transpose() * axes).abs_diff_eq(DMat3::IDENTITY, tolerance::SINGLE_PRECISION)
+            }
+            Self::ThreeMf => axes.determinant() > 0.0,
+            Self::Stl | Self::Obj | Self::Ply | Self::Byu | Self::Byu1978 => false,
+        }
+    }
+
     /// Parts with no faces are left out. Parts that the format cannot hold are an error that says why.
     pub fn write(
         self,
@@ -61,7 +89,8 @@ impl OutputFormat {
             Self::Ply => ply::write(out, &parts),
             Self::Byu => byu::write(out, &parts),
             Self::Byu1978 => byu::write_1978(out, &parts),
-            Self::Glb => glb::write(out, &parts, unit),
+            Self::Glb => gltf::write(out, &parts, unit),
+            Self::ThreeMf => threemf::write(out, &parts, unit),
         }?;
         out.flush()
     }

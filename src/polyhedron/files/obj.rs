@@ -105,7 +105,7 @@ pub fn read(text: &str, mesh: &mut MeshBuilder) -> Result<(), Diagnostic> {
     mesh.diagnostics
         .extend(unread.iter().map(|(line, keyword)| not_read(keyword).at(Span::line(*line))));
     if has_materials {
-        mesh.note_unread_appearance();
+        mesh.report(codes::NOT_READ.note("the file's colours and materials are not read"));
     }
     if mesh.parts.is_empty() && are_separate(&groups, mesh) {
         mesh.parts = groups;

@@ -4,7 +4,8 @@ use std::io::{self, Write};
 
 use glam::DVec3;
 
-use super::builder::MeshBuilder;
+use super::builder::{MeshBuilder, damaged};
+use super::colours::FaceColour;
 use super::{MeshPart, polygons};
 use crate::polyhedron::codes;
 use crate::text::{self, Diagnostic, Span, quoted};
@@ -58,6 +59,22 @@ impl ElementKind {
         self.properties.iter().position(|property| property.name.eq_ignore_ascii_case(name))
     }
 
+    /// The colour in a row, if it has one. Whole numbers run to their type's largest, and real ones to 1.
+    fn colour_reader(&self) -> impl Fn(&[f64]) -> FaceColour {
+        let find = |name| self.find(name).or_else(|| self.find(&format!("diffuse_{name}")));
+        let channels = ["red", "green", "blue"].map(|name| {
+            find(name).map(|index| match self.properties[index].scalar {
+                Scalar::Single | Scalar::Double => (index, 255.0),
+                Scalar::Unsigned(2) => (index, 1.0 / 257.0),
+                Scalar::Signed(_) | Scalar::Unsigned(_) => (index, 1.0),
+            })
+        });
+        move |row| {
+            let [red, green, blue] = channels;
+            Some([red?, green?, blue?].map(|(index, scale)| (row[index] * scale).round() as u8))
+        }
+    }
+
     fn corner_list(&self) -> Option<usize> {
         let is_surface = ["face", "tristrips"].contains(&self.name.as_str());
         let named = self.find("vertex_indices").or_else(|| self.find("vertex_index"));
@@ -90,7 +107,7 @@ fn scalar(word: &str) -> Option<Scalar> {
 fn header(bytes: &[u8]) -> Result<PlyHeader<'_>, Diagnostic> {
     let mut starts = bytes.windows(1 + END_HEADER.len()).take(HEADER_BYTES);
     let end = starts.position(|word| b"\r\n".contains(&word[0]) && &word[1..] == END_HEADER);
-    let end = end.ok_or_else(|| damaged("the header has no `end_header`".into()))?;
+    let end = end.ok_or_else(|| damaged("the header has no `end_header`"))?;
     let text = text::decode_start(bytes, end + 1);
     // A binary body may begin with a line feed, so the first line says how the last one ends.
     let has_returns = bytes.windows(2).take(8).any(|pair| pair == b"\r\n");
@@ -131,12 +148,8 @@ fn header(bytes: &[u8]) -> Result<PlyHeader<'_>, Diagnostic> {
             error.at(Span::line(line)).with_help("export the file again")
         })?;
     }
-    let storage = storage.ok_or_else(|| damaged("the header has no `format` line".into()))?;
+    let storage = storage.ok_or_else(|| damaged("the header has no `format` line"))?;
     Ok(PlyHeader { storage, elements, lines: text.lines().count() + 1, body })
-}
-
-fn damaged(message: String) -> Diagnostic {
-    codes::DAMAGED.error(message).with_help("copy or export the file again")
 }
 
 /// What is left of the body.
@@ -148,7 +161,7 @@ struct Values<'a> {
 
 impl Values<'_> {
     fn next(&mut self, scalar: Scalar) -> Result<f64, Diagnostic> {
-        let cut_off = || damaged("the file is cut off".into());
+        let cut_off = || damaged("the file is cut off");
         if self.storage == Storage::Text {
             let start = self
                 .rest
@@ -208,7 +221,7 @@ impl Values<'_> {
         let mut ahead = self.rest.iter().skip_while(|byte| b" \t".contains(byte));
         if self.storage == Storage::Text && ahead.next().is_some_and(|byte| !b"\r\n".contains(byte))
         {
-            return Err(damaged("the row does not have the values that the header lists".into()));
+            return Err(damaged("the row does not have the values that the header lists"));
         }
         Ok(())
     }
@@ -218,17 +231,13 @@ pub fn read(bytes: &[u8], mesh: &mut MeshBuilder) -> Result<(), Diagnostic> {
     let PlyHeader { storage, elements, lines, body } = header(bytes)?;
     let mut values = Values { storage, rest: body, line: lines };
     let (mut row, mut numbers, mut corners) = (Vec::new(), Vec::new(), Vec::new());
-    if elements
-        .iter()
-        .any(|kind| kind.properties.iter().any(|property| property.name.ends_with("red")))
-    {
-        mesh.note_unread_appearance();
-    }
+    let mut point_colours = Vec::new();
     for kind in elements.iter().filter(|kind| kind.count > 0 && !kind.properties.is_empty()) {
         let (wanted, is_vertex) = (kind.corner_list(), kind.name == "vertex");
+        let colour_of = kind.colour_reader();
         let axes = match ["x", "y", "z"].map(|name| kind.find(name)) {
             [Some(x), Some(y), Some(z)] if is_vertex => Some([x, y, z]),
-            _ if is_vertex => return Err(damaged("the vertices lack x, y or z".into())),
+            _ if is_vertex => return Err(damaged("the vertices lack x, y or z")),
             _ => None,
         };
         if !is_vertex && wanted.is_none() {
@@ -242,11 +251,17 @@ pub fn read(bytes: &[u8], mesh: &mut MeshBuilder) -> Result<(), Diagnostic> {
             let outcome =
                 values.row(kind, wanted, &mut row, &mut numbers).and_then(|()| match axes {
                     Some(axes) => {
+                        point_colours.extend(colour_of(&row));
                         mesh.add_point(DVec3::from_array(axes.map(|axis| row[axis]))).map(drop)
                     }
                     None if wanted.is_none() => Ok(()),
-                    None if kind.name == "face" => add_face(&numbers, &mut corners, mesh),
-                    None => add_strips(&numbers, &mut corners, mesh),
+                    None => {
+                        let first =
+                            numbers.first().and_then(|&first| point_colours.get(first as usize));
+                        mesh.colour = colour_of(&row).or(first.copied());
+                        let add = if kind.name == "face" { add_face } else { add_strips };
+                        add(&numbers, &mut corners, mesh)
+                    }
                 });
             outcome.map_err(|error| Diagnostic {
                 message: format!(

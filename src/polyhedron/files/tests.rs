@@ -21,8 +21,14 @@ fn read(format: Format, bytes: &[u8]) -> (MeshFile, Vec<Diagnostic>) {
         Format::Ply => ply::read(bytes, mesh),
         Format::Byu => byu::read(&text()?, mesh),
         Format::Faces => faces::read(&text()?, mesh),
+        Format::Gltf => gltf::read(bytes, |_| Err(codes::DAMAGED.error("no folder")), mesh),
+        Format::ThreeMf => threemf::read(bytes, mesh),
         other => panic!("{other:?} is no mesh"),
     })
+}
+
+pub(super) fn part<'a>(name: &'a str, colour: [u8; 3], polyhedron: &'a Polyhedron) -> MeshPart<'a> {
+    MeshPart { name, colour, polyhedron, placement: DAffine3::IDENTITY, groups: &[] }
 }
 
 fn recognise(bytes: impl Into<Vec<u8>>) -> Option<Format> {
@@ -52,14 +58,16 @@ fn written(format: OutputFormat) -> Vec<u8> {
     format
         .write(
             &mut bytes,
-            &parts.map(|(name, polyhedron)| MeshPart { name, colour: [255, 0, 0], polyhedron }),
+            &parts.map(|(name, polyhedron)| part(name, [255, 0, 0], polyhedron)),
             None,
         )
         .unwrap();
     bytes
 }
 
-const ROUND_TRIPS: [(OutputFormat, Format, f64); 5] = [
+const ROUND_TRIPS: [(OutputFormat, Format, f64); 7] = [
+    (OutputFormat::Glb, Format::Gltf, 1e-3),
+    (OutputFormat::ThreeMf, Format::ThreeMf, 1e-11),
     (OutputFormat::Ply, Format::Ply, 1e-11),
     (OutputFormat::Obj, Format::Obj, 1e-11),
     (OutputFormat::Byu, Format::Byu, 1e-11),
@@ -97,7 +105,8 @@ fn ply_and_glb_state_their_true_sizes() {
     let glb = written(OutputFormat::Glb);
     let number = |at: usize| u32::from_le_bytes(*glb[at..].first_chunk().unwrap()) as usize;
     let document: serde_json::Value = serde_json::from_slice(&glb[20..20 + number(12)]).unwrap();
-    assert_eq!((number(8), number(20 + number(12))), (glb.len(), 24 * 12 + 40 * 12));
+    // Each of the 24 points is a corner of three faces, and has a normal for each.
+    assert_eq!((number(8), number(20 + number(12))), (glb.len(), 72 * 24 + 40 * 12));
     assert_eq!(document["accessors"][0]["min"], serde_json::json!([-16.0, 0.0, 0.0]));
     assert_eq!(document["nodes"][1]["name"], "copy\nv 1 2 3\\");
 }
@@ -347,8 +356,7 @@ fn block(min: [f64; 3], size: [f64; 3]) -> Polyhedron {
 #[test]
 fn rounding_that_changes_a_shape_is_refused() {
     let rounding = |format: OutputFormat, polyhedron: &Polyhedron| {
-        let found = format
-            .losses(&[MeshPart { name: "block", colour: [0; 3], polyhedron }], Some(Unit::Metre));
+        let found = format.losses(&[part("block", [0; 3], polyhedron)], Some(Unit::Metre));
         found.iter().find(|one| one.code == codes::ROUNDED).map(|one| one.severity)
     };
     let (small, wall) =
@@ -366,7 +374,7 @@ fn rounding_that_changes_a_shape_is_refused() {
 #[test]
 fn glb_is_in_metres_and_keeps_the_digits_of_a_distant_part() {
     let polyhedron = &block([5e8, 7e9, 0.0], [1300.0, 50.0, 20.0]);
-    let parts = [MeshPart { name: "block", colour: [0; 3], polyhedron }];
+    let parts = [part("block", [0; 3], polyhedron)];
     let mut glb = Vec::new();
     OutputFormat::Glb.write(&mut glb, &parts, Some(Unit::Millimetre)).unwrap();
     let length = u32::from_le_bytes(*glb[12..].first_chunk().unwrap()) as usize;
@@ -388,7 +396,7 @@ fn glb_is_in_metres_and_keeps_the_digits_of_a_distant_part() {
 fn what_a_format_has_no_place_for_is_listed() {
     let (cube, nothing) = (block([0.0; 3], [1.0; 3]), Polyhedron::default());
     let parts = [("a", 0, &cube), ("b\\", 9, &cube), ("void", 0, &nothing)]
-        .map(|(name, level, polyhedron)| MeshPart { name, colour: [level; 3], polyhedron });
+        .map(|(name, level, polyhedron)| part(name, [level; 3], polyhedron));
     let said = |format: OutputFormat, parts: &[MeshPart], unit| {
         format.losses(parts, unit).into_iter().map(|one| one.message).collect::<Vec<_>>()
     };

@@ -4,44 +4,17 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Export, ExportFormat, Gate, NodeDiagnostic};
+use super::{Export, ExportFormat, Gate, NamedShape, NodeDiagnostic};
 use crate::contour::{self, Stack};
 use crate::drawing::DrawingModel;
 use crate::drawing::page::{Layout, Look};
 use crate::math::Unit;
-use crate::polyhedron::Polyhedron;
-use crate::polyhedron::files::{MeshPart, write_special_function};
+use crate::polyhedron::files::write_special_function;
 use crate::progress::Progress;
-use crate::scene::{Graph, NodeId, Rgb, project};
+use crate::scene::{Graph, NodeId, project};
 use crate::text::{Diagnostic, codes, counted};
 use crate::toolpath::post::{self, Post};
 use crate::toolpath::{Toolpath, cl, table};
-
-/// A surface that is already where it belongs, and in the unit that is to be written.
-#[derive(Clone)]
-pub struct NamedShape {
-    pub name: String,
-    pub colour: Rgb,
-    pub shape: Arc<Polyhedron>,
-}
-
-impl NamedShape {
-    /// What a simulation leaves of the blank.
-    pub fn stock(shape: Polyhedron) -> Self {
-        Self { name: "stock".into(), colour: [190, 195, 200], shape: Arc::new(shape) }
-    }
-
-    /// The same surface in another unit, if it has one and another is wanted.
-    pub fn converted(self, from: Option<Unit>, to: Option<Unit>) -> Self {
-        let Some((from, to)) = from.zip(to).filter(|(from, to)| from != to) else { return self };
-        let map = glam::DAffine3::from_scale(glam::DVec3::splat(from.factor_to(to)));
-        Self { shape: Arc::new(self.shape.transformed(&map)), ..self }
-    }
-
-    fn part(&self) -> MeshPart<'_> {
-        MeshPart { name: &self.name, colour: self.colour, polyhedron: &self.shape }
-    }
-}
 
 impl Gate {
     pub fn mesh(

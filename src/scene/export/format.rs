@@ -30,6 +30,7 @@ impl ExportFormat {
         Self::Mesh(MeshFormat::Obj),
         Self::Mesh(MeshFormat::Ply),
         Self::Mesh(MeshFormat::Glb),
+        Self::Mesh(MeshFormat::ThreeMf),
         Self::Mesh(MeshFormat::Byu),
         Self::Mesh(MeshFormat::Byu1978),
     ];
@@ -64,6 +65,7 @@ impl ExportFormat {
             Self::Mesh(MeshFormat::Obj) => ("obj", "OBJ mesh", &["obj"]),
             Self::Mesh(MeshFormat::Ply) => ("ply", "PLY mesh", &["ply"]),
             Self::Mesh(MeshFormat::Glb) => ("glb", "binary glTF", &["glb"]),
+            Self::Mesh(MeshFormat::ThreeMf) => as_read("3mf", Format::ThreeMf),
             Self::Mesh(MeshFormat::Byu) => ("byu", "MOVIE.BYU mesh", &["byu", "g"]),
             Self::Mesh(MeshFormat::Byu1978) => ("byu1978", "MOVIE.BYU of 1978", &["byu", "g"]),
             Self::Heights => ("heights", "MOVIE.BYU special-function file", &["txt"]),

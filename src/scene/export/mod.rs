@@ -8,8 +8,10 @@ mod contents;
 mod format;
 mod gate;
 mod request;
+mod shapes;
 
-pub use contents::{NamedShape, frame_path};
+pub use contents::frame_path;
 pub use format::ExportFormat;
 pub use gate::{Export, Gate, NodeDiagnostic, Policy};
 pub use request::{DrawingRequest, ExportRequest, ExportSubject};
+pub use shapes::NamedShape;

@@ -3,15 +3,12 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use glam::DAffine3;
-use rayon::prelude::*;
-
 use super::contents::unsuited;
+use super::shapes::within_limit;
 use super::{Export, ExportFormat, Gate, NamedShape};
 use crate::contour::Stack;
 use crate::drawing::page::{Layout, Look};
 use crate::math::{Plane, Unit};
-use crate::polyhedron::Polyhedron;
 use crate::progress::Progress;
 use crate::scene::drawing::DrawingInput;
 use crate::scene::{Format, NodeId, PlacedPart, Same, Scene, Scope, codes, contours, deck};
@@ -122,11 +119,12 @@ impl Scene {
         match subject {
             ExportSubject::Parts(scope) => {
                 let CheckedParts { gate, parts, unit, doubts } = self.checked_parts(scope, unit)?;
-                let export = gate.mesh(parts.par_iter().map(in_place).collect(), format, unit)?;
+                let export = gate.mesh(self.named_shapes(&parts, format)?, format, unit)?;
                 Ok(export.losing(None, doubts))
             }
             ExportSubject::Slices { scope, step } => {
                 let CheckedParts { gate, parts, unit, doubts } = self.checked_parts(scope, unit)?;
+                within_limit(parts.iter().map(|placed| placed.shape()))?;
                 let stack = contours::slice(&contours::solids(parts), *step, unit)?.stack;
                 Ok(gate.contours(stack).losing(None, doubts))
             }
@@ -196,7 +194,6 @@ impl Scene {
         if parts.is_empty() {
             return Err(nothing("there is no solid to write"));
         }
-        within_limit(parts.iter().map(|placed| placed.shape()))?;
         let nodes: BTreeSet<_> = parts.iter().map(|placed| placed.node).collect();
         let Some(stated) = self.common_unit(nodes.iter().copied()) else {
             return Ok(CheckedParts { gate, parts, unit: wanted, doubts: Vec::new() });
@@ -252,34 +249,8 @@ impl Scene {
     }
 }
 
-/// Instances cost nothing in the scene, but a file holds each one whole.
-fn within_limit<'a>(shapes: impl Iterator<Item = &'a Arc<Polyhedron>>) -> Result<(), Diagnostic> {
-    let (count, limit) =
-        (shapes.map(|shape| shape.face_slots()).sum::<usize>(), text::limits::EXPORTED_FACETS);
-    if count <= limit {
-        return Ok(());
-    }
-    let error = text::codes::LIMIT
-        .error(format!("this would hold {count} facets, and the limit is {limit}"));
-    Err(error.with_help("export fewer parts, or ask for fewer facets with --segments"))
-}
-
 fn nothing(message: &str) -> Diagnostic {
     let help = "hidden parts, air and unbounded regions are written only when they are selected, \
                 or named with --region";
     codes::NOTHING_TO_WRITE.error(message).with_help(help)
-}
-
-/// Only a part that is placed elsewhere is copied.
-fn in_place(placed: &PlacedPart) -> NamedShape {
-    let (shape, is_in_place) = (placed.shape(), placed.to_world == DAffine3::IDENTITY);
-    NamedShape {
-        name: placed.part.name.clone(),
-        colour: placed.colour,
-        shape: if is_in_place {
-            shape.clone()
-        } else {
-            Arc::new(shape.transformed(&placed.to_world))
-        },
-    }
 }

@@ -13,7 +13,7 @@ use super::{Input, contours, deck, machining, project};
 use crate::contour::files::{
     ContourReading, chain, dicom, dxf, geojson, imod, jser, nuages, segments, shapefile, table,
 };
-use crate::polyhedron::files::{MeshBuilder, byu, faces, obj, ply, stl};
+use crate::polyhedron::files::{MeshBuilder, byu, faces, gltf, obj, ply, stl, threemf};
 use crate::text::Diagnostic;
 
 /// Makes the enum and its table from the same rows, so that neither can lack a format.
@@ -49,6 +49,10 @@ formats! {
         });
     Obj = "obj", "OBJ mesh", ["obj"], [Text(obj::recognise)], Mesh(|input, mesh| obj::read(input.text()?, mesh));
     Ply = "ply", "PLY mesh", ["ply"], [Signature(ply::recognise)], Mesh(|input, mesh| ply::read(&input.bytes, mesh));
+    Gltf = "gltf", "glTF scene", ["gltf", "glb"], [Signature(gltf::is_binary), Text(gltf::is_text)],
+        Mesh(|input, mesh| gltf::read(&input.bytes, |path| input.beside(path), mesh));
+    ThreeMf = "3mf", "3MF model", ["3mf"], [Signature(threemf::recognise)],
+        Mesh(|input, mesh| threemf::read(&input.bytes, mesh));
     Faces = "faces", "face deck", ["faces"], [Text(faces::recognise)],
         Mesh(|input, mesh| faces::read(input.text()?, mesh));
     Byu = "byu", "MOVIE.BYU mesh", ["byu", "g"], [Text(byu::recognise)],

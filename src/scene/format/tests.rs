@@ -66,7 +66,6 @@ fn formats_that_are_not_read_are_named_whatever_their_extension() {
         ("ACIS", "700 0 1 0\n@4 ACIS\n1 1e-06 1e-10\nbody $-1 -1 $-1 $1 $-1 $2 #\n"),
         ("OFF", "OFF\n# a triangle\n3 1 0\n0 0 0\n1 0 0\n0 1 0\n3 0 1 2\n"),
         ("OFF", "COFF3 1 0\n0 0 0\n1 0 0\n0 1 0\n3 0 1 2\n"),
-        ("glTF", "{\"asset\": {\"version\": \"2.0\"}, \"scenes\": []}"),
         ("AMF", "<?xml version=\"1.0\"?>\n<amf unit=\"inch\">"),
         ("VRML", "#VRML V2.0 utf8\n"),
         (
@@ -109,11 +108,9 @@ fn formats_that_are_not_read_are_named_whatever_their_extension() {
     };
     let binaries = [
         ("STEP", utf16("ISO-10303-21;\nHEADER;\n")),
-        ("3MF", zip("3D/3dmodel.model")),
         ("spreadsheets", zip("xl/workbook.xml")),
         ("zip", zip("part.stl")),
         ("gzip", gzip(b"v 0 0 0\n")),
-        ("GLB", at(0, b"glTF\x02")),
         ("DWG", at(0, b"AC1032")),
         ("binary DXF", at(0, b"AutoCAD Binary DXF\r\n\x1a")),
         ("BRL-CAD", at(0, b"\x76\x01\0\0\0\0\x01\x35")),

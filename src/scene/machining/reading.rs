@@ -125,7 +125,8 @@ impl Setup {
 
     /// Names each given offset that nothing is cut in. It is likely a slip if one that is cut in has no value.
     pub(super) fn unused_offsets(&self, used: &[(WorkOffset, bool)]) -> Vec<Diagnostic> {
-        let lacking = used.iter().find(|(offset, is_set)| !is_set && !self.offsets.contains_key(offset));
+        let lacking =
+            used.iter().find(|(offset, is_set)| !is_set && !self.offsets.contains_key(offset));
         let said = |offset: &WorkOffset| {
             let message = format!("the set-up gives {offset}, but the program cuts nothing in it");
             match lacking {

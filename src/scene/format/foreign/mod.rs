@@ -14,7 +14,7 @@ use evidence::*;
 const START_BYTES: usize = 1 << 16;
 
 const TO_MESH: &str =
-    "convert it to STL, OBJ or PLY, as Blender, MeshLab or the program that made it can";
+    "convert it to glTF, STL, OBJ or PLY, as Blender, MeshLab or the program that made it can";
 const FROM_CAD: &str = "export it from the CAD program as a mesh: STL, OBJ or PLY";
 const TO_SURFACE: &str = "export its outer surface as STL, OBJ or PLY, as Gmsh or ParaView can";
 const TO_DECK: &str = "write its bodies and regions as a GIFT deck, or export it as STL or OBJ";
@@ -55,11 +55,8 @@ const FOREIGN: &[ForeignFormat] = &[
     ("DWG drawings are", TO_DXF, |s| s.at(0, b"AC10") && s.is_binary()),
     ("binary DXF is", TO_DXF, |s| s.at(0, b"AutoCAD Binary DXF")),
     // Meshes and scenes
-    ("3MF files are", TO_MESH, |s| s.is_zip() && (s.has("3D/") && s.has(".model") || s.extension == "3mf")),
     ("AMF files are", TO_MESH, |s| s.is_xml("amf") || s.is_zip() && s.has(".amf")),
     ("OFF meshes are", TO_MESH, is_off),
-    ("binary glTF (GLB) is", TO_MESH, |s| s.at(0, b"glTF") && s.is_binary()),
-    ("glTF is", TO_MESH, |s| s.starts("{") && (s.has("\"accessors\"") || s.has("\"asset\"") && s.has("\"scenes\""))),
     ("VRML is", TO_MESH, |s| s.starts("#VRML V") || s.starts("#Inventor V")),
     ("X3D is", TO_MESH, |s| s.is_xml("X3D") || s.starts("#X3D V")),
     ("COLLADA files are", TO_MESH, |s| s.is_xml("COLLADA")),
@@ -112,7 +109,7 @@ const FOREIGN: &[ForeignFormat] = &[
     ("spreadsheets are", TO_CSV, |s| s.is_zip() && (s.has("xl/") || s.has("opendocument.spreadsheet")) || s.is_binary_named(&["xls", "xlsx", "ods"])),
     ("HDF5, NetCDF, MATLAB and NumPy files are", "write the points as CSV, or the surface as STL, OBJ or PLY", |s| s.is_binary() && s.starts_with_any(&[b"\x89HDF", b"CDF\x01", b"CDF\x02", b"MATLAB ", b"\x93NUMPY"])),
     ("Office documents and other OLE files are", "export its content as a mesh, DXF or CSV", |s| s.is_ole()),
-    ("zip archives are", UNPACK, |s| s.is_zip()),
+    ("zip archives are", UNPACK, |s| s.is_zip() && s.extension != "3mf"),
     ("gzip files are", UNPACK, |s| s.at(0, GZIP)),
     ("archives and compressed files are", UNPACK, |s| s.at(257, b"ustar") || s.at(4, b"1AY&SY") || s.starts_with_any(&[b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd"])),
     ("Git LFS pointers are", "fetch the file itself with `git lfs pull`", |s| s.starts("version https://git-lfs")),
