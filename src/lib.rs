@@ -15,6 +15,7 @@
 
 mod api;
 mod apt;
+mod brlcad;
 mod cli;
 mod contour;
 mod deck;

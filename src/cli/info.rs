@@ -4,7 +4,9 @@ use serde_json::{Map, Value, json};
 
 use super::input::InputArgs;
 use super::{Failure, terminal};
-use crate::scene::{Facets, Info, NodeId, Scene, Source, contours, deck, machining, mesh};
+use crate::scene::{
+    Facets, Info, NodeId, Scene, Source, contours, database, deck, machining, mesh,
+};
 
 /// Say what a file holds
 #[derive(clap::Args)]
@@ -49,6 +51,7 @@ fn node_info(scene: &Scene, id: NodeId) -> Option<Info> {
     match &scene.node(id)?.source {
         Source::Contours(source) => Some(contours::info(source)),
         Source::Mesh(source) => Some(mesh::info(source)),
+        Source::Database(_) => Some(database::info(scene.database(id)?, scene.assembly(id)?)),
         Source::Deck(_) => scene.deck(id).map(|model| deck::info(model)),
         Source::Machining(..) => scene.path_model(id).map(|model| machining::info(model)),
         Source::Group | Source::Instance(_) => None,

@@ -16,7 +16,7 @@ use crate::text::{Code, Diagnostic, Severity, codes};
 #[derive(clap::Args)]
 #[group(args = ["file"])]
 pub struct InputArgs {
-    /// A deck, part program, tool path, contour stack, mesh or project
+    /// A deck, database, part program, tool path, contour stack, mesh or project
     pub file: PathBuf,
     /// The input's format, where it cannot be told from its content
     #[arg(long)]
@@ -24,6 +24,9 @@ pub struct InputArgs {
     /// In a project, use only this node and what is attached to it
     #[arg(long, value_name = "NAME")]
     pub node: Option<String>,
+    /// In a BRL-CAD database, use this object and not the top one with the most regions; may be repeated
+    #[arg(long, value_name = "NAME")]
+    top: Vec<String>,
     /// The unit of an input that states none: mm, cm, m, in, ft and so on
     #[arg(long, value_name = "U", value_parser = values::unit)]
     unit: Option<Unit>,
@@ -63,7 +66,7 @@ impl InputArgs {
     /// Another input of the same command.
     pub fn other(&self, file: PathBuf) -> Self {
         let (allow, libraries) = (self.allow.clone(), Libraries::default());
-        Self { file, format: None, node: None, allow, libraries, ..*self }
+        Self { file, format: None, node: None, top: Vec::new(), allow, libraries, ..*self }
     }
 
     /// Reads the file and derives nothing.
@@ -92,6 +95,10 @@ impl InputArgs {
         if let Some(name) = &self.node {
             loaded.keep_only(name)?;
         }
+        if !self.top.is_empty() {
+            let id = loaded.only(Family::Database)?;
+            loaded.scene.apply("choose the top", loaded.scene.choose_tops(id, self.top.clone()));
+        }
         Ok(loaded)
     }
 
@@ -115,7 +122,11 @@ impl InputArgs {
         let (solids, is_whole) =
             (loaded.scene.solids(&nodes), loaded.scene.gate(nodes)?.is_whole());
         loaded.report_all(&solids.doubts)?;
-        if solids.len() == 0 && loaded.nodes_of(Family::Deck).is_empty() {
+        if solids.len() == 0
+            && [Family::Deck, Family::Database]
+                .into_iter()
+                .all(|family| loaded.nodes_of(family).is_empty())
+        {
             return Err(codes::BAD_ARGUMENT
                 .error(format!("{} holds no closed surface", loaded.file))
                 .into());

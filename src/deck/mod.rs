@@ -41,6 +41,7 @@ pub use body_type::{BodyType, Primitive};
 pub use cards::Cards;
 pub use dialect::Dialect;
 pub use grips::Grip;
+pub use number::cleaned;
 pub use parameters::{BodyParameters, ValueRole};
 pub use read::recognise;
 pub use write::write;

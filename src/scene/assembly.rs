@@ -59,7 +59,9 @@ pub struct Part {
     /// The line of the source that defines the part.
     pub line: Option<usize>,
     /// The line behind each surface, indexed by `SurfaceId`. It may be empty.
-    pub surface_lines: Vec<usize>,
+    pub surface_lines: Arc<[usize]>,
+    /// Whether some of it is of a kind that is not read. The tree lists it even if it has no surface.
+    pub is_missing: bool,
     /// Equal for parts of equal geometry, where the source can tell. By this a part is known under a new name.
     pub content: Option<u64>,
 }
@@ -146,7 +148,8 @@ impl Part {
             air: 0,
             is_air: false,
             line: None,
-            surface_lines: Vec::new(),
+            surface_lines: Arc::default(),
+            is_missing: false,
             content: None,
         }
     }

@@ -1,7 +1,7 @@
 //! The kinds of diagnostic that come of files, projects and exports, and the list of every kind.
 
 use crate::text::{self, Code};
-use crate::{apt, contour, deck, drawing, polyhedron, solid, toolpath};
+use crate::{apt, brlcad, contour, deck, drawing, polyhedron, solid, toolpath};
 
 text::declare_codes! {
     /// No format could be told from the file's content.
@@ -42,6 +42,7 @@ pub fn every() -> impl Iterator<Item = Code> {
         text::codes::ALL,
         ALL,
         deck::codes::ALL,
+        brlcad::codes::ALL,
         solid::codes::ALL,
         apt::codes::ALL,
         toolpath::codes::ALL,

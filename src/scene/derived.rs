@@ -7,6 +7,7 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::contours::ContourModel;
+use super::database::DatabaseModel;
 use super::deck::DeckModel;
 use super::machining::PathModel;
 use super::{Assembly, Node};
@@ -58,6 +59,7 @@ pub enum Detail {
     #[default]
     None,
     Deck(Arc<DeckModel>),
+    Database(Arc<DatabaseModel>),
     Path(Arc<PathModel>),
     Contours(Arc<ContourModel>),
 }

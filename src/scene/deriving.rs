@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use super::jobs::guarded;
 use super::{
-    Derived, JobError, Jobs, NodeId, Scene, Source, codes, contours, deck, machining, mesh,
+    Derived, JobError, Jobs, NodeId, Scene, Source, codes, contours, database, deck, machining,
+    mesh,
 };
 use crate::progress::{Cancelled, Progress};
 use crate::text::Diagnostic;
@@ -69,6 +70,7 @@ impl Source {
         let mut derived = match self {
             Self::Group | Self::Instance(_) => Ok(Derived::default()),
             Self::Deck(text) => deck::derive(text, request),
+            Self::Database(source) => database::derive(source, request),
             Self::Machining(text, setup) => machining::derive(text, setup, request),
             Self::Contours(source) => contours::derive(source, request),
             Self::Mesh(source) => mesh::derive(source, request),

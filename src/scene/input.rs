@@ -141,6 +141,8 @@ impl Input {
                 // These languages are written in ASCII, so the code page touches only titles and comments.
                 (source, self.code_page_guess(false).into_iter().collect())
             }
+            Reader::Database => super::database::open(self)
+                .map(|(source, found)| (Source::Database(source), found))?,
             Reader::Contours(_) => contours::open(self, format)
                 .map(|(source, found)| (Source::Contours(Arc::new(source)), found))?,
             Reader::Mesh(read) => mesh::open(self, read)

@@ -34,6 +34,10 @@ impl Scene {
             (Source::Contours(new), Source::Contours(old)) => {
                 Source::Contours(Arc::new(contours::reloaded(old, &new)))
             }
+            (Source::Database(mut new), Source::Database(old)) => {
+                new.tops.clone_from(&old.tops);
+                Source::Database(new)
+            }
             (source, _) => source,
         };
         let problems = Edit::ReadProblems(id, Arc::unwrap_or_clone(read.read_problems));

@@ -9,6 +9,7 @@ use ropey::Rope;
 use serde::{Deserialize, Serialize};
 
 use super::contours::ContourSource;
+use super::database::DatabaseSource;
 use super::machining::Setup;
 use super::mesh::MeshSource;
 use super::{Family, Format, NodeId};
@@ -21,6 +22,7 @@ pub enum Source {
     /// Nothing but the node's parts.
     Group,
     Deck(TextSource),
+    Database(DatabaseSource),
     /// A part program, CL file or G-code, and how it is simulated and posted.
     Machining(TextSource, Setup),
     Contours(Arc<ContourSource>),
@@ -30,10 +32,11 @@ pub enum Source {
 }
 
 impl Source {
-    /// A deck, or a program for a machine, as the text's format says.
+    /// A deck, a database or a program for a machine, as the text's format says.
     pub fn from_text(text: TextSource) -> Self {
         match text.format.family() {
             Family::Machining => Self::Machining(text, Setup::default()),
+            Family::Database => Self::Database(text.into()),
             _ => Self::Deck(text),
         }
     }
@@ -42,6 +45,7 @@ impl Source {
         match self {
             Self::Group | Self::Instance(_) => None,
             Self::Deck(_) => Some(Family::Deck),
+            Self::Database(_) => Some(Family::Database),
             Self::Machining(..) => Some(Family::Machining),
             Self::Contours(_) => Some(Family::Contours),
             Self::Mesh(_) => Some(Family::Mesh),
@@ -51,7 +55,7 @@ impl Source {
     /// Whether it gives parts, and so can have instances.
     pub fn gives_parts(&self) -> bool {
         match self {
-            Self::Deck(_) | Self::Contours(_) | Self::Mesh(_) => true,
+            Self::Deck(_) | Self::Database(_) | Self::Contours(_) | Self::Mesh(_) => true,
             Self::Group | Self::Machining(..) | Self::Instance(_) => false,
         }
     }
@@ -59,6 +63,7 @@ impl Source {
     pub fn text(&self) -> Option<&TextSource> {
         match self {
             Self::Deck(text) | Self::Machining(text, _) => Some(text),
+            Self::Database(DatabaseSource { text, .. }) => Some(text),
             Self::Group | Self::Contours(_) | Self::Mesh(_) | Self::Instance(_) => None,
         }
     }
@@ -66,6 +71,7 @@ impl Source {
     pub(super) fn text_mut(&mut self) -> Option<&mut TextSource> {
         match self {
             Self::Deck(text) | Self::Machining(text, _) => Some(text),
+            Self::Database(DatabaseSource { text, .. }) => Some(text),
             Self::Group | Self::Contours(_) | Self::Mesh(_) | Self::Instance(_) => None,
         }
     }

@@ -64,6 +64,23 @@ pub const DECK_FACETS: usize = 12_000_000;
 /// Reading a deck stops after this many errors.
 pub const DECK_ERRORS: usize = 10_000;
 
+// --- BRL-CAD's databases ---
+
+/// The regions and groups that a database's top objects may come to, counting each as often as it is used.
+pub const DATABASE_INSTANCES: usize = 500_000;
+
+/// The most levels of combinations within combinations.
+pub const DATABASE_DEPTH: usize = 200;
+
+/// Reading a database stops after this many errors.
+pub const DATABASE_ERRORS: usize = 200;
+
+/// The most findings about a database's structure that are listed.
+pub const DATABASE_FINDINGS: usize = 2_000;
+
+/// The most attributes of one object.
+pub const OBJECT_ATTRIBUTES: usize = 1_000;
+
 // --- Meshes and drawings ---
 
 /// The faces, and also the points, of one mesh file.

@@ -70,10 +70,7 @@ fn a_guessed_code_page_is_said_for_every_kind_of_text() {
 #[ignore = "reads the samples"]
 fn other_peoples_databases_and_images_are_named() {
     for (name, words) in [
-        ("brlcad/m35.g", "BRL-CAD"),
         ("brlcad/v4.g", "BRL-CAD"),
-        ("brlcad/havoc.g.gz", "BRL-CAD"),
-        ("brlcad/havoc.asc", "BRL-CAD"),
         ("images/sts019_ct/mask.nii.gz", "NIfTI"),
         ("images/TinyPatientCT.nrrd", "NRRD"),
         ("machines/klartext_basemach_11.h", "Klartext"),

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::common::own;
 
 /// Each may use only those before it.
-const LAYERS: [&str; 18] = [
+const LAYERS: [&str; 19] = [
     "logging",
     "math",
     "text",
@@ -15,6 +15,7 @@ const LAYERS: [&str; 18] = [
     "polyhedron",
     "solid",
     "deck",
+    "brlcad",
     "toolpath",
     "apt",
     "imaging",

@@ -46,3 +46,6 @@ pub const EXACT_COPY: f64 = 1e-9;
 
 /// Points picked in the viewport that lie within this fraction of their spread from a plane were meant to be on it.
 pub const PICKED_FLATNESS: f64 = 1e-3;
+
+/// A database's matrix that changes lengths by less than this fraction is rigid. Old ones have single precision.
+pub const MATRIX_RIGIDITY: f64 = 1e-6;

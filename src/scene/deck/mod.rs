@@ -5,6 +5,7 @@ mod parts;
 
 use std::sync::Arc;
 
+use super::facets::FacetCache;
 use super::{Derived, Detail, Format, Input, NodeId, Part, Request, Scene, TextSource};
 use crate::deck::{self, Deck, Dialect};
 use crate::math::{Quadric, Unit};
@@ -26,7 +27,7 @@ pub struct DeckModel {
     pub deck: Deck,
     /// The deck's regions as exact solids, in the same order.
     pub solids: SolidModel,
-    facets: parts::Cache,
+    facets: FacetCache,
     /// The text, and what was found on reading it, for the next reading to start from.
     text: String,
     findings: Vec<Diagnostic>,
@@ -80,7 +81,7 @@ pub(super) fn derive(source: &TextSource, request: Request) -> Result<Derived, C
     let (deck, findings) = patched.unwrap_or_else(|| Deck::read(&text, dialect));
     let mut diagnostics = findings.clone();
     let solids = deck.model_after(previous.map(|old| (&old.deck, &old.solids)));
-    let mut model = DeckModel { solids, deck, facets: parts::Cache::default(), text, findings };
+    let mut model = DeckModel { solids, deck, facets: FacetCache::default(), text, findings };
     let assembly = parts::assemble(&mut model, request, &mut diagnostics)?;
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.map(|span| span.start));
     Ok(Derived {

@@ -1,47 +1,20 @@
-//! A deck's regions as an assembly. A region is faceted only if its content has changed, and a copy not at all.
+//! A deck's regions as an assembly. A copy shares the facets of its model.
 
 use std::sync::Arc;
 
 use glam::DAffine3;
-use rayon::prelude::*;
+
 use rustc_hash::FxHashMap;
 
 use super::DeckModel;
 use crate::deck::{Deck, DeckRegion, Dialect};
-use crate::math::Aabb;
+
 use crate::polyhedron::Polyhedron;
 use crate::progress::Cancelled;
-use crate::scene::{Assembly, Derived, Facets, Part, Prototype, Request, Role, palette};
-use crate::solid::facet::{self, FacetError, FacetSettings, Faceted};
-use crate::solid::{self, codes};
-use crate::text::{self, Decimal, Diagnostic, Span, limits};
-
-/// A region's surface as [`facet::Faceted`] has it, shared with its part.
-#[derive(Clone)]
-struct RegionSurface {
-    shape: Arc<Polyhedron>,
-    sliver: Option<f64>,
-    lost_wall: Option<f64>,
-}
-
-type FacetOutcome = Result<RegionSurface, FacetError>;
-
-/// The facets of each region by its content, and what they were made with.
-#[derive(Default)]
-pub(super) struct Cache {
-    shapes: FxHashMap<u64, FacetOutcome>,
-    segments: usize,
-    window: Aabb,
-}
-
-impl Cache {
-    /// What was made of a region last time, if these settings would make the same.
-    fn kept(&self, region: &solid::Region, settings: FacetSettings) -> Option<FacetOutcome> {
-        let fits = self.segments == settings.segments
-            && (self.window == settings.window || !region.is_unbounded());
-        self.shapes.get(&region.key).filter(|_| fits).cloned()
-    }
-}
+use crate::scene::facets::FacetCache;
+use crate::scene::{Assembly, Derived, Part, Prototype, Request, Role, palette};
+use crate::solid::codes;
+use crate::text::{Diagnostic, Span, limits};
 
 pub(super) fn assemble(
     model: &mut DeckModel,
@@ -55,7 +28,10 @@ pub(super) fn assemble(
             .collect(),
     };
     if request.options.facets.are_wanted() {
-        model.facets = facet_prototypes(model, &wanted, request, diagnostics)?;
+        let previous = request.previous.and_then(Derived::deck).map(|model| &model.facets);
+        let regions =
+            wanted.iter().map(|&index| &*model.solids.regions[prototype_of(model, index).0]);
+        model.facets = FacetCache::new(&model.solids, regions, previous, request, diagnostics)?;
     }
     let assembly = Assembly::with_capacity(wanted.len());
     let mut builder = AssemblyBuilder { assembly, ..AssemblyBuilder::default() };
@@ -64,16 +40,14 @@ pub(super) fn assemble(
         let (region, (original, to_node)) =
             (&model.deck.regions[index], prototype_of(model, index));
         let solid = &model.solids.regions[original];
-        let outcome = model.facets.shapes.get(&solid.key);
-        let span = Span::columns(model.deck.line_of(region), 0..5);
+        let (shape, span) =
+            (model.facets.shape(solid), Span::columns(model.deck.line_of(region), 0..5));
+        let empty =
+            || shape.filter(|shape| shape.is_empty()).map(|_| emptiness(&model.deck, region));
         diagnostics.extend(
-            outcome
-                .and_then(|outcome| fault(&model.deck, region, outcome))
-                .map(|fault| fault.at(span)),
+            model.facets.fault(solid, &region.name).or_else(empty).map(|fault| fault.at(span)),
         );
-        let shape = outcome
-            .and_then(|outcome| outcome.as_ref().ok())
-            .map_or(&no_facets, |surface| &surface.shape);
+        let shape = shape.unwrap_or(&no_facets);
         let prototype = Prototype { shape: shape.clone(), solid: Some(solid.clone().into()) };
         builder.add(
             model,
@@ -91,84 +65,16 @@ fn prototype_of(model: &DeckModel, index: usize) -> (usize, DAffine3) {
     copy.map_or((index, DAffine3::IDENTITY), |copy| (copy.original, copy.map))
 }
 
-fn facet_prototypes(
-    model: &DeckModel,
-    wanted: &[usize],
-    request: Request,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Result<Cache, Cancelled> {
-    let solids = &model.solids;
-    let previous = request.previous.and_then(Derived::deck).map(|model| &model.facets);
-    let segments = match request.options.facets {
-        Facets::Segments(segments) => segments as usize,
-        Facets::None | Facets::Exact | Facets::Automatic => facet::automatic_segments(solids),
-    };
-    let settings = FacetSettings::new(segments, solids.window());
-    let mut wanted: Vec<_> = wanted.iter().map(|&index| prototype_of(model, index).0).collect();
-    wanted.sort_unstable();
-    wanted.dedup();
-    let regions = || wanted.iter().map(|&index| &solids.regions[index]);
-    let mut outcomes: Vec<_> = regions().map(|region| previous?.kept(region, settings)).collect();
-    let missing: Vec<_> =
-        outcomes.iter_mut().zip(regions()).filter(|(outcome, _)| outcome.is_none()).collect();
-    let facets = missing.iter().map(|(_, region)| facet::facet_count(region, segments)).sum();
-    if facets > limits::DECK_FACETS {
-        diagnostics.push(too_many_facets(facets));
-        return Ok(Cache::default());
-    }
-
-    request.progress.begin("Faceting regions", missing.len());
-    // A few regions cost a thousand times as much as most, so the work is dealt out in small pieces.
-    let piece = 1 + missing.len() / 512;
-    missing.into_par_iter().with_max_len(piece).try_for_each(|(outcome, region)| {
-        let shared = |Faceted { shape, sliver, lost_wall }| RegionSurface {
-            shape: Arc::new(shape),
-            sliver,
-            lost_wall,
-        };
-        *outcome = Some(facet::faceted(region, settings).map(shared));
-        request.progress.advance(1)
-    })?;
-
-    let shapes = regions().map(|region| region.key).zip(outcomes.into_iter().flatten()).collect();
-    Ok(Cache { shapes, segments, window: settings.window })
-}
-
-fn too_many_facets(facets: usize) -> Diagnostic {
-    let limit = limits::DECK_FACETS;
-    text::codes::LIMIT
-        .error(format!("the deck's bodies would have {facets} facets, and the limit is {limit}"))
-        .at(Span::line(0))
-        .with_help("ask for fewer with --segments, or for one region with --region")
-}
-
-/// What only its facets show to be wrong with a region.
-fn fault(deck: &Deck, region: &DeckRegion, outcome: &FacetOutcome) -> Option<Diagnostic> {
+/// What to say of a region whose facets show that it holds no space.
+fn emptiness(deck: &Deck, region: &DeckRegion) -> Diagnostic {
     let name = &region.name;
-    Some(match outcome {
-        Err(error @ FacetError::TooThin) => codes::NOT_FACETED
-            .error(format!("region {name} cannot be faceted: {error}"))
-            .with_help("ask for more facets with --segments; `shoot` still sees it"),
-        Err(error) => codes::NOT_FACETED
-            .error(format!("region {name} cannot be faceted: {error}"))
-            .with_help("use fewer segments, or split the region; `shoot` still sees it"),
-        Ok(RegionSurface { sliver: Some(thickness), .. }) => {
-            let thickness = Decimal::significant(*thickness, 2);
-            codes::SLIVER_REGION.warning(format!("region {name} is only a sliver, about {thickness} thick"))
-                .with_help("that is within the rounding of its cards, so it may have been meant to be empty")
-        }
-        Ok(RegionSurface { lost_wall: Some(wall), .. }) => {
-            facet::lost_wall(&format!("region {name}"), *wall)
-        }
-        Ok(surface) if !surface.shape.is_empty() => return None,
-        // BRITL drops groups that contradict themselves, so there no groups need not mean that none were written.
-        Ok(_) if region.groups.is_empty() && deck.cards.dialect != Dialect::Britl => {
-            codes::EMPTY_REGION.note(format!("region {name} is an empty placeholder"))
-        }
-        Ok(_) => codes::EMPTY_REGION.warning(format!("region {name} is empty")).with_help(
-            "its bodies share no space, or all of that is subtracted; check the numbers and signs",
-        ),
-    })
+    // BRITL drops groups that contradict themselves, so there no groups need not mean that none were written.
+    if region.groups.is_empty() && deck.cards.dialect != Dialect::Britl {
+        return codes::EMPTY_REGION.note(format!("region {name} is an empty placeholder"));
+    }
+    codes::EMPTY_REGION.warning(format!("region {name} is empty")).with_help(
+        "its bodies share no space, or all of that is subtracted; check the numbers and signs",
+    )
 }
 
 /// Makes a subassembly of each folder in the regions' descriptions.

@@ -10,6 +10,7 @@ mod tests;
 use serde::{Deserialize, Serialize};
 
 use super::{Input, contours, deck, machining, project};
+use crate::brlcad;
 use crate::contour::files::{
     ContourReading, chain, dicom, dxf, geojson, imod, jser, nuages, segments, shapefile, table,
 };
@@ -63,6 +64,9 @@ formats! {
     Gift5 = "gift5", "GIFT5 deck (v5)", ["cg", "cg5"], [Dialects(deck::recognise)], Deck;
     Britl = "britl", "BRITL deck", ["britl"], [Dialects(deck::recognise)], Deck;
 
+    Brlcad = "brlcad", "BRL-CAD database", ["g"], [Signature(brlcad::file::is_binary)], Database;
+    BrlcadAscii = "asc", "BRL-CAD ASCII database", ["asc"], [Signature(brlcad::file::is_text)], Database;
+
     Apt = "apt", "APT part program", ["apt"], [Dialects(machining::recognise)], Machining;
     Cl = "cl", "CL file", ["cl", "cls", "clsf", "ncl", "clt", "aptsource"], [Dialects(machining::recognise)], Machining;
     Gcode = "gcode", "G-code", ["nc", "ngc", "gcode", "tap", "cnc"], [Dialects(machining::recognise)], Machining;
@@ -109,6 +113,8 @@ pub(super) enum Reader {
     /// It is kept as text for the editor, and parsed whenever it is derived. So is `Machining`.
     Deck,
     Machining,
+    /// It is turned into text for the editor.
+    Database,
     Contours(fn(&Input) -> ContourReading),
     Mesh(fn(&Input, &mut MeshBuilder) -> Result<(), Diagnostic>),
     /// It is a whole scene.
@@ -119,6 +125,7 @@ pub(super) enum Reader {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Family {
     Deck,
+    Database,
     Machining,
     Contours,
     Mesh,
@@ -137,6 +144,7 @@ impl Format {
     pub fn family(self) -> Family {
         match self.reader() {
             Reader::Deck => Family::Deck,
+            Reader::Database => Family::Database,
             Reader::Machining => Family::Machining,
             Reader::Contours(_) => Family::Contours,
             Reader::Mesh(_) => Family::Mesh,
@@ -166,6 +174,7 @@ impl Family {
     pub fn noun(self) -> &'static str {
         match self {
             Self::Deck => "deck",
+            Self::Database => "database",
             Self::Machining => "tool path",
             Self::Contours => "contour stack",
             Self::Mesh => "mesh",

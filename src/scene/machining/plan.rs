@@ -131,7 +131,7 @@ impl Plan {
         let works = self.further.iter_mut().map(|(_, work)| work).chain([&mut self.first]);
         let solids = works.flat_map(|work| work.part.iter_mut().chain(&mut work.fixtures));
         for shapes in solids.flat_map(|solid| solid.0.chunk_by_mut(|a, b| a.node == b.node)) {
-            let Some(deck @ Source::Deck(_)) =
+            let Some(deck @ (Source::Deck(_) | Source::Database(_))) =
                 graph.node(graph.original(shapes[0].node)).map(|node| &node.source)
             else {
                 continue;

@@ -224,8 +224,12 @@ fn settle_in(app: &mut App, id: NodeId) {
     let is_machining = app.layout.preset == Preset::Machine && holds(Family::Machining);
     let (preset, panes): (_, &[_]) = match scene.family(id) {
         // A deck that joins a tool path is most likely its stock or its part.
-        Some(Family::Deck) if is_machining => (Preset::Machine, &[Pane::Viewport]),
-        Some(Family::Deck) => (Preset::Model, &[Pane::Editor, Pane::Viewport, Pane::Problems]),
+        Some(Family::Deck | Family::Database) if is_machining => {
+            (Preset::Machine, &[Pane::Viewport])
+        }
+        Some(Family::Deck | Family::Database) => {
+            (Preset::Model, &[Pane::Editor, Pane::Viewport, Pane::Problems])
+        }
         Some(Family::Machining) => {
             (Preset::Machine, &[Pane::Editor, Pane::Viewport, Pane::Animator])
         }
@@ -233,7 +237,8 @@ fn settle_in(app: &mut App, id: NodeId) {
         _ => (app.layout.preset, &[Pane::Viewport]),
     };
     app.layout.preset = preset;
-    if ![Family::Deck, Family::Machining, Family::Contours].into_iter().any(holds) {
+    if ![Family::Deck, Family::Database, Family::Machining, Family::Contours].into_iter().any(holds)
+    {
         app.layout.set_editor_aside();
     }
     panes.iter().for_each(|&pane| app.workspace.show_pane(pane));

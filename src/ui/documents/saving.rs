@@ -6,7 +6,7 @@ use super::questions::Question;
 use super::watcher::Stamp;
 use super::{PathRequest, as_opened};
 use crate::files::{self, Fingerprint};
-use crate::scene::{FileLink, NodeId, codes, project};
+use crate::scene::{FileLink, NodeId, Source, codes, project};
 use crate::text::Diagnostic;
 use crate::ui::app::App;
 use crate::ui::editor;
@@ -73,7 +73,10 @@ pub(super) fn ask_where(app: &mut App, document: Document, then: Continuation) {
     let request = match document {
         Document::Text(id) => {
             let Some((node, text)) = scene.node(id).zip(scene.text(id)) else { return };
-            PathRequest::save("Save the text as", &node.name, text.format.extensions())
+            let is_database = matches!(node.source, Source::Database(_));
+            let extensions =
+                if is_database { &["g", "asc", "gz"] } else { text.format.extensions() };
+            PathRequest::save("Save the text as", &node.name, extensions)
         }
         Document::Project => {
             let first = scene.graph().nodes().next().map(|(_, node)| Path::new(&node.name));
@@ -134,7 +137,10 @@ fn write_text(app: &mut App, id: NodeId, path: &Path) -> Result<(), Diagnostic> 
     let gone = || codes::NOTHING_TO_WRITE.error("the text is no longer in the scene");
     let node = scene.node(id).cloned().ok_or_else(gone)?;
     let source = node.source.text().ok_or_else(gone)?;
-    let bytes = source.form.encode(&String::from(&source.text))?;
+    let bytes = match &node.source {
+        Source::Database(database) => database.saved_as(path)?,
+        _ => source.form.encode(&String::from(&source.text))?,
+    };
     files::save(path, &bytes)?;
     let fingerprint = Fingerprint::of(&bytes);
     scene.set_link(id, FileLink { path: path.into(), fingerprint, revision: Some(node.revision) });

@@ -91,20 +91,23 @@ impl Outline {
                     Source::Instance(_) => "instance",
                     _ => node.source.family().map_or("group", |family| family.noun()),
                 };
-                (Item::node(id), &node.name, kind.into(), node.colour, node.visible)
+                (Item::node(id), &*node.name, kind.into(), node.colour, node.visible)
             }
             Some(Member::Subassembly(index)) => {
                 let holder = scene.assembly(id)?.subassemblies().get(index)?;
-                (Item::instance(id, &holder.id), &holder.name, held.0.to_string(), None, held.1)
+                (Item::instance(id, &holder.id), &*holder.name, held.0.to_string(), None, held.1)
             }
             Some(Member::Part(index)) => {
                 let placed =
                     scene.place(id, scene.assembly(id)?.parts().get(index).into_iter()).next()?;
                 let Part { name, description, .. } = placed.part;
+                // A database's regions are named by their paths, which the rows above have shown.
+                let name =
+                    name.strip_prefix('/').and_then(|path| path.rsplit('/').next()).unwrap_or(name);
                 (placed.item(), name, description.clone(), Some(placed.colour), placed.visible)
             }
         };
-        Some(Row { item, depth, name: name.clone(), detail, colour, shown, open })
+        Some(Row { item, depth, name: name.into(), detail, colour, shown, open })
     }
 
     fn is_open(&self, scene: &Scene, item: &Item) -> bool {
@@ -159,7 +162,7 @@ impl Contents {
             let is_wanted = holds(&part.name)
                 || holds(&part.description)
                 || assembly.ancestors(part.parent).any(|above| holds(&holders[above].name));
-            if !is_wanted || part.shape().is_empty() {
+            if !is_wanted || (part.shape().is_empty() && !part.is_missing) {
                 continue;
             }
             contents.members[part.parent.unwrap_or(top)].push(Member::Part(index));

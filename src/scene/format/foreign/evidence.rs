@@ -104,12 +104,6 @@ pub(super) fn has_named_zones(start: &FileStart) -> bool {
     terms.any(|term| term.strip_prefix(['+', '-']) == Some(name))
 }
 
-pub(super) fn is_brlcad_ascii(start: &FileStart) -> bool {
-    let first: Vec<_> = start.line(0).split_whitespace().take(4).collect();
-    matches!(first[..], ["I", unit, "v4"] if is_whole_number(unit))
-        || (start.starts("title ") && start.line(1).starts_with("units ") && start.has_line("put "))
-}
-
 pub(super) fn is_klartext(start: &FileStart) -> bool {
     start.lines().take(20).any(|line| {
         line.trim_start_matches(|c: char| c.is_ascii_digit() || c == ' ').starts_with("BEGIN PGM ")

@@ -18,8 +18,7 @@ const TO_MESH: &str =
 const FROM_CAD: &str = "export it from the CAD program as a mesh: STL, OBJ or PLY";
 const TO_SURFACE: &str = "export its outer surface as STL, OBJ or PLY, as Gmsh or ParaView can";
 const TO_DECK: &str = "write its bodies and regions as a GIFT deck, or export it as STL or OBJ";
-const FROM_BRLCAD: &str =
-    "export it with BRL-CAD, as a GIFT deck (vdeck) or as a mesh (g-stl, g-obj)";
+const FROM_BRLCAD: &str = "convert it with BRL-CAD's dbupgrade or g2asc";
 const TO_GCODE: &str = "post the job as ISO G-code, or export its CL file from the CAM program";
 const FROM_BOARD: &str = "make G-code of it with a CAM program for circuit boards";
 const TO_CONTOURS: &str =
@@ -77,8 +76,7 @@ const FOREIGN: &[ForeignFormat] = &[
     ("OpenShieldHIT geometry is", TO_DECK, has_named_zones),
     ("GDML is", TO_DECK, |s| s.is_xml("gdml")),
     ("OpenMC geometry is", TO_DECK, |s| s.is_xml("geometry") && s.has("<cell ")),
-    ("BRL-CAD databases are", FROM_BRLCAD, |s| s.at(0, b"\x76\x01\0\0\0\0\x01\x35") || s.at(0, b"I") && s.at(2, b"v4\0")),
-    ("BRL-CAD's ASCII databases are", FROM_BRLCAD, is_brlcad_ascii),
+    ("BRL-CAD's binary databases of version 4 are", FROM_BRLCAD, |s| s.at(0, b"I") && s.at(2, b"v4\0")),
     // Machines
     ("Heidenhain Klartext programs are", TO_GCODE, is_klartext),
     ("Sinumerik programs are", TO_GCODE, is_sinumerik),

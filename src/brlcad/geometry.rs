@@ -1,0 +1,202 @@
+//! From a primitive's values to its solid.
+
+use std::sync::Arc;
+
+use super::primitive::SketchCurve;
+use super::{
+    Bot, BotMode, Database, DatabaseObject, ObjectContent, PrimitiveType, PrimitiveValues, Sketch,
+    codes,
+};
+use crate::polyhedron::{Creases, FaceList, Polyhedron, SurfaceId};
+use crate::solid::Csg;
+use crate::solid::primitives::{self, Degenerate, PipePoint, Plate, SketchSegment};
+use crate::text::{Diagnostic, counted, quoted};
+
+/// The edges of a surface that bend by more than this many degrees are drawn.
+const CREASE_DEGREES: f64 = 30.0;
+
+/// What a primitive comes to.
+#[derive(Clone, Default)]
+pub(super) struct PrimitiveSolid {
+    /// `None` if it holds no space, or is not read.
+    pub solid: Option<Csg>,
+    /// The triangles of a bot that holds no space.
+    pub surface: Option<Arc<Polyhedron>>,
+    /// It has no place yet.
+    pub finding: Option<Diagnostic>,
+}
+
+impl Database {
+    /// The object that a primitive is not read for: itself, or its sketch.
+    pub(super) fn unread_for<'a>(
+        &'a self,
+        object: &'a DatabaseObject,
+    ) -> Option<&'a DatabaseObject> {
+        match &object.content {
+            ObjectContent::Primitive(extrude) if extrude.kind == PrimitiveType::Extrude => self
+                .named(&extrude.sketch)
+                .filter(|sketch| !matches!(sketch.content, ObjectContent::Sketch(_))),
+            _ => object.is_unread().then_some(object),
+        }
+    }
+
+    pub(super) fn solid_of(&self, object: &DatabaseObject) -> PrimitiveSolid {
+        let subject = || format!("the {} {}", object.kind(), quoted(&object.name));
+        let mut made = PrimitiveSolid::default();
+        let outcome = match &object.content {
+            _ if !object.is_solid() || self.unread_for(object).is_some() => return made,
+            ObjectContent::Primitive(primitive) => primitive.solid(self),
+            ObjectContent::Bot(bot) if bot.is_surface() => {
+                made.surface = Some(Arc::new(bot.surface()));
+                return made;
+            }
+            ObjectContent::Bot(bot) => bot.solid().map(|(solid, open_edges)| {
+                if open_edges > 0 {
+                    let message = format!(
+                        "{} is no closed surface: it has {}, and its holes are taken as filled",
+                        subject(),
+                        counted(open_edges, "open edge")
+                    );
+                    made.finding = Some(codes::BAD_PRIMITIVE.warning(message));
+                }
+                solid
+            }),
+            _ => return made,
+        };
+        match outcome {
+            Ok(solid) => made.solid = Some(solid),
+            Err(fault) => {
+                made.finding = Some(
+                    codes::BAD_PRIMITIVE
+                        .warning(format!("{} {fault}, and counts as empty", subject())),
+                )
+            }
+        }
+        made
+    }
+}
+
+impl PrimitiveValues {
+    /// The database is for the sketch of an `extrude`.
+    pub fn solid(&self, database: &Database) -> Result<Csg, Degenerate> {
+        use PrimitiveType::*;
+        let next = &mut self.cursor();
+        match self.kind {
+            Tor => primitives::tor(next.vector(), next.vector(), next.number(), next.number()),
+            Tgc | Rec => primitives::tgc(next.vector(), next.vector(), next.vectors()),
+            Ell | Sph => primitives::ell(next.vector(), next.vectors()),
+            Arb8 => primitives::arb8(next.vectors()),
+            Ars => {
+                primitives::ars(&self.points().chunks(self.curve_points.max(1)).collect::<Vec<_>>())
+            }
+            Half => primitives::half(next.vector(), next.number()),
+            Arbn => primitives::arbn(&self.planes()),
+            Pipe => primitives::pipe(&self.pipe_points()),
+            Part => primitives::part(next.vector(), next.vector(), next.numbers()),
+            Rpc => primitives::rpc(next.vector(), next.vector(), next.vector(), next.number()),
+            Rhc => primitives::rhc(
+                next.vector(),
+                next.vector(),
+                next.vector(),
+                next.number(),
+                next.number(),
+            ),
+            Epa => primitives::epa(next.vector(), next.vector(), next.vector(), next.numbers()),
+            Ehy => primitives::ehy(
+                next.vector(),
+                next.vector(),
+                next.vector(),
+                next.numbers(),
+                next.number(),
+            ),
+            Eto => primitives::eto(
+                next.vector(),
+                next.vector(),
+                next.vector(),
+                next.number(),
+                next.number(),
+            ),
+            Superell => {
+                primitives::superell(next.vector(), next.vectors(), next.number(), next.number())
+            }
+            Hyp => primitives::hyp(
+                next.vector(),
+                next.vector(),
+                next.vector(),
+                next.number(),
+                next.number(),
+            ),
+            Cline => {
+                let [wall, radius] = next.numbers();
+                primitives::cline(next.vector(), next.vector(), radius, wall)
+            }
+            Extrude => match database.named(&self.sketch).map(|sketch| &sketch.content) {
+                Some(ObjectContent::Sketch(sketch)) => primitives::extrude(
+                    next.vector(),
+                    next.vector(),
+                    next.vectors(),
+                    &sketch.segments(),
+                ),
+                _ => Err(Degenerate("names a sketch that is not in the database")),
+            },
+            Grip => Err(Degenerate("has no volume")),
+        }
+    }
+
+    pub(super) fn pipe_points(&self) -> Vec<PipePoint> {
+        let point = |&[x, y, z, inner_diameter, outer_diameter, bend_radius]: &[f64; 6]| {
+            PipePoint { point: [x, y, z].into(), outer_diameter, inner_diameter, bend_radius }
+        };
+        self.values.as_chunks().0.iter().map(point).collect()
+    }
+}
+
+impl Bot {
+    fn is_surface(&self) -> bool {
+        self.mode == BotMode::Surface
+            || (self.mode.is_plate() && self.thicknesses.iter().all(|&thickness| thickness == 0.0))
+    }
+
+    /// With the number of its open edges.
+    fn solid(&self) -> Result<(Csg, usize), Degenerate> {
+        if !self.mode.is_plate() {
+            return primitives::bot_solid(&self.vertices, &self.faces, self.orientation != 1);
+        }
+        let plate = |(face, &thickness): (usize, &f64)| Plate {
+            thickness,
+            is_appended: self.is_appended(face),
+        };
+        let plates: Vec<_> = self.thicknesses.iter().enumerate().map(plate).collect();
+        Ok((
+            primitives::bot_plates(
+                &self.vertices,
+                &self.faces,
+                &plates,
+                self.mode == BotMode::Plate,
+            )?,
+            0,
+        ))
+    }
+
+    fn surface(&self) -> Polyhedron {
+        let mut list = FaceList::new(self.vertices.clone());
+        self.faces.iter().for_each(|&face| list.push(face, SurfaceId(0)));
+        Polyhedron::from_faces(&list, Creases::ByAngle(CREASE_DEGREES.to_radians()))
+    }
+}
+
+impl Sketch {
+    fn segments(&self) -> Vec<SketchSegment> {
+        let point = |number: u32| self.points[number as usize];
+        let segment = |curve: &SketchCurve| match *curve {
+            SketchCurve::Line(ends) => SketchSegment::Line(ends.map(point)),
+            SketchCurve::Arc { ends, radius, centre_is_left, is_clockwise } => {
+                SketchSegment::Arc { ends: ends.map(point), radius, centre_is_left, is_clockwise }
+            }
+            SketchCurve::Bezier(ref points) => {
+                SketchSegment::Bezier(points.iter().copied().map(point).collect())
+            }
+        };
+        self.curves.iter().map(segment).collect()
+    }
+}
