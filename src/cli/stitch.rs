@@ -85,6 +85,15 @@ struct SettingArgs {
     /// Do not join levels that are farther apart than this, in spacings
     #[arg(long, value_name = "SPACINGS", value_parser = values::positive)]
     max_gap: Option<f64>,
+    /// The distance between slices, where the file does not give it or gives it wrongly
+    #[arg(long, value_name = "D", value_parser = values::positive)]
+    spacing: Option<f64>,
+    /// Join levels across empty slices
+    #[arg(long, conflicts_with = "no_bridge")]
+    bridge: bool,
+    /// Leave a gap wherever slices are empty or missing
+    #[arg(long)]
+    no_bridge: bool,
     /// Make quadrilaterals that are warped by no more than this; the report's usual value is 45
     #[arg(long, value_name = "DEGREES", value_parser = angle)]
     warp: Option<f64>,
@@ -128,6 +137,8 @@ impl SettingArgs {
             every: self.every.map_or(old.every, |every| every as usize),
             range: self.levels.or(old.range),
             max_gap: self.max_gap.or(old.max_gap),
+            spacing: self.spacing.or(old.spacing),
+            bridge: (self.bridge || self.no_bridge).then_some(self.bridge).or(old.bridge),
             warp: self.warp.or(old.warp),
             inside_out: old.inside_out || self.inside_out,
         }
@@ -217,6 +228,7 @@ fn print_totals(structures: &[&Shown], scale: f64, args: &Args) -> Result<(), Fa
         if args.json {
             let counts = stitched.surface.whole.counts();
             let crossed: usize = stitched.slabs.iter().map(|slab| slab.crossed.len()).sum();
+            let crossed = crossed + stitched.surface.crossed_by_bend;
             let doubtful = stitched.review_queue(&stitched.task.decisions).len();
             rows.push(json!({
                 "name": name, "nodes": nodes, "panels": panels, "area": area, "volume": volume,

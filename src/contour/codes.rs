@@ -23,9 +23,9 @@ crate::text::declare_codes! {
     CURVES_AS_CHORDS = "curves-as-chords";
     /// Some contours, lines or points are not in the surface.
     CONTOURS_LEFT_OUT = "contours-left-out";
-    /// A structure's contours do not lie in parallel planes.
+    /// A structure's contours do not make a series of sections.
     NOT_A_STACK = "not-a-stack";
-    /// The levels are not horizontal, so heights are measured along their normal.
+    /// The sections are not horizontal, parallel or flat, so heights are measured along the stack.
     LEVELS_TILTED = "levels-tilted";
     /// Contours were repaired so that they could be stitched.
     CONTOURS_REPAIRED = "contours-repaired";
@@ -35,6 +35,8 @@ crate::text::declare_codes! {
     SPACING_ASSUMED = "spacing-assumed";
     /// Levels were joined across others that have no contours.
     GAP_BRIDGED = "gap-bridged";
+    /// Empty sections part a structure, as they do in the program that its file is from.
+    GAP_LEFT_OPEN = "gap-left-open";
     /// Loops that do not overlap were joined because they are near, or loops could not be joined at all.
     DOUBTFUL_LINK = "doubtful-link";
     /// A stitched surface crosses itself.

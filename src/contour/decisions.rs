@@ -86,6 +86,8 @@ pub struct PairDecisions {
     pub removed: Vec<[ContourNodeId; 3]>,
     /// Panels of three or four nodes.
     pub panels: Vec<Vec<ContourNodeId>>,
+    /// Whether the two levels are joined, whatever holds for the stack's gaps.
+    pub bridged: Option<bool>,
     /// The MOVIE.BYU part of the pair's panels, if not the first.
     pub part: Option<u32>,
     /// Whether the pair has been reviewed.
@@ -125,7 +127,7 @@ impl Decisions {
     }
 
     /// The nodes of a stored contour, as edited.
-    pub(super) fn edited(&self, contour: u32, stored: &[DVec3]) -> Vec<(ContourNodeId, DVec3)> {
+    pub fn edited(&self, contour: u32, stored: &[DVec3]) -> Vec<(ContourNodeId, DVec3)> {
         let mut nodes: Vec<_> = stored
             .iter()
             .zip(0..)
@@ -158,6 +160,6 @@ impl Decisions {
 impl PairDecisions {
     /// The decisions that bear on the pair's shape.
     pub(super) fn shaping(&self) -> Self {
-        Self { part: None, accepted: false, ..self.clone() }
+        Self { bridged: None, part: None, accepted: false, ..self.clone() }
     }
 }

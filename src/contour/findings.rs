@@ -1,13 +1,12 @@
 //! What the user is told about a stitched structure.
 
-use std::sync::Arc;
-
 use super::levels::{list_heights, spelt, summarise};
+use super::task::GUESSED_SPACING;
 use super::{
-    Cap, Closure, LevelSurvey, Method, ReviewReason, Slab, StitchSettings, Stitched, StructureKind,
-    SurfaceForm, Task, codes,
+    Cap, Closure, LevelSurvey, Method, ReviewReason, Slab, Stitched, StructureKind, SurfaceForm,
+    Task, codes, sections,
 };
-use crate::text::{Code, Decimal, Diagnostic, Severity};
+use crate::text::{Code, Diagnostic, Severity};
 
 /// Why a structure cannot be stitched at all, if it cannot.
 pub fn refusal(
@@ -29,7 +28,7 @@ pub fn refusal(
             "{name} is not a stack: {askew} of its {all} contours are filaments or points in space, \
              and lie in no common plane"
         );
-        let help = "only sections cut by parallel planes can be stitched";
+        let help = "each section must be roughly flat, and lie wholly to one side of the next";
         Some(codes::NOT_A_STACK.warning(message).with_help(help))
     } else {
         None
@@ -53,11 +52,8 @@ pub fn all(stitched: &Stitched) -> Vec<Diagnostic> {
         notes(stitched).into_iter().map(|(code, note)| code.note(format!("{name}: {note}"))),
     );
     found.extend(left_out(stitched));
-    found.extend(
-        [guessed_thickness(stitched), mixed_closure(stitched), bridged_gaps(stitched)]
-            .into_iter()
-            .flatten(),
-    );
+    found.extend(guessed_thickness(stitched).into_iter().chain(mixed_closure(stitched)));
+    found.extend(sections::findings(stitched));
     found.extend(assumed_form(stitched).into_iter().chain(unjoined_loops(stitched)));
     found.extend(faults(stitched));
     if stitched.surface.totals.panels == 0 {
@@ -88,7 +84,7 @@ fn left_out(
                 format!("{name}: left out {askew} contours that lie in none of its planes");
             codes::CONTOURS_LEFT_OUT
                 .at_level(severity, message)
-                .with_help("only parallel sections can be stitched")
+                .with_help("a section must not cut through the next")
         }),
         (markers > 0).then(|| {
             codes::CONTOURS_LEFT_OUT
@@ -118,9 +114,10 @@ fn assumed_form(Stitched { task, is_terrain, slabs, .. }: &Stitched) -> Option<D
 
 /// In a stack nearly every loop has a link to the next level. Few links mean that the levels did not pair up.
 fn unjoined_loops(Stitched { task, is_terrain, slabs, .. }: &Stitched) -> Option<Diagnostic> {
-    let loops: usize = slabs.iter().map(|slab| slab.gap.levels[1].loops.len()).sum();
+    let joined = slabs.iter().filter(|slab| !slab.gap.sections.choice.is_parted());
+    let loops: usize = joined.map(|slab| slab.gap.levels[1].loops.len()).sum();
     let links: usize = slabs.iter().map(|slab| slab.links.len()).sum();
-    (!is_terrain && slabs.len() > 2 && task.settings.max_gap.is_none() && 3 * links < loops).then(|| {
+    (!is_terrain && slabs.iter().any(|slab| !slab.gap.is_end() && !slab.gap.sections.choice.is_parted()) && task.settings.max_gap.is_none() && 3 * links < loops).then(|| {
         let message = format!("{}: its {loops} contours have only {links} links between them, so most stand alone", task.structure.name);
         codes::DOUBTFUL_LINK.warning(message).with_help("if they are sections of one thing, join them with the window's Link tool")
     })
@@ -145,31 +142,6 @@ fn mixed_closure(stitched: &Stitched) -> Option<Diagnostic> {
                 ))
                 .with_help("for one surface, give --form solid or --form sheet")
         })
-}
-
-/// Where levels were joined across others: by the file's spacing if it has one, and otherwise by the structure's own.
-fn bridged_gaps(stitched: &Stitched) -> Option<Diagnostic> {
-    let Task { structure, settings, .. } = &stitched.task;
-    let stated = stitched.task.stated_spacing().filter(|_| settings.max_gap.is_none());
-    let widest = stated
-        .map(|spacing| spacing * settings.every.max(1) as f64 * StitchSettings::NO_MISSING_LEVEL);
-    let is_wide = |slab: &&Arc<Slab>| {
-        slab.doubts.contains(&ReviewReason::WideGap)
-            || widest.is_some_and(|widest| slab.gap.thickness() > widest)
-    };
-    let slabs: Vec<_> =
-        stitched.slabs.iter().filter(|slab| !slab.links.is_empty()).filter(is_wide).collect();
-    // --max-gap counts in the structure's own spacings, which may be several of the file's.
-    let narrowest =
-        slabs.iter().map(|slab| slab.gap.thickness() / slab.gap.spacing).min_by(f64::total_cmp)?;
-    let places =
-        list_heights(&slabs.iter().map(|slab| slab.gap.levels[0].height).collect::<Vec<_>>());
-    let warning = codes::GAP_BRIDGED
-        .warning(format!("{}: missing levels were bridged above {places}", structure.name));
-    Some(warning.with_help(format!(
-        "to leave such gaps, give --max-gap a value below {}",
-        Decimal::significant(narrowest, 3)
-    )))
 }
 
 fn notes(stitched: &Stitched) -> Vec<(Code, String)> {
@@ -203,10 +175,11 @@ fn guessed_thickness(stitched: &Stitched) -> Option<Diagnostic> {
     let (height, spacing, name) =
         (spelt(top.gap.levels[0].height), spelt(top.gap.spacing), &structure.name);
     let message = format!("{name} has one level, at z = {height}, so its spacing of {spacing} is");
-    (is_solid && stitched.survey.spacing().is_none()).then(|| match stitched.task.stated_spacing() {
-        Some(_) => codes::SPACING_ASSUMED.note(format!("{message} that of its file")),
-        None => codes::SPACING_ASSUMED.warning(format!("{message} a guess"))
-            .with_help("if the contours are of several levels, export them with their heights; --cap-height sets the thickness"),
+    let is_guess = top.gap.spacing == GUESSED_SPACING * structure.size();
+    (is_solid && stitched.survey.spacing().is_none() && settings.spacing.is_none()).then(|| match is_guess {
+        false => codes::SPACING_ASSUMED.note(format!("{message} that of its file")),
+        true => codes::SPACING_ASSUMED.warning(format!("{message} a guess"))
+            .with_help("if the contours are of several levels, export them with their heights; --spacing sets the thickness"),
     })
 }
 

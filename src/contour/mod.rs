@@ -12,6 +12,7 @@ mod findings;
 mod levels;
 pub mod plan;
 mod rings;
+mod sections;
 mod settings;
 mod slab;
 mod slice;
@@ -27,6 +28,7 @@ mod visibility;
 
 pub use decisions::{Decisions, Diagonal, LevelSide, PairDecisions, PairId};
 pub use levels::{Level, LevelSurvey};
+pub use sections::{Bend, EmptySection, GapSpacing, SectionPlane};
 pub use settings::{Cap, Elimination, Method, StitchSettings, SurfaceForm};
 pub use slab::{LevelGap, ReviewReason, Slab, flip};
 pub use slice::{SliceInput, slice};

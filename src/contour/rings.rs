@@ -47,7 +47,8 @@ impl Stitched {
                 .min_by(|a, b| distance(a).total_cmp(&distance(b)))
                 .unwrap_or(0);
             bearing = Some(mapped(start));
-            spread(&[&level.nodes[start..], &level.nodes[..start]].concat(), count)
+            let ring = spread(&[&level.nodes[start..], &level.nodes[..start]].concat(), count);
+            ring.into_iter().map(|point| self.survey.to_world(point)).collect()
         };
         Ok(levels.iter().map(ring).collect())
     }

@@ -20,6 +20,10 @@ pub struct StitchSettings {
     pub range: Option<(usize, usize)>,
     /// Levels farther apart than this many spacings are not joined.
     pub max_gap: Option<f64>,
+    /// The distance between slices, in place of what the file says or suggests.
+    pub spacing: Option<f64>,
+    /// Whether levels are joined across empty sections, if that is not left to the kind of file.
+    pub bridge: Option<bool>,
     /// Joins two triangles into a quadrilateral if they are out of plane by no more than this many degrees.
     pub warp: Option<f64>,
     /// Whether panels run clockwise as seen from outside.
@@ -55,6 +59,8 @@ impl Default for StitchSettings {
             every: 1,
             range: None,
             max_gap: None,
+            spacing: None,
+            bridge: None,
             warp: None,
             inside_out: false,
         }

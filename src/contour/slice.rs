@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::codes;
 use super::levels::spelt;
 use super::plan::distance_squared;
-use super::{Closure, Contour, Stack, Structure};
+use super::{Closure, Contour, EmptySection, SectionPlane, Stack, Structure};
 use crate::math::{Aabb, tolerance};
 use crate::polyhedron::Polyhedron;
 use crate::text::{Diagnostic, limits};
@@ -66,7 +66,8 @@ pub fn slice(solids: &[SliceInput], step: f64) -> Result<Stack, Diagnostic> {
             .error(format!("no plane cuts anything at a step of {step}"))
             .with_help(format!("the height is {}; take a shorter step", spelt(bounds.size().z))));
     }
-    Ok(Stack { spacing: Some(step), ..stack })
+    let sections = heights.into_iter().map(SectionPlane::level).collect();
+    Ok(Stack { spacing: Some(step), sections, ..stack }.with_empty_sections(EmptySection::Absent))
 }
 
 struct PlacedTriangles {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
-use super::codes;
+use super::{EmptySection, SectionPlane, codes};
 use crate::math::{Aabb, Unit};
 use crate::text::{Diagnostic, limits};
 
@@ -17,6 +17,9 @@ pub struct Stack {
     pub unit: Option<Unit>,
     /// The thickness of a section, if the file states it.
     pub spacing: Option<f64>,
+    /// In order, with the empty ones. With none, as in an old project, each structure goes by its own levels.
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    pub sections: Arc<[SectionPlane]>,
 }
 
 /// The contours of one organ, object or map.
@@ -26,6 +29,7 @@ pub struct Structure {
     pub name: String,
     pub colour: Option<[u8; 3]>,
     pub subject: StructureKind,
+    pub empty_section: EmptySection,
     pub contours: Vec<Contour>,
     /// How many more contours its file had, that could not be read.
     #[serde(skip_serializing_if = "is_zero")]
@@ -98,7 +102,7 @@ pub struct LevelId(pub u32);
 
 impl Stack {
     pub fn new(structures: impl IntoIterator<Item = Structure>, unit: Option<Unit>) -> Self {
-        Self { structures: structures.into_iter().map(Arc::new).collect(), unit, spacing: None }
+        Self { structures: structures.into_iter().map(Arc::new).collect(), unit, ..Self::default() }
     }
 
     /// The structures with this name. Failing any, those that have it in another case; failing those, the one with
@@ -159,5 +163,32 @@ impl Structure {
 impl Contour {
     pub fn new(closure: Closure, nodes: Vec<DVec3>) -> Self {
         Self { closure, nodes }
+    }
+
+    /// The mean of its nodes, if it has any.
+    pub fn mean(&self) -> Option<DVec3> {
+        let first = *self.nodes.first()?;
+        Some(
+            first
+                + self.nodes.iter().map(|&node| node - first).sum::<DVec3>()
+                    / self.nodes.len() as f64,
+        )
+    }
+
+    /// Its area times its normal. The parts of an open line on the two sides of its chord add up, and do not cancel.
+    pub fn vector_area(&self) -> DVec3 {
+        let areas = self
+            .nodes
+            .windows(2)
+            .map(|pair| (pair[0] - self.nodes[0]).cross(pair[1] - self.nodes[0]) / 2.0);
+        let is_open = self.closure == Closure::Open;
+        areas.fold(DVec3::ZERO, |sum, area| {
+            if is_open && area.dot(sum) < 0.0 { sum - area } else { sum + area }
+        })
+    }
+
+    /// The normal of its plane, unless it is a point or a straight line.
+    pub fn normal(&self) -> Option<DVec3> {
+        self.vector_area().try_normalize()
     }
 }

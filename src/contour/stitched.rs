@@ -8,7 +8,9 @@ use rustc_hash::FxHashMap;
 use super::slab::SlabParameters;
 use super::surface::{self, StitchedMesh};
 use super::terrain::{self, Terrain};
-use super::{Decisions, Level, LevelGap, LevelSurvey, ReviewReason, Slab, Task, findings};
+use super::{
+    Decisions, Level, LevelGap, LevelSurvey, ReviewReason, Slab, StructureKind, Task, findings,
+};
 use crate::polyhedron::crossing::crossing_pairs;
 use crate::progress::{Cancelled, Progress};
 use crate::text::Diagnostic;
@@ -95,14 +97,17 @@ impl Stitched {
     fn cover(&mut self, previous: Option<&Self>, progress: &Progress) -> Result<(), Cancelled> {
         let Task { structure, settings, decisions, .. } = &self.task;
         let used = self.task.used(&self.levels);
-        let terrain = terrain::cover(&used, &self.survey.frame, structure.subject, settings);
+        // Upright sections of open lines, such as a ship's stations, are not a map.
+        let is_level = self.survey.bend.is_none() && self.survey.frame.axes[2].z.abs() > 0.5;
+        let subject = if is_level { structure.subject } else { StructureKind::Body };
+        let terrain = terrain::cover(&used, &self.survey.frame, subject, settings);
         self.is_terrain = terrain.is_some();
         let previous = previous.filter(|old| !old.is_terrain && !self.is_terrain);
         let old_slabs = previous.iter().flat_map(|old| &old.slabs);
         let old_slabs: FxHashMap<_, _> = old_slabs.map(|slab| (slab.gap.id(), slab)).collect();
         let slab = |gap: LevelGap| {
             progress.advance(gap.node_count() as usize / 2)?;
-            let parameters = SlabParameters::new(&gap, used.len() == 1, settings, decisions);
+            let parameters = SlabParameters::new(&gap, settings, decisions);
             Ok(match old_slabs.get(&gap.id()) {
                 Some(&old) if old.gap.is_same(&gap) && old.parameters == parameters => old.clone(),
                 _ if terrain.is_some() => Arc::new(Slab::bare(gap, parameters)),
@@ -119,10 +124,11 @@ impl Stitched {
             (old.task.settings, &old.surface.slab_parts) == (*settings, &parts)
                 && old.slabs.iter().zip(&self.slabs).all(|(a, b)| Arc::ptr_eq(a, b))
         };
+        let bend = self.survey.bend.as_deref();
         self.surface = match (terrain, previous.filter(is_unchanged)) {
             (Some(Terrain { faces, clashes }), _) => {
                 self.diagnostics.extend(findings::clashes(&structure.name, clashes));
-                Arc::new(StitchedMesh::new(faces, parts, settings, true))
+                Arc::new(StitchedMesh::new(faces, parts, settings, true, bend))
             }
             (None, Some(old)) => old.surface.clone(),
             (None, None) => Arc::new(StitchedMesh::new(
@@ -130,6 +136,7 @@ impl Stitched {
                 parts,
                 settings,
                 false,
+                bend,
             )),
         };
         Ok(())

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::{Slab, StitchSettings};
+use super::{Bend, Slab, StitchSettings};
 use crate::math::tolerance;
 use crate::polyhedron::{Creases, FaceList, Polyhedron, SurfaceId};
 
@@ -28,6 +28,8 @@ pub struct StitchedMesh {
     pub parts: Vec<(u32, Arc<Polyhedron>)>,
     pub(super) slab_parts: Vec<u32>,
     pub totals: StitchTotals,
+    /// How many panels cross others only because the sections are bent.
+    pub crossed_by_bend: usize,
 }
 
 impl StitchedMesh {
@@ -36,7 +38,12 @@ impl StitchedMesh {
         slab_parts: Vec<u32>,
         settings: &StitchSettings,
         is_terrain: bool,
+        bend: Option<&Bend>,
     ) -> Self {
+        let (faces, crossed_by_bend) = match bend {
+            Some(bend) => bend.place(faces),
+            None => (faces, 0),
+        };
         let build = |faces: &FaceList| {
             let angle = if is_terrain { PI } else { tolerance::STITCHED_CREASE_ANGLE };
             let mut polyhedron = Polyhedron::from_faces(faces, Creases::ByAngle(angle));
@@ -64,7 +71,7 @@ impl StitchedMesh {
             (number, build(&part))
         };
         let parts = numbers.iter().map(part).filter(|part| !part.1.is_empty()).collect();
-        Self { whole, parts, slab_parts, totals }
+        Self { whole, parts, slab_parts, totals, crossed_by_bend }
     }
 }
 

@@ -6,25 +6,29 @@ use rayon::prelude::*;
 
 use super::levels::LevelBuilder;
 use super::plan::median;
-use super::{Decisions, Level, LevelGap, LevelSurvey, StitchSettings, Structure};
+use super::sections::LevelSpacings;
+use super::{Decisions, Level, LevelGap, LevelSurvey, SectionPlane, StitchSettings, Structure};
 
 /// With nothing else to go by, the spacing is this fraction of the structure's size.
-const GUESSED_SPACING: f64 = 0.1;
+pub(super) const GUESSED_SPACING: f64 = 0.1;
 
 /// Everything that a surface depends on.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Task {
     pub structure: Arc<Structure>,
     pub settings: StitchSettings,
     pub decisions: Arc<Decisions>,
     /// The spacing to assume if the structure has only one level.
     pub usual_spacing: Option<f64>,
+    /// Those of its stack.
+    pub sections: Arc<[SectionPlane]>,
 }
 
 impl Task {
     pub fn is_same(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.structure, &other.structure)
             && (self.settings, self.usual_spacing) == (other.settings, other.usual_spacing)
+            && (Arc::ptr_eq(&self.sections, &other.sections) || self.sections == other.sections)
             && self.decisions == other.decisions
     }
 
@@ -58,6 +62,7 @@ impl Task {
         let draft = LevelBuilder {
             structure: &self.structure,
             frame: survey.frame,
+            bend: survey.bend.as_deref(),
             spacing: self.spacing(&heights) * self.settings.every.max(1) as f64,
             settings: &self.settings,
             decisions: &self.decisions,
@@ -87,23 +92,28 @@ impl Task {
 
     /// The gaps between the used levels, and one beyond each end for its caps.
     pub(super) fn gaps(&self, survey: &LevelSurvey, used: &[Arc<Level>]) -> Vec<LevelGap> {
-        let heights: Vec<_> = used.iter().map(|level| level.height).collect();
-        let (Some(bottom), Some(top)) = (heights.first(), heights.last()) else {
-            return Vec::new();
+        let (Some(bottom), Some(top)) = (used.first(), used.last()) else { return Vec::new() };
+        let spacings = LevelSpacings::new(self, survey).gaps(used);
+        let cap_height = |gap: usize| {
+            let [lower, upper] = spacings[gap].slices;
+            lower.min(upper) * self.settings.cap_reach()
         };
-        let of_all_levels = survey.spacing().filter(|_| used.len() == 1);
-        let spacing = of_all_levels.unwrap_or_else(|| self.spacing(&heights));
-        let cap_height = spacing * self.settings.cap_reach();
         let empty = |height| Arc::new(Level { height, ..Level::default() });
-        let [below, above] = [empty(bottom - 2.0 * cap_height), empty(top + 2.0 * cap_height)];
+        let below = empty(bottom.height - 2.0 * cap_height(0));
+        let above = empty(top.height + 2.0 * cap_height(used.len()));
         let all: Vec<_> = [&below].into_iter().chain(used).chain([&above]).collect();
+        // What lies across an open gap says nothing of where a loop was going.
+        let is_joined = |gap: usize| spacings.get(gap).is_some_and(|gap| !gap.choice.is_parted());
         let gap = |lower: usize| LevelGap {
             levels: [all[lower].clone(), all[lower + 1].clone()],
-            beyond: [lower.saturating_sub(1), (lower + 2).min(all.len() - 1)]
-                .map(|at| all[at].clone()),
+            beyond: [
+                if is_joined(lower.wrapping_sub(1)) { all[lower - 1] } else { &below }.clone(),
+                if is_joined(lower + 1) { all[lower + 2] } else { &above }.clone(),
+            ],
             frame: survey.frame,
-            spacing,
-            cap_height,
+            spacing: spacings[lower].usual,
+            cap_height: cap_height(lower),
+            sections: spacings[lower],
         };
         (0..all.len() - 1).map(gap).collect()
     }

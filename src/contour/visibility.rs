@@ -24,7 +24,7 @@ pub fn limits_of_visibility(
         let (gap, level) = (&slab.gap, slab.gap.level(LevelSide::Upper));
         let mut above = Vec::new();
         for (index, outline) in level.loops.iter().enumerate() {
-            let (ends, front) = limits(level, index, &view);
+            let (ends, front) = limits(stitched, level, index, &view);
             cutout.fronts.extend((!outline.is_hole() || stitched.is_terrain).then_some(front));
             above.push(ends);
         }
@@ -59,13 +59,16 @@ pub fn limits_of_visibility(
 
 /// The left and right limits of a contour, and the nearer way from one to the other.
 fn limits(
+    stitched: &Stitched,
     level: &Level,
     outline: usize,
     view: &impl Fn(DVec3) -> [f64; 2],
 ) -> ([DVec3; 2], Vec<DVec3>) {
     let contour = &level.loops[outline];
-    let mut points: Vec<_> =
-        level.nodes[contour.nodes.clone()].iter().map(|node| node.position).collect();
+    let mut points: Vec<_> = level.nodes[contour.nodes.clone()]
+        .iter()
+        .map(|node| stitched.survey.to_world(node.position))
+        .collect();
     let across: Vec<_> = points.iter().map(|&point| view(point)[0]).collect();
     let order = |a: &usize, b: &usize| across[*a].total_cmp(&across[*b]);
     let [left, right] = [(0..points.len()).min_by(order), (0..points.len()).max_by(order)]

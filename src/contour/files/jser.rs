@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::{ContourReading, StructuresByName, clean_name, json, opening};
 use crate::contour::boolean;
 use crate::contour::plan::median;
-use crate::contour::{Closure, Contour, Stack, codes};
+use crate::contour::{Closure, Contour, EmptySection, SectionPlane, Stack, codes};
 use crate::math::Unit;
 use crate::text::{quoted, quoted_list};
 
@@ -34,7 +34,7 @@ pub fn read(text: &str) -> ContourReading {
     }
     let usual_alignment = settings["alignment"].as_str().unwrap_or("default");
     let (mut named, mut merged, mut height) = (StructuresByName::default(), BTreeSet::new(), 0.0);
-    let mut thicknesses = Vec::new();
+    let (mut thicknesses, mut planes) = (Vec::new(), Vec::new());
     for (number, section) in sections {
         let faulty = |what: String| {
             codes::DAMAGED
@@ -66,6 +66,7 @@ pub fn read(text: &str) -> ContourReading {
                 structure.colour = structure.colour.or(colour);
             }
         }
+        planes.push(SectionPlane::level(height));
         height += thickness;
         thicknesses.push(thickness);
     }
@@ -74,8 +75,9 @@ pub fn read(text: &str) -> ContourReading {
         codes::CONTOURS_REGROUPED
             .note(format!("overlapping traces were united, less the negative ones, in {names}"))
     }));
-    let stack = Stack::new(named.structures, Some(Unit::Micrometre));
-    Ok((Stack { spacing: median(thicknesses), ..stack }, findings))
+    let stack = Stack::new(named.structures, Some(Unit::Micrometre))
+        .with_empty_sections(EmptySection::Absent);
+    Ok((Stack { spacing: median(thicknesses), sections: planes.into(), ..stack }, findings))
 }
 
 /// The settings, and the sections in order of their numbers.

@@ -242,7 +242,7 @@ fn no_mutation_panics() {
                     structure,
                     settings: StitchSettings::default(),
                     decisions: Arc::default(),
-                    usual_spacing: None,
+                    ..Task::default()
                 };
                 let stitched = Stitched::new(task, None, &Progress::default()).unwrap();
                 assert_eq!(stitched.surface.whole.validate(), Ok(()));

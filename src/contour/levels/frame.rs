@@ -1,9 +1,12 @@
 //! Finds the planes that a structure was cut by: their direction, and which contours share one.
 
+use std::sync::Arc;
+
 use glam::{DVec2, DVec3};
 
 use crate::contour::plan::median;
-use crate::contour::{Closure, Contour, Structure};
+use crate::contour::sections::bent_survey;
+use crate::contour::{Bend, Closure, Contour, Structure, StructureKind};
 use crate::math::{Aabb, tolerance};
 
 /// A fitted plane must leave contours this many times flatter than a principal one, or rounding would pass for a tilt.
@@ -42,7 +45,7 @@ impl LevelFrame {
         rated.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(Self::UPRIGHT, |best| best.0)
     }
 
-    fn facing(normal: DVec3) -> Self {
+    pub fn facing(normal: DVec3) -> Self {
         let guide = if normal.x.abs() < 0.9 { DVec3::X } else { DVec3::Y };
         let across = guide.reject_from_normalized(normal).normalize();
         Self { axes: [across, normal.cross(across), normal] }
@@ -77,6 +80,8 @@ impl LevelFrame {
 #[derive(Clone, Debug)]
 pub struct LevelPlane {
     pub height: f64,
+    /// A point of the plane, in the world, among the contours.
+    pub centre: DVec3,
     pub contours: Vec<u32>,
     /// Whether their nodes differ in height by more than arithmetic does.
     pub rough: bool,
@@ -99,10 +104,36 @@ pub struct LevelSurvey {
     pub askew: Vec<u32>,
     /// How many of those only mark points.
     pub markers: usize,
+    /// If the sections are not parallel or not flat, levels and slabs are in stack coordinates, and this is the way back.
+    pub bend: Option<Arc<Bend>>,
 }
 
 impl LevelSurvey {
     pub fn of(structure: &Structure) -> Self {
+        let parallel = Self::parallel(structure);
+        let is_section = |&number: &u32| match structure.contours[number as usize].closure {
+            Closure::Points => false,
+            // Among level contours, a line that climbs is a road or a stream.
+            Closure::Open => !parallel.is_stack() || parallel.frame != LevelFrame::UPRIGHT,
+            _ => true,
+        };
+        let may_bend =
+            structure.subject != StructureKind::Map && parallel.askew.iter().any(is_section);
+        may_bend.then(|| bent_survey(structure, &parallel.frame)).flatten().unwrap_or(parallel)
+    }
+
+    /// The normal of a level in the world, towards the next.
+    pub fn normal(&self, level: usize) -> DVec3 {
+        self.bend.as_ref().map_or(self.frame.axes[2], |bend| bend.plane(level).normal())
+    }
+
+    /// Where a point of a level or a slab is in the structure's own coordinates.
+    pub fn to_world(&self, point: DVec3) -> DVec3 {
+        self.bend.as_ref().map_or(point, |bend| bend.to_world(point))
+    }
+
+    /// The survey by parallel planes alone.
+    pub fn parallel(structure: &Structure) -> Self {
         let frame = LevelFrame::of(
             structure.contours.iter().filter(|contour| contour.closure != Closure::Points),
         );
@@ -137,12 +168,14 @@ impl LevelSurvey {
                 (contour.height - height).abs() + contour.thickness
                     > tolerance::RELATIVE_LENGTH * size
             };
-            LevelPlane { height, contours, rough: members.iter().any(is_off) }
+            let node = structure.contours[contours[0] as usize].nodes[0];
+            let centre = frame.point(frame.plan(node), height);
+            LevelPlane { height, centre, contours, rough: members.iter().any(is_off) }
         });
         let is_marker =
             |number: &&u32| structure.contours[**number as usize].closure == Closure::Points;
         let markers = askew.iter().filter(is_marker).count();
-        let mut survey = Self { frame, sections: sections.collect(), askew, markers };
+        let mut survey = Self { frame, sections: sections.collect(), askew, markers, bend: None };
         if survey.is_flat_by_chance(structure) {
             survey.askew.extend(survey.sections.drain(..).flat_map(|section| section.contours));
         }

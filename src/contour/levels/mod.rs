@@ -16,8 +16,8 @@ use super::plan::{self, PlanBox};
 use super::terrain::is_likely_map;
 use super::tree::Tree;
 use super::{
-    Closure, ContourNodeId, Decisions, Elimination, LevelId, LoopId, StitchSettings, Structure,
-    SurfaceForm,
+    Bend, Closure, ContourNodeId, Decisions, Elimination, LevelId, LoopId, StitchSettings,
+    Structure, SurfaceForm,
 };
 pub use frame::{LevelFrame, LevelPlane, LevelSurvey, height_rounding};
 use join::{LoosePiece, is_nearly_closed};
@@ -29,7 +29,7 @@ pub use report::{LevelRepairs, Repair, list_heights, spelt, summarise};
 pub struct LevelNode {
     pub id: ContourNodeId,
     pub plan: DVec2,
-    /// As in the file, even if that is a little off the level's plane.
+    /// As in the file, even if that is a little off the level's plane. In a bent stack it is in stack coordinates.
     pub position: DVec3,
 }
 
@@ -76,6 +76,7 @@ pub struct Level {
 pub struct LevelBuilder<'a> {
     pub structure: &'a Structure,
     pub frame: LevelFrame,
+    pub bend: Option<&'a Bend>,
     pub spacing: f64,
     pub settings: &'a StitchSettings,
     pub decisions: &'a Decisions,
@@ -103,7 +104,7 @@ impl LevelBuilder<'_> {
         let pieces = section
             .contours
             .iter()
-            .map(|&contour| self.piece(contour))
+            .map(|&contour| self.piece(contour, section.height))
             .filter(|piece| !piece.nodes.is_empty());
         let mut pieces = join::join(pieces.collect(), &self.decisions.joins, &mut repairs);
         for piece in
@@ -161,7 +162,7 @@ impl LevelBuilder<'_> {
         level
     }
 
-    fn piece(&self, number: u32) -> LoosePiece {
+    fn piece(&self, number: u32, height: f64) -> LoosePiece {
         let contour = &self.structure.contours[number as usize];
         let closure = match (self.settings.form, contour.closure) {
             (SurfaceForm::Solid, Closure::Open) => Closure::Segment,
@@ -171,11 +172,12 @@ impl LevelBuilder<'_> {
             (_, closure) => closure,
         };
         let nodes = self.decisions.edited(number, &contour.nodes);
+        let straight = |point| self.bend.map_or(point, |bend| bend.straighten(height, point));
         LoosePiece {
             closure,
             nodes: nodes
                 .into_iter()
-                .map(|(id, position)| LevelNode::new(id, position, &self.frame))
+                .map(|(id, position)| LevelNode::new(id, straight(position), &self.frame))
                 .collect(),
         }
     }

@@ -11,7 +11,7 @@ use glam::{DVec2, DVec3};
 use crate::contour::levels::{Level, LevelFrame, LevelNode, Loop};
 use crate::contour::plan::PlanBox;
 use crate::contour::tree::Bound;
-use crate::contour::{ContourNodeId, LevelSide, LoopId, PairId};
+use crate::contour::{ContourNodeId, GapSpacing, LevelSide, LoopId, PairId};
 
 /// Two adjacent levels. Beyond either end of a stack there is an empty one.
 #[derive(Clone, Debug)]
@@ -24,6 +24,8 @@ pub struct LevelGap {
     pub spacing: f64,
     /// How far a cap reaches, where there is room.
     pub cap_height: f64,
+    /// How it lies among the stack's sections, and whether it is left open.
+    pub sections: GapSpacing,
 }
 
 /// Triangles on some of a gap's loops.
@@ -52,7 +54,7 @@ impl LevelGap {
 
     pub fn is_same(&self, other: &Self) -> bool {
         let [ours, theirs] = [self, other].map(|gap| gap.levels.iter().chain(&gap.beyond));
-        (self.spacing, self.cap_height) == (other.spacing, other.cap_height)
+        (self.sections, self.cap_height) == (other.sections, other.cap_height)
             && ours.zip(theirs).all(|(a, b)| Arc::ptr_eq(a, b) || a == b)
     }
 

@@ -14,7 +14,7 @@ mod walk;
 
 use std::ops::Range;
 
-use glam::{DVec2, DVec3};
+use glam::DVec3;
 
 use super::{Cap, Decisions, Method, PairDecisions, StitchSettings};
 use check::CheckedPatch;
@@ -36,8 +36,6 @@ pub struct SlabParameters {
     mapped: bool,
     /// For loops that end here.
     cap: Cap,
-    /// Whether the structure has just one level.
-    solitary: bool,
     /// Whether the levels are too far apart to be joined.
     parted: bool,
     /// The loops that the user has capped.
@@ -46,28 +44,22 @@ pub struct SlabParameters {
 }
 
 impl SlabParameters {
-    pub fn new(
-        gap: &LevelGap,
-        solitary: bool,
-        settings: &StitchSettings,
-        decisions: &Decisions,
-    ) -> Self {
+    pub fn new(gap: &LevelGap, settings: &StitchSettings, decisions: &Decisions) -> Self {
         let pair = decisions.pairs.get(&gap.id()).map(PairDecisions::shaping).unwrap_or_default();
         let capped = |(&(id, side), &cap)| {
             Some((gap.find_loop(id).filter(|&outline| gap.side(outline) == side)?, cap))
         };
+        let parted = gap.sections.choice.is_parted();
         Self {
             method: pair.method.unwrap_or(settings.method),
             mapped: pair.mapped.unwrap_or(settings.mapped),
             // A loop that ends within a stack does so somewhere short of the next level, and may have no other.
-            cap: if settings.caps == Cap::Flat && !gap.is_end() {
+            cap: if settings.caps == Cap::Flat && !gap.is_end() && !parted {
                 Cap::Rounded
             } else {
                 settings.caps
             },
-            solitary,
-            parted: !gap.is_end()
-                && settings.max_gap.is_some_and(|most| gap.thickness() > most * gap.spacing),
+            parted,
             caps: decisions.caps.iter().filter_map(capped).collect(),
             decisions: pair,
         }
@@ -150,10 +142,12 @@ impl Slab {
         );
         self.links.sort_unstable();
         review_items.extend(outcome.review_items);
-        if parameters.solitary && parameters.cap == Cap::Flat {
-            let plates = pairing::by_overlap(gap, DVec2::ZERO)
-                .into_iter()
-                .filter_map(|nest| caps::plate(gap, &nest));
+        if gap.sections.lone != [false; 2] && parameters.cap == Cap::Flat {
+            let is_lone = |&outline: &usize| {
+                gap.outline(outline).closed && gap.sections.lone[gap.side(outline) as usize]
+            };
+            let nests = pairing::nests(gap, &gap.loops().filter(is_lone).collect::<Vec<_>>());
+            let plates = nests.iter().filter_map(|nest| caps::plate(gap, nest));
             outcome.patches = plates.map(|plate| CheckedPatch::new(gap, plate)).collect();
         }
         let lines = if parameters.parted { Vec::new() } else { pairing::lines(gap) };

@@ -115,7 +115,7 @@ pub fn review_items(gap: &LevelGap, links: &[LoopLink]) -> Vec<ReviewItem> {
         Some(ReviewItem { reason, loops })
     };
     let mut found: Vec<_> = links.iter().filter_map(about_link).collect();
-    if gap.is_end() {
+    if gap.is_end() || gap.sections.choice.is_parted() {
         return found;
     }
     let ending = gap.loops().filter(|&outline| partners[outline] == 0);

@@ -5,6 +5,7 @@ mod methods;
 mod random;
 mod repairs;
 mod samples;
+mod sections;
 mod sheets;
 mod solids;
 
@@ -42,7 +43,7 @@ fn flat() -> StitchSettings {
 }
 
 fn task(structure: Arc<Structure>, settings: StitchSettings) -> Task {
-    Task { structure, settings, decisions: Arc::default(), usual_spacing: None }
+    Task { structure, settings, ..Task::default() }
 }
 
 fn run(task: Task, previous: Option<&Stitched>) -> Stitched {

@@ -16,6 +16,7 @@ fn stitched(stack: &Stack, structure: usize, settings: StitchSettings) -> Stitch
     run(
         Task {
             usual_spacing: stack.spacing,
+            sections: stack.sections.clone(),
             ..task(stack.structures[structure].clone(), settings)
         },
         None,

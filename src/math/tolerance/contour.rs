@@ -33,9 +33,6 @@ pub const OVERLAY_SHIFT: f64 = 0.02;
 /// angle that serves other meshes.
 pub const STITCHED_CREASE_ANGLE: f64 = 80.0 * std::f64::consts::PI / 180.0;
 
-/// Contours of a structure set are on one slice if they are within this many millimetres. No scanner cuts so finely.
-pub const SAME_SLICE: f64 = 0.01;
-
 /// Units are one if their lengths differ by less than this fraction, as the survey foot and the international foot do.
 pub const SAME_UNIT: f64 = 1e-5;
 
@@ -54,3 +51,36 @@ pub const STRAIGHT_LINE: f64 = 0.999;
 
 /// A step between rows that leaves a plane by a greater sine than this goes to another level, and counts no more against it.
 pub const OUT_OF_PLANE_SINE: f64 = 0.05;
+
+/// A level is on a section if it is nearer to it than this fraction of its distance from the next section...
+pub const ON_SECTION: f64 = 0.2;
+
+/// ...and the cosine of the angle between them is no less than this, which allows about 14° for strings that stray.
+pub const ALONG_SECTION_COSINE: f64 = 0.97;
+
+/// Sections are parallel if the cosine of the angle between them is no less than this, which is a quarter of a degree.
+pub const PARALLEL_COSINE: f64 = 0.99999;
+
+/// A section whose nodes are off its plane by less than this fraction of its size is flat but for rounding.
+pub const FLAT_SECTION: f64 = 1e-4;
+
+/// Tilted contours share a plane if each is within this fraction of their distance apart of the other's.
+pub const COPLANAR_SECTIONS: f64 = 2e-3;
+
+/// A contour with less area than this fraction of the square of its size is a straight line, and has no plane of its own.
+pub const SECTION_BREADTH: f64 = 1e-3;
+
+/// A loop may stray from its plane until it is this fraction of its size thick.
+pub const LOOP_STRAY: f64 = 0.4;
+
+/// The same for an open line, which might be a filament.
+pub const LINE_STRAY: f64 = 0.15;
+
+/// The cosine of the widest angle between successive sections, 100°.
+pub const LOOP_TURN_COSINE: f64 = -0.17;
+
+/// The same for open lines, 45°.
+pub const LINE_TURN_COSINE: f64 = 0.7;
+
+/// A panel goes at most this many radians round a bend. Its chord then loses less than 0.8% of the volume.
+pub const BEND_STEP: f64 = 12.1 * std::f64::consts::PI / 180.0;

@@ -73,7 +73,7 @@ fn lines(stitched: &Stitched) -> Vec<Vec<DVec3>> {
         lines.extend(level.loops.iter().map(|outline| {
             let nodes = &level.nodes[outline.nodes.clone()];
             let all = nodes.iter().chain(nodes.first().filter(|_| outline.closed));
-            all.map(|node| node.position).collect()
+            all.map(|node| stitched.survey.to_world(node.position)).collect()
         }));
     }
     let Task { structure, usual_spacing, .. } = &stitched.task;
@@ -113,6 +113,7 @@ pub fn derive(source: &ContourSource, request: Request) -> Result<Derived, Cance
             settings: source.settings,
             decisions: source.decisions.get(&index).cloned().unwrap_or_default(),
             usual_spacing: stack.spacing,
+            sections: stack.sections.clone(),
         };
         let old = previous.and_then(|model| model.structures.get(index)?.as_ref());
         if let Some(old) = old.filter(|old| old.name == name && old.stitched.task.is_same(&task)) {

@@ -1,7 +1,7 @@
 //! A new stack from the scene's solids.
 
 use super::source::{ContourSource, unique_names};
-use crate::contour::{self, SliceInput, Stack, StitchSettings};
+use crate::contour::{self, SliceInput, Stack};
 use crate::math::Unit;
 use crate::scene::PlacedPart;
 use crate::text::Diagnostic;
@@ -25,11 +25,5 @@ pub fn slice(
     step: f64,
     unit: Option<Unit>,
 ) -> Result<ContourSource, Diagnostic> {
-    let stack = Stack { unit, ..contour::slice(solids, step)? };
-    // Here a level with no contours is known to be empty, and not just left untraced.
-    let settings = StitchSettings {
-        max_gap: Some(StitchSettings::NO_MISSING_LEVEL),
-        ..StitchSettings::default()
-    };
-    Ok(ContourSource { settings, ..ContourSource::new(stack) })
+    Ok(ContourSource::new(Stack { unit, ..contour::slice(solids, step)? }))
 }

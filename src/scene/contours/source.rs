@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use glam::DVec2;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
-use crate::contour::{Decisions, LevelSurvey, Stack, StitchSettings, Structure};
+use crate::contour::{Decisions, Stack, StitchSettings, Structure};
 use crate::text::{Diagnostic, codes};
 
 /// The structures as read, with the user's settings and decisions.
@@ -21,11 +22,7 @@ pub struct ContourSource {
 
 impl ContourSource {
     pub fn new(mut stack: Stack) -> Self {
-        // A structure of one level takes its thickness from the others.
-        if stack.spacing.is_none() && stack.structures.len() > 1 {
-            let richest = stack.structures.iter().max_by_key(|structure| structure.contours.len());
-            stack.spacing = richest.and_then(|structure| LevelSurvey::of(structure).spacing());
-        }
+        stack.find_sections();
         Self { stack, ..Self::default() }
     }
 
@@ -37,6 +34,25 @@ impl ContourSource {
         decisions.pairs.retain(|_, pair| *pair != Default::default());
         changed.decisions.retain(|_, decisions| **decisions != Decisions::default());
         changed
+    }
+
+    /// A structure's loops on a section, as the user has left them, in the section's coordinates.
+    pub fn loops_on(&self, structure: usize, section: usize) -> Vec<Vec<DVec2>> {
+        let (stack, decisions) =
+            (&self.stack, self.decisions.get(&structure).cloned().unwrap_or_default());
+        let ring = |number: u32| {
+            let nodes = decisions
+                .edited(number, &stack.structures[structure].contours[number as usize].nodes);
+            nodes.into_iter().map(|(_, node)| stack.sections[section].plan(node)).collect()
+        };
+        stack.contours_on(structure, section).into_iter().map(ring).collect()
+    }
+
+    /// The same stack with other loops there. Decisions about the rest of the structure hold.
+    pub fn with_loops(&self, structure: usize, section: usize, loops: &[Vec<DVec2>]) -> Self {
+        let mut changed = self.clone();
+        let redrawn = changed.stack.replace_loops(structure, section, loops);
+        changed.deciding(structure, |decisions| decisions.forget(&redrawn))
     }
 
     /// The stack with its nodes as the user has left them.
@@ -81,7 +97,7 @@ impl ContourSource {
         let structures = chosen.iter().map(|&index| self.stack.structures[index].clone()).collect();
         let decided = |(place, index)| Some((place, self.decisions.get(index)?.clone()));
         Ok(Self {
-            stack: Stack { structures, ..self.stack },
+            stack: Stack { structures, ..self.stack.clone() },
             settings: self.settings,
             decisions: chosen.iter().enumerate().filter_map(decided).collect(),
         })

@@ -144,8 +144,10 @@ impl PairInView {
 
     pub fn add_node(&self, workspace: &mut Workspace, ends: [u32; 2], fraction: f64) {
         let [from, to] = ends.map(|vertex| *self.gap().node(vertex));
-        let (structure, position) =
-            (&self.stitched().task.structure, from.position.lerp(to.position, fraction));
+        let (structure, position) = (
+            &self.stitched().task.structure,
+            self.stitched().survey.to_world(from.position.lerp(to.position, fraction)),
+        );
         self.decide(workspace, "add node", |decisions| {
             decisions.add_node(structure, [from.id, to.id], position)
         });

@@ -205,6 +205,7 @@ impl GestureState {
             Drag::Between => {}
             Drag::Node(id) => {
                 let position = sight.on_level(gap, gap.find_node(id)?, place)?;
+                let position = subject.stitched().survey.to_world(position);
                 subject.decide(workspace, "move node", |decisions| {
                     _ = decisions.moved.insert(id, position)
                 });

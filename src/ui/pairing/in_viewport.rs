@@ -61,11 +61,12 @@ impl Marks {
             });
         }
         if let Some(subject) = subject.filter(|pair| scene.graph().is_visible(pair.node)) {
-            self.show_pair(overlay, subject.slab(), scene.to_world(subject.node));
+            self.show_pair(overlay, subject, scene.to_world(subject.node));
         }
     }
 
-    fn show_pair(&mut self, overlay: &mut Overlay, slab: &Arc<Slab>, to_world: DAffine3) {
+    fn show_pair(&mut self, overlay: &mut Overlay, subject: &PairInView, to_world: DAffine3) {
+        let (slab, survey) = (subject.slab(), &subject.stitched().survey);
         let (gap, colours) = (&slab.gap, overlay.colours);
         self.pair.take_if(|cached| !Arc::ptr_eq(&cached.0, slab) || cached.1 != colours.accent);
         let (.., lines) = self.pair.get_or_insert_with(|| {
@@ -73,7 +74,10 @@ impl Marks {
             for side in LevelSide::BOTH {
                 let edges = gap.loops_on(side).flat_map(|outline| gap.edges(outline));
                 edges.for_each(|edge| {
-                    lines.push(edge.map(|end| slab.position(end)), level_colour(colours, side))
+                    lines.push(
+                        edge.map(|end| survey.to_world(slab.position(end))),
+                        level_colour(colours, side),
+                    )
                 });
             }
             (slab.clone(), colours.accent, Arc::new(lines))
@@ -104,8 +108,9 @@ fn crossed(scene: &Scene) -> RenderMesh {
     for (_, shown, to_world) in structures(scene) {
         for slab in &shown.stitched.slabs {
             for &triangle in &slab.crossed {
-                let points = slab.triangles[triangle]
-                    .map(|vertex| to_world.transform_point3(slab.position(vertex)));
+                let points = slab.triangles[triangle].map(|vertex| {
+                    to_world.transform_point3(shown.stitched.survey.to_world(slab.position(vertex)))
+                });
                 let corners = points.map(|point| mesh.push_corner(point, DVec3::ZERO, CROSSED));
                 mesh.push_triangle(corners);
             }

@@ -6,11 +6,10 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::{ContourReading, count_nodes, damaged, within_structure_limit};
-use crate::contour::plan::median;
-use crate::contour::{Closure, Contour, Stack, Structure, codes};
+use crate::contour::{Closure, Contour, EmptySection, Stack, Structure, codes};
 use crate::imaging::dicom::tags::{CHARACTER_SET, MODALITY};
 use crate::imaging::dicom::{DataElement, DicomFile, characters, is_dicom, items, modality};
-use crate::math::{Unit, tolerance};
+use crate::math::Unit;
 use crate::text::{Diagnostic, Severity, quoted};
 
 const NAMES: u32 = 0x3006_0020;
@@ -100,23 +99,10 @@ fn structure_set(set: DataElement) -> ContourReading {
     // It is an error only to stitch or export such a structure, so that the others stay of use.
     let damage = structures.iter().filter_map(Structure::damage);
     findings.extend(damage.map(|error| Diagnostic { severity: Severity::Warning, ..error }));
-    let spacing = slice_spacing(&structures);
-    Ok((Stack { spacing, ..Stack::new(structures, Some(Unit::Millimetre)) }, findings))
-}
-
-/// The usual step between axial slices, over all structures together. A structure set does not state it.
-fn slice_spacing(structures: &[Structure]) -> Option<f64> {
-    let steps = |structure: &Structure| {
-        let loops = structure.contours.iter().filter(|contour| contour.closure == Closure::Closed);
-        let height = |contour: &Contour| {
-            let z = contour.nodes.first()?.z;
-            contour.nodes.iter().all(|node| node.z == z).then_some(z)
-        };
-        let mut heights: Vec<_> = loops.filter_map(height).collect();
-        heights.sort_by(f64::total_cmp);
-        heights.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<_>>()
-    };
-    median(structures.iter().flat_map(steps).filter(|&step| step > tolerance::SAME_SLICE))
+    let mut stack =
+        Stack::new(structures, Some(Unit::Millimetre)).with_empty_sections(EmptySection::Absent);
+    stack.find_sections();
+    Ok((stack, findings))
 }
 
 fn value_count(text: &[u8]) -> usize {

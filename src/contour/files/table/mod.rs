@@ -11,7 +11,7 @@ use std::borrow::Cow;
 use glam::DVec3;
 
 use super::{ContourReading, StructuresByName, UNNAMED, cards, clean_name, count_nodes, opening};
-use crate::contour::{Closure, Contour, Stack, StructureKind, codes};
+use crate::contour::{Closure, Contour, EmptySection, Stack, StructureKind, codes};
 use crate::math::Unit;
 use crate::text::{Code, Diagnostic, Severity, Span, quoted, quoted_list};
 use cells::{Splitter, is_comment, is_passed_over, number};
@@ -77,6 +77,7 @@ pub fn read(text: &str) -> ContourReading {
     }
     for structure in &mut structures {
         structure.subject = StructureKind::Either;
+        structure.empty_section = EmptySection::AbsentIfRare;
         structure.contours = rows::contours(std::mem::take(&mut structure.contours));
         findings.extend(rows::mark_open_lines(&mut structure.contours).then(|| {
             codes::CLOSURE_ASSUMED
