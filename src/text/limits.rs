@@ -186,6 +186,9 @@ pub const TOOLPATH_STEPS: usize = 8_000_000;
 /// The most chords that a path's arcs may be broken into.
 pub const TOOLPATH_CHORDS: usize = 20_000_000;
 
+/// The most solids that a machine is made of.
+pub const MACHINE_SOLIDS: usize = 100;
+
 /// The largest coordinate, feed or dimension of a cutter.
 pub const TOOLPATH_COORDINATE: f64 = 1e9;
 

@@ -3,7 +3,7 @@
 crate::text::declare_codes! {
     /// A code or statement that moves the machine is not followed, so the path lacks its motion.
     MOTION_DROPPED = "motion-dropped";
-    /// The program moves a rotary or parallel axis, and the path shows only X, Y and Z.
+    /// The program moves an axis that the machine does not have, so the path lacks that motion.
     AXIS_DROPPED = "axis-dropped";
     /// The program is for a lathe, and is read as milling.
     LATHE_PROGRAM = "lathe-program";
@@ -17,7 +17,7 @@ crate::text::declare_codes! {
     VALUE_IN_CONTROL = "value-in-control";
     /// A move depends on a position that only the machine knows.
     POSITION_ASSUMED = "position-assumed";
-    /// Operations in different work offsets or frames are shown in one.
+    /// Operations in different work offsets or frames are shown or posted in one.
     FRAMES_MERGED = "frames-merged";
     /// The set-up gives a work offset that the program does not cut in.
     OFFSET_UNUSED = "offset-unused";
@@ -55,8 +55,14 @@ crate::text::declare_codes! {
     GOUGE = "gouge";
     /// A rapid move runs through the stock.
     RAPID_IN_STOCK = "rapid-in-stock";
-    /// The tool axis is tilted, and the post-processor has three axes.
+    /// The tool axis is tilted, and no machine with rotary axes is chosen to post it for.
     TILTED_AXIS = "tilted-axis";
+    /// The machine's rotary axes, their senses or their pivots were guessed.
+    MACHINE_ASSUMED = "machine-assumed";
+    /// The machine's rotary axes cannot turn the tool to an axis, or not within their travel.
+    UNREACHABLE = "unreachable";
+    /// The posted program leaves the work so that the rotary axes can turn.
+    RETRACT_ADDED = "retract-added";
     /// A post-processor's file cannot be read.
     BAD_POST = "bad-post";
     /// The control that is posted for cannot do what the source asks.

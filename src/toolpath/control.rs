@@ -5,6 +5,8 @@
 
 use glam::{BVec3, DAffine3, DVec3};
 
+use super::kinematics::MoveFrame;
+
 /// The X, Y and Z words of a block.
 pub type AxisWords = [Option<f64>; 3];
 
@@ -47,6 +49,19 @@ pub enum ControlWord {
     },
     /// Says how the next move is made.
     Move(SpecialMove),
+    /// What the source's coordinates are measured in from here on, in the path's unit.
+    Frame(MoveFrame),
+    Rotary(RotaryWord),
+}
+
+/// A request that bears on A, B and C alone.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum RotaryWord {
+    /// The next move takes them to a home, or with no `point` to the machine's angles. With no word, it is part of a
+    /// homing of every axis.
+    Machine { point: Option<HomePoint>, to: AxisWords },
+    /// G92 with these words, or with none its end. `shift` is then added to the program's angles.
+    Shift { words: AxisWords, shift: DVec3 },
 }
 
 /// A move that the path shows as a plain line.

@@ -10,6 +10,7 @@ mod cycle;
 mod findings;
 mod flatten;
 pub mod gcode;
+pub mod kinematics;
 mod lines;
 mod path;
 pub mod post;

@@ -3,11 +3,14 @@
 //! Cycles and retracts are always present as moves, marked with their cause, so that the animator and the stock see
 //! the real motion. Writers that should not expand them go by [`Toolpath::steps`].
 
+use std::sync::Arc;
+
 use glam::{BVec3, DVec3};
 
 use super::arc::ArcMotion;
 use super::control::ControlWord;
 use super::cutter::Cutter;
+use super::kinematics::{AxisValues, Mounting, RotaryStep};
 use super::words::{PostCommand, Record};
 use crate::math::tolerance::{ARC_CHORD_INCH, ARC_CHORD_MILLIMETRE};
 use crate::math::{Aabb, Unit};
@@ -33,6 +36,11 @@ pub struct Toolpath {
     pub(super) omissions: Vec<Diagnostic>,
     /// For some arcs, by the index of the move: the inner ends of straight cuts that keep the source's own tolerance.
     pub(super) cut_vectors: Vec<(usize, Box<[DVec3]>)>,
+    /// One for each move, or none if no rotary axis has a part in the path.
+    pub(super) rotary: Vec<RotaryStep>,
+    pub(super) mounting: Option<Arc<Mounting>>,
+    /// Those of A, B and C that the source turns without a machine that has them, and the first line that needs one.
+    pub(super) turned: Option<(BVec3, u32)>,
 }
 
 /// The kind of source that a path came from.
@@ -89,6 +97,8 @@ pub enum Cause {
     Cycle,
     /// To the clearance plane, or home.
     Retract,
+    /// It is no move, but says where the cutter is in a new frame. A path that is on the part has none.
+    Reframe,
 }
 
 /// A cutter in the spindle.
@@ -121,6 +131,8 @@ pub struct Location {
     pub point: DVec3,
     pub axis: DVec3,
     pub rapid: bool,
+    /// On a machine with rotary axes.
+    pub values: Option<AxisValues>,
 }
 
 impl Provenance {
@@ -205,7 +217,11 @@ impl Toolpath {
         match index.checked_sub(1) {
             _ if this.motion == Motion::Start => this.pose(),
             Some(previous) => self.moves[previous].pose(),
-            None => Pose { point: self.origin.unwrap_or(this.end), axis: this.axis },
+            None => {
+                // A program that gives angles starts with them all at zero.
+                let axis = if self.swinging(0).is_some() { DVec3::Z } else { this.axis };
+                Pose { point: self.origin.unwrap_or(this.end), axis }
+            }
         }
     }
 
@@ -224,7 +240,7 @@ impl Toolpath {
         previous.is_some_and(follows)
     }
 
-    /// The cutter a fraction of the way along a move. The axis turns evenly.
+    /// The cutter a fraction of the way along a move. The axis turns evenly, unless the program gives angles.
     pub fn pose_at(&self, index: usize, fraction: f64) -> Pose {
         let (start, end) = (self.start(index), self.moves[index].pose());
         if fraction >= 1.0 {
@@ -234,6 +250,9 @@ impl Toolpath {
             Some(turn) => turn.point(start.point, end.point, fraction),
             None => start.point.lerp(end.point, fraction),
         };
+        if let Some(mounting) = self.swinging(index) {
+            return self.swung_pose(mounting, index, fraction, point);
+        }
         let axis =
             if start.axis == end.axis { end.axis } else { start.axis.slerp(end.axis, fraction) };
         Pose { point, axis }
@@ -241,14 +260,21 @@ impl Toolpath {
 
     pub fn length(&self, index: usize) -> f64 {
         let (start, end) = (self.start(index).point, self.moves[index].end);
+        if self.swinging(index).is_some() && !self.rotary[index].follows_tool_end {
+            let mut last = start;
+            let points = self.flattened(index, self.chord_tolerance()).map(|pose| pose.point);
+            return points.map(|point| std::mem::replace(&mut last, point).distance(point)).sum();
+        }
         self.turn(index).map_or(start.distance(end), |turn| turn.length(start, end))
     }
 
     /// How many straight pieces keep within `tolerance` of a move.
     pub fn chords(&self, index: usize, tolerance: f64) -> usize {
-        self.turn(index).map_or(1, |turn| {
+        let of_arc = self.turn(index).map_or(1, |turn| {
             turn.chords(self.start(index).point, self.moves[index].end, tolerance)
-        })
+        });
+        self.swinging(index)
+            .map_or(of_arc, |on| of_arc.max(self.swung_chords(on, index, tolerance)))
     }
 
     /// The ends of a move's straight pieces, without its start.
@@ -312,21 +338,24 @@ impl Toolpath {
         let tolerance = self.chord_tolerance();
         self.steps(expand).flat_map(move |step| {
             let (hole, index) = match step {
-                Step::Record(Record { line, command: PostCommand::Hole(hole), .. }) => (
-                    Some(Location { line: *line, point: hole.top, axis: hole.axis, rapid: false }),
-                    None,
-                ),
+                Step::Record(Record { line, before, command: PostCommand::Hole(hole), .. }) => {
+                    let (line, point, axis) = (*line, hole.top, hole.axis);
+                    let values = self.values_at(*before as usize, point);
+                    (Some(Location { line, point, axis, rapid: false, values }), None)
+                }
                 Step::Record(_) => (None, None),
                 Step::Move(index) => (None, Some(index)),
             };
             hole.into_iter().chain(index.into_iter().flat_map(move |index| {
                 let Move { line, motion, .. } = self.moves[index];
                 let rapid = motion == Motion::Rapid;
-                self.cut_ends(index, tolerance).map(move |Pose { point, axis }| Location {
-                    line,
-                    point,
-                    axis,
-                    rapid,
+                let count = self.mounting().map_or(0, |_| self.cut_ends(index, tolerance).count());
+                self.cut_ends(index, tolerance).zip(1..).map(move |(Pose { point, axis }, done)| {
+                    let values = match self.swings(index) {
+                        true => self.axis_values(index, f64::from(done) / count as f64),
+                        false => self.values_at(index, point),
+                    };
+                    Location { line, point, axis, rapid, values }
                 })
             }))
         })

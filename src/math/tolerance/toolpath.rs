@@ -91,3 +91,29 @@ pub const STOCK_WALL_INSET: f64 = 1e-3;
 
 /// A gouge is measured again only where it could be deeper by this fraction of the tolerance.
 pub const GOUGE_IMPROVEMENT: f64 = 1e-3;
+
+/// Within this many radians of a rotary axis, the tool is taken to lie along it, so that the axis need not spin.
+pub const POLE_CONE: f64 = 1e-3;
+
+/// A cut passes straight over the pole if that keeps the tool axis within this many radians, a quarter of a degree.
+pub const POLE_CROSSING: f64 = 4.4e-3;
+
+/// A tool axis that the rotary axes miss by more than this many radians cannot be reached. It allows for four printed
+/// places, in each of a frame and an axis.
+pub const UNREACHED_AXIS: f64 = 3e-4;
+
+/// How many radians a posted tool axis may stray between two points of its source, a twentieth of a degree.
+pub const POSTED_AXIS: f64 = 8.7e-4;
+
+/// An angle so far beyond a rotary axis's travel is at its end. It is less than a control prints.
+pub const ROTARY_TRAVEL_DEGREES: f64 = 4e-4;
+
+/// Angles, and sums of angles, that differ by less than this are the same.
+pub const SAME_TURNING_DEGREES: f64 = 1e-3;
+
+/// A move within this many radians of the tool axis is an approach or a retract. It allows for three printed places.
+pub const ALONG_TOOL_AXIS: f64 = 5e-3;
+
+/// A frame that takes less than this fraction of one coordinate into another keeps the two apart. It allows for angles
+/// printed to three places.
+pub const UNMIXED_AXES: f64 = 3e-5;

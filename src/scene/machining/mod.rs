@@ -117,6 +117,8 @@ pub(super) fn derived(
 ) -> Derived {
     diagnostics.extend(setup.fit_cutters(&mut path, program.is_some()));
     let (machine, found) = setup.checked_machine(&path);
+    let to_machine = setup.to_machine(&path);
+    diagnostics.extend(path.put_on(setup.machine.as_ref().map(|_| machine), to_machine));
     let work_offsets = path.work_offsets();
     diagnostics.extend(found.into_iter().chain(setup.unused_offsets(&work_offsets)));
     Derived {

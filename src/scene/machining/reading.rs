@@ -40,8 +40,14 @@ impl Setup {
     ) -> Result<(Reading, PathsToPost), Cancelled> {
         let read = |tables: &ControlTables| gcode::read_with(text, tables, files, progress);
         let mut tables = ControlTables { family: self.machine().control, ..Default::default() };
+        tables.machine = self.machine.clone().filter(|_| self.fault().is_none());
         let (mut reading, mut to_post) = (read(&tables)?, PathsToPost::default());
         let unit = reading.path.unit.unwrap_or(Unit::Millimetre);
+        tables.to_machine = self.to_machine(&reading.path) * unit.millimetres();
+        let has_pivot = self.machine().axes.iter().any(|axis| axis.pivot.is_some());
+        if has_pivot && tables.to_machine != DVec3::ZERO {
+            reading = read(&tables)?;
+        }
         let kept = |mut reading: Reading| {
             self.fit_cutters(&mut reading.path, false);
             Some(Arc::new(reading.path))
@@ -60,6 +66,7 @@ impl Setup {
         let given = self.offsets.iter().map(|(&offset, &point)| (offset, point));
         tables.offsets = [(first.0, zero)].into_iter().chain(given).collect();
         tables.offsets.values_mut().for_each(|point| *point *= unit.millimetres());
+        tables.to_machine = DVec3::ZERO;
         tables.unlisted_offset = zero * unit.millimetres();
         // No work stands level with the machine's zero, where the spindle is drawn up to.
         tables.locates_work = zero.z != 0.0 || first.1;

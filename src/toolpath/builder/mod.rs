@@ -3,6 +3,7 @@
 //! Lines count from 0. Lengths come in the unit that is in force, and are stored in the unit of the first move.
 
 mod commands;
+mod frames;
 mod offset;
 mod words;
 
@@ -57,6 +58,7 @@ pub struct Builder {
     floating: Floating,
     /// The line that moves and words belong to, while they come from another file.
     caller: Option<usize>,
+    framing: frames::Framing,
 }
 
 impl Builder {
@@ -87,6 +89,7 @@ impl Builder {
     }
 
     pub fn finish(mut self) -> Reading {
+        self.finish_frames();
         self.path.moves.shrink_to_fit();
         Reading { path: self.path, diagnostics: self.findings.finish() }
     }
@@ -245,7 +248,7 @@ impl Builder {
             self.report(line, error.with_help("give i, j, k as a unit vector"));
             return None;
         };
-        Some(Pose { point: point * self.scale(), axis })
+        Some(Pose { point: point * self.scale(), axis: self.table_tilt(axis) })
     }
 
     fn has_room(&mut self, line: usize, more: f64) -> bool {
@@ -302,6 +305,7 @@ impl Builder {
             floating,
             turn: 0,
         });
+        self.push_rotary();
     }
 
     /// A move that the machine makes by itself, unless it would go nowhere.

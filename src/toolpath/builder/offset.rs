@@ -15,6 +15,7 @@ use crate::math::tolerance::{ARC_CLOSURE, COMPENSATED_TANGENT_ANGLE};
 use crate::text::limits::{TOOLPATH_CHORDS, TOOLPATH_COORDINATE, TOOLPATH_STEPS};
 use crate::toolpath::arc::ArcMotion;
 use crate::toolpath::codes;
+use crate::toolpath::kinematics::RotaryStep;
 use crate::toolpath::path::{Floating, Motion, Move, Toolpath};
 
 /// Moves that are offset by one amount.
@@ -77,6 +78,15 @@ impl Builder {
             return self.overflow(line, "the compensated path is too large".into());
         }
         (self.path.moves, self.path.turns) = (path.moves, path.turns);
+        let rotary = self.path.rotary.iter().zip(places.windows(2));
+        // The last of the moves that stand for one is the one that turns.
+        let mut before = RotaryStep::default();
+        let rotary = rotary.flat_map(|(&step, range)| {
+            let still = RotaryStep { angles: step.angles, ..RotaryStep::default() };
+            let (added, last) = (std::mem::replace(&mut before, still), range[1]);
+            (range[0]..last).map(move |index| if index + 1 == last { step } else { added })
+        });
+        self.path.rotary = rotary.collect();
         self.path
             .records
             .iter_mut()

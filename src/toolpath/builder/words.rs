@@ -82,7 +82,10 @@ impl Builder {
             "OPSTOP" => PostCommand::OptionalStop,
             "PREFUN" => first.map_or(PostCommand::Other, |code| PostCommand::Code('G', code)),
             "AUXFUN" => first.map_or(PostCommand::Other, |code| PostCommand::Code('M', code)),
-            "ORIGIN" | "TRANS" | "ROTABL" | "ROTHED" | "ROTATE"
+            "ROTABL" | "ROTATE" if !args.has(&["HEAD"]) => {
+                return self.table_word(line, name, args);
+            }
+            "ORIGIN" | "TRANS" | "ROTHED" | "ROTATE"
                 if args.numbers().any(|value| value != 0.0) =>
             {
                 let code =

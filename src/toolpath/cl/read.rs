@@ -1,6 +1,6 @@
 //! Reads CL statements into a builder. A dialect shows itself by its words before its differences matter.
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 
 use super::OPERATION_COMMENT;
 use super::curves::{self, CircleRecord};
@@ -8,7 +8,8 @@ use super::spline::NurbsRecord;
 use super::statements::{ClStatement, ClStatementKind, split_args, statements};
 use crate::math::tolerance::SAME_FRAME;
 use crate::progress::{Cancelled, Progress};
-use crate::text::codes as text_codes;
+use crate::text::limits::TOOLPATH_COORDINATE;
+use crate::text::{codes as text_codes, rounded};
 use crate::toolpath::builder::{Builder, Reading};
 use crate::toolpath::codes;
 use crate::toolpath::cutter::Cutter;
@@ -45,8 +46,8 @@ struct ClReader {
     heading: Option<DVec3>,
     circle: Option<(usize, CircleRecord)>,
     spline: Option<NurbsRecord>,
-    /// The values of the last MSYS.
-    frame: Numbers,
+    /// Where the first MSYS puts its operations on the part. The path is kept in that frame.
+    first_frame: Option<DAffine3>,
 }
 
 /// Reads as much of a CL file as makes sense.
@@ -59,7 +60,7 @@ pub fn read(text: &str, progress: &Progress) -> Result<Reading, Cancelled> {
         heading: None,
         circle: None,
         spline: None,
-        frame: Numbers::new(),
+        first_frame: None,
     };
     progress.begin("Reading cutter locations", lines);
     let (mut args, mut reported, mut finished) = (Vec::new(), 0, false);
@@ -165,7 +166,19 @@ impl ClReader {
                 self.dialect = ClDialect::Nx;
                 self.builder.operation(line, text.split(',').next().unwrap_or(text));
             }
-            "MSYS" => self.set_frame(line, args),
+            "MSYS" => self.set_frame(line, args)?,
+            // These turn the table by so many radians, once the cutter has been drawn back.
+            "ROTABL" if self.dialect == ClDialect::SolidWorksClt => {
+                let (slot, radians) =
+                    (self.builder.table_axis(line, name, args), args.numbers().next());
+                let degrees = rounded(radians.unwrap_or(0.0).to_degrees(), 4);
+                self.builder.turn_table(
+                    line,
+                    slot,
+                    if args.has(&["CLW"]) { -degrees } else { degrees },
+                );
+                self.axis = DVec3::Z;
+            }
             "PAINT" | "END-OF-PATH" => self.dialect = ClDialect::Nx,
             "OPFEATSTART" => {
                 self.dialect = ClDialect::SolidWorksClt;
@@ -180,15 +193,31 @@ impl ClReader {
     }
 
     /// NX gives each operation's locations in the frame that its MSYS places on the part.
-    fn set_frame(&mut self, line: usize, args: Args) {
+    fn set_frame(&mut self, line: usize, args: Args) -> Outcome {
         self.dialect = ClDialect::Nx;
-        let before = std::mem::replace(&mut self.frame, args.numbers().collect());
-        let differs = before.iter().zip(&self.frame).any(|(a, b)| (a - b).abs() > SAME_FRAME);
-        if differs && self.builder.len() > 0 {
-            let message = "this operation is in another frame, and is shown in that of the first";
-            let help = "have the CAM system write a CL file for each set-up";
-            self.builder.misread(line, codes::FRAMES_MERGED.warning(message).with_help(help));
+        let values = numbers("MSYS", args)?;
+        let frame = (values.len() == 9).then(|| {
+            let [origin, x, y] = [0, 3, 6].map(|first| DVec3::from_slice(&values[first..]));
+            let (x, z) = (x.try_normalize()?, x.cross(y).try_normalize()?);
+            Some(DAffine3::from_cols(x, z.cross(x), z, origin))
+        });
+        let frame =
+            frame.flatten().filter(|frame| frame.translation.length() <= TOOLPATH_COORDINATE);
+        let frame = frame.ok_or_else(|| {
+            fault(codes::BAD_MOTION, "MSYS gives no frame", "give its origin, X axis and Y axis")
+        })?;
+        self.first_frame.take_if(|_| self.builder.len() == 0);
+        let plane = self.first_frame.get_or_insert(frame).inverse() * frame;
+        let plane = Some(plane).filter(|plane| !plane.abs_diff_eq(DAffine3::IDENTITY, SAME_FRAME));
+        if plane.is_some() {
+            let message =
+                "this operation has a frame of its own, and is posted in that of the first";
+            let help =
+                "if the part is set up afresh for it, have a CL file written for each set-up";
+            self.builder.omit(line, codes::FRAMES_MERGED.warning(message).with_help(help));
         }
+        self.builder.set_plane(line, plane);
+        Ok(())
     }
 
     fn post_word(&mut self, line: usize, name: &str, args: Args) -> Outcome {
@@ -219,12 +248,8 @@ impl ClReader {
                 warning.with_help("have the CAM system write GOTO and CIRCLE records"),
             );
         }
-        match name {
-            "TRNTYP" | "UNIT" if self.dialect == ClDialect::Plain => {
-                self.dialect = ClDialect::SolidWorks
-            }
-            "ROTABL" if self.dialect == ClDialect::SolidWorksClt => self.axis = DVec3::Z,
-            _ => {}
+        if matches!(name, "TRNTYP" | "UNIT") && self.dialect == ClDialect::Plain {
+            self.dialect = ClDialect::SolidWorks;
         }
         self.builder.word(line, name, args.0);
         Ok(())

@@ -30,14 +30,15 @@ struct ClWriter<'a> {
     /// From the path's unit to the one that the words so far have put in force.
     scale: f64,
     tool: Option<u32>,
-    /// The program's last FEDRAT, to be put back when a cycle's feed has replaced it.
+    /// The program's last FEDRAT, to be put back when a cycle's feed, or a rotary move's, has replaced it.
     feed_word: Option<&'a Record>,
     cycle_feed: Option<f32>,
 }
 
 /// With `expand`, cycles and retracts are written as the moves they make. Those of G-code always are.
 pub fn write(out: &mut dyn Write, path: &Toolpath, expand: bool) -> io::Result<()> {
-    let multi_axis = path.moves.iter().any(|step| step.axis != DVec3::Z);
+    let multi_axis = path.moves.iter().any(|step| step.axis != DVec3::Z)
+        || (0..path.moves.len()).any(|index| path.swinging(index).is_some());
     let mut writer = ClWriter {
         out,
         path,
@@ -57,7 +58,7 @@ pub fn write(out: &mut dyn Write, path: &Toolpath, expand: bool) -> io::Result<(
         writeln!(writer.out, "MULTAX/ON")?;
     }
     if let Some(origin) = path.origin.filter(|_| !path.moves.is_empty()) {
-        writer.location("FROM", Pose { point: origin, axis: path.moves[0].axis })?;
+        writer.location("FROM", Pose { point: origin, axis: path.start(0).axis })?;
     }
     for step in path.steps(expand || path.provenance.is_gcode()) {
         match step {
@@ -90,7 +91,7 @@ impl<'a> ClWriter<'a> {
             }
             command => {
                 if matches!(command, PostCommand::Feed(..)) {
-                    self.feed_word = Some(record);
+                    (self.feed_word, self.cycle_feed) = (Some(record), None);
                 }
                 if !record.text.is_empty() {
                     return writeln!(self.out, "{}", text());
@@ -121,16 +122,26 @@ impl<'a> ClWriter<'a> {
 
     fn motion(&mut self, index: usize) -> io::Result<()> {
         self.prepare(index)?;
-        let step = self.path.moves[index];
+        let (step, swings) = (self.path.moves[index], self.path.swinging(index).is_some());
         match step.motion {
             Motion::Start => return self.location("FROM", step.pose()),
             Motion::Rapid => writeln!(self.out, "RAPID")?,
-            Motion::Feed if step.cause == Cause::Cycle => self.cycle_feed(step.feed)?,
+            Motion::Feed if step.cause == Cause::Cycle || swings => self.cycle_feed(step.feed)?,
             Motion::Feed => {
                 if let Some(word) = self.cycle_feed.take().and(self.feed_word) {
                     self.record(word)?;
                 }
             }
+        }
+        if swings {
+            for (chord, pose) in self.path.flattened(index, self.path.chord_tolerance()).enumerate()
+            {
+                if chord > 0 && step.motion == Motion::Rapid {
+                    writeln!(self.out, "RAPID")?;
+                }
+                self.location("GOTO", pose)?;
+            }
+            return Ok(());
         }
         if let Some(turn) = self.path.turn(index) {
             let radius = Decimal(self.scale * turn.radius_at(step.end), PLACES);

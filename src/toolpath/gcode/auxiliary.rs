@@ -86,6 +86,7 @@ impl Controller {
         if is_void || self.feed_mode == FeedMode::InverseTime {
             self.set_feed(line, feed * length);
         }
+        self.time_turn(line, length);
         if feed == 0.0 && !std::mem::replace(&mut self.auxiliaries.feed_was_missed, true) {
             let message = "this move has no feed rate, and a control would stop here";
             self.builder
@@ -149,6 +150,8 @@ impl Controller {
                 self.builder.control(line, ControlWord::SetToolNumber(number));
                 self.tool_table.load(number);
             }
+            428 => self.start_tool_centre(line, None, block),
+            429 => self.end_tool_centre(false),
             // Stops, the tool change, and the flow of the program.
             0..=2 | 6 | 30 | 97..=99 => {}
             _ => self.other_code(line, code, block),

@@ -13,6 +13,7 @@ use super::cycles::HoleSeries;
 use super::meanings::{FeedMode, GCode, Meaning, Modal, NonModal, Travel};
 use super::offsets::Offsets;
 use super::parameters::{self, Parameters};
+use super::rotary::RotaryAxes;
 use super::tables::ControlTables;
 use super::tools::ToolTable;
 use crate::math::Unit;
@@ -20,7 +21,7 @@ use crate::text::codes::UNIT_ASSUMED;
 use crate::text::limits::TOOLPATH_COORDINATE;
 use crate::toolpath::builder::{Builder, Reading};
 use crate::toolpath::codes;
-use crate::toolpath::control::ControlWord;
+use crate::toolpath::control::{ControlWord, Shift};
 use crate::toolpath::findings::Outcome;
 use crate::toolpath::lines::after_prefix;
 use crate::toolpath::path::Provenance;
@@ -32,7 +33,7 @@ const OTHER_AXES: [u8; 7] = *b"ABCUVWE";
 /// How FreeCAD, Carbide Create and others start the comment that names an operation.
 const OPERATION_COMMENTS: [&str; 4] = ["BEGIN OPERATION:", "OPERATION:", "TOOLPATH:", "TOOLPATH.."];
 
-/// A three-axis mill. Lengths are in the unit in force.
+/// A machine's control. Lengths are in the unit in force.
 pub struct Controller {
     pub builder: Builder,
     pub parameters: Parameters,
@@ -70,6 +71,7 @@ pub struct Controller {
     pub feed_mode: FeedMode,
     pub auxiliaries: Auxiliaries,
     pub tool_table: ToolTable,
+    pub rotary: RotaryAxes,
     other_axes: [f64; OTHER_AXES.len()],
     is_lathe: bool,
 }
@@ -105,6 +107,7 @@ impl Controller {
             feed_mode: FeedMode::PerMinute,
             auxiliaries: Auxiliaries::default(),
             tool_table: ToolTable::default(),
+            rotary: RotaryAxes::default(),
             other_axes: Default::default(),
             is_lathe: false,
         }
@@ -115,7 +118,13 @@ impl Controller {
             self.builder.set_provenance(Provenance::Fanuc);
         }
         self.builder.offset(&self.compensation.stretches);
-        self.builder.finish()
+        let unit = self.unit.map_or(1.0, Unit::millimetres) / self.builder.scale();
+        let (machine, placement) = (self.machine().clone(), self.placement(unit));
+        let mut reading = self.builder.finish();
+        if !reading.path.rotary.is_empty() && !self.tables.keeps_frames {
+            reading.diagnostics.extend(reading.path.mount(&machine, placement));
+        }
+        reading
     }
 
     pub fn comment(&mut self, line: usize, text: &str) {
@@ -276,15 +285,30 @@ impl Controller {
                 self.parameters.set_point(parameters::home(point), self.position);
                 self.builder.control(line, ControlWord::StoreHome(point));
             }
-            NonModal::Length => self.set_length(line, code, block),
+            NonModal::Length => {
+                self.end_tool_centre(true);
+                self.set_length(line, code, block);
+            }
+            NonModal::ToolCentre => self.start_tool_centre(line, Some(code), block),
+            NonModal::Tilt => self.tilt(line, code, block)?,
+            NonModal::FacePlane => self.face_plane(line, code, block)?,
+            NonModal::FollowTable(true) => self.follow_table(),
+            NonModal::FollowTable(false) => self.rotary.planes.end(),
             NonModal::PathMode => self.set_path_mode(line, code, block),
             NonModal::LocalOffset => self.set_local(line, block),
-            NonModal::Shift(shift) => self.shift(line, shift, block),
+            NonModal::Shift(shift) => {
+                self.settle_frame(line, false);
+                self.shift(line, shift, block);
+                self.shift_rotary(line, (shift == Shift::Set).then_some(block));
+            }
             NonModal::Scale => self.scale(line, block),
             NonModal::EndScaling => self.coordinates.end_scaling(),
             NonModal::Mirror(is_on) => self.mirror(line, is_on, block),
             NonModal::Rotate => self.rotate(line, block),
-            NonModal::EndRotation => self.coordinates.end_rotation(),
+            NonModal::EndRotation => {
+                self.coordinates.end_rotation();
+                self.rotary.planes.end();
+            }
             NonModal::Compensate { side, by_diameter } => {
                 self.compensate(line, code, side, by_diameter, block);
             }
@@ -302,7 +326,9 @@ impl Controller {
             table @ (1 | 10..=13) => self.set_tool_data(line, table, block),
             table => self.unsupported(line, format_args!("G10 L{table}"), block),
         }
-        if let Some(letter) = block.unused().find(|&letter| letter != 'N') {
+        if b"ABC".iter().any(|&letter| block.peek(letter).is_some_and(|angle| angle != 0.0)) {
+            self.unsupported(line, "an offset of a rotary axis", block);
+        } else if let Some(letter) = block.unused().find(|&letter| letter != 'N') {
             let message = format!("the {letter} word of G10 is left out");
             self.builder.omit(line, codes::WORD_IGNORED.warning(message));
         }
@@ -338,15 +364,20 @@ impl Controller {
 
     pub fn other_axes(&mut self, line: usize, block: &Block) {
         for (index, letter) in OTHER_AXES.into_iter().enumerate() {
-            let Some(value) = block.has_any(&[letter]).then(|| block.get(letter)).flatten() else {
+            let is_lacking =
+                block.has_any(&[letter]) && !(index < 3 && self.rotary.present.test(index));
+            let Some(value) = is_lacking.then(|| block.get(letter)).flatten() else {
                 continue;
             };
             let (before, axis) =
                 (std::mem::replace(&mut self.other_axes[index], value), char::from(letter));
             if value != if self.incremental { 0.0 } else { before } {
                 let message =
-                    format!("the {axis} axis is not supported: only X, Y and Z move the cutter");
+                    format!("the machine has no {axis} axis, so the path lacks its motion");
                 self.builder.misread(line, codes::AXIS_DROPPED.warning(message));
+                if index < 3 && !self.is_lathe {
+                    self.builder.note_turned(line, [0, 1, 2].map(|slot| slot == index).into());
+                }
             } else if value == 0.0 {
                 let warning = codes::AXIS_DROPPED.warning(format!("{axis}0 is left out"));
                 self.builder.omit(line, warning.with_help("see that the axis is at zero"));

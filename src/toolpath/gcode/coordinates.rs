@@ -140,6 +140,7 @@ impl Controller {
         for point in maps.into_iter().chain([local, &mut self.position]).chain(suspended) {
             *point *= factor;
         }
+        self.convert_frames(factor);
         self.reframe();
     }
 

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
+use glam::{BVec3, DVec3};
 use rustc_hash::FxHashMap;
 
 use super::block::Block;
@@ -16,10 +17,12 @@ use super::subprograms::{LineLayout, SubprogramFile, SubprogramFiles};
 use super::tables::ControlTables;
 use crate::progress::{Cancelled, Progress};
 use crate::text::limits::{GCODE_FILES, GCODE_NESTING, GCODE_REPEATED_BYTES};
-use crate::text::{Diagnostic, codes as text_codes};
+use crate::text::{Diagnostic, Span, codes as text_codes};
 use crate::toolpath::builder::Reading;
 use crate::toolpath::codes;
 use crate::toolpath::findings::{Outcome, fault};
+use crate::toolpath::kinematics::{Mounting, doubt_senses, likeliest_machine, reversed_axes};
+use crate::toolpath::setup::Machine;
 
 /// The letter of a G65 call that sets each parameter, from `#1`.
 const MACRO_ARGUMENTS: &[u8; 26] = b"ABCIJKDEF.H.M...QRSTUVWXYZ";
@@ -67,11 +70,36 @@ struct FlowInterpreter<'a> {
 /// Runs a program, as far as it makes sense.
 #[cfg(test)]
 pub fn read(text: &str, progress: &Progress) -> Result<Reading, Cancelled> {
-    Ok(run(text, &[], progress, |_| {})?.0)
+    read_with(text, &ControlTables::default(), &|_| None, progress)
 }
 
-/// Runs a program on a control whose tables are known. It is run again whenever it has called for more files.
+/// Runs a program on a control whose tables are known. One that needs rotary axes and has no machine is run again on
+/// the likeliest.
 pub fn read_with(
+    text: &str,
+    tables: &ControlTables,
+    find: SubprogramFiles,
+    progress: &Progress,
+) -> Result<Reading, Cancelled> {
+    let mut reading = read_files(text, tables, find, progress)?;
+    let Some((turned, line)) = reading.path.turned.filter(|_| tables.machine.is_none()) else {
+        reading.diagnostics.extend(doubt_senses(&reading.path));
+        return Ok(reading);
+    };
+    let read_on = |reversed| {
+        let (machine, warning) = likeliest_machine(turned, reversed);
+        let tables = ControlTables { machine: Some(machine.into()), ..tables.clone() };
+        let mut reading = read_files(text, &tables, find, progress)?;
+        reading.diagnostics.insert(0, warning.at(Span::line(line as usize)));
+        Ok(reading)
+    };
+    reading = read_on(BVec3::FALSE)?;
+    let reversed = reversed_axes(&reading.path);
+    if reversed.any() { read_on(reversed) } else { Ok(reading) }
+}
+
+/// It is run again whenever it has called for more files.
+fn read_files(
     text: &str,
     tables: &ControlTables,
     find: SubprogramFiles,
@@ -93,8 +121,17 @@ pub fn read_with(
 }
 
 /// Runs a program that was posted for a control whose ways are known.
-pub fn read_posted(text: &str, is_fanuc: bool, dwells_in_milliseconds: bool) -> Reading {
+pub fn read_posted(
+    text: &str,
+    is_fanuc: bool,
+    dwells_in_milliseconds: bool,
+    on: Option<&Mounting>,
+) -> Reading {
+    let machine = Some(on.map_or(Machine::unlimited(), |on| &on.machine).clone().into());
+    let to_machine = on.map_or(DVec3::ZERO, |on| on.placement.to_machine / on.placement.millimetre);
+    let tables = ControlTables { machine, to_machine, keeps_frames: true, ..Default::default() };
     let reading = run(text, &[], &Progress::default(), |controller| {
+        controller.load_tables(&tables);
         controller.is_fanuc = is_fanuc;
         controller.dwells_in_milliseconds = Some(dwells_in_milliseconds);
     });

@@ -71,6 +71,14 @@ pub enum NonModal {
     Mirror(bool),
     Rotate,
     EndRotation,
+    /// G43.4, G43.5 and G234.
+    ToolCentre,
+    /// G68.2 and G68.4.
+    Tilt,
+    /// G53.1 and G53.6.
+    FacePlane,
+    /// G254 and G255.
+    FollowTable(bool),
     Compensate {
         side: Side,
         /// D is a diameter, and not the number of a register.
@@ -131,8 +139,8 @@ impl GCode {
             50 | 80 | 90 | 1030 | 1870 => Meaning::Tuning(b"EPQR"),
             // The ends of modes that are not supported, and G53, which the move itself looks for.
             150 | 670 | 970 | 530 => Meaning::Harmless,
-            // Pockets, probing, threads, engraving, a lathe's G50, modal calls, tilted planes, a lathe's cycles,
-            // and a Haas's mirrors.
+            // Pockets, probing, threads, engraving, a lathe's G50, modal calls, other planes, a lathe's cycles,
+            // a Carvera's G92.4, and a Haas's mirrors.
             120
             | 130
             | 1500
@@ -143,6 +151,7 @@ impl GCode {
             | 660
             | 681..=689
             | 700..=759
+            | 924
             | 1000
             | 1010 => Meaning::Unsupported { takes_axes: true },
             _ => Meaning::Unsupported { takes_axes: false },
@@ -224,6 +233,10 @@ impl GCode {
             520 => NonModal::LocalOffset,
             680 => NonModal::Rotate,
             690 => NonModal::EndRotation,
+            434 | 435 | 2340 => NonModal::ToolCentre,
+            682 | 684 => NonModal::Tilt,
+            531 | 536 => NonModal::FacePlane,
+            2540 | 2550 => NonModal::FollowTable(self.0 == 2540),
             920 => NonModal::Shift(Shift::Set),
             921 => NonModal::Shift(Shift::Clear),
             922 => NonModal::Shift(Shift::Suspend),

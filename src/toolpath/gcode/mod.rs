@@ -18,6 +18,8 @@ mod meanings;
 mod motion;
 mod offsets;
 mod parameters;
+mod planes;
+mod rotary;
 mod scanner;
 mod subprograms;
 mod tables;

@@ -29,21 +29,54 @@ impl Controller {
                 Some(Travel::Hole(_)) => block.g_codes.iter().any(is_cycle),
                 _ => false,
             };
-        if !moves {
+        let turns = self.turns(block);
+        if !moves && !turns {
             return Ok(());
         }
-        let travel = self.motion.unwrap_or_else(|| {
+        let mut travel = self.motion.unwrap_or_else(|| {
             let warning = codes::BAD_MOTION
                 .warning("no motion code is in force, so this is taken as a rapid");
             self.builder.report(line, warning.with_help("put G0 or G1 before the coordinates"));
             Travel::Rapid
         });
-        self.prepare(line);
+        let is_of_machine = block.g_codes.contains(&GCode::MACHINE_COORDINATES);
+        // In a tilted plane, the linear axes stand still while a rotary one turns by itself.
+        let indexes = !moves && self.rotary.planes.is_on() && self.rotary.tool_centre.is_none();
+        self.prepare(line, is_of_machine || indexes);
         let (end, given) = self.target(line, block);
-        if block.g_codes.contains(&GCode::MACHINE_COORDINATES) {
-            self.go_by_machine_coordinates(line, travel, block);
+        if is_of_machine {
+            if moves {
+                self.go_by_machine_coordinates(line, travel, block);
+            }
+            self.home_rotary(line, None, false, block);
             return Ok(());
         }
+        if turns {
+            self.take_angles(block)?;
+            match travel {
+                Travel::Rapid | Travel::Line => {}
+                Travel::Arc { .. } if moves => {}
+                Travel::Arc { .. } => travel = Travel::Line,
+                Travel::Hole(_) => self.index(line),
+                _ => {
+                    self.unsupported(line, "a rotary axis in this kind of move", block);
+                    self.index(line);
+                }
+            }
+        }
+        let made = self.make_move(line, travel, (end, given), block);
+        self.end_turn();
+        made
+    }
+
+    /// `given` are the program's axes that lead to the `end`.
+    fn make_move(
+        &mut self,
+        line: usize,
+        travel: Travel,
+        (end, given): (DVec3, BVec3),
+        block: &Block,
+    ) -> Outcome {
         let (first, tail) = (self.builder.len(), self.spline_tail.take());
         if !matches!(travel, Travel::Hole(_) | Travel::RigidTap | Travel::Unsupported) {
             if !self.incremental {
@@ -100,9 +133,11 @@ impl Controller {
         }
     }
 
-    /// Settles what has to be known before the cutter moves.
-    fn prepare(&mut self, line: usize) {
+    /// Settles what has to be known before the cutter moves. A move `of_axes` takes no notice of a tilted plane or of
+    /// tool-centre-point mode.
+    pub fn prepare(&mut self, line: usize, of_axes: bool) {
         let unit = self.settle_unit(line);
+        self.settle_frame(line, of_axes);
         self.tool_table.describe(&mut self.builder, unit);
     }
 
@@ -213,13 +248,13 @@ impl Controller {
 
     /// G28 and G30: by way of the point given, and only along the axes named.
     pub fn go_home(&mut self, line: usize, block: &Block, point: HomePoint) {
-        self.prepare(line);
+        self.prepare(line, true);
         if block.get(b'P').is_some_and(|number| number > 2.0) {
             self.unsupported(line, "a third or fourth home", block);
         }
         let (via, given) = self.target(line, block);
         if block.has_any(b"ABC") && !given.any() {
-            return;
+            return self.home_rotary(line, Some(point), false, block);
         }
         if via != self.position || !self.incremental && (given & self.floating).any() {
             self.name_axes(line, given);
@@ -229,6 +264,7 @@ impl Controller {
             (self.parameters.point(parameters::home(point)), SpecialMove::Home(point, given));
         let end = DVec3::select(special.machine_axes(), home, self.position);
         self.machine_move(line, end, special, home != DVec3::ZERO || self.has_work_offset());
+        self.home_rotary(line, Some(point), !given.any(), block);
     }
 
     fn arc(&mut self, line: usize, block: &Block, end: DVec3, clockwise: bool) -> Outcome {

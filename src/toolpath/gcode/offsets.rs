@@ -42,7 +42,10 @@ impl Controller {
     /// Warns when cuts in two work offsets are shown together for want of the offsets' values.
     pub fn note_cut(&mut self, line: usize) {
         let system = self.parameters.work_system();
-        let Some(before) = self.offsets.cut_in.replace(system) else { return };
+        let Some(before) = self.offsets.cut_in.replace(system) else {
+            self.rotary.work_origin = Some(self.datum_in_millimetres());
+            return;
+        };
         if before != system && !(self.knows_offset(before) && self.knows_offset(system)) {
             let [this, last] = [system, before].map(WorkOffset);
             let message =

@@ -1,6 +1,7 @@
 //! What a control holds before a program starts: its ways, its work offsets, its home and its cutters' radii.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use glam::DVec3;
 
@@ -9,7 +10,7 @@ use super::parameters;
 use crate::math::Unit;
 use crate::toolpath::control::HomePoint;
 use crate::toolpath::post::ControlFamily;
-use crate::toolpath::setup::WorkOffset;
+use crate::toolpath::setup::{AxisLetter, Machine, WorkOffset};
 
 /// Lengths are in millimetres.
 #[derive(Clone, Debug, PartialEq)]
@@ -23,6 +24,12 @@ pub struct ControlTables {
     /// The offsets say where the work is on the machine, and not only how far its pieces are apart.
     pub locates_work: bool,
     pub home: DVec3,
+    /// With none, one is guessed for a program that needs rotary axes.
+    pub machine: Option<Arc<Machine>>,
+    /// What to add to a point that is read to have it in machine coordinates, where the offsets do not.
+    pub to_machine: DVec3,
+    /// The moves are left in the coordinates that the program gives them in, as a post compares them.
+    pub keeps_frames: bool,
 }
 
 impl Default for ControlTables {
@@ -34,6 +41,9 @@ impl Default for ControlTables {
             unlisted_offset: DVec3::ZERO,
             locates_work: true,
             home: DVec3::ZERO,
+            machine: None,
+            to_machine: DVec3::ZERO,
+            keeps_frames: false,
         }
     }
 }
@@ -49,6 +59,7 @@ impl Controller {
             }
         }
         self.tables = tables.clone();
+        self.rotary.present = AxisLetter::ROTARY.map(|it| self.machine().axis(it).is_some()).into();
     }
 
     /// Parameters are in the unit in force, so they are filled in once there is one. What the program has set stays.

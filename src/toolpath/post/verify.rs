@@ -36,7 +36,12 @@ pub fn mismatch(
         error.at(Span::line(line as usize)).with_help(help)
     };
     let is_fanuc = post.family() == ControlFamily::Fanuc;
-    let again = gcode::read_posted(text, is_fanuc, post.dwell == DwellUnit::Milliseconds);
+    let again = gcode::read_posted(
+        text,
+        is_fanuc,
+        post.dwell == DwellUnit::Milliseconds,
+        path.mounting.as_deref(),
+    );
     for error in again.diagnostics.iter().filter(|found| found.severity == Severity::Error) {
         if let Some(&LineOrigin::Source(line)) =
             error.span.and_then(|span| origins.get(span.start.line))

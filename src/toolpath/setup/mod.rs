@@ -4,6 +4,7 @@ mod dynamics;
 mod libraries;
 mod machine;
 mod offsets;
+mod solids;
 mod stock_comments;
 #[cfg(test)]
 mod tests;
@@ -11,7 +12,9 @@ mod tool;
 
 pub(super) use dynamics::durations;
 pub use libraries::read_tools;
-pub use machine::{MACHINES, Machine};
+pub use machine::{AxisLetter, Carrier, MACHINES, Machine, MachineAxis};
 pub use offsets::WorkOffset;
+pub use solids::MachineSolid;
+pub(super) use solids::prism;
 pub use stock_comments::StatedStock;
 pub use tool::{ToolEntry, ToolRow};

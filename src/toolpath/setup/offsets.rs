@@ -69,6 +69,7 @@ impl Toolpath {
         let ends = self.moves.iter_mut().map(|step| &mut step.end);
         let centres = self.turns.iter_mut().map(|turn| &mut turn.centre);
         ends.chain(centres).chain(&mut self.origin).for_each(|point| *point += by);
+        self.move_mounting(DAffine3::from_translation(by));
         for record in &mut self.records {
             match &mut record.command {
                 PostCommand::Hole(hole) => hole.top += by,

@@ -93,6 +93,7 @@ impl<'a> WorkFrames<'a> {
         }
         let (mut path, map) = (Toolpath::clone(self.path), to_path.inverse());
         path.origin = path.origin.map(|point| map.transform_point3(point));
+        path.move_mounting(map);
         for turn in &mut path.turns {
             turn.centre = map.transform_point3(turn.centre);
             turn.normal = map.transform_vector3(turn.normal);

@@ -9,6 +9,7 @@ use smallvec::{SmallVec, smallvec};
 use super::column::{Dexel, Dexels};
 use crate::math::{Aabb, Bvh, nearest_on_triangle};
 use crate::polyhedron::Polyhedron;
+use crate::toolpath::setup::prism;
 
 /// Facets round a bar, which keep within 0.003 mm of one 100 mm across.
 const BAR_SEGMENTS: u32 = 256;
@@ -49,7 +50,7 @@ impl StockSolid {
         Self::of_triangles(triangles, is_closed)
     }
 
-    fn of_triangles(triangles: Vec<[DVec3; 3]>, is_closed: bool) -> Self {
+    pub(super) fn of_triangles(triangles: Vec<[DVec3; 3]>, is_closed: bool) -> Self {
         let tree = Bvh::new(triangles.iter().map(|&triangle| Aabb::from_points(triangle)));
         let bounds = Aabb::from_points(triangles.iter().flatten().copied());
         Self { triangles, tree, bounds, is_closed }
@@ -125,18 +126,11 @@ impl Blank {
         let radius = 0.5 * diameter * (angle / angle.sin()).sqrt();
         let (u, v) = (to - from).normalize_or(DVec3::Z).any_orthonormal_pair();
         let out = |step: u32| {
-            let (sine, cosine) = (angle * f64::from(step % BAR_SEGMENTS)).sin_cos();
+            let (sine, cosine) = (angle * f64::from(step)).sin_cos();
             radius * (cosine * u + sine * v)
         };
-        let wedges = (0..BAR_SEGMENTS).map(|step| [out(step), out(step + 1)]).flat_map(|[a, b]| {
-            [
-                [from, from + b, from + a],
-                [from + a, from + b, to + b],
-                [from + a, to + b, to + a],
-                [to, to + a, to + b],
-            ]
-        });
-        Self::Solid(Arc::new(StockSolid::of_triangles(wedges.collect(), true)))
+        let ring: Vec<_> = (0..BAR_SEGMENTS).map(out).collect();
+        Self::Solid(Arc::new(StockSolid::of_triangles(prism(&ring, from, to), true)))
     }
 
     pub fn bounds(&self) -> Aabb {

@@ -1,0 +1,1 @@
+//! Rotary programs against closed forms.
