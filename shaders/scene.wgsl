@@ -125,6 +125,37 @@ fn occluder_fragment(in: SurfacePoint) -> @location(0) vec4f {
     return vec4f(0.0);
 }
 
+struct PicturePoint {
+    @builtin(position) clip: vec4f,
+    @location(0) uv: vec2f,
+}
+
+// A picture lies on the unit square, and is bound in place of the records.
+@vertex
+fn picture_vertex(@location(0) position: vec3f) -> PicturePoint {
+    return PicturePoint(draw.model_to_clip * vec4f(position, 1.0), position.xy);
+}
+
+// A texture of whole numbers has no filtering of its own, so four texels of the nearest level are blended here.
+@fragment
+fn picture_fragment(in: PicturePoint) -> @location(0) vec4f {
+    let full = textureDimensions(records);
+    let reach = sqrt(length(dpdx(in.uv) * vec2f(full)) * length(dpdy(in.uv) * vec2f(full)));
+    let level = min(u32(log2(max(1.2 * reach, 1.0))), firstLeadingBit(min(full.x, full.y)));
+    let size = vec2f(full >> vec2u(level));
+    let place = clamp(in.uv * size - 0.5, vec2f(0.0), size - 1.0);
+    let low = vec2u(place);
+    let high = vec2u(ceil(place));
+    let along = fract(place);
+    let top = mix(picture_colour(low.x, low.y, level), picture_colour(high.x, low.y, level), along.x);
+    let bottom = mix(picture_colour(low.x, high.y, level), picture_colour(high.x, high.y, level), along.x);
+    return mix(top, bottom, along.y);
+}
+
+fn picture_colour(column: u32, row: u32, level: u32) -> vec4f {
+    return vec4f(textureLoad(records, vec2u(column, row), i32(level))) / 255.0;
+}
+
 struct LinePoint {
     @builtin(position) clip: vec4f,
     @location(0) colour: vec4f,

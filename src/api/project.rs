@@ -275,7 +275,8 @@ impl Project {
             Some((node, Family::Machining)) => {
                 vec![ExportSubject::Path { node, post: None, expand: false }]
             }
-            Some((_, Family::Database | Family::Mesh | Family::Project)) | None => vec![parts],
+            Some((_, Family::Database | Family::Mesh | Family::Images | Family::Project))
+            | None => vec![parts],
         };
         let offered: Vec<_> = subjects.iter().flat_map(ExportSubject::formats).copied().collect();
         let format = ExportFormat::of_path(&offered, path.as_ref())?;

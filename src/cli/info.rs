@@ -54,6 +54,9 @@ fn node_info(scene: &Scene, id: NodeId) -> Option<Info> {
         Source::Database(_) => Some(database::info(scene.database(id)?, scene.assembly(id)?)),
         Source::Deck(_) => scene.deck(id).map(|model| deck::info(model)),
         Source::Machining(..) => scene.path_model(id).map(|model| machining::info(model)),
+        Source::Images(_) => {
+            scene.series(id).map(|series| crate::scene::images::info(series, scene.node_unit(id)))
+        }
         Source::Group | Source::Instance(_) => None,
     }
 }

@@ -28,6 +28,8 @@ pub struct RenderMesh {
     pub(super) origin: DVec3,
     pub(super) corners: Vec<MeshVertex>,
     pub(super) triangles: Vec<[u32; 3]>,
+    /// It takes the place of the colours, and is not lit.
+    pub(super) texels: Option<super::Texels>,
 }
 
 /// Segments, each with a colour.
@@ -64,6 +66,7 @@ impl Default for RenderMesh {
             origin: DVec3::ZERO,
             corners: Vec::new(),
             triangles: Vec::new(),
+            texels: None,
         }
     }
 }
@@ -72,6 +75,16 @@ impl RenderMesh {
     pub fn from_polyhedron(shape: &Polyhedron, colour: Color32) -> Self {
         let mut mesh = Self { origin: shape.bounds().centre(), ..Self::default() };
         mesh.push_polyhedron(shape, mesh.origin, packed(colour));
+        mesh
+    }
+
+    /// The unit square, with a picture whose first row lies along the x axis.
+    pub fn picture(texels: super::Texels) -> Self {
+        let mut mesh =
+            Self { triangles: vec![[0, 1, 2], [0, 2, 3]], texels: Some(texels), ..Self::default() };
+        for corner in [DVec3::ZERO, DVec3::X, DVec3::X + DVec3::Y, DVec3::Y] {
+            mesh.push_corner(corner, DVec3::ZERO, Color32::WHITE);
+        }
         mesh
     }
 

@@ -9,6 +9,7 @@ mod instances;
 mod picture;
 mod pipelines;
 mod renderer;
+mod texture;
 mod uniforms;
 mod uploads;
 
@@ -16,3 +17,4 @@ pub use geometry::{Lines, RenderMesh};
 pub use instances::{InstanceRange, InstanceTable};
 pub use picture::{Depth, Eye, Fill, LineDraw, MeshDraw, Picture};
 pub use renderer::Renderer;
+pub use texture::Texels;

@@ -16,6 +16,7 @@ pub const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum PipelineKind {
     Solid,
+    Textured,
     Occluder,
     Glass,
     Ghost,
@@ -170,6 +171,9 @@ fn scene_pipeline(
         PipelineKind::Solid | PipelineKind::Glass | PipelineKind::Ghost => {
             (["surface_vertex", "surface_fragment"], corners(), PrimitiveTopology::TriangleList)
         }
+        PipelineKind::Textured => {
+            (["picture_vertex", "picture_fragment"], corners(), PrimitiveTopology::TriangleList)
+        }
         PipelineKind::ThinLines(_) => {
             let points = buffer(size_of::<LineVertex>(), VertexStepMode::Vertex, 2);
             (["thin_line_vertex", "line_fragment"], points, PrimitiveTopology::LineList)
@@ -179,7 +183,8 @@ fn scene_pipeline(
             (["wide_line_vertex", "line_fragment"], segments, PrimitiveTopology::TriangleStrip)
         }
     };
-    let opaque = matches!(kind, PipelineKind::Solid | PipelineKind::Occluder);
+    let opaque =
+        matches!(kind, PipelineKind::Solid | PipelineKind::Textured | PipelineKind::Occluder);
     let targets = [Some(wgpu::ColorTargetState {
         format: COLOUR_FORMAT,
         blend: (!opaque).then_some(wgpu::BlendState::ALPHA_BLENDING),

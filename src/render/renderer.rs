@@ -124,8 +124,12 @@ impl Renderer {
         let range = within(&draw.triangles, mesh.triangle_count())?;
         let (corners, triangles) = (cast_slice(&mesh.corners), cast_slice(&mesh.triangles));
         let geometry = self.uploads.geometry(mesh.id, mesh, corners, triangles)?;
-        let (table, copies) = self.instances(draw.instances.as_ref())?;
+        let (table, copies) = match &mesh.texels {
+            Some(texels) => (self.uploads.texels(mesh, texels)?, 1),
+            None => self.instances(draw.instances.as_ref())?,
+        };
         let kind = match draw.fill {
+            _ if mesh.texels.is_some() => PipelineKind::Textured,
             Fill::Solid => PipelineKind::Solid,
             Fill::Occluder => PipelineKind::Occluder,
             Fill::Glass(_) => PipelineKind::Glass,

@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 use wgpu::util::DeviceExt;
 use wgpu::{BindGroup, BindGroupLayout, Buffer, BufferUsages, Device, Queue};
 
-use super::InstanceTable;
 use super::instances::ROW;
+use super::{InstanceTable, RenderMesh, Texels};
 use crate::scene::Revision;
 
 pub struct Uploads {
@@ -17,7 +17,7 @@ pub struct Uploads {
     queue: Queue,
     table_layout: BindGroupLayout,
     geometry: FxHashMap<Revision, (Weak<dyn Any + Send + Sync>, GeometryBuffers)>,
-    tables: FxHashMap<Revision, (Weak<InstanceTable>, BindGroup)>,
+    tables: FxHashMap<Revision, (Weak<dyn Any + Send + Sync>, BindGroup)>,
 }
 
 #[derive(Clone)]
@@ -71,18 +71,35 @@ impl Uploads {
     pub fn table(&mut self, table: &Arc<InstanceTable>) -> Option<BindGroup> {
         let count = table.records.len();
         let (width, height) = (4 * count.min(ROW) as u32, count.div_ceil(ROW) as u32);
+        let data = bytemuck::cast_slice(&table.records);
+        self.texture((table.id, table), [width, height, 1], wgpu::TextureFormat::Rgba32Uint, data)
+    }
+
+    /// A mesh's picture, which is bound in place of a table.
+    pub fn texels(&mut self, mesh: &Arc<RenderMesh>, texels: &Texels) -> Option<BindGroup> {
+        let (extent, data) =
+            ([texels.size.x, texels.size.y, texels.levels], texels.colours.as_flattened());
+        self.texture((mesh.id, mesh), extent, wgpu::TextureFormat::Rgba8Uint, data)
+    }
+
+    fn texture<T: Any + Send + Sync>(
+        &mut self,
+        (id, owner): (Revision, &Arc<T>),
+        [width, height, mip_level_count]: [u32; 3],
+        format: wgpu::TextureFormat,
+        data: &[u8],
+    ) -> Option<BindGroup> {
         let upload = || {
             let descriptor = wgpu::TextureDescriptor {
-                label: Some("instances"),
+                label: None,
                 size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
-                mip_level_count: 1,
+                mip_level_count,
                 sample_count: 1,
                 dimension: wgpu::TextureDimension::D2,
-                format: wgpu::TextureFormat::Rgba32Uint,
+                format,
                 usage: wgpu::TextureUsages::TEXTURE_BINDING,
                 view_formats: &[],
             };
-            let data = bytemuck::cast_slice(&table.records);
             let texture = self.device.create_texture_with_data(
                 &self.queue,
                 &descriptor,
@@ -91,11 +108,12 @@ impl Uploads {
             );
             let view = texture.create_view(&Default::default());
             let binding = wgpu::BindingResource::TextureView(&view);
-            (Arc::downgrade(table), bind_group(&self.device, &self.table_layout, [binding]))
+            let owner: Weak<dyn Any + Send + Sync> = Arc::<T>::downgrade(owner);
+            (owner, bind_group(&self.device, &self.table_layout, [binding]))
         };
-        let fits = height <= self.device.limits().max_texture_dimension_2d;
+        let fits = width.max(height) <= self.device.limits().max_texture_dimension_2d;
         HAS_OVERFLOWED.fetch_or(!fits, Ordering::Relaxed);
-        fits.then(|| self.tables.entry(table.id).or_insert_with(upload).1.clone())
+        fits.then(|| self.tables.entry(id).or_insert_with(upload).1.clone())
     }
 }
 

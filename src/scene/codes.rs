@@ -47,6 +47,7 @@ pub fn every() -> impl Iterator<Item = Code> {
         apt::codes::ALL,
         toolpath::codes::ALL,
         toolpath::stock::codes::ALL,
+        crate::imaging::codes::ALL,
         contour::codes::ALL,
         polyhedron::codes::ALL,
         drawing::codes::ALL,

@@ -9,6 +9,7 @@ use glam::DVec3;
 use super::contours::ContourModel;
 use super::database::DatabaseModel;
 use super::deck::DeckModel;
+use super::images::ImageModel;
 use super::machining::PathModel;
 use super::{Assembly, Node};
 use crate::math::{Aabb, Unit};
@@ -48,7 +49,7 @@ pub struct Derived {
     pub syntax: Option<Arc<dyn Syntax>>,
     /// The library files that were read, for a project to embed.
     pub includes: BTreeMap<String, String>,
-    /// Where those that came from the disk are.
+    /// Where those that came from the disk are, and any other files that deriving read.
     pub library_files: Vec<PathBuf>,
     pub detail: Detail,
 }
@@ -62,6 +63,7 @@ pub enum Detail {
     Database(Arc<DatabaseModel>),
     Path(Arc<PathModel>),
     Contours(Arc<ContourModel>),
+    Images(Arc<ImageModel>),
 }
 
 /// Lines in space, such as the contours of one structure.

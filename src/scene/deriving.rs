@@ -74,6 +74,7 @@ impl Source {
             Self::Machining(text, setup) => machining::derive(text, setup, request),
             Self::Contours(source) => contours::derive(source, request),
             Self::Mesh(source) => mesh::derive(source, request),
+            Self::Images(source) => super::images::derive(source, request),
         }?;
         if let Some(previous) = request.previous {
             derived.assembly.inherit_ids(&previous.assembly);

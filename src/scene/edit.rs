@@ -25,6 +25,8 @@ pub enum Edit {
     Place(NodeId, Placement),
     Colour(NodeId, Option<Rgb>),
     Unit(NodeId, Option<Unit>),
+    /// Puts a picture node under a stack, or with `None` takes it away.
+    Pictures(NodeId, Option<NodeId>),
     Show(NodeId, bool),
     ShowParts(NodeId, Vec<InstanceId>, bool),
     /// With `None`, the parts have their usual colours again.
@@ -157,6 +159,7 @@ impl Scene {
             }
             Edit::Colour(id, colour) => graph.node_mut(id)?.colour = colour,
             Edit::Unit(id, unit) => graph.node_mut(id)?.unit = unit,
+            Edit::Pictures(id, pictures) => graph.node_mut(id)?.pictures = pictures,
             Edit::Show(id, visible) => graph.node_mut(id)?.visible = visible,
             Edit::ShowParts(id, parts, shown) => {
                 Arc::make_mut(&mut graph.node_mut(id)?.shown_parts)

@@ -51,6 +51,9 @@ pub struct Node {
     /// Overrides the unit that the source states, or supplies one.
     #[serde(default)]
     pub unit: Option<Unit>,
+    /// For a stack, the picture node that it was traced on.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pictures: Option<NodeId>,
     /// The file that the source was read from. A project stores it apart, since its path is relative to the project's.
     #[serde(skip)]
     pub link: Option<FileLink>,
@@ -77,6 +80,7 @@ impl Node {
             shown_parts: Arc::default(),
             part_colours: Arc::default(),
             unit: None,
+            pictures: None,
             link: None,
             read_problems: Arc::default(),
             source,

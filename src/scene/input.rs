@@ -21,8 +21,9 @@ impl Input {
         Self { path: path.into(), bytes: bytes.into(), decoded: OnceCell::new() }
     }
 
+    /// A folder has no content, and opens as the pictures in it.
     pub fn read(path: &Path) -> Result<Self, Diagnostic> {
-        Ok(Self::new(path, files::read(path)?))
+        Ok(Self::new(path, if path.is_dir() { Vec::new() } else { files::read(path)? }))
     }
 
     /// The content as text, decoded once.
@@ -133,9 +134,14 @@ impl Input {
 
     /// An error means that nothing could be read.
     pub fn open(&self, format: Option<Format>) -> Result<Opened, Diagnostic> {
-        let format = format.map_or_else(|| self.identify(), Ok)?;
+        let of_folder =
+            (self.bytes.is_empty() && self.path.is_dir()).then_some(Format::DicomImages);
+        let format = of_folder.or(format).map_or_else(|| self.identify(), Ok)?;
         let (source, diagnostics) = match format.reader() {
             Reader::Scene => return project::read(self),
+            Reader::Images => {
+                return Ok(Opened::Source(Box::new(super::images::open(&self.path)?)));
+            }
             Reader::Deck | Reader::Machining => {
                 let source = Source::from_text(self.text_source(format)?);
                 // These languages are written in ASCII, so the code page touches only titles and comments.

@@ -22,6 +22,7 @@ mod facets;
 mod format;
 mod graph;
 mod history;
+pub mod images;
 mod input;
 mod jobs;
 mod link;

@@ -58,7 +58,8 @@ impl Scene {
         // A set-up may still name a node that was removed, and must not take a new one for it.
         let setups = self.graph.nodes().filter_map(|(id, _)| self.setup(id));
         let named = setups.flat_map(|setup| setup.solids()).map(|solid| solid.node);
-        let last = self.graph.nodes.keys().copied().chain(named).max();
+        let pictures = self.graph.nodes().filter_map(|(_, node)| node.pictures);
+        let last = self.graph.nodes.keys().copied().chain(named).chain(pictures).max();
         self.history.last_id = last.map_or(0, |id| id.0.min(NodeId::MOST)).into();
     }
 }

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::contours::ContourSource;
 use super::database::DatabaseSource;
+use super::images::ImageSource;
 use super::machining::Setup;
 use super::mesh::MeshSource;
 use super::{Family, Format, NodeId};
@@ -27,6 +28,8 @@ pub enum Source {
     Machining(TextSource, Setup),
     Contours(Arc<ContourSource>),
     Mesh(Arc<MeshSource>),
+    /// A link to a scan, sections, a blueprint or a photograph.
+    Images(Arc<ImageSource>),
     /// Shows again what another node derives. That node is not itself an instance, and gives solids.
     Instance(NodeId),
 }
@@ -49,6 +52,7 @@ impl Source {
             Self::Machining(..) => Some(Family::Machining),
             Self::Contours(_) => Some(Family::Contours),
             Self::Mesh(_) => Some(Family::Mesh),
+            Self::Images(_) => Some(Family::Images),
         }
     }
 
@@ -56,7 +60,7 @@ impl Source {
     pub fn gives_parts(&self) -> bool {
         match self {
             Self::Deck(_) | Self::Database(_) | Self::Contours(_) | Self::Mesh(_) => true,
-            Self::Group | Self::Machining(..) | Self::Instance(_) => false,
+            Self::Group | Self::Machining(..) | Self::Images(_) | Self::Instance(_) => false,
         }
     }
 
@@ -64,7 +68,11 @@ impl Source {
         match self {
             Self::Deck(text) | Self::Machining(text, _) => Some(text),
             Self::Database(DatabaseSource { text, .. }) => Some(text),
-            Self::Group | Self::Contours(_) | Self::Mesh(_) | Self::Instance(_) => None,
+            Self::Group
+            | Self::Contours(_)
+            | Self::Mesh(_)
+            | Self::Images(_)
+            | Self::Instance(_) => None,
         }
     }
 
@@ -72,7 +80,11 @@ impl Source {
         match self {
             Self::Deck(text) | Self::Machining(text, _) => Some(text),
             Self::Database(DatabaseSource { text, .. }) => Some(text),
-            Self::Group | Self::Contours(_) | Self::Mesh(_) | Self::Instance(_) => None,
+            Self::Group
+            | Self::Contours(_)
+            | Self::Mesh(_)
+            | Self::Images(_)
+            | Self::Instance(_) => None,
         }
     }
 }

@@ -232,3 +232,23 @@ pub const DICOM_DEPTH: usize = 64;
 
 /// The planes of one slicing.
 pub const SLICE_LEVELS: usize = 100_000;
+
+// --- Pictures ---
+
+/// The pixels of one picture or slice.
+pub const IMAGE_PIXELS: u64 = 1 << 28;
+
+/// The pixels along one side of it.
+pub const IMAGE_SIDE: u64 = 65_535;
+
+/// The slices of a series or a volume, and the files of a folder that are looked at.
+pub const IMAGE_SLICES: u64 = 20_000;
+
+/// The voxels of a NIfTI or NRRD volume, unpacked, in bytes.
+pub const VOLUME_BYTES: u64 = 4 << 30;
+
+/// The header of a NIfTI or NRRD volume, in bytes.
+pub const VOLUME_HEADER_BYTES: u64 = 16 << 20;
+
+/// The folders that are searched for a series.
+pub const IMAGE_FOLDERS: usize = 200;

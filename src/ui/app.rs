@@ -84,7 +84,8 @@ impl App {
     /// Forgets all that the panes knew of a scene that has been replaced, since node ids start again.
     pub fn forget_scene(&mut self) {
         (self.tools, self.editor, self.tree, self.inspector) = Default::default();
-        (self.viewport, self.problems, self.workspace.text) = Default::default();
+        (self.viewport, self.problems, self.workspace.text, self.workspace.pictures) =
+            Default::default();
         (self.workspace.view.section, self.workspace.view.measured) = (None, None);
         (self.workspace.message, self.workspace.export_wanted) = (None, None);
     }

@@ -50,6 +50,7 @@ panes! {
     Animator, "Cutter path", "Cutter path pane", [Problems, Analysis];
     Simulation, "Simulation", "Simulation pane", [Inspector, Tree];
     Pairing, "Contour pairing", "Contour pairing pane", [Editor];
+    Pictures, "Pictures", "Pictures pane", [Pairing, Editor];
 }
 
 /// A layout for one kind of user.

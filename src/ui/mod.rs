@@ -12,6 +12,7 @@ mod drafting;
 mod editor;
 mod export;
 mod icons;
+mod imaging;
 mod inspector;
 mod layout;
 mod machining;
@@ -46,6 +47,7 @@ tool::register! {
     programming: Programming,
     machining: Machining,
     pairing: Pairing,
+    imaging: Imaging,
     drafting: Drafting,
 }
 

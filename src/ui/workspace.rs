@@ -24,6 +24,7 @@ pub struct Workspace {
     pub scene: SharedScene,
     pub view: ViewState,
     pub text: TextLink,
+    pub pictures: super::imaging::PictureViews,
     /// The path that is being played, the index of its move, and where the cutter stands.
     pub cutter: Option<(NodeId, usize, Pose)>,
     pub jobs: Jobs,
@@ -61,6 +62,7 @@ impl Workspace {
             scene: SharedScene::new(scene),
             view: ViewState::default(),
             text: TextLink::default(),
+            pictures: Default::default(),
             cutter: None,
             jobs: Jobs::new(move || waker.request_repaint()),
             context: context.clone(),

@@ -81,7 +81,7 @@ pub fn read(text: &str) -> ContourReading {
 }
 
 /// The settings, and the sections in order of their numbers.
-fn layout(root: &Value) -> (&Value, Vec<(usize, &Value)>) {
+pub(super) fn layout(root: &Value) -> (&Value, Vec<(usize, &Value)>) {
     if let Some(list) = root["sections"].as_array() {
         return (
             &root["series"],
@@ -98,7 +98,7 @@ fn layout(root: &Value) -> (&Value, Vec<(usize, &Value)>) {
     (by_suffix().find(|entry| entry.0 == "ser").map_or(&Value::Null, |entry| entry.1), sections)
 }
 
-fn numbers(list: &Value) -> Option<Vec<f64>> {
+pub(super) fn numbers(list: &Value) -> Option<Vec<f64>> {
     list.as_array()?.iter().map(Value::as_f64).collect()
 }
 

@@ -50,6 +50,12 @@ impl SectionPlane {
         Self::in_frame(&LevelFrame::UPRIGHT, height)
     }
 
+    /// The plane that a picture lies in.
+    pub fn of_picture(grid: &crate::imaging::PixelGrid) -> Self {
+        let across = grid.across.normalize();
+        Self { origin: grid.origin, axes: [across, grid.normal().cross(across)] }
+    }
+
     pub(super) fn in_frame(frame: &LevelFrame, height: f64) -> Self {
         let [across, along, normal] = frame.axes;
         Self { origin: normal * height, axes: [across, along] }

@@ -6,6 +6,7 @@
 mod baumgart;
 mod desens;
 mod moves;
+mod resection;
 mod standard;
 #[cfg(test)]
 mod tests;
@@ -15,6 +16,7 @@ use serde::{Deserialize, Serialize};
 
 pub use baumgart::{BaumgartCamera, Film};
 pub use desens::{DesensCamera, DesensPose};
+pub use resection::{LEAST_MATCHES, PointMatch};
 pub use standard::StandardView;
 
 use crate::math::{Aabb, Ray, tolerance};

@@ -3,10 +3,10 @@
 //! The elements are walked here and not by `dicom-parser`, whose token reader keeps to explicit VR inside a sequence
 //! of VR `UN` (as anonymisers leave private sequences), and takes a file that stops between elements to be whole.
 
+use super::tags::ITEM;
 use crate::files::binary::{Bytes, binary_text, damaged};
 use crate::text::{Diagnostic, limits};
 
-const ITEM: u32 = 0xFFFE_E000;
 const ITEM_END: u32 = 0xFFFE_E00D;
 const SEQUENCE_END: u32 = 0xFFFE_E0DD;
 
@@ -34,21 +34,25 @@ impl TransferSyntax {
         bytes.array().map(read).map(u32::from)
     }
 
-    /// An element's tag, its length if that is stated, and the syntax of any items in it.
-    fn header(self, bytes: &mut Bytes) -> Result<(u32, Option<usize>, Self), Diagnostic> {
+    /// An element that has no value yet, and its length if that is stated.
+    fn header<'a>(
+        self,
+        bytes: &mut Bytes<'a>,
+    ) -> Result<(DataElement<'a>, Option<usize>), Diagnostic> {
         let tag = self.short(bytes)? << 16 | self.short(bytes)?;
-        let mut inner = self;
+        let mut element = DataElement { tag, representation: None, syntax: self, value: *bytes };
         if self.explicit && tag >> 16 != ITEM >> 16 {
             let representation = bytes.array::<2>()?;
+            element.representation = Some(representation);
             let length = self.short(bytes)?;
             if !LONG.contains(&&representation) {
-                return Ok((tag, Some(length as usize), inner));
+                return Ok((element, Some(length as usize)));
             }
-            inner = if &representation == b"UN" { Self::IMPLICIT } else { self };
+            element.syntax = if &representation == b"UN" { Self::IMPLICIT } else { self };
         }
         let read = if self.big_endian { u32::from_be_bytes } else { u32::from_le_bytes };
         let length = bytes.array().map(read)?;
-        Ok((tag, (length != u32::MAX).then_some(length as usize), inner))
+        Ok((element, (length != u32::MAX).then_some(length as usize)))
     }
 
     /// The next element or item, without its delimiter if it has one.
@@ -57,9 +61,9 @@ impl TransferSyntax {
         bytes: &mut Bytes<'a>,
         depth: usize,
     ) -> Result<DataElement<'a>, Diagnostic> {
-        let (tag, length, syntax) = self.header(bytes)?;
+        let (element @ DataElement { tag, syntax, .. }, length) = self.header(bytes)?;
         if let Some(length) = length {
-            return Ok(DataElement { tag, syntax, value: bytes.take(length)? });
+            return Ok(DataElement { value: bytes.take(length)?, ..element });
         }
         if depth > limits::DICOM_DEPTH {
             let most = limits::DICOM_DEPTH;
@@ -69,7 +73,7 @@ impl TransferSyntax {
         loop {
             let length = bytes.offset - start.offset;
             if syntax.element(bytes, depth + 1)?.tag == last {
-                return Ok(DataElement { tag, syntax, value: start.take(length)? });
+                return Ok(DataElement { value: start.take(length)?, ..element });
             }
         }
     }
@@ -78,6 +82,9 @@ impl TransferSyntax {
 #[derive(Clone, Copy)]
 pub struct DataElement<'a> {
     pub tag: u32,
+    /// Its VR, if the file states that.
+    pub representation: Option<[u8; 2]>,
+    /// That of any items in it.
     syntax: TransferSyntax,
     pub value: Bytes<'a>,
 }
@@ -85,7 +92,12 @@ pub struct DataElement<'a> {
 impl<'a> DataElement<'a> {
     /// The elements of a whole file, as those of one item.
     pub fn data_set(value: Bytes<'a>, big_endian: bool) -> Self {
-        Self { tag: ITEM, syntax: TransferSyntax::of(value, big_endian), value }
+        Self {
+            tag: ITEM,
+            representation: None,
+            syntax: TransferSyntax::of(value, big_endian),
+            value,
+        }
     }
 
     /// The items of a sequence, or the elements of an item.
@@ -104,6 +116,45 @@ impl<'a> DataElement<'a> {
             }
         }
         Ok(found)
+    }
+
+    /// Splits a data set at a tag: the elements before it, and if it is there, where its value starts and the length
+    /// that it states. The value itself need not have been read.
+    pub fn until(self, tag: u32) -> Result<(Self, Option<(usize, Option<usize>)>), Diagnostic> {
+        let mut bytes = self.value;
+        while !bytes.rest.is_empty() {
+            let mut ahead = bytes;
+            let (next, length) = self.syntax.header(&mut ahead)?;
+            if next.tag == tag {
+                let value = { self.value }.take(bytes.offset - self.value.offset)?;
+                return Ok((Self { value, ..self }, Some((ahead.offset, length))));
+            }
+            self.syntax.element(&mut bytes, 0)?;
+        }
+        Ok((self, None))
+    }
+
+    /// The elements with a tag in the items of this sequence.
+    pub fn in_items(self, tag: u32) -> impl Iterator<Item = Self> {
+        items(Some(self)).map_while(Result::ok).filter_map(move |item| item.find([tag]).ok()?[0])
+    }
+
+    pub fn is_big_endian(self) -> bool {
+        self.syntax.big_endian
+    }
+
+    /// The value of a binary element of two bytes.
+    pub fn short(mut self) -> Option<u32> {
+        self.syntax.short(&mut self.value).ok()
+    }
+
+    /// The first `N` of its decimal numbers, if it has so many and they are finite.
+    pub fn numbers<const N: usize>(self) -> Option<[f64; N]> {
+        let words = std::str::from_utf8(self.value.rest).ok()?.trim_end_matches('\0').split('\\');
+        let number = |word: &str| {
+            word.trim().replace(',', ".").parse().ok().filter(|value: &f64| value.is_finite())
+        };
+        words.take(N).map(number).collect::<Option<Vec<_>>>()?.try_into().ok()
     }
 
     pub fn text(self) -> String {

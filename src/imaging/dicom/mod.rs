@@ -2,11 +2,21 @@
 
 pub mod characters;
 mod elements;
+mod encoder;
+mod header;
+mod pixels;
+mod search;
+mod series;
 pub mod tags;
 
 use std::borrow::Cow;
 
 pub use elements::{DataElement, items};
+pub use encoder::{DataSet, new_uid};
+pub use pixels::DicomFrame;
+pub use search::{SeriesDigest, SeriesWanted, series_near};
+pub(super) use search::{holds, series_in, series_of_file};
+pub(super) use series::load;
 
 use crate::files::binary::{Bytes, damaged};
 use crate::text::{Diagnostic, limits};
@@ -44,6 +54,16 @@ impl<'a> DicomFile<'a> {
     }
 }
 
+/// Whether a file is a DICOM image, as opposed to a structure set, a plan, a dose or a segmentation.
+pub fn is_image(bytes: &[u8]) -> bool {
+    modality(bytes).is_some_and(|kind| is_image_modality(&kind))
+}
+
+fn is_image_modality(kind: &str) -> bool {
+    !["RTSTRUCT", "RTPLAN", "RTDOSE", "RTRECORD", "SEG", "REG", "SR", "PR", "KO", "DOC"]
+        .contains(&kind)
+}
+
 pub fn is_dicom(bytes: &[u8]) -> bool {
     // With no preamble, a file starts with a low element of group 2 or 8.
     has_preamble(bytes) || matches!(bytes, [2 | 8, 0, 0..=0x70, 0, _, _, _, 0, ..])
@@ -51,9 +71,9 @@ pub fn is_dicom(bytes: &[u8]) -> bool {
 
 /// What kind of DICOM file this is, such as `CT`, if it says so among its first elements.
 pub fn modality(file: &[u8]) -> Option<String> {
-    let (bytes, transfer_syntax) = after_header(Some(file).filter(|file| is_dicom(file))?).ok()?;
-    let elements = DataElement::data_set(bytes, transfer_syntax == BIG_ENDIAN).children();
-    let found = elements.map_while(Result::ok).find(|element| element.tag >= MODALITY);
+    let file = DicomFile::read(Some(file).filter(|file| is_dicom(file))?).ok()?;
+    let found =
+        file.data_set().children().map_while(Result::ok).find(|element| element.tag >= MODALITY);
     found
         .filter(|element| element.tag == MODALITY)
         .map(DataElement::text)

@@ -14,6 +14,7 @@ use crate::brlcad;
 use crate::contour::files::{
     ContourReading, chain, dicom, dxf, geojson, imod, jser, nuages, segments, shapefile, table,
 };
+use crate::imaging::{pictures, volume};
 use crate::polyhedron::files::{MeshBuilder, byu, faces, gltf, obj, ply, stl, threemf};
 use crate::text::Diagnostic;
 
@@ -74,6 +75,8 @@ formats! {
     Dicom = "dicom", "DICOM RT structure set", ["dcm"], [Signature(dicom::recognise)],
         Contours(|input| dicom::read(&input.bytes));
     Imod = "imod", "IMOD model", ["mod"], [Signature(imod::recognise)], Contours(|input| imod::read(&input.bytes));
+    Mask = "mask", "NIfTI or NRRD label mask", ["nii", "nrrd"], [Signature(volume::is_mask)],
+        Contours(|input| crate::contour::files::mask::read(&input.bytes, &input.path));
     Jser = "jser", "PyReconstruct series", ["jser"], [Text(jser::recognise)], Contours(|input| jser::read(input.text()?));
     GeoJson = "geojson", "GeoJSON contours", ["geojson"], [Text(geojson::recognise)],
         Contours(|input| geojson::read(input.text()?));
@@ -87,6 +90,10 @@ formats! {
         Contours(|input| chain::read(input.text()?));
     ContourTable = "csv", "contour table", ["csv", "tsv", "xyz"], [Content(contours::is_table)],
         Contours(|input| table::read(input.text()?));
+
+    DicomImages = "dicom-images", "DICOM image series", ["ima", "dicom"], [Signature(crate::imaging::dicom::is_image)], Images;
+    Volume = "volume", "NIfTI or NRRD scan", ["nhdr"], [Signature(volume::recognise)], Images;
+    Picture = "picture", "PNG, JPEG or TIFF picture", pictures::EXTENSIONS, [Signature(pictures::recognise)], Images;
 }
 
 struct FormatRow {
@@ -117,6 +124,8 @@ pub(super) enum Reader {
     Database,
     Contours(fn(&Input) -> ContourReading),
     Mesh(fn(&Input, &mut MeshBuilder) -> Result<(), Diagnostic>),
+    /// It is linked to, and read whenever it is derived.
+    Images,
     /// It is a whole scene.
     Scene,
 }
@@ -129,6 +138,7 @@ pub enum Family {
     Machining,
     Contours,
     Mesh,
+    Images,
     Project,
 }
 
@@ -148,6 +158,7 @@ impl Format {
             Reader::Machining => Family::Machining,
             Reader::Contours(_) => Family::Contours,
             Reader::Mesh(_) => Family::Mesh,
+            Reader::Images => Family::Images,
             Reader::Scene => Family::Project,
         }
     }
@@ -178,6 +189,7 @@ impl Family {
             Self::Machining => "tool path",
             Self::Contours => "contour stack",
             Self::Mesh => "mesh",
+            Self::Images => "pictures",
             Self::Project => "project",
         }
     }

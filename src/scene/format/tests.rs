@@ -87,7 +87,7 @@ fn formats_that_are_not_read_are_named_whatever_their_extension() {
         ("Gerber", "G04 top copper*\n%FSLAX46Y46*%\n%MOMM*%\nG01*\nX0Y0D02*\n"),
         ("Excellon", "M48\nMETRIC\nT1C0.800\n%\nG90\nG05\nT1\nX10.0Y5.0\nM30\n"),
         ("HPGL", "IN;SP1;PU0,0;PD100,0,100,100;PU;"),
-        ("NRRD", "NRRD0004\ntype: short\n"),
+        ("MetaImage", "NDims = 3\nElementDataFile = a.raw\n"),
         ("PDF", "%PDF-1.7\n"),
         ("point clouds", &scattered_rows("")),
         ("point clouds", &scattered_rows("x y z\n")),
@@ -112,10 +112,10 @@ fn formats_that_are_not_read_are_named_whatever_their_extension() {
         ("DWG", at(0, b"AC1032")),
         ("binary DXF", at(0, b"AutoCAD Binary DXF\r\n\x1a")),
         ("BRL-CAD", at(0, b"I\x01v4\0")),
-        ("DICOM images", at(128, b"DICM\x08\0\x60\0CS\x02\0CT")),
-        ("NIfTI", gzip(&[at(344, b"n+1\0"), vec![0; 1 << 20]].concat())),
+        ("DICOM segmentations", at(128, b"DICM\x08\0\x60\0CS\x04\0SEG ")),
+        ("NIfTI", gzip(&[at(344, b"ni1\0"), vec![0; 1 << 20]].concat())),
         ("LAS", at(0, b"LASF")),
-        ("pictures", at(0, b"\x89PNG\r\n\x1a\n")),
+        ("pictures", at(0, b"GIF89a")),
     ];
     for (name, bytes) in
         texts.map(|(name, text)| (name, text.as_bytes().to_vec())).into_iter().chain(binaries)

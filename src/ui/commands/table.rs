@@ -59,6 +59,7 @@ pub const COMMANDS: &[Command] = &[
         documents::unless_unsaved(app, documents::open_demonstration)
     }),
     Command::new(File, "Open…", documents::ask_to_open).key(CTRL, Key::O),
+    Command::new(File, "Open a folder of pictures…", documents::ask_to_open_folder),
     Command::new(File, "Save", documents::save).key(CTRL, Key::S),
     Command::new(File, "Save text as…", documents::save_text_as).when(has_text),
     Command::new(File, "Save project as…", documents::save_project_as).key(CTRL_SHIFT, Key::S),

@@ -1,14 +1,22 @@
 //! The scene that opens when no file is named: something real for every pane.
 
+use std::sync::Arc;
+
 use glam::DVec3;
 
+use crate::imaging::ImageLink;
+use crate::scene::images::ImageSource;
 use crate::scene::machining::StockChoice;
-use crate::scene::{Input, Opened, Placement, Source};
+use crate::scene::{Input, Node, Opened, Placement, Source};
 use crate::ui::app::App;
 use crate::ui::layout::{Pane, Preset};
 
 /// The plate and the coral would be specks beside the lorry at their true sizes.
 const ENLARGEMENT: f64 = 14.0;
+
+/// Where the scan stands, in millimetres, and how much larger than life.
+const SCAN_PLACE: DVec3 = DVec3::new(-4200.0, 3400.0, 700.0);
+const SCAN_ENLARGEMENT: f64 = 8.0;
 
 /// Each file's name and content, and where it stands, in its own unit, if it is enlarged.
 const FILES: [(&str, &str, Option<DVec3>); 3] = [
@@ -44,6 +52,12 @@ pub fn open_demonstration(app: &mut App) {
         let id = app.scene_mut().add(*node.clone());
         app.documents.as_opened.insert(id, *node);
     }
+    let scan = Source::Images(Arc::new(ImageSource::new(ImageLink::PHANTOM)));
+    let placement =
+        Placement { translation: SCAN_PLACE, scale: SCAN_ENLARGEMENT, ..Placement::default() };
+    let scan = Node { placement, ..Node::new("phantom CT", scan) };
+    let id = app.scene_mut().add(scan.clone());
+    app.documents.as_opened.insert(id, scan);
     app.scene_mut().forget_history();
     app.documents.demonstration = Some(app.workspace.scene.graph().revision());
     app.layout.preset = Preset::Model;

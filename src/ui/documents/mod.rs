@@ -13,7 +13,9 @@ use std::collections::{BTreeMap, VecDeque};
 use std::path::{Path, PathBuf};
 
 pub use demonstration::open_demonstration;
-pub use opening::{ask_to_open, can_reload, clear, new_text, open, reload_selected};
+pub use opening::{
+    ask_to_open, ask_to_open_folder, can_reload, clear, new_text, open, reload_selected,
+};
 pub use picker::PathRequest;
 pub use questions::unless_unsaved;
 pub use saving::{save, save_project_as, save_text_as};

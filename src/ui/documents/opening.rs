@@ -7,7 +7,7 @@ use super::watcher::Stamp;
 use super::{PathRequest, as_opened, unless_unsaved};
 use crate::files::{self, Fingerprint};
 use crate::scene::{
-    Family, Format, Input, Item, Job, Node, NodeId, Opened, Source, TextSource, codes,
+    Family, Format, Input, Item, Job, Node, NodeId, Opened, Source, TextSource, codes, images,
 };
 use crate::text::{Diagnostic, Severity};
 use crate::ui::app::App;
@@ -22,6 +22,8 @@ pub struct Read {
     purpose: ReadPurpose,
     /// `None` if it still holds what its node was read from.
     opened: Result<Option<Opened>, Diagnostic>,
+    /// Those that a contour file names, if they were found.
+    pictures: Option<Node>,
 }
 
 /// Why a file is read.
@@ -38,6 +40,12 @@ enum ReadPurpose {
 
 pub fn ask_to_open(app: &mut App) {
     app.workspace.ask_path(PathRequest::open("Open"), |app, path| open(app, vec![path], None));
+}
+
+pub fn ask_to_open_folder(app: &mut App) {
+    app.workspace.ask_path(PathRequest::folder("Open a folder of pictures"), |app, path| {
+        open(app, vec![path], None)
+    });
 }
 
 /// The files join the scene in this order, whichever is read first.
@@ -143,7 +151,8 @@ fn start(app: &mut App, path: PathBuf, format: Option<Format>, purpose: ReadPurp
     let name = format!("Reading {}", files::name(&path));
     app.documents.reading.push_back(Some(app.workspace.jobs.spawn(name, move |progress| {
         let stamp = Stamp::of(&path);
-        let opened = Input::read(&path).and_then(|input| match purpose {
+        let input = Input::read(&path);
+        let opened = input.as_ref().map_err(Clone::clone).and_then(|input| match purpose {
             ReadPurpose::Follow(old) | ReadPurpose::Compare(old)
                 if old == Fingerprint::of(&input.bytes) =>
             {
@@ -154,11 +163,17 @@ fn start(app: &mut App, path: PathBuf, format: Option<Format>, purpose: ReadPurp
                 ..error
             }),
         });
-        progress.check().map(|()| Read { path, stamp, purpose, opened })
+        let pictures = match (&input, &opened, purpose) {
+            (Ok(input), Ok(Some(Opened::Source(node))), ReadPurpose::Open) => {
+                images::accompanying(input, node)
+            }
+            _ => None,
+        };
+        progress.check().map(|()| Read { path, stamp, purpose, opened, pictures })
     })));
 }
 
-fn take(app: &mut App, Read { path, stamp, purpose, opened }: Read) {
+fn take(app: &mut App, Read { path, stamp, purpose, opened, pictures }: Read) {
     let holder = app.workspace.scene.graph().linked_to(&path);
     match (opened, purpose, holder) {
         (Err(error), ReadPurpose::Open | ReadPurpose::Revert, _) => app.workspace.report(error),
@@ -177,7 +192,7 @@ fn take(app: &mut App, Read { path, stamp, purpose, opened }: Read) {
             settle_in(app, id);
         }
         (Ok(Some(Opened::Source(node))), ReadPurpose::Open, None) => {
-            add(app, *node);
+            add(app, *node, pictures);
             app.documents.remember(&path);
             app.documents.watcher.watch(path, stamp);
         }
@@ -197,17 +212,24 @@ fn take(app: &mut App, Read { path, stamp, purpose, opened }: Read) {
     }
 }
 
-fn add(app: &mut App, node: Node) {
+fn add(app: &mut App, mut node: Node, pictures: Option<Node>) {
     leave_demonstration(app);
     let scene = app.scene_mut();
     let is_first = scene.graph().nodes().next().is_none() && scene.undo_label().is_none();
-    let id = scene.add(node);
+    let mut join = |node: Node| scene.graph().showing(&node).unwrap_or_else(|| scene.add(node));
+    node.pictures = pictures.map(&mut join);
+    let (pictures, id) = (node.pictures, join(node));
     if is_first {
         // Undoing a run of edits should end at the file as it was opened, and not at an empty scene.
         scene.forget_history();
     }
-    let added = scene.node(id).cloned();
-    app.documents.as_opened.extend(added.map(|node| (id, node)));
+    let added: Vec<_> = pictures
+        .into_iter()
+        .chain([id])
+        .filter_map(|id| Some((id, scene.node(id)?.clone())))
+        .collect();
+    app.documents.as_opened.extend(added);
+    app.tools.imaging.welcome(id);
     settle_in(app, id);
 }
 
@@ -234,6 +256,10 @@ fn settle_in(app: &mut App, id: NodeId) {
             (Preset::Machine, &[Pane::Editor, Pane::Viewport, Pane::Animator])
         }
         Some(Family::Contours) => (Preset::Stitch, &[Pane::Pairing, Pane::Viewport]),
+        Some(Family::Images) if holds(Family::Deck) || holds(Family::Database) => {
+            (app.layout.preset, &[Pane::Viewport, Pane::Pictures])
+        }
+        Some(Family::Images) => (Preset::Stitch, &[Pane::Pictures, Pane::Viewport]),
         _ => (app.layout.preset, &[Pane::Viewport]),
     };
     app.layout.preset = preset;

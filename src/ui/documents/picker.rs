@@ -22,12 +22,18 @@ pub struct PathRequest {
 #[derive(Clone)]
 enum Purpose {
     Open,
+    Folder,
     Save { name: String, extensions: Vec<&'static str> },
 }
 
 impl PathRequest {
     pub fn open(title: &str) -> Self {
         Self { title: title.into(), purpose: Purpose::Open }
+    }
+
+    /// Where the path is typed, a file will do too.
+    pub fn folder(title: &str) -> Self {
+        Self { title: title.into(), purpose: Purpose::Folder }
     }
 
     /// A name that the user gives no extension gets the first of `extensions`.
@@ -39,7 +45,11 @@ impl PathRequest {
     }
 
     pub(super) fn is_for_opening(&self) -> bool {
-        matches!(self.purpose, Purpose::Open)
+        matches!(self.purpose, Purpose::Open | Purpose::Folder)
+    }
+
+    pub(super) fn takes_folder(&self) -> bool {
+        matches!(self.purpose, Purpose::Folder)
     }
 
     fn suggestion(&self, folder: &Path) -> PathBuf {
@@ -75,6 +85,7 @@ impl PathRequest {
     fn ask_system(&self, folder: &Path) -> Option<PathBuf> {
         let dialog = rfd::AsyncFileDialog::new().set_title(&self.title).set_directory(folder);
         let chosen = match &self.purpose {
+            Purpose::Folder => pollster::block_on(dialog.pick_folder()),
             // macOS has no list of filters, and would offer only the files that match one.
             Purpose::Open if cfg!(target_os = "macos") => pollster::block_on(dialog.pick_file()),
             Purpose::Open => {

@@ -34,7 +34,7 @@ impl Typed {
             self.field(ui);
             let chosen = self.browse(ui, request.is_for_opening());
             let path = request.completed(self.path());
-            let (verb, hindrance) = self.verdict(&path, request.is_for_opening());
+            let (verb, hindrance) = self.verdict(&path, request);
             ui.weak(hindrance.unwrap_or_default());
             let pressed = widgets::buttons(ui, &[("Cancel", false), (verb, true)]);
             match pressed.or((entered || chosen).then_some(true)) {
@@ -66,9 +66,10 @@ impl Typed {
     }
 
     /// The name of the button that accepts a path, and why it cannot.
-    fn verdict(&self, path: &Path, is_opening: bool) -> (&'static str, Option<&'static str>) {
+    fn verdict(&self, path: &Path, request: &PathRequest) -> (&'static str, Option<&'static str>) {
         let is_folder = self.path().is_dir() || path.is_dir();
-        match is_opening {
+        match request.is_for_opening() {
+            true if is_folder && request.takes_folder() => ("Open", None),
             true if is_folder => ("Open", Some("Choose a file.")),
             true => ("Open", (!path.is_file()).then_some("There is no such file.")),
             false if is_folder => ("Save", Some("Type a name for the file.")),

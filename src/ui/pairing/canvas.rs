@@ -47,6 +47,7 @@ struct Fitting {
     structure: usize,
     pair: PairId,
     is_close_up: bool,
+    axes: DMat3,
 }
 
 /// The state of a view.
@@ -58,6 +59,8 @@ pub struct Canvas {
     bounds: Aabb,
     /// Whether the user has zoomed or panned since.
     is_adjusted: bool,
+    /// Right, up and towards the eye, if a picture says how its slices are seen.
+    pub axes: Option<DMat3>,
     /// What was drawn last.
     pub sight: Option<PairProjection>,
 }
@@ -69,7 +72,7 @@ pub struct PairProjection {
     pub stretch: f64,
     pub names: Vec<Name>,
     /// From a structure's coordinates to points right of and below the corner of the window, and towards the eye.
-    to_screen: DAffine3,
+    pub to_screen: DAffine3,
     /// The slab's vertices so placed.
     places: Vec<Vec3>,
 }
@@ -90,9 +93,10 @@ impl Canvas {
     ) -> PairProjection {
         let (slab, rect) = (subject.slab(), view.room(response.rect));
         let [x, y, z] = slab.gap.frame.axes;
-        let upright = DAffine3::from_mat3(DMat3::from_cols(x, y, z).transpose());
+        let axes = self.axes.unwrap_or(DMat3::from_cols(x, y, z));
+        let upright = DAffine3::from_mat3(axes.transpose());
         let PairInView { node, structure, .. } = *subject;
-        let fitting = Some(Fitting { node, structure, pair: slab.gap.id(), is_close_up });
+        let fitting = Some(Fitting { node, structure, pair: slab.gap.id(), is_close_up, axes });
         if self.fitting != fitting {
             (self.fitting, self.is_adjusted) = (fitting, false);
             self.bounds = framed(slab, &upright, is_close_up);
@@ -100,7 +104,12 @@ impl Canvas {
         let width = self.bounds.size().truncate().max_element();
         let stretch = (LEAST_HEIGHT * width / slab.gap.thickness()).round().max(1.0);
         let stretched = DAffine3::from_scale(DVec3::new(1.0, 1.0, stretch));
-        let (elevation, margin) = if view == PairView::Plan { (90.0, 1.1) } else { (30.0, 1.0) };
+        let (elevation, margin) = match view {
+            // A contour is judged by what lies round it.
+            PairView::Plan if self.axes.is_some() => (90.0, CLOSE_UP_MARGIN),
+            PairView::Plan => (90.0, 1.1),
+            PairView::Band => (30.0, 1.0),
+        };
         let camera = self.camera.get_or_insert(Camera::from_angles(-90.0, elevation));
         if !self.is_adjusted {
             camera.fit(&self.bounds.transformed(&stretched), rect.aspect_ratio().into());

@@ -12,6 +12,7 @@ mod mode;
 mod names;
 mod painting;
 mod pane;
+mod picture;
 mod settings;
 mod slicing;
 mod strip;
@@ -46,6 +47,8 @@ pub struct Pairing {
     is_close_up: bool,
     /// Every nth node is numbered, or none if this is zero.
     numbering: usize,
+    /// The picture node and the slice that the plan showed last. The other panes follow when it changes.
+    pictured: Option<(NodeId, usize)>,
     marks: in_viewport::Marks,
     slicing: slicing::Slicing,
 }

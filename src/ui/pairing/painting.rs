@@ -38,11 +38,12 @@ pub struct Easel<'a> {
     pub colours: &'static Colours,
     pub subject: &'a PairInView,
     pub sight: &'a PairProjection,
+    /// Whether a picture lies under it, which the panels must not hide.
+    pub has_picture: bool,
 }
 
 impl Easel<'_> {
     pub fn paint(&self, hand: &GestureState, numbering: usize) {
-        self.painter.rect_filled(self.painter.clip_rect(), 3.0, self.colours.paper);
         self.panels();
         let gap = self.subject.gap();
         let order = if hand.front == LevelSide::Upper {
@@ -109,6 +110,9 @@ impl Easel<'_> {
         let tint = colour(self.subject.shown.colour);
         if is_crossed {
             return CROSSED.gamma_multiply(0.75);
+        }
+        if self.has_picture {
+            return tint.gamma_multiply(0.15);
         }
         if self.sight.is_plan() {
             return self.colours.paper.lerp_to_gamma(tint, 0.2);

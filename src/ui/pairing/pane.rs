@@ -5,11 +5,13 @@ use egui::{Align2, DragValue, FontId, Layout, RichText, Role, Sense, Ui, Vec2, W
 use super::canvas::PairView;
 use super::mode::Mode;
 use super::painting::{CROSSED, Easel, level_colour};
+use super::picture::LevelPicture;
 use super::subject::PairInView;
 use super::{Pairing, names, settings, strip};
 use crate::contour::{LevelSide, Method};
 use crate::scene::Family;
 use crate::ui::icons::Icon;
+use crate::ui::imaging;
 use crate::ui::theme::Colours;
 use crate::ui::widgets::{self, figure};
 use crate::ui::workspace::Workspace;
@@ -46,6 +48,9 @@ impl Pairing {
         footer.show_separator_line(false).resizable(false).show(ui, |ui| {
             levels(ui, &subject, workspace);
             pair_settings(ui, &subject, workspace);
+            if let Some(pictures) = workspace.scene.pictures_of(subject.node) {
+                ui.horizontal_wrapped(|ui| imaging::controls(ui, workspace, pictures));
+            }
         });
         let (room, gutter) =
             (ui.available_size().max(Vec2::splat(80.0)), ui.spacing().item_spacing);
@@ -151,14 +156,25 @@ impl Pairing {
         response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, name));
         // The first frame of a drag belongs to the tools, which say then whether they want it.
         let is_taken = self.hand.is_dragging() || response.drag_started();
+        let picture = LevelPicture::of(&workspace.scene, subject, self.hand.front)
+            .filter(|_| view == PairView::Plan);
         let canvas = &mut self.canvases[view as usize];
+        canvas.axes = picture.as_ref().map(LevelPicture::axes);
         let mut sight = canvas.look(&response, subject, view, self.is_close_up, is_taken);
         if view == PairView::Plan {
             sight.names = names::place(painter, subject, &sight, view.room(rect));
         }
         self.hand.respond(&response, subject, &sight, workspace);
 
-        let easel = Easel { painter, colours, subject, sight: &sight };
+        painter.rect_filled(rect, 3.0, colours.paper);
+        if let Some(picture @ &LevelPicture { node, slice, .. }) = picture.as_ref() {
+            picture.paint(&painter.with_clip_rect(view.room(rect)), workspace, &sight);
+            if self.pictured.replace((node, slice)) != Some((node, slice)) {
+                workspace.pictures.set_slice(node, slice);
+            }
+        }
+        let easel =
+            Easel { painter, colours, subject, sight: &sight, has_picture: picture.is_some() };
         easel.paint(&self.hand, self.numbering);
         let pointer = response.hover_pos();
         let target = pointer.and_then(|place| self.hand.target(subject, &sight, place));

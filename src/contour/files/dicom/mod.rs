@@ -2,8 +2,12 @@
 //!
 //! Only the structures' numbers, names, colours and contours are looked at, so nothing about a patient is ever held.
 
+mod references;
+
 use glam::DVec3;
 use rayon::prelude::*;
+
+pub use references::referenced;
 
 use super::{ContourReading, count_nodes, damaged, within_structure_limit};
 use crate::contour::{Closure, Contour, EmptySection, Stack, Structure, codes};

@@ -177,21 +177,10 @@ pub(super) fn is_hpgl(start: &FileStart) -> bool {
     count >= 3 && 2 * count >= commands().count()
 }
 
-pub(super) fn is_nifti(start: &FileStart) -> bool {
-    start.at(344, b"n+1\0") || start.at(344, b"ni1\0") || start.at(4, b"n+2\0")
-}
-
-/// PNG, JPEG, TIFF, GIF, WebP and BMP.
+/// GIF, WebP and BMP.
 pub(super) fn is_picture(start: &FileStart) -> bool {
-    start.starts_with_any(&[
-        b"\x89PNG",
-        b"\xff\xd8\xff",
-        b"II*\0",
-        b"MM\0*",
-        b"II+\0",
-        b"GIF87a",
-        b"GIF89a",
-    ]) || (start.at(0, b"RIFF") && start.at(8, b"WEBP"))
+    start.starts_with_any(&[b"GIF87a", b"GIF89a"])
+        || (start.at(0, b"RIFF") && start.at(8, b"WEBP"))
         || (start.at(0, b"BM") && start.at(6, &[0; 4]))
 }
 

@@ -21,8 +21,7 @@ const TO_DECK: &str = "write its bodies and regions as a GIFT deck, or export it
 const FROM_BRLCAD: &str = "convert it with BRL-CAD's dbupgrade or g2asc";
 const TO_GCODE: &str = "post the job as ISO G-code, or export its CL file from the CAM program";
 const FROM_BOARD: &str = "make G-code of it with a CAM program for circuit boards";
-const TO_CONTOURS: &str =
-    "trace or segment it in another program, and export a structure set, a contour table or a mesh";
+const TO_VOLUME: &str = "save it as one NIfTI or NRRD file, as 3D Slicer can";
 const TO_RTSTRUCT: &str = "open the study's RTSTRUCT file, whose name often starts with RS";
 const FROM_CLOUD: &str =
     "mesh it in CloudCompare or MeshLab, or export contours with a `loop` column";
@@ -85,14 +84,14 @@ const FOREIGN: &[ForeignFormat] = &[
     ("HPGL plots are", TO_DXF, is_hpgl),
     // Images
     ("DICOM dose and plan files are", TO_RTSTRUCT, |s| dicom::modality(s.bytes).is_some_and(|kind| ["RTDOSE", "RTPLAN"].contains(&&*kind))),
-    ("DICOM images are", TO_RTSTRUCT, |s| dicom::modality(s.bytes).is_some()),
-    ("NIfTI volumes are", TO_CONTOURS, is_nifti),
-    ("NRRD volumes are", TO_CONTOURS, |s| s.at(0, b"NRRD000")),
-    ("MetaImage volumes are", TO_CONTOURS, |s| s.has_line("NDims =") && s.has_line("ElementDataFile =")),
-    ("MRC volumes are", TO_CONTOURS, |s| s.at(208, b"MAP ") && s.is_binary()),
+    ("DICOM segmentations are", "export it as a NIfTI or NRRD mask, or as a structure set", |s| dicom::modality(s.bytes).is_some_and(|kind| kind == "SEG")),
+    ("DICOM reports and registrations are", TO_RTSTRUCT, |s| dicom::modality(s.bytes).is_some()),
+    ("NIfTI volumes in two files are", TO_VOLUME, |s| s.at(344, b"ni1\0")),
+    ("MetaImage volumes are", TO_VOLUME, |s| s.has_line("NDims =") && s.has_line("ElementDataFile =")),
+    ("MRC volumes are", TO_VOLUME, |s| s.at(208, b"MAP ") && s.is_binary()),
     ("IMOD's text models are", "write it as a binary model, or as a table with model2point", |s| s.has_line("imod ") && s.has_line("object ")),
     ("SVG pictures are", TO_DXF, |s| s.is_xml("svg")),
-    ("pictures are", TO_CONTOURS, is_picture),
+    ("GIF, WebP and BMP pictures are", "save it as PNG, JPEG or TIFF", is_picture),
     ("PDF and PostScript files are", "export the geometry from the program that drew it, as DXF or as a mesh", |s| s.at(0, b"%PDF-") || s.at(0, b"%!PS")),
     // Surveys
     ("LAS point clouds are", FROM_CLOUD, |s| s.at(0, b"LASF") && s.is_binary()),
