@@ -196,3 +196,26 @@ fn work_is_followed_and_cancelled_and_can_be_done_after_all() {
     assert!(project.problems().unwrap().is_empty());
     assert_eq!((followed.stage(), followed.fraction()), ("Faceting regions", Some(1.0)));
 }
+
+#[test]
+fn a_can_is_shot_through_and_weighed_by_a_table_that_its_project_keeps() {
+    let (mut project, folder) = (Project::new(), tempfile::tempdir().unwrap());
+    let can = project.add_text("can.cg", CAN).unwrap();
+    let grid = project.shoot_grid([35.0, 25.0], 0.1, |part| part.material == 7).unwrap();
+    let volume: f64 = grid.hits().map(|hit| 0.01 * (hit.leave - hit.enter)).sum();
+    assert!((volume / (88.0 * PI) - 1.0).abs() < 0.002, "{volume}");
+
+    assert!(project.weigh().is_err() && project.set_densities(can, "7 heavy").is_err());
+    project.set_densities(can, "7 7.5 tin plate").unwrap();
+    let beside = project.add_instance(can).unwrap();
+    project
+        .place(beside, [[1.0, 0.0, 0.0, 8.25], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0]])
+        .unwrap();
+    project.save(folder.path().join("cans.ron")).unwrap();
+    let mut project = Project::open(folder.path().join("cans.ron")).unwrap();
+    let total = project.weigh().unwrap().total;
+    assert!((total.mass / (2.0 * 88.0 * PI * 0.006) - 1.0).abs() < 1e-4);
+    assert!((total.centroid.unwrap()[0] - 4.125).abs() < 1e-6);
+    assert!((project.gaps(1.0, 0.001).unwrap()[0].width - 0.25).abs() < 1e-6);
+    assert!(project.open_air(0.001).unwrap().is_empty());
+}

@@ -1,9 +1,9 @@
-//! Speed of faceting, editing, rays, measures and overlaps.
+//! Speed of faceting, editing, measures and overlaps.
 
 use std::fmt::Write;
 use std::path::Path;
 
-use cardloft::{Deck, FacetedDeck, Project};
+use cardloft::{FacetedDeck, Project};
 
 use crate::harness::{Bench, Mark};
 
@@ -14,7 +14,6 @@ pub fn run(bench: &Bench) {
     let faceting = facets(bench, &truck, &text);
     instances(bench, &truck);
     edits(bench, &text);
-    rays(bench, &text);
     for command in ["measure", "overlaps"] {
         let ratio = bench.command_seconds(&[&command, &truck, &"--json"]) / faceting;
         bench.report(
@@ -183,40 +182,6 @@ fn edits(bench: &Bench, text: &str) {
             load / edit,
             "times",
             Mark::AtLeast(20.0),
-        );
-    }
-}
-
-/// A grid of parallel rays over the truck from azimuth 35, elevation 25, each followed all the way through.
-fn rays(bench: &Bench, text: &str) {
-    const SIDE: usize = 256;
-    let deck = Deck::from_text(text).expect("a deck");
-    let eye = glam::DVec3::new(0.7424, 0.5198, 0.4226);
-    let (across, up) =
-        (glam::DVec3::new(-0.5736, 0.8192, 0.0), glam::DVec3::new(-0.3462, -0.2424, 0.9063));
-    let shoot = |cell: usize| {
-        let [u, v] = [cell % SIDE, cell / SIDE].map(|step| step as f64 / SIDE as f64 - 0.5);
-        let from =
-            glam::DVec3::new(60.0, 0.0, 50.0) + 300.0 * eye + 230.0 * u * across + 180.0 * v * up;
-        deck.shoot(from.into(), (-eye).into()).len()
-    };
-    for (threads, cores) in [(1, "one core"), (2, "two cores")] {
-        let seconds = bench.seconds(|| {
-            std::thread::scope(|scope| {
-                for first in 0..threads {
-                    scope.spawn(move || {
-                        std::hint::black_box(
-                            (first..SIDE * SIDE).step_by(threads).map(shoot).sum::<usize>(),
-                        )
-                    });
-                }
-            })
-        });
-        bench.report(
-            &format!("rays through the truck on {cores}"),
-            (SIDE * SIDE) as f64 / seconds,
-            "a second",
-            Mark::None,
         );
     }
 }

@@ -11,6 +11,7 @@ mod display;
 mod draw;
 mod harness;
 mod path;
+mod rays;
 mod window;
 
 use harness::Bench;
@@ -24,6 +25,7 @@ fn main() {
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     let groups = [
         ("deck", deck::run as fn(&Bench)),
+        ("rays", rays::run),
         ("draw", draw::run),
         ("apt", apt::run),
         ("path", path::run),

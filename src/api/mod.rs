@@ -1,5 +1,6 @@
 //! The library's entry points: all that other programs may rely on.
 
+mod analysis;
 mod contours;
 mod drawing;
 mod error;
@@ -12,6 +13,7 @@ mod setup;
 mod simulation;
 mod toolpath;
 
+pub use analysis::*;
 pub use contours::*;
 pub use drawing::*;
 pub use error::{Error, ErrorKind, Problem};

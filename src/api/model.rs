@@ -299,7 +299,7 @@ fn recognised(text: &str) -> Result<(String, Dialect), Diagnostic> {
     Ok((text, dialect))
 }
 
-fn refuse_errors(findings: &[Diagnostic]) -> Result<(), Diagnostic> {
+pub(super) fn refuse_errors(findings: &[Diagnostic]) -> Result<(), Diagnostic> {
     let errors = findings.iter().filter(|finding| finding.severity == Severity::Error);
     errors.min_by_key(|error| error.span).cloned().map_or(Ok(()), Err)
 }

@@ -20,6 +20,12 @@ pub struct PartInfo {
     pub path: Vec<String>,
     /// Whether it is air, which rays report but which overlaps nothing.
     pub is_air: bool,
+    /// A region's ident or item code, or else 0.
+    pub ident: i64,
+    /// A region's material number, or else 0.
+    pub material: i64,
+    /// The percentage of it that is that material.
+    pub line_of_sight: i64,
 }
 
 /// Rays, measures and overlaps are of every exact solid, shown or not; an open surface has none. They are in the
@@ -110,7 +116,7 @@ impl Project {
         Simulation::run(&plan, gate, scene.node_unit(node.0), progress)
     }
 
-    fn solids(&mut self) -> Result<std::sync::Arc<Solids>, Error> {
+    pub(super) fn solids(&mut self) -> Result<std::sync::Arc<Solids>, Error> {
         let nodes = self.scene.nodes_with_parts();
         self.whole(nodes.iter().copied())?;
         // The spatial index is built at the first ray, and serves until the scene changes.
@@ -124,7 +130,7 @@ impl Project {
     }
 }
 
-fn info(solids: &Solids, index: usize) -> PartInfo {
+pub(super) fn info(solids: &Solids, index: usize) -> PartInfo {
     let (assembly, part) = (&solids.derived(index).assembly, solids.part(index));
     let mut path: Vec<_> = assembly
         .ancestors(part.parent)
@@ -136,5 +142,8 @@ fn info(solids: &Solids, index: usize) -> PartInfo {
         name: part.name.clone(),
         path,
         is_air: part.is_air,
+        ident: part.ident,
+        material: part.material,
+        line_of_sight: part.los,
     }
 }

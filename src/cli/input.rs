@@ -298,7 +298,8 @@ impl Loaded {
         let adopted = instances.flat_map(|&id| {
             let original = graph.node(graph.original(id));
             let problems = original.map(|node| node.read_problems.to_vec()).unwrap_or_default();
-            [Edit::Unit(id, self.scene.node_unit(id)), Edit::ReadProblems(id, problems)]
+            let densities = Edit::Densities(id, original.and_then(|node| node.densities.clone()));
+            [Edit::Unit(id, self.scene.node_unit(id)), Edit::ReadProblems(id, problems), densities]
         });
         let edits: Vec<_> = others
             .map(|&id| Edit::Source(id, source(id).unwrap_or(Source::Group)))

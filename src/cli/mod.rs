@@ -7,6 +7,7 @@ mod check;
 mod convert;
 mod cut;
 mod draw;
+mod filter;
 mod info;
 mod input;
 mod measure;
@@ -63,7 +64,7 @@ enum CliCommand {
     Info(info::Args),
     Convert(convert::Args),
     Draw(Box<draw::Args>),
-    Shoot(shoot::Args),
+    Shoot(Box<shoot::Args>),
     Measure(measure::Args),
     Overlaps(overlaps::Args),
     Cut(cut::Args),
@@ -151,7 +152,7 @@ fn dispatch(arguments: Arguments) -> Result<(), Failure> {
         Some(CliCommand::Info(args)) => info::run(args),
         Some(CliCommand::Convert(args)) => convert::run(args),
         Some(CliCommand::Draw(args)) => draw::run(*args),
-        Some(CliCommand::Shoot(args)) => shoot::run(args),
+        Some(CliCommand::Shoot(args)) => shoot::run(*args),
         Some(CliCommand::Measure(args)) => measure::run(args),
         Some(CliCommand::Overlaps(args)) => overlaps::run(args),
         Some(CliCommand::Cut(args)) => cut::run(args),

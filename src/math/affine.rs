@@ -1,6 +1,6 @@
 //! What kind of map an affine map is.
 
-use glam::DMat3;
+use glam::{DMat3, DVec3};
 
 use super::tolerance;
 
@@ -16,4 +16,9 @@ pub fn uniform_scale(map: &DMat3) -> Option<f64> {
 pub fn axis_scales(map: &DMat3) -> [f64; 2] {
     let [x, y, z] = [map.x_axis, map.y_axis, map.z_axis].map(|axis| axis.length());
     [x.min(y).min(z), x.max(y).max(z)]
+}
+
+/// The matrix `v vᵀ`.
+pub fn outer_square(v: DVec3) -> DMat3 {
+    DMat3::from_cols(v * v.x, v * v.y, v * v.z)
 }

@@ -27,6 +27,33 @@ pub fn bracketed(function: impl Fn(f64) -> f64, [mut old, mut new]: [(f64, f64);
     new.0
 }
 
+/// A root between two places to within `step`, by Newton's method kept within them. The function gives its value and its
+/// slope. `None` if it has one sign at both, or the steps do not settle.
+#[inline]
+pub fn newton(
+    function: impl Fn(f64) -> (f64, f64),
+    [mut low, mut high]: [f64; 2],
+    step: f64,
+) -> Option<f64> {
+    const MOST_STEPS: usize = 40;
+    let is_rising = function(low).0 < 0.0;
+    let mut at = Some(0.5 * (low + high)).filter(|_| is_rising != (function(high).0 < 0.0))?;
+    for _ in 0..MOST_STEPS {
+        let (value, slope) = function(at);
+        if (value < 0.0) == is_rising {
+            low = at
+        } else {
+            high = at
+        }
+        let next = at - value / slope;
+        if (next - at).abs() <= step {
+            return Some(next);
+        }
+        at = if next > low && next < high { next } else { 0.5 * (low + high) };
+    }
+    None
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

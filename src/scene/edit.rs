@@ -27,6 +27,8 @@ pub enum Edit {
     Unit(NodeId, Option<Unit>),
     /// Puts a picture node under a stack, or with `None` takes it away.
     Pictures(NodeId, Option<NodeId>),
+    /// For an instance it is given to its original.
+    Densities(NodeId, Option<Arc<str>>),
     Show(NodeId, bool),
     ShowParts(NodeId, Vec<InstanceId>, bool),
     /// With `None`, the parts have their usual colours again.
@@ -160,6 +162,7 @@ impl Scene {
             Edit::Colour(id, colour) => graph.node_mut(id)?.colour = colour,
             Edit::Unit(id, unit) => graph.node_mut(id)?.unit = unit,
             Edit::Pictures(id, pictures) => graph.node_mut(id)?.pictures = pictures,
+            Edit::Densities(id, table) => graph.node_mut(graph.original(id))?.densities = table,
             Edit::Show(id, visible) => graph.node_mut(id)?.visible = visible,
             Edit::ShowParts(id, parts, shown) => {
                 Arc::make_mut(&mut graph.node_mut(id)?.shown_parts)

@@ -54,6 +54,9 @@ pub struct Node {
     /// For a stack, the picture node that it was traced on.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub pictures: Option<NodeId>,
+    /// The text of a density table, which overrides any that the source has.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub densities: Option<Arc<str>>,
     /// The file that the source was read from. A project stores it apart, since its path is relative to the project's.
     #[serde(skip)]
     pub link: Option<FileLink>,
@@ -81,6 +84,7 @@ impl Node {
             part_colours: Arc::default(),
             unit: None,
             pictures: None,
+            densities: None,
             link: None,
             read_problems: Arc::default(),
             source,

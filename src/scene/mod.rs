@@ -35,10 +35,12 @@ pub mod program;
 pub mod project;
 mod query;
 mod selection;
+mod shots;
 mod solids;
 mod source;
 #[cfg(test)]
 mod tests;
+mod weighing;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -58,8 +60,10 @@ pub use placed::{PlacedPart, Scope};
 pub use placement::{Placement, UpAxis};
 pub use query::{Query, Same};
 pub use selection::{Item, Pick, Selection};
+pub use shots::{GridSettings, PartFilter, ShotRequest, SideThickness};
 pub use solids::Solids;
 pub use source::{Revision, Source, TextSource};
+pub use weighing::Weighing;
 
 /// Everything that the panes share.
 #[derive(Default)]

@@ -135,12 +135,19 @@ impl Solids {
         names.extend(
             assembly
                 .ancestors(part.parent)
+                // A name that is a path has said so already.
+                .filter(|_| !part.name.starts_with('/'))
                 .map(|above| assembly.subassemblies()[above].name.as_str()),
         );
         names.extend((self.sources.len() > 1).then(|| self.node_name(index)));
         names.retain(|name| !name.is_empty());
         names.reverse();
         names.join("/")
+    }
+
+    /// The width of a table's column for the names of some parts.
+    pub fn name_width(&self, parts: impl IntoIterator<Item = usize>) -> usize {
+        parts.into_iter().map(|index| self.part(index).name.chars().count()).fold(7, usize::max)
     }
 
     /// A diagnostic about a part, on its line if it has one.

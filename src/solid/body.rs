@@ -6,6 +6,7 @@ use std::ops::Deref;
 use glam::{DAffine3, DVec3};
 use smallvec::SmallVec;
 
+use super::region::for_rays;
 use super::shapes::Shape;
 use crate::math::{Aabb, Ray, tolerance};
 
@@ -21,6 +22,8 @@ pub(super) fn rounding_for(size: f64) -> f64 {
 pub struct Body {
     shape: Box<dyn Shape>,
     pub bounds: Aabb,
+    /// Those, grown as by [`for_rays`].
+    pub(super) ray_bounds: Aabb,
     /// Equal for bodies that were made from equal values.
     pub key: u64,
     surface_count: usize,
@@ -41,8 +44,10 @@ impl Body {
         let reach =
             |sign: f64| DVec3::from_array(DVec3::AXES.map(|axis| shape.support(sign * axis)));
         let bounds = Aabb::new(-reach(-1.0), reach(1.0));
+        let bounds = if bounds.is_finite() { bounds } else { Aabb::EVERYTHING };
         Self {
-            bounds: if bounds.is_finite() { bounds } else { Aabb::EVERYTHING },
+            bounds,
+            ray_bounds: for_rays(bounds),
             surface_count: shape.planes().len() + shape.curves().count(),
             width: shape.least_width(),
             shape,

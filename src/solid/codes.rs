@@ -13,6 +13,14 @@ crate::text::declare_codes! {
     NOT_MEASURED = "not-measured";
     /// A measure may be wrong by more than one part in a thousand.
     ROUGH_MEASURE = "rough-measure";
+    /// A line of a density table cannot be read, or gives an unlikely density.
+    BAD_DENSITY = "bad-density";
+    /// A region's material has no density, or its lengths no unit, so it cannot be weighed.
+    NO_DENSITY = "no-density";
+    /// A region adds nothing to a mass, since its LOS is 0 or it is unbounded.
+    NOT_WEIGHED = "not-weighed";
+    /// A FASTGEN plate or tube is as thick along any ray, so its volume is the mean of what rays find.
+    MEAN_VOLUME = "mean-volume";
     /// Two solids could not be searched for an overlap.
     NOT_COMPARED = "not-compared";
 }

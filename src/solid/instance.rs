@@ -81,9 +81,10 @@ impl Solid {
     }
 
     /// The outward unit normal at a point of one surface.
+    #[inline]
     pub(super) fn normal(&self, surface: u32, point: DVec3) -> Option<DVec3> {
         match &self.0 {
-            SolidGeometry::Region(region) => Some(region.height(surface, point)?.1),
+            SolidGeometry::Region(region) => region.normal(surface, point),
             SolidGeometry::Mesh(mesh) => Some(mesh.triangles().planes()[surface as usize].normal),
         }
     }
@@ -142,6 +143,7 @@ impl PlacedSolid {
 
     /// A ray of the world in the solid's coordinates, and how far it goes there for each unit in the world. Both
     /// directions have unit length.
+    #[inline]
     pub fn local_ray(&self, ray: &Ray) -> (Ray, f64) {
         let Some([_, to_local]) = self.maps() else { return (*ray, 1.0) };
         let local = ray.transformed(to_local);
@@ -149,6 +151,7 @@ impl PlacedSolid {
         (Ray::new(local.origin, local.direction / speed), speed)
     }
 
+    #[inline]
     pub fn world_normal(&self, normal: DVec3) -> DVec3 {
         self.maps().map_or(normal, |[_, to_local]| {
             (to_local.matrix3.transpose() * normal).normalize_or_zero()

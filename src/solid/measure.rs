@@ -1,16 +1,16 @@
-//! Volume, area and centroid.
+//! Volume, area, centroid and second moments.
 //!
 //! Facets whose corners lie on the surface err by the square of their size, so two sets of facets, one twice as fine as
 //! the other, give the true figure nearly exactly (Richardson). The facets are refined until two such estimates agree.
 
-use glam::{DAffine3, DMat3, DVec3};
+use glam::{DAffine3, DMat3, DVec3, Vec3Swizzles};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::facet::{self, FacetError, FacetSettings, Tessellation};
 use super::instance::SolidGeometry;
 use super::{Region, Solid, SolidModel, codes};
-use crate::math::{Aabb, tolerance, uniform_scale};
+use crate::math::{Aabb, outer_square, tolerance, uniform_scale};
 use crate::polyhedron::FaceList;
 use crate::progress::{Cancelled, Progress};
 use crate::text::Diagnostic;
@@ -29,6 +29,10 @@ pub struct Measures {
     pub area: f64,
     /// `None` for an empty solid.
     pub centroid: Option<DVec3>,
+    /// The integral of `r rᵀ` over the volume, with `r` from the centroid.
+    pub spread: Option<DMat3>,
+    /// Whether it has walls that are as thick along any ray, so that its volume is a mean over all directions.
+    pub is_mean: bool,
     /// The estimated error as a fraction of the volume, the area or the solid's size, whichever is worst.
     pub error: f64,
     /// As [`facet::Faceted::lost_wall`].
@@ -59,8 +63,12 @@ impl Measures {
             codes::ROUGH_MEASURE
                 .warning(format!("{subject} is measured only to about {percent:.1}%"))
         });
+        let mean = measures.is_mean.then(|| {
+            codes::MEAN_VOLUME.note(format!("{subject} has walls that count the same along any ray, so its volume is the mean of what rays find"))
+        });
         rough
             .into_iter()
+            .chain(mean)
             .chain(measures.lost_wall.map(|wall| facet::lost_wall(subject, wall)))
             .collect()
     }
@@ -71,6 +79,8 @@ impl Measures {
 struct Integrals {
     volume: f64,
     moment: DVec3,
+    /// Of x², y² and z², and of xy, yz and zx.
+    second_moments: [DVec3; 2],
     /// The area under each of some maps, since an unequal scale changes it by no one factor.
     areas: Vec<f64>,
 }
@@ -88,6 +98,11 @@ impl Integrals {
                 area += twice;
                 sums.volume += a.dot(twice) / 6.0;
                 sums.moment += a.dot(twice) / 24.0 * (a + b + c);
+                for point in [a, b, c, a + b + c] {
+                    let weighted = a.dot(twice) / 120.0 * point;
+                    sums.second_moments[0] += weighted * point;
+                    sums.second_moments[1] += weighted * point.yzx();
+                }
             }
             for (sum, map) in sums.areas.iter_mut().zip(area_maps) {
                 *sum += 0.5 * (*map * area).length();
@@ -101,8 +116,17 @@ impl Integrals {
         Self {
             volume: limit((&self.volume, &coarser.volume)),
             moment: (4.0 * self.moment - coarser.moment) / 3.0,
+            second_moments: [0, 1]
+                .map(|at| (4.0 * self.second_moments[at] - coarser.second_moments[at]) / 3.0),
             areas: self.areas.iter().zip(&coarser.areas).map(limit).collect(),
         }
+    }
+
+    /// As [`Measures::spread`].
+    fn spread(&self) -> DMat3 {
+        let [[xx, yy, zz], [xy, yz, zx]] = self.second_moments.map(|sums| sums.to_array());
+        DMat3::from_cols_array(&[xx, xy, zx, xy, yy, yz, zx, yz, zz])
+            - outer_square(self.moment) / self.volume
     }
 
     fn difference(&self, other: &Self, size: f64) -> f64 {
@@ -124,13 +148,15 @@ fn twice_area([a, b, c]: [DVec3; 3]) -> DVec3 {
 struct Estimate {
     sums: Integrals,
     origin: DVec3,
+    is_mean: bool,
     error: f64,
     lost_wall: Option<f64>,
 }
 
 impl Estimate {
     fn placed(&self, to_world: &DAffine3, area: usize) -> Measures {
-        let volume = self.sums.volume * to_world.matrix3.determinant().abs();
+        let frame = to_world.matrix3;
+        let volume = self.sums.volume * frame.determinant().abs();
         if volume <= 0.0 || volume.is_nan() {
             return Measures::default();
         }
@@ -141,6 +167,10 @@ impl Estimate {
             centroid: Some(
                 to_world.transform_point3(self.origin + self.sums.moment / self.sums.volume),
             ),
+            spread: Some(
+                frame * self.sums.spread() * frame.transpose() * (volume / self.sums.volume),
+            ),
+            is_mean: self.is_mean,
             error: self.error,
             lost_wall: self.lost_wall,
         }
@@ -192,7 +222,12 @@ fn estimate(solid: &Solid, area_maps: &[DMat3]) -> Result<Option<Estimate>, Face
         SolidGeometry::Mesh(mesh) => {
             let origin = mesh.bounds().centre();
             let sums = Integrals::of(&mesh.faces(), origin, area_maps);
-            Ok(Some(Estimate { sums, origin, error: mesh.doubled_fraction(), lost_wall: None }))
+            Ok(Some(Estimate {
+                sums,
+                origin,
+                error: mesh.doubled_fraction(),
+                ..Estimate::default()
+            }))
         }
     }
 }
@@ -231,5 +266,6 @@ fn refine(region: &Region, area_maps: &[DMat3]) -> Result<Estimate, FacetError> 
             break;
         }
     }
-    Ok(Estimate { sums: best, origin, error, lost_wall })
+    let is_mean = region.terms.iter().any(|term| term.body.ignores_slant());
+    Ok(Estimate { sums: best, origin, is_mean, error, lost_wall })
 }

@@ -7,7 +7,7 @@ use glam::{DAffine3, DVec3};
 use super::instance::PlacedSolid;
 use super::region::for_rays;
 use super::{Region, SolidInstance};
-use crate::math::{Aabb, Bvh};
+use crate::math::{Aabb, Bvh, LineTree};
 
 /// Instances of solids. Every answer is in the world's coordinates, and names an instance by its position.
 pub struct SolidModel {
@@ -16,13 +16,20 @@ pub struct SolidModel {
     pub(super) instances: Vec<PlacedSolid>,
     bounds: OnceLock<Aabb>,
     tree: OnceLock<Bvh>,
+    lines: OnceLock<LineTree>,
 }
 
 impl SolidModel {
     /// No geometry is copied, and no index is built until one is needed.
     pub fn of_instances(instances: impl IntoIterator<Item = SolidInstance>) -> Self {
         let instances = instances.into_iter().map(PlacedSolid::from).collect();
-        Self { regions: Vec::new(), instances, bounds: OnceLock::new(), tree: OnceLock::new() }
+        Self {
+            regions: Vec::new(),
+            instances,
+            bounds: OnceLock::new(),
+            tree: OnceLock::new(),
+            lines: OnceLock::new(),
+        }
     }
 
     /// One instance of each region, where it stands. Each comes with whether it is air.
@@ -63,8 +70,15 @@ impl SolidModel {
         )
     }
 
+    fn boxes(&self) -> impl Iterator<Item = Aabb> {
+        self.instances.iter().map(|instance| for_rays(instance.bounds()))
+    }
+
+    pub(super) fn lines(&self) -> &LineTree {
+        self.lines.get_or_init(|| LineTree::new(self.boxes()))
+    }
+
     pub(super) fn tree(&self) -> &Bvh {
-        let boxes = self.instances.iter().map(|instance| for_rays(instance.bounds()));
-        self.tree.get_or_init(|| Bvh::new(boxes))
+        self.tree.get_or_init(|| Bvh::new(self.boxes()))
     }
 }

@@ -9,13 +9,10 @@ use glam::DVec3;
 use super::Body;
 use super::clipping::corners_inside;
 use super::intervals::{self, Intervals, WHOLE_LINE};
-use crate::math::{Aabb, Ray, tolerance};
+use crate::math::{Aabb, LineProbe, Ray, tolerance};
 
 /// Searches for terms that rule one another out try only this many against the rest, so that they take linear time.
 pub(super) const MOST_COMPARED: usize = 64;
-
-/// In a union of more groups than this, it pays to try a ray against each group's box first.
-const FEW_GROUPS: usize = 4;
 
 /// What is inside a body, or outside it.
 #[derive(Clone)]
@@ -54,6 +51,8 @@ pub(super) struct OrGroup {
     pub terms: Range<usize>,
     pub subtrees: Vec<Subtree>,
     pub bounds: Aabb,
+    /// Those, grown as by [`for_rays`].
+    ray_bounds: Aabb,
 }
 
 /// What is inside a union of groups, or outside it.
@@ -70,7 +69,12 @@ impl OrGroup {
         let bounds = kept.fold(bounds_of_terms(&all[terms.clone()]), |common, subtree| {
             common.intersection(bounds_of_union(&subtree.groups))
         });
-        (!bounds.is_empty()).then_some(Self { terms, subtrees, bounds })
+        (!bounds.is_empty()).then_some(Self {
+            terms,
+            subtrees,
+            bounds,
+            ray_bounds: for_rays(bounds),
+        })
     }
 }
 
@@ -118,6 +122,7 @@ impl Region {
     }
 
     /// As [`Region::surface_owner`], but by place in `terms`.
+    #[inline]
     pub(super) fn surface_term(&self, surface: u32) -> Option<(usize, usize)> {
         let term =
             self.places.partition_point(|place| place.first_surface <= surface).checked_sub(1)?;
@@ -130,6 +135,25 @@ impl Region {
         let (term, number) = self.surface_term(surface)?;
         let height = self.terms[term].body.height(number, point);
         Some(signed(height, self.terms[term].inside != self.places[term].is_inverted))
+    }
+
+    /// The direction of [`Region::height`] alone.
+    #[inline]
+    pub(super) fn normal(&self, surface: u32, point: DVec3) -> Option<DVec3> {
+        let (term, number) = self.surface_term(surface)?;
+        let Term { body, inside } = &self.terms[term];
+        let planes = body.planes();
+        let normal = match planes.get(number) {
+            Some(plane) => plane.normal,
+            None => body.curve(number - planes.len())?.normal(point),
+        };
+        Some(if *inside != self.places[term].is_inverted { normal } else { -normal })
+    }
+
+    /// Whether a surface is a plane, and so has one normal everywhere.
+    pub(super) fn is_plane(&self, surface: u32) -> bool {
+        self.surface_term(surface)
+            .is_some_and(|(term, number)| number < self.terms[term].body.planes().len())
     }
 
     /// The signed distance from a union of groups, and the direction in which it grows. It errs towards zero where
@@ -161,51 +185,63 @@ impl Region {
 
     /// The intervals of a ray's whole line that are inside. The ray's direction has unit length.
     pub(super) fn intervals(&self, ray: &Ray) -> Intervals {
-        let mut all = self.in_any(&self.groups, ray);
-        let distances = all.iter().flatten().map(|crossing| crossing.t.abs());
-        let far = distances.filter(|&t| t < tolerance::SOLID_HORIZON).fold(0.0, f64::max);
-        let noise = tolerance::RAY_INTERVAL_NOISE * (far + ray.origin.abs().max_element());
-        intervals::unite(&mut all, noise);
+        self.intervals_by(ray, &LineProbe::new(ray))
+    }
+
+    /// As [`Region::intervals`], with the ray's probe.
+    #[inline]
+    pub(super) fn intervals_by(&self, ray: &Ray, probe: &LineProbe) -> Intervals {
+        let mut all = self.in_any(&self.groups, ray, probe);
+        intervals::settle(&mut all, ray);
         all
     }
 
     /// The intervals of each group, not yet sorted or united.
-    fn in_any(&self, groups: &[OrGroup], ray: &Ray) -> Intervals {
+    fn in_any(&self, groups: &[OrGroup], ray: &Ray, probe: &LineProbe) -> Intervals {
+        if let [only] = groups {
+            return self.in_group(only, ray, probe);
+        }
         let mut all = Intervals::new();
-        for group in groups {
-            let is_quick = groups.len() <= FEW_GROUPS && group.subtrees.is_empty();
-            if is_quick || for_rays(group.bounds).clip(ray).is_some() {
-                all.extend(self.in_group(group, ray));
-            }
+        for group in groups.iter().filter(|group| probe.meets(&group.ray_bounds)) {
+            all.extend_from_slice(&self.in_group(group, ray, probe));
         }
         all
     }
 
-    fn in_group(&self, group: &OrGroup, ray: &Ray) -> Intervals {
-        let mut common = Intervals::from_slice(&[WHOLE_LINE]);
-        // Returns whether anything is left.
-        let mut apply = |operand: Intervals, inside: bool| {
-            if inside {
-                common = intervals::intersection(&common, &operand);
-            } else if !operand.is_empty() {
-                common = intervals::difference(&common, &operand);
-            }
-            !common.is_empty()
+    /// The intervals inside one term's body, with the region's surface numbers.
+    #[inline]
+    fn in_term(&self, term: usize, ray: &Ray) -> Intervals {
+        let mut in_body = self.terms[term].body.intervals(ray);
+        let first_surface = self.places[term].first_surface;
+        in_body
+            .as_flattened_mut()
+            .iter_mut()
+            .for_each(|crossing| crossing.surface += first_surface);
+        in_body
+    }
+
+    fn in_group(&self, group: &OrGroup, ray: &Ray, probe: &LineProbe) -> Intervals {
+        let first = group.terms.clone().find(|&term| self.terms[term].inside);
+        let mut common = match first {
+            Some(first) => self.in_term(first, ray),
+            None => intervals::listed(Some(WHOLE_LINE)),
         };
-        let with_sign =
-            |inside| group.terms.clone().filter(move |&term| self.terms[term].inside == inside);
-        let is_met = with_sign(true).chain(with_sign(false)).all(|term| {
-            let mut in_body = self.terms[term].body.intervals(ray);
-            let first_surface = self.places[term].first_surface;
-            in_body.iter_mut().flatten().for_each(|crossing| crossing.surface += first_surface);
-            apply(in_body, self.terms[term].inside)
-        });
-        _ = is_met
-            && group.subtrees.iter().all(|subtree| {
-                let mut in_subtree = self.in_any(&subtree.groups, ray);
-                intervals::unite(&mut in_subtree, 0.0);
-                apply(in_subtree, subtree.inside)
-            });
+        for term in group.terms.clone().filter(|&term| Some(term) != first) {
+            let Term { body, inside } = &self.terms[term];
+            if common.is_empty() {
+                return common;
+            } else if *inside || probe.meets(&body.ray_bounds) {
+                intervals::restrict(&mut common, &self.in_term(term, ray), *inside);
+            }
+        }
+        for subtree in &group.subtrees {
+            if common.is_empty() {
+                break;
+            }
+            let mut in_subtree = self.in_any(&subtree.groups, ray, probe);
+            intervals::unite(&mut in_subtree, 0.0);
+            intervals::restrict(&mut common, &in_subtree, subtree.inside);
+        }
         common
     }
 }

@@ -1,12 +1,15 @@
 //! Shotlines: one exact ray through a model.
 
-use glam::DVec3;
+use std::cmp::Ordering;
 
-use super::instance::SolidGeometry;
-use super::intervals::{self, Crossing, Intervals, TIE_BREAK};
+use glam::DVec3;
+use smallvec::SmallVec;
+
+use super::instance::{PlacedSolid, SolidGeometry};
+use super::intervals::{self, Crossing, Interval, Intervals, TIE_BREAK};
 use super::shapes::Shape;
 use super::{Solid, SolidModel};
-use crate::math::{Aabb, Ray, tolerance};
+use crate::math::{Aabb, LineProbe, Ray, tolerance};
 
 /// Each restart of a far ray gains about fifteen digits, so this many bring it in from the largest number.
 const MOST_RESTARTS: usize = 24;
@@ -64,52 +67,129 @@ impl SolidModel {
             return Vec::new();
         };
         let (ray, skipped) = restarted_near(Ray::new(origin, unit), direction, self.bounds());
-        let mut hits = Vec::new();
-        let is_met = |bounds: &Aabb| bounds.clip(&ray).is_some_and(|(_, leave)| leave >= -skipped);
-        self.tree().search(is_met, |index| {
-            let instance = &self.instances[index];
-            let (local, speed) = instance.local_ray(&ray);
-            let (local, more) = restarted_near(local, local.direction, instance.solid.bounds());
-            let start = -(skipped * speed + more);
-            let normal = |at: Crossing| {
-                let is_met = (start..f64::INFINITY).contains(&at.t);
-                let normal =
-                    is_met.then(|| instance.solid.normal(at.surface, local.at(at.t)))??;
-                Some(instance.world_normal(normal) + 0.0)
-            };
-            let (through, along) = through_and_along(&instance.solid, &local);
-            for (intervals, grazes) in [(through, false), (along, true)] {
-                let ahead = intervals.into_iter().filter(|[_, leave]| leave.t > start);
-                hits.extend(ahead.map(|[enter, leave]| Hit {
-                    region: index,
-                    enter: if enter.t > start { (enter.t + more) / speed } else { -skipped },
-                    leave: (leave.t + more) / speed,
-                    thickness: (leave.t - enter.t.max(start)) / speed,
-                    normal_in: normal(enter),
-                    normal_out: normal(leave),
-                    grazes,
-                }));
+        let (probe, may_graze) = (LineProbe::new(&ray), is_aligned(ray.direction));
+        let mut found = SmallVec::<[Found; 24]>::new();
+        self.lines().along(&ray, |region| {
+            let instance = &self.instances[region];
+            match instance.solid.region() {
+                // Nearly always the ray serves as it is.
+                Some(solid)
+                    if !may_graze && instance.maps().is_none() && !is_far(&ray, &solid.bounds) =>
+                {
+                    for &ends in
+                        solid.intervals_by(&ray, &probe).iter().filter(|ends| ends[1].t > -skipped)
+                    {
+                        let enter = if ends[0].t > -skipped { ends[0].t } else { -skipped };
+                        found.push(Found { enter, region, ends, is_local: false, grazes: false });
+                    }
+                }
+                _ => {
+                    let local = LocalRay::new(instance, ray, skipped);
+                    let (through, along) = through_and_along(&instance.solid, &local.ray);
+                    for (intervals, grazes) in [(through, false), (along, true)] {
+                        for &ends in intervals.iter().filter(|ends| ends[1].t > local.start) {
+                            let enter = if ends[0].t > local.start {
+                                local.distance(ends[0].t)
+                            } else {
+                                -skipped
+                            };
+                            found.push(Found { enter, region, ends, is_local: true, grazes });
+                        }
+                    }
+                }
             }
         });
-        hits.sort_by(|a, b| a.enter.total_cmp(&b.enter).then(a.region.cmp(&b.region)));
-        for hit in &mut hits {
-            (hit.enter, hit.leave) = (hit.enter + skipped, hit.leave + skipped);
-        }
-        hits
+        let mut order: SmallVec<[&Found; 24]> = found.iter().collect();
+        order.sort_by(|a, b| {
+            a.enter.partial_cmp(&b.enter).unwrap_or(Ordering::Equal).then(a.region.cmp(&b.region))
+        });
+        let hit = |&&Found { enter, region, ends, is_local, grazes }: &&Found| {
+            let instance = &self.instances[region];
+            let local = match is_local {
+                true => LocalRay::new(instance, ray, skipped),
+                false => LocalRay { ray, speed: 1.0, moved: 0.0, start: -skipped },
+            };
+            let [normal_in, normal_out] =
+                [local.normal(instance, ends[0]), local.normal(instance, ends[1])];
+            let (leave, thickness) =
+                (local.distance(ends[1].t), (ends[1].t - ends[0].t.max(local.start)) / local.speed);
+            Hit {
+                region,
+                enter: enter + skipped,
+                leave: leave + skipped,
+                thickness,
+                normal_in,
+                normal_out,
+                grazes,
+            }
+        };
+        order.iter().map(hit).collect()
     }
+}
+
+/// An interval that is to be a [`Hit`], small enough to sort.
+struct Found {
+    enter: f64,
+    region: usize,
+    ends: Interval,
+    /// Whether those are along the instance's [`LocalRay`].
+    is_local: bool,
+    grazes: bool,
+}
+
+/// A ray in an instance's coordinates, started beside it.
+struct LocalRay {
+    ray: Ray,
+    /// How far it goes for each unit in the world, how far its start was moved, and where the user's ray starts.
+    speed: f64,
+    moved: f64,
+    start: f64,
+}
+
+impl LocalRay {
+    fn new(instance: &PlacedSolid, ray: Ray, skipped: f64) -> Self {
+        let (local, speed) = instance.local_ray(&ray);
+        let (ray, moved) = restarted_near(local, local.direction, instance.solid.bounds());
+        Self { ray, speed, moved, start: -(skipped * speed + moved) }
+    }
+
+    /// Along the ray that it was made from.
+    fn distance(&self, t: f64) -> f64 {
+        (t + self.moved) / self.speed
+    }
+
+    #[inline]
+    fn normal(&self, instance: &PlacedSolid, at: Crossing) -> Option<DVec3> {
+        let is_met = (self.start..f64::INFINITY).contains(&at.t);
+        let normal = is_met.then(|| instance.solid.normal(at.surface, self.ray.at(at.t)))??;
+        Some(instance.world_normal(normal) + 0.0)
+    }
+}
+
+/// A ray that is neither perpendicular to an axis nor halfway between two lies in a face only by accident.
+fn is_aligned(direction: DVec3) -> bool {
+    let DVec3 { x, y, z } = direction.abs();
+    [x, y, z, x - y, y - z, z - x].iter().any(|value| value.abs() < tolerance::RAY_PARALLEL)
+}
+
+#[inline]
+fn is_far(ray: &Ray, bounds: &Aabb) -> bool {
+    let ahead = (bounds.centre() - ray.origin).dot(ray.direction).abs();
+    ahead.is_finite() && ahead > tolerance::FAR_RAY_ORIGIN * (bounds.max - bounds.min).max_element()
 }
 
 /// The same line from a start beside a box if the ray's own is far away, and the distance between the two starts.
 /// `direction` is the ray's before it was rounded to unit length, which from far away would move the line.
 fn restarted_near(mut ray: Ray, direction: DVec3, bounds: Aabb) -> (Ray, f64) {
-    let (mut skipped, far) = (0.0, tolerance::FAR_RAY_ORIGIN * bounds.size().max_element());
+    let mut skipped = 0.0;
     for _ in 0..MOST_RESTARTS {
-        let ahead = (bounds.centre() - ray.origin).dot(ray.direction);
-        if !ahead.is_finite() || ahead.abs() <= far {
+        if !is_far(&ray, &bounds) {
             break;
         }
+        let ahead = (bounds.centre() - ray.origin).dot(ray.direction);
         // Neither dividing by a power of two nor the product in a fused multiply-add rounds.
-        let step = direction / direction.abs().max_element().log2().floor().exp2();
+        let greatest = direction.abs().max_element().max(f64::MIN_POSITIVE);
+        let step = direction / f64::from_bits(greatest.to_bits() & f64::INFINITY.to_bits());
         let steps = ahead / step.length();
         ray.origin =
             DVec3::from_array([0, 1, 2].map(|axis| step[axis].mul_add(steps, ray.origin[axis])));
@@ -120,9 +200,7 @@ fn restarted_near(mut ray: Ray, direction: DVec3, bounds: Aabb) -> (Ray, f64) {
 
 /// The intervals where a ray passes through a solid, and those where it only lies in the solid's surface.
 fn through_and_along(solid: &Solid, ray: &Ray) -> (Intervals, Intervals) {
-    // A ray that is neither perpendicular to an axis nor halfway between two lies in a face only by accident.
-    let DVec3 { x, y, z } = ray.direction.abs();
-    if [x, y, z, x - y, y - z, z - x].iter().all(|value| value.abs() >= tolerance::RAY_PARALLEL) {
+    if !is_aligned(ray.direction) {
         return (solid.intervals(ray), Intervals::new());
     }
     let size = if solid.is_unbounded() { 1.0 } else { solid.bounds().diagonal() };

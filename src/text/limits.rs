@@ -61,6 +61,9 @@ pub const REGION_FACETS: usize = 1_500_000;
 /// The most facets in the bodies of all regions.
 pub const DECK_FACETS: usize = 12_000_000;
 
+/// The most cells in a grid of shotlines.
+pub const GRID_CELLS: usize = 25_000_000;
+
 /// Reading a deck stops after this many errors.
 pub const DECK_ERRORS: usize = 10_000;
 

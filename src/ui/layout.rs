@@ -45,6 +45,7 @@ panes! {
     Viewport, "Viewport", "Viewport pane", [Expansion];
     Problems, "Problems", "Problems pane", [Analysis, Animator];
     Analysis, "Analysis", "Analysis pane", [Problems, Animator];
+    Thickness, "Thickness", "Thickness pane", [Editor, Pairing];
     Expansion, "Expansion", "Expansion pane", [Problems, Analysis, Animator];
     Cameras, "Cameras", "Cameras pane", [Inspector, Tree];
     Animator, "Cutter path", "Cutter path pane", [Problems, Analysis];

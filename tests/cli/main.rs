@@ -1,5 +1,6 @@
 //! Tests of the `cardloft` command as a script would use it. They are one program, so that they link once.
 
+mod analysis;
 mod apt;
 mod common;
 mod contour;

@@ -1,5 +1,6 @@
 //! Drawing files: SVG, PDF, DXF, PNG and JSON.
 
+pub mod colour_map;
 mod dxf;
 mod json;
 mod lettering;

@@ -99,11 +99,18 @@ pub const RAY_INTERVAL_NOISE: f64 = 1e-12;
 /// A ray that goes no deeper into a curved surface than this fraction of the coordinates is tangent to it.
 pub const RAY_TANGENT_DEPTH: f64 = 4e-15;
 
+/// A quartic's roots are found to this fraction of a ray's reach, and then corrected along a chord that long. Its turning
+/// points need be no nearer, since its value there errs by the square of this.
+pub const QUARTIC_STEP: f64 = 1e-9;
+
 /// A ray that starts more than this many times a solid's size away is restarted beside it, to keep its digits.
 pub const FAR_RAY_ORIGIN: f64 = 1e3;
 
 /// Boxes are grown by this fraction of their size, so that a ray in one of their faces reaches what is inside.
 pub const RAY_BOX_MARGIN: f64 = 1e-9;
+
+/// In single precision, boxes are grown by this fraction of the whole model: twenty times what rounding moves a line.
+pub const LINE_TREE_MARGIN: f64 = 2e-6;
 
 /// A ray is moved by this fraction of a mesh's size, so that one in a face falls to the same side as for other bodies.
 pub const MESH_RAY_SHIFT: f64 = 1e-11;
@@ -137,6 +144,12 @@ pub const DEPTH_ACCURACY: f64 = 1e-5;
 
 /// A local search has settled once a round gains, or a step is, less than this fraction of its radius.
 pub const DEPTH_SETTLED: f64 = 1e-4;
+
+/// A step that narrows a gap by less than this fraction is only rounding, and would have a search wander.
+pub const GAP_GAIN: f64 = 1e-8;
+
+/// A facet's point is tried against the true solid from this fraction of the way to the facet's middle.
+pub const GAP_PROBE: f64 = 1e-5;
 
 // Fitted surfaces.
 
@@ -183,3 +196,6 @@ pub const SHARP_CORNER_SINE: f64 = 0.05;
 
 /// The weight of the mean normal where plates are mitred. It costs this fraction of their thickness.
 pub const MITRE_PULL: f64 = 1e-4;
+
+/// A thickness within this fraction below the edge of a map's band is in it. Cards and single precision err by less.
+pub const BAND_EDGE: f64 = 1e-4;

@@ -122,7 +122,7 @@ impl Gate {
         self.export(format, unit, summary, move |_, _, out| out.write_all(&bytes))
     }
 
-    fn export(
+    pub(super) fn export(
         self,
         format: ExportFormat,
         unit: Option<Unit>,

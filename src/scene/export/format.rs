@@ -21,6 +21,8 @@ pub enum ExportFormat {
     Locations,
     Contours,
     Drawing(DrawingFormat),
+    Shotlines,
+    ThicknessMap,
     Project,
 }
 
@@ -35,6 +37,7 @@ impl ExportFormat {
         Self::Mesh(MeshFormat::Byu1978),
     ];
     pub const DECKS: &[Self] = &[Self::Deck(Format::Gift5), Self::Deck(Format::Gift4)];
+    pub const GRIDS: &[Self] = &[Self::ThicknessMap, Self::Shotlines];
     pub const PATHS: &[Self] = &[Self::Gcode, Self::Cl, Self::Locations];
     pub const DRAWINGS: &[Self] = &[
         Self::Drawing(DrawingFormat::Svg),
@@ -80,6 +83,8 @@ impl ExportFormat {
             Self::Drawing(DrawingFormat::Dxf) => ("dxf", "DXF drawing", &["dxf"]),
             Self::Drawing(DrawingFormat::Png) => ("png", "PNG picture", &["png"]),
             Self::Drawing(DrawingFormat::Json) => ("json", "JSON list of lines", &["json"]),
+            Self::Shotlines => ("csv", "table of shotlines", &["csv"]),
+            Self::ThicknessMap => ("png", "map of thickness", &["png"]),
             Self::Project => as_read("project", Format::Project),
         }
     }

@@ -9,6 +9,7 @@ mod format;
 mod gate;
 mod request;
 mod shapes;
+mod shots;
 
 pub use contents::frame_path;
 pub use format::ExportFormat;

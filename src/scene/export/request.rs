@@ -49,6 +49,7 @@ pub enum ExportSubject {
     /// What a node's path has left of its blank.
     Stock(NodeId, Same<StockSet>),
     Drawing(Box<DrawingRequest>),
+    Shots(Box<crate::scene::ShotRequest>),
     Project,
 }
 
@@ -80,6 +81,7 @@ impl ExportSubject {
             Self::Deck { .. } => ExportFormat::DECKS,
             Self::Path { .. } => ExportFormat::PATHS,
             Self::Drawing(_) => ExportFormat::DRAWINGS,
+            Self::Shots(_) => ExportFormat::GRIDS,
             Self::Project => &[ExportFormat::Project],
         }
     }
@@ -90,6 +92,7 @@ impl ExportSubject {
             Self::Contours(node) | Self::Stock(node, _) => Some(node),
             Self::Deck { node, .. } | Self::Path { node, .. } => Some(node),
             Self::Parts(_) | Self::Slices { .. } | Self::Drawing(_) | Self::Project => None,
+            Self::Shots(_) => None,
         }
     }
 
@@ -174,6 +177,7 @@ impl Scene {
                 )
             }
             ExportSubject::Drawing(request) => self.drawing(request, format, progress),
+            ExportSubject::Shots(request) => self.shots(request, format, progress),
             ExportSubject::Project => {
                 let gate = self.gate(self.graph.nodes().map(|(id, _)| id))?;
                 Ok(gate.project(self.stored_graph(), self.unit()))

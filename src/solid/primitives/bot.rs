@@ -4,7 +4,7 @@ use glam::DVec3;
 use rustc_hash::FxHashMap;
 
 use super::{BodyKey, Degenerate, FLAT, Plate};
-use crate::math::{Aabb, DisjointSets, Ray, tolerance};
+use crate::math::{Aabb, DisjointSets, Ray, outer_square, tolerance};
 use crate::solid::Csg;
 use crate::solid::intervals::TIE_BREAK;
 use crate::solid::shapes::{Fastgen, MeshShape};
@@ -248,7 +248,7 @@ fn mitre(normals: impl Iterator<Item = DVec3> + Clone) -> DVec3 {
     let (mut form, mut sum) =
         (glam::DMat3::IDENTITY * tolerance::MITRE_PULL, mean * tolerance::MITRE_PULL);
     for normal in normals {
-        form += glam::DMat3::from_cols(normal * normal.x, normal * normal.y, normal * normal.z);
+        form += outer_square(normal);
         sum += normal;
     }
     (form.inverse() * sum).clamp_length_max(LONGEST)

@@ -1,14 +1,18 @@
 //! The truncated general cone, of which cylinders and right cones are cases.
 
+use std::ops::Range;
+
 use glam::{DAffine3, DVec2, DVec3, Vec3Swizzles};
 
 use super::rings::{Ring, circle, standard_axes};
-use super::{Curved, Faceting, Shape, boxed, exact_plane, first_order, tangent_noise};
+use super::{Curved, Faceting, Shape, boxed, exact_plane, first_order, one_by_one, tangent_noise};
 use crate::math::{Plane, Quadric, Ray, tolerance};
 use crate::polyhedron::FaceList;
 use crate::solid::intervals::{
     Crossing, Intervals, inside_planes, inside_quadratic, inside_quartic, intersection,
+    quadratic_parts,
 };
+use crate::solid::row::{RayRow, Stretch};
 
 const SIDE: usize = 2;
 
@@ -50,6 +54,28 @@ impl Cone {
         self.ends[0] + z * (self.ends[1] - self.ends[0])
     }
 
+    /// A ray in the local frame, restarted beside the middle, and the `t` of that place. Working from there keeps the
+    /// digits that a distant origin would cancel.
+    #[inline]
+    fn beside_middle(&self, ray: &Ray) -> (Ray, f64) {
+        let middle = self.to_world.translation + 0.5 * self.to_world.matrix3.z_axis;
+        let near = (middle - ray.origin).dot(ray.direction);
+        (Ray::new(ray.at(near), ray.direction).transformed(&self.to_local), near)
+    }
+
+    /// The function of a side that is a quadric, along a local ray.
+    #[inline]
+    fn quadratic(&self, Ray { origin, direction }: &Ray) -> (f64, f64, f64) {
+        let slope = self.ends[1].x - self.ends[0].x;
+        let (size, growth) = (self.ends[0].x + origin.z * slope, direction.z * slope);
+        let a = direction.xy().length_squared() - growth * growth;
+        (
+            a,
+            origin.xy().dot(direction.xy()) - size * growth,
+            origin.xy().length_squared() - size * size,
+        )
+    }
+
     /// The centre and semi-axes of the section at `z`, grown by `offset`.
     fn ellipse(&self, z: f64, offset: f64) -> (DVec3, [DVec3; 2]) {
         let frame = self.to_world.matrix3;
@@ -70,18 +96,12 @@ fn squared(a: f64, b: f64) -> [f64; 3] {
 impl Shape for Cone {
     fn intervals(&self, ray: &Ray) -> Intervals {
         let Some(slab) = inside_planes(&self.caps, ray) else { return Intervals::new() };
-        // Working from near the middle keeps the digits that a distant origin would cancel.
-        let near = (self.to_world.transform_point3(0.5 * DVec3::Z) - ray.origin).dot(ray.direction);
-        let Ray { origin, direction } =
-            Ray::new(ray.at(near), ray.direction).transformed(&self.to_local);
-        let (size, growth) = (self.section(origin.z), direction.z * (self.ends[1] - self.ends[0]));
+        let (local @ Ray { origin, direction }, near) = self.beside_middle(ray);
         let noise = tangent_noise(ray, &self.to_world, self.radius);
         if self.is_quadric() {
-            let a = direction.xy().length_squared() - growth.x * growth.x;
-            let half_b = origin.xy().dot(direction.xy()) - size.x * growth.x;
-            let c = origin.xy().length_squared() - size.x * size.x;
-            return inside_quadratic(slab, near, (a, half_b, c), noise, SIDE as u32);
+            return inside_quadratic(slab, near, self.quadratic(&local), noise, SIDE as u32);
         }
+        let (size, growth) = (self.section(origin.z), direction.z * (self.ends[1] - self.ends[0]));
         let (x, y) = (squared(origin.x, direction.x), squared(origin.y, direction.y));
         let (a, b) = (squared(size.x, growth.x), squared(size.y, growth.y));
         let mut powers = [0.0; 5];
@@ -92,6 +112,29 @@ impl Shape for Cone {
         let reach = self.to_world.matrix3.z_axis.length() + 2.0 * self.chord_radius();
         let crossing = |s| Crossing { t: s + near, surface: SIDE as u32 };
         intersection(&[slab], &inside_quartic(powers, reach, |s| quartic.eval(s), noise, crossing))
+    }
+
+    fn along_row(&self, row: &RayRow, columns: Range<usize>, found: &mut Vec<Stretch>) {
+        if !self.is_quadric() || columns.is_empty() {
+            return one_by_one(self, row, columns, found);
+        }
+        let (first, start) = (row.at(columns.start), row.places[columns.start]);
+        let ((local, near), noise) =
+            (self.beside_middle(&first), tangent_noise(&first, &self.to_world, self.radius));
+        // Under a shear the origins do not move squarely across the rays.
+        let drift = row.right.dot(row.ray.direction);
+        let step = self.to_local.transform_vector3(row.right - drift * row.ray.direction);
+        row.inside_planes(&self.caps, columns, |column, place, slab| {
+            let ray = Ray::new(local.origin + (place - start) * step, local.direction);
+            let parts = quadratic_parts(
+                slab,
+                near - (place - start) * drift,
+                self.quadratic(&ray),
+                noise,
+                SIDE as u32,
+            );
+            parts.into_iter().flatten().for_each(|ends| found.push(Stretch { column, ends }));
+        });
     }
 
     fn support(&self, direction: DVec3) -> f64 {
@@ -157,6 +200,15 @@ impl Curved for Cone {
         let (distance, normal) = first_order(value, self.to_local.matrix3.transpose() * gradient);
         let [a, b] = self.ellipse(local.z, 0.0).1;
         (distance.max(-a.length().min(b.length())), normal)
+    }
+
+    fn normal(&self, point: DVec3) -> DVec3 {
+        let (local, slope) =
+            (self.to_local.transform_point3(point), self.ends[1].x - self.ends[0].x);
+        let gradient = local.xy().extend(-slope * (self.ends[0].x + local.z * slope));
+        let normal = (self.to_local.matrix3.transpose() * gradient).try_normalize();
+        let is_clear = self.is_quadric() && local.xy().length_squared() > tolerance::CONE_TIP;
+        normal.filter(|_| is_clear).unwrap_or_else(|| self.height(point).1)
     }
 
     fn samples(&self) -> Vec<DVec3> {

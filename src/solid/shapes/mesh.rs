@@ -4,7 +4,7 @@ use glam::{DAffine3, DVec3};
 use robust::{Coord, orient2d};
 
 use super::{Faceting, Shape, boxed, exact_plane, lies_in};
-use crate::math::{Aabb, Bvh, Plane, Ray, nearest_on_triangle, tolerance};
+use crate::math::{Aabb, Bvh, LineProbe, Plane, Ray, nearest_on_triangle, tolerance};
 use crate::polyhedron::{FaceList, SurfaceId};
 use crate::solid::intervals::{Crossing, Intervals, TIE_BREAK, unite};
 
@@ -71,9 +71,9 @@ impl MeshShape {
             let across = offset - t * direction;
             (Coord { x: across[(axis + 1) % 3], y: across[(axis + 2) % 3] }, t)
         };
-        let mut crossings = Vec::new();
+        let (mut crossings, probe) = (Vec::new(), LineProbe::new(&start));
         self.tree.search(
-            |bounds| bounds.clip(&start).is_some(),
+            |bounds| probe.meets(bounds),
             |triangle| {
                 let [(a, at_a), (b, at_b), (c, at_c)] = self.corners(triangle).map(project);
                 let [(u, side), (v, second), (w, third)] =

@@ -16,9 +16,12 @@ mod superellipsoid;
 mod torus;
 mod tube;
 
+use std::ops::Range;
+
 use glam::{DAffine3, DVec3};
 
 use super::intervals::Intervals;
+use super::row::{RayRow, Stretch};
 use crate::math::{Aabb, Plane, Quadric, Ray, tolerance};
 use crate::polyhedron::FaceList;
 pub use cone::Cone;
@@ -51,6 +54,11 @@ pub struct Faceting<'a> {
 pub trait Shape: Send + Sync {
     /// The intervals of a ray's whole line that are inside. The ray's direction has unit length.
     fn intervals(&self, ray: &Ray) -> Intervals;
+
+    /// Adds the [`Shape::intervals`] of some columns of a row.
+    fn along_row(&self, row: &RayRow, columns: Range<usize>, found: &mut Vec<Stretch>) {
+        one_by_one(self, row, columns, found);
+    }
 
     /// The greatest `direction · p` over the shape, or a bound on it.
     fn support(&self, direction: DVec3) -> f64;
@@ -124,6 +132,11 @@ pub trait Curved {
     /// As [`Shape::distance`], for this surface alone.
     fn height(&self, point: DVec3) -> (f64, DVec3);
 
+    /// The direction of [`Curved::height`] alone.
+    fn normal(&self, point: DVec3) -> DVec3 {
+        self.height(point).1
+    }
+
     /// A few points on it, enough to tell it from another surface.
     fn samples(&self) -> Vec<DVec3>;
 
@@ -167,6 +180,17 @@ impl dyn Shape {
     pub fn quadric(&self, surface: usize) -> Option<Quadric> {
         let curved = || self.curve(surface - self.planes().len())?.quadric();
         self.planes().get(surface).map(Quadric::plane).or_else(curved)
+    }
+}
+
+fn one_by_one(
+    shape: &(impl Shape + ?Sized),
+    row: &RayRow,
+    columns: Range<usize>,
+    found: &mut Vec<Stretch>,
+) {
+    for column in columns {
+        found.extend(shape.intervals(&row.at(column)).iter().map(|&ends| Stretch { column, ends }));
     }
 }
 

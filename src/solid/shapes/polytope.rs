@@ -1,5 +1,7 @@
 //! Intersections of half-spaces: boxes, wedges, arbitrary polyhedra and the half-space itself.
 
+use std::ops::Range;
+
 use glam::{DAffine3, DVec3};
 use smallvec::SmallVec;
 
@@ -7,7 +9,8 @@ use super::{Faceting, Shape, boxed, exact_plane};
 use crate::math::{Aabb, Plane, Ray, tolerance};
 use crate::polyhedron::{FaceList, SurfaceId};
 use crate::solid::clipping::{PlaneClipper, corners_inside, perpendicular_axis};
-use crate::solid::intervals::{Intervals, inside_planes};
+use crate::solid::intervals::{Intervals, inside_planes, listed};
+use crate::solid::row::{RayRow, Stretch};
 
 /// A width is sought across only this many planes, so that it takes linear time.
 const MOST_WIDTHS: usize = 16;
@@ -132,7 +135,13 @@ impl Polytope {
 
 impl Shape for Polytope {
     fn intervals(&self, ray: &Ray) -> Intervals {
-        inside_planes(&self.planes, ray).into_iter().collect()
+        listed(inside_planes(&self.planes, ray))
+    }
+
+    fn along_row(&self, row: &RayRow, columns: Range<usize>, found: &mut Vec<Stretch>) {
+        row.inside_planes(&self.planes, columns, |column, _, ends| {
+            found.push(Stretch { column, ends })
+        });
     }
 
     fn support(&self, direction: DVec3) -> f64 {

@@ -16,6 +16,10 @@ pub struct Torus {
     radius: f64,
     /// From the unit circle to the tube's section, in distance from the axis and height.
     tube: DMat2,
+    /// The inverse of that.
+    to_section: DMat2,
+    /// The section's semi-axes.
+    tube_radii: DVec2,
     /// The least and the greatest scale of the frame.
     scales: [f64; 2],
 }
@@ -30,6 +34,8 @@ impl Torus {
             to_local: to_world.inverse(),
             radius,
             tube: DMat2::from_cols(tube[0], tube[1]),
+            to_section: DMat2::from_cols(tube[0], tube[1]).inverse(),
+            tube_radii: DVec2::from_array(tube.map(DVec2::length)),
             scales: [1.0; 2],
         }
     }
@@ -41,13 +47,9 @@ impl Torus {
         Self::new(centre, axis, radius, [major, minor * major.perp().normalize()])
     }
 
-    fn tube_radii(&self) -> DVec2 {
-        DVec2::new(self.tube.x_axis.length(), self.tube.y_axis.length())
-    }
-
     /// A local point in the frame where the tube's section is the unit circle.
     fn in_section(&self, local: DVec3) -> DVec2 {
-        self.tube.inverse() * DVec2::new(local.xy().length() - self.radius, local.z)
+        self.to_section * DVec2::new(local.xy().length() - self.radius, local.z)
     }
 }
 
@@ -56,12 +58,16 @@ impl Shape for Torus {
         let (local, near) = local_ray(ray, &self.to_local);
         let speed = local.direction.length();
         let (o, d, r) = (local.origin, local.direction / speed, self.radius);
-        let reach = 1.001 * (r + self.tube_radii().max_element());
-        if o.length() > reach {
+        let thickest = 1.001 * self.tube_radii.max_element();
+        let (reach, aside) = (r + thickest, o.length_squared());
+        // Most rays that miss are outside the ball round it, or in the hole for as long as they are between its sides.
+        let from_axis = |z: f64| (o.xy() + (z - o.z) / d.z * d.xy()).length_squared();
+        let hole = (r - thickest).max(0.0).powi(2);
+        if aside > reach * reach || (from_axis(-thickest) < hole && from_axis(thickest) < hole) {
             return Intervals::new();
         }
         // The section is a (ρ - r)² + 2 b (ρ - r) z + c z² = 1, or even(t) = ρ odd(t), which is then squared.
-        let form = self.tube.inverse().transpose() * self.tube.inverse();
+        let form = self.to_section.transpose() * self.to_section;
         let (a, b, c) = (form.x_axis.x, form.x_axis.y, form.y_axis.y);
         let rho_squared =
             [o.xy().length_squared(), 2.0 * o.xy().dot(d.xy()), d.xy().length_squared()];
@@ -126,7 +132,7 @@ impl Shape for Torus {
     }
 
     fn least_width(&self) -> f64 {
-        2.0 * self.scales[0] * self.tube_radii().min_element()
+        2.0 * self.scales[0] * self.tube_radii.min_element()
     }
 
     fn transformed(&self, map: &DAffine3) -> Option<Box<dyn Shape>> {
@@ -151,7 +157,7 @@ impl Curved for Torus {
     fn height(&self, point: DVec3) -> (f64, DVec3) {
         let local = self.to_local.transform_point3(point);
         let section = self.in_section(local);
-        let slope = self.tube.inverse().transpose() * section.normalize_or(DVec2::X);
+        let slope = self.to_section.transpose() * section.normalize_or(DVec2::X);
         let normal = (slope.x * local.xy().normalize_or(DVec2::X)).extend(slope.y) / slope.length();
         first_order(
             (section.length() - 1.0) / slope.length(),
@@ -164,7 +170,7 @@ impl Curved for Torus {
     }
 
     fn chord_radius(&self) -> f64 {
-        self.scales[1] * (self.radius + 2.0 * self.tube_radii().max_element())
+        self.scales[1] * (self.radius + 2.0 * self.tube_radii.max_element())
     }
 
     fn quadric(&self) -> Option<Quadric> {

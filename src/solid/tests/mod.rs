@@ -1,5 +1,6 @@
 //! Rays, facets, measures and overlaps against closed forms and against one another.
 
+mod analysis;
 mod bodies;
 mod facets;
 mod instances;

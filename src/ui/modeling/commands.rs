@@ -13,6 +13,7 @@ use crate::ui::app::App;
 use crate::ui::commands::Command;
 use crate::ui::commands::Menu::{Body, Export, Model, New};
 use crate::ui::documents;
+use crate::ui::layout::Pane;
 use crate::ui::workspace::Workspace;
 
 const PLAIN: Modifiers = Modifiers::NONE;
@@ -83,12 +84,29 @@ pub const COMMANDS: &[Command] = &[
         .when(has_solids)
         .key(CTRL, Key::L)
         .grouped(),
+    Command::new(Model, "Find gaps and open air", |app| {
+        let analysis = &mut app.tools.modeling.analysis;
+        analysis.openings.is_wanted = true;
+        analysis.open(&mut app.workspace, AnalysisPage::Gaps);
+    })
+    .when(has_solids),
     Command::new(Model, "Place a shotline", |app| {
         app.tools.modeling.analysis.shotline.is_placing ^= true
     })
     .checked(|app| app.tools.modeling.analysis.shotline.is_placing)
     .when(has_solids)
     .key(PLAIN, Key::Y),
+    Command::new(Model, "Map thickness", |app| app.workspace.show_pane(Pane::Thickness))
+        .when(has_solids),
+    Command::new(Model, "Find the thinnest side", |app| {
+        app.tools.modeling.analysis.thickness.compares_sides = true;
+        app.workspace.show_pane(Pane::Thickness);
+    })
+    .when(has_solids),
+    Command::new(Model, "Weigh: mass and centre of gravity", |app| {
+        app.tools.modeling.analysis.open(&mut app.workspace, AnalysisPage::Mass)
+    })
+    .when(has_solids),
     Command::new(Model, "Measure regions", |app| {
         app.tools.modeling.analysis.open(&mut app.workspace, AnalysisPage::Measures)
     })

@@ -3,7 +3,8 @@
 use egui::Ui;
 use glam::DVec3;
 
-use super::table::table;
+use super::table::{short_name, table};
+use super::thickness::eye_angles;
 use crate::progress::Progress;
 use crate::scene::{Query, Same, Selection, Solids};
 use crate::solid::{self, Measured, Shadow, view_direction};
@@ -12,10 +13,10 @@ use crate::ui::selecting;
 use crate::ui::widgets::{self, figure};
 use crate::ui::workspace::Workspace;
 
-/// The questions, and their answers.
 /// The places of some parts, and their measures.
 type MeasuredParts = (Vec<usize>, Vec<Measured>);
 
+/// The questions, and their answers.
 #[derive(Default)]
 pub struct MeasuresPage {
     /// Measure every region, and not only those selected.
@@ -52,10 +53,7 @@ impl MeasuresPage {
     /// The button that asks for a presented area, and then its angles and the answer.
     fn presented(&mut self, ui: &mut Ui, workspace: &Workspace, solids: &Solids, unit: &str) {
         if ui.button("Presented area from here").clicked() {
-            let to_solids = solids.to_world.inverse();
-            let eye = to_solids.transform_vector3(workspace.view.camera.axes().z_axis).normalize();
-            let angles = [eye.y.atan2(eye.x), eye.z.clamp(-1.0, 1.0).asin()];
-            self.view = Some(angles.map(|angle| rounded(angle.to_degrees(), 1)));
+            self.view = Some(eye_angles(workspace, solids));
         }
         for (name, angle) in
             ["Azimuth", "Elevation"].into_iter().zip(self.view.iter_mut().flatten())
@@ -102,11 +100,10 @@ impl MeasuresPage {
         }
         let row = |index: usize| {
             let (figures, part) = (figures(&outcomes[index]), regions[index]);
-            format!("{:>6} {figures:<59}  {}", solids.part(part).name, solids.description(part))
+            format!("{figures:<59}  {}", short_name(solids, part))
         };
         let heading = format!(
-            "{:>6} {:>12} {:>12}  {:>10} {:>10} {:>10}",
-            "region",
+            "{:>12} {:>12}  {:>10} {:>10} {:>10}  region",
             format!("volume{}", power("³")),
             format!("area{}", power("²")),
             "centroid x",

@@ -1,21 +1,26 @@
-//! The modeling tool: the Analysis and Expansion panes, the inspector's form, and ghosts and handles in the viewport.
+//! The modeling tool: the Analysis, Thickness and Expansion panes, the inspector's form, and ghosts and handles in the viewport.
 //!
 //! Every change is an edit to the deck's text, so it is one undo step and shows in the editor at once.
 
 mod adding;
 mod analysis;
+#[cfg(test)]
+mod analysis_tests;
 mod commands;
 mod expansion;
 mod focus;
 mod ghosts;
 mod handles;
 mod inspector;
+mod mass;
 mod measures;
+mod openings;
 mod overlaps;
 mod shotline;
 mod table;
 #[cfg(test)]
 mod tests;
+mod thickness;
 
 use super::commands::Command;
 use super::layout::Pane;
@@ -42,7 +47,7 @@ impl Tool for Modeling {
     }
 
     fn panes(&self) -> &'static [Pane] {
-        &[Pane::Analysis, Pane::Expansion]
+        &[Pane::Analysis, Pane::Thickness, Pane::Expansion]
     }
 
     fn update(&mut self, workspace: &mut Workspace) {
@@ -54,6 +59,8 @@ impl Tool for Modeling {
     fn pane(&mut self, pane: Pane, ui: &mut egui::Ui, workspace: &mut Workspace) {
         if pane == Pane::Analysis {
             return self.analysis.show(ui, workspace);
+        } else if pane == Pane::Thickness {
+            return self.analysis.show_thickness(ui, workspace);
         }
         match workspace.active(Family::Deck).map(|id| (id, workspace.scene.deck(id).cloned())) {
             None => widgets::advice(ui, "Open a deck with Ctrl+O, or start one with File > New."),

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use egui::{Button, Ui};
 
-use super::table::table;
+use super::openings::{fly_to, mark};
+use super::table::{short_name, table};
 use crate::deck::edit;
 use crate::math::{Aabb, tolerance};
 use crate::progress::Progress;
@@ -17,9 +18,6 @@ use crate::ui::{selecting, widgets};
 
 /// Only this many of the deepest are marked in the viewport.
 const MOST_MARKED: usize = 500;
-
-/// A click within this many points of a mark is on it.
-const MARK_REACH: f32 = 6.0;
 
 /// Once asked for, the list follows the solids as they are edited.
 pub struct Overlaps {
@@ -122,12 +120,10 @@ impl Overlaps {
         };
         let row = |index: usize| {
             let Overlap { regions, depth, .. } = overlaps[index];
-            let [a, b] = regions.map(|index| &search.solids.0.part(index).name);
-            let descriptions =
-                regions.map(|index| short_description(&search.solids.0, index)).join(" | ");
-            format!("{a:>6} {b:>6} {:>11}  {descriptions}", length_text(depth, 5))
+            let names = regions.map(|index| short_name(&search.solids.0, index)).join(" | ");
+            format!("{:>11}  {names}", length_text(depth, 5))
         };
-        let heading = format!("{:>6} {:>6} {:>11}", "region", "region", "depth");
+        let heading = format!("{:>11}  regions", "depth");
         let is_chosen = |index: usize| self.chosen == Some(overlaps[index].regions);
         if let Some(index) = table(ui, &heading, overlaps.len(), is_chosen, row) {
             self.chosen = Some(overlaps[index].regions);
@@ -200,21 +196,12 @@ impl Overlaps {
     fn fly(&self, workspace: &mut Workspace) {
         let Some((search, overlap)) = self.chosen() else { return };
         let Same(solids) = &search.solids;
-        let items = overlap.regions.map(|index| solids.item(index));
-        selecting::choose(workspace, items[0].clone());
-        workspace.select(items);
         let [a, b] = overlap.regions.map(|index| solids.model.instance_bounds(index));
         let reach = (0.5 * a.diagonal().min(b.diagonal()))
             .min(a.intersection(b).diagonal())
             .min(1e4 * overlap.depth);
         let near = Aabb::from_points([overlap.point]).grown(reach.max(2.0 * overlap.depth));
-        let (near, hides_others) = (near.transformed(&solids.to_world), self.hides_others);
-        workspace.run(move |app| {
-            if hides_others {
-                selecting::show_only_selection(&mut app.workspace);
-            }
-            app.workspace.view.frame(&near);
-        });
+        fly_to(workspace, solids, &overlap.regions, near, self.hides_others);
     }
 
     /// Marks each overlap. A click on a mark flies to it.
@@ -223,26 +210,15 @@ impl Overlaps {
         let (to_world, mut clicked) = (search.solids.0.to_world, None);
         for overlap in findings.overlaps.iter().take(MOST_MARKED) {
             let point = to_world.transform_point3(overlap.point);
-            overlay.dot(point, overlay.colours.error);
-            if self.chosen == Some(overlap.regions) {
-                let label = format!("overlap {} deep", length_text(overlap.depth, 5));
-                overlay.label(point, &label, overlay.colours.text);
+            let label = (self.chosen == Some(overlap.regions))
+                .then(|| format!("overlap {} deep", length_text(overlap.depth, 5)));
+            if mark(overlay, point, overlay.colours.error, label) {
+                clicked = Some(overlap.regions);
             }
-            let mark = overlay.screen.project(point);
-            let click = overlay.click.take_if(|click| {
-                mark.is_some_and(|mark| mark.distance(click.position) <= MARK_REACH)
-            });
-            clicked = clicked.or(click.map(|_| overlap.regions));
         }
         if clicked.is_some() {
             self.chosen = clicked;
             self.fly(workspace);
         }
     }
-}
-
-/// The last two names of a part's path.
-fn short_description(solids: &Solids, index: usize) -> String {
-    let path = solids.description(index);
-    path.rmatch_indices('/').nth(1).map_or(path.as_str(), |(slash, _)| &path[slash + 1..]).into()
 }

@@ -3,7 +3,7 @@
 use egui::Ui;
 use glam::DVec3;
 
-use super::table::table;
+use super::table::{short_name, table};
 use crate::math::Ray;
 use crate::progress::Progress;
 use crate::scene::{Query, Same, Solids};
@@ -18,7 +18,7 @@ use crate::ui::{selecting, widgets};
 pub struct Shotline {
     /// The next click in the viewport places it.
     pub is_placing: bool,
-    ray: Option<Ray>,
+    pub ray: Option<Ray>,
     hits: Query<(Same<Solids>, Ray), Vec<Hit>>,
 }
 
@@ -71,16 +71,19 @@ impl Shotline {
         let row = |index: usize| {
             let (enter, thickness) = (hits[index].enter, length_text(hits[index].thickness(), 3));
             let obliquity = hits[index].obliquity_text(ray.direction);
-            let (name, air) =
-                (&region(index).name, if region(index).is_air { "(air) " } else { "" });
+            let (part, name) = (region(index), short_name(solids, hits[index].region));
+            let (material, los) =
+                (if part.is_air { "air".into() } else { part.material.to_string() }, part.los);
             format!(
-                "{name:>6} {enter:>10.3} {thickness:>10} {obliquity:>10}  {air}{}",
-                solids.description(hits[index].region)
+                "{enter:>10.3} {thickness:>10} {obliquity:>10} {:>6} {material:>9} {los:>4}  {name}",
+                part.ident
             )
         };
         let item = |index: usize| solids.item(hits[index].region);
-        let heading =
-            format!("{:>6} {:>10} {:>10} {:>10}", "region", "in", "thickness", "obliquity");
+        let heading = format!(
+            "{:>10} {:>10} {:>10} {:>6} {:>9} {:>4}  region",
+            "in", "thickness", "obliquity", "ident", "material", "LOS"
+        );
         if let Some(index) = table(
             ui,
             &heading,

@@ -2,6 +2,22 @@
 
 use egui::{Align2, Label, RichText, ScrollArea, Sense, TextStyle, Ui, vec2};
 
+use crate::scene::Solids;
+
+pub fn row_height(ui: &Ui) -> f32 {
+    ui.text_style_height(&TextStyle::Monospace) + 3.0
+}
+
+/// A part's name and description, each with no more than the last two names of its path.
+pub fn short_name(solids: &Solids, index: usize) -> String {
+    let ending = |path: &str| {
+        path.rmatch_indices('/').nth(1).map_or(path, |(slash, _)| &path[slash + 1..]).to_owned()
+    };
+    format!("{} {}", ending(&solids.part(index).name), ending(&solids.description(index)))
+        .trim_end()
+        .into()
+}
+
 /// Returns the row that was clicked.
 pub fn table(
     ui: &mut Ui,
@@ -10,7 +26,7 @@ pub fn table(
     is_chosen: impl Fn(usize) -> bool,
     text: impl Fn(usize) -> String,
 ) -> Option<usize> {
-    let height = ui.text_style_height(&TextStyle::Monospace) + 3.0;
+    let height = row_height(ui);
     ui.spacing_mut().item_spacing.y = 0.0;
     ui.add(Label::new(RichText::new(heading).monospace().weak()).truncate());
     ui.add_space(2.0);
