@@ -25,6 +25,8 @@ struct Draw {
     flat_shading: f32,
     // The reciprocal of the distance from the view's origin to the eye, or zero if the view is orthographic.
     perspective: f32,
+    // The factor and the offset that take z to a fraction of the way up a map. Both are zero for anything else.
+    relief: vec2f,
 }
 
 @group(0) @binding(0) var<uniform> draw: Draw;
@@ -83,6 +85,7 @@ struct SurfacePoint {
     @location(1) normal: vec3f,
     // The position in the view, and the distance beyond the section plane.
     @location(2) place: vec4f,
+    @location(3) height: f32,
 }
 
 @vertex
@@ -97,7 +100,16 @@ fn surface_vertex(
     let place = vec4f((draw.model_to_view * point).xyz, dot(draw.section, point));
     let to_view = mat3x3f(draw.model_to_view[0].xyz, draw.model_to_view[1].xyz, draw.model_to_view[2].xyz);
     let seen = mapped_normal(to_view * instance.linear, normal);
-    return SurfacePoint(draw.model_to_clip * point, tinted(instance.colour), seen, place);
+    return SurfacePoint(draw.model_to_clip * point, tinted(instance.colour), seen, place, dot(draw.relief, point.zw));
+}
+
+// The tints of an atlas: green lowlands, then buff, brown and white.
+fn height_tint(height: f32) -> vec3f {
+    let step = 4.0 * height;
+    var tint = mix(vec3f(0.24, 0.52, 0.33), vec3f(0.58, 0.74, 0.42), saturate(step));
+    tint = mix(tint, vec3f(0.90, 0.83, 0.54), saturate(step - 1.0));
+    tint = mix(tint, vec3f(0.70, 0.49, 0.32), saturate(step - 2.0));
+    return mix(tint, vec3f(0.96, 0.94, 0.92), saturate(step - 3.0));
 }
 
 @fragment
@@ -113,7 +125,8 @@ fn surface_fragment(in: SurfacePoint) -> @location(0) vec4f {
     let key = max(dot(normal, vec3f(-0.37, 0.65, 0.66)), 0.0);
     let fill = max(dot(normal, vec3f(0.70, -0.14, 0.70)), 0.0);
     let gloss = pow(max(dot(normal, vec3f(-0.20, 0.36, 0.91)), 0.0), 48.0);
-    let lit = in.colour.rgb * (0.36 + 0.56 * key + 0.18 * fill) + 0.07 * gloss;
+    let paint = select(in.colour.rgb, height_tint(in.height), draw.relief.x > 0.0);
+    let lit = paint * (0.36 + 0.56 * key + 0.18 * fill) + 0.07 * gloss;
     return vec4f(hazed(lit, -in.place.z), in.colour.a);
 }
 

@@ -7,7 +7,7 @@ use glam::DVec3;
 
 use super::{Error, ExportOptions, Problem};
 pub use crate::contour::{Cap, Method as StitchMethod};
-use crate::contour::{Closure, Contour, Stack, Structure};
+use crate::contour::{Closure, Contour, Stack, StitchSettings, Structure};
 use crate::math::Unit;
 use crate::progress::Progress;
 use crate::scene::contours::{self, ContourModel, ContourSource, Shown};
@@ -31,6 +31,22 @@ pub struct ContourStack {
     pub(super) source: ContourSource,
     pub(super) findings: Vec<Diagnostic>,
     inputs: Vec<std::path::PathBuf>,
+}
+
+/// How a structure is stitched. Lengths are in the file's unit.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct StitchOptions {
+    /// How levels are joined.
+    pub method: StitchMethod,
+    /// How ends are closed.
+    pub caps: Cap,
+    /// Whether the surface curves through the contours, with rounded caps that carry on the shape.
+    pub smooth: bool,
+    /// How far a node may move to take the steps of pixels out of its contour.
+    pub relax: Option<f64>,
+    /// How far the mesh may be from the surface, so as to have fewer triangles.
+    pub thin: Option<f64>,
 }
 
 /// The surface through one structure's contours.
@@ -103,9 +119,26 @@ impl ContourStack {
         method: StitchMethod,
         caps: Cap,
     ) -> Result<StitchedSurface, Error> {
+        self.stitch_with(structure, &StitchOptions { method, caps, ..StitchOptions::default() })
+    }
+
+    /// As [`ContourStack::stitch`], with the choice of a smooth or a thinned surface.
+    pub fn stitch_with(
+        &self,
+        structure: &str,
+        options: &StitchOptions,
+    ) -> Result<StitchedSurface, Error> {
+        let StitchOptions { method, caps, smooth, relax, thin } = *options;
+        if let Some(bad) =
+            [relax, thin].into_iter().flatten().find(|own| !(own.is_normal() && *own > 0.0))
+        {
+            return Err(codes::BAD_ARGUMENT
+                .error(format!("a distance must be above zero, and not {bad}"))
+                .into());
+        }
         let mut source = self.source.choosing(&[structure.to_owned()])?;
         source.stack.structures.truncate(1);
-        (source.settings.method, source.settings.caps) = (method, caps);
+        source.settings = StitchSettings { method, caps, smooth, relax, thin, ..source.settings };
         let (options, progress) = (&Options::default(), &Progress::default());
         let mut derived = contours::derive(&source, Request::new(options, progress))?;
         match ContourModel::of(&derived).and_then(|model| model.structures.first()?.clone()) {

@@ -20,6 +20,7 @@ use crate::scene::{Edit, Family, Options, Placement, Scope, Source, codes};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   cardloft stitch structures.dcm --structure Heart -o heart.obj
+  cardloft stitch structures.dcm --structure Lung --smooth --relax 0.5 --thin 0.1 -o lung.stl
   cardloft stitch stack.csv --caps flat --every 2 -o stack.stl
   cardloft stitch stack.csv --method shortest-diagonal --warp 45 --byu-1978 -o stack.byu
   cardloft stitch map.shp -o terrain.glb")]
@@ -55,6 +56,15 @@ struct SettingArgs {
     /// How levels are joined [default: auto]
     #[arg(long)]
     method: Option<Method>,
+    /// Curve the surface through the contours, with caps that carry on the shape
+    #[arg(long)]
+    smooth: bool,
+    /// Take the steps of pixels out of the contours, moving no node farther than this
+    #[arg(long, value_name = "DISTANCE", value_parser = values::positive)]
+    relax: Option<f64>,
+    /// Use as few triangles as keep the mesh within this distance of the surface
+    #[arg(long, value_name = "DISTANCE", value_parser = values::positive)]
+    thin: Option<f64>,
     /// How ends are closed [default: rounded]
     #[arg(long)]
     caps: Option<Cap>,
@@ -140,6 +150,9 @@ impl SettingArgs {
             spacing: self.spacing.or(old.spacing),
             bridge: (self.bridge || self.no_bridge).then_some(self.bridge).or(old.bridge),
             warp: self.warp.or(old.warp),
+            smooth: old.smooth || self.smooth,
+            relax: self.relax.or(old.relax),
+            thin: self.thin.or(old.thin),
             inside_out: old.inside_out || self.inside_out,
         }
     }

@@ -41,6 +41,10 @@ crate::text::declare_codes! {
     DOUBTFUL_LINK = "doubtful-link";
     /// A stitched surface crosses itself.
     SURFACE_CROSSES = "surface-crosses";
+    /// Part of a smooth surface was left plain.
+    NOT_SMOOTHED = "not-smoothed";
+    /// Contours follow the edges of pixels, and so does the surface through them.
+    PIXEL_STEPS = "pixel-steps";
     /// A pairing decision or a setting does not apply.
     DECISION_UNUSED = "decision-unused";
     /// Stitching gave no surface, or not one of the kind that is needed.

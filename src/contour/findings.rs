@@ -6,7 +6,7 @@ use super::{
     Cap, Closure, LevelSurvey, Method, ReviewReason, Slab, Stitched, StructureKind, SurfaceForm,
     Task, codes, sections,
 };
-use crate::text::{Code, Diagnostic, Severity};
+use crate::text::{Code, Decimal, Diagnostic, Severity};
 
 /// Why a structure cannot be stitched at all, if it cannot.
 pub fn refusal(
@@ -55,7 +55,7 @@ pub fn all(stitched: &Stitched) -> Vec<Diagnostic> {
     found.extend(guessed_thickness(stitched).into_iter().chain(mixed_closure(stitched)));
     found.extend(sections::findings(stitched));
     found.extend(assumed_form(stitched).into_iter().chain(unjoined_loops(stitched)));
-    found.extend(faults(stitched));
+    found.extend(faults(stitched).chain(smoothing(stitched)));
     if stitched.surface.totals.panels == 0 {
         let reason = why_empty(stitched);
         found.push(codes::NO_SURFACE.warning(format!("{name} has no surface: {reason}")));
@@ -183,6 +183,44 @@ fn guessed_thickness(stitched: &Stitched) -> Option<Diagnostic> {
     })
 }
 
+/// What smoothing and thinning could not do, and the offer to relax contours that go in steps.
+fn smoothing(stitched: &Stitched) -> Vec<Diagnostic> {
+    let Task { structure, settings, .. } = &stitched.task;
+    let (name, mut found) = (&structure.name, Vec::new());
+    let slabs =
+        stitched.slabs.iter().zip(&stitched.smooth).filter(|(_, smooth)| smooth.has_plain_piece);
+    let heights: Vec<_> = slabs.map(|(slab, _)| slab.gap.levels[0].height).collect();
+    if !heights.is_empty() {
+        found.push(codes::NOT_SMOOTHED.note(format!(
+            "{name}: part of the surface is left plain above {}, where a smooth one would cross itself",
+            list_heights(&heights)
+        )));
+    }
+    if settings.smooth && stitched.is_terrain {
+        let note = codes::NOT_SMOOTHED
+            .note(format!("{name}: terrain slopes evenly between its lines, smooth or not"));
+        found.push(note.with_help("--relax smooths the lines themselves"));
+    }
+    if settings.warp != settings.usable_warp() {
+        found.push(codes::DECISION_UNUSED.warning(format!(
+            "{name}: a smooth or thinned surface has only triangles, so no quadrilaterals were made"
+        )));
+    }
+    if settings.smooth
+        && settings.relax.is_none()
+        && let Some(size) = stitched.pixel_size()
+    {
+        let (size, half) = (Decimal::significant(size, 2), Decimal::significant(size / 2.0, 2));
+        let note = codes::PIXEL_STEPS.note(format!(
+            "{name}: its contours go in steps of about {size}, which the surface follows"
+        ));
+        found.push(note.with_help(format!(
+            "--relax {half} takes them out, and moves no node farther than that"
+        )));
+    }
+    found
+}
+
 /// One warning for each kind of doubt that is more than a reason to look.
 fn faults(stitched: &Stitched) -> impl Iterator<Item = Diagnostic> {
     const FAULTS: [(ReviewReason, Code, &str, &str); 4] = [
@@ -211,18 +249,22 @@ fn faults(stitched: &Stitched) -> impl Iterator<Item = Diagnostic> {
             "accept or relink those pairs in the window's review queue",
         ),
     ];
-    FAULTS.into_iter().filter_map(|(doubt, code, what, help)| {
+    let least_stake = stitched.visible_stake();
+    FAULTS.into_iter().filter_map(move |(doubt, code, what, help)| {
         let is_accepted = |slab: &Slab| {
             stitched.task.decisions.pairs.get(&slab.gap.id()).is_some_and(|pair| pair.accepted)
         };
         let applies = |slab: &Slab| {
             slab.doubts.contains(&doubt) && !(doubt == ReviewReason::Nearness && is_accepted(slab))
         };
-        let slabs = stitched.slabs.iter().filter(|slab| applies(slab));
-        let heights: Vec<_> = slabs.map(|slab| slab.gap.levels[0].height).collect();
+        let slabs = || stitched.slabs.iter().filter(|slab| applies(slab));
+        let heights: Vec<_> = slabs().map(|slab| slab.gap.levels[0].height).collect();
         let (name, places) = (&stitched.task.structure.name, list_heights(&heights));
-        (!heights.is_empty())
-            .then(|| code.warning(format!("{name}: {what} above {places}")).with_help(help))
+        let message = format!("{name}: {what} above {places}");
+        (!heights.is_empty()).then(|| match slabs().any(|slab| slab.deserves_review(least_stake)) {
+            true => code.warning(message).with_help(help),
+            false => code.note(format!("{message}; they are too small to need review")),
+        })
     })
 }
 

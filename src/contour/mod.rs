@@ -3,10 +3,12 @@
 //! A [`Structure`] holds contours as a file does. `levels` sorts and repairs them, `slab` covers the space between each
 //! two levels (or `terrain` covers a whole map), and [`Stitched`] holds the result and all that can be reused of it.
 
+mod between;
 mod boolean;
 pub mod codes;
 mod decisions;
 mod delaunay;
+mod editable;
 pub mod files;
 mod findings;
 mod levels;
@@ -16,6 +18,7 @@ mod sections;
 mod settings;
 mod slab;
 mod slice;
+mod smooth;
 mod stack;
 mod stitched;
 mod surface;
@@ -23,6 +26,7 @@ mod task;
 mod terrain;
 #[cfg(test)]
 pub mod tests;
+mod thin;
 mod tree;
 mod visibility;
 

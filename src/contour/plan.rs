@@ -52,6 +52,14 @@ impl PlanBox {
         (self.min - other.max).max(other.min - self.max).max(DVec2::ZERO).length()
     }
 
+    /// A point's place along the Z-shaped curve that fills the window.
+    pub fn z_order(&self, point: DVec2) -> u32 {
+        let cell = ((point - self.min) / self.size().max_element() * 4095.0).as_uvec2();
+        (0..12).fold(0, |order, bit| {
+            order | ((cell.x >> bit) & 1) << (2 * bit) | ((cell.y >> bit) & 1) << (2 * bit + 1)
+        })
+    }
+
     pub fn to_box(self) -> Aabb {
         Aabb::new(self.min.extend(0.0), self.max.extend(0.0))
     }

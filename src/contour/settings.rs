@@ -28,6 +28,12 @@ pub struct StitchSettings {
     pub warp: Option<f64>,
     /// Whether panels run clockwise as seen from outside.
     pub inside_out: bool,
+    /// Whether the surface curves through the contours, and does not run straight from each to the next.
+    pub smooth: bool,
+    /// How far a node may move to take the steps out of its contour.
+    pub relax: Option<f64>,
+    /// How far the mesh may be from the surface, so as to have fewer panels.
+    pub thin: Option<f64>,
 }
 
 impl StitchSettings {
@@ -36,6 +42,16 @@ impl StitchSettings {
 
     /// The widest gap, in spacings, that joins adjacent levels and no others.
     pub const NO_MISSING_LEVEL: f64 = 1.5;
+
+    /// The tolerance of thinning, if it is one that can be kept to.
+    pub(super) fn thinning(&self) -> Option<f64> {
+        self.thin.filter(|tolerance| tolerance.is_normal() && *tolerance > 0.0)
+    }
+
+    /// The warp angle, unless the panels are not those of plain bands.
+    pub(super) fn usable_warp(&self) -> Option<f64> {
+        self.warp.filter(|_| !self.smooth && self.thinning().is_none())
+    }
 
     /// The cap height, kept clear of what could not be told from flat, and of what a damaged project may hold.
     pub(super) fn cap_reach(&self) -> f64 {
@@ -63,6 +79,9 @@ impl Default for StitchSettings {
             bridge: None,
             warp: None,
             inside_out: false,
+            smooth: false,
+            relax: None,
+            thin: None,
         }
     }
 }

@@ -35,7 +35,8 @@ struct SliceEdge {
 /// One structure for each solid that is cut, by level planes `step` apart from half a step above the lowest point.
 /// A vertex exactly on a plane counts as above it, so a plane along a face gives the section just below.
 pub fn slice(solids: &[SliceInput], step: f64) -> Result<Stack, Diagnostic> {
-    let meshes: Vec<_> = solids.par_iter().map(PlacedTriangles::new).collect();
+    let meshes: Vec<_> =
+        solids.par_iter().map(|solid| PlacedTriangles::new(&solid.shape, solid.to_world)).collect();
     let bounds = meshes.iter().map(PlacedTriangles::bounds).fold(Aabb::EMPTY, Aabb::union);
     let too_fine = |limit: usize, what: &str| {
         codes::LIMIT
@@ -70,17 +71,21 @@ pub fn slice(solids: &[SliceInput], step: f64) -> Result<Stack, Diagnostic> {
     Ok(Stack { spacing: Some(step), sections, ..stack }.with_empty_sections(EmptySection::Absent))
 }
 
+/// Where the plane z = 0 cuts a surface, once that has been placed.
+pub(super) fn level_cut(shape: &Polyhedron, to_world: DAffine3) -> Vec<Contour> {
+    PlacedTriangles::new(shape, to_world).contours(&[0.0])
+}
+
 struct PlacedTriangles {
     points: Vec<DVec3>,
     triangles: Vec<[u32; 3]>,
 }
 
 impl PlacedTriangles {
-    fn new(solid: &SliceInput) -> Self {
-        let shape = &solid.shape;
+    fn new(shape: &Polyhedron, to_world: DAffine3) -> Self {
         let mut points = vec![DVec3::ZERO; shape.vertex_slots()];
         shape.vertices().for_each(|vertex| {
-            points[vertex.index()] = solid.to_world.transform_point3(shape.position(vertex))
+            points[vertex.index()] = to_world.transform_point3(shape.position(vertex))
         });
         let triangles =
             shape.triangles().map(|(_, corners)| corners.map(|vertex| vertex.index() as u32));

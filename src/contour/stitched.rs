@@ -6,14 +6,19 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::slab::SlabParameters;
-use super::surface::{self, StitchedMesh};
+use super::smooth::{self, SmoothSlab};
+use super::surface::{self, RealEdges, StitchedMesh};
 use super::terrain::{self, Terrain};
 use super::{
     Decisions, Level, LevelGap, LevelSurvey, ReviewReason, Slab, StructureKind, Task, findings,
+    levels,
 };
 use crate::polyhedron::crossing::crossing_pairs;
 use crate::progress::{Cancelled, Progress};
 use crate::text::Diagnostic;
+
+/// A doubt is worth a person's time if it is about more than this fraction of the volume of an average slab.
+const VISIBLE_STAKE: f64 = 0.02;
 
 /// A structure's levels, and the surface through them.
 pub struct Stitched {
@@ -26,6 +31,8 @@ pub struct Stitched {
     pub(super) unflattened: Option<Box<Self>>,
     /// One for each two used levels, and one beyond each end. A face's surface id is its slab's place here.
     pub slabs: Vec<Arc<Slab>>,
+    /// One for each slab if the surface is smooth, and otherwise none.
+    pub(super) smooth: Vec<Arc<SmoothSlab>>,
     pub is_terrain: bool,
     pub surface: Arc<StitchedMesh>,
     pub diagnostics: Vec<Diagnostic>,
@@ -38,9 +45,17 @@ impl Stitched {
         previous: Option<&Self>,
         progress: &Progress,
     ) -> Result<Self, Cancelled> {
-        let previous = previous.filter(|old| Arc::ptr_eq(&old.task.structure, &task.structure));
-        let survey = previous
-            .map_or_else(|| Arc::new(LevelSurvey::of(&task.structure)), |old| old.survey.clone());
+        let survey = match previous.filter(|old| Arc::ptr_eq(&old.task.structure, &task.structure))
+        {
+            Some(old) => old.survey.clone(),
+            None => Arc::new(LevelSurvey::of(&task.structure)),
+        };
+        let previous = previous.filter(|old| {
+            Arc::ptr_eq(&old.survey, &survey)
+                || (old.survey.frame == survey.frame
+                    && old.survey.bend.is_none()
+                    && survey.bend.is_none())
+        });
         let old_flattened = previous.filter(|old| old.unflattened.is_some());
         let old_attempt = previous.map(|old| old.unflattened.as_deref().unwrap_or(old));
         let mut stitched = Self::attempt(task, survey, false, old_attempt, progress)?;
@@ -75,6 +90,7 @@ impl Stitched {
             levels: Vec::new(),
             unflattened: None,
             slabs: Vec::new(),
+            smooth: Vec::new(),
             is_terrain: false,
             surface: Arc::default(),
             diagnostics: Vec::new(),
@@ -84,12 +100,7 @@ impl Stitched {
             stitched.diagnostics.push(refusal);
             return Ok(stitched);
         }
-        let same_levels = previous.filter(|old| old.task.has_same_levels(&stitched.task));
-        let old_levels = previous.map_or(&[][..], |old| &old.levels);
-        stitched.levels = match same_levels {
-            Some(old) => old.levels.clone(),
-            None => stitched.task.levels(&stitched.survey, flatten, old_levels),
-        };
+        stitched.levels = stitched.task.levels(&stitched.survey, flatten, previous);
         stitched.cover(previous, progress)?;
         Ok(stitched)
     }
@@ -116,6 +127,10 @@ impl Stitched {
         };
         let gaps = self.task.gaps(&self.survey, &used);
         self.slabs = gaps.into_par_iter().map(slab).collect::<Result<_, Cancelled>>()?;
+        if settings.smooth && !self.is_terrain {
+            let old = previous.map_or(&[][..], |old| &old.smooth);
+            self.smooth = smooth::smooth(&self.slabs, old, progress)?;
+        }
 
         let part_of =
             |slab: &Arc<Slab>| decisions.pairs.get(&slab.gap.id()).and_then(|pair| pair.part);
@@ -128,16 +143,21 @@ impl Stitched {
         self.surface = match (terrain, previous.filter(is_unchanged)) {
             (Some(Terrain { faces, clashes }), _) => {
                 self.diagnostics.extend(findings::clashes(&structure.name, clashes));
-                Arc::new(StitchedMesh::new(faces, parts, settings, true, bend))
+                Arc::new(StitchedMesh::new(
+                    faces,
+                    &RealEdges::None,
+                    parts,
+                    settings,
+                    bend,
+                    progress,
+                )?)
             }
             (None, Some(old)) => old.surface.clone(),
-            (None, None) => Arc::new(StitchedMesh::new(
-                surface::panels(&self.slabs, settings.warp),
-                parts,
-                settings,
-                false,
-                bend,
-            )),
+            (None, None) => {
+                let (faces, edges) =
+                    surface::panels(&self.slabs, &self.smooth, settings.usable_warp());
+                Arc::new(StitchedMesh::new(faces, &edges, parts, settings, bend, progress)?)
+            }
         };
         Ok(())
     }
@@ -147,7 +167,7 @@ impl Stitched {
         if self.is_terrain || !self.survey.sections.iter().any(|section| section.rough) {
             return false;
         }
-        let faces = surface::panels(&self.slabs, None);
+        let (faces, _) = surface::panels(&self.slabs, &self.smooth, None);
         let promised =
             faces.faces().filter(|(_, slab)| self.slabs[slab.0 as usize].parameters.is_unaided());
         let triangles: Vec<_> = promised.filter_map(|face| face.0.try_into().ok()).collect();
@@ -155,15 +175,32 @@ impl Stitched {
             || !crossing_pairs(&faces.points, &triangles).is_empty()
     }
 
-    /// The slabs that deserve a look and are not accepted in `decisions`, the most doubtful first.
+    /// The size of the pixels that the contours were traced on, if they go in steps. A few levels are enough to tell.
+    pub fn pixel_size(&self) -> Option<f64> {
+        let levels = self.levels.iter().step_by(self.levels.len().div_ceil(8).max(1));
+        levels::pixel_size(levels.map(Arc::as_ref))
+    }
+
+    /// The least volume at stake that would make a visible difference.
+    pub(super) fn visible_stake(&self) -> f64 {
+        let volume: f64 = self.slabs.iter().map(|slab| slab.volume()).sum();
+        VISIBLE_STAKE * volume / self.slabs.len() as f64
+    }
+
+    /// The slabs that deserve a look and are not accepted in `decisions`: first those with faults, and then the others by
+    /// the volume at stake.
     pub fn review_queue(&self, decisions: &Decisions) -> Vec<usize> {
+        let least = self.visible_stake();
         let is_waiting = |slab: &Slab| {
-            !slab.doubts.is_empty()
+            slab.deserves_review(least)
                 && !decisions.pairs.get(&slab.gap.id()).is_some_and(|pair| pair.accepted)
         };
         let mut queue: Vec<_> =
             (0..self.slabs.len()).filter(|&index| is_waiting(&self.slabs[index])).collect();
-        queue.sort_by_cached_key(|&index| std::cmp::Reverse(self.slabs[index].doubtfulness()));
+        queue.sort_by(|&a, &b| {
+            let [a, b] = [a, b].map(|index| &self.slabs[index]);
+            b.has_fault().cmp(&a.has_fault()).then(b.stake.total_cmp(&a.stake))
+        });
         queue
     }
 }

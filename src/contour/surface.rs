@@ -6,9 +6,11 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::{Bend, Slab, StitchSettings};
+use super::smooth::SmoothSlab;
+use super::{Bend, Slab, StitchSettings, thin};
 use crate::math::tolerance;
-use crate::polyhedron::{Creases, FaceList, Polyhedron, SurfaceId};
+use crate::polyhedron::{Creases, EdgeId, EdgeKind, FaceList, Polyhedron, SurfaceId, VertexId};
+use crate::progress::{Cancelled, Progress};
 
 /// The report's TOTALS, and the measures of the surface.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -32,21 +34,57 @@ pub struct StitchedMesh {
     pub crossed_by_bend: usize,
 }
 
+/// Which edges of a surface are real.
+pub(super) enum RealEdges {
+    /// Those that bend sharply.
+    Steep,
+    /// Those between points that are marked here as being on one.
+    Marked(Vec<bool>),
+    /// Terrain has none.
+    None,
+}
+
+impl RealEdges {
+    fn polyhedron(&self, faces: &FaceList) -> Polyhedron {
+        let angle = match self {
+            Self::Steep => tolerance::STITCHED_CREASE_ANGLE,
+            Self::Marked(_) => tolerance::SMOOTH_CREASE_ANGLE,
+            Self::None => PI,
+        };
+        let mut shape = Polyhedron::from_faces(faces, Creases::ByAngle(angle));
+        let Self::Marked(marks) = self else { return shape };
+        let is_marked = |vertex: VertexId| marks.get(vertex.index()) == Some(&true);
+        let is_crease = |&edge: &EdgeId| {
+            let normals = || shape.edge_faces(edge).map(|face| Some(shape.plane(face?).normal));
+            shape.edge_vertices(edge).into_iter().all(is_marked)
+                && matches!(normals(), [Some(a), Some(b)] if a.dot(b) < tolerance::CORNER_CREASE_ANGLE.cos())
+        };
+        for edge in shape.edges().filter(is_crease).collect::<Vec<_>>() {
+            shape.set_edge_kind(edge, EdgeKind::Crease);
+        }
+        shape
+    }
+}
+
 impl StitchedMesh {
     pub(super) fn new(
         faces: FaceList,
+        edges: &RealEdges,
         slab_parts: Vec<u32>,
         settings: &StitchSettings,
-        is_terrain: bool,
         bend: Option<&Bend>,
-    ) -> Self {
-        let (faces, crossed_by_bend) = match bend {
+        progress: &Progress,
+    ) -> Result<Self, Cancelled> {
+        let (mut faces, crossed_by_bend) = match bend {
             Some(bend) => bend.place(faces),
             None => (faces, 0),
         };
+        if let Some(tolerance) = settings.thinning() {
+            let part_of = |slab: SurfaceId| slab_parts[slab.0 as usize];
+            faces = thin::thinned(&faces, tolerance, part_of, progress)?;
+        }
         let build = |faces: &FaceList| {
-            let angle = if is_terrain { PI } else { tolerance::STITCHED_CREASE_ANGLE };
-            let mut polyhedron = Polyhedron::from_faces(faces, Creases::ByAngle(angle));
+            let mut polyhedron = edges.polyhedron(faces);
             if settings.inside_out {
                 polyhedron.evert();
             }
@@ -71,7 +109,7 @@ impl StitchedMesh {
             (number, build(&part))
         };
         let parts = numbers.iter().map(part).filter(|part| !part.1.is_empty()).collect();
-        Self { whole, parts, slab_parts, totals, crossed_by_bend }
+        Ok(Self { whole, parts, slab_parts, totals, crossed_by_bend })
     }
 }
 
@@ -91,19 +129,31 @@ fn measure(faces: &FaceList) -> (f64, f64) {
     (area, volume)
 }
 
-/// The slabs' triangles on one list of points: the nodes from the bottom up, and then the vertices between levels.
-pub(super) fn panels(slabs: &[Arc<Slab>], warp: Option<f64>) -> FaceList {
+/// The slabs' triangles on one list of points: the nodes from the bottom up, and then the vertices between levels. If
+/// there are `smooth` slabs, they stand for the plain ones.
+pub(super) fn panels(
+    slabs: &[Arc<Slab>],
+    smooth: &[Arc<SmoothSlab>],
+    warp: Option<f64>,
+) -> (FaceList, RealEdges) {
     let nodes = slabs.iter().flat_map(|slab| &slab.gap.levels[1].nodes);
     let mut list = FaceList::new(nodes.map(|node| node.position).collect());
     let least_cosine = warp.map(|degrees| degrees.to_radians().cos() - f64::EPSILON);
-    let mut first_node = 0;
+    let (mut first_node, mut marks) = (0, Vec::new());
     for (slab, surface) in slabs.iter().zip((0..).map(SurfaceId)) {
         let (nodes, first_made) = (slab.gap.node_count(), list.points.len() as u32);
         let number = |vertex: u32| {
             if vertex < nodes { first_node + vertex } else { first_made + vertex - nodes }
         };
-        list.points.extend(&slab.points);
-        let mut triangles = slab.triangles.iter().copied().peekable();
+        let smooth = smooth.get(surface.0 as usize);
+        let (points, triangles) =
+            smooth.map_or((&slab.points, &slab.triangles), |own| (&own.points, &own.triangles));
+        list.points.extend(points);
+        if let Some(smooth) = smooth {
+            marks.resize(list.points.len(), false);
+            smooth.sharp.iter().for_each(|&vertex| marks[number(vertex) as usize] = true);
+        }
+        let mut triangles = triangles.iter().copied().peekable();
         while let Some(triangle) = triangles.next() {
             match least_cosine
                 .and_then(|least| quadrilateral(slab, triangle, *triangles.peek()?, least))
@@ -117,7 +167,7 @@ pub(super) fn panels(slabs: &[Arc<Slab>], warp: Option<f64>) -> FaceList {
         }
         first_node += slab.gap.levels[0].nodes.len() as u32;
     }
-    list
+    (list, if smooth.is_empty() { RealEdges::Steep } else { RealEdges::Marked(marks) })
 }
 
 /// The report's joining of two successive triangles, one standing on each level, whose normals are near enough.

@@ -4,10 +4,13 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::levels::LevelBuilder;
+use super::levels::{LevelBuilder, LevelPlane};
 use super::plan::median;
 use super::sections::LevelSpacings;
-use super::{Decisions, Level, LevelGap, LevelSurvey, SectionPlane, StitchSettings, Structure};
+use super::{
+    Closure, Decisions, Level, LevelGap, LevelSurvey, SectionPlane, StitchSettings, Stitched,
+    Structure,
+};
 
 /// With nothing else to go by, the spacing is this fraction of the structure's size.
 pub(super) const GUESSED_SPACING: f64 = 0.1;
@@ -32,9 +35,11 @@ impl Task {
             && self.decisions == other.decisions
     }
 
-    pub(super) fn has_same_levels(&self, other: &Self) -> bool {
-        let shaping =
-            |settings: &StitchSettings| (settings.form, settings.elimination, settings.every);
+    /// Whether like contours make like levels.
+    fn has_same_levels(&self, other: &Self) -> bool {
+        let shaping = |settings: &StitchSettings| {
+            (settings.form, settings.elimination, settings.every, settings.relax)
+        };
         let (a, b) = (&self.decisions, &other.decisions);
         shaping(&self.settings) == shaping(&other.settings)
             && (&a.moved, &a.added, &a.deleted) == (&b.moved, &b.added, &b.deleted)
@@ -56,8 +61,12 @@ impl Task {
         &self,
         survey: &LevelSurvey,
         flatten: bool,
-        old: &[Arc<Level>],
+        previous: Option<&Stitched>,
     ) -> Vec<Arc<Level>> {
+        let alike = previous.filter(|old| old.task.has_same_levels(self));
+        if let Some(old) = alike.filter(|old| Arc::ptr_eq(&old.task.structure, &self.structure)) {
+            return old.levels.clone();
+        }
         let heights: Vec<_> = survey.sections.iter().map(|section| section.height).collect();
         let draft = LevelBuilder {
             structure: &self.structure,
@@ -68,17 +77,38 @@ impl Task {
             decisions: &self.decisions,
             flatten,
         };
-        let mut levels: Vec<_> = survey.sections.par_iter().map(draft.level_maker()).collect();
+        let old_place = |old: &Stitched, height: f64| {
+            old.levels.binary_search_by(|level| level.height.total_cmp(&height)).ok()
+        };
+        // Lines and thinned loops depend on the other levels too.
+        let kept = |section: &LevelPlane| {
+            let old = alike.filter(|_| self.settings.elimination.is_none())?;
+            let place = old_place(old, section.height)?;
+            let is_same = |&number: &u32| {
+                let [ours, theirs] =
+                    [self, &old.task].map(|task| &task.structure.contours[number as usize]);
+                ours.closure != Closure::Open && ours == theirs
+            };
+            (old.survey.sections[place].contours == section.contours
+                && section.contours.iter().all(is_same)
+                && old.levels[place].loops.iter().all(|outline| outline.closed))
+            .then(|| old.levels[place].clone())
+        };
+        let make = draft.level_maker();
+        let level = |section| kept(section).unwrap_or_else(|| Arc::new(make(section)));
+        let mut levels: Vec<_> = survey.sections.par_iter().map(level).collect();
         let mut guide: Option<&Level> = None;
         for level in levels.iter_mut().filter(|level| !self.decisions.skipped.contains(&level.id)) {
-            guide.into_iter().for_each(|below| level.follow(below));
-            guide =
-                if level.loops.iter().all(|outline| outline.closed) { guide } else { Some(level) };
+            if level.loops.iter().any(|outline| !outline.closed) {
+                guide.into_iter().for_each(|below| Arc::make_mut(level).follow(below));
+                guide = Some(level);
+            }
         }
-        let shared = |(index, level): (usize, Level)| {
-            old.get(index).filter(|old| ***old == level).cloned().unwrap_or_else(|| Arc::new(level))
+        let shared = |level: Arc<Level>| {
+            let old = previous.and_then(|old| Some(&old.levels[old_place(old, level.height)?]));
+            old.filter(|old| Arc::ptr_eq(old, &level) || **old == level).cloned().unwrap_or(level)
         };
-        levels.into_iter().enumerate().map(shared).collect()
+        levels.into_iter().map(shared).collect()
     }
 
     pub(super) fn used(&self, levels: &[Arc<Level>]) -> Vec<Arc<Level>> {

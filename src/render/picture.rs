@@ -46,6 +46,8 @@ pub struct MeshDraw {
     pub fill: Fill,
     /// Replaces the mesh's own colours.
     pub colour: Option<Color32>,
+    /// Failing a `colour`, the mesh is coloured as a map is, from the first of these values of its own z to the second.
+    pub relief: Option<[f64; 2]>,
     /// Whether the section plane cuts it.
     pub sectioned: bool,
 }
@@ -100,6 +102,7 @@ impl MeshDraw {
             triangles,
             fill: Fill::Solid,
             colour: None,
+            relief: None,
             sectioned: true,
         }
     }

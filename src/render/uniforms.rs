@@ -33,7 +33,8 @@ pub struct Uniforms {
     dash_length: f32,
     flat_shading: f32,
     perspective: f32,
-    padding: [f32; 3],
+    padding: f32,
+    relief: [f32; 2],
 }
 
 impl Uniforms {
@@ -41,7 +42,13 @@ impl Uniforms {
         let opacity =
             if let Fill::Glass(opacity) | Fill::Ghost(opacity) = draw.fill { opacity } else { 1.0 };
         let place = (draw.to_world, draw.mesh.origin, draw.instances.as_ref());
-        Self { opacity, ..Self::new(picture, eye, place, draw.colour, draw.sectioned) }
+        let plain = Self::new(picture, eye, place, draw.colour, draw.sectioned);
+        let origin = f64::from(plain.origin_high.z) + f64::from(plain.origin_low.z);
+        let relief = draw.relief.filter(|[low, high]| low < high && draw.colour.is_none());
+        let relief = relief.map_or([0.0; 2], |[low, high]| {
+            [1.0, origin - low].map(|term| (term / (high - low)) as f32)
+        });
+        Self { opacity, relief, ..plain }
     }
 
     pub fn for_lines(picture: &Picture, eye: &Eye, draw: &LineDraw) -> Self {

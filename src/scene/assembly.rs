@@ -46,6 +46,8 @@ pub struct Part {
     /// From the prototype's coordinates to the node's.
     pub to_node: DAffine3,
     pub colour: Rgb,
+    /// Whether it is shown coloured by height, until the user gives it a colour.
+    pub is_terrain: bool,
     pub role: Role,
     /// A region's ident (or item) code and its material's number, which are zero for any other part.
     pub ident: i64,
@@ -141,6 +143,7 @@ impl Part {
             prototype,
             to_node: DAffine3::IDENTITY,
             colour,
+            is_terrain: false,
             role: Role::Solid,
             ident: 0,
             material: 0,

@@ -5,6 +5,7 @@
 mod frame;
 mod graph;
 mod join;
+mod relax;
 mod repair;
 mod report;
 
@@ -21,6 +22,7 @@ use super::{
 };
 pub use frame::{LevelFrame, LevelPlane, LevelSurvey, height_rounding};
 use join::{LoosePiece, is_nearly_closed};
+pub use relax::pixel_size;
 use repair::LoopRepairer;
 pub use report::{LevelRepairs, Repair, list_heights, spelt, summarise};
 
@@ -130,6 +132,11 @@ impl LevelBuilder<'_> {
             lines.extend((nodes.len() >= 2).then_some(nodes));
         }
         let mut rings = repairer.mend(rings);
+        if let Some(most) = self.settings.relax.filter(|most| most.is_normal() && *most > 0.0) {
+            rings.iter_mut().for_each(|ring| relax::relax(ring, true, most, &self.frame));
+            lines.iter_mut().for_each(|line| relax::relax(line, false, most, &self.frame));
+            rings = repairer.mend(rings);
+        }
         if let Some(rule) = &self.settings.elimination {
             rings.iter_mut().for_each(|ring| start_at_least_id(ring));
             rings = repairer.mend(

@@ -10,7 +10,7 @@ use super::check::{self, CheckedPatch};
 use super::gap::{LevelGap, Patch};
 use super::pairing::{self, LoopLink};
 use super::review::{ReviewItem, ReviewReason};
-use super::{caps, overlay};
+use super::{caps, overlay, tubes};
 use crate::contour::plan::{self, median};
 use crate::contour::{Cap, LevelSide};
 use crate::math::{DisjointSets, tolerance};
@@ -134,32 +134,45 @@ fn try_stitch(gap: &LevelGap, cap: Cap, shift: DVec2) -> AutoPatches {
 
 fn groups(gap: &LevelGap, cap: Cap, shift: DVec2) -> Vec<LoopGroup> {
     let is_one_sided = |loops: &Vec<usize>| gap.split(loops).iter().any(|side| side.is_empty());
-    let (mut orphans, paired): (Vec<_>, Vec<_>) =
-        pairing::by_overlap(gap, shift).into_iter().partition(is_one_sided);
-    let roots: Vec<_> = orphans.iter().map(|loops| loops[0]).collect();
+    let overlaps = pairing::by_overlap(gap, shift);
+    let roots: Vec<_> =
+        overlaps.iter().filter(|loops| is_one_sided(loops)).map(|loops| loops[0]).collect();
+    let couples = overlaps.iter().filter(|loops| !is_one_sided(loops));
+    let couples: Vec<LoopLink> = couples.filter_map(|loops| loops[..].try_into().ok()).collect();
+    let mut links = tubes::links(gap, &roots, &couples, overlaps.len() == 2 && roots.len() == 2);
+    // A tube's link joins two groups of overlapping loops into one.
+    let mut group_of = vec![0; gap.loops().len()];
+    for (group, loops) in overlaps.iter().enumerate() {
+        loops.iter().for_each(|&outline| group_of[outline] = group);
+    }
+    let mut joined = DisjointSets::new(overlaps.len());
+    links.iter().for_each(|&[a, b]| joined.join(group_of[a], group_of[b]));
+    let (chains, single): (Vec<_>, Vec<_>) =
+        joined.gather(0..overlaps.len()).into_iter().partition(|chain| chain.len() > 1);
+    let (orphans, paired): (Vec<_>, Vec<_>) =
+        single.iter().map(|only| overlaps[only[0]].clone()).partition(is_one_sided);
     let mut groups = Vec::new();
     let mut add = |loops: Vec<usize>, is_tube, ways: Vec<Option<JoinMethod>>| {
         let ways = ways.into_iter().flatten().rev().collect();
         groups.push(LoopGroup { loops, is_tube, ways, patches: Vec::new(), banded: false });
     };
-    for link in pairing::by_nearness(gap, &roots, paired.is_empty() && orphans.len() == 2) {
-        let ends = link
-            .map(|root| std::mem::take(&mut orphans[roots.partition_point(|&other| other < root)]));
-        let loops = ends.concat();
+    for chain in chains {
+        let ends: Vec<_> = chain.iter().map(|&group| overlaps[group].clone()).collect();
+        let mut loops = ends.concat();
+        loops.sort_unstable();
+        let own =
+            links.extract_if(.., |link| chain.contains(&group_of[link[0]])).collect::<Vec<_>>();
         let offset = centring(gap, &loops);
-        let bands =
-            JoinMethod::Bands(pairing::one_to_one(gap, &loops, offset).unwrap_or(vec![link]));
+        let nested = (own.len() == 1 && ends.iter().all(is_one_sided))
+            .then(|| pairing::one_to_one(gap, &loops, offset));
+        let bands = JoinMethod::Bands(nested.flatten().unwrap_or(own));
         add(
             loops,
             true,
-            vec![
-                Some(bands),
-                Some(JoinMethod::Sheared(offset)),
-                Some(JoinMethod::Plain(ends.into())),
-            ],
+            vec![Some(bands), Some(JoinMethod::Sheared(offset)), Some(JoinMethod::Plain(ends))],
         );
     }
-    for loops in orphans.into_iter().filter(|loops| !loops.is_empty()) {
+    for loops in orphans {
         add(
             loops.clone(),
             false,

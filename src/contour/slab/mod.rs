@@ -10,13 +10,14 @@ mod guided;
 mod overlay;
 mod pairing;
 mod review;
+mod tubes;
 mod walk;
 
 use std::ops::Range;
 
 use glam::DVec3;
 
-use super::{Cap, Decisions, Method, PairDecisions, StitchSettings};
+use super::{Cap, Decisions, Diagonal, Method, PairDecisions, StitchSettings};
 use check::CheckedPatch;
 pub use gap::LevelGap;
 use gap::Patch;
@@ -90,6 +91,8 @@ pub struct Slab {
     pub doubts: Vec<ReviewReason>,
     /// The loops that the doubts are about, in order.
     pub suspects: Vec<usize>,
+    /// The volume that the doubts are about.
+    pub stake: f64,
 }
 
 impl Slab {
@@ -104,6 +107,7 @@ impl Slab {
             crossed: Vec::new(),
             doubts: Vec::new(),
             suspects: Vec::new(),
+            stake: 0.0,
         }
     }
 
@@ -118,6 +122,7 @@ impl Slab {
         review_items.retain(|item| item.still_applies(&slab.links));
         review_items.extend(review::review_items(&slab.gap, &slab.links));
         review_items.extend((!slab.crossed.is_empty()).then(|| ReviewReason::Crossing.into()));
+        slab.stake = review_items.iter().map(|item| item.stake(&slab.gap)).sum();
         slab.doubts = review_items.iter().map(|item| item.reason).collect();
         slab.doubts.sort_unstable();
         slab.suspects = review_items.into_iter().flat_map(|item| item.loops).collect();
@@ -174,9 +179,31 @@ impl Slab {
         whole.patch
     }
 
-    /// How much the pair deserves a look. Zero means not at all.
-    pub fn doubtfulness(&self) -> u32 {
-        self.doubts.iter().map(|doubt| doubt.weight()).sum()
+    /// Whether the surface is wrong here, and not just uncertain.
+    pub fn has_fault(&self) -> bool {
+        self.doubts.first().is_some_and(|doubt| doubt.is_fault())
+    }
+
+    pub(super) fn deserves_review(&self, least_stake: f64) -> bool {
+        self.has_fault() || self.stake > least_stake
+    }
+
+    /// About how much of the structure lies in the gap.
+    pub(super) fn volume(&self) -> f64 {
+        review::volume_of(&self.gap)
+    }
+
+    /// The kind of cap on some loops that end here.
+    pub(super) fn cap_on(&self, loops: &[usize]) -> Cap {
+        let chosen = self.parameters.caps.iter().find(|(capped, _)| loops.contains(capped));
+        chosen.map_or(self.parameters.cap, |entry| entry.1)
+    }
+
+    /// The lower and the upper node of each diagonal that the user has pinned.
+    pub(super) fn pins(&self) -> impl Iterator<Item = [u32; 2]> {
+        let ends =
+            |&[low, high]: &Diagonal| Some([self.gap.find_node(low)?, self.gap.find_node(high)?]);
+        self.parameters.decisions.pins.iter().filter_map(ends)
     }
 
     /// The nodes of both levels, and then the points between them.

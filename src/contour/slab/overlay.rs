@@ -112,7 +112,7 @@ pub fn overlay(gap: &LevelGap, loops: &[usize], shift: DVec2) -> Option<Patch> {
     let window = PlanBox::round(points.iter().copied());
     let mut triangles = std::mem::take(&mut patch.triangles);
     triangles.sort_by_cached_key(|corners| {
-        z_order(window, corners.iter().map(|&v| patch.plan(gap, v)).sum::<DVec2>() / 3.0)
+        window.z_order(corners.iter().map(|&v| patch.plan(gap, v)).sum::<DVec2>() / 3.0)
     });
     Some(Patch { triangles, ..patch })
 }
@@ -165,12 +165,4 @@ fn lift_chords(
         }
     }
     split
-}
-
-/// A point's place along the Z-shaped curve that fills a window.
-fn z_order(window: PlanBox, point: DVec2) -> u32 {
-    let cell = ((point - window.min) / window.size().max_element() * 4095.0).as_uvec2();
-    (0..12).fold(0, |order, bit| {
-        order | ((cell.x >> bit) & 1) << (2 * bit) | ((cell.y >> bit) & 1) << (2 * bit + 1)
-    })
 }

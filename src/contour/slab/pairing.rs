@@ -8,7 +8,6 @@ use super::gap::LevelGap;
 use super::overlay::OverlayOutline;
 use crate::contour::LevelSide;
 use crate::contour::levels::line_distance;
-use crate::contour::plan::PlanBox;
 use crate::contour::tree::Tree;
 use crate::math::DisjointSets;
 
@@ -18,18 +17,6 @@ pub type LoopLink = [usize; 2];
 /// Windows that share more than this of their area are taken to be of one loop.
 pub const ALIKE: f64 = 0.5;
 
-/// How far apart the loops of an oblique tube may be, in their own widths or in spacings.
-const TUBE_REACH: f64 = 2.5;
-
-/// The same for two loops that are alone on their levels, and so have no other partner to choose.
-const LONE_TUBE_REACH: f64 = 10.0;
-
-/// How far apart, in their own widths, the loops of an upright tube may be where a section has slipped.
-const SIDESTEP: f64 = 0.5;
-
-/// How much the area of an oblique tube may change from one level to the next.
-const TUBE_AREA_RATIO: f64 = 6.0;
-
 /// Levels farther apart than this many spacings have some missing between them.
 pub const WIDE_GAP: f64 = 2.5;
 
@@ -38,7 +25,11 @@ fn closed_loops(gap: &LevelGap) -> Vec<usize> {
 }
 
 /// The lower and upper loops of a sorted group whose windows come within `reach` of each other.
-fn near_windows(gap: &LevelGap, loops: &[usize], reach: impl Fn(usize) -> f64) -> Vec<LoopLink> {
+pub fn near_windows(
+    gap: &LevelGap,
+    loops: &[usize],
+    reach: impl Fn(usize) -> f64,
+) -> Vec<LoopLink> {
     let [lower, upper] = gap.split(loops);
     let tree = |side: &[usize]| {
         Tree::new(side.iter().map(|&outline| gap.outline(outline).window.grown(reach(outline))))
@@ -106,60 +97,6 @@ pub fn nests(gap: &LevelGap, loops: &[usize]) -> Vec<Vec<usize>> {
     nests
 }
 
-/// Pairs off loops that overlap nothing, but are alike and near, as the sections of a thin oblique tube are.
-pub fn by_nearness(gap: &LevelGap, orphans: &[usize], alone: bool) -> Vec<LoopLink> {
-    if gap.thickness() > WIDE_GAP * gap.spacing {
-        return Vec::new();
-    }
-    let widths = if alone { LONE_TUBE_REACH } else { TUBE_REACH };
-    let reach =
-        |outline: usize| widths * gap.outline(outline).window.size().max_element().max(gap.spacing);
-    let rate = |[a, b]: LoopLink| {
-        let (lower, upper) = (gap.outline(a), gap.outline(b));
-        let alike = (1.0 / TUBE_AREA_RATIO..=TUBE_AREA_RATIO).contains(&(lower.area / upper.area));
-        let (apart, jump) = (
-            lower.window.distance(&upper.window),
-            lower.window.centre().distance(upper.window.centre()),
-        );
-        let width = lower.window.size().min(upper.window.size()).max_element();
-        let near = apart <= reach(a).min(reach(b))
-            && (apart <= SIDESTEP * width || !is_at_rest(gap, [a, b], jump));
-        let [small, large] = if lower.area.abs() < upper.area.abs() { [a, b] } else { [b, a] };
-        let is_tip = lower.is_hole() == upper.is_hole()
-            && apart <= SIDESTEP * gap.outline(large).window.size().max_element()
-            && goes_no_farther(gap, small);
-        ((alike && near) || is_tip).then_some((jump, [a, b]))
-    };
-    closest_first(
-        gap,
-        near_windows(gap, orphans, |outline| reach(outline) / 2.0)
-            .into_iter()
-            .filter_map(rate)
-            .collect(),
-    )
-}
-
-/// Whether nothing on the next level beyond overlaps a loop. Left unlinked it would be a speck, where it is more likely
-/// the tip of a slanting point.
-fn goes_no_farther(gap: &LevelGap, outline: usize) -> bool {
-    let beyond = &gap.beyond[gap.side(outline) as usize].loops;
-    beyond.iter().all(|other| other.window.distance(&gap.outline(outline).window) > 0.0)
-}
-
-/// Whether two loops come from levels beyond with far less than a `jump` of sideways movement. Then they are the ends
-/// of two upright things, and not sections of one oblique tube.
-fn is_at_rest(gap: &LevelGap, link: LoopLink, jump: f64) -> bool {
-    let rests = LevelSide::BOTH.map(|side| {
-        let window = gap.outline(link[side as usize]).window;
-        let stays = |other: &PlanBox| {
-            other.distance(&window) == 0.0 && other.centre().distance(window.centre()) < jump / 3.0
-        };
-        let beyond = &gap.beyond[side as usize].loops;
-        (!beyond.is_empty()).then(|| beyond.iter().any(|other| stays(&other.window)))
-    });
-    rests.contains(&Some(true)) && !rests.contains(&Some(false))
-}
-
 /// Pairs off open lines.
 pub fn lines(gap: &LevelGap) -> Vec<LoopLink> {
     let open: Vec<_> = gap.loops().filter(|&outline| !gap.outline(outline).closed).collect();
@@ -179,7 +116,8 @@ pub fn lines(gap: &LevelGap) -> Vec<LoopLink> {
     closest_first(gap, near_windows(gap, &open, reach).into_iter().map(rate).collect())
 }
 
-fn closest_first(gap: &LevelGap, mut rated: Vec<(f64, LoopLink)>) -> Vec<LoopLink> {
+/// The cheapest links first, for as long as their loops are free.
+pub fn closest_first(gap: &LevelGap, mut rated: Vec<(f64, LoopLink)>) -> Vec<LoopLink> {
     rated.sort_by(|a, b| a.0.total_cmp(&b.0));
     let mut taken = vec![false; gap.loops().len()];
     let take = |&[a, b]: &LoopLink| {

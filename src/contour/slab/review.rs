@@ -54,17 +54,9 @@ impl ReviewReason {
         }
     }
 
-    pub(super) fn weight(self) -> u32 {
-        match self {
-            Self::Crossing | Self::Unjoined => 1000,
-            Self::UnusedDecision => 100,
-            Self::Tangle => 12,
-            Self::Nearness | Self::WideGap => 8,
-            Self::Branch => 5,
-            Self::Unlike => 4,
-            Self::Repaired => 3,
-            Self::Ending => 1,
-        }
+    /// Whether the surface is wrong, and not just uncertain.
+    pub(super) fn is_fault(self) -> bool {
+        matches!(self, Self::Crossing | Self::Unjoined | Self::UnusedDecision)
     }
 }
 
@@ -82,6 +74,22 @@ impl From<ReviewReason> for ReviewItem {
 }
 
 impl ReviewItem {
+    /// About how much volume another decision would add or take away. An open line counts as a strip one gap wide.
+    pub fn stake(&self, gap: &LevelGap) -> f64 {
+        let area = |loops: &[usize]| loops.iter().map(|&outline| extent(gap, outline)).sum::<f64>();
+        let [lower, upper] = gap.split(&self.loops).map(area);
+        let share = match self.reason {
+            ReviewReason::Unlike => (lower - upper).abs() / 2.0,
+            _ if self.loops.is_empty()
+                && !matches!(self.reason, ReviewReason::Branch | ReviewReason::Tangle) =>
+            {
+                return volume_of(gap);
+            }
+            _ => (lower + upper) / 2.0,
+        };
+        share * gap.thickness()
+    }
+
     /// Whether the loops that it is about are still joined, after the user's decisions.
     pub fn still_applies(&self, links: &[LoopLink]) -> bool {
         let is_concerned = |outline: &usize| self.loops.binary_search(outline).is_ok();
@@ -94,6 +102,19 @@ impl ReviewItem {
         };
         self.loops.is_empty() || self.loops.iter().any(from)
     }
+}
+
+fn extent(gap: &LevelGap, outline: usize) -> f64 {
+    let outline = gap.outline(outline);
+    if outline.closed { outline.area.abs() } else { outline.window.size().length() * gap.spacing }
+}
+
+/// About how much of a structure lies in a gap.
+pub fn volume_of(gap: &LevelGap) -> f64 {
+    let signed = |outline: usize| {
+        extent(gap, outline) * if gap.outline(outline).is_hole() { -1.0 } else { 1.0 }
+    };
+    gap.loops().map(signed).sum::<f64>() / 2.0 * gap.thickness()
 }
 
 /// What is doubtful in a gap's levels and links, whichever method made them.

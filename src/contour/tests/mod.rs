@@ -42,6 +42,10 @@ fn flat() -> StitchSettings {
     StitchSettings { caps: Cap::Flat, ..StitchSettings::default() }
 }
 
+fn smooth() -> StitchSettings {
+    StitchSettings { smooth: true, ..StitchSettings::default() }
+}
+
 fn task(structure: Arc<Structure>, settings: StitchSettings) -> Task {
     Task { structure, settings, ..Task::default() }
 }

@@ -84,3 +84,16 @@ pub const LINE_TURN_COSINE: f64 = 0.7;
 
 /// A panel goes at most this many radians round a bend. Its chord then loses less than 0.8% of the volume.
 pub const BEND_STEP: f64 = 12.1 * std::f64::consts::PI / 180.0;
+
+/// A curved band is divided until its chords are within this fraction of its loops' size from the curve. The volume is then
+/// right to about 0.1%.
+pub const SMOOTH_SAG: f64 = 2e-4;
+
+/// On a smooth surface, an edge between two real corners is a crease if it bends by more than this, in radians...
+pub const CORNER_CREASE_ANGLE: f64 = 15.0 * std::f64::consts::PI / 180.0;
+
+/// ...and any other edge only if it is folded back by more than this.
+pub const SMOOTH_CREASE_ANGLE: f64 = 130.0 * std::f64::consts::PI / 180.0;
+
+/// An edge runs along or across pixels if it is within this many radians of doing so. It allows for rounded coordinates.
+pub const PIXEL_DIRECTION: f64 = 0.03;

@@ -60,6 +60,7 @@ impl Shown {
             let colour = if place == 0 { self.colour } else { palette(*number as usize) };
             Part {
                 description: description.clone(),
+                is_terrain: self.stitched.is_terrain,
                 ..Part::new(name, Prototype::of_surface(shape.clone()), colour)
             }
         })

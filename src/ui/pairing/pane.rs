@@ -239,6 +239,9 @@ fn verdict(ui: &mut Ui, subject: &PairInView) {
         }
         true => ("Accepted".into(), colours.accent),
         false if slab.doubts.is_empty() => ("Nothing here is in doubt".into(), colours.faint),
+        false if !subject.review_queue().contains(&subject.pair) => {
+            (format!("{}, but too little is at stake to show", strip::reasons(slab)), colours.faint)
+        }
         false => (strip::reasons(slab), colours.warning),
     };
     ui.add(egui::Label::new(RichText::new(text).color(ink)).truncate());

@@ -4,9 +4,10 @@ use egui::{DragValue, Ui};
 
 use super::commands;
 use super::subject::{self, PairInView};
-use crate::contour::{Cap, Elimination, Method, StitchSettings, SurfaceForm};
+use crate::contour::{Cap, Elimination, Method, StitchSettings, Stitched, SurfaceForm};
 use crate::scene::NodeId;
 use crate::scene::contours::ContourSource;
+use crate::text::Decimal;
 use crate::ui::widgets::{self, fact, figure, row};
 use crate::ui::workspace::Workspace;
 
@@ -47,9 +48,10 @@ pub fn show(ui: &mut Ui, workspace: &mut Workspace, node: NodeId, subject: Optio
     if let Some(subject) = &subject {
         widgets::section(ui, "Totals", |ui| totals(ui, workspace, subject));
     }
-    let level_count = subject.map_or(1, |pair| pair.stitched().levels.len());
+    let level_count = subject.as_ref().map_or(1, |pair| pair.stitched().levels.len());
     widgets::section(ui, "Stitching", |ui| {
         widgets::form(ui, "stitching", |ui| {
+            finish(ui, &mut settings, subject.as_ref().map(PairInView::stitched));
             surface(ui, &mut settings);
             levels(ui, &mut settings, level_count);
             elimination(ui, &mut settings.elimination);
@@ -109,6 +111,39 @@ fn optional<T>(
     if let Some(value) = value {
         controls(ui, value);
     }
+}
+
+/// Smoothing, and the two tolerances. Each starts at a value that suits the structure in view.
+fn finish(ui: &mut Ui, settings: &mut StitchSettings, stitched: Option<&Stitched>) {
+    row(ui, "Surface", |ui| {
+        let hint = "Curve the surface through the contours, with caps that carry on the shape";
+        ui.checkbox(&mut settings.smooth, "Smooth").on_hover_text(hint)
+    });
+    let spacing = stitched.and_then(|stitched| stitched.survey.spacing()).unwrap_or(1.0);
+    let pixel = stitched.filter(|_| settings.relax.is_none()).and_then(Stitched::pixel_size);
+    let distance = |ui: &mut Ui, name: &str, value: &mut f64| {
+        bounded(ui, name, value, spacing / 1000.0..=100.0 * spacing, spacing / 500.0);
+    };
+    row(ui, "Relax", |ui| {
+        let usual = pixel.map_or(spacing / 5.0, |size| size / 2.0);
+        optional(
+            ui,
+            "Take the steps out of the contours",
+            &mut settings.relax,
+            usual,
+            |ui, most| {
+                distance(ui, "Farthest that a node may move", most);
+            },
+        );
+        if let Some(size) = pixel {
+            ui.weak(format!("steps of {}", Decimal::significant(size, 2)));
+        }
+    });
+    row(ui, "Thin mesh", |ui| {
+        optional(ui, "Use fewer triangles", &mut settings.thin, spacing / 20.0, |ui, tolerance| {
+            distance(ui, "Farthest that the mesh may be from the surface", tolerance);
+        });
+    });
 }
 
 fn surface(ui: &mut Ui, settings: &mut StitchSettings) {
@@ -171,7 +206,7 @@ fn levels(ui: &mut Ui, settings: &mut StitchSettings, count: usize) {
 
 fn elimination(ui: &mut Ui, rule: &mut Option<Elimination>) {
     let usual = Elimination { shortest: 0.1, longest: Some(3.0), angle: 15.0 };
-    row(ui, "Thin", |ui| optional(ui, "Eliminate nodes", rule, usual, |_, _| {}));
+    row(ui, "Thin loops", |ui| optional(ui, "Eliminate nodes", rule, usual, |_, _| {}));
     let Some(Elimination { shortest, longest, angle }) = rule else { return };
     row(ui, "Smin", |ui| {
         bounded(ui, "Shortest segment, in spacings", shortest, 0.0..=1000.0, 0.01)

@@ -5,6 +5,7 @@ use egui::{Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 use super::painting::CROSSED;
 use super::subject::PairInView;
 use crate::contour::{LevelGap, Slab};
+use crate::text::Decimal;
 use crate::ui::theme::Colours;
 use crate::ui::widgets::{capitalised, figure};
 
@@ -24,7 +25,7 @@ pub fn reasons(slab: &Slab) -> String {
     capitalised(&kinds.join("; "))
 }
 
-/// One bar for each pair from the bottom up, taller for more doubt. Returns the pair that was pointed out.
+/// One bar for each pair from the bottom up, taller for more volume at stake. Returns the pair that was pointed out.
 pub fn strip(ui: &mut Ui, subject: &PairInView) -> Option<usize> {
     let (slabs, colours) = (&subject.stitched().slabs, Colours::of(ui.visuals()));
     let (rect, response) =
@@ -37,12 +38,15 @@ pub fn strip(ui: &mut Ui, subject: &PairInView) -> Option<usize> {
             pos2(rect.left() + pitch * (pair as f32 + 0.5), rect.bottom() - 2.0 - height / 2.0);
         Rect::from_center_size(centre, vec2((pitch - 1.5).max(1.5), height))
     };
+    let mut queue = subject.review_queue();
+    let most = queue.iter().map(|&pair| slabs[pair].stake).fold(f64::MIN_POSITIVE, f64::max);
+    queue.sort_unstable();
     for (pair, slab) in slabs.iter().enumerate() {
         let decided = subject.decisions.pairs.get(&slab.gap.id());
-        let height = (5.0 + 3.5 * (slab.doubtfulness() as f32).sqrt()).min(20.0);
-        let (height, ink) = match (slab.doubtfulness(), decided) {
-            _ if !slab.crossed.is_empty() => (height, CROSSED),
-            (1.., _) if !decided.is_some_and(|pair| pair.accepted) => (height, colours.warning),
+        let height = 7.0 + 13.0 * (slab.stake / most).min(1.0).sqrt() as f32;
+        let (height, ink) = match (queue.binary_search(&pair).is_ok(), decided) {
+            _ if !slab.crossed.is_empty() => (20.0, CROSSED),
+            (true, _) => (height, colours.warning),
             (_, Some(_)) => (6.0, colours.accent),
             (_, None) => (3.0, colours.faint.gamma_multiply(0.6)),
         };
@@ -79,7 +83,13 @@ pub fn queue(ui: &mut Ui, subject: &PairInView) -> Option<usize> {
             let slab = &subject.stitched().slabs[pair];
             let text =
                 format!("z {}: {}", figure(slab.gap.levels[0].height), slab.doubts[0].label());
-            if ui.add(egui::Button::selectable(pair == subject.pair, text).truncate()).clicked() {
+            let button = ui.add(egui::Button::selectable(pair == subject.pair, text).truncate());
+            let hint = format!(
+                "{}\nVolume at stake: {}",
+                reasons(slab),
+                Decimal::significant(slab.stake, 2)
+            );
+            if button.on_hover_text(hint).clicked() {
                 chosen = Some(pair);
             }
         }

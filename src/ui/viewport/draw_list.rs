@@ -47,6 +47,8 @@ pub struct PartLook {
     pub selected: bool,
     /// Replaces the colour that the source gives it.
     pub colour: Option<Rgb>,
+    /// The lowest and highest z of a part that is coloured by height.
+    pub relief: Option<[f64; 2]>,
 }
 
 impl DrawList {
@@ -104,12 +106,17 @@ impl DrawnNode {
     fn new(scene: &Scene, id: NodeId, cached: &Arc<CachedNode>, replaced: &[Item]) -> Option<Self> {
         let (node, derived, to_world) = (scene.node(id)?, &cached.derived, scene.to_world(id));
         let colour = scene.graph().colour(id);
-        let look = |part: &Part| {
+        let look = |(part, bounds): (&Part, &Aabb)| {
+            let relief = part.is_terrain.then_some([bounds.min.z, bounds.max.z]);
             let colour = node.part_colours.get(&part.id).copied().or(colour);
-            (node.shows(part) && !part.shape().is_empty())
-                .then_some(PartLook { selected: false, colour })
+            (node.shows(part) && !part.shape().is_empty()).then_some(PartLook {
+                selected: false,
+                colour,
+                relief,
+            })
         };
-        let mut looks: Vec<_> = derived.assembly.parts().iter().map(look).collect();
+        let mut looks: Vec<_> =
+            derived.assembly.parts().iter().zip(&cached.instances.bounds).map(look).collect();
         let mut curves: Vec<_> = (0..derived.curves.len())
             .filter(|&index| derived.shows_curves(node, &derived.curves[index]))
             .collect();

@@ -71,7 +71,12 @@ impl Draws<'_> {
         };
         let tint =
             look.selected.then(|| self.colours.highlight.lerp_to_gamma(Color32::WHITE, 0.35));
-        Some(MeshDraw { fill, colour: tint.or(look.colour.map(colour)), ..faces })
+        Some(MeshDraw {
+            fill,
+            colour: tint.or(look.colour.map(colour)),
+            relief: look.relief,
+            ..faces
+        })
     }
 
     fn styled_edges(&self, edges: LineDraw) -> Vec<LineDraw> {
