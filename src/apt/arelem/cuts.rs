@@ -157,17 +157,20 @@ impl CutFitter<'_> {
 
     /// By what factor both bows could grow, if the far end were placed to suit.
     fn room(&self) -> f64 {
-        let fits = |growth: f64| {
-            [PART, DRIVE].into_iter().all(|index| {
-                let (low, high) = self.bows[index].ends_allowed(self.band(index), growth);
-                low <= high
-            })
+        let (mut low, mut high) = (-7.0_f64, 5.0_f64);
+        let has_room = |index: usize, growth: f64| {
+            let (least, most) = self.bows[index].ends_allowed(self.band(index), growth);
+            least <= most
+        };
+        // A bow over a plane has room for any growth, and need not be asked again.
+        let is_flat = [PART, DRIVE].map(|index| has_room(index, high.exp()));
+        let fits = |growth| {
+            [PART, DRIVE].into_iter().all(|index| is_flat[index] || has_room(index, growth))
         };
         if fits(1.0) && !fits(SNUG) {
             return 1.0;
         }
         // Bisection on the logarithm of the factor.
-        let (mut low, mut high) = (-7.0_f64, 5.0_f64);
         while high - low > 0.02 {
             let middle = 0.5 * (low + high);
             *(if fits(middle.exp()) { &mut low } else { &mut high }) = middle;
@@ -292,10 +295,10 @@ impl Bow {
         let (start, slack) = (band.clamp(self.ends[0]), 0.1 * APT_GRAZE * band.width());
         self.points.iter().fold((-band.inside, band.outside), |(low, high), &(fraction, bow)| {
             let fixed = (1.0 - fraction) * start + growth * bow;
-            (
-                low.max((-band.inside - slack - fixed) / fraction),
-                high.min((band.outside + slack - fixed) / fraction),
-            )
+            let least = (-band.inside - slack - fixed) / fraction;
+            let most = (band.outside + slack - fixed) / fraction;
+            // This is the innermost loop, and `max` and `min` cost three times as much for their care over NaN.
+            (if least > low { least } else { low }, if most < high { most } else { high })
         })
     }
 

@@ -36,6 +36,8 @@ pub struct Ruled {
     knots: Vec<f64>,
     /// For each interval, the cubics of the point on the first rail and of the vector from there to the second.
     pieces: Vec<[[DVec3; 4]; 2]>,
+    /// Every fourth ruling with its parameter, for a search that has no hint to start from.
+    probes: Vec<(Ray, f64)>,
     /// The parameters of the rulings through the given end points.
     given: [f64; 2],
 }
@@ -124,7 +126,13 @@ impl Ruled {
             all.iter().any(|ends| ends[0] != ends[1]),
             "the two curves of the RLDSRF are the same",
         )?;
-        Ok(Self { given: given.map(|index| knots[index]), knots, pieces })
+        let ruling = |&[origin, end]: &[DVec3; 2]| Ray {
+            origin,
+            direction: (end - origin).normalize_or_zero(),
+        };
+        let probes =
+            all[..all.len() - 1].iter().map(ruling).zip(knots.iter().copied()).step_by(4).collect();
+        Ok(Self { given: given.map(|index| knots[index]), knots, pieces, probes })
     }
 
     fn length(&self) -> f64 {
@@ -132,6 +140,7 @@ impl Ruled {
     }
 
     /// Past the ends the rails go on straight.
+    #[inline(always)]
     fn at(&self, parameter: f64) -> Ruling {
         let held = parameter.clamp(0.0, self.length());
         let index =
@@ -146,17 +155,14 @@ impl Ruled {
     }
 
     fn nearest_of_some(&self, point: DVec3) -> f64 {
-        let squared = |[first, vector]: &[[DVec3; 4]; 2]| {
-            (point - first[0]).cross(vector[0]).length_squared()
-                / vector[0].length_squared().max(APT_TINY_SQUARED)
-        };
-        let some = self
-            .pieces
-            .iter()
-            .zip(&self.knots)
-            .step_by(4)
-            .map(|(piece, knot)| (squared(piece), *knot));
-        some.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |least| least.1)
+        let mut least = (f64::INFINITY, 0.0);
+        for (ruling, knot) in &self.probes {
+            let squared = (point - ruling.origin).cross(ruling.direction).length_squared();
+            if squared < least.0 {
+                least = (squared, *knot);
+            }
+        }
+        least.1
     }
 
     /// Newton's method on the squared distance to the ruling.

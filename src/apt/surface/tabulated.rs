@@ -1,7 +1,6 @@
 //! The tabulated cylinder: a plane curve of cubic spans, extruded.
 
 use glam::{DMat3, DVec2, DVec3};
-use smallvec::SmallVec;
 
 use super::{Extent, Foot, Knot, SearchHint, SplineFit, spline};
 use crate::apt::bracket;
@@ -81,9 +80,8 @@ impl Cubic {
     /// No point of the span has a smaller squared distance.
     fn bound(&self, point: DVec2) -> f64 {
         let local = self.local(point - self.start);
-        DVec2::new((-local.x).max(local.x - self.length), local.y.abs() - self.bulge)
-            .max(DVec2::ZERO)
-            .length_squared()
+        let beyond = if local.x < 0.0 { -local.x } else { local.x - self.length };
+        DVec2::new(beyond, local.y.abs() - self.bulge).max(DVec2::ZERO).length_squared()
     }
 
     fn nearest(&self, point: DVec2, span: usize) -> Nearest {
@@ -95,22 +93,18 @@ impl Cubic {
         };
         // A span that bulges may come near a point twice.
         let pieces: u8 = if self.bulge > 0.06 * self.length { 10 } else { 2 };
-        let samples: SmallVec<[_; 11]> = (0..=pieces)
-            .map(|step| sample(f64::from(step) / f64::from(pieces) * self.length))
-            .collect();
-        let dips = samples
-            .windows(2)
-            .filter(|pair| pair[0].0 < 0.0 && pair[1].0 >= 0.0)
-            .filter_map(|pair| {
-                let ends = [(pair[0].1.x, pair[0].0), (pair[1].1.x, pair[1].0)];
-                bracket::zero(
-                    ends,
-                    APT_ROOT_WIDTH * self.length,
-                    APT_ROOT_WIDTH * self.length,
-                    |x| Some(sample(x)),
-                )
-            });
-        dips.chain([samples[0].1]).fold(samples[samples.len() - 1].1, Nearest::or)
+        let (first, mut dip) = (sample(0.0), None);
+        let last = (1..=pieces).fold(first, |before, step| {
+            let after = sample(f64::from(step) / f64::from(pieces) * self.length);
+            if before.0 < 0.0 && after.0 >= 0.0 {
+                let (ends, width) =
+                    ([(before.1.x, before.0), (after.1.x, after.0)], APT_ROOT_WIDTH * self.length);
+                let found = bracket::zero(ends, width, width, |x| Some(sample(x)));
+                dip = dip.into_iter().chain(found).reduce(Nearest::or);
+            }
+            after
+        });
+        last.1.or(dip.unwrap_or(last.1)).or(first.1)
     }
 
     /// Where a smooth function of the place along the span changes sign.
@@ -212,7 +206,8 @@ impl Tabulated {
                 first
             };
             for step in 1..=steps {
-                let span = if forward { first + step } else { first + count - step } % count;
+                let span = if forward { first + step } else { first + count - step };
+                let span = if span < count { span } else { span - count };
                 let bound = self.spans[span].bound(point);
                 *work += 1;
                 // Looking three times as far finds the other wall of a hollow that is too tight for the cutter.
