@@ -21,20 +21,13 @@ pub fn union_less(positive: &[&[DVec2]], negative: &[&[DVec2]]) -> Option<Vec<Ve
         may_overlap = true;
         go_on_if(false)
     });
-    // The library works on a fixed grid, so it is given a unit square.
     let whole =
         PlanBox::round(positive.iter().chain(negative).flat_map(|ring| ring.iter().copied()));
-    let size = Some(whole.size().max_element())
-        .filter(|size| may_overlap && size.is_normal() && *size > 0.0)?;
-    let region = |ring: &&[DVec2]| {
-        let points = ring.iter().map(|&point| (point - whole.min) / size);
-        CrossSection::from_polygon_with_fill_rule(
-            points.map(|at| Vec2::new(at.x, at.y)).collect(),
-            EVEN_ODD,
-        )
-    };
+    if !may_overlap || !whole.size().max_element().is_normal() {
+        return None;
+    }
     let [(added, plus), (removed, minus)] = [positive, negative].map(|rings| {
-        let regions: Vec<_> = rings.iter().map(region).collect();
+        let regions: Vec<_> = rings.iter().map(|ring| on_unit_square(ring, whole)).collect();
         (
             CrossSection::batch_boolean(&regions, OpType::Add),
             regions.iter().map(CrossSection::area).sum::<f64>(),
@@ -44,10 +37,51 @@ pub fn union_less(positive: &[&[DVec2]], negative: &[&[DVec2]]) -> Option<Vec<Ve
     let misfit = (added.area() - plus).abs()
         + (removed.area() - minus).abs()
         + (result.area() - (plus - minus)).abs();
-    let outline =
-        |ring: Vec<Vec2>| ring.iter().map(|at| whole.min + size * DVec2::new(at.x, at.y)).collect();
-    (misfit > tolerance::CONTOUR_CONTACT)
-        .then(|| result.to_polygons().into_iter().map(outline).collect())
+    (misfit > tolerance::CONTOUR_CONTACT).then(|| outlines(&result, whole))
+}
+
+/// What to make of two regions.
+#[derive(Clone, Copy, PartialEq)]
+pub enum PlanOperation {
+    Union,
+    Difference,
+}
+
+/// The outlines of a Boolean of two regions, each of which is some loops under the even-odd rule.
+pub fn combine(
+    first: &[Vec<DVec2>],
+    second: &[Vec<DVec2>],
+    operation: PlanOperation,
+) -> Vec<Vec<DVec2>> {
+    let whole = PlanBox::round(first.iter().chain(second).flatten().copied());
+    if !whole.size().max_element().is_normal() {
+        return Vec::new();
+    }
+    let either =
+        |all: CrossSection, one: CrossSection| all.difference(&one).union(&one.difference(&all));
+    let [first, second] = [first, second].map(|rings| {
+        let regions = rings.iter().map(|ring| on_unit_square(ring, whole));
+        regions.reduce(either).unwrap_or_else(|| CrossSection::new(Vec::new()))
+    });
+    let result = match operation {
+        PlanOperation::Union => first.union(&second),
+        PlanOperation::Difference => first.difference(&second),
+    };
+    outlines(&result, whole)
+}
+
+/// The library works on a fixed grid, so it is given a unit square.
+fn on_unit_square(ring: &[DVec2], whole: PlanBox) -> CrossSection {
+    let points = ring.iter().map(|&point| (point - whole.min) / whole.size().max_element());
+    CrossSection::from_polygon_with_fill_rule(
+        points.map(|at| Vec2::new(at.x, at.y)).collect(),
+        EVEN_ODD,
+    )
+}
+
+fn outlines(region: &CrossSection, whole: PlanBox) -> Vec<Vec<DVec2>> {
+    let point = |at: &Vec2| whole.min + whole.size().max_element() * DVec2::new(at.x, at.y);
+    region.to_polygons().iter().map(|ring| ring.iter().map(point).collect()).collect()
 }
 
 #[cfg(test)]

@@ -27,6 +27,7 @@ mod terrain;
 #[cfg(test)]
 pub mod tests;
 mod thin;
+pub mod tracing;
 mod tree;
 mod visibility;
 

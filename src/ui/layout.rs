@@ -51,6 +51,7 @@ panes! {
     Animator, "Cutter path", "Cutter path pane", [Problems, Analysis];
     Simulation, "Simulation", "Simulation pane", [Inspector, Tree];
     Pairing, "Contour pairing", "Contour pairing pane", [Editor];
+    Tracing, "Tracing", "Tracing pane", [Pairing, Editor];
     Pictures, "Pictures", "Pictures pane", [Pairing, Editor];
 }
 
@@ -94,7 +95,9 @@ impl Preset {
                 tabs(&[Problems, Analysis, Expansion, Animator]),
             ],
             Self::Machine => [tabs(&[Simulation, Inspector]), tabs(&[Editor]), tabs(&[Animator])],
-            Self::Stitch => [tabs(&[Inspector]), tabs(&[Pairing, Editor]), tabs(&[Problems])],
+            Self::Stitch => {
+                [tabs(&[Inspector]), tabs(&[Pairing, Tracing, Editor]), tabs(&[Problems])]
+            }
         };
         let problems = (self == Self::Machine).then(|| tabs(&[Problems]));
         let mut split = |direction, children, fraction| {

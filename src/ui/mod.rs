@@ -28,6 +28,7 @@ mod testing;
 mod tests;
 mod theme;
 mod tool;
+mod tracing;
 mod tree;
 mod viewport;
 mod widgets;
@@ -48,6 +49,7 @@ tool::register! {
     machining: Machining,
     pairing: Pairing,
     imaging: Imaging,
+    tracing: Tracing,
     drafting: Drafting,
 }
 

@@ -7,6 +7,18 @@ pub const CONTOUR_CONTACT: f64 = 1e-6;
 /// A loop that touches another steps back from it by this fraction of its shorter edge there.
 pub const CONTOUR_STEP_BACK: f64 = 0.02;
 
+/// A line that is drawn by hand or by the wire keeps within this many pixels of what was drawn. A hand is no steadier.
+pub const TRACING_THINNING: f64 = 0.3;
+
+/// A suggested loop keeps within this fraction of its size of the surface that it is cut from.
+pub const SUGGESTION_THINNING: f64 = 5e-4;
+
+/// The outline of a threshold keeps this many pixels from every pixel's centre...
+pub const THRESHOLD_MARGIN: f64 = 0.15;
+
+/// ...and is then thinned by less than a diagonal edge leaves of that, so that no centre changes sides.
+pub const THRESHOLD_THINNING: f64 = 0.1;
+
 /// A contour is a plane section if it is no thicker than this fraction of its size.
 pub const CONTOUR_FLATNESS: f64 = 0.02;
 

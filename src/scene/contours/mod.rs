@@ -5,6 +5,7 @@ mod info;
 mod model;
 mod slicing;
 mod source;
+mod tracing;
 
 pub use files::{is_table, open};
 pub use info::info;
@@ -12,3 +13,4 @@ pub use model::{ContourModel, Shown, derive, rings, stack_in_use};
 pub use slicing::{slice, solids};
 pub use source::ContourSource;
 pub(super) use source::reloaded;
+pub use tracing::Suggestions;

@@ -109,13 +109,7 @@ pub fn derive(source: &ContourSource, request: Request) -> Result<Derived, Cance
     request.progress.begin("Stitching", wanted.sum());
     let previous = request.previous.and_then(ContourModel::of);
     let show = |index: usize, name: String| {
-        let task = Task {
-            structure: stack.structures[index].clone(),
-            settings: source.settings,
-            decisions: source.decisions.get(&index).cloned().unwrap_or_default(),
-            usual_spacing: stack.spacing,
-            sections: stack.sections.clone(),
-        };
+        let task = source.task(index);
         let old = previous.and_then(|model| model.structures.get(index)?.as_ref());
         if let Some(old) = old.filter(|old| old.name == name && old.stitched.task.is_same(&task)) {
             return request.progress.advance(task.structure.node_count()).map(|()| old.clone());

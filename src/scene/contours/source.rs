@@ -7,7 +7,8 @@ use glam::DVec2;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
-use crate::contour::{Decisions, Stack, StitchSettings, Structure};
+use crate::contour::{Decisions, Stack, StitchSettings, Structure, Task};
+use crate::scene::{NodeId, Scene, Source};
 use crate::text::{Diagnostic, codes};
 
 /// The structures as read, with the user's settings and decisions.
@@ -24,6 +25,17 @@ impl ContourSource {
     pub fn new(mut stack: Stack) -> Self {
         stack.find_sections();
         Self { stack, ..Self::default() }
+    }
+
+    /// All that one structure's surface depends on.
+    pub(super) fn task(&self, structure: usize) -> Task {
+        Task {
+            structure: self.stack.structures[structure].clone(),
+            settings: self.settings,
+            decisions: self.decisions.get(&structure).cloned().unwrap_or_default(),
+            usual_spacing: self.stack.spacing,
+            sections: self.stack.sections.clone(),
+        }
     }
 
     /// The same stack with the decisions about one structure changed.
@@ -101,6 +113,12 @@ impl ContourSource {
             settings: self.settings,
             decisions: chosen.iter().enumerate().filter_map(decided).collect(),
         })
+    }
+}
+
+impl Scene {
+    pub fn contour_source(&self, id: NodeId) -> Option<&Arc<ContourSource>> {
+        if let Source::Contours(source) = &self.node(id)?.source { Some(source) } else { None }
     }
 }
 

@@ -45,6 +45,7 @@ pub enum Menu {
     Model,
     Body,
     Machine,
+    Trace,
     Stitch,
     Window,
     Help,
@@ -52,12 +53,13 @@ pub enum Menu {
 
 impl Menu {
     /// The menus of the bar. The others are within these.
-    pub const BAR: [Self; 8] = [
+    pub const BAR: [Self; 9] = [
         Self::File,
         Self::Edit,
         Self::View,
         Self::Model,
         Self::Machine,
+        Self::Trace,
         Self::Stitch,
         Self::Window,
         Self::Help,
@@ -77,6 +79,7 @@ impl Menu {
             Self::Model => "Model",
             Self::Body => "New body",
             Self::Machine => "Machine",
+            Self::Trace => "Trace",
             Self::Stitch => "Stitch",
             Self::Window => "Window",
             Self::Help => "Help",

@@ -259,7 +259,7 @@ fn settle_in(app: &mut App, id: NodeId) {
         Some(Family::Images) if holds(Family::Deck) || holds(Family::Database) => {
             (app.layout.preset, &[Pane::Viewport, Pane::Pictures])
         }
-        Some(Family::Images) => (Preset::Stitch, &[Pane::Pictures, Pane::Viewport]),
+        Some(Family::Images) => (Preset::Stitch, &[Pane::Pictures, Pane::Tracing, Pane::Viewport]),
         _ => (app.layout.preset, &[Pane::Viewport]),
     };
     app.layout.preset = preset;

@@ -19,7 +19,7 @@ use egui::Ui;
 use glam::{DAffine3, DVec2};
 
 pub use canvas::SliceCanvas;
-pub use painting::{controls, drag_window, paint};
+pub use painting::{controls, drag_window, letter, paint, paint_slice};
 pub use views::PictureViews;
 
 use super::commands::Command;

@@ -24,19 +24,16 @@ const BAR: f64 = 110.0;
 /// A drag of this many points moves the level by the window's width, or about triples the width.
 const DRAG: f64 = 300.0;
 
-/// Paints a slice over the painter's clip rectangle. `to_screen` takes the pictures' coordinates to the window's points.
-pub fn paint(
+/// As [`paint`], without the letters and the scale bar. It returns the slice's grid, and the map from points to its pixels.
+pub fn paint_slice(
     painter: &Painter,
     workspace: &mut Workspace,
     node: NodeId,
     slice: usize,
     to_screen: DAffine3,
-) {
-    let Some(series) =
-        workspace.scene.series(node).filter(|series| slice < series.grids.len()).cloned()
-    else {
-        return;
-    };
+) -> Option<(PixelGrid, DAffine2)> {
+    let series =
+        workspace.scene.series(node).filter(|series| slice < series.grids.len()).cloned()?;
     let (grid, rect) = (&series.grids[slice], painter.clip_rect());
     let [across, down] =
         [grid.across, grid.down].map(|step| to_screen.transform_vector3(step).truncate());
@@ -44,7 +41,7 @@ pub fn paint(
         DAffine2::from_cols(across, down, to_screen.transform_point3(grid.origin).truncate())
             .inverse();
     if !to_pixels.is_finite() {
-        return;
+        return None;
     }
     if let Some(crop) = in_sight(grid.size, &to_pixels, painter) {
         let (wanted, context) =
@@ -85,11 +82,26 @@ pub fn paint(
             letter(painter, rect.center(), Align2::CENTER_CENTER, "Reading…");
         }
     }
+    Some((*grid, to_pixels))
+}
+
+/// Paints a slice over the painter's clip rectangle. `to_screen` takes the pictures' coordinates to the window's points.
+pub fn paint(
+    painter: &Painter,
+    workspace: &mut Workspace,
+    node: NodeId,
+    slice: usize,
+    to_screen: DAffine3,
+) {
+    let Some((grid, to_pixels)) = paint_slice(painter, workspace, node, slice, to_screen) else {
+        return;
+    };
+    let rect = painter.clip_rect();
     let along = |shift: DVec2| {
         let pixels = to_pixels.transform_vector2(shift);
         pixels.x * grid.across + pixels.y * grid.down
     };
-    if series.modality.is_of_patient() {
+    if workspace.scene.series(node).is_some_and(|series| series.modality.is_of_patient()) {
         for side in
             [Align2::LEFT_CENTER, Align2::RIGHT_CENTER, Align2::CENTER_TOP, Align2::CENTER_BOTTOM]
         {
@@ -158,7 +170,7 @@ pub(super) fn direction_letters(direction: DVec3) -> String {
 }
 
 /// Text that can be read on a picture of any brightness.
-pub(super) fn letter(painter: &Painter, place: Pos2, anchor: Align2, text: &str) {
+pub fn letter(painter: &Painter, place: Pos2, anchor: Align2, text: &str) {
     let galley = painter.layout(
         text.into(),
         FontId::proportional(12.0),

@@ -41,7 +41,7 @@ fn form_name(form: SurfaceForm) -> &'static str {
 }
 
 pub fn show(ui: &mut Ui, workspace: &mut Workspace, node: NodeId, subject: Option<PairInView>) {
-    let Some(mut settings) = subject::source(&workspace.scene, node).map(|source| source.settings)
+    let Some(mut settings) = workspace.scene.contour_source(node).map(|source| source.settings)
     else {
         return;
     };

@@ -19,10 +19,6 @@ pub struct PairInView {
     pub decisions: Arc<Decisions>,
 }
 
-pub fn source(scene: &Scene, node: NodeId) -> Option<&Arc<ContourSource>> {
-    if let Source::Contours(source) = &scene.node(node)?.source { Some(source) } else { None }
-}
-
 /// Makes one undo step, unless nothing changes.
 pub fn change(
     workspace: &mut Workspace,
@@ -30,7 +26,9 @@ pub fn change(
     label: &str,
     make: impl FnOnce(&ContourSource) -> ContourSource,
 ) {
-    let Some(old) = workspace.scene.pending(|scene| source(scene, node).cloned()) else { return };
+    let Some(old) = workspace.scene.pending(|scene| scene.contour_source(node).cloned()) else {
+        return;
+    };
     let new = make(&old);
     if (new.settings, &new.decisions) != (old.settings, &old.decisions) {
         workspace.apply(label, [Edit::Source(node, Source::Contours(Arc::new(new)))]);
@@ -42,7 +40,8 @@ impl PairInView {
         let shown = ContourModel::of(scene.derived(node)?)?.structures.get(structure)?.clone()?;
         let slabs = &shown.stitched.slabs;
         let below = slabs.partition_point(|slab| Some(slab.gap.levels[1].height) < height);
-        let decisions = source(scene, node)?.decisions.get(&structure).cloned().unwrap_or_default();
+        let decisions =
+            scene.contour_source(node)?.decisions.get(&structure).cloned().unwrap_or_default();
         Some(Self {
             node,
             structure,
