@@ -219,3 +219,19 @@ fn a_can_is_shot_through_and_weighed_by_a_table_that_its_project_keeps() {
     assert!((project.gaps(1.0, 0.001).unwrap()[0].width - 0.25).abs() < 1e-6);
     assert!(project.open_air(0.001).unwrap().is_empty());
 }
+
+#[test]
+fn a_database_is_opened_at_a_chosen_top_and_written_as_a_g_file() -> Result<(), cardloft::Error> {
+    let (folder, mut project) = (tempfile::tempdir().unwrap(), cardloft::Project::new());
+    let rover = project.add_file(concat!(env!("CARGO_MANIFEST_DIR"), "/assets/rover.asc"))?;
+    assert_eq!(project.database(rover)?.tops, ["rover"]);
+    project.choose_tops(rover, &["wheel"])?;
+    let hits = project.shoot([0.0, -100.0, 0.0], [0.0, 1.0, 0.0])?;
+    assert!(matches!(&hits[..], [(part, hit)] if part.name == "/wheel/hub.r" && hit.enter == 60.0));
+
+    let (path, mut other) = (folder.path().join("rover.g"), cardloft::Project::new());
+    project.export_database(Some(rover), &path, &Default::default())?;
+    let copy = other.add_file(&path)?;
+    assert_eq!(other.database(copy)?, project.database(rover)?);
+    Ok(())
+}

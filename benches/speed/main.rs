@@ -5,6 +5,7 @@
 
 mod apt;
 mod contour;
+mod database;
 mod deck;
 #[path = "../../tests/display/mod.rs"]
 mod display;
@@ -26,6 +27,7 @@ fn main() {
     let groups = [
         ("deck", deck::run as fn(&Bench)),
         ("rays", rays::run),
+        ("database", database::run),
         ("draw", draw::run),
         ("apt", apt::run),
         ("path", path::run),

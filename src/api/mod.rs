@@ -2,6 +2,7 @@
 
 mod analysis;
 mod contours;
+mod database;
 mod drawing;
 mod error;
 mod model;
@@ -15,6 +16,7 @@ mod toolpath;
 
 pub use analysis::*;
 pub use contours::*;
+pub use database::DatabaseInfo;
 pub use drawing::*;
 pub use error::{Error, ErrorKind, Problem};
 pub use model::*;

@@ -255,7 +255,8 @@ impl Project {
     }
 
     /// Writes a node, or with `None` all that shows, in the format that the name ends in. Solids become a mesh; a deck
-    /// also `.cg` or `.cg4`, a stack `.csv`, and a tool path `.nc`, `.cl` or `.csv`. It returns the sources' problems
+    /// also `.cg` or `.cg4`, a stack `.csv`, and a tool path `.nc`, `.cl` or `.csv`. A database may become a deck, and any solids a database: `.asc`, `.g.gz`, or
+    /// `.g` if the node is one (see [`Project::export_database`]). It returns the sources' problems
     /// and what the format could not hold.
     pub fn export(
         &mut self,
@@ -264,20 +265,24 @@ impl Project {
         options: &ExportOptions,
     ) -> Result<Vec<Problem>, Error> {
         self.derive()?;
-        let parts = ExportSubject::Parts(
-            node.map_or(Scope::Shown, |node| Scope::Items(vec![Item::node(node.0)])),
-        );
+        let scope = node.map_or(Scope::Shown, |node| Scope::Items(vec![Item::node(node.0)]));
+        let (parts, database) =
+            (ExportSubject::Parts(scope.clone()), ExportSubject::Database(scope));
         let family =
             node.map(|node| self.node(node)).transpose()?.and_then(|node| node.source.family());
-        let subjects = match node.map(|node| node.0).zip(family) {
+        let mut subjects = match node.map(|node| node.0).zip(family) {
+            Some((node, Family::Database)) => {
+                vec![database.clone(), parts, ExportSubject::Deck { node, region: None }]
+            }
             Some((node, Family::Deck)) => vec![parts, ExportSubject::Deck { node, region: None }],
             Some((node, Family::Contours)) => vec![parts, ExportSubject::Contours(node)],
             Some((node, Family::Machining)) => {
                 vec![ExportSubject::Path { node, post: None, expand: false }]
             }
-            Some((_, Family::Database | Family::Mesh | Family::Images | Family::Project))
-            | None => vec![parts],
+            Some((_, Family::Mesh | Family::Images | Family::Project)) | None => vec![parts],
         };
+        // A `.g` file is MOVIE.BYU's unless it is of a database, so that comes last.
+        subjects.push(database);
         let offered: Vec<_> = subjects.iter().flat_map(ExportSubject::formats).copied().collect();
         let format = ExportFormat::of_path(&offered, path.as_ref())?;
         let subject = subjects.into_iter().find(|subject| subject.formats().contains(&format));

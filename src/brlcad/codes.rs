@@ -3,6 +3,8 @@
 crate::text::declare_codes! {
     /// A database has several top objects, and only one is used.
     OTHER_TOPS = "other-tops";
+    /// A database of version 4 is shown and saved in the form of version 5.
+    DATABASE_UPGRADED = "database-upgraded";
     /// A combination names an object that the database lacks, which counts as empty.
     DANGLING_NAME = "dangling-name";
     /// A combination contains itself.

@@ -7,9 +7,10 @@ use super::{
     Bot, BotMode, Database, DatabaseObject, ObjectContent, PrimitiveType, PrimitiveValues, Sketch,
     codes,
 };
+use crate::math::Aabb;
 use crate::polyhedron::{Creases, FaceList, Polyhedron, SurfaceId};
-use crate::solid::Csg;
 use crate::solid::primitives::{self, Degenerate, PipePoint, Plate, SketchSegment};
+use crate::solid::{Csg, Region};
 use crate::text::{Diagnostic, counted, quoted};
 
 /// The edges of a surface that bend by more than this many degrees are drawn.
@@ -140,6 +141,20 @@ impl PrimitiveValues {
                 _ => Err(Degenerate("names a sketch that is not in the database")),
             },
             Grip => Err(Degenerate("has no volume")),
+        }
+    }
+
+    /// The box round its solid. For a half-space that is the point of its plane that is nearest to the origin.
+    pub fn extent(&self, database: &Database) -> Aabb {
+        match (self.kind, &self.planes()[..]) {
+            (PrimitiveType::Half, &[(normal, d)]) => {
+                Aabb::from_points([normal * d / normal.length_squared()])
+            }
+            _ => self
+                .solid(database)
+                .ok()
+                .and_then(|solid| Region::of_tree(&solid).ok())
+                .map_or(Aabb::EMPTY, |region| region.bounds),
         }
     }
 

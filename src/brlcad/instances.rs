@@ -14,6 +14,7 @@ use super::shape::{ObjectShape, ShapeBuilder};
 use super::{
     BodyUse, BooleanOperator, Database, Hierarchy, ObjectContent, ObjectId, codes, findings,
 };
+use crate::math::Aabb;
 use crate::polyhedron::Polyhedron;
 use crate::solid::{Csg, Region};
 use crate::text::{self, Diagnostic, limits, quoted};
@@ -188,6 +189,61 @@ impl Expanded {
             .map(|index| &self.database[self.occurrences[index].object].name)
             .collect();
         names.into_iter().rev().flat_map(|name| ["/", name]).collect()
+    }
+
+    /// The occurrences that are regions, each with its path. A path that repeats gets `@2`, `@3` and so on.
+    pub fn regions(&self) -> Vec<(usize, String)> {
+        let mut counts = FxHashMap::<String, usize>::default();
+        let named = |index| {
+            let path = self.path(index);
+            let count = *counts.entry(path.clone()).and_modify(|count| *count += 1).or_insert(1);
+            (index, if count > 1 { format!("{path}@{count}") } else { path })
+        };
+        (0..self.occurrences.len())
+            .filter(|&index| self.occurrences[index].solid.is_some())
+            .map(named)
+            .collect()
+    }
+
+    /// Of the occurrences that have a path, the one whose map is nearest to this.
+    pub fn find(&self, path: &str, map: &DAffine3) -> Option<usize> {
+        let has_path = |&index: &usize| {
+            path.ends_with(&self.database[self.occurrences[index].object].name)
+                && self.path(index) == path
+        };
+        let distance = |&index: &usize| {
+            let pairs =
+                self.occurrences[index].map.to_cols_array().into_iter().zip(map.to_cols_array());
+            pairs.map(|(a, b)| (a - b).abs()).sum::<f64>()
+        };
+        (0..self.occurrences.len())
+            .rev()
+            .filter(has_path)
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+    }
+
+    /// The box round the bounded regions that an occurrence is or holds.
+    pub fn bounds(&self, occurrence: usize) -> Aabb {
+        let held = self.occurrences[occurrence + 1..]
+            .iter()
+            .take_while(|one| one.parent.is_some_and(|parent| parent.0 >= occurrence));
+        let solids = held.chain([&self.occurrences[occurrence]]).filter_map(|one| one.solid);
+        let boxes = solids.map(|(solid, map)| self.solids[solid].region.bounds.transformed(&map));
+        boxes.filter(Aabb::is_finite).fold(Aabb::EMPTY, Aabb::union)
+    }
+
+    /// Whether an object is, or uses at any depth, the one of this name.
+    pub fn contains(&self, id: ObjectId, name: &str) -> bool {
+        self.database.find(name).is_some_and(|inner| self.hierarchy.reached(&[id])[inner.0])
+    }
+
+    /// A primitive alone under a map, whether or not the tops use it.
+    pub fn primitive_region(&self, id: ObjectId, map: &DAffine3) -> Option<Region> {
+        let solid = self
+            .primitive_solid(id)
+            .cloned()
+            .or_else(|| self.database.solid_of(&self.database[id]).solid)?;
+        Region::of_tree(&solid.transformed(map)).ok()
     }
 
     /// A primitive's own solid, if it is in use and holds space.

@@ -7,15 +7,23 @@
 mod asc;
 mod attributes;
 mod binary;
+mod bodies;
+mod builder;
 pub mod codes;
+mod edit;
 pub mod file;
 mod findings;
+mod from_deck;
 mod geometry;
 mod hierarchy;
 mod instances;
+mod listing;
 mod primitive;
 mod shape;
 
+#[cfg(test)]
+mod tests;
+mod to_deck;
 mod tree;
 
 use std::sync::Arc;
@@ -24,8 +32,11 @@ use rustc_hash::FxHashMap;
 
 use crate::text::Span;
 pub use attributes::{Attributes, RegionCodes};
+pub use builder::{DatabaseBuilder, RegionGroups};
+pub use edit::DatabaseEdit;
 pub use hierarchy::Hierarchy;
 pub use instances::{Expanded, SharedSolid};
+pub use listing::{TreeOperand, TreeStep};
 pub use primitive::{Bot, BotMode, PrimitiveType, PrimitiveValues, Sketch};
 pub use shape::BodyUse;
 pub use tree::{BooleanOperator, BooleanTree, TreeLeaf};
@@ -85,6 +96,8 @@ pub enum ObjectContent {
 struct Statements {
     put: Span,
     attributes: Vec<Span>,
+    /// Whether the `put` itself gives more attributes than that it is a region.
+    has_attribute_keys: bool,
 }
 
 impl Database {
@@ -150,6 +163,18 @@ impl std::ops::Index<ObjectId> for Database {
 impl DatabaseObject {
     pub fn new(name: impl Into<String>, content: ObjectContent) -> Self {
         Self { name: name.into(), attributes: Attributes::default(), content }
+    }
+
+    pub fn region(name: impl Into<String>, tree: BooleanTree, codes: RegionCodes) -> Self {
+        let mut region = Self::new(name, ObjectContent::Combination(tree));
+        region.attributes.set("region", "R");
+        region.attributes.set_codes(codes);
+        region
+    }
+
+    /// Only a region's codes count.
+    pub fn codes(&self) -> RegionCodes {
+        if self.is_region() { self.attributes.codes() } else { RegionCodes::default() }
     }
 
     /// Its type as BRL-CAD spells it.

@@ -5,8 +5,9 @@
 
 use glam::{DAffine3, DVec2, DVec3};
 
+use super::tree::similarity_scale;
 use crate::deck::ValueRole::{self, Direction, Length, Number, Point, Vector};
-use crate::math::{Plane, uniform_scale};
+use crate::math::Plane;
 
 /// A value or three: the key in an `.asc` file, the name for the user, and the role.
 pub type PrimitiveField = (&'static str, &'static str, ValueRole);
@@ -149,6 +150,11 @@ impl PrimitiveType {
         self.fields().iter().map(|field| field.2.width()).sum()
     }
 
+    /// Whether both have the same fields, as a `sph` and an `ell` do.
+    pub fn is_like(self, other: Self) -> bool {
+        self.fields() == other.fields()
+    }
+
     /// Whether BRL-CAD scales some of its sizes only by a matrix's last element.
     pub(super) fn has_radii(self) -> bool {
         self.fields().iter().any(|field| field.2 == Length)
@@ -172,6 +178,16 @@ impl PrimitiveValues {
         })
     }
 
+    /// Without the last digits, which only rounding put there.
+    pub fn cleaned(mut self) -> Self {
+        for ((.., role), start, _) in self.fields() {
+            let values = &mut self.values[start..start + role.width()];
+            let size = values.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
+            values.iter_mut().for_each(|value| *value = crate::deck::cleaned(*value, size));
+        }
+        self
+    }
+
     pub(super) fn cursor(&self) -> ValueCursor<'_> {
         ValueCursor(&self.values)
     }
@@ -187,7 +203,7 @@ impl PrimitiveValues {
 
     /// The image under a map. `None` unless that keeps shapes, since radii can follow no other.
     pub fn mapped(&self, map: &DAffine3) -> Option<Self> {
-        let (scale, mut image) = (uniform_scale(&map.matrix3)?, self.clone());
+        let (scale, mut image) = (similarity_scale(&map.matrix3)?, self.clone());
         if self.kind.fields() == PLANE {
             for ((normal, d), values) in self.planes().into_iter().zip(image.values.chunks_mut(4)) {
                 let plane =
@@ -290,7 +306,7 @@ impl Bot {
 
     /// The image under a map that keeps shapes and does not mirror.
     pub fn mapped(&self, map: &DAffine3) -> Option<Self> {
-        let (scale, mut image) = (uniform_scale(&map.matrix3)?, self.clone());
+        let (scale, mut image) = (similarity_scale(&map.matrix3)?, self.clone());
         image.vertices.iter_mut().for_each(|vertex| *vertex = map.transform_point3(*vertex));
         image.normals.iter_mut().for_each(|normal| *normal = map.matrix3 * *normal / scale);
         image.thicknesses.iter_mut().for_each(|thickness| *thickness *= scale);

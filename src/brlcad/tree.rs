@@ -5,9 +5,9 @@
 
 use std::ops::Range;
 
-use glam::{DAffine3, DMat4};
+use glam::{DAffine3, DMat3, DMat4};
 
-use crate::math::{tolerance, uniform_scale};
+use crate::math::tolerance;
 
 /// The members of a combination, and how they are combined. It may be empty.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -48,6 +48,13 @@ pub(super) struct Cut {
 /// A leaf of a group that gives instances, by its place among the tokens, with all that cuts it.
 pub(super) type GroupMember = (usize, Vec<Cut>);
 
+/// The factor by which a map multiplies every length, to within the rounding of matrices that people have typed.
+pub(super) fn similarity_scale(map: &DMat3) -> Option<f64> {
+    let scale = map.determinant().abs().cbrt();
+    let square = map.transpose() * *map / (scale * scale);
+    square.abs_diff_eq(DMat3::IDENTITY, tolerance::MATRIX_RIGIDITY).then_some(scale)
+}
+
 impl BooleanOperator {
     pub const ALL: [Self; 4] = [Self::Union, Self::Subtraction, Self::Intersection, Self::Xor];
 
@@ -75,7 +82,7 @@ impl TreeLeaf {
     /// A uniform scale goes into the last element, since BRL-CAD scales radii by that alone.
     pub fn placed(name: impl Into<String>, map: &DAffine3) -> Self {
         let is_scaled = |scale: &f64| (scale - 1.0).abs() > tolerance::MATRIX_RIGIDITY;
-        let scale = uniform_scale(&map.matrix3).filter(is_scaled).unwrap_or(1.0);
+        let scale = similarity_scale(&map.matrix3).filter(is_scaled).unwrap_or(1.0);
         let size = map.translation.abs().max_element();
         let mut matrix = (DMat4::from(*map).transpose() / scale).to_cols_array();
         for (index, value) in matrix.iter_mut().enumerate() {
@@ -226,6 +233,11 @@ impl BooleanTree {
             }
         }
         self
+    }
+
+    /// The image under a map.
+    pub fn moved(self, map: &DAffine3) -> Self {
+        self.with_leaves(|_, leaf| leaf.moved(map))
     }
 
     /// The tree without some of its members, and without whatever cut only them.

@@ -3,23 +3,27 @@
 use std::path::PathBuf;
 
 use super::Failure;
-use super::input::InputArgs;
+use super::input::{InputArgs, Loaded};
 use super::output::{FormatArgs, with_byu_1978};
 use super::parts::PartArgs;
-use crate::scene::export::{ExportFormat, ExportRequest, ExportSubject};
-use crate::scene::{Facets, Family, Options};
+use crate::brlcad;
+use crate::files;
+use crate::scene::export::{ExportFormat, ExportRequest, ExportSubject, NodeDiagnostic};
+use crate::scene::{Facets, Family, Format, Options, Scope};
 
-/// Write a file as a deck, a mesh or a project
+/// Write a file as a deck, a BRL-CAD database, a mesh or a project
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   cardloft convert truck.cg truck.stl --segments 32
   cardloft convert truck.cg wheel.obj --region 536
   cardloft convert crew.britl crew.cg
+  cardloft convert truck.cg truck.g --to brlcad
+  cardloft convert jeep.g jeep.asc
   cardloft convert truck.cg truck.ron")]
 pub struct Args {
     #[command(flatten)]
     input: InputArgs,
-    /// A deck (.cg, .cg4), a mesh (.stl, .obj, .ply, .byu, .glb, .3mf) or a project (.ron)
+    /// A deck (.cg, .cg4), a database (.asc, .g.gz, or .g with --to brlcad), a mesh (.stl, .obj, .ply, .byu, .glb, .3mf) or a project (.ron)
     #[arg(value_name = "OUT")]
     output: PathBuf,
     #[command(flatten)]
@@ -32,17 +36,40 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let offered = [ExportFormat::DECKS, ExportFormat::MESHES, &[ExportFormat::Project]].concat();
+    let offered = [
+        ExportFormat::DECKS,
+        ExportFormat::MESHES,
+        ExportFormat::DATABASES,
+        &[ExportFormat::Project],
+    ]
+    .concat();
     let format = with_byu_1978(args.format.choose(&offered, &args.output)?, args.byu_1978)?;
     let misuse = |message: &str| Err(Failure::Usage(message.into()));
     let (mut loaded, unfaceted) =
         (args.input.open()?, Options { facets: Facets::None, only: None });
+    let format = settled(&args, format, &loaded)?;
     let subject = match (format, args.parts.regions.len()) {
+        (ExportFormat::Database(_), _) => {
+            // Contours have no surface until they are stitched, and a database that is only copied needs no solids.
+            let is_stack = !loaded.nodes_of(Family::Contours).is_empty();
+            loaded.derive(&Options {
+                facets: if is_stack { Facets::Exact } else { Facets::None },
+                only: None,
+            })?;
+            let items = super::parts::named(&loaded.scene, &args.parts.regions)?;
+            ExportSubject::Database(if items.is_empty() {
+                Scope::Shown
+            } else {
+                Scope::Items(items)
+            })
+        }
         (ExportFormat::Deck(_), 2..) => {
             return misuse("a deck is written whole, or for one --region");
         }
         (ExportFormat::Deck(_), _) => {
-            let node = loaded.only(Family::Deck)?;
+            let is_database = loaded.nodes_of(Family::Deck).is_empty()
+                && !loaded.nodes_of(Family::Database).is_empty();
+            let node = loaded.only(if is_database { Family::Database } else { Family::Deck })?;
             loaded.derive(&unfaceted)?;
             ExportSubject::Deck { node, region: args.parts.only().map(String::from) }
         }
@@ -57,4 +84,19 @@ pub fn run(args: Args) -> Result<(), Failure> {
         }
     };
     loaded.export(&ExportRequest::new(subject, format), &args.output)
+}
+
+/// A `.g` file is MOVIE.BYU's, as it was before databases were written, unless the input is a database.
+fn settled(args: &Args, format: ExportFormat, loaded: &Loaded) -> Result<ExportFormat, Failure> {
+    if args.format.to.is_some() || args.byu_1978 || files::extension(&args.output) != "g" {
+        return Ok(format);
+    } else if !loaded.nodes_of(Family::Database).is_empty() {
+        return Ok(ExportFormat::Database(Format::Brlcad));
+    }
+    let message =
+        "a .g file is written as a MOVIE.BYU mesh; for a BRL-CAD database, give --to brlcad";
+    let warning = brlcad::codes::AMBIGUOUS_OUTPUT
+        .warning(message)
+        .with_help("--to byu writes the mesh without this warning");
+    loaded.report_all(&[NodeDiagnostic { node: None, diagnostic: warning }]).map(|()| format)
 }

@@ -63,6 +63,7 @@ pub fn named(scene: &Scene, names: &[String]) -> Result<Vec<Item>, Failure> {
             matching(&|part| part.name == *name),
             matching(&|part| part.name.eq_ignore_ascii_case(name)),
             nodes().filter_map(region).collect(),
+            matching(&|part| part.is_called(name)),
         ];
         items.extend(ways.into_iter().find(|found| !found.is_empty()).ok_or_else(|| {
             let error = codes::BAD_ARGUMENT.error(format!("there is no region or part \"{name}\""));

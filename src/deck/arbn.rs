@@ -30,7 +30,7 @@ impl BodyParameters {
     }
 
     /// The ARBN of some equations, `normal · p = distance`, and of a point inside them if there is one.
-    pub(super) fn from_equations(inside: Option<DVec3>, equations: &[[f64; 4]]) -> Self {
+    pub fn from_equations(inside: Option<DVec3>, equations: &[[f64; 4]]) -> Self {
         let (point_count, by_equation) = (inside.iter().len(), equations.len());
         let head = Primitive::Arbn { point_count, by_points: 0, by_equation, by_angles: 0 };
         let mut arbn = Self::from(head).with_points(inside);

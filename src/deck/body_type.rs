@@ -202,7 +202,7 @@ impl BodyType {
     }
 
     /// Whether points and vectors alone fix the solid, so that mapping them maps it exactly.
-    pub(super) fn takes_any_map(self) -> bool {
+    pub fn takes_any_map(self) -> bool {
         use BodyType::*;
         matches!(
             self,

@@ -72,7 +72,7 @@ fn arbn(params: &BodyParameters, solid: &solid::Body) -> Option<BodyParameters> 
 }
 
 /// A box round every group that names a body. `None` if one of them is unbounded.
-fn used_within(deck: &Deck, body: usize) -> Option<Aabb> {
+pub fn used_within(deck: &Deck, body: usize) -> Option<Aabb> {
     let groups = deck.regions.iter().flat_map(|region| &region.groups);
     let users = groups.filter(|group| group.iter().any(|term| term.body == body));
     let boxes = users.map(|group| {

@@ -60,7 +60,7 @@ impl BodyParameters {
     }
 
     /// The same ellipsoid by its centre, axis and radius, if it was given by its foci.
-    pub(super) fn without_foci(&self) -> Self {
+    pub fn without_foci(&self) -> Self {
         let Primitive::Ell { first, second, length } = self.primitive() else {
             return self.clone();
         };
@@ -70,7 +70,7 @@ impl BodyParameters {
     }
 
     /// The same solid by a corner and edges, if it is an RPP or an RVW.
-    pub(super) fn by_edges(&self) -> Self {
+    pub fn by_edges(&self) -> Self {
         if let Some([corner, far]) = self.rpp_corners() {
             let [a, b, c] = [0, 1, 2].map(|axis| (far - corner)[axis] * DVec3::AXES[axis]);
             return Primitive::Box { corner, a, b, c }.into();

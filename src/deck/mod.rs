@@ -5,6 +5,7 @@
 //! `write` prints the result as a GIFT deck, and `edit` changes the text that it came from.
 
 mod arbn;
+mod assembled;
 mod body_type;
 mod brlcad;
 mod cards;
@@ -37,7 +38,9 @@ use rayon::prelude::*;
 use crate::math::Unit;
 use crate::solid;
 use crate::text::Diagnostic;
+pub use assembled::AssembledBody;
 pub use body_type::{BodyType, Primitive};
+pub use brlcad::{substitute, used_within};
 pub use cards::Cards;
 pub use dialect::Dialect;
 pub use grips::Grip;

@@ -157,6 +157,24 @@ impl Part {
         }
     }
 
+    /// Its name without the path that a database's region has before it.
+    pub fn short_name(&self) -> &str {
+        self.name.strip_prefix('/').and_then(|path| path.rsplit('/').next()).unwrap_or(&self.name)
+    }
+
+    /// Whether a user may mean it by a name: its own, or any run of the names in its path.
+    pub fn is_called(&self, name: &str) -> bool {
+        let path = self
+            .name
+            .rsplit_once('@')
+            .filter(|(_, count)| count.parse::<usize>().is_ok())
+            .map_or(&*self.name, |split| split.0);
+
+        self.name == name
+            || (path.starts_with('/')
+                && format!("{path}/").contains(&format!("/{}/", name.trim_matches('/'))))
+    }
+
     /// In the prototype's coordinates.
     pub fn shape(&self) -> &Arc<Polyhedron> {
         &self.prototype.shape

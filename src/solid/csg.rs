@@ -90,6 +90,14 @@ impl Csg {
         self.leaves
     }
 
+    /// The body that it is, if it is no more than that.
+    pub fn body(&self) -> Option<&Body> {
+        match &self.node {
+            CsgNode::Body(body) if !self.is_complement && self.map.is_none() => Some(body),
+            _ => None,
+        }
+    }
+
     /// The image under any invertible map, mirrors and unequal scales included.
     pub fn transformed(self, map: &DAffine3) -> Self {
         let map = self.map.as_ref().map_or(*map, |inner| *map * **inner);

@@ -4,6 +4,7 @@ mod analysis;
 mod apt;
 mod common;
 mod contour;
+mod database;
 mod deck;
 #[cfg(feature = "gui")]
 #[path = "../display/mod.rs"]

@@ -134,8 +134,13 @@ impl AscReader<'_> {
         } else if object.name.is_empty() || object.name == GLOBAL {
             return Err(name.fault("an object cannot have this name"));
         }
+        let has_attribute_keys = object.attributes.iter().any(|(name, _)| name != "region");
         self.database.add(object);
-        self.database.statements.push(Statements { put, attributes: Vec::new() });
+        self.database.statements.push(Statements {
+            put,
+            attributes: Vec::new(),
+            has_attribute_keys,
+        });
         Ok(())
     }
 

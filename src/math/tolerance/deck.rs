@@ -47,5 +47,8 @@ pub const EXACT_COPY: f64 = 1e-9;
 /// Points picked in the viewport that lie within this fraction of their spread from a plane were meant to be on it.
 pub const PICKED_FLATNESS: f64 = 1e-3;
 
-/// A database's matrix that changes lengths by less than this fraction is rigid. Old ones have single precision.
-pub const MATRIX_RIGIDITY: f64 = 1e-6;
+/// A database's matrix that changes lengths by less than this fraction is rigid. Many are given to six figures.
+pub const MATRIX_RIGIDITY: f64 = 1e-5;
+
+/// Sizes of a primitive that differ by less than this fraction are equal. Old databases have single precision.
+pub const SINGLE_PRECISION: f64 = 2e-7;

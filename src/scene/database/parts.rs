@@ -20,7 +20,7 @@ pub(super) fn assemble(
     request: Request,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<(DatabaseModel, Assembly), Cancelled> {
-    let mut regions = named_regions(&expanded);
+    let mut regions = expanded.regions();
     let facets = match request.options.facets.are_wanted() {
         true => facet(&expanded, &mut regions, request, diagnostics)?,
         false => FacetCache::default(),
@@ -44,21 +44,24 @@ pub(super) fn assemble(
         let (model, solid) = (&mut models[solid], &expanded.solids[solid]);
         let model: &mut Part = model.get_or_insert_with(|| {
             let model = model_part(&expanded, solid, &facets);
-            let fault = facets.fault(&solid.region, &name).or_else(|| {
-                let is_empty = facets.shape(&solid.region).is_some()
-                    && model.shape().is_empty()
-                    && !model.is_missing;
-                is_empty.then(|| {
-                    codes::EMPTY_REGION
-                        .warning(format!("region {name} is empty"))
-                        .with_help("its primitives share no space, or all of that is subtracted")
-                })
-            });
+            // A wall that is taken for rounding is thinner than BRL-CAD itself tells from none.
+            let fault = facets
+                .fault(&solid.region, &name)
+                .filter(|fault| fault.code != codes::THIN_WALL)
+                .or_else(|| {
+                    let is_empty = facets.shape(&solid.region).is_some()
+                        && model.shape().is_empty()
+                        && !model.is_missing;
+                    is_empty.then(|| {
+                        codes::EMPTY_REGION.warning(format!("region {name} is empty")).with_help(
+                            "its primitives share no space, or all of that is subtracted",
+                        )
+                    })
+                });
             diagnostics.extend(fault.map(|fault| fault.at(database.head_of(occurrence.object))));
             model
         });
-        let RegionCodes { ident, air, material, los } =
-            if object.is_region() { object.attributes.codes() } else { RegionCodes::default() };
+        let RegionCodes { ident, air, material, los } = object.codes();
         let next = colours.len();
         let mut hasher = DefaultHasher::new();
         (solid.region.key, to_node.to_cols_array().map(f64::to_bits)).hash(&mut hasher);
@@ -83,19 +86,6 @@ pub(super) fn assemble(
         parts.push(index);
     }
     Ok((DatabaseModel { expanded, parts, subassemblies, facets }, assembly))
-}
-
-/// The occurrences that are regions, each with its path. A path that repeats gets `@2`, `@3` and so on.
-fn named_regions(expanded: &Expanded) -> Vec<(usize, String)> {
-    let mut counts = FxHashMap::<String, usize>::default();
-    let regions = (0..expanded.occurrences.len())
-        .filter(|&index| expanded.occurrences[index].solid.is_some());
-    let named = |index| {
-        let path = expanded.path(index);
-        let count = *counts.entry(path.clone()).and_modify(|count| *count += 1).or_insert(1);
-        (index, if count > 1 { format!("{path}@{count}") } else { path })
-    };
-    regions.map(named).collect()
 }
 
 /// If only one of the regions is wanted, the others are taken out of the list.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::brlcad::{Database, file};
+use crate::brlcad::{Database, codes, file};
 use crate::files;
 use crate::scene::{Format, Input, TextSource};
 use crate::text::{self, Diagnostic, Severity};
@@ -41,7 +41,7 @@ pub fn open(input: &Input) -> Result<(DatabaseSource, Vec<Diagnostic>), Diagnost
         Some(text) => {
             let message =
                 "this database is of version 4, and is shown and saved in the form of version 5";
-            found.push(crate::deck::codes::REWRITTEN.note(message));
+            found.push(codes::DATABASE_UPGRADED.note(message));
             TextSource::new(Format::BrlcadAscii, &text)
         }
         None => TextSource {

@@ -16,6 +16,8 @@ pub enum ExportFormat {
     Heights,
     /// `Format::Gift4` or `Format::Gift5`.
     Deck(Format),
+    /// `Format::Brlcad` or `Format::BrlcadAscii`.
+    Database(Format),
     Gcode,
     Cl,
     Locations,
@@ -38,6 +40,8 @@ impl ExportFormat {
     ];
     pub const DECKS: &[Self] = &[Self::Deck(Format::Gift5), Self::Deck(Format::Gift4)];
     pub const GRIDS: &[Self] = &[Self::ThicknessMap, Self::Shotlines];
+    pub const DATABASES: &[Self] =
+        &[Self::Database(Format::Brlcad), Self::Database(Format::BrlcadAscii)];
     pub const PATHS: &[Self] = &[Self::Gcode, Self::Cl, Self::Locations];
     pub const DRAWINGS: &[Self] = &[
         Self::Drawing(DrawingFormat::Svg),
@@ -74,6 +78,8 @@ impl ExportFormat {
             Self::Heights => ("heights", "MOVIE.BYU special-function file", &["txt"]),
             Self::Deck(Format::Gift4) => as_read("gift4", Format::Gift4),
             Self::Deck(format) => as_read("gift5", format),
+            Self::Database(Format::BrlcadAscii) => as_read("asc", Format::BrlcadAscii),
+            Self::Database(format) => as_read("brlcad", format),
             Self::Gcode => as_read("gcode", Format::Gcode),
             Self::Cl => as_read("cl", Format::Cl),
             Self::Locations => ("csv", "table of cutter locations", &["csv"]),
@@ -103,6 +109,15 @@ impl ExportFormat {
 
     /// The one of `offered` that a file's name ends in.
     pub fn of_path(offered: &[Self], path: &Path) -> Result<Self, Diagnostic> {
+        // Only a database is gzipped for its name's sake.
+        let packed: Vec<_> =
+            offered.iter().copied().filter(|format| matches!(format, Self::Database(_))).collect();
+        if let Some(format) =
+            Self::with_extension(&packed, &files::extension(&path.with_extension("")))
+                .filter(|_| files::extension(path) == "gz")
+        {
+            return Ok(format);
+        }
         Self::with_extension(offered, &files::extension(path)).ok_or_else(|| {
             let mut endings: Vec<_> = offered.iter().map(|format| format.extensions()[0]).collect();
             endings.dedup();

@@ -5,6 +5,7 @@
 //! input. [`Scene::export`](super::Scene::export) does the first two steps for an [`ExportRequest`].
 
 mod contents;
+mod database;
 mod format;
 mod gate;
 mod request;

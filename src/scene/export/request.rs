@@ -40,6 +40,8 @@ pub enum ExportSubject {
         node: NodeId,
         region: Option<String>,
     },
+    /// Exact solids where their sources have them, and otherwise their surfaces.
+    Database(Scope),
     /// Without a `post`, the node's own is used. `expand` writes cycles and retracts as moves.
     Path {
         node: NodeId,
@@ -79,6 +81,7 @@ impl ExportSubject {
             Self::Parts(_) | Self::Stock(..) => ExportFormat::MESHES,
             Self::Slices { .. } | Self::Contours(_) => &[ExportFormat::Contours],
             Self::Deck { .. } => ExportFormat::DECKS,
+            Self::Database(_) => ExportFormat::DATABASES,
             Self::Path { .. } => ExportFormat::PATHS,
             Self::Drawing(_) => ExportFormat::DRAWINGS,
             Self::Shots(_) => ExportFormat::GRIDS,
@@ -91,8 +94,12 @@ impl ExportSubject {
         match *self {
             Self::Contours(node) | Self::Stock(node, _) => Some(node),
             Self::Deck { node, .. } | Self::Path { node, .. } => Some(node),
-            Self::Parts(_) | Self::Slices { .. } | Self::Drawing(_) | Self::Project => None,
             Self::Shots(_) => None,
+            Self::Parts(_)
+            | Self::Slices { .. }
+            | Self::Database(_)
+            | Self::Drawing(_)
+            | Self::Project => None,
         }
     }
 
@@ -136,6 +143,15 @@ impl Scene {
                 let stack = contours::stack_in_use(self, node).ok_or_else(missing)?;
                 let stack = Stack { unit: self.node_unit(node).or(unit), ..stack };
                 Ok(gate.contours(stack).losing(Some(node), self.unplaced(node)))
+            }
+            ExportSubject::Database(scope) => match format {
+                ExportFormat::Database(form) => self.database_export(scope, form, unit),
+                _ => Err(unsuited("a database", format)),
+            },
+            &ExportSubject::Deck { node, ref region }
+                if let (Some(_), ExportFormat::Deck(version)) = (self.database(node), format) =>
+            {
+                self.database_deck(node, region.as_deref(), version)
             }
             &ExportSubject::Deck { node, ref region } => {
                 let (gate, ExportFormat::Deck(version)) = (self.gate([node])?, format) else {
@@ -247,7 +263,7 @@ impl Scene {
     }
 
     /// A note for an export that is in a source's own coordinates, if the scene shows it elsewhere.
-    fn unplaced(&self, id: NodeId) -> Option<Diagnostic> {
+    pub(super) fn unplaced(&self, id: NodeId) -> Option<Diagnostic> {
         let message = "this is written in its own coordinates, without its placement in the scene";
         self.is_placed(id).then(|| text::codes::NOT_WRITTEN.note(message))
     }

@@ -2,11 +2,12 @@
 
 use glam::{DAffine3, DVec3};
 
+use super::database;
 use super::focus::selected_region;
 use crate::deck::edit::{self, Addition};
 use crate::deck::{BodyParameters, BodyType, Deck, Dialect, codes, templates};
 use crate::math::{Aabb, nearest_decade, tolerance};
-use crate::scene::{Edit, Family, Format, Item, Node, Source, TextSource, contours};
+use crate::scene::{Edit, Family, Format, Item, Node, NodeId, Source, TextSource, contours};
 use crate::text::{Diagnostic, apply_edits};
 use crate::ui::app::App;
 use crate::ui::viewport::Overlay;
@@ -53,6 +54,28 @@ fn add(
     }
 }
 
+/// The deck or database that was last worked on.
+pub fn active_model(workspace: &Workspace) -> Option<NodeId> {
+    workspace.latest(|node| matches!(node.source, Source::Deck(_) | Source::Database(_)))
+}
+
+/// Adds a region of one body to that. `make` is given the map from the world to its coordinates.
+fn add_body(
+    app: &mut App,
+    label: &str,
+    name: &str,
+    make: impl FnOnce(DAffine3) -> Result<BodyParameters, Diagnostic>,
+) {
+    let scene = &app.workspace.scene;
+    match active_model(&app.workspace).filter(|&id| scene.family(id) == Some(Family::Database)) {
+        Some(id) => {
+            let body = make(scene.to_world(id).inverse());
+            database::add_primitive(app, label, id, body)
+        }
+        None => add(app, label, |deck, to_deck| edit::add_region(deck, &[make(to_deck)?], name)),
+    }
+}
+
 /// A round number of about this size.
 fn round_step(size: f64) -> f64 {
     nearest_decade(size)
@@ -62,7 +85,7 @@ fn round_step(size: f64) -> f64 {
 pub fn from_template(app: &mut App, kind: BodyType) {
     let (camera, pick) = (app.workspace.view.camera, app.workspace.scene.selection.pick());
     let centre = pick.map_or(camera.target, |pick| pick.world_point);
-    add(app, "add body", |deck, to_deck| {
+    add_body(app, "add body", &format!("new {}", kind.name()), |to_deck| {
         let size = 0.15 * camera.reach * to_deck.matrix3.x_axis.length();
         let step = round_step(0.2 * size);
         let params = templates::template(
@@ -70,23 +93,31 @@ pub fn from_template(app: &mut App, kind: BodyType) {
             (to_deck.transform_point3(centre) / step).round() * step,
             (size / step).round() * step,
         );
-        edit::add_region(deck, &[params], &format!("new {}", kind.name()))
+        Ok(params)
     });
 }
 
-/// A copy of the selected region: mirrored in the plane through the origin that is perpendicular to an axis, or with no axis
+/// A copy of the selected region, or of a database's selected instances:
+/// mirrored in the plane through the origin that is perpendicular to an axis, or with no axis
 /// set down beside the region.
 pub fn copy(app: &mut App, mirror: Option<usize>) {
-    let Some((id, model, region)) = selected_region(&app.workspace.scene) else { return };
-    let size = Some(model.solids.regions[region].bounds)
-        .filter(Aabb::is_finite)
-        .map_or(DVec3::ONE, |bounds| bounds.size());
-    let step = round_step(0.05 * size.length());
-    let beside = DAffine3::from_translation(
-        (1.1 * size.min_element() / step).ceil() * step * DVec3::AXES[size.min_position()],
-    );
-    let map =
-        mirror.map_or(beside, |axis| DAffine3::from_scale(DVec3::ONE - 2.0 * DVec3::AXES[axis]));
+    let map = |bounds: Aabb| {
+        let size = Some(bounds).filter(Aabb::is_finite).map_or(DVec3::ONE, |bounds| bounds.size());
+        let step = round_step(0.05 * size.length());
+        let beside =
+            (1.1 * size.min_element() / step).ceil() * step * DVec3::AXES[size.min_position()];
+        mirror.map_or(DAffine3::from_translation(beside), |axis| {
+            DAffine3::from_scale(DVec3::ONE - 2.0 * DVec3::AXES[axis])
+        })
+    };
+    let Some((id, model, region)) = selected_region(&app.workspace.scene) else {
+        return database::copy(
+            app,
+            if mirror.is_some() { "mirror instances" } else { "duplicate instances" },
+            map,
+        );
+    };
+    let map = map(model.solids.regions[region].bounds);
     app.workspace.activate(id);
     add(app, if mirror.is_some() { "mirror region" } else { "duplicate region" }, |deck, _| {
         edit::copy_region(deck, region, &map)
@@ -116,15 +147,14 @@ pub fn from_stitched(app: &mut App) {
     else {
         return;
     };
-    add(app, "add ARS", |deck, to_deck| {
+    add_body(app, "add ARS", &name, |to_deck| {
         let mut rings = rings?;
         rings
             .iter_mut()
             .flatten()
             .for_each(|point| *point = (to_deck * to_world).transform_point3(*point));
-        let params = templates::ars(&rings)
-            .ok_or_else(|| codes::EDIT_REFUSED.error(format!("{name} has no contours")))?;
-        edit::add_region(deck, &[params], &name)
+        templates::ars(&rings)
+            .ok_or_else(|| codes::EDIT_REFUSED.error(format!("{name} has no contours")))
     });
 }
 

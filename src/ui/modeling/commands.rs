@@ -2,13 +2,13 @@
 
 use egui::{Key, Modifiers};
 
-use super::adding;
 use super::analysis::AnalysisPage;
 use super::focus::selected_region;
 use super::handles::HandleMode;
+use super::{adding, database};
 use crate::deck::{BodyType, templates};
 use crate::scene::export::{ExportFormat, ExportSubject};
-use crate::scene::{Family, Format};
+use crate::scene::{Format, Scope};
 use crate::ui::app::App;
 use crate::ui::commands::Command;
 use crate::ui::commands::Menu::{Body, Export, Model, New};
@@ -18,6 +18,15 @@ use crate::ui::workspace::Workspace;
 
 const PLAIN: Modifiers = Modifiers::NONE;
 const CTRL: Modifiers = Modifiers::COMMAND;
+
+const NEW_DATABASE: &str = "\
+title {New model}
+units mm
+put {ball.s} ell V {0 0 0} A {100 0 0} B {0 100 0} C {0 0 100}
+put {ball.r} comb region yes tree {l ball.s}
+attr set {ball.r} {region} {R} {region_id} {1000} {material_id} {1} {los} {100}
+put {all} comb region no tree {l ball.r}
+";
 
 macro_rules! template {
     ($label:expr, $kind:expr) => {
@@ -37,6 +46,10 @@ pub const COMMANDS: &[Command] = &[
     Command::new(New, "New BRITL deck", |app| {
         _ = documents::new_text(app, "untitled.britl", Format::Britl, templates::NEW_DECK)
     }),
+    Command::new(New, "New BRL-CAD database", |app| {
+        _ = documents::new_text(app, "untitled.g", Format::Brlcad, NEW_DATABASE)
+    }),
+    Command::new(Export, "Export as BRL-CAD database…", export_database).when(has_solids),
     Command::new(Export, "Export deck as GIFT5…", |app| {
         export(&mut app.workspace, Format::Gift5)
     })
@@ -75,6 +88,8 @@ pub const COMMANDS: &[Command] = &[
         .when(has_region),
     Command::new(Model, "Mirror region in z = 0", |app| adding::copy(app, Some(2)))
         .when(has_region),
+    Command::new(Model, "Group instances", database::group).when(database::has_instances),
+    Command::new(Model, "Remove instances", database::remove).when(database::has_instances),
     handles!("Move handles", Move, W).grouped(),
     handles!("Rotate handles", Rotate, X),
     handles!("Resize handles", Resize, Z),
@@ -114,7 +129,7 @@ pub const COMMANDS: &[Command] = &[
 ];
 
 fn has_deck(app: &App) -> bool {
-    app.workspace.active(Family::Deck).is_some()
+    adding::active_model(&app.workspace).is_some()
 }
 
 fn has_solids(app: &App) -> bool {
@@ -122,7 +137,7 @@ fn has_solids(app: &App) -> bool {
 }
 
 fn has_region(app: &App) -> bool {
-    selected_region(&app.workspace.scene).is_some()
+    selected_region(&app.workspace.scene).is_some() || database::has_instances(app)
 }
 
 fn find_overlaps(app: &mut App) {
@@ -132,10 +147,18 @@ fn find_overlaps(app: &mut App) {
 }
 
 fn export(workspace: &mut Workspace, version: Format) {
-    let Some(node) = workspace.active(Family::Deck) else { return };
+    let Some(node) = adding::active_model(workspace) else { return };
     let (stem, subject) = (
         format!("{}-gift", workspace.scene.stem(node)),
         ExportSubject::Deck { node, region: None },
     );
     workspace.export("Export the deck", &stem, subject, ExportFormat::Deck(version));
+}
+
+fn export_database(app: &mut App) {
+    let workspace = &mut app.workspace;
+    let Some(&first) = workspace.scene.nodes_with_parts().first() else { return };
+    let (stem, format) =
+        (workspace.scene.stem(first).to_owned(), ExportFormat::Database(Format::Brlcad));
+    workspace.export("Export a database", &stem, ExportSubject::Database(Scope::Shown), format);
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::DAffine3;
 use ropey::Rope;
 
+use super::handles::HandleChange;
 use crate::deck::{BodyParameters, edit};
 use crate::scene::deck::DeckModel;
 use crate::scene::{Edit, NodeId, Scene, Selection, Source, TextSource};
@@ -175,5 +176,17 @@ impl FocusedBody {
 
     pub fn is_editable(&self) -> bool {
         self.source.is_some()
+    }
+
+    /// The body after a handle has been dragged, if its values still make one.
+    pub fn changed(self, change: &HandleChange) -> Option<Self> {
+        let params = match change {
+            HandleChange::Nothing => return Some(self),
+            HandleChange::Map(map) => {
+                self.params.mapped(&(self.placement.inverse() * *map * self.placement))?
+            }
+            HandleChange::Resize(grip, distance) => self.params.resized(grip, *distance)?,
+        };
+        Some(Self { params, ..self })
     }
 }

@@ -4,11 +4,15 @@ use std::sync::Arc;
 
 use egui::Color32;
 
+use super::database::DatabaseFocus;
 use super::focus::{BodyFocus, selected_region};
+use crate::brlcad::{BodyUse, ObjectId};
 use crate::math::Aabb;
 use crate::polyhedron::EdgeKind;
 use crate::progress::{Cancelled, Progress};
 use crate::render::{Depth, Fill, LineDraw, Lines, MeshDraw, RenderMesh};
+use crate::scene::Scene;
+use crate::scene::database::DatabaseModel;
 use crate::scene::deck::DeckModel;
 use crate::scene::{NodeId, Query, Same};
 use crate::solid::facet::{self, FacetSettings, Faceted};
@@ -23,65 +27,79 @@ const MOST_GHOSTS: usize = 200;
 #[derive(Default)]
 pub struct Ghosts {
     pub are_hidden: bool,
-    made: Query<GhostQuery, Vec<Ghost>>,
+    made: Query<(NodeId, GhostQuery), Vec<Ghost>>,
 }
 
+/// A region, and the body in focus, which shows even if no region uses it.
 #[derive(Clone, PartialEq)]
-struct GhostQuery {
-    node: NodeId,
-    deck: Same<DeckModel>,
-    region: Option<usize>,
-    /// The entry of the body table that is in focus, which shows even if no region uses it.
-    entry: Option<usize>,
+enum GhostQuery {
+    /// The body is an entry of the body table.
+    Deck(Same<DeckModel>, Option<usize>, Option<usize>),
+    Database(Same<DatabaseModel>, Option<usize>, Option<ObjectId>),
 }
+
+/// One body alone, whether the region is inside it, and whether it is in focus.
+type GhostBody = (Region, bool, bool);
 
 struct Ghost {
     mesh: Arc<RenderMesh>,
     edges: Arc<Lines>,
     bounds: Aabb,
     inside: bool,
-    entry: usize,
+    is_focused: bool,
+}
+
+fn in_deck(focus: &BodyFocus, scene: &Scene) -> Option<(NodeId, GhostQuery)> {
+    let (subject, region) =
+        (focus.subject(scene), selected_region(scene).map(|(node, _, region)| (node, region)));
+    let node = region.map(|region| region.0).or(subject.as_ref().map(|subject| subject.node))?;
+    let entry = subject.filter(|subject| subject.node == node).map(|subject| subject.entry);
+    Some((
+        node,
+        GhostQuery::Deck(Same(scene.deck(node)?.clone()), region.map(|region| region.1), entry),
+    ))
+}
+
+fn in_database(focus: &DatabaseFocus, scene: &Scene) -> Option<(NodeId, GhostQuery)> {
+    let subject = focus.subject(scene)?;
+    let (region, primitive) = (subject.occurrences.first().copied(), subject.member_id());
+    Some((subject.node, GhostQuery::Database(Same(subject.model), region, primitive)))
 }
 
 impl Ghosts {
-    pub fn update(&mut self, focus: &BodyFocus, workspace: &mut Workspace) {
-        let (scene, subject) = (&workspace.scene, focus.subject(&workspace.scene));
-        let region = selected_region(scene).map(|(node, _, region)| (node, region));
-        let node = region.map(|region| region.0).or(subject.as_ref().map(|subject| subject.node));
-        let Some((node, model)) =
-            node.filter(|_| !self.are_hidden).and_then(|node| Some((node, scene.deck(node)?)))
-        else {
+    pub fn update(
+        &mut self,
+        deck: &BodyFocus,
+        database: &DatabaseFocus,
+        workspace: &mut Workspace,
+    ) {
+        let question =
+            in_deck(deck, &workspace.scene).or_else(|| in_database(database, &workspace.scene));
+        let Some(question) = question.filter(|_| !self.are_hidden) else {
             self.made = Query::default();
             return;
         };
-        let entry = subject.filter(|subject| subject.node == node).map(|subject| subject.entry);
-        let query = GhostQuery {
-            node,
-            deck: Same(model.clone()),
-            region: region.map(|region| region.1),
-            entry,
-        };
-        self.made.ask(&workspace.jobs, "Ghosts", &query, |_| {
-            let query = query.clone();
+        self.made.ask(&workspace.jobs, "Ghosts", &question, |_| {
+            let query = question.1.clone();
             move |progress: &Progress| make(&query, progress)
         });
     }
 
     pub fn draw(&self, overlay: &mut Overlay, workspace: &Workspace) {
         let scene = &workspace.scene;
-        let Some((query, ghosts)) = self
+        let Some(((node, _), ghosts)) = self
             .made
             .answered()
-            .filter(|answer| scene.node(answer.0.node).is_some_and(|node| node.visible))
+            .filter(|answer| scene.node(answer.0.0).is_some_and(|node| node.visible))
         else {
             return;
         };
-        let to_world = scene.to_world(query.node);
+        let to_world = scene.to_world(*node);
         for ghost in ghosts {
             let colour =
                 Some(if ghost.inside { overlay.colours.accent } else { overlay.colours.error });
             let (fill, width, opacity) =
-                if Some(ghost.entry) == query.entry { (0.16, 1.5, 1.0) } else { (0.07, 1.0, 0.6) };
+                if ghost.is_focused { (0.16, 1.5, 1.0) } else { (0.07, 1.0, 0.6) };
             overlay.meshes.push(MeshDraw {
                 fill: Fill::Ghost(fill),
                 colour,
@@ -113,26 +131,87 @@ impl Ghosts {
     }
 }
 
-fn make(query: &GhostQuery, progress: &Progress) -> Result<Vec<Ghost>, Cancelled> {
-    let (deck, solids) = (&query.deck.0.deck, &query.deck.0.solids);
+/// With the box of the region, or else of the whole deck.
+fn deck_bodies(
+    DeckModel { deck, solids, .. }: &DeckModel,
+    region: Option<usize>,
+    entry: Option<usize>,
+) -> (Vec<GhostBody>, Aabb) {
     let mut terms: Vec<_> =
-        query.region.into_iter().flat_map(|region| deck.regions[region].terms()).collect();
-    if !terms.iter().any(|term| Some(deck.bodies[term.body].source) == query.entry) {
-        let body = deck.bodies.iter().position(|body| Some(body.source) == query.entry);
+        region.into_iter().flat_map(|region| deck.regions[region].terms()).collect();
+    if !terms.iter().any(|term| Some(deck.bodies[term.body].source) == entry) {
+        let body = deck.bodies.iter().position(|body| Some(body.source) == entry);
         terms.extend(body.map(|body| crate::deck::DeckTerm { body, inside: true }));
     }
     terms.sort_by_key(|term| (term.body, !term.inside));
     terms.dedup_by_key(|term| term.body);
-    let near = query.region.map(|region| solids.regions[region].bounds).filter(Aabb::is_finite);
-    let settings = FacetSettings::new(
-        32,
-        near.map_or(solids.window(), |bounds| bounds.grown(0.05 * bounds.diagonal())),
-    );
-    let mut ghosts = Vec::new();
-    for term in terms.into_iter().take(MOST_GHOSTS) {
-        progress.check()?;
+    let bodies = terms.into_iter().take(MOST_GHOSTS).map(|term| {
         let body = &deck.bodies[term.body];
-        let alone = Region::new([body.solid.clone().map(|body| Term { body, inside: true })]);
+        (
+            Region::new([body.solid.clone().map(|body| Term { body, inside: true })]),
+            term.inside,
+            Some(body.source) == entry,
+        )
+    });
+    (
+        bodies.collect(),
+        region
+            .map(|region| solids.regions[region].bounds)
+            .filter(Aabb::is_finite)
+            .unwrap_or_else(|| solids.window()),
+    )
+}
+
+/// With the box of the region, or else of the first top object.
+fn database_bodies(
+    model: &DatabaseModel,
+    region: Option<usize>,
+    focused: Option<ObjectId>,
+) -> (Vec<GhostBody>, Aabb) {
+    let (expanded, mut uses) = (&model.expanded, Vec::<BodyUse>::new());
+    for body in region.into_iter().flat_map(|region| model.bodies(region)) {
+        let is_new =
+            || uses.iter().all(|other| (other.object, other.map) != (body.object, body.map));
+        if (uses.len() < MOST_GHOSTS || Some(body.object) == focused) && is_new() {
+            uses.push(body);
+        }
+    }
+    let unused = focused.filter(|&id| uses.iter().all(|body| body.object != id));
+    uses.extend(unused.map(|object| BodyUse {
+        object,
+        map: glam::DAffine3::IDENTITY,
+        inside: true,
+    }));
+    let bodies = uses.into_iter().filter_map(|body| {
+        Some((
+            expanded.primitive_region(body.object, &body.map)?,
+            body.inside,
+            Some(body.object) == focused,
+        ))
+    });
+    let boxes = region
+        .into_iter()
+        .chain((!expanded.occurrences.is_empty()).then_some(0))
+        .map(|index| expanded.bounds(index));
+    (
+        bodies.collect(),
+        { boxes }
+            .find(Aabb::is_finite)
+            .unwrap_or(Aabb::from_points([glam::DVec3::ZERO]).grown(100.0)),
+    )
+}
+
+fn make(query: &GhostQuery, progress: &Progress) -> Result<Vec<Ghost>, Cancelled> {
+    let (bodies, near) = match query {
+        GhostQuery::Deck(Same(model), region, entry) => deck_bodies(model, *region, *entry),
+        GhostQuery::Database(Same(model), region, primitive) => {
+            database_bodies(model, *region, *primitive)
+        }
+    };
+    let (settings, mut ghosts) =
+        (FacetSettings::new(32, near.grown(0.05 * near.diagonal())), Vec::new());
+    for (alone, inside, is_focused) in bodies {
+        progress.check()?;
         let Ok(Faceted { shape, .. }) = facet::faceted(&alone, settings) else { continue };
         let mut edges = Lines::default();
         let creases = shape.edges().filter(|&edge| shape.edge_kind(edge) == EdgeKind::Crease);
@@ -142,8 +221,8 @@ fn make(query: &GhostQuery, progress: &Progress) -> Result<Vec<Ghost>, Cancelled
             mesh,
             edges: Arc::new(edges),
             bounds: shape.bounds(),
-            inside: term.inside,
-            entry: body.source,
+            inside,
+            is_focused,
         });
     }
     Ok(ghosts)

@@ -1,13 +1,16 @@
-//! Handles in the viewport that move, rotate and resize the body in focus.
+//! Handles in the viewport that move, rotate and resize a deck's body, or a database's instance or primitive.
 
 use std::f64::consts::TAU;
 
 use egui::{Color32, CursorIcon, Id, Pos2, Rect, Sense, vec2};
 use glam::{DAffine3, DVec3};
 
-use super::focus::{BodyFocus, FocusedBody};
-use crate::deck::{BodyParameters, Grip};
+use super::Modeling;
+use super::database::DatabaseSubject;
+use super::focus::FocusedBody;
+use crate::deck::Grip;
 use crate::math::{Plane, nearest_decade};
+use crate::scene::NodeId;
 use crate::ui::viewport::{Overlay, Screen};
 use crate::ui::widgets;
 use crate::ui::workspace::Workspace;
@@ -34,7 +37,7 @@ pub struct Handles {
 
 /// Each step of a drag is worked out from its start, so that rounding to the cards' columns does not pile up.
 struct HandleDrag {
-    subject: FocusedBody,
+    subject: HandleSubject,
     handle: BodyHandle,
     from: Pos2,
 }
@@ -57,21 +60,89 @@ enum HandleAction {
     Resize(Grip),
 }
 
-impl Handles {
-    pub fn draw(
-        &mut self,
-        overlay: &mut Overlay,
-        focus: &mut BodyFocus,
-        workspace: &mut Workspace,
-    ) {
-        let scene = &workspace.scene;
-        let Some(subject) =
-            focus.subject(scene).filter(|subject| scene.graph().is_visible(subject.node))
-        else {
-            self.drag = None;
+/// What the handles are on.
+#[derive(Clone)]
+enum HandleSubject {
+    Body(Box<FocusedBody>),
+    Database(Box<DatabaseSubject>),
+}
+
+/// What a drag has done since its start.
+pub enum HandleChange {
+    Nothing,
+    /// In the source's coordinates.
+    Map(DAffine3),
+    Resize(Grip, f64),
+}
+
+impl HandleSubject {
+    /// Its node, whether it can be edited now, and the map from its grips to the node's coordinates.
+    fn state(&self) -> (NodeId, bool, DAffine3) {
+        match self {
+            Self::Body(body) => (body.node, body.is_editable(), body.placement),
+            Self::Database(subject) => (subject.node, subject.is_editable(), subject.placement),
+        }
+    }
+
+    /// What it is called, and its middle.
+    fn pivot(&self) -> Option<(&'static str, DVec3)> {
+        match self {
+            Self::Body(body) => {
+                Some(("body", body.placement.transform_point3(body.params.centre())))
+            }
+            Self::Database(subject) => subject.pivot(),
+        }
+    }
+
+    fn grips(&self) -> Vec<Grip> {
+        match self {
+            Self::Body(body) => body.params.grips(),
+            Self::Database(subject) => subject.grips(),
+        }
+    }
+}
+
+impl Modeling {
+    pub(super) fn draw_handles(&mut self, overlay: &mut Overlay, workspace: &mut Workspace) {
+        let body =
+            self.focus.subject(&workspace.scene).map(|body| HandleSubject::Body(body.into()));
+        let subject = body.or_else(|| {
+            Some(HandleSubject::Database(self.database.subject(&workspace.scene)?.into()))
+        });
+        let Some((subject, label, change)) = self.handles.draw(overlay, subject, workspace) else {
             return;
         };
-        let (to_world, mut is_dragged) = (scene.to_world(subject.node), false);
+        match subject {
+            HandleSubject::Body(body) => body
+                .changed(&change)
+                .into_iter()
+                .for_each(|body| self.focus.rewrite(workspace, &label, body)),
+            HandleSubject::Database(old) => old
+                .changed(&change)
+                .into_iter()
+                .for_each(|new| self.database.rewrite(workspace, &label, new)),
+        }
+    }
+}
+
+impl Handles {
+    /// During a drag, returns the subject as it was at the start, the name of the undo step, and the change.
+    fn draw(
+        &mut self,
+        overlay: &mut Overlay,
+        subject: Option<HandleSubject>,
+        workspace: &Workspace,
+    ) -> Option<(HandleSubject, String, HandleChange)> {
+        let scene = &workspace.scene;
+        // An instance may get a new name as it is dragged, and so be out of the selection for a moment.
+        let subject = subject.or_else(|| Some(self.drag.as_ref()?.subject.clone()));
+        let Some(subject) = subject.filter(|subject| scene.graph().is_visible(subject.state().0))
+        else {
+            self.drag = None;
+            return None;
+        };
+        let (node, is_editable, _) = subject.state();
+        let (to_world, mut is_dragged) = (scene.to_world(node), false);
         for (rank, handle) in
             self.handles(&subject, &overlay.screen, to_world).into_iter().enumerate()
         {
@@ -84,8 +155,8 @@ impl Handles {
                 overlay.ui.interact(area, Id::unique(("body handle", rank)), Sense::drag());
             let response = response.accessible_name(&handle.name).on_hover_cursor(CursorIcon::Grab);
             let pressed_at = overlay.ui.input(|input| input.pointer.press_origin());
-            if let Some(from) = pressed_at
-                .filter(|_| response.dragged() && self.drag.is_none() && subject.is_editable())
+            if let Some(from) =
+                pressed_at.filter(|_| response.dragged() && self.drag.is_none() && is_editable)
             {
                 self.drag =
                     Some(HandleDrag { subject: subject.clone(), handle: handle.clone(), from });
@@ -103,28 +174,27 @@ impl Handles {
         }
         self.drag.take_if(|_| !is_dragged);
         let pointer = overlay.ui.input(|input| input.pointer.latest_pos());
-        let Some((drag, pointer)) = self.drag.as_ref().zip(pointer) else { return };
-        let Some(amount) = drag.amount(&overlay.screen, to_world, pointer) else { return };
+        let (drag, pointer) = self.drag.as_ref().zip(pointer)?;
+        let (amount, noun) =
+            (drag.amount(&overlay.screen, to_world, pointer)?, drag.subject.pivot()?.0);
         let (label, unit) = match drag.handle.action {
-            HandleAction::Move(_) => ("move body", ""),
-            HandleAction::Rotate(_) => ("rotate body", "°"),
-            HandleAction::Resize(_) => ("resize body", ""),
+            HandleAction::Move(_) => (format!("move {noun}"), ""),
+            HandleAction::Rotate(_) => (format!("rotate {noun}"), "°"),
+            HandleAction::Resize(_) => ("resize body".into(), ""),
         };
         overlay.prompt(&format!("{} by {}{unit}", drag.handle.name, widgets::figure(amount)));
-        if let Some(params) = drag.params(amount) {
-            let mut changed = drag.subject.clone();
-            changed.params = params;
-            focus.rewrite(workspace, label, changed);
-        }
+        Some((drag.subject.clone(), label, drag.change(amount)))
     }
 
     fn handles(
         &self,
-        subject: &FocusedBody,
+        subject: &HandleSubject,
         screen: &Screen,
         to_world: DAffine3,
     ) -> Vec<BodyHandle> {
-        let pivot = subject.placement.transform_point3(subject.params.centre());
+        let (Some((_, pivot)), (.., placement)) = (subject.pivot(), subject.state()) else {
+            return Vec::new();
+        };
         let reach = REACH * screen.length_per_point(to_world.transform_point3(pivot))
             / to_world.matrix3.x_axis.length();
         let along = |index: usize| {
@@ -143,12 +213,12 @@ impl Handles {
         let resize = |grip: Grip| BodyHandle {
             name: format!("Change {}", grip.name),
             pivot,
-            knob: subject.placement.transform_point3(grip.position),
-            axis: subject.placement.transform_vector3(grip.direction).normalize(),
+            knob: placement.transform_point3(grip.position),
+            axis: placement.transform_vector3(grip.direction).normalize(),
             action: HandleAction::Resize(grip),
         };
         if self.mode == HandleMode::Resize {
-            subject.params.grips().into_iter().map(resize).collect()
+            subject.grips().into_iter().map(resize).collect()
         } else {
             (0..3).map(along).collect()
         }
@@ -228,20 +298,17 @@ impl HandleDrag {
         Some(radians.to_degrees().round())
     }
 
-    /// The body's values after the drag, if they still make a body.
-    fn params(&self, amount: f64) -> Option<BodyParameters> {
-        let (BodyHandle { pivot, axis, .. }, FocusedBody { params, placement, .. }) =
-            (&self.handle, &self.subject);
-        let map = match &self.handle.action {
-            _ if amount == 0.0 => return Some(params.clone()),
-            HandleAction::Resize(grip) => return params.resized(grip, amount),
-            HandleAction::Move(_) => DAffine3::from_translation(amount * *axis),
-            HandleAction::Rotate(_) => {
-                DAffine3::from_translation(*pivot)
-                    * DAffine3::from_axis_angle(*axis, amount.to_radians())
-                    * DAffine3::from_translation(-*pivot)
-            }
-        };
-        params.mapped(&(placement.inverse() * map * *placement))
+    fn change(&self, amount: f64) -> HandleChange {
+        let BodyHandle { pivot, axis, .. } = self.handle;
+        match &self.handle.action {
+            _ if amount == 0.0 => HandleChange::Nothing,
+            HandleAction::Resize(grip) => HandleChange::Resize(grip.clone(), amount),
+            HandleAction::Move(_) => HandleChange::Map(DAffine3::from_translation(amount * axis)),
+            HandleAction::Rotate(_) => HandleChange::Map(
+                DAffine3::from_translation(pivot)
+                    * DAffine3::from_axis_angle(axis, amount.to_radians())
+                    * DAffine3::from_translation(-pivot),
+            ),
+        }
     }
 }

@@ -13,7 +13,7 @@ use crate::ui::widgets;
 use crate::ui::workspace::Workspace;
 
 /// A longer list of bodies or values is better read in the editor.
-const MOST_SHOWN: usize = 60;
+pub(super) const MOST_SHOWN: usize = 60;
 
 impl Modeling {
     pub(super) fn inspect(&mut self, ui: &mut Ui, workspace: &mut Workspace) {
@@ -35,17 +35,7 @@ impl Modeling {
                 ui.weak("the model of this copy");
             }
         });
-        ui.horizontal(|ui| {
-            ui.spacing_mut().item_spacing.x = 2.0;
-            for (mode, name) in [
-                (HandleMode::Move, "Move"),
-                (HandleMode::Rotate, "Rotate"),
-                (HandleMode::Resize, "Resize"),
-            ] {
-                ui.selectable_value(&mut self.handles.mode, mode, name)
-                    .on_hover_text("Which handles the viewport shows");
-            }
-        });
+        handle_modes(ui, &mut self.handles.mode);
         let scale = workspace.scene.to_world(subject.node).matrix3.x_axis.length();
         let mut changed = subject.clone();
         ui.add_enabled_ui(subject.is_editable(), |ui| {
@@ -106,41 +96,77 @@ impl Modeling {
     }
 }
 
-/// Each vector has a line to itself, since the inspector is narrow.
-fn values(ui: &mut Ui, subject: &mut FocusedBody, speed: f64) {
-    let scalar = |ui: &mut Ui, name: &str, value: &mut f64, speed: f64| {
-        ui.horizontal(|ui| {
-            let (size, layout) = (
-                egui::vec2(112.0, ui.spacing().interact_size.y),
-                egui::Layout::left_to_right(egui::Align::Center),
-            );
-            ui.allocate_ui_with_layout(size, layout, |ui| {
-                ui.set_min_width(size.x);
-                ui.weak(name);
+pub(super) fn handle_modes(ui: &mut Ui, chosen: &mut HandleMode) {
+    ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 2.0;
+        for (mode, name) in [
+            (HandleMode::Move, "Move"),
+            (HandleMode::Rotate, "Rotate"),
+            (HandleMode::Resize, "Resize"),
+        ] {
+            ui.selectable_value(chosen, mode, name)
+                .on_hover_text("Which handles the viewport shows");
+        }
+    });
+}
+
+/// The field for the value or the three that `values` starts with. A vector has a line to itself, since the inspector
+/// is narrow.
+pub(super) fn value_field(
+    ui: &mut Ui,
+    name: &str,
+    role: ValueRole,
+    values: &mut [f64],
+    speed: f64,
+) {
+    let name = &widgets::capitalised(name);
+    match role {
+        ValueRole::Count => _ = ui.weak(format!("{name}: {}", values[0])),
+        ValueRole::Length | ValueRole::Number => {
+            ui.horizontal(|ui| {
+                let size = egui::vec2(112.0, ui.spacing().interact_size.y);
+                ui.allocate_ui_with_layout(
+                    size,
+                    egui::Layout::left_to_right(egui::Align::Center),
+                    |ui| {
+                        ui.set_min_width(size.x);
+                        ui.weak(name);
+                    },
+                );
+                widgets::number(ui, name, &mut values[0], speed);
             });
-            widgets::number(ui, name, value, speed);
-        });
-    };
+        }
+        ValueRole::Point | ValueRole::Vector | ValueRole::Direction => {
+            let mut vector = DVec3::from_slice(values);
+            let speed = if role == ValueRole::Direction { 0.01 } else { speed };
+            ui.weak(name);
+            ui.horizontal(|ui| widgets::vector(ui, name, &mut vector, speed));
+            vector.write_to_slice(values);
+        }
+    }
+}
+
+fn values(ui: &mut Ui, subject: &mut FocusedBody, speed: f64) {
     let parameters: Vec<_> = subject.params.named_values().take(MOST_SHOWN + 1).collect();
     for parameter in parameters.iter().take(MOST_SHOWN) {
-        let (name, value) =
-            (widgets::capitalised(&parameter.name()), &mut subject.params.values[parameter.start]);
-        match parameter.role {
-            ValueRole::Count => _ = ui.weak(format!("{name}: {value}")),
-            ValueRole::Length | ValueRole::Number => scalar(ui, &name, value, speed),
-            ValueRole::Point | ValueRole::Vector | ValueRole::Direction => {
-                let mut vector: DVec3 = subject.params.vector(parameter.start);
-                let speed = if parameter.role == ValueRole::Direction { 0.01 } else { speed };
-                ui.weak(&name);
-                ui.horizontal(|ui| widgets::vector(ui, &name, &mut vector, speed));
-                subject.params.set_vector(parameter.start, vector);
-            }
-        }
+        value_field(
+            ui,
+            &parameter.name(),
+            parameter.role,
+            &mut subject.params.values[parameter.start..],
+            speed,
+        );
     }
     if parameters.len() > MOST_SHOWN {
         ui.weak("The other values are on its cards.");
     }
     for (index, wall) in subject.walls.iter_mut().flatten().enumerate().take(MOST_SHOWN) {
-        scalar(ui, &widgets::capitalised(&subject.params.kind.wall_name(index)), wall, 0.2 * speed);
+        value_field(
+            ui,
+            &subject.params.kind.wall_name(index),
+            ValueRole::Length,
+            std::slice::from_mut(wall),
+            0.2 * speed,
+        );
     }
 }

@@ -1,12 +1,13 @@
 //! The modeling tool: the Analysis, Thickness and Expansion panes, the inspector's form, and ghosts and handles in the viewport.
 //!
-//! Every change is an edit to the deck's text, so it is one undo step and shows in the editor at once.
+//! Every change is an edit to the text of a deck or a database, so it is one undo step and shows in the editor at once.
 
 mod adding;
 mod analysis;
 #[cfg(test)]
 mod analysis_tests;
 mod commands;
+mod database;
 mod expansion;
 mod focus;
 mod ghosts;
@@ -34,6 +35,7 @@ use crate::scene::Family;
 #[derive(Default)]
 pub struct Modeling {
     focus: focus::BodyFocus,
+    database: database::DatabaseFocus,
     handles: handles::Handles,
     ghosts: ghosts::Ghosts,
     analysis: analysis::Analysis,
@@ -52,7 +54,8 @@ impl Tool for Modeling {
 
     fn update(&mut self, workspace: &mut Workspace) {
         self.focus.update(workspace);
-        self.ghosts.update(&self.focus, workspace);
+        self.database.update(workspace);
+        self.ghosts.update(&self.focus, &self.database, workspace);
         self.analysis.update(workspace);
     }
 
@@ -63,6 +66,10 @@ impl Tool for Modeling {
             return self.analysis.show_thickness(ui, workspace);
         }
         match workspace.active(Family::Deck).map(|id| (id, workspace.scene.deck(id).cloned())) {
+            None if workspace.active(Family::Database).is_some() => widgets::advice(
+                ui,
+                "This shows a deck as plain cards. For a database's, use File > Export.",
+            ),
             None => widgets::advice(ui, "Open a deck with Ctrl+O, or start one with File > New."),
             Some((_, None)) => widgets::advice(ui, "Reading the deck…"),
             Some((id, Some(model))) => self.expansion.show(ui, workspace, id, &model),
@@ -71,13 +78,14 @@ impl Tool for Modeling {
 
     fn inspector(&mut self, ui: &mut egui::Ui, workspace: &mut Workspace) {
         self.inspect(ui, workspace);
+        self.database.inspect(ui, workspace, &mut self.handles.mode);
     }
 
     fn viewport(&mut self, overlay: &mut Overlay, workspace: &mut Workspace) {
         self.ghosts.draw(overlay, workspace);
         self.fitting.draw(overlay);
         if !self.fitting.is_on() && !self.analysis.shotline.is_placing {
-            self.handles.draw(overlay, &mut self.focus, workspace);
+            self.draw_handles(overlay, workspace);
         }
         self.analysis.draw(overlay, workspace);
     }

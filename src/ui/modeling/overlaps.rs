@@ -6,6 +6,7 @@ use egui::{Button, Ui};
 
 use super::openings::{fly_to, mark};
 use super::table::{short_name, table};
+use crate::brlcad::DatabaseEdit;
 use crate::deck::edit;
 use crate::math::{Aabb, tolerance};
 use crate::progress::Progress;
@@ -28,7 +29,7 @@ pub struct Overlaps {
     hides_others: bool,
     found: Query<OverlapQuery, OverlapFindings>,
     /// For the chosen two, the edits that take the second from the first, and the first from the second.
-    /// There are none unless both are regions of one deck.
+    /// There are none unless both are regions of one deck or database.
     mends: Query<(OverlapQuery, [usize; 2]), Option<[Mend; 2]>>,
 }
 
@@ -44,10 +45,22 @@ type Mend = Result<Vec<TextEdit>, Diagnostic>;
 impl OverlapQuery {
     fn mends(&self, pair: [usize; 2]) -> Option<[Mend; 2]> {
         let Same(solids) = &self.solids;
-        let model = solids
-            .derived(pair[0])
-            .deck()
+        let derived = Some(solids.derived(pair[0]))
             .filter(|_| solids.item(pair[0]).node == solids.item(pair[1]).node)?;
+        if let Some(model) = derived.database() {
+            let [a, b] = pair.map(|index| {
+                derived
+                    .assembly
+                    .member(&solids.part(index).id)
+                    .map(|member| model.occurrence_of(member))
+            });
+            let mend = |regions| {
+                let mut edit = DatabaseEdit::new(&model.expanded);
+                edit.subtract(regions).map(|()| edit.text_edits())
+            };
+            return Some([[a?, b?], [b?, a?]].map(mend));
+        }
+        let model = derived.deck()?;
         let [a, b] = pair.map(|index| model.deck.find_region(&solids.part(index).name));
         let mend =
             |regions| edit::subtract_region(&model.deck, &model.solids, regions, self.tolerance);
@@ -171,7 +184,8 @@ impl Overlaps {
             scene.current(id).is_some_and(|derived| Arc::ptr_eq(derived, solids.derived(*a)));
         for (regions, mend) in [[a, b], [b, a]].into_iter().zip(mends) {
             let [from, other] = regions.map(|&index| solids.part(index));
-            let button = Button::new(format!("Subtract {} from {}", other.name, from.name));
+            let button =
+                Button::new(format!("Subtract {} from {}", other.short_name(), from.short_name()));
             let response = ui.add_enabled(is_current && mend.is_ok(), button);
             match mend {
                 Err(reason) => {
@@ -185,7 +199,7 @@ impl Overlaps {
                 Ok(_) => {
                     let name = &from.name;
                     response.on_hover_text(format!(
-                        "Changes the cards of region {name} so that it loses the shared space."
+                        "Changes region {name} so that it loses the shared space."
                     ));
                 }
             }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::scene::{Assembly, Item, Member, NodeId, Part, Rgb, Scene, Source};
+use crate::scene::{Assembly, Item, Member, NodeId, Rgb, Scene, Source};
 
 /// The rows of the tree, from the top down.
 #[derive(Default)]
@@ -100,10 +100,7 @@ impl Outline {
             Some(Member::Part(index)) => {
                 let placed =
                     scene.place(id, scene.assembly(id)?.parts().get(index).into_iter()).next()?;
-                let Part { name, description, .. } = placed.part;
-                // A database's regions are named by their paths, which the rows above have shown.
-                let name =
-                    name.strip_prefix('/').and_then(|path| path.rsplit('/').next()).unwrap_or(name);
+                let (name, description) = (placed.part.short_name(), &placed.part.description);
                 (placed.item(), name, description.clone(), Some(placed.colour), placed.visible)
             }
         };
