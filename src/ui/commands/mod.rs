@@ -175,11 +175,12 @@ pub fn run_shortcuts(app: &mut App) {
         // A text field has an undo of its own.
         let reserved = (typing && is_for_text)
             || (in_field && matches!(shortcut.logical_key, Key::Y | Key::Z));
-        if !reserved
-            && (command.enabled)(app)
-            && context.input_mut(|input| input.consume_shortcut(&shortcut))
-        {
-            command.perform(app);
+        if !reserved && (command.enabled)(app) {
+            // A key may be pressed several times within one slow frame.
+            let count = |input: &mut egui::InputState| {
+                input.count_and_consume_key(shortcut.modifiers, shortcut.logical_key)
+            };
+            (0..context.input_mut(count)).for_each(|_| command.perform(app));
         }
     }
 }

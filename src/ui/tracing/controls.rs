@@ -55,19 +55,11 @@ impl Tracing {
         }
         ui.horizontal_wrapped(|ui| {
             ui.spacing_mut().item_spacing.x = 1.0;
-            for (mode, offer) in TraceMode::ALL.map(|mode| (mode, mode.offer())) {
-                let reason = if mode.needs_picture() {
-                    "This section has no picture"
-                } else {
-                    "A scan's slices are already aligned"
-                };
-                let button = ui.add_enabled(
-                    subject.offers(mode),
-                    Button::selectable(self.pen.mode == mode, offer.button),
-                );
+            for mode in TraceMode::ALL.into_iter().filter(|&mode| subject.offers(mode)) {
+                let offer = mode.offer();
+                let button = ui.selectable_label(self.pen.mode == mode, offer.button);
                 if button
                     .on_hover_text(format!("{} (Shift+{})", offer.command, offer.key.name()))
-                    .on_disabled_hover_text(reason)
                     .clicked()
                 {
                     self.pen.take_up(mode);
@@ -165,7 +157,11 @@ impl Tracing {
                 false,
             ),
             (
-                format!("Fill {} skipped", suggestions.len()),
+                if suggestions.is_empty() {
+                    "Fill".into()
+                } else {
+                    format!("Fill {} skipped", suggestions.len())
+                },
                 "Keep the suggestions on every skipped section",
                 !suggestions.is_empty(),
                 true,

@@ -63,7 +63,7 @@ impl Tracing {
 
     /// Adds this section's loops to the one before or after it, and goes there.
     fn copy(&mut self, workspace: &mut Workspace, sections: isize) {
-        let Some(mut subject) = self.focus.subject() else { return };
+        let Some(mut subject) = self.focus.current(workspace) else { return };
         let (loops, from) = (subject.loops(), subject.section);
         let Some(to) =
             from.checked_add_signed(sections).filter(|&to| to < subject.sections().len())
@@ -76,7 +76,7 @@ impl Tracing {
     }
 
     fn accept(&mut self, workspace: &mut Workspace, all: bool) {
-        let Some(mut subject) = self.focus.subject() else { return };
+        let Some(mut subject) = self.focus.current(workspace) else { return };
         let suggestions = self.suggestions(&subject).unwrap_or_default();
         let accepted =
             suggestions.iter().filter(|(section, _)| all || **section == subject.section);
@@ -93,7 +93,7 @@ impl Tracing {
     }
 
     fn add_structure(&mut self, workspace: &mut Workspace) {
-        let Some(mut subject) = self.focus.subject() else { return };
+        let Some(mut subject) = self.focus.current(workspace) else { return };
         let source = if subject.is_blank {
             (*subject.source).clone()
         } else {

@@ -51,6 +51,12 @@ impl TracingFocus {
             .filter(|subject| subject.structure < subject.source.stack.structures.len())
     }
 
+    /// As the scene has it now, for a command that may follow another within one frame.
+    pub fn current(&mut self, workspace: &mut Workspace) -> Option<SectionInView> {
+        self.follow(workspace);
+        self.subject()
+    }
+
     /// It may be one that is only now being added.
     pub fn choose_structure(&mut self, structure: usize) {
         self.subject.iter_mut().for_each(|subject| subject.structure = structure);

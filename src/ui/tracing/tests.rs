@@ -112,7 +112,18 @@ fn each_tool_changes_the_loops_in_one_undo_step() {
     drag(window, "Align", &[[0.0, 0.0], [0.0, -30.0]]);
     stroke(window, Modifiers::SHIFT, &[[30.0, 0.0], [0.0, 30.0]]);
     assert!(subject(window).loops().contains(DVec2::new(20.0, 38.0)));
-    window.press(Modifiers::NONE, Key::ArrowDown);
+    // Presses that come within one frame all count.
+    let press = |key| Event::Key {
+        key,
+        physical_key: None,
+        pressed: true,
+        repeat: false,
+        modifiers: Modifiers::NONE,
+    };
+    window.harness.input_mut().events.extend([Key::ArrowUp; 2].map(press));
+    window.settle();
+    assert_eq!(subject(window).section, 3);
+    window.fill("Section number", "1");
     assert_eq!(subject(window).loops(), merged);
 }
 
@@ -137,7 +148,7 @@ fn skipped_sections_of_a_ball_are_suggested_and_can_be_corrected() {
         window.fill("Section number", &(section + 1).to_string());
         assert_loops(window, 1, PI * radius(section).powi(2), 0.02);
     }
-    assert!(window.shows("Fill 0 skipped"));
+    assert_eq!(subject(window).source.traced_sections(0), Vec::from_iter(1..=13));
 }
 
 #[test]
