@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use super::project::misuse;
+use super::project::{misuse, scope_of};
 use super::{Error, ExportOptions, NodeHandle, Problem, Project};
+use crate::scene::Format;
 use crate::scene::export::{ExportFormat, ExportRequest, ExportSubject};
-use crate::scene::{Format, Item, Scope};
 
 /// What a BRL-CAD database holds.
 #[derive(Clone, Debug, PartialEq)]
@@ -57,9 +57,9 @@ impl Project {
         options: &ExportOptions,
     ) -> Result<Vec<Problem>, Error> {
         self.derive()?;
-        let scope = node.map_or(Scope::Shown, |node| Scope::Items(vec![Item::node(node.0)]));
+
         let (subject, format) =
-            (ExportSubject::Database(scope), ExportFormat::Database(Format::Brlcad));
+            (ExportSubject::Database(scope_of(node)), ExportFormat::Database(Format::Brlcad));
         let export = self
             .scene
             .export(&ExportRequest { subject, format, unit: options.unit }, &self.progress.0)?;

@@ -265,7 +265,7 @@ impl Project {
         options: &ExportOptions,
     ) -> Result<Vec<Problem>, Error> {
         self.derive()?;
-        let scope = node.map_or(Scope::Shown, |node| Scope::Items(vec![Item::node(node.0)]));
+        let scope = scope_of(node);
         let (parts, database) =
             (ExportSubject::Parts(scope.clone()), ExportSubject::Database(scope));
         let family =
@@ -358,4 +358,9 @@ impl Project {
 
 pub(super) fn misuse(message: impl Into<String>) -> Error {
     codes::BAD_ARGUMENT.error(message).into()
+}
+
+/// A node, or with `None` all that shows.
+pub(super) fn scope_of(node: Option<NodeHandle>) -> Scope {
+    node.map_or(Scope::Shown, |node| Scope::Items(vec![Item::node(node.0)]))
 }

@@ -223,11 +223,11 @@ fn mapped(body: &BodyParameters, map: &DAffine3) -> Option<BodyParameters> {
 }
 
 fn is_near(a: f64, b: f64) -> bool {
-    (a - b).abs() <= tolerance::SINGLE_PRECISION * a.max(b)
+    (a - b).abs() <= tolerance::EQUAL_SIZES * a.max(b)
 }
 
 fn is_perpendicular(a: DVec3, b: DVec3) -> bool {
-    a.dot(b).abs() <= tolerance::SINGLE_PRECISION * a.length() * b.length()
+    a.dot(b).abs() <= tolerance::EQUAL_SIZES * a.length() * b.length()
 }
 
 fn is_round(a: DVec3, b: DVec3) -> bool {

@@ -51,4 +51,4 @@ pub const PICKED_FLATNESS: f64 = 1e-3;
 pub const MATRIX_RIGIDITY: f64 = 1e-5;
 
 /// Sizes of a primitive that differ by less than this fraction are equal. Old databases have single precision.
-pub const SINGLE_PRECISION: f64 = 2e-7;
+pub const EQUAL_SIZES: f64 = 2e-7;
