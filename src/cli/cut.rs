@@ -23,6 +23,7 @@ const FINEST: f64 = 0.001;
   cardloft cut pocket.apt -o pocket.cl
   cardloft cut part.cls -o part.nc --post fanuc
   cardloft cut part.nc -o part.csv --tools tool.tbl --offset G55=120,0,0
+  cardloft cut blade.cls -o blade.nc --machine trunnion-ac --post fanuc --tcp
   cardloft cut --print-post linuxcnc > my-mill.ron
   cardloft cut part.cls -o part.nc --post my-mill.ron")]
 pub struct Args {
@@ -42,6 +43,9 @@ pub struct Args {
     /// How far posted arcs and lines may be from the path, in millimetres
     #[arg(long, value_name = "T", value_parser = values::positive)]
     tolerance: Option<f64>,
+    /// Post the tool end, for a control with tool-centre-point mode, and not the positions of the axes
+    #[arg(long)]
+    tcp: bool,
     /// Print a supplied post-processor, to start one of your own from
     #[arg(long, value_name = "NAME", exclusive = true)]
     #[arg(value_parser = SUPPLIED.map(|(name, _)| name))]
@@ -66,11 +70,14 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let setup_files = args.setup.apply(&mut loaded)?;
     loaded.derive(&Options { facets: Facets::None, only: None })?;
     let node = loaded.only(Family::Machining)?;
-    let own =
-        || loaded.scene.setup(node).map(|setup| setup.post.clone()).unwrap_or_default().read();
+    let own = || loaded.scene.setup(node).cloned().unwrap_or_default().read_post();
     let mut post = chosen.map_or_else(own, Ok)?;
     post.tolerance = args.tolerance.map_or(post.tolerance, |tolerance| tolerance.max(FINEST));
+    post.tool_centre_point |= args.tcp;
     let mut doubts = Vec::new();
+    if format != ExportFormat::Gcode && args.tcp {
+        doubts.push("--tcp applies only to G-code".to_owned());
+    }
     if format != ExportFormat::Gcode && (args.post.is_some() || args.tolerance.is_some()) {
         doubts.push("--post and --tolerance apply only to G-code".to_owned());
     } else if args.tolerance.is_some_and(|tolerance| tolerance < FINEST) {

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 
 use crate::math::tolerance::{ARC_ANGLE, ARC_CLOSURE};
 
@@ -31,6 +31,13 @@ impl ArcMotion {
     /// The same, going on for whole turns until it is in turn number `count`.
     pub fn in_turn(self, count: f64) -> Self {
         Self { angle: self.angle + TAU * (count - 1.0).max(0.0), ..self }
+    }
+
+    /// Under a map that keeps lengths.
+    pub fn mapped(&self, map: &DAffine3) -> Self {
+        let (centre, normal) =
+            (map.transform_point3(self.centre), map.transform_vector3(self.normal));
+        Self { centre, normal, ..*self }
     }
 
     /// How many turns are begun.

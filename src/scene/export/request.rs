@@ -168,7 +168,7 @@ impl Scene {
                 let gate = self.gate([node])?;
                 let (model, setup) =
                     self.path_model(node).zip(self.setup(node)).ok_or_else(missing)?;
-                let mut post = post.as_deref().cloned().map_or_else(|| setup.post.read(), Ok)?;
+                let mut post = post.as_deref().cloned().map_or_else(|| setup.read_post(), Ok)?;
                 post.cycles.retain(|_| !expand);
                 // G-code's cycles have no form but their moves in a table or in CL text.
                 let expand =

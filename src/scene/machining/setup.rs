@@ -31,6 +31,9 @@ pub struct Setup {
     /// How deep a gouge must be to be reported.
     pub tolerance: Option<f64>,
     pub post: PostChoice,
+    /// Post the tool end, and not the positions of the axes.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub tool_centre_point: bool,
     /// With none, one that has no limits.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub machine: Option<Arc<Machine>>,
@@ -104,6 +107,12 @@ impl Setup {
                 if let Some(StockChoice::Solid(solid)) = stock { Some(solid) } else { None };
             stock.into_iter().chain(part).chain(fixtures)
         })
+    }
+
+    pub fn read_post(&self) -> Result<Post, Diagnostic> {
+        let mut post = self.post.read()?;
+        post.tool_centre_point |= self.tool_centre_point;
+        Ok(post)
     }
 
     pub fn machine(&self) -> &Machine {

@@ -18,6 +18,7 @@ use smallvec::SmallVec;
 
 pub(super) use self::guess::{doubt_senses, likeliest_machine, reversed_axes};
 pub(super) use self::mount::mixed;
+pub(super) use self::solve::apart;
 pub(super) use self::track::RotaryStep;
 pub use self::track::{AxisValues, Mounting, MoveFrame};
 use super::Pose;

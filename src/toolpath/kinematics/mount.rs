@@ -137,8 +137,7 @@ impl Toolpath {
                     arcs.push((kept, *arc));
                     step.turn = 0;
                 }
-                arc.centre = map.transform_point3(arc.centre);
-                arc.normal = map.transform_vector3(arc.normal);
+                *arc = arc.mapped(&map);
             }
             let given = step.end;
             (step.end, step.axis) = (map.transform_point3(given), axis(step.axis));

@@ -15,7 +15,7 @@ pub const SUPPLIED: [(&str, &str); 3] = [
     ("grbl", include_str!("../../../assets/posts/grbl.ron")),
 ];
 
-/// A three-axis control. `assets/posts/linuxcnc.ron` explains each field. Lengths are in millimetres.
+/// A control. `assets/posts/linuxcnc.ron` explains each field. Lengths are in millimetres.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Post {
@@ -44,6 +44,8 @@ pub struct Post {
     pub compensation: bool,
     pub raw_blocks: bool,
     pub mist_option: bool,
+    pub rotary_option: bool,
+    pub tool_centre_point: bool,
 }
 
 /// Whose codes the control takes for offsets, probing and rigid tapping.
@@ -106,6 +108,8 @@ impl Default for Post {
             compensation: false,
             raw_blocks: false,
             mist_option: false,
+            rotary_option: false,
+            tool_centre_point: false,
         }
     }
 }

@@ -23,7 +23,7 @@ impl PostWriter<'_> {
         match *word {
             ControlWord::Move(special) => return self.special_move(record, special),
             ControlWord::Frame(_) => {}
-            ControlWord::Rotary(_) => self.lacks(line, "a rotary axis"),
+            ControlWord::Rotary(word) => return self.rotary_word(record, word),
             ControlWord::Datum(to_datum) => self.to_datum = to_datum,
             ControlWord::WorkOffset(system) => match system.checked_sub(COMMON_WORK_OFFSETS) {
                 Some(1..) if self.family != LinuxCnc => self.lacks(line, "G59.1 to G59.3"),

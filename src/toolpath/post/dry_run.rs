@@ -2,7 +2,7 @@
 //!
 //! With tables of zeros, a lost G43 or G55 would change nothing. Here it moves every later cut.
 
-use glam::{DAffine3, DVec3};
+use glam::{DAffine3, DMat3, DVec3};
 
 use super::config::{ControlFamily, Post};
 use super::services::Coolants;
@@ -12,8 +12,13 @@ use crate::toolpath::control::{
     ControlWord, LengthOffset, OffsetEntry, Shift, SpecialMove, named, replaced,
 };
 use crate::toolpath::cycle::Hole;
+use crate::toolpath::kinematics::MoveFrame;
 use crate::toolpath::path::{Motion, Step, Toolpath};
 use crate::toolpath::words::{PostCommand, Side, Spindle};
+
+/// How far a degree of each of A, B and C moves a stroke.
+const TURNING_SHOWN: DMat3 =
+    DMat3::from_cols_array(&[0.3, 0.5, 0.1, -0.2, 0.1, 0.6, 0.5, -0.3, 0.2]);
 
 /// What the machine is doing while it moves.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -24,7 +29,8 @@ pub struct MachineState {
     pub compensation: Option<Side>,
     /// `None` for a rapid.
     pub cut: Option<CutKind>,
-    /// A minute; zero if none was given.
+    pub is_tool_centre: bool,
+    /// A minute, or an inverse time; zero if none was given.
     pub feed: f64,
     /// How many stops there have been, and how many milliseconds of dwell.
     pub pauses: (u32, u64),
@@ -235,6 +241,9 @@ impl DryRun<'_> {
             PostCommand::Stop | PostCommand::OptionalStop => state.pauses.0 += 1,
             PostCommand::Dwell(seconds) => state.pauses.1 += milliseconds(seconds),
             PostCommand::Control(ref word) => {
+                if let ControlWord::Frame(frame) = **word {
+                    state.is_tool_centre = frame != MoveFrame::Axes;
+                }
                 let has_tool_table = match self.is_from_gcode {
                     true => self.post.family() != ControlFamily::Grbl,
                     false => self.tooling.applies_length,
@@ -271,6 +280,11 @@ impl DryRun<'_> {
             feed: self.factor * f64::from(step.feed),
             ..registers.state
         };
+        if let Some(timed) =
+            path.rotary.get(index).filter(|it| it.minutes > 0.0 && it.feed.is_none())
+        {
+            state.feed = 1.0 / timed.minutes;
+        }
         let mut line = match self.origin(step.line) {
             LineOrigin::Source(line) if step.motion != Motion::Start => Some(line),
             _ => None,
@@ -327,8 +341,12 @@ impl DryRun<'_> {
         }
         let points =
             path.flattened(index, self.chord / self.factor).map(|pose| place(pose.point) + offset);
+        // Each degree moves the stroke a little, in a direction of its own, so that a lost angle shows.
+        let mut turned = path.angles(index).map(|angles| TURNING_SHOWN * angles);
         for end in points.map(|point| only_end.unwrap_or(point)) {
-            let ends = [std::mem::replace(&mut registers.position, end), end];
+            let start = std::mem::replace(&mut registers.position, end);
+            let ends = [start + turned[0], end + turned[1]];
+            turned[0] = turned[1];
             trace.strokes.push(Stroke { ends, state: trace.states.len() as u32 - 1, line });
         }
     }

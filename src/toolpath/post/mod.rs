@@ -1,19 +1,24 @@
-//! The post-processor: a tool path as G-code for one three-axis control.
+//! The post-processor: a tool path as G-code for one control.
 //!
 //! A program from G-code is to move the machine as its source would, whatever the control's tables hold. So its offsets
 //! are asked for again, no axis is named that the source left alone, and nothing is added. APT and CL text know only
 //! points on the work, so for them the post makes the start and each tool change safe. Either way, the text is then read
-//! back and held against the path.
+//! back and held against the path. A path on a machine with rotary axes is first made into the moves of those axes.
 
+mod axes;
 mod config;
 mod control;
 mod dry_run;
 mod fit;
 mod holes;
 mod motion;
+mod rotary;
+#[cfg(test)]
+mod rotary_tests;
 #[cfg(test)]
 mod safety_tests;
 mod services;
+mod swings;
 mod tape;
 #[cfg(test)]
 mod tests;
@@ -25,6 +30,7 @@ use glam::{BVec3, DAffine3, DVec3};
 pub use self::config::{ControlFamily, Post, SUPPLIED};
 use self::fit::ArcFit;
 use self::holes::Canned;
+use self::rotary::RotaryState;
 use self::services::Services;
 use self::tape::{LineOrigin, Tape};
 use self::tools::Tooling;
@@ -75,6 +81,7 @@ struct PostWriter<'a> {
     canned: Option<Canned>,
     tooling: Tooling,
     services: Services,
+    rotary: RotaryState,
     is_compensating: bool,
     /// A G40, G41 or G42 that waits for its move.
     compensation: Option<String>,
@@ -82,14 +89,27 @@ struct PostWriter<'a> {
 
 /// `unit` is that of the path's numbers, if it is known.
 pub fn write(path: &Toolpath, unit: Option<Unit>, post: &Post) -> Result<Posted, Diagnostic> {
-    check_upright(path, post)?;
     let stated = unit;
     let unit = unit.unwrap_or(Unit::Inch);
     if !matches!(unit, Unit::Inch | Unit::Millimetre) {
         let error = NOT_WRITTEN.error(format!("G-code cannot be written in {}", unit.symbol()));
         return Err(error.with_help("give the path the unit mm or in"));
     }
+    let (source, mounting) = (path, path.mounting.as_deref());
+    let millimetre = Unit::Millimetre.factor_to(unit);
+    let (converted, found) = mounting.map(|on| axes::convert(source, on, post, millimetre)).unzip();
+    let path = converted.as_ref().unwrap_or(source);
+    check_upright(path)?;
     let mut writer = PostWriter::new(path, unit, post);
+    writer.rotary.kinematics = mounting.map(|on| on.kinematics.clone()).unwrap_or_default();
+    for diagnostic in found.into_iter().flatten() {
+        writer.report(diagnostic.span.map_or(0, |span| span.start.line as u32), diagnostic);
+    }
+    if post.tool_centre_point && mounting.is_none() {
+        let message =
+            "tool-centre-point mode is not used, since no rotary axis has a part in this path";
+        writer.warnings.push(NOT_WRITTEN.note(message));
+    }
     if stated.is_none() {
         let message = "the path does not state its unit, so it is posted in inches";
         let help = "start it with UNITS/MM or UNITS/INCHES, or give it a unit with --unit";
@@ -100,25 +120,24 @@ pub fn write(path: &Toolpath, unit: Option<Unit>, post: &Post) -> Result<Posted,
     let (text, origins) = tape.finish();
     // What the writer knows that it left out would only be found again.
     if warnings.iter().all(|warning| warning.severity != Severity::Error) {
-        warnings.extend(verify::mismatch(path, unit, post, &tooling, &text, &origins));
+        warnings.extend(verify::mismatch((path, mounting), unit, post, &tooling, &text, &origins));
     }
-    warnings.extend(path.omissions.iter().cloned());
+    warnings.extend(source.omissions.iter().cloned());
     warnings.sort_by_key(|warning| warning.span.map(|span| span.start.line));
     Ok(Posted { text, warnings })
 }
 
 /// An error at the first move that needs more than three axes.
-pub fn check_upright(path: &Toolpath, post: &Post) -> Result<(), Diagnostic> {
+fn check_upright(path: &Toolpath) -> Result<(), Diagnostic> {
     let is_tilted =
         |step: &&Move| step.motion != Motion::Start && step.axis.distance(DVec3::Z) > UPRIGHT_AXIS;
     let Some(first) = path.moves.iter().find(is_tilted) else { return Ok(()) };
     let degrees = Decimal(first.axis.angle_between(DVec3::Z).to_degrees(), 2);
     let error = codes::TILTED_AXIS.error(format!(
-        "the tool axis is tilted {degrees}° from Z, and the {} post has three axes",
-        post.name
+        "the tool axis is tilted {degrees}° from Z, and no rotary axis turns it so"
     ));
     let help = format!(
-        "{} moves are tilted; write CL text for a multi-axis post-processor",
+        "{} moves are tilted; choose a machine that has rotary axes, as with --machine trunnion-ac",
         path.moves.iter().filter(is_tilted).count()
     );
     Err(error.at(Span::line(first.line as usize)).with_help(help))
@@ -160,6 +179,7 @@ impl<'a> PostWriter<'a> {
             canned: None,
             tooling: Tooling::new(path, post),
             services: Services::default(),
+            rotary: RotaryState::default(),
             is_compensating: false,
             compensation: None,
         }
@@ -178,6 +198,10 @@ impl<'a> PostWriter<'a> {
         }
         self.moves(next..self.path.moves.len());
         self.stop_all();
+        if self.rotary.is_tool_centre && !self.is_from_gcode {
+            self.go_home(self.path.moves.last().map_or(0, |last| last.line));
+        }
+        self.end_tool_centre(false);
         self.template(&self.post.end);
     }
 

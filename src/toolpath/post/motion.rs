@@ -10,7 +10,7 @@ use super::tape::LineOrigin;
 use crate::math::tolerance::{
     POSTED_ARC_OVERRUN, POSTED_RADIUS_MISMATCH_MILLIMETRES, POSTED_SPIRAL_MILLIMETRES,
 };
-use crate::text::rounded;
+use crate::text::{Diagnostic, rounded};
 use crate::toolpath::arc::ArcMotion;
 use crate::toolpath::codes;
 use crate::toolpath::control::AxisWords;
@@ -18,6 +18,12 @@ use crate::toolpath::path::{Motion, Move};
 
 /// Coordinates are rounded to this many places first, so that one point reached in two ways is written in one.
 const EXACT_PLACES: u8 = 9;
+
+pub fn default_feed_warning(is_from_gcode: bool) -> Diagnostic {
+    let message = "this cut has no feed, so it is given the post-processor's default";
+    let help = if is_from_gcode { "give an F word" } else { "put a FEDRAT before it" };
+    codes::FEED_OR_SPEED.warning(message).with_help(help)
+}
 
 impl PostWriter<'_> {
     /// Writes moves that have no word between them.
@@ -27,11 +33,17 @@ impl PostWriter<'_> {
             self.leave_cycle();
             self.begin(index);
             let (step, [start, end]) = (&path.moves[index], self.ends(index));
+            let is_tool_centre = self.rotary.is_tool_centre;
             let is_like = |other: &usize| {
                 let Move { motion, feed, tool, floating, .. } = path.moves[*other];
                 (motion, feed, tool) == (Motion::Feed, step.feed, step.tool)
                     && path.turn(*other).is_none()
                     && !floating.at_start().any()
+                    && path.rotary.get(*other).is_none_or(|rotary| {
+                        !path.swings(*other)
+                            && !rotary.named.any()
+                            && rotary.follows_tool_end == is_tool_centre
+                    })
             };
             let mut count = 1;
             if step.motion == Motion::Start && self.tooling.is_away {
@@ -46,12 +58,12 @@ impl PostWriter<'_> {
                 // The cutter comes down to where the move starts as the path came there.
                 let before = path.moves[..index].last().unwrap_or(step);
                 let is_cut = before.motion == Motion::Feed && step.motion == Motion::Feed;
+                self.stay_at_start();
                 self.approach(step, start, if is_cut { Motion::Feed } else { Motion::Rapid });
                 count = 0;
             } else if let Some(turn) = path.turn(index) {
-                let centre = self.to_datum.transform_point3(turn.centre);
-                let normal = self.to_datum.transform_vector3(turn.normal);
-                self.curve(step, start, end, &ArcMotion { centre, normal, ..*turn });
+                self.name_angles(step);
+                self.curve(step, start, end, &turn.mapped(&self.to_datum));
             } else if is_like(&index) && self.known.all() && self.compensation.is_none() {
                 count = (index..indices.end).take_while(is_like).count();
                 let ends = (index..index + count).map(|other| self.ends(other)[1]);
@@ -74,6 +86,19 @@ impl PostWriter<'_> {
             self.note_cutter(step);
         }
         self.locate(index);
+        if !self.tooling.is_away {
+            self.choose_tool_centre(step.line);
+        }
+    }
+
+    /// Gives the angles that an arc's block names, and does not change, a block of their own.
+    fn name_angles(&mut self, step: &Move) {
+        if self.rotary.has_words() {
+            let kept = (self.floating, self.known, self.compensation.take());
+            self.floating = BVec3::TRUE;
+            self.line(step, self.position);
+            (self.floating, self.known, self.compensation) = kept;
+        }
     }
 
     /// G-code's reader has worked out where the control knows itself to be.
@@ -83,6 +108,7 @@ impl PostWriter<'_> {
             (self.position, self.known) = (self.round(self.ends(index)[0]), !floating.at_start());
         }
         self.floating = floating.at_end();
+        self.locate_rotary(index);
     }
 
     /// The start and end of a move, from the datum.
@@ -201,9 +227,10 @@ impl PostWriter<'_> {
 
     pub(super) fn line(&mut self, step: &Move, end: DVec3) {
         let end = self.round(end);
-        if !self.axes_to_write(end).any() {
+        if !self.axes_to_write(end).any() && !self.rotary.has_words() {
             return;
         }
+        let inverse_time = (step.motion == Motion::Feed).then(|| self.choose_feed_mode(step));
         if let Some(code) = self.compensation.take() {
             self.choose_plane(2);
             self.tape.code(code);
@@ -213,12 +240,15 @@ impl PostWriter<'_> {
         if self.motion.replace(code) != Some(code) {
             self.tape.code(format_args!("G{code}"));
         }
-        if let Some(length) = self.tooling.length.take_if(|_| words[2].is_some()) {
+        if let Some(length) = words[2].and_then(|_| self.take_length()) {
             self.tape.code(length);
         }
         self.axis_words(words);
-        if code == 1 {
-            self.feed_word(step);
+        self.rotary_words(step);
+        match inverse_time {
+            Some(Some(rate)) => _ = self.tape.word(b'F', rate, 3),
+            Some(None) => self.feed_word(step),
+            None => {}
         }
         self.tape.end_block();
     }
@@ -245,8 +275,9 @@ impl PostWriter<'_> {
     /// written as a step, under G91.
     fn step_to(&mut self, step: &Move, end: DVec3, also: BVec3) -> AxisWords {
         let axes = self.axes_to_write(end) | (also & !self.floating);
-        let is_relative = (axes & self.floating).any() || !axes.any();
-        if is_relative && !(self.floating | self.known).all() {
+        let (turns_by, turns_to) = self.rotary.distance_modes();
+        let is_relative = (axes & self.floating).any() || turns_by || !(axes.any() || turns_to);
+        if is_relative && (turns_to || !(self.floating | self.known).all()) {
             self.refuse_from_anywhere(step);
         }
         self.choose_distance(is_relative);
@@ -272,6 +303,7 @@ impl PostWriter<'_> {
     /// Writes the codes that were waiting for a straight move, when something else comes first.
     pub(super) fn write_waiting(&mut self) {
         self.write_length();
+        self.end_inverse_time();
         if let Some(code) = self.compensation.take() {
             self.choose_plane(2);
             self.tape.block(code);
@@ -288,9 +320,7 @@ impl PostWriter<'_> {
         let mut feed = f64::from(step.feed);
         if feed == 0.0 {
             feed = self.post.default_feed * self.millimetre;
-            let message = "this cut has no feed, so it is given the post-processor's default";
-            let help = if self.is_from_gcode { "give an F word" } else { "put a FEDRAT before it" };
-            self.report(step.line, codes::FEED_OR_SPEED.warning(message).with_help(help));
+            self.report(step.line, default_feed_warning(self.is_from_gcode));
         }
         let feed = rounded(feed, 3).max(0.001);
         if self.feed.replace(feed) != Some(feed) {

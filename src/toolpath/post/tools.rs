@@ -86,7 +86,9 @@ impl PostWriter<'_> {
             self.lacks(line, "a tool number above 255");
         }
         self.stop_all();
-        if !self.is_from_gcode {
+        if self.is_from_gcode {
+            self.end_tool_centre(false);
+        } else {
             self.retract(line, "before this tool change");
             (self.tooling.is_away, self.tooling.goes_by_start) = (true, false);
         }
@@ -117,10 +119,11 @@ impl PostWriter<'_> {
     /// APT's GOHOME, with no FROM to say where that is.
     pub(super) fn go_home(&mut self, line: u32) {
         self.retract(line, "here");
-        self.tooling.is_away = true;
+        (self.tooling.is_away, self.tooling.goes_by_start) = (true, false);
     }
 
     fn retract(&mut self, line: u32, when: &str) {
+        self.end_tool_centre(false);
         if self.post.home.is_empty() {
             let warning =
                 codes::TOOL_CHANGE.warning(format!("the spindle is not retracted {when}"));
@@ -131,6 +134,7 @@ impl PostWriter<'_> {
             self.template(&self.post.home);
             self.tooling.length = length;
         }
+        self.end_tool_centre(!self.post.home.is_empty());
     }
 
     /// Sees that the cutter of a move is in the spindle, and says what it is.
@@ -175,11 +179,15 @@ impl PostWriter<'_> {
         let origin = std::mem::replace(&mut self.tape.origin, LineOrigin::Approach);
         if !self.post.home.is_empty() {
             self.retract(step.line, "");
+        }
+        let over = self.turn_at_home(step, point);
+        if !self.post.home.is_empty() {
             self.floating = BVec3::new(false, false, true);
             self.known = BVec3::FALSE;
-            self.line(&Move { motion: Motion::Rapid, ..*step }, point.with_z(self.position.z));
+            self.line(&Move { motion: Motion::Rapid, ..*step }, over.with_z(self.position.z));
         }
         self.floating = BVec3::FALSE;
+        self.choose_tool_centre(step.line);
         self.line(&Move { motion, ..*step }, point);
         self.tape.origin = origin;
         let tooling = &mut self.tooling;
@@ -187,7 +195,7 @@ impl PostWriter<'_> {
     }
 
     pub(super) fn write_length(&mut self) {
-        if let Some(words) = self.tooling.length.take() {
+        if let Some(words) = self.take_length() {
             self.tape.block(words);
         }
     }

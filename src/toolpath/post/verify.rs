@@ -8,6 +8,7 @@ use crate::math::Unit;
 use crate::math::tolerance::POSTED_FEED;
 use crate::text::{Diagnostic, Severity, Span};
 use crate::toolpath::flatten::distance_to_segment;
+use crate::toolpath::kinematics::Mounting;
 use crate::toolpath::path::Toolpath;
 use crate::toolpath::words::PostCommand;
 use crate::toolpath::{codes, gcode};
@@ -23,7 +24,7 @@ struct Agreement {
 
 /// An error at the first line of the source where the text would not do the same.
 pub fn mismatch(
-    path: &Toolpath,
+    (path, mounting): (&Toolpath, Option<&Mounting>),
     unit: Unit,
     post: &Post,
     tooling: &Tooling,
@@ -36,12 +37,7 @@ pub fn mismatch(
         error.at(Span::line(line as usize)).with_help(help)
     };
     let is_fanuc = post.family() == ControlFamily::Fanuc;
-    let again = gcode::read_posted(
-        text,
-        is_fanuc,
-        post.dwell == DwellUnit::Milliseconds,
-        path.mounting.as_deref(),
-    );
+    let again = gcode::read_posted(text, is_fanuc, post.dwell == DwellUnit::Milliseconds, mounting);
     for error in again.diagnostics.iter().filter(|found| found.severity == Severity::Error) {
         if let Some(&LineOrigin::Source(line)) =
             error.span.and_then(|span| origins.get(span.start.line))
@@ -131,6 +127,7 @@ impl Agreement {
         let same_tool = !self.sees_tools || source.tool.is_none() || source.tool == posted.tool;
         let checks = [
             (source.cut == posted.cut, "makes another kind of move here"),
+            (source.is_tool_centre == posted.is_tool_centre, "has other coordinates in force here"),
             (same_tool, "has another tool here"),
             (same_spindle, "runs the spindle differently here"),
             (source.coolant == posted.coolant, "has other coolant here"),

@@ -5,10 +5,12 @@
 
 use glam::DVec3;
 
-use super::machine::Machine;
+use super::machine::{AxisLetter, Machine};
 use crate::math::tolerance::STRAIGHT_ON_COSINE;
+use crate::toolpath::ArcMotion;
 use crate::toolpath::control::{ControlWord, PathMode};
-use crate::toolpath::path::{Motion, Toolpath};
+use crate::toolpath::kinematics::Mounting;
+use crate::toolpath::path::{Motion, Move, Toolpath};
 use crate::toolpath::words::PostCommand;
 
 /// Millimetres a minute for a cut that was given no feed.
@@ -21,6 +23,8 @@ struct Drives<'a> {
     slowness: DVec3,
     sluggishness: DVec3,
     unstated_feed: f64,
+    /// The same of A, B and C, for which a degree counts as a millimetre.
+    rotary: [DVec3; 2],
 }
 
 /// A move that has a length.
@@ -31,6 +35,8 @@ struct TimedMove {
     acceleration: f64,
     /// At the start and at the end, each as long as the move.
     tangents: [DVec3; 2],
+    /// The rotary axes' part of both.
+    turning: DVec3,
 }
 
 /// Tells `each` the index of every move, its seconds with the dwell or tool change before it, and its length, and
@@ -41,7 +47,12 @@ pub fn durations(
     mut each: impl FnMut(usize, f64, f64) -> f64,
 ) -> Vec<f64> {
     let scale = path.millimetres(1.0);
+    let on = path.mounting().map_or(machine, |mounting| &mounting.machine);
     let drives = Drives {
+        rotary: [
+            on.each(AxisLetter::ROTARY, |axis| 60.0 / (scale * axis.rapid)),
+            on.each(AxisLetter::ROTARY, |axis| 1.0 / (scale * axis.acceleration)),
+        ],
         path,
         slowness: machine.linear(|axis| 60.0 / (scale * axis.rapid)),
         sluggishness: machine.linear(|axis| 1.0 / (scale * axis.acceleration)),
@@ -55,7 +66,8 @@ pub fn durations(
         let (mut seconds, mut length) = (waits.map(|(_, seconds)| seconds).sum::<f64>(), 0.0);
         if let Some(leg) = drives.leg(index) {
             let exit = value.min(entry + leg.gain());
-            (seconds, length, entry) = (seconds + leg.seconds(entry, exit), leg.length, exit);
+            length = if leg.turning == DVec3::ZERO { leg.length } else { path.length(index) };
+            (seconds, entry) = (seconds + leg.seconds(entry, exit), exit);
         }
         *value = each(index, seconds, length);
     }
@@ -129,35 +141,68 @@ impl Drives<'_> {
     }
 
     fn leg(&self, index: usize) -> Option<TimedMove> {
+        if let Some(mounting) = self.path.mounting() {
+            return self.leg_of_axes(mounting, index);
+        }
         let (step, start) = (&self.path.moves[index], self.path.start(index).point);
-        let chord = step.end - start;
+        self.timed(step, [start, step.end], self.path.turn(index), DVec3::ZERO, 0.0)
+    }
+
+    /// On a machine with rotary axes, it is the axes' own moves that take the time.
+    fn leg_of_axes(&self, mounting: &Mounting, index: usize) -> Option<TimedMove> {
+        let (path, step) = (self.path, &self.path.moves[index]);
+        let [start, end] = path.axis_ends(index);
+        let turning = path.millimetres(1.0) * (end.angles - start.angles);
+        let to_axes = || mounting.kinematics.to_axes(end.angles) * mounting.to_path.inverse();
+        let arc =
+            path.turn(index).filter(|_| turning == DVec3::ZERO).map(|arc| arc.mapped(&to_axes()));
+        let minutes = match mounting.is_solved && turning != DVec3::ZERO && step.feed > 0.0 {
+            true => (path.length(index) / f64::from(step.feed)).max(f64::MIN_POSITIVE),
+            false => path.rotary[index].minutes,
+        };
+        let arc = arc.as_ref().or(mounting.arc(index));
+        self.timed(step, [start.linear, end.linear], arc, turning, minutes)
+    }
+
+    /// A cut that has its `minutes` takes no notice of its feed.
+    #[inline]
+    fn timed(
+        &self,
+        step: &Move,
+        [start, end]: [DVec3; 2],
+        turn: Option<&ArcMotion>,
+        turning: DVec3,
+        minutes: f64,
+    ) -> Option<TimedMove> {
+        let chord = end - start;
         // How far each axis would go, if it kept its greatest share of the speed all the way.
         let (mut reach, mut tangents, mut radius) = (chord.abs(), [chord; 2], f64::INFINITY);
-        if let Some(turn) = self.path.turn(index) {
+        let mut length = (chord.length_squared() + turning.length_squared()).sqrt();
+        if let Some(turn) = turn {
             let rise = chord.project_onto_normalized(turn.normal);
             let along = |point: DVec3| turn.angle * turn.normal.cross(point - turn.centre) + rise;
             let in_plane = (1.0 - turn.normal * turn.normal).max(DVec3::ZERO).map(f64::sqrt);
-            radius = turn.radius_at(start).max(turn.radius_at(step.end));
+            radius = turn.radius_at(start).max(turn.radius_at(end));
             reach = turn.angle * radius * in_plane + rise.abs();
-            tangents = [start, step.end].map(along);
+            tangents = [start, end].map(along);
+            length = turn.length(start, end).hypot(turning.length());
         }
-        let length = self.path.length(index);
-        let acceleration = length / (reach * self.sluggishness).max_element();
+        let most = |linear: DVec3, rotary: DVec3| {
+            length / (reach * linear).max(turning.abs() * rotary).max_element()
+        };
+        let acceleration = most(self.sluggishness, self.rotary[1]);
         let feed = match step.motion {
+            Motion::Feed if minutes > 0.0 => length / minutes,
             Motion::Feed if step.feed > 0.0 => f64::from(step.feed),
             Motion::Feed => self.unstated_feed,
             _ => f64::INFINITY,
         };
-        let mut top_speed = (length / (reach * self.slowness).max_element()).min(feed / 60.0);
+        let mut top_speed = most(self.slowness, self.rotary[0]).min(feed / 60.0);
         if radius.is_finite() {
             top_speed = top_speed.min((acceleration * radius).sqrt());
         }
-        (acceleration.is_normal() && top_speed.is_normal()).then_some(TimedMove {
-            length,
-            top_speed,
-            acceleration,
-            tangents,
-        })
+        let timed = TimedMove { length, top_speed, acceleration, tangents, turning };
+        (acceleration.is_normal() && top_speed.is_normal()).then_some(timed)
     }
 }
 
@@ -169,7 +214,8 @@ impl TimedMove {
 
     /// The speed, squared, on a circle that touches both moves and passes within `tolerance` of their corner.
     fn corner(&self, next: &Self, tolerance: f64) -> f64 {
-        let cosine = self.tangents[1].dot(next.tangents[0]) / (self.length * next.length);
+        let product = self.tangents[1].dot(next.tangents[0]) + self.turning.dot(next.turning);
+        let cosine = product / (self.length * next.length);
         if cosine >= STRAIGHT_ON_COSINE {
             return f64::INFINITY;
         }

@@ -94,10 +94,7 @@ impl<'a> WorkFrames<'a> {
         let (mut path, map) = (Toolpath::clone(self.path), to_path.inverse());
         path.origin = path.origin.map(|point| map.transform_point3(point));
         path.move_mounting(map);
-        for turn in &mut path.turns {
-            turn.centre = map.transform_point3(turn.centre);
-            turn.normal = map.transform_vector3(turn.normal);
-        }
+        path.turns.iter_mut().for_each(|turn| *turn = turn.mapped(&map));
         for (index, step) in path.moves.iter_mut().enumerate() {
             (step.end, step.axis) =
                 (map.transform_point3(step.end), map.transform_vector3(step.axis));

@@ -76,7 +76,8 @@ impl Sweeps {
         }
         let (start, chords) =
             (path.start(index), path.chords(index, path.chord_tolerance()) as u32);
-        if start.axis == this.axis {
+        let swing = path.swing(index);
+        if swing == 0.0 {
             return (chords, 0);
         }
         let engaged = [start, this.pose()].map(|pose| {
@@ -89,7 +90,7 @@ impl Sweeps {
         let guards = tool.guards.iter().map(|guard| guard.radius.hypot(guard.heights.low));
         let lever = guards.chain(engaged).fold(reach, f64::max);
         let step = (cell / lever).min(for_part).max(SWEEP_LEAST_SWING);
-        (chords, (start.axis.angle_between(this.axis) / step).ceil() as u32)
+        (chords, (swing / step).ceil() as u32)
     }
 
     /// Whether a move has one more sweep, standing still on its last axis. Otherwise the rapid that follows a swing
@@ -97,7 +98,7 @@ impl Sweeps {
     fn settles(&self, index: usize) -> bool {
         let moves = &self.path.moves;
         moves.get(index + 1).is_some_and(|next| next.motion == Motion::Rapid)
-            && self.path.start(index).axis != moves[index].axis
+            && (self.path.start(index).axis != moves[index].axis || self.path.swings(index))
     }
 
     pub fn end(&self) -> SweepMark {
@@ -154,7 +155,10 @@ impl Sweeps {
         let (start, end) = (pose(0.0).point, pose(fraction).point);
         let (rise, follows) = (axis.dot(end - start), index > 0 && self.firsts[index - 1] < id);
         let is_along = rise > 0.0 && (end - start).distance(rise * axis) <= UPRIGHT_AXIS * rise;
-        let withdraws = is_along && follows && path.moves[index - 1].axis == path.moves[index].axis;
+        let withdraws = is_along
+            && follows
+            && !path.swings(index)
+            && path.moves[index - 1].axis == path.moves[index].axis;
         Some(ToolStroke { id, index, start, end, axis, withdraws })
     }
 }

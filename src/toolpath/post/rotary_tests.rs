@@ -1,0 +1,1 @@
+//! Posted programs, taken back to the part.
