@@ -34,6 +34,7 @@ pub fn run(bench: &Bench) {
     }
 
     simulate_with_holder(bench);
+    simulate_five_axes(bench);
 
     let Some(chips) = bench.sample("gcode/3D_Chips.ngc") else { return };
     let machining = Toolpath::open(&chips).expect("the sample opens").seconds();
@@ -50,6 +51,21 @@ pub fn run(bench: &Bench) {
         "times",
         Mark::AtLeast(100.0),
     );
+}
+
+fn simulate_five_axes(bench: &Bench) {
+    let Some(impeller) = bench.sample("machines/rotary_impeller-7bl-xyzac.ngc") else { return };
+    let machining = Toolpath::open(&impeller).expect("the sample opens").seconds();
+    for (what, output) in [("the impeller", "--json"), ("it and write its stock", "-ostock.stl")] {
+        let cutting = bench.command_seconds(&[&"simulate", &impeller, &"--cutter=4,2", &output]);
+        bench.report(&format!("simulate {what}, 500 x 500"), cutting, "s", Mark::None);
+        bench.report(
+            "  its machining time over that",
+            machining / cutting,
+            "times",
+            Mark::AtLeast(50.0),
+        );
+    }
 }
 
 /// The tool is a little too short, so its holder meets the stock at the bottom of each wave.

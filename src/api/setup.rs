@@ -28,7 +28,7 @@ pub struct ToolMounting {
 }
 
 impl Project {
-    /// Gives a tool path a machine: `mill`, or the text of a RON file.
+    /// Gives a tool path a machine: a supplied one, such as `mill` or `trunnion-ac`, or the text of a RON file.
     pub fn set_machine(&mut self, node: NodeHandle, machine: &str) -> Result<(), Error> {
         let machine = Machine::read(Machine::supplied(machine).unwrap_or(machine))?;
         self.set_up(node, |setup| setup.set_machine(machine))

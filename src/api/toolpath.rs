@@ -10,10 +10,12 @@ use crate::math::Unit;
 use crate::progress::Progress;
 use crate::scene::export::{ExportFormat, ExportRequest, ExportSubject, Policy};
 use crate::scene::machining::{Plan, PostChoice, Setup, Shapes, StockChoice};
-use crate::scene::{Facets, Input, NodeId, Options, Scene};
+use crate::scene::{Edit, Facets, Input, NodeId, Options, Scene};
 use crate::text::codes;
 use crate::toolpath::Motion;
+use crate::toolpath::kinematics::AxisValues;
 use crate::toolpath::post::Post;
+use crate::toolpath::setup::Machine;
 use crate::toolpath::stock::SimulationJob;
 
 /// The moves of an APT part program, a CL file or a G-code program. Lengths are in the file's own unit.
@@ -34,6 +36,8 @@ pub struct CutterLocation {
     pub axis: [f64; 3],
     /// Whether it is reached by a rapid.
     pub rapid: bool,
+    /// On a machine with rotary axes: the positions of X, Y and Z from the work origin, and A, B and C in degrees.
+    pub axis_values: Option<[f64; 6]>,
 }
 
 /// One tool of a [`Toolpath`].
@@ -90,6 +94,15 @@ impl Toolpath {
         Ok(Self { scene, node })
     }
 
+    /// The same path on a machine: `mill`, `rotary-a`, `trunnion-ac`, `trunnion-bc`, `head-bc`, or the text of a RON file.
+    pub fn on_machine(mut self, machine: &str) -> Result<Self, Error> {
+        let mut setup = self.scene.setup(self.node).cloned().unwrap_or_default();
+        setup.set_machine(Machine::read(Machine::supplied(machine).unwrap_or(machine))?);
+        self.scene.apply("set up", [Edit::Setup(self.node, setup)]);
+        self.scene.derive_now(&Options { facets: Facets::None, only: None }, &Progress::default());
+        Ok(self)
+    }
+
     /// What was found on reading.
     pub fn problems(&self) -> Vec<Problem> {
         Problem::all(self.scene.diagnostics(self.node))
@@ -107,6 +120,9 @@ impl Toolpath {
             point: at.point.into(),
             axis: at.axis.into(),
             rapid: at.rapid,
+            axis_values: at.values.map(|AxisValues { linear, angles }| {
+                [linear.x, linear.y, linear.z, angles.x, angles.y, angles.z]
+            }),
         })
     }
 
@@ -139,7 +155,9 @@ impl Toolpath {
     /// was read with errors is refused, since no gouge could be found in what is missing.
     pub fn simulate(&self, stock: [[f64; 3]; 2], part: Option<&Path>) -> Result<Simulation, Error> {
         let [min, max] = stock.map(DVec3::from);
-        let setup = Setup { stock: Some(StockChoice::Box { min, max }), ..Setup::default() };
+        let machine = self.scene.setup(self.node).and_then(|setup| setup.machine.clone());
+        let setup =
+            Setup { stock: Some(StockChoice::Box { min, max }), machine, ..Setup::default() };
         let mut gate = self.scene.gate([self.node])?;
         let mut plan = Plan::new(&self.scene, self.node, &setup)?;
         let unit = self.scene.node_unit(self.node);
@@ -194,6 +212,11 @@ impl PostProcessor {
     /// From the text of a RON file.
     pub fn parse(text: &str) -> Result<Self, Error> {
         Ok(Self(Post::read(text)?))
+    }
+
+    /// The same, writing the tool end under M428 or G43.4, and not the positions of a machine's axes.
+    pub fn with_tool_centre_point(self) -> Self {
+        Self(Post { tool_centre_point: true, ..self.0 })
     }
 }
 

@@ -18,7 +18,7 @@ use crate::scene::{Facets, Family, NodeId, Options, codes};
 use crate::text::limits::STOCK_GRID;
 use crate::text::{Decimal, Span};
 use crate::toolpath::setup::StatedStock;
-use crate::toolpath::stock::{SimulationJob, Verdict};
+use crate::toolpath::stock::{Blank, SimulationJob, Verdict};
 use crate::toolpath::{Cutter, clock};
 
 const GRIDS: RangeInclusive<i64> = SimulationJob::LEAST_GRID as i64..=STOCK_GRID as i64;
@@ -131,8 +131,9 @@ pub fn run(mut args: Args) -> Result<(), Failure> {
         };
         prepared.warnings.push(said.at(Span::line(stated.line as usize)));
     } else if plan.first.stock == Material::Fitted {
+        let shape = if matches!(prepared.job.blank, Blank::Box(_)) { "" } else { "round, within " };
         let message =
-            format!("no stock was given, so it is taken to be {}", corners(&prepared.job));
+            format!("no stock was given, so it is taken to be {shape}{}", corners(&prepared.job));
         let help = "give it with --stock X0,Y0,Z0,X1,Y1,Z1";
         prepared.warnings.push(codes::STOCK_DOUBTFUL.warning(message).with_help(help));
     }

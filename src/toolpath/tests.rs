@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::post::{self, Post};
-use super::setup::ToolRow;
+use super::setup::{Machine, ToolRow};
 use super::stock::{Blank, SimulationJob};
 use super::{Cutter, Timeline, cl, gcode, recognise, table};
 use crate::math::Aabb;
@@ -18,6 +18,10 @@ pub(super) fn fixture(start: &str) -> String {
     let mut files = std::fs::read_dir(folder).unwrap().map(Result::unwrap);
     let file = files.find(|file| file.file_name().to_str().unwrap().starts_with(start)).unwrap();
     std::fs::read_to_string(file.path()).unwrap()
+}
+
+pub(super) fn machine(name: &str) -> Machine {
+    Machine::read(Machine::supplied(name).unwrap()).unwrap()
 }
 
 #[test]
@@ -42,9 +46,7 @@ fn no_damage_makes_a_panic_or_a_hang() {
         };
         let path = reading.unwrap().path;
         moves += path.moves.len();
-        assert!(
-            Timeline::new(&path, super::setup::Machine::unlimited()).total().seconds.is_finite()
-        );
+        assert!(Timeline::new(&path, Machine::unlimited()).total().seconds.is_finite());
         cl::write(&mut std::io::sink(), &path, trial % 4 == 0).unwrap();
         cl::losses(&path, true);
         _ = post::write(&path, path.unit, &post);

@@ -18,6 +18,7 @@ mod manual;
 mod mesh;
 mod path;
 mod projects;
+mod rotary;
 mod setup;
 mod simulate;
 mod solid;

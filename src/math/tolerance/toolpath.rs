@@ -117,3 +117,9 @@ pub const ALONG_TOOL_AXIS: f64 = 5e-3;
 /// A frame that takes less than this fraction of one coordinate into another keeps the two apart. It allows for angles
 /// printed to three places.
 pub const UNMIXED_AXES: f64 = 3e-5;
+
+/// A wall of the stock is straight while it keeps within this fraction of a cell of a line.
+pub const STOCK_WALL_STRAIGHT: f64 = 5e-3;
+
+/// How far the chords of a curve may stray where a machine's own solids follow it. Those are rough shapes.
+pub const MACHINE_CHORD_MILLIMETRES: f64 = 0.25;

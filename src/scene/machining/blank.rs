@@ -1,13 +1,62 @@
 //! A guess at the blank that a path was meant for.
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 
+use crate::math::tolerance::UPRIGHT_AXIS;
 use crate::math::{Aabb, decade};
+use crate::toolpath::stock::Blank;
 use crate::toolpath::{Cutter, Motion, Toolpath};
+
+/// The outline of a blank that is turned to shape has at most so many stretches.
+const STATIONS: usize = 24;
+
+/// A box, unless the program's own angles take the cuts round the part. Then it is a bar, or for five axes the turned
+/// shape that just holds the cuts.
+pub fn fitted_blank(path: &Toolpath, cutters: &[Cutter], part: Option<Aabb>) -> Blank {
+    let is_cut = |&index: &usize| path.moves[index].motion == Motion::Feed;
+    let cuts = || (0..path.moves.len()).filter(is_cut);
+    let is_tilted =
+        || cuts().any(|index| path.moves[index].axis != DVec3::Z || path.swing(index) > 0.0);
+    if path.mounting().is_none_or(|on| on.is_solved) || !is_tilted() {
+        return Blank::Box(fitted_box(path, cutters, part));
+    }
+    let reach = cutters.iter().map(|cutter| cutter.profile().reach()).fold(0.0, f64::max);
+    let Some((axis, origin)) = path.turning_axis() else {
+        let cuts = path.bounds_of(|step| step.motion == Motion::Feed);
+        return Blank::Box(part.unwrap_or(cuts.grown(0.5 * reach)));
+    };
+    // The ways in and out are made with the axes still.
+    let swings = cuts().any(|index| path.swings(index));
+    let points =
+        cuts().filter(|&index| path.swings(index) || !swings).map(|index| path.moves[index].end);
+    let place = |point: DVec3| {
+        DVec2::new(axis.dot(point - origin), (point - origin).reject_from_normalized(axis).length())
+    };
+    let points: Vec<_> = points.map(place).collect();
+    let Aabb { min, max } = Aabb::from_points(points.iter().map(|point| point.extend(0.0)));
+    let is_bar = cuts().all(|index| path.moves[index].axis.dot(axis).abs() <= UPRIGHT_AXIS);
+    if is_bar || max.x - min.x <= reach {
+        let lengths = cuts().map(|index| place(path.moves[index].end).extend(0.0));
+        let lengths = Aabb::from_points(lengths).grown(2.0 * reach);
+        let [from, to] = [lengths.min.x, lengths.max.x].map(|along| origin + along * axis);
+        return Blank::cylinder(from, to, 2.0 * max.y.max(min.y + 0.5 * reach));
+    }
+    let (step, mut radii) = ((max.x - min.x) / STATIONS as f64, [0.0f64; STATIONS + 1]);
+    for point in points {
+        let station = ((point.x - min.x) / step).round() as usize;
+        radii[station] = radii[station].max(point.y);
+    }
+    // A cutter comes to such a blank from above, so nothing of it overhangs.
+    (0..STATIONS).rev().for_each(|station| radii[station] = radii[station].max(radii[station + 1]));
+    let outline =
+        radii.iter().zip(0..).map(|(&radius, at)| DVec2::new(min.x + step * f64::from(at), radius));
+    let foot = DVec2::new(min.x - 2.0 * reach, radii[0]);
+    Blank::revolved(origin, axis, &[foot].into_iter().chain(outline).collect::<Vec<_>>())
+}
 
 /// A box as wide as the design `part`, or else a cutter wider than the cuts all round. Its top is at zero if the cuts
 /// go below that. The first cut is approached through the air, so the box keeps clear of where that starts.
-pub fn fitted_box(path: &Toolpath, cutters: &[Cutter], part: Option<Aabb>) -> Aabb {
+fn fitted_box(path: &Toolpath, cutters: &[Cutter], part: Option<Aabb>) -> Aabb {
     let cuts = path.bounds_of(|step| step.motion == Motion::Feed);
     let reach = cutters.iter().map(|cutter| cutter.profile().reach()).fold(0.0, f64::max);
     let margin = (2.0 * reach).max(0.05 * cuts.diagonal());

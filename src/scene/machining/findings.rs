@@ -51,13 +51,23 @@ pub fn findings(path: &Toolpath, verdict: &Verdict) -> Vec<Finding> {
             ),
             CollisionKind::Fixture => (
                 stock::codes::FIXTURE_HIT,
-                format!("tool {depth} into a fixture"),
+                format!("tool or head {depth} into a fixture"),
                 "move the fixture, or keep the tool and its holder clear of it",
             ),
             CollisionKind::Travel => (
                 stock::codes::BEYOND_TRAVEL,
-                format!("{depth} beyond the machine's travel"),
+                match stock::overturn(path, index) {
+                    Some((axis, by)) => {
+                        format!("{axis:?} is {}° beyond its travel", Decimal(by, 3))
+                    }
+                    None => format!("{depth} beyond the machine's travel"),
+                },
                 "check the work offset and the machine's limits",
+            ),
+            CollisionKind::Machine => (
+                stock::codes::MACHINE_HIT,
+                format!("head or tool {depth} into the table"),
+                "use a longer tool, tilt less, or raise the work",
             ),
             CollisionKind::Spindle => (
                 codes::SPINDLE_STOPPED,

@@ -151,6 +151,12 @@ pub fn info(PathModel { path, timeline, .. }: &PathModel) -> Info {
     let mut lines: Vec<_> = path.title.iter().map(|title| format!("title: {title}")).collect();
     lines.push(format!("moves: {}, of which {arcs} are arcs", path.moves.len()));
     lines.push(format!("cycle time: {}", describe(total)));
+    let (mut rotary, ranges) = (serde_json::Map::new(), path.rotary_ranges());
+    lines.extend(path.mounting().map(|on| format!("machine: {}", on.machine.name)));
+    for (letter, [least, most]) in ranges {
+        lines.push(format!("{letter:?} axis: {}° to {}°", Decimal(least, 3), Decimal(most, 3)));
+        rotary.insert(format!("{letter:?}").to_lowercase(), json!([least, most]));
+    }
     if !bounds.is_empty() {
         let range =
             |axis| format!("{} to {}", Decimal(bounds.min[axis], 4), Decimal(bounds.max[axis], 4));
@@ -179,6 +185,7 @@ pub fn info(PathModel { path, timeline, .. }: &PathModel) -> Info {
         ("rapid_length", json!(total.rapid_length)),
         ("tools", tools.collect()),
         ("operations", json!(operations)),
+        ("rotary_axes", json!(rotary)),
     ];
     Info {
         text: lines.join("\n"),

@@ -15,7 +15,7 @@ use crate::scene::{
 use crate::text::Diagnostic;
 use crate::text::limits::STOCK_GRID;
 use crate::toolpath::Toolpath;
-use crate::toolpath::setup::{ToolEntry, WorkOffset};
+use crate::toolpath::setup::{Machine, ToolEntry, WorkOffset};
 use crate::toolpath::stock::{SimulationJob, StockSolid};
 
 /// A snapshot of all that a simulation depends on. It is quick to make and to compare.
@@ -28,6 +28,8 @@ pub struct Plan {
     pub further: Vec<(WorkOffset, PlannedWork)>,
     /// Where the tool end may go, in the path's coordinates, if any axis has a limit.
     pub travel: Option<Aabb>,
+    /// The one that is chosen, if it has solids, with what takes the path's points to its coordinates.
+    pub machine: Option<(Arc<Machine>, DVec3)>,
     pub grid: u32,
     pub tolerance: f64,
 }
@@ -109,11 +111,14 @@ impl Plan {
             let zero = setup.to_machine(&path);
             Aabb::new(low / unit.millimetres() - zero, high / unit.millimetres() - zero)
         });
+        let machine =
+            setup.machine.clone().filter(|it| !it.solids.is_empty() && it.fault().is_none());
         Ok(Self {
             tools: (0..path.tools.len() as u32).map(|tool| setup.tool(&path, tool)).collect(),
             first: work(&setup.stock, &setup.part, &setup.fixtures)?,
             further: further.collect::<Result<_, Diagnostic>>()?,
             travel,
+            machine: machine.map(|machine| (machine, setup.to_machine(&path))),
             grid: setup
                 .grid
                 .unwrap_or(SimulationJob::GRID)
@@ -154,7 +159,8 @@ impl PartialEq for Plan {
         Arc::ptr_eq(&self.path, &other.path)
             && (&self.tools, &self.first, &self.further, self.travel)
                 == (&other.tools, &other.first, &other.further, other.travel)
-            && (self.grid, self.tolerance) == (other.grid, other.tolerance)
+            && (self.grid, self.tolerance, &self.machine)
+                == (other.grid, other.tolerance, &other.machine)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::blank::fitted_box;
+use super::blank::fitted_blank;
 use super::plan::PlannedWork;
 use super::{Material, Plan, Shapes};
 use crate::math::Aabb;
@@ -10,6 +10,7 @@ use crate::math::tolerance::SINGLE_PRECISION;
 use crate::scene::codes;
 use crate::text::limits::TOOLPATH_COORDINATE;
 use crate::text::{Diagnostic, Span};
+use crate::toolpath::kinematics::{MachineModel, USUAL_TOOL_LENGTH};
 use crate::toolpath::setup::ToolEntry;
 use crate::toolpath::stock::{
     Blank, CollisionKind, SimulationJob, StockSolid, WorkFrames, states_spindle,
@@ -27,6 +28,8 @@ pub struct Prepared {
     pub job: SimulationJob,
     pub further: Vec<SimulationJob>,
     pub travel: Option<Aabb>,
+    /// The solids of the machine, unless that is only a guess.
+    pub machine: Option<MachineModel>,
     pub warnings: Vec<Diagnostic>,
     /// The collisions that cannot be looked for, each with a phrase that says what is missing.
     pub unchecked: Vec<(CollisionKind, String)>,
@@ -59,7 +62,12 @@ impl Plan {
             }
         }
         let (path, unchecked) = (self.path.clone(), self.unchecked());
-        Ok(Prepared { path, job, further, travel: self.travel, warnings, unchecked })
+        let (travel, machine) = (self.travel, None);
+        let mut prepared = Prepared { path, job, further, travel, machine, warnings, unchecked };
+        prepared.machine = self.machine.as_ref().map(|(machine, to_machine)| {
+            MachineModel::new(&self.path, machine, *to_machine, prepared.work_bounds())
+        });
+        Ok(prepared)
     }
 
     fn job(
@@ -93,7 +101,7 @@ impl Plan {
             }
             Material::Fitted => {
                 let cutters: Vec<_> = self.tools.iter().map(|tool| tool.cutter).collect();
-                Blank::Box(fitted_box(&path, &cutters, part.as_deref().map(StockSolid::bounds)))
+                fitted_blank(&path, &cutters, part.as_deref().map(StockSolid::bounds))
             }
             Material::Box(bounds) => Blank::Box(*bounds),
             Material::Solid(shapes) => {
@@ -165,6 +173,15 @@ impl Plan {
         missing.into_iter().chain(points).collect()
     }
 
+    /// Nothing is said of a mill's table, which only a cut right through the stock could meet.
+    fn unchecked_machine(&self, lacking: Option<String>) -> Option<String> {
+        self.path.mounting()?;
+        match self.machine {
+            Some(_) => lacking.map(|what| format!("{what}, so {USUAL_TOOL_LENGTH} mm is tried")),
+            None => Some("no machine with solids is chosen".into()),
+        }
+    }
+
     fn unchecked(&self) -> Vec<(CollisionKind, String)> {
         let cutting: Vec<_> = self.first_cuts().map(|(tool, _)| tool).collect();
         let lacking = |what: &str, lacks: fn(&ToolEntry) -> bool| {
@@ -201,6 +218,10 @@ impl Plan {
                 CollisionKind::Spindle,
                 when(!states_spindle(&self.path), "the program never mentions it"),
             ),
+            (
+                CollisionKind::Machine,
+                self.unchecked_machine(lacking("stick-out", |tool| tool.stickout.is_none())),
+            ),
         ];
         reasons.into_iter().filter_map(|(kind, reason)| Some((kind, reason?))).collect()
     }
@@ -209,6 +230,15 @@ impl Plan {
 impl Prepared {
     pub fn jobs(&self) -> impl Iterator<Item = &SimulationJob> {
         [&self.job].into_iter().chain(&self.further)
+    }
+
+    /// The box round every stock and fixture, in the path's coordinates.
+    pub fn work_bounds(&self) -> Aabb {
+        let of_job = |job: &SimulationJob| {
+            let fixtures = job.fixtures.iter().map(|fixtures| fixtures.bounds());
+            fixtures.fold(job.blank.bounds(), Aabb::union).transformed(&job.to_path)
+        };
+        self.jobs().map(of_job).fold(Aabb::EMPTY, Aabb::union)
     }
 
     /// One sentence's worth, unless everything can be checked.

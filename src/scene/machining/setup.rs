@@ -6,9 +6,10 @@ use std::sync::Arc;
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
-use crate::math::Unit;
+use crate::math::{Aabb, Unit};
 use crate::scene::Item;
 use crate::text::{Diagnostic, codes};
+use crate::toolpath::kinematics::MachineModel;
 use crate::toolpath::post::{ControlFamily, Post, SUPPLIED};
 use crate::toolpath::setup::{Machine, ToolEntry, ToolRow, WorkOffset};
 use crate::toolpath::{Cutter, Toolpath};
@@ -117,6 +118,13 @@ impl Setup {
 
     pub fn machine(&self) -> &Machine {
         self.machine.as_deref().unwrap_or(Machine::unlimited())
+    }
+
+    /// The solids of the machine that a path runs on, if it has any. `work` is the box round the stock and fixtures.
+    pub fn machine_model(&self, path: &Toolpath, work: Aabb) -> Option<MachineModel> {
+        let machine = Some(self.machine()).filter(|machine| machine.fault().is_none())?;
+        let model = MachineModel::new(path, machine, self.to_machine(path), work);
+        (!model.links.is_empty()).then_some(model)
     }
 
     /// What to add to a point of the path to have it in machine coordinates, in the path's unit. A path is kept about

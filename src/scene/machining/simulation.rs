@@ -9,7 +9,9 @@ use crate::progress::{Cancelled, Progress};
 use crate::scene::{Graph, Jobs, NodeId, Query, Same, Scene, codes};
 use crate::text::Diagnostic;
 use crate::toolpath::Findings;
-use crate::toolpath::stock::{CollisionKind, MOST_LISTED, StockSet, Verdict, beyond_travel};
+use crate::toolpath::stock::{
+    ClearanceCheck, CollisionKind, MOST_LISTED, StockSet, Verdict, beyond_travel,
+};
 
 /// What the simulator found.
 pub struct Checked {
@@ -35,6 +37,14 @@ impl Prepared {
     pub fn check(&self, progress: &Progress) -> Result<Checked, Cancelled> {
         let collisions = self.travel.iter().flat_map(|travel| beyond_travel(&self.path, travel));
         let mut verdict = Verdict { collisions: collisions.collect(), ..Verdict::default() };
+        if let Some(model) = &self.machine {
+            let fixtures =
+                self.jobs().filter_map(|job| Some((job.fixtures.as_deref()?, job.to_path)));
+            let (path, tools, tolerance) = (&*self.path, &self.job.tools[..], self.job.tolerance);
+            let check =
+                ClearanceCheck { path, tools, model, fixtures: fixtures.collect(), tolerance };
+            verdict.collisions.extend(check.collisions(progress)?);
+        }
         let mut doubts = Vec::new();
         for job in self.jobs() {
             let found = job.verify(progress)?;

@@ -7,6 +7,7 @@
 
 mod choose;
 mod guess;
+mod model;
 mod mount;
 mod solve;
 #[cfg(test)]
@@ -17,6 +18,7 @@ use glam::{DAffine3, DMat3, DVec3};
 use smallvec::SmallVec;
 
 pub(super) use self::guess::{doubt_senses, likeliest_machine, reversed_axes};
+pub use self::model::{MachineLink, MachineModel, USUAL_TOOL_LENGTH};
 pub(super) use self::mount::mixed;
 pub(super) use self::solve::apart;
 pub(super) use self::track::RotaryStep;

@@ -5,13 +5,14 @@ use std::sync::Arc;
 use glam::{BVec3, DAffine3, DMat3, DVec3};
 
 use super::{Kinematics, Mounting, MoveFrame, WorkPlacement, likeliest_machine};
+use crate::math::Aabb;
 use crate::math::tolerance::{UNMIXED_AXES, UPRIGHT_AXIS};
 use crate::text::limits::TOOLPATH_CHORDS;
 use crate::text::{Diagnostic, Span, codes as text_codes};
 use crate::toolpath::arc::ArcMotion;
 use crate::toolpath::control::ControlWord;
 use crate::toolpath::path::{Cause, Provenance};
-use crate::toolpath::setup::Machine;
+use crate::toolpath::setup::{Carrier, Machine};
 use crate::toolpath::words::PostCommand;
 use crate::toolpath::{Motion, Toolpath};
 
@@ -167,16 +168,15 @@ impl Toolpath {
         }
     }
 
-    /// The axis and the point about which a path only ever turns, if it has one rotary axis, across the spindle.
-    pub fn bar_axis(&self) -> Option<(DVec3, DVec3)> {
+    /// The direction and a point of the table's axis that the cuts go round, if they do.
+    pub fn turning_axis(&self) -> Option<(DVec3, DVec3)> {
         let Mounting { kinematics, to_path, .. } = self.mounting()?;
-        let cuts = || (0..self.moves.len()).filter(|&at| self.moves[at].motion == Motion::Feed);
-        let is_turned = |joint: &&super::RotaryJoint| {
-            cuts().any(|index| self.rotary[index].angles[joint.slot()] != 0.0)
-        };
-        let mut turned = kinematics.joints.iter().filter(is_turned);
-        let joint = turned.next().filter(|_| turned.next().is_none())?;
-        (joint.on == super::Carrier::Table && joint.direction.z == 0.0).then(|| {
+        let cuts = (0..self.moves.len()).filter(|&at| self.moves[at].motion == Motion::Feed);
+        let angles = Aabb::from_points(cuts.flat_map(|index| self.angles(index)));
+        let mut joints = kinematics.joints.iter().filter(|joint| joint.on == Carrier::Table);
+        let joint = joints.find(|joint| angles.size()[joint.slot()] > 0.0)?;
+        // A part that is merely indexed to another face or two is more likely a block.
+        (angles.size()[joint.slot()] > 270.0).then(|| {
             (to_path.transform_vector3(joint.direction), to_path.transform_point3(joint.pivot))
         })
     }

@@ -4,8 +4,9 @@ use glam::{BVec3, DAffine3, DVec3};
 
 use super::solve::apart;
 use super::{Kinematics, WorkPlacement};
+use crate::math::Aabb;
 use crate::toolpath::arc::ArcMotion;
-use crate::toolpath::setup::Machine;
+use crate::toolpath::setup::{AxisLetter, Carrier, Machine};
 use crate::toolpath::{Motion, Pose, Toolpath};
 
 /// No chord spans more turning than this, so that the tool axis can be taken to swing evenly along it.
@@ -73,6 +74,14 @@ impl Toolpath {
     /// The machine and its axes, if it has rotary ones.
     pub fn mounting(&self) -> Option<&Mounting> {
         self.mounting.as_deref().filter(|mounting| !mounting.kinematics.joints.is_empty())
+    }
+
+    /// The least and the greatest angle of each rotary axis.
+    pub fn rotary_ranges(&self) -> Vec<(AxisLetter, [f64; 2])> {
+        let Aabb { min, max } = Aabb::from_points(self.rotary.iter().map(|step| step.angles));
+        let joints = self.mounting().into_iter().flat_map(|on| on.kinematics.by_letter());
+        let joints = joints.filter(|_| !self.rotary.is_empty());
+        joints.map(|joint| (joint.letter, [min[joint.slot()], max[joint.slot()]])).collect()
     }
 
     /// The angles at the start of a move and at its end.
@@ -184,7 +193,7 @@ impl Toolpath {
         let joints = &mounting.kinematics.joints;
         let arms = joints.iter().flat_map(|joint| {
             [start.linear, end.linear].map(|point| match joint.on {
-                super::Carrier::Head => joint.pivot.length(),
+                Carrier::Head => joint.pivot.length(),
                 _ if joints.len() > 1 => point.distance(joint.pivot),
                 _ => (point - joint.pivot).reject_from_normalized(joint.direction).length(),
             })

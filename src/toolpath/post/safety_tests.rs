@@ -101,8 +101,8 @@ fn a_probe_stays_a_probe() {
 }
 
 #[test]
-fn rotary_words_and_lathes_are_refused() {
-    assert_refused(&fixture("p06"), "linuxcnc", codes::AXIS_DROPPED, 7);
+fn parallel_axes_and_lathes_are_refused() {
+    assert_refused(&fixture("p06").replace('A', "W"), "linuxcnc", codes::AXIS_DROPPED, 7);
     assert_refused(&fixture("r01"), "fanuc", codes::LATHE_PROGRAM, 4);
 }
 
@@ -146,9 +146,10 @@ fn cutters_without_numbers_are_changed_safely() {
 }
 
 #[test]
-fn a_second_frame_is_refused() {
-    assert_refused(&fixture("p11"), "fanuc", codes::FRAMES_MERGED, 15);
-    assert_eq!(cl::losses(&read(&fixture("p11")), false)[0].severity, Severity::Error);
+fn a_second_frame_that_is_tilted_needs_a_machine() {
+    let (path, post) = (read(&fixture("p11")), Post::default());
+    assert_eq!(super::write(&path, path.unit, &post).unwrap_err().code, codes::TILTED_AXIS);
+    assert_eq!(cl::losses(&path, false)[0].code, codes::FRAMES_MERGED);
 }
 
 #[test]

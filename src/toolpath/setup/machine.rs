@@ -39,6 +39,9 @@ pub struct Machine {
     /// From the work origin to the face that holds the work, if the solids are placed by the work.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub seat: Option<DVec3>,
+    /// From the spindle's nose to where the head's rotary axes cross, if they have no pivots of their own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub wrist: Option<DVec3>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -137,6 +140,7 @@ impl Default for Machine {
             control: ControlFamily::Inferred,
             solids: Vec::new(),
             seat: None,
+            wrist: None,
         }
     }
 }
@@ -221,6 +225,7 @@ impl Machine {
                 are_sound,
                 "be few, and each have a volume and be on an axis that is listed",
             ),
+            ("wrist", is_near(self.wrist), "not be too far away"),
             ("seat", has_seat, "be away from the work origin, and not too far"),
             ("spindle", is_range(self.spindle, 0.0), "go from the slowest speed to the fastest"),
             ("corner_tolerance", is_within(self.corner_tolerance, 0.0), "be zero or more"),

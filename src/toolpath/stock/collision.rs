@@ -3,8 +3,9 @@
 use glam::DVec3;
 
 use crate::math::Aabb;
-use crate::math::tolerance::TRAVEL_MILLIMETRES;
+use crate::math::tolerance::{ROTARY_TRAVEL_DEGREES, TRAVEL_MILLIMETRES};
 use crate::toolpath::control::{ControlWord, SpecialMove};
+use crate::toolpath::setup::AxisLetter;
 use crate::toolpath::words::PostCommand;
 use crate::toolpath::{Motion, Toolpath};
 
@@ -30,17 +31,19 @@ pub enum CollisionKind {
     Shank,
     /// The holder meets the stock. The depth is how much further the tool would have to stick out.
     Holder,
-    /// The tool meets a fixture. The depth is how far it gets from the fixture's surface.
+    /// The tool or the head meets a fixture. The depth is how far it gets from the fixture's surface.
     Fixture,
-    /// The move goes beyond the machine's travel. The depth is how far.
+    /// The move goes beyond the machine's travel. The depth is how far, in degrees for a rotary axis.
     Travel,
     /// The move cuts with the spindle stopped. The depth is that of the cut.
     Spindle,
+    /// The head or the tool meets the machine's table. The depth is how far it gets from the table's surface.
+    Machine,
 }
 
 impl CollisionKind {
-    pub(crate) const ALL: [Self; 5] =
-        [Self::Shank, Self::Holder, Self::Fixture, Self::Travel, Self::Spindle];
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Shank, Self::Holder, Self::Fixture, Self::Travel, Self::Spindle, Self::Machine];
 
     /// The word for it in JSON.
     pub fn name(self) -> &'static str {
@@ -50,6 +53,7 @@ impl CollisionKind {
             Self::Fixture => "fixture",
             Self::Travel => "travel",
             Self::Spindle => "spindle",
+            Self::Machine => "machine",
         }
     }
 }
@@ -68,14 +72,18 @@ pub fn by_line(path: &Toolpath, mut all: Vec<Collision>) -> Vec<Collision> {
     kept
 }
 
-/// The moves that take the tool end out of a box, or further out. Coordinates that are only assumed do not count.
+/// The moves that take the linear axes out of a box or a rotary one out of its travel, or further out. Coordinates that are only assumed do not count.
 pub fn beyond_travel(path: &Toolpath, travel: &Aabb) -> Vec<Collision> {
     let slack = path.millimetres(TRAVEL_MILLIMETRES);
     let (mut found, mut before) = (Vec::new(), DVec3::ZERO);
     for (index, step) in path.moves.iter().enumerate() {
         let mut worst = None::<Collision>;
-        for pose in path.flattened(index, path.chord_tolerance()) {
-            let excess = pose.point - pose.point.clamp(travel.min, travel.max);
+        let count = path.chords(index, path.chord_tolerance());
+        for fraction in (1..=count).map(|chord| chord as f64 / count as f64) {
+            let pose = path.pose_at(index, fraction);
+            let values = path.mounting().zip(path.axis_values(index, fraction));
+            let at = values.map_or(pose.point, |(on, it)| on.to_path.transform_point3(it.linear));
+            let excess = at - at.clamp(travel.min, travel.max);
             let excess = DVec3::select(step.assumed, DVec3::ZERO, excess);
             let grows = (excess * excess.signum() - before * excess.signum()).cmpgt(DVec3::ZERO);
             let depth = DVec3::select(grows, excess.abs(), DVec3::ZERO).max_element();
@@ -85,9 +93,24 @@ pub fn beyond_travel(path: &Toolpath, travel: &Aabb) -> Vec<Collision> {
             }
             before = excess;
         }
-        found.extend(worst);
+        let (kind, point) = (CollisionKind::Travel, step.end);
+        found.extend(
+            overturn(path, index)
+                .map(|(_, depth)| Collision { index, kind, depth, point })
+                .or(worst),
+        );
     }
     found
+}
+
+/// The rotary axis that a move takes beyond its travel, or further beyond, and by how many degrees.
+pub fn overturn(path: &Toolpath, index: usize) -> Option<(AxisLetter, f64)> {
+    let (joints, [from, to]) = (&path.mounting()?.kinematics.joints, path.angles(index));
+    joints.iter().find_map(|joint| {
+        let (before, now) = (joint.excess(from), joint.excess(to));
+        let grows = now.abs() > ROTARY_TRAVEL_DEGREES && (now - before) * now > 0.0;
+        grows.then_some((joint.letter, now.abs()))
+    })
 }
 
 /// Whether a path says when its spindle turns. G-code must, and APT and CL text may leave that to the operator.

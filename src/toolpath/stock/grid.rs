@@ -12,6 +12,9 @@ pub const TILE: usize = 32;
 /// The fraction of a cell by which a regular grid's outermost columns stand inside the box.
 const INSET: f64 = 0.02;
 
+/// A tall stock has at most so many times as many rows up its side as columns along its top.
+const MOST_ROWS: f64 = 2.0;
+
 /// One column in each cell of a rectangular grid.
 #[derive(Clone, Debug)]
 pub struct ColumnGrid {
@@ -34,6 +37,21 @@ impl ColumnGrid {
             bounds.min.truncate() + (INSET - 1.0) * step,
             step,
             (gaps + 3.0).to_array().map(|count| count as usize),
+            [0; 2],
+            |_| 0.0,
+        )
+    }
+
+    /// A regular grid whose files are those of this one along an axis, and whose rows are about as far apart and
+    /// cover some heights.
+    pub fn across(&self, axis: usize, heights: Range<f64>) -> Self {
+        let most = self.counts[0].max(self.counts[1]) as f64 * MOST_ROWS;
+        let gaps = ((heights.end - heights.start) / self.cell()).round().clamp(4.0, most);
+        let step = (heights.end - heights.start) / (gaps + 2.0 * INSET);
+        Self::new(
+            DVec2::new(self.origin[axis], heights.start + INSET * step),
+            DVec2::new(self.step[axis], step),
+            [self.counts[axis], gaps as usize + 1],
             [0; 2],
             |_| 0.0,
         )

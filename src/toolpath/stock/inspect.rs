@@ -229,7 +229,7 @@ impl<'a> PatchInspector<'a> {
         let mut pieces = Dexels::new();
         self.under(sweep, |this, place| {
             let (column, at) = (&mut this.columns[place], this.tops[place].truncate());
-            let Some(meeting) = sweep.meet(at, column.extent()) else { return };
+            let Some(meeting) = sweep.meet_column(at, column) else { return };
             for span in meeting.spans.into_iter().filter(|span| span.length() > 0.0) {
                 if is_rapid || is_stopped || job.part.is_some() {
                     column.remove(span, sliver, |piece| pieces.push(piece));

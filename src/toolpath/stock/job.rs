@@ -61,10 +61,9 @@ impl SimulationJob {
 
     pub fn replay(&self, progress: &Progress) -> Result<Replay, Cancelled> {
         let mut stock = self.uncut(progress);
-        let (end, count) = (
-            stock.sweeps.end().sweep,
-            (KEPT_COLUMNS / self.grid.pow(2)).clamp(2, MOST_CHECKPOINTS),
-        );
+        let columns = self.grid.pow(2) * if stock.sides.is_some() { 3 } else { 1 };
+        let (end, count) =
+            (stock.sweeps.end().sweep, (KEPT_COLUMNS / columns).clamp(2, MOST_CHECKPOINTS));
         let mut checkpoints = vec![stock.clone()];
         while stock.reached.sweep < end {
             stock.advance(

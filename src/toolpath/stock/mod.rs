@@ -4,6 +4,7 @@
 //! are cut independently, on all cores, and are shared between copies of the stock until they change: that makes
 //! checkpoints cheap, and tells the window which tiles to draw again.
 
+mod clearance;
 pub mod codes;
 mod collision;
 #[cfg(test)]
@@ -18,12 +19,15 @@ mod job;
 mod patch;
 mod section;
 mod shape;
+mod sides;
 mod solid;
 mod surface;
 mod sweep;
 mod sweeps;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod tilted_tests;
 mod tool;
 mod verify;
 mod walls;
@@ -32,11 +36,15 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-pub use self::collision::{Collision, CollisionKind, MOST_LISTED, beyond_travel, states_spindle};
+pub use self::clearance::ClearanceCheck;
+pub use self::collision::{
+    Collision, CollisionKind, MOST_LISTED, beyond_travel, overturn, states_spindle,
+};
 use self::column::{Column, ColumnCut};
 pub use self::frames::WorkFrames;
 use self::grid::{ColumnGrid, TILE};
 pub use self::job::{Replay, SimulationJob};
+use self::sides::SideColumns;
 pub use self::solid::{Blank, StockSolid};
 pub use self::surface::{Merge, StockSet};
 use self::sweep::Sweep;
@@ -57,6 +65,8 @@ pub struct Stock {
     blank: Blank,
     sweeps: Arc<Sweeps>,
     tiles: Vec<Tile>,
+    /// Along X and along Y, if the tool is ever tilted.
+    sides: Option<[SideColumns; 2]>,
     reached: SweepMark,
 }
 
@@ -64,7 +74,10 @@ impl Stock {
     fn new(grid: ColumnGrid, blank: Blank, sweeps: Sweeps) -> Self {
         let tile = |tile| Arc::new(columns(&grid, tile, &blank));
         let tiles = (0..grid.tile_count()).into_par_iter().map(tile).collect();
+        let sides = (sweeps.is_tilted() && blank.is_closed())
+            .then(|| [0, 1].map(|along| SideColumns::new(along, &grid, &blank)));
         Self {
+            sides,
             grid: Arc::new(grid),
             blank,
             sweeps: Arc::new(sweeps),
@@ -84,14 +97,17 @@ impl Stock {
             Cutting { grid, sliver: STOCK_SLIVER * bounds.diagonal(), bottom: bounds.min.z };
         for first in (self.reached.sweep..=until.sweep).step_by(BATCH) {
             let ids = first..(first + BATCH as u32).min(until.sweep + 1);
-            let batch: Vec<_> = ids.clone().filter_map(|id| self.sweeps.get(id, until)).collect();
-            let by_tile = self.tiles.par_iter_mut().zip(cutting.sort(&batch));
-            by_tile.enumerate().with_max_len(1).try_for_each(|(index, (tile, sweeps))| {
-                sweeps.into_iter().try_for_each(|sweep| {
-                    cutting.cut(index, Arc::make_mut(tile).as_mut_slice(), sweep);
-                    progress.check()
-                })
-            })?;
+            let strokes: Vec<_> =
+                ids.clone().filter_map(|id| self.sweeps.stroke(id, until)).collect();
+            let batch: Vec<_> =
+                strokes.iter().filter_map(|stroke| self.sweeps.of(stroke)).collect();
+            cutting.cut_all(&mut self.tiles, &batch, progress)?;
+            for SideColumns { turn, bounds, grid, tiles, .. } in self.sides.iter_mut().flatten() {
+                let turned = |stroke| self.sweeps.turned(stroke, turn, bounds);
+                let batch: Vec<_> = strokes.iter().filter_map(turned).collect();
+                Cutting { grid, bottom: bounds.min.z, ..cutting }
+                    .cut_all(tiles, &batch, progress)?;
+            }
             progress.advance(ids.len())?;
         }
         self.reached = until;
@@ -119,6 +135,21 @@ struct Cutting<'a> {
 }
 
 impl Cutting<'_> {
+    fn cut_all(
+        &self,
+        tiles: &mut [Tile],
+        batch: &[Sweep],
+        progress: &Progress,
+    ) -> Result<(), Cancelled> {
+        let by_tile = tiles.par_iter_mut().zip(self.sort(batch));
+        by_tile.enumerate().with_max_len(1).try_for_each(|(index, (tile, sweeps))| {
+            sweeps.into_iter().try_for_each(|sweep| {
+                self.cut(index, Arc::make_mut(tile).as_mut_slice(), sweep);
+                progress.check()
+            })
+        })
+    }
+
     /// The sweeps that may touch each tile.
     fn sort<'a, 'b>(&self, batch: &'a [Sweep<'b>]) -> Vec<Vec<&'a Sweep<'b>>> {
         let mut by_tile = vec![Vec::new(); self.grid.tile_count()];
@@ -147,7 +178,7 @@ impl Cutting<'_> {
                 let (place, at) = (j % TILE * TILE + i % TILE, self.grid.point([i, j]));
                 let column = &mut columns[place];
                 let before = column.extent();
-                let Some(meeting) = sweep.meet(at, before) else { continue };
+                let Some(meeting) = sweep.meet_column(at, column) else { continue };
                 let cut = ColumnCut {
                     sweep: sweep.id,
                     margin: meeting.margin as f32,

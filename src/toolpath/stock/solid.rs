@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use glam::{DAffine3, DVec2, DVec3};
+use glam::{DAffine3, DMat3, DVec2, DVec3};
 use smallvec::{SmallVec, smallvec};
 
 use super::column::{Dexel, Dexels};
@@ -131,6 +131,47 @@ impl Blank {
         };
         let ring: Vec<_> = (0..BAR_SEGMENTS).map(out).collect();
         Self::Solid(Arc::new(StockSolid::of_triangles(prism(&ring, from, to), true)))
+    }
+
+    /// A solid of revolution about a line through `origin`. Its outline, of (distance along the unit `axis`, radius),
+    /// goes one way along it.
+    pub fn revolved(origin: DVec3, axis: DVec3, outline: &[DVec2]) -> Self {
+        let (u, v) = axis.any_orthonormal_pair();
+        let point = |at: DVec2, step: u32| {
+            let (sine, cosine) =
+                (TAU * f64::from(step % BAR_SEGMENTS) / f64::from(BAR_SEGMENTS)).sin_cos();
+            origin + at.x * axis + at.y * (cosine * u + sine * v)
+        };
+        let [first, last] =
+            [outline.first(), outline.last()].map(|end| end.map(|it| it.with_y(0.0)));
+        let closed: Vec<_> = first.into_iter().chain(outline.iter().copied()).chain(last).collect();
+        let bands = closed.windows(2).flat_map(|pair| {
+            (0..BAR_SEGMENTS).flat_map(move |step| {
+                let [a, b, c, d] =
+                    [(0, 0), (0, 1), (1, 1), (1, 0)].map(|(end, on)| point(pair[end], step + on));
+                [[a, b, c], [a, c, d]]
+            })
+        });
+        let faces = bands.filter(|[a, b, c]| a != b && b != c && c != a);
+        Self::Solid(Arc::new(StockSolid::of_triangles(faces.collect(), true)))
+    }
+
+    /// With its coordinates in another order.
+    pub(super) fn turned(&self, turn: DMat3) -> Self {
+        match self {
+            Self::Box(bounds) => Self::Box(Aabb::new(turn * bounds.min, turn * bounds.max)),
+            Self::Solid(body) => {
+                let order = if turn.determinant() < 0.0 { [2, 1, 0] } else { [0, 1, 2] };
+                let faces =
+                    body.triangles.iter().map(|face| order.map(|corner| turn * face[corner]));
+                Self::Solid(Arc::new(StockSolid::of_triangles(faces.collect(), body.is_closed)))
+            }
+        }
+    }
+
+    /// Whether it has an inside from whichever side it is seen.
+    pub(super) fn is_closed(&self) -> bool {
+        !matches!(self, Self::Solid(body) if !body.is_closed)
     }
 
     pub fn bounds(&self) -> Aabb {

@@ -17,7 +17,7 @@ use super::walls::Standing;
 use crate::math::tolerance::CREASE_ANGLE;
 use crate::polyhedron::{Creases, FaceList, Polyhedron, SurfaceId};
 
-/// The longest loop that is filled with the least area. A longer one gets a fan.
+/// The longest loop that is filled with the least area. A longer one is first zipped up to this length.
 const LONGEST_LOOP: usize = 16;
 
 type StockTriangle = [DVec3; 3];
@@ -197,7 +197,21 @@ fn fill(corners: &[Corner], triangles: &mut Vec<StockTriangle>) {
         let total = |pair: [StockTriangle; 2]| area(pair[0]) + area(pair[1]);
         return triangles.extend(if total(one) <= total(other) { one } else { other });
     }
-    if count <= LONGEST_LOOP {
+    if count > LONGEST_LOOP {
+        let mut left = corners.to_vec();
+        while left.len() > LONGEST_LOOP {
+            let ear =
+                |tip: usize| [tip + left.len() - 1, tip, tip + 1].map(|at| left[at % left.len()]);
+            let chord = |&tip: &usize| ear(tip)[0].0.distance_squared(ear(tip)[2].0);
+            let allowed = (0..left.len()).filter(|&tip| ear(tip)[0].1 & ear(tip)[2].1 == 0);
+            let Some(tip) = allowed.min_by(|a, b| chord(a).total_cmp(&chord(b))) else { break };
+            triangles.push(ear(tip).map(|corner| corner.0));
+            left.remove(tip);
+        }
+        if left.len() < count {
+            return fill(&left, triangles);
+        }
+    } else {
         // For the points from one to another: the least area that fills them, and the apex over their chord.
         let mut best = [[(0.0, 0); LONGEST_LOOP]; LONGEST_LOOP];
         for (first, last) in

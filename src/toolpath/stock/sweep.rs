@@ -5,7 +5,7 @@
 
 use glam::{DVec2, DVec3};
 
-use super::column::Dexel;
+use super::column::{Column, Dexel};
 use super::section::ColumnSection;
 use super::shape::CutterShape;
 use crate::math::Aabb;
@@ -140,6 +140,20 @@ impl<'a> Sweep<'a> {
     pub fn contains(&self, point: DVec3) -> bool {
         let meeting = self.meet(point.truncate(), Dexel { low: point.z, high: point.z });
         meeting.is_some_and(|meeting| meeting.spans.iter().any(|span| span.contains(point.z)))
+    }
+
+    /// `None` if it meets none of a column's material. A tilted cutter spends most of its time in the hollow that it
+    /// has just made, which a column's extent takes in.
+    #[inline(always)]
+    pub fn meet_column(&self, at: DVec2, column: &Column) -> Option<Meeting> {
+        if self.upright_to == f64::NEG_INFINITY && column.spans.len() > 1 {
+            let (offset, height) = (at - self.start.truncate(), self.start.z);
+            let above = |span: &Dexel| Dexel { low: span.low - height, high: span.high - height };
+            if column.spans.iter().all(|span| self.is_clear(offset, above(span))) {
+                return None;
+            }
+        }
+        self.meet(at, column.extent())
     }
 
     /// The answer may be `None` if the line meets the sweep only outside the `wanted` heights.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::DVec3;
+use glam::{DMat3, DVec3};
 
 use super::SimulationJob;
 use super::sweep::Sweep;
@@ -126,6 +126,23 @@ impl Sweeps {
     pub fn of(&self, stroke: &ToolStroke) -> Option<Sweep<'_>> {
         let ToolStroke { id, start, end, axis, .. } = *stroke;
         Sweep::new(id, &self.tool(stroke).shape, [start, end], axis, &self.stock)
+    }
+
+    /// A stroke's sweep through the `stock`, when both are turned.
+    pub fn turned(&self, stroke: &ToolStroke, turn: &DMat3, stock: &Aabb) -> Option<Sweep<'_>> {
+        let [start, end, axis] = [stroke.start, stroke.end, stroke.axis].map(|it| *turn * it);
+        Sweep::new(stroke.id, &self.tool(stroke).shape, [start, end], axis, stock)
+    }
+
+    /// Whether any cut is made with the tool off Z.
+    pub fn is_tilted(&self) -> bool {
+        let path = &self.path;
+        let is_tilted = |index: usize| {
+            path.moves[index].axis.distance(DVec3::Z) > UPRIGHT_AXIS
+                || path.swing(index) > UPRIGHT_AXIS
+        };
+        (0..path.moves.len())
+            .any(|index| path.moves[index].motion == Motion::Feed && is_tilted(index))
     }
 
     pub fn tool(&self, stroke: &ToolStroke) -> &ToolModel {

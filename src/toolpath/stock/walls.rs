@@ -7,12 +7,16 @@ use glam::{DVec2, DVec3};
 use smallvec::SmallVec;
 
 use super::column::{Column, Dexel};
+use super::sides::{WallProfile, straighten};
 use super::sweep::Sweep;
 use super::{Blank, Stock};
-use crate::math::tolerance::STOCK_WALL_INSET;
+use crate::math::tolerance::{STOCK_WALL_INSET, STOCK_WALL_STRAIGHT};
 
 /// A wall keeps this fraction of a cell from each column, so that no triangle is flat even in single precision.
 const CLEARANCE: f64 = 0.01;
+
+/// A corner agrees with the nearest side column if it is within this fraction of a cell.
+const CORNER_AGREEMENT: f64 = 0.25;
 
 /// A column, and where it stands.
 pub type Standing<'a> = (&'a Column, DVec2);
@@ -97,8 +101,47 @@ impl Stock {
             }
             Some(from.lerp(to, fraction.clamp(CLEARANCE, 1.0 - CLEARANCE)).extend(height))
         };
-        corner(low, 1.0).into_iter().chain(corner(high, -1.0)).collect()
+        let corners = [corner(low, 1.0), corner(high, -1.0)];
+        let sides = self.sides.as_ref().map(|sides| &sides[usize::from(from.x == to.x)]);
+        let heights = [low.point.z + inset, high.point.z - inset];
+        match sides.map(|side| side.profile([from, to], heights)).filter(|it| !it.is_empty()) {
+            Some(profile) => {
+                let fraction = |point: DVec3| point.truncate().distance(from) / from.distance(to);
+                let corners = corners.map(|corner| corner.map(|at| DVec2::new(fraction(at), at.z)));
+                let place =
+                    |at: DVec2| from.lerp(to, at.x.clamp(CLEARANCE, 1.0 - CLEARANCE)).extend(at.y);
+                with_corners(profile, corners, [low.point.z, high.point.z])
+                    .into_iter()
+                    .map(place)
+                    .collect()
+            }
+            None => corners.into_iter().flatten().collect(),
+        }
     }
+}
+
+/// Ends a wall that the side columns have measured. Where it is upright it goes straight on to the `ends`. Elsewhere
+/// the `corners` that one sweep gives count only if they agree with it, since another may have cut further.
+fn with_corners(
+    mut profile: WallProfile,
+    corners: [Option<DVec2>; 2],
+    ends: [f64; 2],
+) -> WallProfile {
+    let last = profile.len() - 1;
+    let ending = |side: usize, near: usize, next: Option<usize>| {
+        let (near, next) = (profile[near], next.and_then(|next| profile.get(next)));
+        if next.is_some_and(|next| (next.x - near.x).abs() <= STOCK_WALL_STRAIGHT) {
+            return Some(near.with_y(ends[side]));
+        }
+        let is_beyond = |at: &DVec2| (at.y - near.y) * (ends[side] - near.y) > 0.0;
+        corners[side]
+            .filter(|corner| is_beyond(corner) && (corner.x - near.x).abs() <= CORNER_AGREEMENT)
+    };
+    let [first, end] = [ending(0, 0, Some(1)), ending(1, last, last.checked_sub(1))];
+    profile.insert_many(0, first);
+    profile.extend(end);
+    straighten(&mut profile);
+    profile
 }
 
 /// The way from a hollow column to a solid one, and the sweeps that hollowed it.

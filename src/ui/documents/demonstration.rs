@@ -36,30 +36,20 @@ const FILES: [(&str, &str, Option<DVec3>); 3] = [
 pub fn open_demonstration(app: &mut App) {
     super::clear(app);
     for (name, text, place) in FILES {
-        let Ok(Opened::Source(mut node)) = Input::new(name, text).open(None) else { continue };
-        // A file of the same name in the current folder is no business of the demonstration's.
-        node.link = None;
-        if let Some(translation) = place {
-            node.placement = Placement { translation, scale: ENLARGEMENT, ..Placement::default() };
-            node.unit = Some(crate::math::Unit::Millimetre);
-        }
-        if let Source::Machining(_, setup) = &mut node.source {
-            setup.stock = Some(StockChoice::Box {
-                min: DVec3::new(-1.0, -1.0, -10.0),
-                max: DVec3::new(141.0, 81.0, 0.0),
-            });
-        }
-        let id = app.scene_mut().add(*node.clone());
-        app.documents.as_opened.insert(id, *node);
+        add(app, name, text, |node| {
+            if let Some(translation) = place {
+                node.placement =
+                    Placement { translation, scale: ENLARGEMENT, ..Placement::default() };
+                node.unit = Some(crate::math::Unit::Millimetre);
+            }
+            if let Source::Machining(_, setup) = &mut node.source {
+                setup.stock = Some(StockChoice::Box {
+                    min: DVec3::new(-1.0, -1.0, -10.0),
+                    max: DVec3::new(141.0, 81.0, 0.0),
+                });
+            }
+        });
     }
-    let scan = Source::Images(Arc::new(ImageSource::new(ImageLink::PHANTOM)));
-    let placement =
-        Placement { translation: SCAN_PLACE, scale: SCAN_ENLARGEMENT, ..Placement::default() };
-    let scan = Node { placement, ..Node::new("phantom CT", scan) };
-    let id = app.scene_mut().add(scan.clone());
-    app.documents.as_opened.insert(id, scan);
-    app.scene_mut().forget_history();
-    app.documents.demonstration = Some(app.workspace.scene.graph().revision());
     app.layout.preset = Preset::Model;
     [Pane::Viewport, Pane::Editor, Pane::Animator]
         .into_iter()
@@ -67,4 +57,21 @@ pub fn open_demonstration(app: &mut App) {
     app.workspace.say(
         "This is a demonstration. Ctrl+O opens a file of your own, and F1 lists the shortcuts",
     );
+}
+
+/// A scene of one file that comes with the program.
+pub fn open_example(app: &mut App, name: &str, text: &str, set_up: impl FnOnce(&mut Node)) {
+    super::clear(app);
+    add(app, name, text, set_up);
+}
+
+fn add(app: &mut App, name: &str, text: &str, set_up: impl FnOnce(&mut Node)) {
+    let Ok(Opened::Source(mut node)) = Input::new(name, text).open(None) else { return };
+    // A file of the same name in the current folder is no business of the demonstration's.
+    node.link = None;
+    set_up(&mut node);
+    let id = app.scene_mut().add(*node.clone());
+    app.documents.as_opened.insert(id, *node);
+    app.scene_mut().forget_history();
+    app.documents.demonstration = Some(app.workspace.scene.graph().revision());
 }

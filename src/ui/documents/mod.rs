@@ -12,7 +12,7 @@ mod watcher;
 use std::collections::{BTreeMap, VecDeque};
 use std::path::{Path, PathBuf};
 
-pub use demonstration::open_demonstration;
+pub use demonstration::{open_demonstration, open_example};
 pub use opening::{
     ask_to_open, ask_to_open_folder, can_reload, clear, new_text, open, reload_selected,
 };

@@ -4,6 +4,7 @@ use egui::{Button, Rect, RichText, Sense, Ui, vec2};
 use glam::DVec3;
 
 use super::Machining;
+use super::machine_view::Vantage;
 use super::player::{Player, SPEEDS, Way};
 use super::trace::{Colouring, swatch};
 use crate::text::rounded;
@@ -15,7 +16,8 @@ use crate::ui::widgets::{self, figure};
 impl Machining {
     pub(super) fn animator(&mut self, ui: &mut Ui) {
         let problems = self.problems();
-        let Some(player) = self.player_mut() else { return };
+        let Some(player) = self.active.and_then(|id| self.players.get_mut(&id)) else { return };
+        let machine = &mut self.machine;
         ui.horizontal_wrapped(|ui| {
             transport(ui, player);
             if let Some(way) = jump_buttons(ui, "Tool", "tool change", !player.changes.is_empty()) {
@@ -32,6 +34,15 @@ impl Machining {
                 Colouring::ALL,
                 Colouring::label,
             );
+            if machine.is_available() {
+                widgets::choice(
+                    ui,
+                    "What stands still",
+                    &mut machine.vantage,
+                    Vantage::ALL,
+                    Vantage::label,
+                );
+            }
             super::filter::menu(ui, player);
         });
         time_line(ui, player, &problems);
@@ -149,6 +160,18 @@ fn read_outs(ui: &mut Ui, player: &Player) {
             vector(ui, ["I", "J", "K"], pose.axis, 7, 3);
         }
     });
+    let values = model.path.axis_values(player.moment.index, player.moment.fraction);
+    if let Some((mounting, values)) = model.path.mounting().zip(values) {
+        ui.horizontal_wrapped(|ui| {
+            ui.weak("Axes")
+                .on_hover_text("The positions of the machine's axes, from the work origin");
+            vector(ui, ["X", "Y", "Z"], values.linear, 9, model.path.places());
+            for joint in mounting.kinematics.by_letter() {
+                let angle = rounded(values.angles[joint.slot()], 3) + 0.0;
+                value(ui, &format!("{:?}", joint.letter), format!("{angle:9.3}°"));
+            }
+        });
+    }
     ui.horizontal_wrapped(|ui| {
         value(ui, &clock(player.time()), format!(" of {}", clock(model.timeline.total().seconds)));
         value(ui, "line ", (step.line + 1).to_string());

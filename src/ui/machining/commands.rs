@@ -2,6 +2,7 @@
 
 use egui::{Key, Modifiers};
 
+use super::machine_view::Vantage;
 use super::player::{Player, Way};
 use super::{edit_setup, machine, tools};
 use crate::scene::export::ExportFormat;
@@ -10,6 +11,7 @@ use crate::scene::{Item, NodeId};
 use crate::toolpath::Moment;
 use crate::ui::app::App;
 use crate::ui::commands::{Command, Menu};
+use crate::ui::documents;
 use crate::ui::layout::Pane;
 use crate::ui::workspace::Workspace;
 
@@ -29,6 +31,9 @@ const fn export(label: &'static str, run: fn(&mut App)) -> Command {
 }
 
 pub const COMMANDS: &[Command] = &[
+    Command::new(Menu::New, "Five-axis example", |app| {
+        documents::unless_unsaved(app, super::example::open)
+    }),
     transport("Play or pause", Modifiers::NONE, Key::Space, |app| play(app, Player::toggle))
         .grouped(),
     transport("Step on one move", Modifiers::NONE, Key::Period, |app| {
@@ -55,6 +60,12 @@ pub const COMMANDS: &[Command] = &[
     transport("Go to the path's previous problem", BACK, Key::J, |app| {
         app.tools.machining.go_to_problem(Way::Back)
     }),
+    Command::new(Menu::Machine, "Show the whole machine", |app| {
+        let machine = &mut app.tools.machining.machine;
+        machine.vantage = if machine.is_shown() { Vantage::Part } else { Vantage::Machine };
+    })
+    .when(|app| has_path(app) && app.tools.machining.machine.is_available())
+    .checked(|app| app.tools.machining.machine.is_shown()),
     Command::new(Menu::Machine, "Cut the stock", |app| {
         set_stock(app, (!has_stock(app)).then(|| app.tools.machining.default_stock()))
     })

@@ -16,7 +16,17 @@ const NO_MACHINE: &str = "Any, with no limits";
 pub fn machine_form(ui: &mut Ui, workspace: &mut Workspace, id: NodeId, setup: &Setup) {
     form(ui, "machine", |ui| {
         row(ui, "Machine", |ui| machine_choice(ui, workspace, id, setup));
-        let Some(old) = setup.machine.as_deref() else { return };
+        let Some(old) = setup.machine.as_deref() else {
+            let path = workspace.scene.path_model(id).map(|model| model.path.clone());
+            let Some(guess) = path.as_ref().and_then(|path| path.mounting()) else { return };
+            let label = format!("Use the guess: {}", guess.machine.name);
+            if row(ui, "", |ui| ui.button(label)).clicked() {
+                edit_setup(workspace, id, "choose the machine", |it| {
+                    it.set_machine(guess.machine.clone())
+                });
+            }
+            return;
+        };
         let mut machine = old.clone();
         machine_rows(ui, &mut machine);
         match machine.fault() {
@@ -63,11 +73,25 @@ fn machine_rows(ui: &mut Ui, machine: &mut Machine) {
             None => _ = ui.weak("no limit"),
         });
     };
-    for axis in &mut machine.axes {
+    let mut axes: Vec<_> = machine.axes.iter_mut().collect();
+    axes.sort_by_key(|axis| axis.letter as u8);
+    for axis in axes {
         let letter = axis.letter;
-        range(ui, &format!("{letter:?} travel"), &mut axis.travel, "mm");
-        number(ui, &format!("{letter:?} rapid"), &mut axis.rapid, 20.0, "mm/min");
-        number(ui, &format!("{letter:?} acceleration"), &mut axis.acceleration, 2.0, "mm/s²");
+        let [unit, rate, acceleration] = if letter.is_rotary() {
+            ["°", "°/min", "°/s²"]
+        } else {
+            ["mm", "mm/min", "mm/s²"]
+        };
+        range(ui, &format!("{letter:?} travel"), &mut axis.travel, unit);
+        number(ui, &format!("{letter:?} rapid"), &mut axis.rapid, 20.0, rate);
+        number(ui, &format!("{letter:?} acceleration"), &mut axis.acceleration, 2.0, acceleration);
+        if letter.is_rotary() {
+            let mut is_reversed = axis.unit_direction()[letter.coordinate()] < 0.0;
+            let name = format!("{letter:?} turns against ISO 841");
+            if row(ui, "", |ui| ui.checkbox(&mut is_reversed, name)).changed() {
+                axis.direction = Some(-axis.unit_direction());
+            }
+        }
     }
     range(ui, "Spindle", &mut machine.spindle, "rpm");
     number(ui, "Tool change", &mut machine.tool_change_seconds, 0.1, "s");

@@ -7,12 +7,16 @@ mod animator;
 mod collision_tests;
 mod commands;
 mod cutter;
+mod example;
 mod export;
 mod filter;
 mod machine;
+mod machine_view;
 mod overlay;
 mod player;
 mod report;
+#[cfg(test)]
+mod rotary_tests;
 mod setup;
 #[cfg(test)]
 mod setup_tests;
@@ -28,6 +32,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use self::cutter::CutterMeshes;
+use self::machine_view::MachineView;
 use self::player::{Player, Way};
 use self::stock::StockView;
 use super::commands::Command;
@@ -54,6 +59,7 @@ pub struct Machining {
     checked: Option<Arc<Checked>>,
     stock: StockView,
     cutters: CutterMeshes,
+    machine: MachineView,
     /// While the stock shows.
     hides_path: bool,
     /// Write cycles and retracts as moves.
@@ -148,6 +154,7 @@ impl Tool for Machining {
             workspace.context.request_repaint();
         }
         workspace.text.marker = player.leads_text.then(|| (id, player.current().line as usize));
+        self.machine.update(&workspace.scene, id, &player.model);
         workspace.cutter = Some((id, player.moment.index, player.pose()));
         self.stock.update(workspace, id, player.moment);
     }
@@ -180,6 +187,7 @@ impl Tool for Machining {
 
     fn viewport(&mut self, overlay: &mut Overlay, workspace: &mut Workspace) {
         self.draw(overlay, workspace);
+        self.machine.keep_fitted(workspace);
         self.take_click(overlay, workspace);
     }
 }

@@ -26,10 +26,17 @@ const MOST_LEGEND_ROWS: usize = 8;
 const MOST_MARKS: usize = 50;
 
 impl Machining {
+    /// From a path's coordinates to where it is shown, which is on the moving table if the whole machine is.
+    fn to_world(&self, scene: &Scene, id: NodeId) -> DAffine3 {
+        let player = self.player().filter(|_| self.active == Some(id));
+        scene.to_world(id)
+            * player.map_or(DAffine3::IDENTITY, |player| self.machine.to_still(player))
+    }
+
     pub(super) fn draw(&mut self, overlay: &mut Overlay, workspace: &Workspace) {
         let scene = &workspace.scene;
         for (&id, player) in self.players.iter().filter(|(id, _)| scene.graph().is_visible(**id)) {
-            let (to_world, is_active) = (scene.to_world(id), self.active == Some(id));
+            let (to_world, is_active) = (self.to_world(scene, id), self.active == Some(id));
             let is_simulated = is_active && self.stock.frame().is_some();
             if let Some(trace) = player.trace().filter(|_| !(is_simulated && self.hides_path)) {
                 overlay.lines.extend(trace.draws(
@@ -55,6 +62,7 @@ impl Machining {
                 overlay.line([end, end + up], 2.0, overlay.colours.highlight);
                 overlay.dot(end, overlay.colours.highlight);
             }
+            self.machine.draw(overlay, player, setup, to_world);
             let mut legend = Vec::new();
             if workspace.is_shown(Pane::Animator) && !(is_simulated && self.hides_path) {
                 legend = path_legend(player, overlay.ui.ctx().theme());
@@ -119,7 +127,7 @@ impl Machining {
             .iter()
             .filter(|(id, _)| scene.graph().is_visible(**id) && Some(**id) != hidden);
         let hits = shown.filter_map(|(&id, player)| {
-            Some((id, nearest(player, scene.to_world(id), overlay, click)?))
+            Some((id, nearest(player, self.to_world(scene, id), overlay, click)?))
         });
         let Some((id, (_, moment))) = hits.min_by(|a, b| a.1.0.total_cmp(&b.1.0)) else { return };
         overlay.click = None;

@@ -8,6 +8,7 @@ use super::trace::{PathLines, TraceStyle};
 use crate::progress::Progress;
 use crate::scene::machining::PathModel;
 use crate::scene::{Jobs, Query, Same};
+use crate::toolpath::kinematics::{AxisValues, MachineModel};
 use crate::toolpath::{Moment, Move, Pose, Toolpath};
 
 /// Multiples of the machine's own speed.
@@ -104,6 +105,10 @@ impl Player {
         self.model.path.pose_at(self.moment.index, self.moment.fraction)
     }
 
+    pub fn axis_values(&self, machine: &MachineModel) -> AxisValues {
+        machine.values(&self.model.path, self.moment.index, self.moment.fraction)
+    }
+
     pub fn time(&self) -> f64 {
         self.model.timeline.time_at(self.moment)
     }
@@ -131,7 +136,9 @@ impl Player {
     /// To the end of the next move that goes anywhere, or of the one before.
     pub fn step(&mut self, way: Way) {
         let Moment { index, fraction } = self.moment;
-        let is_done = fraction == 1.0 || self.model.path.start(index) == self.current().pose();
+        let path = &self.model.path;
+        let is_done =
+            fraction == 1.0 || (path.start(index) == self.current().pose() && !path.swings(index));
         self.seek(match way {
             Way::On => Moment::end_of((index + usize::from(is_done)).min(self.end().index)),
             Way::Back => index.checked_sub(1).map_or(Moment::default(), Moment::end_of),

@@ -179,6 +179,13 @@ impl Machining {
             });
         });
         edit_setup(workspace, id, "choose the post-processor", |setup| setup.post = post);
+        let mut is_tool_centre = setup.tool_centre_point;
+        if self.player().is_some_and(|player| player.model.path.mounting().is_some()) {
+            ui.checkbox(&mut is_tool_centre, "Tool-centre-point mode").on_hover_text(
+                "Post the tool end under M428 or G43.4, and not the positions of the axes",
+            );
+        }
+        edit_setup(workspace, id, "change the post", |it| it.tool_centre_point = is_tool_centre);
         ui.checkbox(&mut self.expand, "Write cycles as moves");
         ui.horizontal_wrapped(|ui| {
             for (label, listing) in [

@@ -134,7 +134,7 @@ impl StockFrame {
     }
 }
 
-fn tile_mesh(triangles: &[[DVec3; 3]], colour: impl Fn(DVec3) -> Color32) -> RenderMesh {
+pub fn tile_mesh(triangles: &[[DVec3; 3]], colour: impl Fn(DVec3) -> Color32) -> RenderMesh {
     let (mut mesh, mut numbers) = (RenderMesh::default(), FxHashMap::default());
     for triangle in triangles {
         let corners = triangle.map(|point| {

@@ -52,6 +52,7 @@ pub struct Viewport {
     navigation: navigation::Navigation,
     replaced_parts: Vec<Item>,
     hovered: Option<Pick>,
+    subject_of_tools: Option<Aabb>,
     /// Where the last frame was drawn, and from where.
     pub screen: Option<Screen>,
 }
@@ -61,8 +62,10 @@ impl Viewport {
     pub fn update(&mut self, workspace: &mut Workspace) {
         self.cache.update(workspace);
         self.draw_list.update(&workspace.scene, &self.cache, &self.replaced_parts);
-        (workspace.view.bounds, workspace.view.subject) =
-            (self.draw_list.bounds, self.draw_list.subject);
+        (workspace.view.bounds, workspace.view.subject) = (
+            self.draw_list.bounds,
+            self.subject_of_tools.into_iter().fold(self.draw_list.subject, Aabb::union),
+        );
         workspace.view.advance(workspace.context.input(|input| input.time));
         // The status line is drawn before the picture, so it tells what the last frame found.
         self.hovered.take_if(|_| !workspace.is_shown(Pane::Viewport));
@@ -166,6 +169,7 @@ impl Viewport {
             meshes: Vec::new(),
             lines: Vec::new(),
             extent: Aabb::EMPTY,
+            subject: Aabb::EMPTY,
             replaced_parts: Vec::new(),
             replaces_edges: false,
         }
@@ -250,12 +254,13 @@ impl Viewport {
             meshes,
             lines,
             extent,
+            subject,
             replaced_parts,
             replaces_edges,
             ..
         } = overlay;
         let (view, camera) = (&workspace.view, screen.camera);
-        self.replaced_parts = replaced_parts;
+        (self.replaced_parts, self.subject_of_tools) = (replaced_parts, Some(subject));
         self.draw_list.update(&workspace.scene, &self.cache, &self.replaced_parts);
         self.silhouettes.update(&self.draw_list, &camera);
         let bounds = self.draw_list.bounds;

@@ -27,6 +27,8 @@ pub struct Overlay<'a> {
     pub lines: Vec<LineDraw>,
     /// A world box round whatever a tool draws beyond the scene's own bounds, so that depth clipping spares it.
     pub extent: Aabb,
+    /// What a tool draws that a fitted view is to take in, beside the scene.
+    pub subject: Aabb,
     /// Parts that a tool draws in its own way in this frame, such as stock that is being cut.
     pub replaced_parts: Vec<Item>,
     /// A tool draws the edges and silhouettes of the solids in this frame. Curves keep theirs.
