@@ -235,3 +235,18 @@ fn a_database_is_opened_at_a_chosen_top_and_written_as_a_g_file() -> Result<(), 
     assert_eq!(other.database(copy)?, project.database(rover)?);
     Ok(())
 }
+
+#[test]
+fn a_five_axis_path_is_put_on_a_machine_and_posted() {
+    let text = "UNITS/MM\nFEDRAT/100\nGOTO/0,0,9,0,0,1\nGOTO/0,-9,0,0,-1,0\n";
+    let path = cardloft::Toolpath::parse(text).unwrap();
+    assert_eq!(path.locations().last().unwrap().axis_values, None);
+    let path = path.on_machine("rotary-a").unwrap();
+    assert_eq!(path.locations().last().unwrap().axis_values, Some([0.0, 0.0, 9.0, 90.0, 0.0, 0.0]));
+    let folder = tempfile::tempdir().unwrap();
+    let (file, post) = (folder.path().join("bar.nc"), cardloft::PostProcessor::default());
+    path.save(&file, &post).unwrap();
+    assert!(std::fs::read_to_string(&file).unwrap().contains("G93"));
+    path.save(&file, &post.with_tool_centre_point()).unwrap();
+    assert!(std::fs::read_to_string(&file).unwrap().contains("M428"));
+}

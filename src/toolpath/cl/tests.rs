@@ -170,10 +170,7 @@ fn every_sample_passes_through_its_points_and_survives_rewriting() {
         let Reading { path, diagnostics } = reading(&text);
         assert!(!has_errors(&diagnostics), "{name}: {diagnostics:?}");
         assert!(
-            diagnostics
-                .iter()
-                .all(|diagnostic| [codes::AXIS_DROPPED, codes::LATHE_PROGRAM]
-                    .contains(&diagnostic.code)),
+            diagnostics.iter().all(|diagnostic| [codes::LATHE_PROGRAM].contains(&diagnostic.code)),
             "{name}: {diagnostics:?}"
         );
         assert_eq!(path.unit, Some(Unit::Millimetre), "{name}");

@@ -128,7 +128,7 @@ fn offsets_compensation_and_cycles_work_on_an_indexed_table() {
         path_on("rotary-a", "G0 X-9 Y0 Z10 A90\nG41.1 D4 G1 X0 F50\nX9\nY-9\nG40 X20\nG0 A0");
     assert_near(path.moves[2].end, [9.0, -10.0, 2.0]);
     assert_near(path.moves.last().unwrap().end, [20.0, -9.0, 10.0]);
-    let path = path_on("rotary-a", "G0 X0 Y0 Z20 A0\nG81 Z5 R12 F50\nA90\nG91 A90 R0 Z-7\n");
+    let path = path_on("rotary-a", "G0 X0 Y0 Z20 A0\nG99 G81 Z5 R12 F50\nA90\nG91 A90 R0 Z-7\n");
     let bottoms: Vec<_> = path.moves.iter().filter(|step| step.motion == Motion::Feed).collect();
     assert_near(bottoms[1].end, [0.0, -5.0, 0.0]);
     assert_near(bottoms[2].axis, -DVec3::Z);

@@ -44,6 +44,8 @@ impl AxisMoves<'_> {
     pub fn leaves_work(&self, index: usize) -> bool {
         let rotary = &self.source.rotary[index];
         let is_index = (rotary.angles - self.angles()).abs().max_element() > INDEX_DEGREES;
+        // A rapid round an arc says for itself how the tool gets there, as when a table is turned under it.
+        let is_index = is_index && self.source.turn(index).is_none();
         self.is_solved
             && !self.source.provenance.is_gcode()
             && self.source.moves[index].motion == Motion::Rapid
@@ -69,11 +71,7 @@ impl AxisMoves<'_> {
                     "the spindle goes home for this turn of the axes, and for each like it";
                 self.findings.add(step.line as usize, codes::RETRACT_ADDED.note(message));
             }
-            self.retract(
-                step,
-                [self.source.start(index), self.source.moves[index].pose()],
-                end.angles,
-            );
+            self.retract(step, self.source.moves[index].pose(), end.angles);
         } else if rotary.unwinds {
             self.unwind(index, step, start, end);
         } else {
@@ -117,7 +115,7 @@ impl AxisMoves<'_> {
         let pose = source.pose_at(index, stop.fraction);
         let near = Pose { point: pose.point + FEED_IN * self.millimetre * pose.axis, ..pose };
         self.go_to(step, self.lifted(pose), Motion::Rapid, stop.angles);
-        self.retract(step, [self.lifted(pose), near], angles);
+        self.retract(step, near, angles);
         self.go_to(step, pose, step.motion, angles);
         self.divide(index, step, [SwingPoint { angles, ..stop }, end], 0);
     }
@@ -129,8 +127,8 @@ impl AxisMoves<'_> {
         Pose { point: point + if self.cuts.is_empty() { 0.0 } else { clear.max(0.0) } * axis, axis }
     }
 
-    /// From one pose to another by way of the machine's home. A head that is tilted goes and comes along its own axis.
-    fn retract(&mut self, step: Move, [from, to]: [Pose; 2], angles: DVec3) {
+    /// To a pose by way of the machine's home. A head that is tilted goes and comes along its own axis.
+    fn retract(&mut self, step: Move, to: Pose, angles: DVec3) {
         if self.post.home.is_empty() || self.source.provenance.is_gcode() {
             self.refuse(
                 step.line,
@@ -141,7 +139,12 @@ impl AxisMoves<'_> {
         let is_tilted = |this: &Self, pose: Pose, angles| {
             !is_upright(this.kinematics.to_axes(angles).transform_vector3(pose.axis))
         };
-        if is_tilted(self, from, self.angles()) {
+        let here = self.path.moves.last().map_or(DVec3::ZERO, |last| last.end);
+        let point = self.to_written(self.angles()).inverse().transform_point3(here);
+        let from = Pose { point, axis: self.kinematics.tool_axis(self.angles()) };
+        if is_tilted(self, from, self.angles())
+            && self.lifted(from).point.distance(point) > self.tolerance
+        {
             self.go_to(step, self.lifted(from), Motion::Rapid, self.angles());
         }
         self.record(step.line, PostCommand::Home);

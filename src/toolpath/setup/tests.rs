@@ -62,9 +62,11 @@ fn a_change_of_tool_takes_time_but_the_first_tool_is_in_the_spindle() {
 
 #[test]
 fn a_path_without_a_machine_runs_as_fast_as_the_mill() {
-    let mut free = Machine { name: Machine::unlimited().name.clone(), spindle: None, ..mill() };
-    free.axes.iter_mut().for_each(|axis| axis.travel = None);
-    assert_eq!(&free, Machine::unlimited());
+    let rates = |machine: &Machine| {
+        let axes = [machine.linear(|axis| axis.rapid), machine.linear(|axis| axis.acceleration)];
+        (axes, machine.corner_tolerance, machine.tool_change_seconds)
+    };
+    assert_eq!(rates(&mill()), rates(Machine::unlimited()));
 }
 
 #[test]

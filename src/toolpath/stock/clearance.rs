@@ -24,6 +24,9 @@ const BATCH: usize = 32;
 /// The head is held still for so many degrees of a turn.
 const STEP_DEGREES: f64 = 1.0;
 
+/// The depth of a hit is measured in at most so many pieces of its move.
+const CLIMBS: usize = 3;
+
 /// What the check is made on.
 pub struct ClearanceCheck<'a> {
     pub path: &'a Toolpath,
@@ -185,10 +188,20 @@ impl ClearanceCheck<'_> {
             for (index, samples) in &moves {
                 progress.check()?;
                 let places: Vec<_> = samples.iter().map(ends).collect();
+                let hull =
+                    |pair: &[[DVec3; 2]]| hull(*index, cylinder, obstacle.body, [pair[0], pair[1]]);
                 let hits = places.windows(2).zip(samples).filter_map(|(pair, &values)| {
-                    let (depth, point) =
-                        self.hit(*index, cylinder, obstacle.body, [pair[0], pair[1]])?;
-                    Some((depth, self.frame(obstacle, values).transform_point3(point)))
+                    let hull = hull(pair)?;
+                    let contact = *hull.contacts(CONTACT_SLACK * self.tolerance, 1).first()?;
+                    Some((hull, contact, values))
+                });
+                let hits: Vec<_> = hits.collect();
+                let precision = (DEPTH_PRECISION * cylinder.radius).max(self.tolerance);
+                let spread = hits.iter().rev().step_by(hits.len().div_ceil(CLIMBS).max(1));
+                let hits = spread.map(|(hull, contact, values)| {
+                    let (depth, point) = hull.deepest(*contact, precision, true);
+                    let point = self.frame(obstacle, *values).transform_point3(hull.place(point));
+                    (depth.max(0.0) + 0.5 * self.tolerance, point)
                 });
                 let kind = obstacle.link.map_or(CollisionKind::Fixture, |_| CollisionKind::Machine);
                 let deepest = hits.max_by(|a, b| a.0.total_cmp(&b.0));
@@ -202,23 +215,16 @@ impl ClearanceCheck<'_> {
         }
         Ok(super::collision::by_line(self.path, found))
     }
+}
 
-    /// The deepest point in a solid of a cylinder that moves from one pair of ends to another.
-    fn hit(
-        &self,
-        index: usize,
-        cylinder: &MovingCylinder,
-        body: &StockSolid,
-        [from, to]: [[DVec3; 2]; 2],
-    ) -> Option<(f64, DVec3)> {
-        let axis = (from[1] - from[0] + to[1] - to[0]).try_normalize()?;
-        let stroke =
-            ToolStroke { id: 0, index, start: from[0], end: to[0], axis, withdraws: false };
-        let hull = SweptHull::new(&cylinder.section, stroke, body);
-        let contacts = hull.contacts(CONTACT_SLACK * self.tolerance, 1);
-        let precision = (DEPTH_PRECISION * cylinder.radius).max(self.tolerance);
-        let climbs = contacts.into_iter().map(|from| hull.deepest(from, precision, false));
-        let (depth, point) = climbs.max_by(|a, b| a.0.total_cmp(&b.0))?;
-        Some((depth.max(0.0) + 0.5 * self.tolerance, hull.place(point)))
-    }
+/// The space that a cylinder passes through from one pair of ends to another.
+fn hull<'a>(
+    index: usize,
+    cylinder: &'a MovingCylinder,
+    body: &'a StockSolid,
+    [from, to]: [[DVec3; 2]; 2],
+) -> Option<SweptHull<'a>> {
+    let axis = (from[1] - from[0] + to[1] - to[0]).try_normalize()?;
+    let stroke = ToolStroke { id: 0, index, start: from[0], end: to[0], axis, withdraws: false };
+    Some(SweptHull::new(&cylinder.section, stroke, body))
 }

@@ -89,8 +89,28 @@ impl Sweeps {
         let for_part = if job.part.is_some() { job.tolerance / reach } else { f64::INFINITY };
         let guards = tool.guards.iter().map(|guard| guard.radius.hypot(guard.heights.low));
         let lever = guards.chain(engaged).fold(reach, f64::max);
-        let step = (cell / lever).min(for_part).max(SWEEP_LEAST_SWING);
+        // Where the axis leans the way that the cutter goes, each step covers what the last was out by, and leaves only
+        // a scallop.
+        let scallop = (2.0 * reach * cell).sqrt().max(cell);
+        let step = ((cell / self.sideways(index, swing)).min(scallop) / lever)
+            .min(for_part)
+            .max(SWEEP_LEAST_SWING);
         (chords, (swing / step).ceil() as u32)
+    }
+
+    /// The fraction of a swing that is across the cutter's way. Only turning a table makes it surely small.
+    fn sideways(&self, index: usize, swing: f64) -> f64 {
+        if self.path.swinging(index).is_none() {
+            return 1.0;
+        }
+        let on = (SWEEP_LEAST_SWING / swing).min(0.5);
+        let across = |fraction: f64| {
+            let [from, to] = [fraction, fraction + on].map(|at| self.path.pose_at(index, at));
+            let travel = (to.point - from.point).reject_from_normalized(from.axis);
+            let ways = travel.try_normalize().zip((to.axis - from.axis).try_normalize());
+            ways.map_or(1.0, |(travel, lean)| travel.cross(lean).length())
+        };
+        across(0.0).max(across(1.0 - on))
     }
 
     /// Whether a move has one more sweep, standing still on its last axis. Otherwise the rapid that follows a swing
