@@ -250,3 +250,32 @@ fn a_five_axis_path_is_put_on_a_machine_and_posted() {
     path.save(&file, &post.with_tool_centre_point()).unwrap();
     assert!(std::fs::read_to_string(&file).unwrap().contains("M428"));
 }
+
+#[test]
+fn an_analyst_smooths_thins_and_redraws_a_section() {
+    let circle = |z: f64, radius: f64| -> Vec<_> {
+        let angles = (0..90).map(|node| f64::from(node) * PI / 45.0);
+        angles.map(|angle| [radius * angle.cos(), radius * angle.sin(), z]).collect()
+    };
+    let sections = [-3.0, -1.0, 1.0, 3.0f64].map(|z| circle(z, (16.0 - z * z).sqrt()));
+    let (stack, mut options) =
+        (ContourStack::from_loops("ball", sections), cardloft::StitchOptions::default());
+    options.smooth = true;
+    let smooth = stack.stitch_with("ball", &options).unwrap();
+    assert_near(smooth.volume().unwrap(), 256.0 * PI / 3.0, 0.01);
+
+    let mut project = Project::new();
+    let node = project.add_contours("ball", &stack);
+    project.set_stitch_options(node, &options).unwrap();
+    project.redraw_section(node, "ball", &[circle(1.0, 5.0)]).unwrap();
+    let volume = project.measure().unwrap()[0].1.clone().unwrap().volume;
+    assert_near(volume, smooth.volume().unwrap() + 2.0 * PI * (25.0 - 15.0), 0.03);
+    assert!(project.redraw_section(node, "ball", &[circle(0.0, 5.0)]).is_err());
+
+    options.thin = Some(0.05);
+    assert!(
+        2 * stack.stitch_with("ball", &options).unwrap().mesh().1.len() < smooth.mesh().1.len()
+    );
+    options.thin = Some(-1.0);
+    assert!(stack.stitch_with("ball", &options).is_err());
+}

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use std::fmt::Write;
 use std::path::Path;
 
-use cardloft::ContourStack;
+use cardloft::{ContourStack, Project, StitchOptions};
 
 use crate::harness::{Bench, Mark};
 
@@ -18,6 +18,16 @@ pub fn run(bench: &Bench) {
             "ms",
             Mark::None,
         );
+        let smooth = bench.command_seconds(&[
+            &"stitch",
+            &file,
+            &"--structure",
+            &"BODY",
+            &"--smooth",
+            &"-o",
+            &"body.obj",
+        ]);
+        bench.report("  with --smooth", smooth * 1e3, "ms", Mark::None);
         if let Some(peer) = polyseg_seconds(bench, &file) {
             bench.report(
                 "PolySeg on the same loops, conversion alone",
@@ -25,11 +35,18 @@ pub fn run(bench: &Bench) {
                 "ms",
                 Mark::None,
             );
-            bench.report("stitch against PolySeg", peer / own, "x faster", Mark::AtLeast(10.0));
+            bench.report("stitch against PolySeg", peer / own, "x faster", Mark::AtLeast(25.0));
+            bench.report(
+                "smooth stitch against PolySeg",
+                peer / smooth,
+                "x faster",
+                Mark::AtLeast(5.0),
+            );
         }
         let all = bench.command_seconds(&[&"stitch", &file, &"-o", &"all.obj"]);
         bench.report("stitch all ten structures (88,158 nodes)", all * 1e3, "ms", Mark::None);
     }
+    strokes(bench);
     for (what, levels, nodes) in [("more levels", 1000, 1000), ("denser loops", 100, 10_000)] {
         let [small, large] = [("small.csv", 100, 1000), ("large.csv", levels, nodes)].map(
             |(name, levels, nodes)| {
@@ -41,6 +58,38 @@ pub fn run(bench: &Bench) {
         bench.report("  against 100,000 nodes", large / small, "x as long", Mark::AtMost(15.0));
         let memory = bench.command_megabytes(&[&"stitch", &"large.csv", &"-o", &"large.ply"]);
         bench.report("  peak memory", memory, "MB", Mark::AtMost(1000.0));
+    }
+}
+
+/// Redrawing one section of 500, against stitching them all.
+fn strokes(bench: &Bench) {
+    std::fs::write(bench.path("traced.csv"), wavy_tree(500, 200)).expect("a scratch file");
+    let stack = ContourStack::open(bench.path("traced.csv")).expect("the table opens");
+    let name = stack.structures().next().expect("a structure");
+    let mut outline = stack.contours(name).expect("its loops").swap_remove(100);
+    for (what, smooth, mark) in [("plain", false, Mark::None), ("smooth", true, Mark::AtMost(0.1))]
+    {
+        let mut options = StitchOptions::default();
+        options.smooth = smooth;
+        let stitched = || {
+            let mut project = Project::new();
+            let node = project.add_contours("traced", &stack);
+            project.set_stitch_options(node, &options).expect("a stack");
+            project.problems().expect("it stitches");
+            (project, node)
+        };
+        let (whole, (mut project, node)) = (bench.seconds(stitched), stitched());
+        let stroke = bench.seconds(|| {
+            outline[0][0] += 0.1;
+            project.redraw_section(node, name, std::slice::from_ref(&outline)).expect("a section");
+            project.problems().expect("it stitches")
+        });
+        bench.report(
+            &format!("a stroke on a {what} surface of 500 sections"),
+            stroke / whole,
+            "of a whole stitch",
+            mark,
+        );
     }
 }
 

@@ -49,6 +49,19 @@ pub struct StitchOptions {
     pub thin: Option<f64>,
 }
 
+impl StitchOptions {
+    pub(super) fn over(&self, old: StitchSettings) -> Result<StitchSettings, Diagnostic> {
+        let Self { method, caps, smooth, relax, thin } = *self;
+        match [relax, thin].into_iter().flatten().find(|own| !(own.is_normal() && *own > 0.0)) {
+            Some(bad) => {
+                Err(codes::BAD_ARGUMENT
+                    .error(format!("a distance must be above zero, and not {bad}")))
+            }
+            None => Ok(StitchSettings { method, caps, smooth, relax, thin, ..old }),
+        }
+    }
+}
+
 /// The surface through one structure's contours.
 #[derive(Clone)]
 pub struct StitchedSurface(Arc<Shown>, Gate, Option<Unit>);
@@ -128,17 +141,9 @@ impl ContourStack {
         structure: &str,
         options: &StitchOptions,
     ) -> Result<StitchedSurface, Error> {
-        let StitchOptions { method, caps, smooth, relax, thin } = *options;
-        if let Some(bad) =
-            [relax, thin].into_iter().flatten().find(|own| !(own.is_normal() && *own > 0.0))
-        {
-            return Err(codes::BAD_ARGUMENT
-                .error(format!("a distance must be above zero, and not {bad}"))
-                .into());
-        }
         let mut source = self.source.choosing(&[structure.to_owned()])?;
         source.stack.structures.truncate(1);
-        source.settings = StitchSettings { method, caps, smooth, relax, thin, ..source.settings };
+        source.settings = options.over(source.settings)?;
         let (options, progress) = (&Options::default(), &Progress::default());
         let mut derived = contours::derive(&source, Request::new(options, progress))?;
         match ContourModel::of(&derived).and_then(|model| model.structures.first()?.clone()) {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec3};
 
 use super::{Cap, ContourStack, Error, ExportOptions, Problem, ProgressHandle, StitchMethod, Unit};
+use crate::contour::{Closure, Contour};
 use crate::files;
 use crate::scene::export::{ExportFormat, ExportRequest, ExportSubject, Policy};
 use crate::scene::machining::StockChoice;
@@ -210,12 +211,57 @@ impl Project {
         method: StitchMethod,
         caps: Cap,
     ) -> Result<(), Error> {
-        let Source::Contours(old) = &self.node(node)?.source else {
-            return Err(misuse("the node is no contour stack"));
-        };
-        let mut source = (**old).clone();
+        let mut source = self.contour_source(node)?.clone();
         (source.settings.method, source.settings.caps) = (method, caps);
         self.edit(node, Edit::Source(node.0, Source::Contours(Arc::new(source))))
+    }
+
+    /// As [`Project::set_stitching`], with the choice of a smooth or a thinned surface.
+    pub fn set_stitch_options(
+        &mut self,
+        node: NodeHandle,
+        options: &super::StitchOptions,
+    ) -> Result<(), Error> {
+        let mut source = self.contour_source(node)?.clone();
+        source.settings = options.over(source.settings)?;
+        self.edit(node, Edit::Source(node.0, Source::Contours(Arc::new(source))))
+    }
+
+    /// Puts loops in place of those that a structure has on the section where they lie. Only the sections near it are
+    /// stitched again.
+    pub fn redraw_section(
+        &mut self,
+        node: NodeHandle,
+        structure: &str,
+        loops: &[Vec<[f64; 3]>],
+    ) -> Result<(), Error> {
+        let old = self.contour_source(node)?;
+        let structure = *old
+            .stack
+            .find(structure)
+            .first()
+            .ok_or_else(|| misuse("the stack has no such structure"))?;
+        let contour = |nodes: &Vec<_>| {
+            Contour::new(Closure::Closed, nodes.iter().copied().map(DVec3::from_array).collect())
+        };
+        let contours: Vec<_> = loops.iter().map(contour).collect();
+        let section = contours.first().and_then(|first| old.stack.section_of(first));
+        let section = section
+            .filter(|_| contours.iter().all(|own| old.stack.section_of(own) == section))
+            .ok_or_else(|| misuse("the loops must all lie on one of the stack's sections"))?;
+        let flat = |own: &Contour| {
+            own.nodes.iter().map(|&at| old.stack.sections[section].plan(at)).collect()
+        };
+        let source =
+            old.with_loops(structure, section, &contours.iter().map(flat).collect::<Vec<_>>());
+        self.edit(node, Edit::Source(node.0, Source::Contours(Arc::new(source))))
+    }
+
+    fn contour_source(&self, node: NodeHandle) -> Result<&contours::ContourSource, Error> {
+        match &self.node(node)?.source {
+            Source::Contours(source) => Ok(source),
+            _ => Err(misuse("the node is no contour stack")),
+        }
     }
 
     /// Gives a tool path a box of stock with two opposite corners, in the path's coordinates, and a design part.

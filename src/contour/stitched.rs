@@ -153,6 +153,13 @@ impl Stitched {
                 )?)
             }
             (None, Some(old)) => old.surface.clone(),
+            (None, None)
+                if bend.is_none()
+                    && let Some(sewn) =
+                        StitchedMesh::sewn(&self.slabs, &self.smooth, &parts, settings) =>
+            {
+                Arc::new(sewn)
+            }
             (None, None) => {
                 let (faces, edges) =
                     surface::panels(&self.slabs, &self.smooth, settings.usable_warp());

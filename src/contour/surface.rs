@@ -5,11 +5,14 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 use glam::DVec3;
+use rayon::prelude::*;
 
 use super::smooth::SmoothSlab;
 use super::{Bend, Slab, StitchSettings, thin};
 use crate::math::tolerance;
-use crate::polyhedron::{Creases, EdgeId, EdgeKind, FaceList, Polyhedron, SurfaceId, VertexId};
+use crate::polyhedron::{
+    Creases, EdgeKind, FaceList, Polyhedron, Side, SurfaceId, SurfaceLayer, VertexId,
+};
 use crate::progress::{Cancelled, Progress};
 
 /// The report's TOTALS, and the measures of the surface.
@@ -52,21 +55,109 @@ impl RealEdges {
             Self::None => PI,
         };
         let mut shape = Polyhedron::from_faces(faces, Creases::ByAngle(angle));
-        let Self::Marked(marks) = self else { return shape };
-        let is_marked = |vertex: VertexId| marks.get(vertex.index()) == Some(&true);
-        let is_crease = |&edge: &EdgeId| {
-            let normals = || shape.edge_faces(edge).map(|face| Some(shape.plane(face?).normal));
-            shape.edge_vertices(edge).into_iter().all(is_marked)
-                && matches!(normals(), [Some(a), Some(b)] if a.dot(b) < tolerance::CORNER_CREASE_ANGLE.cos())
-        };
-        for edge in shape.edges().filter(is_crease).collect::<Vec<_>>() {
-            shape.set_edge_kind(edge, EdgeKind::Crease);
+        if let Self::Marked(marks) = self {
+            crease_between(&mut shape, marks);
         }
         shape
     }
 }
 
+/// Makes a crease of each edge that bends, and has both its ends marked.
+fn crease_between(shape: &mut Polyhedron, marks: &[bool]) {
+    let least_cosine = tolerance::CORNER_CREASE_ANGLE.cos();
+    let is_crease = |side: &Side| {
+        let normals = || shape.edge_faces(side.edge()).map(|face| Some(shape.plane(face?).normal));
+        marks.get(shape.end(*side).index()) == Some(&true)
+            && matches!(normals(), [Some(a), Some(b)] if a.dot(b) < least_cosine)
+    };
+    let marked = (0..marks.len())
+        .filter(|&at| marks[at])
+        .map(VertexId::new)
+        .filter(|&vertex| shape.has_vertex(vertex));
+    for side in
+        marked.flat_map(|vertex| shape.vertex_sides(vertex)).filter(is_crease).collect::<Vec<_>>()
+    {
+        shape.set_edge_kind(side.edge(), EdgeKind::Crease);
+    }
+}
+
+/// A smooth slab as a layer of the whole surface, with its share of the measures.
+pub(super) struct SmoothLayer {
+    layer: SurfaceLayer,
+    area: f64,
+    /// The volume between its panels and its first point, and how fast that falls as the point moves.
+    cone: (f64, DVec3),
+    apex: DVec3,
+}
+
+const SMOOTH_CREASES: Creases = Creases::ByAngle(tolerance::SMOOTH_CREASE_ANGLE);
+
+impl SmoothLayer {
+    fn new(slab: &Slab, smooth: &SmoothSlab) -> Option<Self> {
+        let nodes = slab.gap.levels.iter().flat_map(|level| &level.nodes).map(|node| node.position);
+        let mut faces = FaceList::new(nodes.chain(smooth.points.iter().copied()).collect());
+        let mut facing = DVec3::ZERO;
+        for &corners in &smooth.triangles {
+            let [a, b, c] = corners.map(|corner| faces.points[corner as usize]);
+            facing += (b - a).cross(c - a) / 6.0;
+            faces.push(corners, SurfaceId::default());
+        }
+        let (area, volume) = measure(&faces);
+        let rims = slab.gap.levels.each_ref().map(|level| level.nodes.len());
+        Some(Self {
+            layer: SurfaceLayer::new(&faces, rims, SMOOTH_CREASES)?,
+            area,
+            cone: (volume, facing),
+            apex: *faces.points.first()?,
+        })
+    }
+}
+
 impl StitchedMesh {
+    /// A smooth surface that is closed, all of one part and not to be thinned, from layers that outlast an edit elsewhere.
+    pub(super) fn sewn(
+        slabs: &[Arc<Slab>],
+        smooth: &[Arc<SmoothSlab>],
+        slab_parts: &[u32],
+        settings: &StitchSettings,
+    ) -> Option<Self> {
+        let part = *slab_parts.first()?;
+        if smooth.is_empty()
+            || settings.thinning().is_some()
+            || slab_parts.iter().any(|&other| other != part)
+        {
+            return None;
+        }
+        let layers = smooth
+            .par_iter()
+            .zip(slabs)
+            .map(|(own, slab)| own.layer.get_or_init(|| SmoothLayer::new(slab, own)).as_ref());
+        let layers: Vec<_> = layers.collect::<Option<_>>()?;
+        let mut shape = Polyhedron::from_layers(
+            &layers.iter().map(|own| &own.layer).collect::<Vec<_>>(),
+            SMOOTH_CREASES,
+        )?;
+        crease_between(&mut shape, &sharp_marks(slabs, smooth));
+        if settings.inside_out {
+            shape.evert();
+        }
+        let volume = |own: &&SmoothLayer| own.cone.0 + own.cone.1.dot(own.apex - layers[0].apex);
+        let totals = StitchTotals {
+            nodes: shape.vertex_slots(),
+            panels: shape.face_slots(),
+            area: layers.iter().map(|own| own.area).sum(),
+            volume: Some(layers.iter().map(volume).sum()),
+        };
+        let whole = Arc::new(shape);
+        Some(Self {
+            parts: vec![(part, whole.clone())],
+            whole,
+            slab_parts: slab_parts.to_vec(),
+            totals,
+            crossed_by_bend: 0,
+        })
+    }
+
     pub(super) fn new(
         faces: FaceList,
         edges: &RealEdges,
@@ -129,6 +220,23 @@ fn measure(faces: &FaceList) -> (f64, f64) {
     (area, volume)
 }
 
+/// Whether each point of [`panels`] is on a real edge.
+fn sharp_marks(slabs: &[Arc<Slab>], smooth: &[Arc<SmoothSlab>]) -> Vec<bool> {
+    let mut marks = vec![false; slabs.iter().map(|slab| slab.gap.levels[1].nodes.len()).sum()];
+    let mut first_node = 0;
+    for (slab, smooth) in slabs.iter().zip(smooth) {
+        let (nodes, first_made) = (slab.gap.node_count() as usize, marks.len());
+        marks.resize(first_made + smooth.points.len(), false);
+        for vertex in smooth.sharp.iter().map(|&vertex| vertex as usize) {
+            marks
+                [vertex.checked_sub(nodes).map_or(first_node + vertex, |made| first_made + made)] =
+                true;
+        }
+        first_node += slab.gap.levels[0].nodes.len();
+    }
+    marks
+}
+
 /// The slabs' triangles on one list of points: the nodes from the bottom up, and then the vertices between levels. If
 /// there are `smooth` slabs, they stand for the plain ones.
 pub(super) fn panels(
@@ -139,7 +247,7 @@ pub(super) fn panels(
     let nodes = slabs.iter().flat_map(|slab| &slab.gap.levels[1].nodes);
     let mut list = FaceList::new(nodes.map(|node| node.position).collect());
     let least_cosine = warp.map(|degrees| degrees.to_radians().cos() - f64::EPSILON);
-    let (mut first_node, mut marks) = (0, Vec::new());
+    let mut first_node = 0;
     for (slab, surface) in slabs.iter().zip((0..).map(SurfaceId)) {
         let (nodes, first_made) = (slab.gap.node_count(), list.points.len() as u32);
         let number = |vertex: u32| {
@@ -149,10 +257,6 @@ pub(super) fn panels(
         let (points, triangles) =
             smooth.map_or((&slab.points, &slab.triangles), |own| (&own.points, &own.triangles));
         list.points.extend(points);
-        if let Some(smooth) = smooth {
-            marks.resize(list.points.len(), false);
-            smooth.sharp.iter().for_each(|&vertex| marks[number(vertex) as usize] = true);
-        }
         let mut triangles = triangles.iter().copied().peekable();
         while let Some(triangle) = triangles.next() {
             match least_cosine
@@ -167,7 +271,14 @@ pub(super) fn panels(
         }
         first_node += slab.gap.levels[0].nodes.len() as u32;
     }
-    (list, if smooth.is_empty() { RealEdges::Steep } else { RealEdges::Marked(marks) })
+    (
+        list,
+        if smooth.is_empty() {
+            RealEdges::Steep
+        } else {
+            RealEdges::Marked(sharp_marks(slabs, smooth))
+        },
+    )
 }
 
 /// The report's joining of two successive triangles, one standing on each level, whose normals are near enough.

@@ -148,11 +148,16 @@ impl Polyhedron {
 
     /// Sets the kind of every edge by one rule.
     pub fn classify_edges(&mut self, creases: Creases) {
+        self.classify(0..self.edges.len(), creases);
+    }
+
+    pub(super) fn classify(&mut self, edges: impl Iterator<Item = usize>, creases: Creases) {
         let least_cosine = match creases {
             Creases::BySurface => None,
             Creases::ByAngle(angle) => Some(angle.cos()),
         };
-        for edge in self.edges.iter_mut().flatten() {
+        for index in edges {
+            let Some(edge) = &mut self.edges[index] else { continue };
             let face = |id: Option<FaceId>| self.faces[id?.index()].as_ref();
             edge.kind = match edge.faces.map(face) {
                 [Some(left), Some(right)] if edge.faces[0] != edge.faces[1] => {

@@ -249,3 +249,16 @@ fn the_heart_is_closed_and_says_nothing_of_the_patient() {
         1
     );
 }
+
+#[test]
+fn parallel_veins_stay_whole_and_smooth_flags_take_effect() {
+    for flags in [&["--caps", "flat"][..], &["--caps", "flat", "--smooth"]] {
+        let [one, two] =
+            ["vein.csv", "two_veins.csv"].map(|file| stitched(file, flags).0[0].take());
+        let ratio = two["volume"].as_f64().unwrap() / one["volume"].as_f64().unwrap();
+        assert!(two["shells"] == 2 && (ratio - 2.0).abs() < 1e-9, "{two}");
+    }
+    let panels = |flags: &[&str]| stitched("vein.csv", flags).0[0]["panels"].as_u64().unwrap();
+    assert!(panels(&["--smooth", "--thin", "0.5"]) < panels(&["--smooth"]) / 2);
+    assert!(stitched("vein.csv", &["--smooth", "--warp", "45"]).2.contains("only triangles"));
+}

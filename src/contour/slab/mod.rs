@@ -14,6 +14,7 @@ mod tubes;
 mod walk;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use glam::DVec3;
 
@@ -177,6 +178,15 @@ impl Slab {
         let whole = CheckedPatch::new(gap, whole);
         self.crossed = [whole.faults(gap, CROSSINGS_SHOWN), whole.crowded()].concat();
         whole.patch
+    }
+
+    /// Whether another slab differs from it in nothing but the levels beyond.
+    pub(super) fn has_same_surface(&self, other: &Self) -> bool {
+        let [ours, theirs] =
+            [self, other].map(|slab| (slab.gap.sections, slab.gap.cap_height, &slab.parameters));
+        self.gap.levels.iter().zip(&other.gap.levels).all(|(a, b)| Arc::ptr_eq(a, b) || a == b)
+            && ours == theirs
+            && (&self.points, &self.triangles) == (&other.points, &other.triangles)
     }
 
     /// Whether the surface is wrong here, and not just uncertain.

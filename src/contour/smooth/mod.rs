@@ -10,6 +10,7 @@
 mod band;
 mod cap;
 mod chords;
+mod clash;
 mod fair;
 mod piece;
 mod remesh;
@@ -17,16 +18,15 @@ mod slopes;
 mod solver;
 mod trend;
 
-use std::ops::ControlFlow;
 use std::sync::{Arc, OnceLock};
 
 use glam::DVec3;
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::Slab;
-use super::tree::{Bound, Tree};
+use super::surface::SmoothLayer;
 use crate::math::Aabb;
-use crate::polyhedron::crossing::NumberedTriangle;
 use crate::progress::{Cancelled, Progress};
 use piece::{PieceKind, PieceMesh, SlabPiece, SlabSurvey, TroubleSpot};
 use slopes::NodeSlope;
@@ -48,6 +48,8 @@ pub struct SmoothSlab {
     pub sharp: Vec<u32>,
     /// Whether some piece could not be smoothed at all.
     pub has_plain_piece: bool,
+    /// The same surface, ready to be sewn to the others, once that has been asked for.
+    pub layer: OnceLock<Option<SmoothLayer>>,
 }
 
 /// One smooth slab for each plain one. Those of `previous` whose sources have not changed are kept.
@@ -56,9 +58,14 @@ pub fn smooth(
     previous: &[Arc<SmoothSlab>],
     progress: &Progress,
 ) -> Result<Vec<Arc<SmoothSlab>>, Cancelled> {
-    let address = |slab: &Option<Arc<Slab>>| slab.as_ref().map(Arc::as_ptr).map(|own| own.addr());
-    let old: rustc_hash::FxHashMap<_, _> =
-        previous.iter().map(|old| (old.sources.each_ref().map(address), old)).collect();
+    let old: FxHashMap<_, _> = previous
+        .iter()
+        .filter_map(|old| Some((old.sources[REACH].as_ref()?.gap.id(), old)))
+        .collect();
+    let is_same = |pair: (&Option<Arc<Slab>>, &Option<Arc<Slab>>)| match pair {
+        (Some(a), Some(b)) => Arc::ptr_eq(a, b) || a.has_same_surface(b),
+        (a, b) => a.is_none() && b.is_none(),
+    };
     let surveys: Vec<_> = slabs.iter().map(|_| OnceLock::new()).collect();
     let make = |index: usize| {
         progress.advance(0)?;
@@ -66,7 +73,8 @@ pub fn smooth(
             (index + offset).checked_sub(REACH).filter(|&place| place < slabs.len())
         });
         let sources = places.map(|place| place.map(|place| slabs[place].clone()));
-        if let Some(&old) = old.get(&sources.each_ref().map(address)) {
+        let known = old.get(&slabs[index].gap.id());
+        if let Some(&old) = known.filter(|old| old.sources.iter().zip(&sources).all(is_same)) {
             return Ok(old.clone());
         }
         let survey = |place: usize| surveys[place].get_or_init(|| SlabSurvey::new(&slabs[place]));
@@ -88,7 +96,14 @@ impl SmoothSlab {
         // The panels that the user is shown as crossing must be the ones in the surface.
         if !slab.crossed.is_empty() {
             let (points, triangles) = (slab.points.clone(), slab.triangles.clone());
-            return Self { sources, points, triangles, sharp, has_plain_piece: true };
+            return Self {
+                sources,
+                points,
+                triangles,
+                sharp,
+                has_plain_piece: true,
+                layer: OnceLock::new(),
+            };
         }
         let (meshes, has_plain_piece) = uncrossed_pieces(around, &slopes);
         let (nodes, mut points, mut triangles) = (slab.gap.node_count(), Vec::new(), Vec::new());
@@ -99,17 +114,7 @@ impl SmoothSlab {
             sharp.extend(mesh.sharp.into_iter().map(renumber));
             points.extend(mesh.points);
         }
-        Self { sources, points, triangles, sharp, has_plain_piece }
-    }
-}
-
-impl Bound for Aabb {
-    fn union(self, other: Self) -> Self {
-        Aabb::union(self, other)
-    }
-
-    fn apart(&self, other: &Self) -> bool {
-        (self.max.cmplt(other.min) | other.max.cmplt(self.min)).any()
+        Self { sources, points, triangles, sharp, has_plain_piece, layer: OnceLock::new() }
     }
 }
 
@@ -165,49 +170,18 @@ fn uncrossed_pieces(
 
 /// For each piece that must give way, the bounds of its triangles that cross something or have no area.
 fn crossings(slab: &Slab, made: &[PieceTry]) -> Vec<Vec<Aabb>> {
-    let nodes = slab.gap.node_count();
-    let mut first = 0;
-    let numbered = |own: &PieceTry| {
-        let offset = first;
-        first += own.mesh.points.len() as u32;
-        let triangle = |corners: &[u32; 3]| NumberedTriangle {
-            ids: corners.map(|vertex| if vertex < nodes { vertex } else { vertex + offset }),
-            points: corners.map(|vertex| own.mesh.position(slab, vertex)),
-        };
-        let all: Vec<_> = own.mesh.triangles.iter().map(triangle).collect();
-        (Tree::new(all.iter().map(|triangle| Aabb::from_points(triangle.points))), all)
-    };
-    let pieces: Vec<_> = made.iter().map(numbered).collect();
+    let (meshes, is_new): (Vec<_>, Vec<_>) = made.iter().map(|own| (&own.mesh, own.is_new)).unzip();
     let mut found = vec![Vec::new(); made.len()];
-    let mut test = |[a, b]: [usize; 2], ours: usize, theirs: usize| {
-        let triangles = [&pieces[a].1[ours], &pieces[b].1[theirs]];
-        if triangles[0].crosses(triangles[1]) {
+    clash::find(slab, &meshes, &is_new, |[a, b], [ours, theirs]| {
+        for (piece, other, bounds) in [(a, b, ours), (b, a, theirs)] {
             // A cap is a guess, so it is the first to give way.
-            let is_free_cap = |piece: usize| made[piece].mesh.is_cap && !made[piece].is_plain;
-            for (piece, triangle) in [a, b].into_iter().zip(triangles) {
-                let other = a + b - piece;
-                let is_spared = !is_free_cap(piece) && is_free_cap(other) && made[other].tries < 2;
-                if !made[piece].is_plain && !is_spared {
-                    found[piece].push(Aabb::from_points(triangle.points));
-                }
+            let is_spared =
+                !made[piece].mesh.is_cap && made[other].mesh.is_cap && made[other].tries < 2;
+            if !made[piece].is_plain && !is_spared {
+                found[piece].push(bounds);
             }
         }
-        ControlFlow::Continue(())
-    };
-    for piece in (0..made.len()).filter(|&piece| made[piece].is_new && !made[piece].is_plain) {
-        pieces[piece].0.within(|ours, theirs| test([piece; 2], ours, theirs));
-    }
-    let wholes = Tree::new(pieces.iter().map(|piece| piece.0.whole().unwrap_or(Aabb::EMPTY)));
-    wholes.within(|a, b| {
-        if made[a].is_new || made[b].is_new {
-            pieces[a].0.against(&pieces[b].0, |ours, theirs| test([a, b], ours, theirs));
-        }
-        ControlFlow::Continue(())
     });
-    for piece in (0..made.len()).filter(|&piece| made[piece].is_new && !made[piece].is_plain) {
-        let flat = pieces[piece].1.iter().filter(|triangle| triangle.is_degenerate());
-        found[piece].extend(flat.map(|triangle| Aabb::from_points(triangle.points)));
-    }
     found
 }
 

@@ -6,7 +6,9 @@ mod random;
 mod repairs;
 mod samples;
 mod sections;
+mod shapes;
 mod sheets;
+mod smoothing;
 mod solids;
 
 use std::f64::consts::TAU;

@@ -37,7 +37,7 @@ fn targets(random: &mut Random, z: f64) -> Vec<Contour> {
         .collect()
 }
 
-fn try_seeds(seeds: std::ops::Range<u64>) {
+fn try_seeds(seeds: std::ops::Range<u64>, settings: StitchSettings) {
     let flaws = seeds.filter_map(|seed| {
         let random = &mut Random::new(seed);
         let spacing = [0.05, 1.0, 10.0][random.below(3)];
@@ -53,18 +53,24 @@ fn try_seeds(seeds: std::ops::Range<u64>) {
             loops.iter_mut().flat_map(|own| &mut own.nodes).for_each(|at| *at = turn * *at + 300.0);
         }
         let caps = [Cap::Flat, Cap::Rounded, Cap::Pyramid][random.below(3)];
-        Some((seed, flaw(&stitch(loops, StitchSettings { caps, ..flat() }))?))
+        Some((seed, flaw(&stitch(loops, StitchSettings { caps, ..settings }))?))
     });
     assert_eq!(flaws.collect::<Vec<_>>(), []);
 }
 
 #[test]
 fn any_stack_comes_out_clean() {
-    try_seeds(0..250);
+    try_seeds(0..250, flat());
+}
+
+#[test]
+fn any_stack_comes_out_clean_when_smooth() {
+    try_seeds(0..40, smooth());
 }
 
 #[test]
 #[ignore = "slow"]
 fn thousands_of_stacks_come_out_clean() {
-    try_seeds(250..2500);
+    try_seeds(250..2500, flat());
+    try_seeds(40..400, smooth());
 }
