@@ -87,22 +87,21 @@ impl Sweeps {
         // No part of the cutter in the stock is out by a cell, and its end is not out by enough to seem to gouge.
         let cell = self.stock.size().max_element() / f64::from(job.grid);
         let for_part = if job.part.is_some() { job.tolerance / reach } else { f64::INFINITY };
-        let guards = tool.guards.iter().map(|guard| guard.radius.hypot(guard.heights.low));
-        let lever = guards.chain(engaged).fold(reach, f64::max);
+        let inside = engaged.into_iter().fold(reach, f64::max);
+        let near =
+            tool.guards.iter().filter(|guard| guard.heights.low < inside + 2.0 * guard.radius);
+        let lever = near.map(|guard| guard.radius.hypot(guard.heights.low)).fold(inside, f64::max);
         // Where the axis leans the way that the cutter goes, each step covers what the last was out by, and leaves only
         // a scallop.
-        let scallop = (2.0 * reach * cell).sqrt().max(cell);
+        let scallop = (2.0 * reach * cell).sqrt().min(2.0 * cell * lever / reach).max(cell);
         let step = ((cell / self.sideways(index, swing)).min(scallop) / lever)
             .min(for_part)
             .max(SWEEP_LEAST_SWING);
         (chords, (swing / step).ceil() as u32)
     }
 
-    /// The fraction of a swing that is across the cutter's way. Only turning a table makes it surely small.
+    /// The fraction of a swing that is across the cutter's way.
     fn sideways(&self, index: usize, swing: f64) -> f64 {
-        if self.path.swinging(index).is_none() {
-            return 1.0;
-        }
         let on = (SWEEP_LEAST_SWING / swing).min(0.5);
         let across = |fraction: f64| {
             let [from, to] = [fraction, fraction + on].map(|at| self.path.pose_at(index, at));

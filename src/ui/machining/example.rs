@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::machine_view::Vantage;
+use super::machine_view::{MachineView, Vantage};
 use crate::scene::Source;
 use crate::scene::machining::StockChoice;
 use crate::toolpath::setup::{Machine, ToolRow};
@@ -27,6 +27,7 @@ pub fn open(app: &mut App) {
         };
         setup.tools = [(1, tool(30.0)), (2, tool(24.0))].into();
     });
+    app.tools.machining.machine = MachineView::default();
     app.layout.preset = Preset::Machine;
     app.tools.machining.machine.vantage = Vantage::Machine;
     app.workspace.say("Space plays the path. Machine > Show the whole machine changes the view");

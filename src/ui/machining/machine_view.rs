@@ -81,7 +81,7 @@ impl MachineView {
     /// Fits the view to a new vantage, once the viewport has seen what that shows.
     pub fn keep_fitted(&mut self, workspace: &mut Workspace) {
         let (fitted, frames) = &mut self.fitted;
-        if *fitted != self.vantage {
+        if *fitted != self.vantage && self.model.is_some() {
             workspace.context.request_repaint();
             *frames += 1;
             if *frames > 1 {
