@@ -6,13 +6,14 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::{Error, ExportOptions, Problem};
+use crate::contour::files::HeightChoice;
 pub use crate::contour::{Cap, Method as StitchMethod};
 use crate::contour::{Closure, Contour, Stack, StitchSettings, Structure};
 use crate::math::Unit;
 use crate::progress::Progress;
-use crate::scene::contours::{self, ContourModel, ContourSource, Shown};
+use crate::scene::contours::{self, ContourModel, ContourSource, Shown, StackOptions};
 use crate::scene::export::{ExportFormat, Gate, NamedShape, NodeDiagnostic};
-use crate::scene::{Family, Input, Options, Request};
+use crate::scene::{Input, Opened, Options, Request, Source};
 use crate::text::{Diagnostic, Severity, codes};
 
 /// The structures of one contour file.
@@ -62,6 +63,18 @@ impl StitchOptions {
     }
 }
 
+/// What contour files may leave in doubt. Whatever is `None` is taken from the file, or guessed.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct StackReading {
+    /// The attribute that holds a map's heights.
+    pub height: Option<String>,
+    /// The factor from a map's heights to the unit of x and y, or -1 for depths.
+    pub height_scale: Option<f64>,
+    /// The distance between slices.
+    pub spacing: Option<f64>,
+}
+
 /// The surface through one structure's contours.
 #[derive(Clone)]
 pub struct StitchedSurface(Arc<Shown>, Gate, Option<Unit>);
@@ -69,20 +82,59 @@ pub struct StitchedSurface(Arc<Shown>, Gate, Option<Unit>);
 impl ContourStack {
     /// Reads a file in any of the contour formats, which is told by its content.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let input = Input::read(path.as_ref())?;
-        let format = Some(input.identify()?).filter(|format| format.family() == Family::Contours);
-        let format = format.ok_or_else(|| {
-            codes::BAD_ARGUMENT.error(format!("{} holds no contours", input.name()))
-        })?;
-        let (source, findings) = contours::open(&input, format)?;
+        Self::open_all([path], &StackReading::default())
+    }
+
+    /// Reads several files, or folders of them, as one stack. Structures of one name become one.
+    pub fn open_all(
+        paths: impl IntoIterator<Item = impl AsRef<Path>>,
+        reading: &StackReading,
+    ) -> Result<Self, Error> {
+        let mut paths = paths.into_iter().map(|path| path.as_ref().to_owned());
+        let first = paths.next().ok_or_else(|| codes::BAD_ARGUMENT.error("no file is named"))?;
+        let StackReading { height, height_scale, spacing } = reading.clone();
+        if spacing.is_some_and(|spacing| !(spacing.is_normal() && spacing > 0.0))
+            || height_scale.is_some_and(|scale| !scale.is_normal())
+        {
+            return Err(codes::BAD_ARGUMENT
+                .error("a spacing must be positive, and a height's factor not zero")
+                .into());
+        }
+        let mut input = Input::read(&first)?;
+        let heights = HeightChoice { field: height, scale: height_scale };
+        input.stack =
+            StackOptions { heights, more: paths.collect(), spacing, wants_contours: true };
+        let misfit = || codes::BAD_ARGUMENT.error(format!("{} holds no contours", input.name()));
+        let Opened::Source(node) = input.open(None)? else { return Err(misfit().into()) };
+        let Source::Contours(source) = node.source else { return Err(misfit().into()) };
+        let (mut source, findings) =
+            (Arc::unwrap_or_clone(source), Arc::unwrap_or_clone(node.read_problems));
+        source.settings.spacing = spacing;
+        let inputs =
+            std::path::absolute(first).into_iter().chain(source.files.iter().cloned()).collect();
         match findings.iter().find(|finding| finding.severity == Severity::Error) {
             Some(error) => Err(error.clone().into()),
-            None => Ok(Self {
-                source,
-                findings,
-                inputs: std::path::absolute(path).into_iter().collect(),
-            }),
+            None => Ok(Self { source, findings, inputs }),
         }
+    }
+
+    /// Says whether levels are joined across empty sections, which is otherwise as the file's own program has it.
+    pub fn set_bridging(&mut self, bridge: bool) {
+        self.source.settings.bridge = Some(bridge);
+    }
+
+    /// Writes the contours in the format that the extension names, `csv`, `mod` or `dxf`, and returns what that could not hold.
+    pub fn export(
+        &self,
+        path: impl AsRef<Path>,
+        options: &ExportOptions,
+    ) -> Result<Vec<Problem>, Error> {
+        let format = ExportFormat::of_path(ExportFormat::CONTOURS, path.as_ref())?;
+        let problems = NodeDiagnostic::all(None, self.findings.clone()).collect();
+        let stack = self.source.edited_stack();
+        let stack = Stack { unit: stack.unit.or(options.unit), ..stack };
+        let export = Gate { problems, inputs: self.inputs.clone() }.contours(stack, format)?;
+        options.write(&export, path.as_ref(), &Progress::default())
     }
 
     /// One structure of closed loops, in any order and wound either way.
@@ -179,6 +231,16 @@ impl StitchedSurface {
     /// The volume, unless the surface is open.
     pub fn volume(&self) -> Option<f64> {
         self.0.stitched.surface.totals.volume
+    }
+
+    /// The area inside each level's loops times its thickness, as planning systems report a volume. A sheet has none.
+    pub fn slab_sum(&self) -> Option<f64> {
+        self.0.measures.slab_sum
+    }
+
+    /// The lowest and the highest corner of the box round it.
+    pub fn extent(&self) -> [[f64; 3]; 2] {
+        [self.0.measures.extent.min, self.0.measures.extent.max].map(|corner| corner.to_array())
     }
 
     /// The repairs that were made, and the places where the surface crosses itself.

@@ -1,6 +1,7 @@
 //! `cardloft convert`.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::Failure;
 use super::input::{InputArgs, Loaded};
@@ -8,10 +9,11 @@ use super::output::{FormatArgs, with_byu_1978};
 use super::parts::PartArgs;
 use crate::brlcad;
 use crate::files;
+use crate::scene::contours::{ContourSource, StackOptions};
 use crate::scene::export::{ExportFormat, ExportRequest, ExportSubject, NodeDiagnostic};
-use crate::scene::{Facets, Family, Format, Options, Scope};
+use crate::scene::{Edit, Facets, Family, Format, NodeId, Options, Scope, Source};
 
-/// Write a file as a deck, a BRL-CAD database, a mesh or a project
+/// Write a file as a deck, a BRL-CAD database, a mesh, contours or a project
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   cardloft convert truck.cg truck.stl --segments 32
@@ -19,17 +21,21 @@ use crate::scene::{Facets, Family, Format, Options, Scope};
   cardloft convert crew.britl crew.cg
   cardloft convert truck.cg truck.g --to brlcad
   cardloft convert jeep.g jeep.asc
+  cardloft convert structures.dcm heart.mod --structure Heart
   cardloft convert truck.cg truck.ron")]
 pub struct Args {
     #[command(flatten)]
     input: InputArgs,
-    /// A deck (.cg, .cg4), a database (.asc, .g.gz, or .g with --to brlcad), a mesh (.stl, .obj, .ply, .byu, .glb, .3mf) or a project (.ron)
+    /// A deck (.cg, .cg4), a database (.asc, .g.gz, or .g with --to brlcad), a mesh (.stl, .obj, .ply, .byu, .glb, .3mf), contours (.csv, .mod, .dxf) or a project (.ron)
     #[arg(value_name = "OUT")]
     output: PathBuf,
     #[command(flatten)]
     format: FormatArgs,
     #[command(flatten)]
     parts: PartArgs,
+    /// Of contours, write only this structure, by name or by number from 1; may be repeated
+    #[arg(long = "structure", value_name = "NAME", allow_hyphen_values = true)]
+    structures: Vec<String>,
     /// Write a .byu file in the form of 1978, with three counts and four entries for each panel
     #[arg(long)]
     byu_1978: bool,
@@ -40,13 +46,18 @@ pub fn run(args: Args) -> Result<(), Failure> {
         ExportFormat::DECKS,
         ExportFormat::MESHES,
         ExportFormat::DATABASES,
+        ExportFormat::CONTOURS,
         &[ExportFormat::Project],
     ]
     .concat();
     let format = with_byu_1978(args.format.choose(&offered, &args.output)?, args.byu_1978)?;
     let misuse = |message: &str| Err(Failure::Usage(message.into()));
-    let (mut loaded, unfaceted) =
-        (args.input.open()?, Options { facets: Facets::None, only: None });
+    let wants_contours = ExportFormat::CONTOURS.contains(&format) || !args.structures.is_empty();
+    let mut loaded = args.input.open_with(StackOptions { wants_contours, ..Default::default() })?;
+    let unfaceted = Options { facets: Facets::None, only: None };
+    if !args.structures.is_empty() {
+        choose_structures(&mut loaded, &args.structures)?;
+    }
     let format = settled(&args, format, &loaded)?;
     let subject = match (format, args.parts.regions.len()) {
         (ExportFormat::Database(_), _) => {
@@ -72,6 +83,15 @@ pub fn run(args: Args) -> Result<(), Failure> {
             let node = loaded.only(if is_database { Family::Database } else { Family::Deck })?;
             loaded.derive(&unfaceted)?;
             ExportSubject::Deck { node, region: args.parts.only().map(String::from) }
+        }
+        _ if ExportFormat::CONTOURS.contains(&format) => {
+            let (node, source) = choose_structures(&mut loaded, &args.parts.regions)?;
+            loaded.derive(&if source.leaves_levels_out() {
+                Options::default()
+            } else {
+                unfaceted
+            })?;
+            ExportSubject::Contours(node)
         }
         (ExportFormat::Project, 1..) => {
             return misuse("a project holds the whole source, so --region does not apply");
@@ -99,4 +119,18 @@ fn settled(args: &Args, format: ExportFormat, loaded: &Loaded) -> Result<ExportF
         .warning(message)
         .with_help("--to byu writes the mesh without this warning");
     loaded.report_all(&[NodeDiagnostic { node: None, diagnostic: warning }]).map(|()| format)
+}
+
+/// Leaves the input's stack with only these structures, or with all if none is named.
+fn choose_structures(
+    loaded: &mut Loaded,
+    names: &[String],
+) -> Result<(NodeId, Arc<ContourSource>), Failure> {
+    let node = loaded.only(Family::Contours)?;
+    let Some(whole) = loaded.scene.contour_source(node) else {
+        return Err(Failure::Usage("the input holds no contours of its own".into()));
+    };
+    let source = if names.is_empty() { whole.clone() } else { Arc::new(whole.choosing(names)?) };
+    loaded.scene.apply("choose structures", [Edit::Source(node, Source::Contours(source.clone()))]);
+    Ok((node, source))
 }

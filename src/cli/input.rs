@@ -5,7 +5,10 @@ use std::path::PathBuf;
 use ropey::Rope;
 
 use super::{Failure, terminal, values};
+use crate::contour::StructureKind;
+use crate::contour::files::HeightChoice;
 use crate::math::Unit;
+use crate::scene::contours::StackOptions;
 use crate::scene::export::{NodeDiagnostic, Policy};
 use crate::scene::{
     Edit, Facets, Family, Format, Input, NodeId, Opened, Options, Scene, Solids, Source, UpAxis,
@@ -39,6 +42,12 @@ pub struct InputArgs {
     /// Go on in spite of errors that have this code, with a warning; may be repeated
     #[arg(long, value_name = "CODE", value_parser = values::code, value_delimiter = ',')]
     allow: Vec<Code>,
+    /// The attribute that holds a map's heights
+    #[arg(long, value_name = "FIELD", help_heading = "Maps")]
+    height: Option<String>,
+    /// The factor from a map's heights to the unit of x and y; -1 for depths
+    #[arg(long, value_name = "F", value_parser = values::not_zero, allow_hyphen_values = true, help_heading = "Maps")]
+    height_scale: Option<f64>,
     #[command(flatten)]
     libraries: Libraries,
 }
@@ -66,18 +75,41 @@ impl InputArgs {
     /// Another input of the same command.
     pub fn other(&self, file: PathBuf) -> Self {
         let (allow, libraries) = (self.allow.clone(), Libraries::default());
-        Self { file, format: None, node: None, top: Vec::new(), allow, libraries, ..*self }
+        Self {
+            file,
+            format: None,
+            node: None,
+            height: None,
+            height_scale: None,
+            top: Vec::new(),
+            allow,
+            libraries,
+            ..*self
+        }
     }
 
     /// Reads the file and derives nothing.
     pub fn open(&self) -> Result<Loaded, Failure> {
-        let input = Input::read(&self.file)?;
+        self.open_with(StackOptions::default())
+    }
+
+    /// As [`InputArgs::open`], for a command that has more to say of how contours are read.
+    pub fn open_with(&self, stack: StackOptions) -> Result<Loaded, Failure> {
+        let heights = HeightChoice { field: self.height.clone(), scale: self.height_scale };
+        let mut input = Input::read(&self.file)?;
+        input.stack = StackOptions { heights, ..stack };
         let file = self.file.display().to_string();
         let text = || input.text().ok().map(Rope::from_str);
         let opened = input.open(self.format).map_err(|error| {
             let text = error.span.and_then(|_| text());
             Failure::InFile(error, file.clone(), text)
         })?;
+        let is_map = matches!(&opened, Opened::Source(node) if matches!(&node.source, Source::Contours(source) if source.stack.structures.iter().any(|one| one.subject == StructureKind::Map)));
+        if !is_map && input.stack.heights != HeightChoice::default() {
+            return Err(Failure::Usage(
+                "--height and --height-scale are for maps in GeoJSON or shapefiles".into(),
+            ));
+        }
         let has_lines = matches!(&opened, Opened::Source(node) if node.read_problems.iter().any(|one| one.span.is_some()));
         let is_project = matches!(opened, Opened::Project(..));
         let mut loaded = Loaded {

@@ -21,7 +21,7 @@ pub struct Args {
     /// The distance between planes
     #[arg(long, value_name = "D", value_parser = values::positive, allow_hyphen_values = true)]
     step: f64,
-    /// The table to write
+    /// The contours to write: .csv, .mod or .dxf
     #[arg(short, long, value_name = "OUT.csv")]
     output: PathBuf,
     #[command(flatten)]
@@ -31,7 +31,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let format = args.format.choose(&[ExportFormat::Contours], &args.output)?;
+    let format = args.format.choose(ExportFormat::CONTOURS, &args.output)?;
     let mut loaded = args.input.open()?;
     args.parts.derive(&mut loaded)?;
     let subject =

@@ -3,16 +3,20 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use glam::DVec3;
 use serde_json::json;
 
 use super::input::InputArgs;
 use super::output::{self, FormatArgs};
 use super::{Failure, terminal, values};
 use crate::contour::{Cap, Elimination, Method, StitchSettings, StitchTotals, SurfaceForm};
+use crate::contour::{StructureMeasures, trade_unit};
+use crate::math::Unit;
 use crate::polyhedron::files::OutputFormat;
-use crate::scene::contours::{ContourModel, Shown};
+use crate::scene::contours::{ContourModel, Shown, StackOptions};
 use crate::scene::export::{ExportFormat, ExportRequest, ExportSubject};
 use crate::scene::{Edit, Family, Options, Placement, Scope, Source, codes};
+use crate::text::Decimal;
 
 /// Stitch contours into a surface
 ///
@@ -23,10 +27,14 @@ use crate::scene::{Edit, Family, Options, Placement, Scope, Source, codes};
   cardloft stitch structures.dcm --structure Lung --smooth --relax 0.5 --thin 0.1 -o lung.stl
   cardloft stitch stack.csv --caps flat --every 2 -o stack.stl
   cardloft stitch stack.csv --method shortest-diagonal --warp 45 --byu-1978 -o stack.byu
+  cardloft stitch sections/ --spacing 25 -o lode.obj --measures lode.csv
   cardloft stitch map.shp -o terrain.glb")]
 pub struct Args {
     #[command(flatten)]
     input: InputArgs,
+    /// Further files or folders of the same stack
+    #[arg(value_name = "FILE")]
+    more: Vec<PathBuf>,
     /// The mesh to write: .obj, .stl, .ply, .byu, .glb or .3mf
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
@@ -46,6 +54,9 @@ pub struct Args {
     /// Also write MOVIE.BYU's special-function file, which holds the height of each node
     #[arg(long, value_name = "FILE")]
     special_function: Option<PathBuf>,
+    /// Also write a table of each structure's volume, slab sum, area and extent
+    #[arg(long, value_name = "FILE.csv")]
+    measures: Option<PathBuf>,
     /// Print the totals as JSON
     #[arg(long)]
     json: bool,
@@ -166,6 +177,13 @@ impl Args {
             matches!(format, ExportFormat::Mesh(OutputFormat::Byu | OutputFormat::Byu1978));
         let is_output =
             |path| std::path::absolute(path).ok() == std::path::absolute(&self.output).ok();
+        if self
+            .measures
+            .as_ref()
+            .is_some_and(|path| is_output(path) || self.special_function.as_ref() == Some(path))
+        {
+            return Err(Failure::Usage("--measures needs a name of its own".into()));
+        }
         match &self.special_function {
             Some(path) if !is_byu || is_output(path) => Err(Failure::Usage(
                 "--special-function needs a name of its own, and an output that ends in .byu"
@@ -178,7 +196,13 @@ impl Args {
 
 pub fn run(args: Args) -> Result<(), Failure> {
     let format = args.output_format()?;
-    let mut loaded = args.input.open()?;
+    let (more, spacing) = (args.more.clone(), args.settings.spacing);
+    let mut loaded = args.input.open_with(StackOptions {
+        more,
+        spacing,
+        wants_contours: true,
+        ..Default::default()
+    })?;
     let id = loaded.only(Family::Contours)?;
     let mut edits = Vec::new();
     for (other, node) in loaded.scene.graph().nodes() {
@@ -216,6 +240,11 @@ pub fn run(args: Args) -> Result<(), Failure> {
     for (format, path) in [(format, &args.output)].into_iter().chain(heights) {
         exports.push((loaded.prepare(&ExportRequest::new(subject.clone(), format), path)?, path));
     }
+    if let Some(path) = &args.measures {
+        let request = ExportRequest::new(ExportSubject::Measures(id), ExportFormat::Measures);
+        exports.push((loaded.prepare(&request, path)?, path));
+    }
+    let unit = exports[0].0.unit;
     let to_written = scene
         .unit()
         .zip(exports[0].0.unit)
@@ -224,20 +253,28 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let model = scene.derived(id).and_then(|derived| ContourModel::of(derived));
     let shown = model.iter().flat_map(|model| model.structures.iter().flatten().map(Arc::as_ref));
     let shown: Vec<_> = shown.filter(|shown| shown.stitched.surface.totals.panels > 0).collect();
-    print_totals(&shown, to_written * scene.to_world(id).matrix3.x_axis.length(), &args)?;
+    print_totals(&shown, to_written * scene.to_world(id).matrix3.x_axis.length(), unit, &args)?;
     // Freeing every panel one by one would only delay the exit.
     std::mem::forget(loaded);
     Ok(())
 }
 
-fn print_totals(structures: &[&Shown], scale: f64, args: &Args) -> Result<(), Failure> {
+fn print_totals(
+    structures: &[&Shown],
+    scale: f64,
+    unit: Option<Unit>,
+    args: &Args,
+) -> Result<(), Failure> {
     let (mut text, mut rows) = (String::new(), Vec::new());
-    for Shown { name, stitched, .. } in structures {
+    for Shown { name, stitched, measures, .. } in structures {
         let StitchTotals { nodes, panels, area, volume } = stitched.surface.totals;
         let (area, volume) = (area * scale.powi(2), volume.map(|volume| volume * scale.powi(3)));
         let closure = volume.map_or("open".into(), |volume| format!("volume {}", volume as f32));
         text +=
             &format!("{name}: {nodes} nodes, {panels} panels, area {}, {closure}\n", area as f32);
+        let measures = measures.scaled(scale);
+        let (in_trade, size) = (measures.in_trade_unit(unit), measures.extent.size());
+        text += &measures_line(&in_trade, size, unit);
         if args.json {
             let counts = stitched.surface.whole.counts();
             let crossed: usize = stitched.slabs.iter().map(|slab| slab.crossed.len()).sum();
@@ -247,6 +284,11 @@ fn print_totals(structures: &[&Shown], scale: f64, args: &Args) -> Result<(), Fa
                 "name": name, "nodes": nodes, "panels": panels, "area": area, "volume": volume,
                 "closed": volume.is_some(), "shells": counts.shells, "genus": counts.genus(),
                 "crossed_panels": crossed, "doubtful_pairs": doubtful,
+                "slab_sum": measures.slab_sum, "levels": measures.levels,
+                "extent": {"min": measures.extent.min, "max": measures.extent.max, "size": size},
+                "trade": unit.map(|unit| json!({
+                    "unit": trade_unit(unit).symbol(), "volume": in_trade.volume, "slab_sum": in_trade.slab_sum, "area": in_trade.area,
+                })),
             }));
         }
     }
@@ -255,4 +297,20 @@ fn print_totals(structures: &[&Shown], scale: f64, args: &Args) -> Result<(), Fa
     } else {
         output::print_summary(Some(&args.output), &text)
     }
+}
+
+/// "  439.7 cm³, slab sum 440.2 cm³, extent 102 × 88 × 99 mm".
+fn measures_line(in_trade: &StructureMeasures, size: DVec3, unit: Option<Unit>) -> String {
+    let figure = |value| Decimal::significant(value, 5).to_string();
+    let cubic = unit.map(|unit| format!(" {}³", trade_unit(unit).symbol())).unwrap_or_default();
+    let length = unit.map(|unit| format!(" {}", unit.symbol())).unwrap_or_default();
+    let facts = [
+        in_trade
+            .volume
+            .filter(|_| unit.is_some())
+            .map(|volume| format!("{}{cubic}", figure(volume))),
+        in_trade.slab_sum.map(|sum| format!("slab sum {}{cubic}", figure(sum))),
+        Some(format!("extent {}{length}", size.to_array().map(figure).join(" × "))),
+    ];
+    format!("  {}\n", facts.into_iter().flatten().collect::<Vec<_>>().join(", "))
 }

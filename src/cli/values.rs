@@ -42,3 +42,7 @@ pub fn code(text: &str) -> Result<Code, String> {
         None => Err("no diagnostic has that code; each gives its own in square brackets".into()),
     }
 }
+
+pub fn not_zero(text: &str) -> Result<f64, String> {
+    Some(number(text)?).filter(|&value| value != 0.0).ok_or("it cannot be zero".into())
+}

@@ -1,7 +1,7 @@
 //! The kinds of diagnostic that come of contour files and of stitching, with those that any reader may give.
 
 pub use crate::text::codes::{
-    BAD_NUMBER, DAMAGED, LIMIT, NOT_READ, NOT_WRITTEN, SYNTAX, UNIT_ASSUMED,
+    BAD_NUMBER, DAMAGED, LIMIT, NOT_READ, NOT_WRITTEN, ROUNDED, SYNTAX, UNIT_ASSUMED,
 };
 
 crate::text::declare_codes! {

@@ -12,6 +12,7 @@ mod editable;
 pub mod files;
 mod findings;
 mod levels;
+mod measures;
 pub mod plan;
 mod rings;
 mod sections;
@@ -33,7 +34,8 @@ mod visibility;
 
 pub use decisions::{Decisions, Diagonal, LevelSide, PairDecisions, PairId};
 pub use levels::{Level, LevelSurvey};
-pub use sections::{Bend, EmptySection, GapSpacing, SectionPlane};
+pub use measures::{StructureMeasures, trade_unit, write_measures};
+pub use sections::{Bend, EmptySection, GapChoice, GapSpacing, SectionPlane};
 pub use settings::{Cap, Elimination, Method, StitchSettings, SurfaceForm};
 pub use slab::{LevelGap, ReviewReason, Slab, flip};
 pub use slice::{SliceInput, slice};

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
+use super::files::MapReading;
 use super::{EmptySection, SectionPlane, codes};
 use crate::math::{Aabb, Unit};
 use crate::text::{Diagnostic, limits};
@@ -20,6 +21,9 @@ pub struct Stack {
     /// In order, with the empty ones. With none, as in an old project, each structure goes by its own levels.
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     pub sections: Arc<[SectionPlane]>,
+    /// How its heights were found, if it is a map.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub map: Option<MapReading>,
 }
 
 /// The contours of one organ, object or map.
@@ -155,6 +159,11 @@ impl Structure {
             .diagonal()
     }
 
+    /// Whether some of its contours have these ends.
+    pub fn has(&self, closure: Closure) -> bool {
+        self.contours.iter().any(|contour| contour.closure == closure)
+    }
+
     pub fn node_count(&self) -> usize {
         self.contours.iter().map(|contour| contour.nodes.len()).sum()
     }
@@ -163,6 +172,20 @@ impl Structure {
 impl Contour {
     pub fn new(closure: Closure, nodes: Vec<DVec3>) -> Self {
         Self { closure, nodes }
+    }
+
+    pub fn is_loop(&self) -> bool {
+        matches!(self.closure, Closure::Closed | Closure::Unstated)
+    }
+
+    /// Its nodes, without the last of a loop if that only repeats the first.
+    pub fn distinct_nodes(&self) -> &[DVec3] {
+        match &self.nodes[..] {
+            [first, _, .., last] if self.is_loop() && first == last => {
+                &self.nodes[..self.nodes.len() - 1]
+            }
+            all => all,
+        }
     }
 
     /// The mean of its nodes, if it has any.

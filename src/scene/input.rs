@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::format::{Reader, Recogniser, foreign};
 use super::{Family, FileLink, Format, Node, Opened, Source, TextSource, contours, mesh, project};
+use crate::contour::files::HeightChoice;
 use crate::files;
 use crate::text::{self, Decoded, Diagnostic, Severity, codes, limits};
 
@@ -13,17 +14,29 @@ use crate::text::{self, Decoded, Diagnostic, Severity, codes, limits};
 pub struct Input {
     pub path: PathBuf,
     pub bytes: Vec<u8>,
+    /// How it is to be read if it holds contours.
+    pub stack: contours::StackOptions,
     decoded: OnceCell<Result<Decoded, Diagnostic>>,
 }
 
 impl Input {
     pub fn new(path: impl Into<PathBuf>, bytes: impl Into<Vec<u8>>) -> Self {
-        Self { path: path.into(), bytes: bytes.into(), decoded: OnceCell::new() }
+        Self {
+            path: path.into(),
+            bytes: bytes.into(),
+            stack: Default::default(),
+            decoded: OnceCell::new(),
+        }
     }
 
-    /// A folder has no content, and opens as the pictures in it.
+    /// A folder has no content, and opens as the pictures or the contours in it.
     pub fn read(path: &Path) -> Result<Self, Diagnostic> {
         Ok(Self::new(path, if path.is_dir() { Vec::new() } else { files::read(path)? }))
+    }
+
+    pub fn with_heights(mut self, heights: HeightChoice) -> Self {
+        self.stack.heights = heights;
+        self
     }
 
     /// The content as text, decoded once.
@@ -134,6 +147,9 @@ impl Input {
 
     /// An error means that nothing could be read.
     pub fn open(&self, format: Option<Format>) -> Result<Opened, Diagnostic> {
+        if let Some(stack) = contours::open_several(self, format)? {
+            return Ok(stack);
+        }
         let of_folder =
             (self.bytes.is_empty() && self.path.is_dir()).then_some(Format::DicomImages);
         let format = of_folder.or(format).map_or_else(|| self.identify(), Ok)?;

@@ -94,6 +94,9 @@ impl Scene {
         for (id, node) in self.graph.nodes() {
             inputs.extend(node.path().map(Path::to_owned));
             inputs.extend(node.path().into_iter().flat_map(sidecars));
+            if let crate::scene::Source::Contours(source) = &node.source {
+                inputs.extend_from_slice(&source.files);
+            }
             inputs
                 .extend(self.derived(id).iter().flat_map(|derived| derived.library_files.clone()));
         }

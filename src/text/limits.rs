@@ -227,6 +227,9 @@ pub const CONTOUR_CONTACTS: usize = 100_000;
 /// The most contours of one structure whose sections are not parallel. Each is compared with every other.
 pub const BENT_CONTOURS: usize = 5_000;
 
+/// The deepest that blocks are inserted in each other, in a DXF drawing.
+pub const DXF_BLOCK_DEPTH: usize = 32;
+
 /// The values in a JSON contour file, with a list counted as 4 and an object as 20 for the memory that they take.
 pub const CONTOUR_JSON_VALUES: usize = 24_000_000;
 

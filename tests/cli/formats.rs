@@ -15,7 +15,6 @@ fn a_format_that_is_not_read_is_named_with_what_to_do() {
         ("named.inp", "FLUKA input is not read"),
         ("r07_klartext.h", "Heidenhain Klartext programs are not read"),
         ("r08_sinumerik.mpf", "Sinumerik programs are not read"),
-        ("m_surpac.str", "Surpac string files are not read"),
     ] {
         let outcome = Scratch::new().run(&["check", &fixture(&format!("formats/{name}"))]);
         let said = &outcome.stderr;

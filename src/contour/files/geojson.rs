@@ -3,7 +3,7 @@
 use glam::DVec3;
 use serde_json::Value;
 
-use super::map::{self, Crs, Feature};
+use super::map::{self, Crs, Feature, HeightChoice};
 use super::{ContourReading, count_nodes, json, opening};
 use crate::contour::codes;
 
@@ -12,7 +12,7 @@ pub fn recognise(text: &str) -> bool {
     text.trim_start().starts_with('{') && keys.iter().any(|key| opening(text).contains(key))
 }
 
-pub fn read(text: &str) -> ContourReading {
+pub fn read(text: &str, heights: &HeightChoice) -> ContourReading {
     let root = json(text)?;
     let stored = root["features"].as_array().map_or(std::slice::from_ref(&root), Vec::as_slice);
     let (mut features, mut nodes) = (Vec::new(), 0);
@@ -37,7 +37,7 @@ pub fn read(text: &str) -> ContourReading {
         Some(code) if !(code.len() == 4 && code.starts_with('4')) => Crs::Projected(None),
         _ => Crs::Unstated,
     };
-    map::terrain(features, crs, None)
+    map::terrain(features, crs, None, heights)
 }
 
 fn add_lines(geometry: &Value, feature: &mut Feature) -> Option<()> {

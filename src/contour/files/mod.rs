@@ -7,11 +7,15 @@ pub mod geojson;
 pub mod imod;
 pub mod jser;
 pub mod jser_images;
+mod losses;
 mod map;
 pub mod mask;
+pub mod merging;
 pub mod nuages;
+mod regroup;
 pub mod segments;
 pub mod shapefile;
+pub mod surpac;
 pub mod table;
 #[cfg(test)]
 mod tests;
@@ -21,6 +25,7 @@ use rustc_hash::FxHashMap;
 use super::{Contour, Stack, Structure, StructureKind, codes};
 use crate::files::binary::{self, clean_name, damaged};
 use crate::text::{Diagnostic, Span, limits, parse_real, quoted};
+pub use map::{HeightChoice, MapReading};
 
 /// The name of a structure that its file does not name.
 const UNNAMED: &str = "contours";

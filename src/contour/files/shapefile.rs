@@ -6,7 +6,7 @@
 use glam::DVec3;
 
 use super::binary::{Bytes, binary_text};
-use super::map::{self, Crs, Feature};
+use super::map::{self, Crs, Feature, HeightChoice};
 use super::{ContourReading, count_nodes, damaged};
 use crate::contour::codes;
 use crate::math::{Unit, tolerance};
@@ -19,7 +19,11 @@ pub fn recognise(bytes: &[u8]) -> bool {
 }
 
 /// `companion` gives the file of the same name that has another extension, if there is one.
-pub fn read(shapes: &[u8], companion: impl Fn(&str) -> Option<Vec<u8>>) -> ContourReading {
+pub fn read(
+    shapes: &[u8],
+    heights: &HeightChoice,
+    companion: impl Fn(&str) -> Option<Vec<u8>>,
+) -> ContourReading {
     if !recognise(shapes) {
         return Err(damaged("it does not start as a shapefile does"));
     }
@@ -49,7 +53,7 @@ pub fn read(shapes: &[u8], companion: impl Fn(&str) -> Option<Vec<u8>>) -> Conto
     let has_heights =
         features.iter().flat_map(|feature| feature.lines.iter().flatten()).any(|at| at.z != 0.0);
     match companion("dbf") {
-        Some(table) => add_fields(Bytes::new(&table), &mut features).map_err(|error| {
+        Some(table) => add_fields(Bytes::new(&table), heights, &mut features).map_err(|error| {
             Diagnostic { message: format!("in the .dbf table, {}", error.message), ..error }
         })?,
         None if has_heights => {}
@@ -61,7 +65,7 @@ pub fn read(shapes: &[u8], companion: impl Fn(&str) -> Option<Vec<u8>>) -> Conto
     }
     let (crs, height_unit) =
         companion("prj").map_or((Crs::Unstated, None), |text| projection(&text));
-    map::terrain(features, crs, height_unit)
+    map::terrain(features, crs, height_unit, heights)
 }
 
 /// Lengths and offsets are counted in words of two bytes.
@@ -110,7 +114,11 @@ fn feature(mut record: Bytes, nodes: &mut usize) -> Result<Feature, Diagnostic> 
     Ok(Feature { lines, is_area, is_flat: !has_heights, fields: Vec::new() })
 }
 
-fn add_fields(mut table: Bytes, features: &mut [Feature]) -> Result<(), Diagnostic> {
+fn add_fields(
+    mut table: Bytes,
+    heights: &HeightChoice,
+    features: &mut [Feature],
+) -> Result<(), Diagnostic> {
     /// Few enough numeric fields to keep for every line. Those that are named as heights are kept besides.
     const MOST_FIELDS: usize = 32;
     let short = |field| usize::from(u16::from_le_bytes(field));
@@ -124,7 +132,9 @@ fn add_fields(mut table: Bytes, features: &mut [Feature]) -> Result<(), Diagnost
     while header.rest.first().is_some_and(|&byte| byte != 0x0D) {
         let field = header.array::<32>()?;
         let name = binary_text(&field[..11]);
-        fields.push((map::is_height_name(&name), name, usize::from(field[16])));
+        let is_asked =
+            heights.field.as_ref().is_some_and(|asked| asked.to_lowercase() == name.to_lowercase());
+        fields.push((is_asked || map::is_height_name(&name), name, usize::from(field[16])));
     }
     for feature in features {
         let mut row = table.take(row_bytes)?;

@@ -424,8 +424,12 @@ fn chains_bulges_brain_data_and_degrees_are_worked_out() {
 
     let geometry = json!({"type": "LineString", "coordinates": [[7.0, 45.0], [7.01, 45.01]]});
     let line = |z: f64| json!({"properties": {"ele": z}, "geometry": geometry});
-    let map =
-        geojson::read(&json!({"features": [line(100.0), line(200.0)]}).to_string()).unwrap().0;
+    let map = geojson::read(
+        &json!({"features": [line(100.0), line(200.0)]}).to_string(),
+        &Default::default(),
+    )
+    .unwrap()
+    .0;
     assert!((nodes(&map)[0][1] - nodes(&map)[0][0]).distance(DVec3::new(788.4, 1111.3, 0.0)) < 0.2);
 }
 
@@ -497,7 +501,10 @@ fn filled_bands_are_not_taken_quietly_for_contours() {
     let polygon = json!({"type": "Polygon", "coordinates": [[[0, 0], [900, 0], [0, 900]]]});
     let band =
         |z: u32| json!({"properties": {"ELEV_MIN": z, "ELEV_MAX": z + 5}, "geometry": polygon});
-    let findings = geojson::read(&json!({"features": [band(0), band(5)]}).to_string()).unwrap().1;
+    let findings =
+        geojson::read(&json!({"features": [band(0), band(5)]}).to_string(), &Default::default())
+            .unwrap()
+            .1;
     assert!(
         findings.iter().any(|one| one.message.contains("bands between two heights")),
         "{findings:?}"

@@ -2,6 +2,7 @@
 //!
 //! On a [`Level`] the closed loops are simple, do not touch, and have the material on their left.
 
+mod folded;
 mod frame;
 mod graph;
 mod join;
@@ -108,7 +109,15 @@ impl LevelBuilder<'_> {
             .iter()
             .map(|&contour| self.piece(contour, section.height))
             .filter(|piece| !piece.nodes.is_empty());
-        let mut pieces = join::join(pieces.collect(), &self.decisions.joins, &mut repairs);
+        // On a map such a line is a slip of the hand, and is left out.
+        let is_sheet = self.bend.is_some()
+            || self.frame != LevelFrame::UPRIGHT
+            || self.settings.form == SurfaceForm::Sheet;
+        let (mut folded, pieces): (Vec<_>, Vec<_>) =
+            pieces.partition(|piece| is_sheet && piece.is_folded());
+        folded.iter_mut().for_each(|piece| piece.unfold(&self.frame));
+        repairs.add(Repair::Unfolded, folded.len());
+        let mut pieces = join::join(pieces, &self.decisions.joins, &mut repairs);
         for piece in
             pieces.iter_mut().filter(|piece| close_strays && piece.closure == Closure::Open)
         {
@@ -117,6 +126,7 @@ impl LevelBuilder<'_> {
                 repairs.add(Repair::Closed, 1);
             }
         }
+        pieces.extend(folded);
 
         let window =
             PlanBox::round(pieces.iter().flat_map(|piece| &piece.nodes).map(|node| node.plan));

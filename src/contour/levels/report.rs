@@ -16,6 +16,7 @@ pub enum Repair {
     Copy,
     Retraced,
     Parted,
+    Unfolded,
     Crossing,
     Overlap,
     NoArea,
@@ -34,6 +35,7 @@ impl Repair {
             Self::Copy => ("removed", "second loop", " on the same nodes"),
             Self::Retraced => ("removed", "retraced edge", ", as in a keyhole"),
             Self::Parted => ("parted touching loops at", "point", ""),
+            Self::Unfolded => ("parted by a hair the halves of", "doubled line", ""),
             Self::Crossing => ("cut loops at", "crossing", ""),
             Self::Overlap => {
                 ("loops overlap, and what they share was left out; they cross at", "point", "")

@@ -1,5 +1,6 @@
 //! Changes to a stack section by section, as tracing makes them.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use glam::DVec2;
@@ -29,12 +30,28 @@ impl Stack {
         section_of(&self.sections, contour.mean()?, normal)
     }
 
+    /// Whether a structure is parted by a section that it is not on.
+    pub fn has_open_gap(&self, structure: &Structure) -> bool {
+        let places = || {
+            structure
+                .contours
+                .iter()
+                .filter_map(|contour| self.section_of(contour))
+                .collect::<BTreeSet<_>>()
+        };
+        let is_parted = |places: BTreeSet<usize>| {
+            places
+                .first()
+                .zip(places.last())
+                .is_some_and(|(first, last)| last - first >= places.len())
+        };
+        structure.empty_section == EmptySection::Absent && is_parted(places())
+    }
+
     /// The numbers of a structure's closed contours on a section.
     pub fn contours_on(&self, structure: usize, section: usize) -> Vec<u32> {
-        let is_here = |contour: &Contour| {
-            matches!(contour.closure, Closure::Closed | Closure::Unstated)
-                && self.section_of(contour) == Some(section)
-        };
+        let is_here =
+            |contour: &Contour| contour.is_loop() && self.section_of(contour) == Some(section);
         let numbered = self.structures[structure].contours.iter().zip(0..);
         numbered.filter(|(contour, _)| is_here(contour)).map(|(_, number)| number).collect()
     }

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::spacing::slice_steps;
 use super::{EmptySection, SectionPlane};
+use crate::contour::levels::LevelFrame;
 use crate::contour::plan::median;
 use crate::contour::{LevelSurvey, Stack};
 use crate::math::tolerance;
@@ -30,8 +31,11 @@ impl Stack {
             add_levels(&mut heights, richest, survey);
         }
         // Where an empty slice means something, a wide gap that no structure is in holds empty slices too.
-        if self.structures.iter().any(|structure| structure.empty_section == EmptySection::Absent) {
-            heights = filled(&heights);
+        let gaps = steps(&heights);
+        if let Some(spacing) = self.spacing.filter(|_| richest.frame == LevelFrame::UPRIGHT) {
+            heights = filled(&heights, &vec![spacing; gaps.len()]);
+        } else if self.structures.iter().any(|one| one.empty_section == EmptySection::Absent) {
+            heights = filled(&heights, &slice_steps(&gaps));
         }
         if self.structures.len() > 1 {
             self.spacing = self.spacing.or(median(steps(&heights)));
@@ -78,10 +82,10 @@ fn add_levels(heights: &mut Vec<f64>, richest: &LevelSurvey, survey: &LevelSurve
 }
 
 /// The heights, with others spread evenly in each gap that is several slices wide.
-fn filled(heights: &[f64]) -> Vec<f64> {
+fn filled(heights: &[f64], slices: &[f64]) -> Vec<f64> {
     let gaps = steps(heights);
     let counts: Vec<_> =
-        gaps.iter().zip(slice_steps(&gaps)).map(|(gap, slice)| (gap / slice).round()).collect();
+        gaps.iter().zip(slices).map(|(gap, slice)| (gap / slice).round().max(1.0)).collect();
     if counts.iter().sum::<f64>() > limits::SLICE_LEVELS as f64 {
         return heights.to_vec();
     }

@@ -109,3 +109,6 @@ pub const SMOOTH_CREASE_ANGLE: f64 = 130.0 * std::f64::consts::PI / 180.0;
 
 /// An edge runs along or across pixels if it is within this many radians of doing so. It allows for rounded coordinates.
 pub const PIXEL_DIRECTION: f64 = 0.03;
+
+/// The halves of a line that doubles back on itself are each moved aside by this fraction of its size.
+pub const FOLD_OPENING: f64 = 2e-6;

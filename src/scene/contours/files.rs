@@ -1,7 +1,7 @@
 //! Contour files as sources.
 
 use super::ContourSource;
-use crate::contour::files::table;
+use crate::contour::files::{ContourReading, table};
 use crate::scene::format::Reader;
 use crate::scene::{Format, Input};
 use crate::text::{Diagnostic, codes};
@@ -15,6 +15,10 @@ pub fn is_table(input: &Input) -> bool {
 }
 
 pub fn open(input: &Input, format: Format) -> Result<(ContourSource, Vec<Diagnostic>), Diagnostic> {
+    read(input, format).map(|(stack, findings)| (ContourSource::new(stack), findings))
+}
+
+pub(super) fn read(input: &Input, format: Format) -> ContourReading {
     let Reader::Contours(read) = format.reader() else {
         return Err(codes::BAD_ARGUMENT.error(format!("{} holds no contours", input.name())));
     };
@@ -22,5 +26,5 @@ pub fn open(input: &Input, format: Format) -> Result<(ContourSource, Vec<Diagnos
     stack.structures.iter().try_for_each(|structure| structure.check([].iter()))?;
     let affects_names = stack.structures.iter().any(|structure| !structure.name.is_ascii());
     findings.extend(input.code_page_guess(affects_names));
-    Ok((ContourSource::new(stack), findings))
+    Ok((stack, findings))
 }

@@ -6,7 +6,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::ContourSource;
-use crate::contour::{Closure, Stack, Stitched, Task};
+use crate::contour::{Closure, EmptySection, Stack, Stitched, StructureMeasures, Task};
 use crate::progress::Cancelled;
 use crate::scene::{
     Curves, Derived, Detail, Facets, NodeId, Part, Prototype, Request, Rgb, Scene, Source, palette,
@@ -25,6 +25,7 @@ pub struct Shown {
     pub name: String,
     pub colour: Rgb,
     pub stitched: Stitched,
+    pub measures: StructureMeasures,
     lines: Arc<Vec<Vec<DVec3>>>,
 }
 
@@ -116,7 +117,8 @@ pub fn derive(source: &ContourSource, request: Request) -> Result<Derived, Cance
         }
         let colour = task.structure.colour.unwrap_or(palette(index));
         let stitched = Stitched::new(task, old.map(|old| &old.stitched), request.progress)?;
-        Ok(Arc::new(Shown { name, colour, lines: Arc::new(lines(&stitched)), stitched }))
+        let measures = StructureMeasures::of(&name, &stitched);
+        Ok(Arc::new(Shown { measures, name, colour, lines: Arc::new(lines(&stitched)), stitched }))
     };
     let named = names.into_par_iter().enumerate();
     let structures =
@@ -147,6 +149,18 @@ pub fn rings(derived: &Derived, part: &str) -> Result<Vec<Vec<DVec3>>, Diagnosti
         .rings()
 }
 
+/// The measures of each of a node's structures that has a surface, at the scale at which the scene shows it.
+pub fn measures(scene: &Scene, id: NodeId) -> Option<Vec<StructureMeasures>> {
+    let scale = scene.to_world_in(id, scene.node_unit(id)).matrix3.x_axis.length();
+    let shown = ContourModel::of(scene.derived(id)?)?.structures.iter().flatten();
+    Some(
+        shown
+            .filter(|shown| shown.stitched.surface.totals.panels > 0)
+            .map(|shown| shown.measures.scaled(scale))
+            .collect(),
+    )
+}
+
 /// A node's stack as it shows: with its nodes as edited, and without the levels that are skipped or out of range.
 pub fn stack_in_use(scene: &Scene, id: NodeId) -> Option<Stack> {
     let Source::Contours(source) = &scene.node(id)?.source else { return None };
@@ -159,7 +173,10 @@ pub fn stack_in_use(scene: &Scene, id: NodeId) -> Option<Stack> {
         let levels = stitched.levels.iter().zip(&stitched.survey.sections);
         let unused = levels.filter(|(level, _)| is_unused(level.id) && !level.loops.is_empty());
         for &number in unused.flat_map(|(_, section)| &section.contours) {
-            Arc::make_mut(structure).contours[number as usize].nodes.clear();
+            let structure = Arc::make_mut(structure);
+            structure.contours[number as usize].nodes.clear();
+            // The surface goes across a level that is left out, and must do so in the program that reads this.
+            structure.empty_section = EmptySection::Untraced;
         }
         Arc::make_mut(structure).contours.retain(|contour| !contour.nodes.is_empty());
     }

@@ -1,13 +1,14 @@
 //! What a stack's node holds, and a project stores.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use glam::DVec2;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
-use crate::contour::{Decisions, Stack, StitchSettings, Structure, Task};
+use crate::contour::{Decisions, EmptySection, Stack, StitchSettings, Structure, Task};
 use crate::scene::{NodeId, Scene, Source};
 use crate::text::{Diagnostic, codes};
 
@@ -19,6 +20,9 @@ pub struct ContourSource {
     pub settings: StitchSettings,
     /// By the structure's place in the stack.
     pub decisions: BTreeMap<usize, Arc<Decisions>>,
+    /// The files that it was put together from, which nothing may be written over.
+    #[serde(skip)]
+    pub files: Arc<[PathBuf]>,
 }
 
 impl ContourSource {
@@ -67,7 +71,7 @@ impl ContourSource {
         changed.deciding(structure, |decisions| decisions.forget(&redrawn))
     }
 
-    /// The stack with its nodes as the user has left them.
+    /// The stack with its nodes and its gaps as the user has left them.
     pub fn edited_stack(&self) -> Stack {
         let mut stack = self.stack.clone();
         for (index, structure) in stack.structures.iter_mut().enumerate() {
@@ -75,7 +79,22 @@ impl ContourSource {
                 *structure = Arc::new(decisions.applied_to(structure));
             }
         }
-        stack
+        if let Some(spacing) = self.settings.spacing {
+            stack = Stack { spacing: Some(spacing), sections: Arc::default(), ..stack }
+                .with_empty_sections(EmptySection::Absent);
+            stack.find_sections();
+        }
+        match self.settings.bridge {
+            Some(true) => stack.with_empty_sections(EmptySection::Untraced),
+            Some(false) => stack.with_empty_sections(EmptySection::Absent),
+            None => stack,
+        }
+    }
+
+    /// Whether only stitching can tell which of its levels are in use.
+    pub fn leaves_levels_out(&self) -> bool {
+        let skips = self.decisions.values().any(|decisions| !decisions.skipped.is_empty());
+        skips || self.settings.every > 1 || self.settings.range.is_some()
     }
 
     /// A name for each structure that no other has.
@@ -111,6 +130,7 @@ impl ContourSource {
         Ok(Self {
             stack: Stack { structures, ..self.stack.clone() },
             settings: self.settings,
+            files: self.files.clone(),
             decisions: chosen.iter().enumerate().filter_map(decided).collect(),
         })
     }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Export, ExportFormat, Gate, NamedShape, NodeDiagnostic};
-use crate::contour::{self, Stack};
+use crate::contour::{self, Stack, StructureMeasures};
 use crate::drawing::DrawingModel;
 use crate::drawing::page::{Layout, Look};
 use crate::math::Unit;
@@ -39,12 +39,27 @@ impl Gate {
         Ok(export.losing(None, losses))
     }
 
-    pub fn contours(self, stack: Stack) -> Export {
-        let losses = contour::files::table::losses(&stack);
+    pub fn contours(self, stack: Stack, format: ExportFormat) -> Result<Export, Diagnostic> {
+        use contour::files::{dxf, imod, table};
+        let (losses, write): (_, fn(&mut dyn Write, &Stack) -> io::Result<()>) = match format {
+            ExportFormat::Contours => (table::losses(&stack), table::write),
+            ExportFormat::Imod => (imod::losses(&stack), imod::write),
+            ExportFormat::ContourDxf => (dxf::losses(&stack), dxf::write),
+            _ => return Err(unsuited("a contour stack", format)),
+        };
         let (unit, summary) = (stack.unit, counted(stack.structures.len(), "structure"));
-        let fill =
-            move |_, _: &Path, out: &mut dyn Write| contour::files::table::write(out, &stack);
-        self.export(ExportFormat::Contours, unit, summary, fill).losing(None, losses)
+        Ok(self
+            .export(format, unit, summary, move |_, _, out| write(out, &stack))
+            .losing(None, losses))
+    }
+
+    pub fn measures(self, rows: Vec<StructureMeasures>, unit: Option<Unit>) -> Export {
+        self.export(
+            ExportFormat::Measures,
+            unit,
+            counted(rows.len(), "structure"),
+            move |_, _, out| contour::write_measures(out, &rows, unit),
+        )
     }
 
     /// With `expand`, cycles and retracts are written as the moves that they make.

@@ -22,6 +22,9 @@ pub enum ExportFormat {
     Cl,
     Locations,
     Contours,
+    Imod,
+    ContourDxf,
+    Measures,
     Drawing(DrawingFormat),
     Shotlines,
     ThicknessMap,
@@ -42,6 +45,7 @@ impl ExportFormat {
     pub const GRIDS: &[Self] = &[Self::ThicknessMap, Self::Shotlines];
     pub const DATABASES: &[Self] =
         &[Self::Database(Format::Brlcad), Self::Database(Format::BrlcadAscii)];
+    pub const CONTOURS: &[Self] = &[Self::Contours, Self::Imod, Self::ContourDxf];
     pub const PATHS: &[Self] = &[Self::Gcode, Self::Cl, Self::Locations];
     pub const DRAWINGS: &[Self] = &[
         Self::Drawing(DrawingFormat::Svg),
@@ -84,6 +88,9 @@ impl ExportFormat {
             Self::Cl => as_read("cl", Format::Cl),
             Self::Locations => ("csv", "table of cutter locations", &["csv"]),
             Self::Contours => ("csv", "contour table", &["csv"]),
+            Self::Imod => as_read("imod", Format::Imod),
+            Self::ContourDxf => as_read("dxf", Format::Dxf),
+            Self::Measures => ("csv", "table of measures", &["csv"]),
             Self::Drawing(DrawingFormat::Svg) => ("svg", "SVG drawing", &["svg"]),
             Self::Drawing(DrawingFormat::Pdf) => ("pdf", "PDF drawing", &["pdf"]),
             Self::Drawing(DrawingFormat::Dxf) => ("dxf", "DXF drawing", &["dxf"]),

@@ -36,6 +36,8 @@ pub enum ExportSubject {
     },
     /// The levels of a stack that are in use, as edited.
     Contours(NodeId),
+    /// The measures of a stack's structures.
+    Measures(NodeId),
     Deck {
         node: NodeId,
         region: Option<String>,
@@ -79,7 +81,8 @@ impl ExportSubject {
     pub fn formats(&self) -> &'static [ExportFormat] {
         match self {
             Self::Parts(_) | Self::Stock(..) => ExportFormat::MESHES,
-            Self::Slices { .. } | Self::Contours(_) => &[ExportFormat::Contours],
+            Self::Slices { .. } | Self::Contours(_) => ExportFormat::CONTOURS,
+            Self::Measures(_) => &[ExportFormat::Measures],
             Self::Deck { .. } => ExportFormat::DECKS,
             Self::Database(_) => ExportFormat::DATABASES,
             Self::Path { .. } => ExportFormat::PATHS,
@@ -92,7 +95,7 @@ impl ExportSubject {
     /// The one node that it is of, if it is of one.
     pub fn node(&self) -> Option<NodeId> {
         match *self {
-            Self::Contours(node) | Self::Stock(node, _) => Some(node),
+            Self::Contours(node) | Self::Measures(node) | Self::Stock(node, _) => Some(node),
             Self::Deck { node, .. } | Self::Path { node, .. } => Some(node),
             Self::Shots(_) => None,
             Self::Parts(_)
@@ -136,13 +139,17 @@ impl Scene {
                 let CheckedParts { gate, parts, unit, doubts } = self.checked_parts(scope, unit)?;
                 within_limit(parts.iter().map(|placed| placed.shape()))?;
                 let stack = contours::slice(&contours::solids(parts), *step, unit)?.stack;
-                Ok(gate.contours(stack).losing(None, doubts))
+                Ok(gate.contours(stack, format)?.losing(None, doubts))
             }
             &ExportSubject::Contours(node) => {
                 let gate = self.gate([node])?;
                 let stack = contours::stack_in_use(self, node).ok_or_else(missing)?;
                 let stack = Stack { unit: self.node_unit(node).or(unit), ..stack };
-                Ok(gate.contours(stack).losing(Some(node), self.unplaced(node)))
+                Ok(gate.contours(stack, format)?.losing(Some(node), self.unplaced(node)))
+            }
+            &ExportSubject::Measures(node) => {
+                let (gate, rows) = (self.gate([node])?, contours::measures(self, node));
+                Ok(gate.measures(rows.ok_or_else(missing)?, self.node_unit(node).or(unit)))
             }
             ExportSubject::Database(scope) => match format {
                 ExportFormat::Database(form) => self.database_export(scope, form, unit),

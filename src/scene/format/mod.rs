@@ -12,7 +12,8 @@ use serde::{Deserialize, Serialize};
 use super::{Input, contours, deck, machining, project};
 use crate::brlcad;
 use crate::contour::files::{
-    ContourReading, chain, dicom, dxf, geojson, imod, jser, nuages, segments, shapefile, table,
+    ContourReading, chain, dicom, dxf, geojson, imod, jser, nuages, segments, shapefile, surpac,
+    table,
 };
 use crate::imaging::{pictures, volume};
 use crate::polyhedron::files::{MeshBuilder, byu, faces, gltf, obj, ply, stl, threemf};
@@ -79,10 +80,15 @@ formats! {
         Contours(|input| crate::contour::files::mask::read(&input.bytes, &input.path));
     Jser = "jser", "PyReconstruct series", ["jser"], [Text(jser::recognise)], Contours(|input| jser::read(input.text()?));
     GeoJson = "geojson", "GeoJSON contours", ["geojson"], [Text(geojson::recognise)],
-        Contours(|input| geojson::read(input.text()?));
+        Contours(|input| geojson::read(input.text()?, &input.stack.heights));
     Shapefile = "shapefile", "shapefile", ["shp"], [Signature(shapefile::recognise)],
-        Contours(|input| shapefile::read(&input.bytes, |extension| input.companion(extension)));
-    Dxf = "dxf", "DXF polylines", ["dxf"], [Text(dxf::recognise)], Contours(|input| dxf::read(input.text()?));
+        Contours(|input| shapefile::read(&input.bytes, &input.stack.heights, |extension| input.companion(extension)));
+    Dxf = "dxf", "DXF polylines", ["dxf"], [Signature(dxf::is_binary), Text(dxf::recognise)],
+        Contours(|input| match dxf::is_binary(&input.bytes) {
+            true => dxf::read_binary(&input.bytes),
+            false => dxf::read(input.text()?),
+        });
+    Surpac = "surpac", "Surpac strings", ["str"], [Text(surpac::recognise)], Contours(|input| surpac::read(input.text()?));
     Nuages = "nuages", "nuages contours", ["cnt"], [Text(nuages::recognise)], Contours(|input| nuages::read(input.text()?));
     Segments = "segments", "1978 segment stream", ["seg"], [Text(segments::recognise)],
         Contours(|input| segments::read(input.text()?));

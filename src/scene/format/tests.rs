@@ -110,7 +110,6 @@ fn formats_that_are_not_read_are_named_whatever_their_extension() {
         ("zip", zip("part.stl")),
         ("gzip", gzip(b"v 0 0 0\n")),
         ("DWG", at(0, b"AC1032")),
-        ("binary DXF", at(0, b"AutoCAD Binary DXF\r\n\x1a")),
         ("BRL-CAD", at(0, b"I\x01v4\0")),
         ("DICOM segmentations", at(128, b"DICM\x08\0\x60\0CS\x04\0SEG ")),
         ("NIfTI", gzip(&[at(344, b"ni1\0"), vec![0; 1 << 20]].concat())),

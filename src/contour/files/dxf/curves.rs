@@ -105,3 +105,49 @@ pub fn spline(
     };
     Some(spans.flat_map(along).take(limits::CONTOUR_NODES).chain([end]).collect())
 }
+
+/// The points of the cubic spline through some points, whose parameter is the length of its chords. An end with no
+/// tangent is left unbent, unless the spline `is_periodic`, when it has no ends.
+pub fn fitted(points: &[DVec3], tangents: [Option<DVec3>; 2], is_periodic: bool) -> Vec<DVec3> {
+    /// Each sweep at least halves the error of the slopes, so this many leave none.
+    const SWEEPS: usize = 60;
+    let mut points = points.to_vec();
+    points.dedup();
+    if is_periodic && points.len() > 1 && points.first() == points.last() {
+        points.pop();
+    }
+    let count = points.len();
+    let spans = count.saturating_sub(usize::from(!is_periodic || count < 2));
+    let chord = |span: usize| points[(span + 1) % count] - points[span];
+    let mut slopes = vec![DVec3::ZERO; count];
+    for node in (0..SWEEPS).flat_map(|_| 0..count).filter(|_| spans > 0) {
+        let (before, after) = ((node + count - 1) % count, (node + 1) % count);
+        let sides = [(before, before), (node, after)].into_iter().filter(|side| side.0 < spans);
+        let (mut sum, mut weights) = (DVec3::ZERO, 0.0);
+        for (span, neighbour) in sides {
+            let weight = chord(span).length_recip();
+            (sum, weights) = (
+                sum + weight * (3.0 * weight * chord(span) - slopes[neighbour]),
+                weights + 2.0 * weight,
+            );
+        }
+        let end = [0, count - 1].iter().position(|&end| end == node && !is_periodic);
+        slopes[node] = end.and_then(|end| tangents[end]).unwrap_or(sum / weights);
+    }
+    let along = |span: usize| {
+        let (from, step) = (points[span], chord(span));
+        let [leaving, arriving] =
+            [span, (span + 1) % count].map(|node| slopes[node] * step.length());
+        let turn = |slope: DVec3| slope.cross(step).length().atan2(slope.dot(step));
+        let pieces = chords(turn(leaving) + turn(arriving));
+        (0..pieces).map(move |piece| {
+            let t = f64::from(piece) / f64::from(pieces);
+            from + t * step + t * (1.0 - t) * ((1.0 - t) * (leaving - step) - t * (arriving - step))
+        })
+    };
+    (0..spans)
+        .flat_map(along)
+        .take(limits::CONTOUR_NODES)
+        .chain(points.get(spans).copied())
+        .collect()
+}

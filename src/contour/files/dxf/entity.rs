@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
-use glam::{DMat3, DVec2, DVec3};
+use glam::{DAffine3, DMat3, DVec2, DVec3};
 
 use super::GroupPair;
 use super::curves::{self, BulgeVertex};
@@ -14,6 +14,7 @@ use crate::text::{Diagnostic, Span};
 
 /// The flags of polylines and splines.
 const CLOSED: u32 = 1;
+const PERIODIC: u32 = 2;
 const IN_SPACE: u32 = 8;
 const MESH: u32 = 16 | 64;
 
@@ -32,6 +33,8 @@ pub enum EntityKind {
     /// Its vertices are the entities that follow it.
     Polyline,
     Vertex,
+    Insert,
+    /// The start of a block, whose entities follow it.
     Block,
     #[default]
     Other,
@@ -44,6 +47,8 @@ pub struct Entity {
     /// As the file spells its kind.
     pub name: String,
     pub layer: String,
+    /// The block that it starts or inserts.
+    pub block: String,
     line: usize,
     numbers: BTreeMap<i32, f64>,
     /// Of a polyline, or the control points of a spline.
@@ -66,7 +71,8 @@ impl Entity {
             ("LWPOLYLINE", EntityKind::LightPolyline),
             ("POLYLINE", EntityKind::Polyline),
             ("VERTEX", EntityKind::Vertex),
-            ("INSERT", EntityKind::Block),
+            ("INSERT", EntityKind::Insert),
+            ("BLOCK", EntityKind::Block),
         ];
         let kind = kinds.into_iter().find(|(name, _)| start.is(name));
         Self {
@@ -82,6 +88,7 @@ impl Entity {
         let is_spline = self.kind == EntityKind::Spline;
         match (group.code, self.vertices.last_mut(), self.fitted.last_mut()) {
             _ if self.kind == EntityKind::Other && group.code != 67 => {}
+            (2, ..) => self.block = clean_name(group.value),
             (8, ..) => self.layer = clean_name(&unescaped(group.value)),
             (10, ..) if is_spline || self.kind == EntityKind::LightPolyline => {
                 self.vertices.push(BulgeVertex { at: DVec3::X * number()?, bulge: 0.0 });
@@ -120,16 +127,38 @@ impl Entity {
             || self.vertices.iter().any(|vertex| vertex.bulge != 0.0)
     }
 
-    /// Whether it is a spline that has only the points that it was fitted through.
-    pub fn is_fitted(&self) -> bool {
-        self.kind == EntityKind::Spline && self.vertices.is_empty()
+    /// The maps from an insert's block to what holds it: one for each row and column.
+    pub fn placings(&self) -> impl Iterator<Item = DAffine3> + use<> {
+        let scale =
+            DVec3::from([41, 42, 43].map(|code| self.numbers.get(&code).copied().unwrap_or(1.0)));
+        let placed = DAffine3::from_mat3(self.axes())
+            * DAffine3::from_translation(self.point(10))
+            * DAffine3::from_rotation_z(self.number(50).to_radians());
+        let [columns, rows] = [70, 71].map(|code| (self.number(code) as u32).max(1));
+        let pitch = DVec2::new(self.number(44), self.number(45));
+        let cells = (0..rows).flat_map(move |row| {
+            (0..columns).map(move |column| DVec2::new(column.into(), row.into()))
+        });
+        cells.map(move |cell| {
+            placed
+                * DAffine3::from_translation((cell * pitch).extend(0.0))
+                * DAffine3::from_scale(scale)
+        })
+    }
+
+    /// Whether it is a spline of fit points that is closed, though not smoothly, and does not return to its start.
+    pub fn is_closed_by_chord(&self) -> bool {
+        self.vertices.is_empty()
+            && self.fitted.first() != self.fitted.last()
+            && self.has_flag(CLOSED)
+            && !self.has_flag(PERIODIC)
     }
 
     fn number(&self, code: i32) -> f64 {
         self.numbers.get(&code).copied().unwrap_or(0.0)
     }
 
-    fn point(&self, code: i32) -> DVec3 {
+    pub fn point(&self, code: i32) -> DVec3 {
         DVec3::new(self.number(code), self.number(code + 10), self.number(code + 20))
     }
 
@@ -178,7 +207,11 @@ impl Entity {
                 let minor = self.number(40) * self.axes().z_axis.cross(major);
                 (closed, round.map(|at| centre + at.x * major + at.y * minor).collect())
             }
-            EntityKind::Spline if self.is_fitted() => (is_flagged, self.fitted.clone()),
+            EntityKind::Spline if self.vertices.is_empty() => {
+                let tangents = [12, 13].map(|code| self.point(code).try_normalize());
+                let is_periodic = is_flagged && !self.is_closed_by_chord();
+                (is_flagged, curves::fitted(&self.fitted, tangents, is_periodic))
+            }
             EntityKind::Spline => {
                 let degree = self.number(71) as usize;
                 let unfit = || {
@@ -188,7 +221,9 @@ impl Entity {
                 let nodes = curves::spline(degree, &self.vertices, &self.knots, &self.weights);
                 (is_flagged, nodes.ok_or_else(unfit)?)
             }
-            EntityKind::Vertex | EntityKind::Block | EntityKind::Other => return Ok(None),
+            EntityKind::Vertex | EntityKind::Insert | EntityKind::Block | EntityKind::Other => {
+                return Ok(None);
+            }
         };
         Ok(Some(Contour::new(if closed { Closure::Closed } else { Closure::Open }, nodes)))
     }

@@ -1,9 +1,8 @@
 //! Which of a drawing's layers make up one structure.
 
-use crate::contour::files::UNNAMED;
-use crate::contour::levels::{LevelFrame, height_rounding};
+use crate::contour::files::regroup::regroup;
 use crate::contour::plan::median;
-use crate::contour::{Closure, Structure, StructureKind, codes};
+use crate::contour::{Closure, Structure, codes};
 use crate::text::{Diagnostic, quoted_list};
 
 /// A layer at z = 0 is a level of a map only if the next level is within this many of the map's intervals.
@@ -18,14 +17,7 @@ pub fn structures(mut layers: Vec<Structure>, findings: &mut Vec<Diagnostic>) ->
         let help = "a contour at z = 0 is kept on a layer with the others";
         findings.push(codes::CONTOURS_LEFT_OUT.warning(message).with_help(help));
     }
-    if layers.len() < 2 || !are_one_stack(&layers) {
-        return layers;
-    }
-    let names = quoted_list(&layers.iter().map(|layer| &layer.name).collect::<Vec<_>>());
-    let message = format!("these layers share no level, and were read as one structure: {names}");
-    findings.push(codes::CONTOURS_REGROUPED.note(message));
-    let contours = layers.into_iter().flat_map(|layer| layer.contours).collect();
-    vec![Structure { subject: StructureKind::Either, ..Structure::new(UNNAMED, contours) }]
+    regroup(layers, "layers", findings)
 }
 
 fn is_flat(layer: &Structure) -> bool {
@@ -50,27 +42,4 @@ fn has_flat_linework(layers: &[Structure]) -> bool {
         1 => !is_next && is_map,
         _ => is_map,
     }
-}
-
-/// Whether layers only sort the levels of one stack: no two share a level, and they take turns, as major and minor
-/// contours do, or have one level each.
-fn are_one_stack(layers: &[Structure]) -> bool {
-    let frame = LevelFrame::of(layers.iter().flat_map(|layer| &layer.contours));
-    let mut levels = Vec::new();
-    for (number, layer) in layers.iter().enumerate() {
-        levels.extend(
-            layer
-                .contours
-                .iter()
-                .filter_map(|contour| Some((frame.height(*contour.nodes.first()?), number))),
-        );
-    }
-    levels.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-    let heights: Vec<_> = levels.iter().map(|level| level.0).collect();
-    let rounding =
-        height_rounding(&heights, layers.iter().map(Structure::size).fold(0.0, f64::max), 0.0);
-    levels.dedup_by(|next, last| next.1 == last.1 && next.0 - last.0 <= rounding);
-    let turns = levels.chunk_by(|a, b| a.1 == b.1).count();
-    let is_shared = levels.windows(2).any(|pair| pair[1].0 - pair[0].0 <= rounding);
-    !is_shared && (turns > layers.len() || levels.len() == layers.len())
 }

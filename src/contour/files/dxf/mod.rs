@@ -1,16 +1,24 @@
-//! The lines and curves of a text DXF drawing.
+//! The lines and curves of a DXF drawing.
 
+mod binary;
+mod blocks;
 mod curves;
 mod entity;
 mod layers;
+mod writer;
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashMap;
+
 use super::{ContourReading, StructuresByName, UNNAMED, count_nodes, damaged, opening};
-use crate::contour::{Stack, StructureKind, codes};
-use crate::math::Unit;
+use crate::contour::{Contour, Stack, StructureKind, codes};
+use crate::math::{Aabb, Unit};
 use crate::text::{Diagnostic, Span, quoted, quoted_list};
+pub use binary::is_binary;
+use blocks::{BlockExpander, DxfBlock};
 use entity::{Entity, EntityKind};
+pub use writer::{losses, write};
 
 /// Entities that mark or letter a drawing, and so are no loss to a surface.
 const ANNOTATIONS: [&str; 13] = [
@@ -28,6 +36,22 @@ const ANNOTATIONS: [&str; 13] = [
     "IMAGE",
     "WIPEOUT",
 ];
+
+/// The values of `$INSUNITS`. The survey foot comes last, so that it is not written.
+const UNITS: [(&str, Unit); 9] = [
+    ("1", Unit::Inch),
+    ("2", Unit::Foot),
+    ("4", Unit::Millimetre),
+    ("5", Unit::Centimetre),
+    ("6", Unit::Metre),
+    ("7", Unit::Kilometre),
+    ("12", Unit::Nanometre),
+    ("13", Unit::Micrometre),
+    ("21", Unit::Foot),
+];
+
+/// A block that is smaller than this fraction of the lines round it is a symbol, such as a tree, unless it is on their layer.
+const SYMBOL_SIZE: f64 = 0.05;
 
 const EXPLODE: &str = "explode whatever holds contours into polylines";
 
@@ -62,15 +86,21 @@ fn groups(text: &str) -> impl Iterator<Item = Result<GroupPair<'_>, Diagnostic>>
 
 #[derive(Default)]
 struct DxfDrawing {
-    layers: StructuresByName,
+    /// What is in no block.
+    model: DxfBlock,
+    blocks: FxHashMap<String, DxfBlock>,
+    /// The name of the block that is being read.
+    block: Option<String>,
     /// An old-style polyline whose vertices are still to come.
     polyline: Option<Entity>,
     /// The most nodes that the vertices so far can become.
     reserved: usize,
-    /// How many entities of each kind made no contour. Blocks are among them: most are symbols, such as trees.
+    /// How many they did become.
+    nodes: usize,
+    /// How many entities of each kind made no contour.
     left_out: BTreeMap<String, usize>,
     curves: usize,
-    fitted_splines: usize,
+    closed_by_chords: usize,
 }
 
 impl DxfDrawing {
@@ -84,23 +114,73 @@ impl DxfDrawing {
         }
         match entity.kind {
             EntityKind::Polyline => self.polyline = Some(entity),
-
+            EntityKind::Block => {
+                let name = self.block.insert(entity.block.to_uppercase());
+                self.blocks.insert(
+                    name.clone(),
+                    DxfBlock { base: entity.point(10), ..DxfBlock::default() },
+                );
+            }
+            EntityKind::Insert if !entity.is_on_paper() => self.holder().inserts.push(entity),
+            _ if ["ENDBLK", "ENDSEC"].contains(&entity.name.to_uppercase().as_str()) => {
+                self.block = None
+            }
             _ => self.finish(&entity)?,
         }
         Ok(())
     }
 
+    fn holder(&mut self) -> &mut DxfBlock {
+        self.block.as_ref().and_then(|name| self.blocks.get_mut(name)).unwrap_or(&mut self.model)
+    }
+
     fn finish(&mut self, entity: &Entity) -> Result<(), Diagnostic> {
-        let name = if entity.layer.is_empty() { UNNAMED } else { &entity.layer };
+        let is_drawn = self.block.is_none();
         let Some(contour) = entity.contour()? else {
-            if !entity.is_on_paper() && !["", "SEQEND"].contains(&entity.name.as_str()) {
+            if is_drawn && !entity.is_on_paper() && !["", "SEQEND"].contains(&entity.name.as_str())
+            {
                 *self.left_out.entry(entity.name.to_uppercase()).or_default() += 1;
             }
             return Ok(());
         };
-        self.curves += usize::from(entity.is_curved() && !entity.is_fitted());
-        self.fitted_splines += usize::from(entity.is_fitted());
-        self.layers.add(name, contour).map(drop)
+        self.curves += usize::from(is_drawn && entity.is_curved());
+        self.closed_by_chords += usize::from(entity.is_closed_by_chord());
+        count_nodes(&mut self.nodes, contour.nodes.len())?;
+        self.holder().contours.push((entity.layer.clone(), contour));
+        Ok(())
+    }
+
+    /// The contours of the drawing and of the blocks that it inserts.
+    fn layers(&mut self) -> Result<StructuresByName, Diagnostic> {
+        let size = |contours: &[(String, Contour)]| {
+            Aabb::from_points(contours.iter().flat_map(|entry| &entry.1.nodes).copied()).diagonal()
+        };
+        let DxfBlock { contours, inserts, .. } = std::mem::take(&mut self.model);
+        let (symbol, mut layers) = (
+            if contours.is_empty() { 0.0 } else { SYMBOL_SIZE * size(&contours) },
+            StructuresByName::default(),
+        );
+        let add = |layers: &mut StructuresByName, contours: Vec<(String, Contour)>| {
+            contours.into_iter().try_for_each(|(layer, contour)| {
+                layers.add(if layer.is_empty() { UNNAMED } else { &layer }, contour).map(drop)
+            })
+        };
+        add(&mut layers, contours)?;
+        let (drawn, mut expander) =
+            (layers.numbers.clone(), BlockExpander { blocks: &self.blocks, nodes: self.nodes });
+        for insert in &inserts {
+            let placed = expander.expand(insert)?;
+            // An open line among a map's contours is more likely part of a symbol than one of them.
+            let belongs = placed
+                .iter()
+                .all(|(layer, contour)| drawn.contains_key(layer) && contour.is_loop());
+            if placed.is_empty() || (size(&placed) < symbol && !belongs) {
+                *self.left_out.entry("INSERT".into()).or_default() += 1;
+            } else {
+                add(&mut layers, placed)?;
+            }
+        }
+        Ok(layers)
     }
 
     fn findings(&self) -> Vec<Diagnostic> {
@@ -114,13 +194,13 @@ impl DxfDrawing {
                 format!("left out entities that are not lines or curves: {}", quoted_list(&counts))
             })
         };
-        let Self { curves, fitted_splines, .. } = *self;
+        let Self { curves, closed_by_chords, .. } = *self;
         let found = [
             listed(false).map(|message| codes::NOT_READ.warning(message).with_help(EXPLODE)),
             listed(true).map(|message| codes::NOT_READ.note(message)),
             (curves > 0).then(|| codes::CURVES_AS_CHORDS.note(format!("{curves} curves became chords of about 5° each"))),
-            (fitted_splines > 0).then(|| {
-                let message = format!("{fitted_splines} splines have only fit points, which were joined by straight lines");
+            (closed_by_chords > 0).then(|| {
+                let message = format!("{closed_by_chords} splines are closed but not periodic, so a straight edge closes each");
                 codes::CURVES_AS_CHORDS.warning(message).with_help("export them with their control points, or as polylines")
             }),
         ];
@@ -140,20 +220,28 @@ impl DxfDrawing {
     }
 }
 
+pub fn read_binary(bytes: &[u8]) -> ContourReading {
+    read(&binary::to_text(bytes)?).map_err(|error| Diagnostic { span: None, ..error })
+}
+
 pub fn read(text: &str) -> ContourReading {
     let (mut drawing, mut entity, mut unit) = (DxfDrawing::default(), None::<Entity>, None);
     let (mut before, mut is_whole) = (None::<GroupPair>, false);
+    let mut is_in_blocks = false;
     for group in groups(text) {
         let group = group?;
         let follows = |code, word| before.is_some_and(|last| last.code == code && last.is(word));
         match &mut entity {
             Some(current) if group.code == 0 => {
                 drawing.add(std::mem::replace(current, Entity::new(group)))?;
-                is_whole = group.is("ENDSEC");
+                if group.is("ENDSEC") {
+                    drawing.add(entity.take().unwrap_or_default())?;
+                    is_whole = !is_in_blocks;
+                }
             }
             Some(current) => drawing.reserve(group).and_then(|()| current.add(group))?,
-            None if follows(0, "SECTION") && group.is("ENTITIES") => {
-                entity = Some(Entity::default())
+            None if follows(0, "SECTION") && (group.is("ENTITIES") || group.is("BLOCKS")) => {
+                (entity, is_in_blocks) = (Some(Entity::default()), group.is("BLOCKS"))
             }
             None if follows(9, "$INSUNITS") => unit = Some(group.value).filter(|code| *code != "0"),
             None => {}
@@ -166,11 +254,10 @@ pub fn read(text: &str) -> ContourReading {
     if !is_whole {
         return Err(damaged("its ENTITIES section is missing or has no end"));
     }
-    drawing.add(Entity::default())?;
+    let layers: Vec<_> = drawing.layers()?.of_subject(StructureKind::Either).collect();
     let mut findings = drawing.findings();
-    let layers: Vec<_> = drawing.layers.of_subject(StructureKind::Either).collect();
     if layers.is_empty() {
-        let error = codes::NO_CONTOURS.error("the drawing has no lines or curves outside blocks");
+        let error = codes::NO_CONTOURS.error("the drawing has no lines or curves");
         return Err(error.with_help(EXPLODE));
     }
     let structures = layers::structures(layers, &mut findings);
@@ -187,15 +274,5 @@ pub fn read(text: &str) -> ContourReading {
 }
 
 fn drawing_unit(code: &str) -> Option<Unit> {
-    Some(match code {
-        "1" => Unit::Inch,
-        "2" | "21" => Unit::Foot,
-        "4" => Unit::Millimetre,
-        "5" => Unit::Centimetre,
-        "6" => Unit::Metre,
-        "7" => Unit::Kilometre,
-        "12" => Unit::Nanometre,
-        "13" => Unit::Micrometre,
-        _ => return None,
-    })
+    UNITS.iter().find(|row| row.0 == code).map(|row| row.1)
 }

@@ -1,6 +1,6 @@
 //! Where the heights of a map's lines are: in their third coordinate, or in one of their attributes.
 
-use super::{Feature, bounds};
+use super::{Feature, HeightChoice, bounds};
 use crate::contour::codes;
 use crate::math::Unit;
 use crate::text::{Diagnostic, quoted, quoted_list};
@@ -32,7 +32,7 @@ const DEPTH_WORDS: [&str; 3] = ["depth", "tiefe", "diepte"];
 /// The most attributes that are considered, which is all that a dBASE table holds.
 const MOST_FIELDS: usize = 255;
 
-const RENAME: &str = "if that is wrong, name the right attribute `elevation`";
+const RENAME: &str = "if that is wrong, choose another with --height";
 
 pub fn is_height_name(name: &str) -> bool {
     rank(name).is_some()
@@ -58,13 +58,65 @@ pub fn unit_in_name(name: &str) -> Option<f64> {
     found.map(|(unit, _)| unit.factor_to(Unit::Metre))
 }
 
+/// The names of the attributes that are numbers.
+pub fn field_names(features: &[Feature]) -> Vec<String> {
+    let mut names: Vec<String> = Vec::new();
+    for (name, _) in features.iter().flat_map(|feature| &feature.fields) {
+        if names.len() < MOST_FIELDS && !names.contains(name) {
+            names.push(name.clone());
+        }
+    }
+    names
+}
+
+/// The attribute that the user has named, in any case.
+fn named_field(features: &[Feature], name: &str) -> Result<String, Diagnostic> {
+    let (names, folded) = (field_names(features), name.to_lowercase());
+    let found = names
+        .iter()
+        .find(|own| *own == name)
+        .or(names.iter().find(|own| own.to_lowercase() == folded));
+    found.cloned().ok_or_else(|| {
+        let help = if names.is_empty() {
+            "the lines have none".into()
+        } else {
+            format!("they are {}", quoted_list(&names))
+        };
+        codes::NO_HEIGHTS
+            .error(format!("no attribute {} holds numbers", quoted(name)))
+            .with_help(help)
+    })
+}
+
+/// Whether an attribute is named as depths are, and is positive. That is a warning unless the user has given a factor.
+pub fn is_depth(
+    features: &[Feature],
+    name: &str,
+    asked: &HeightChoice,
+    findings: &mut Vec<Diagnostic>,
+) -> bool {
+    let is_depth = DEPTH_WORDS.iter().any(|word| name.to_lowercase().contains(word))
+        && features.iter().filter_map(|feature| feature.field(name)).sum::<f64>() > 0.0;
+    findings.extend((is_depth && asked.scale.is_none()).then(|| {
+        codes::HEIGHT_FIELD
+            .warning(format!("{} was taken to be a depth, measured downward", quoted(name)))
+            .with_help("give --height-scale -1 if that is right, or 1 if it is not")
+    }));
+    is_depth
+}
+
 /// Gives every line its height, and drops those that have none. Returns the attribute, if the heights came from one.
 pub fn assign(
     features: &mut Vec<Feature>,
+    asked: &HeightChoice,
     findings: &mut Vec<Diagnostic>,
 ) -> Result<Option<String>, Diagnostic> {
     let (bounds, before) = (bounds(features), features.len());
-    let field = if bounds.size().z > 0.0 { None } else { choose_field(features, findings) };
+    let field = match &asked.field {
+        Some(name) => Some(named_field(features, name)?),
+        None if bounds.size().z > 0.0 => None,
+        None => choose_field(features, bounds.max.z != 0.0, findings),
+    };
     match &field {
         Some(name) => take_from_field(features, name, findings),
         None if bounds.size().z > 0.0 || bounds.max.z != 0.0 => {
@@ -74,7 +126,7 @@ pub fn assign(
     }
     if features.is_empty() {
         return Err(codes::NO_HEIGHTS.error("the lines have no heights").with_help(
-            "give each line a numeric attribute named `elevation`, or a third coordinate",
+            "name their attribute with --height, or give them one that is a number, or a third coordinate",
         ));
     }
     findings.extend((features.len() < before).then(|| {
@@ -96,24 +148,20 @@ fn take_from_field(features: &mut Vec<Feature>, name: &str, findings: &mut Vec<D
         findings
             .push(codes::HEIGHT_FIELD.warning(message).with_help("export the contours as lines"));
     }
-    // Some surveys store depths as negative heights already.
-    let is_depth = DEPTH_WORDS.iter().any(|word| folded.contains(word))
-        && features.iter().filter_map(|feature| feature.field(name)).sum::<f64>() > 0.0;
-    findings.extend(is_depth.then(|| {
-        codes::HEIGHT_FIELD
-            .warning(format!("{shown} was taken to be a depth, measured downward"))
-            .with_help(RENAME)
-    }));
     features.retain_mut(|feature| {
-        let Some(value) = feature.field(name) else { return false };
-        let height = if is_depth { 0.0 - value } else { value };
+        let Some(height) = feature.field(name) else { return false };
         feature.lines.iter_mut().flatten().for_each(|node| node.z = height);
         true
     });
 }
 
-/// The field that is named as heights are, or else the only one that is not a serial number or a length.
-fn choose_field(features: &[Feature], findings: &mut Vec<Diagnostic>) -> Option<String> {
+/// The field that is named as heights are, or else the only one that is not a serial number or a length. If there are
+/// several such, and no third coordinate to fall back on, it is the first of them, with an error.
+fn choose_field(
+    features: &[Feature],
+    has_third: bool,
+    findings: &mut Vec<Diagnostic>,
+) -> Option<String> {
     let richest = features.iter().max_by_key(|feature| feature.fields.len())?;
     let varies = |name: &str| {
         let mut values = features.iter().filter_map(|feature| feature.field(name));
@@ -128,6 +176,11 @@ fn choose_field(features: &[Feature], findings: &mut Vec<Diagnostic>) -> Option<
     let mut rivals: Vec<_> = names.iter().copied().filter(|name| varies(name)).collect();
     let named = names.into_iter().filter(|name| is_height_name(name));
     let best = named.min_by_key(|name| (!rivals.contains(name), rank(name)));
+    if best.is_none() && rivals.len() > 1 && !has_third {
+        let message = format!("the heights may be in any of {}", quoted_list(&rivals));
+        findings.push(codes::NO_HEIGHTS.error(message).with_help("choose one with --height"));
+        return Some(rivals[0].to_owned());
+    }
     let chosen = best.or(if let [only] = rivals[..] { Some(only) } else { None })?;
     rivals.retain(|name| *name != chosen);
     let is_sure = rank(chosen).is_some_and(|place| {

@@ -3,11 +3,12 @@
 mod heights;
 
 use glam::{DVec2, DVec3};
+use serde::{Deserialize, Serialize};
 
 use super::ContourReading;
 use crate::contour::{Closure, Contour, Stack, Structure, StructureKind, codes};
 use crate::math::{Aabb, Unit, tolerance};
-use crate::text::{Decimal, Diagnostic};
+use crate::text::{Decimal, Diagnostic, Severity};
 pub use heights::is_height_name;
 
 /// The Earth's equatorial radius in metres, and the square of its eccentricity (WGS 84).
@@ -21,6 +22,31 @@ const WIDEST_MAP: f64 = 10.0;
 
 /// A projection is said to distort a map if its scale varies by more than this fraction.
 const NOTICED_DISTORTION: f64 = 0.02;
+
+/// What the user says of a map's heights. What is not given is guessed.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct HeightChoice {
+    /// The attribute that holds them.
+    pub field: Option<String>,
+    /// The factor from them to the unit of x and y. A factor of -1 says only that they are depths.
+    pub scale: Option<f64>,
+}
+
+/// How a map's heights were found, and what else they could have been.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct MapReading {
+    pub asked: HeightChoice,
+    /// The attribute that was taken, unless it was the third coordinate, and the factor for it.
+    pub taken: HeightChoice,
+    /// The attributes that are numbers.
+    pub fields: Vec<String>,
+    /// Whether the attribute, its unit or its sign is a guess.
+    pub is_doubtful: bool,
+    /// Whether degrees became metres from the map's own centre.
+    pub is_centred: bool,
+}
 
 /// One record of a map.
 #[derive(Default)]
@@ -50,7 +76,12 @@ pub enum Crs {
 }
 
 /// `height_unit` is the length in metres of the unit of heights, if the file states it. It is negative for depths.
-pub fn terrain(mut features: Vec<Feature>, crs: Crs, height_unit: Option<f64>) -> ContourReading {
+pub fn terrain(
+    mut features: Vec<Feature>,
+    crs: Crs,
+    height_unit: Option<f64>,
+    asked: &HeightChoice,
+) -> ContourReading {
     let total = features.len();
     features.retain(|feature| !feature.lines.is_empty());
     if features.is_empty() {
@@ -64,39 +95,50 @@ pub fn terrain(mut features: Vec<Feature>, crs: Crs, height_unit: Option<f64>) -
         codes::CONTOURS_LEFT_OUT
             .note(format!("left out {count} features that are deleted, or are not lines"))
     }));
-    let field = heights::assign(&mut features, &mut findings)?;
-    let height_unit = height_unit.or_else(|| heights::unit_in_name(field.as_deref()?));
+    let fields = heights::field_names(&features);
+    let field = heights::assign(&mut features, asked, &mut findings)?;
+    let stated = height_unit.or_else(|| heights::unit_in_name(field.as_deref()?));
+    // Some systems count heights downward, and some surveys store depths as negative heights already.
+    let is_depth = stated.is_some_and(|metres| metres < 0.0)
+        || field
+            .as_deref()
+            .is_some_and(|name| heights::is_depth(&features, name, asked, &mut findings));
+    let mut is_doubtful = findings
+        .iter()
+        .any(|one| one.severity != Severity::Note && one.code != codes::CONTOURS_LEFT_OUT);
     let is_converted = degrees_to_metres(&mut features, crs, &mut findings);
     let unit =
         if let Crs::Projected(unit) = crs { unit } else { is_converted.then_some(Unit::Metre) };
-    let help = "end the name of the height attribute in `_m` or `_ft`";
-    match (unit, height_unit) {
-        (Some(unit), Some(metres)) => {
-            let factor = metres / unit.factor_to(Unit::Metre);
-            if (factor - 1.0).abs() > tolerance::SAME_UNIT {
-                nodes_mut(&mut features).for_each(|node| node.z *= factor);
-                let message = format!(
-                    "the heights were multiplied by {}, to be in {}",
-                    Decimal(factor, 7),
-                    unit.symbol()
-                );
-                findings.push(codes::COORDINATES_CONVERTED.note(message));
+    let mut assume = |message: &str| {
+        is_doubtful |= asked.scale.is_none();
+        let help = "give the factor to the unit of x and y with --height-scale: 0.3048 from feet to metres";
+        findings.push(codes::UNIT_ASSUMED.warning(message).with_help(help));
+        1.0
+    };
+    let given = asked.scale.filter(|&scale| scale != -1.0);
+    let factor = given.unwrap_or_else(|| {
+        let size = match (unit, stated.map(f64::abs)) {
+            (Some(unit), Some(metres)) => metres / unit.factor_to(Unit::Metre),
+            (Some(_), None) if is_converted && asked.scale.is_none() => {
+                assume("the heights were taken to be in metres")
             }
-        }
-        (Some(_), None) if is_converted => {
-            findings.push(
-                codes::UNIT_ASSUMED
-                    .warning("the heights were taken to be in metres")
-                    .with_help(help),
-            );
-        }
-        (None, Some(metres)) if metres != 1.0 => {
-            let warning = codes::UNIT_ASSUMED
-                .warning("x and y have no unit, and were taken to be in that of the heights");
-            findings.push(warning.with_help("export the map as a shapefile with its .prj"));
-        }
-        _ => {}
-    }
+            (None, Some(metres)) if metres != 1.0 => {
+                assume("x and y have no unit, and were taken to be in that of the heights")
+            }
+            _ => 1.0,
+        };
+        let size = if (size - 1.0).abs() > tolerance::SAME_UNIT { size } else { 1.0 };
+        if is_depth || asked.scale.is_some() { -size } else { size }
+    });
+    nodes_mut(&mut features).for_each(|node| node.z = node.z * factor + 0.0);
+    findings.extend(unit.filter(|_| given.is_none() && factor.abs() != 1.0).map(|unit| {
+        let (factor, symbol) = (Decimal(factor, 7), unit.symbol());
+        codes::COORDINATES_CONVERTED
+            .note(format!("the heights were multiplied by {factor}, to be in {symbol}"))
+    }));
+    let taken = HeightChoice { field, scale: Some(factor) };
+    let map =
+        MapReading { asked: asked.clone(), taken, fields, is_doubtful, is_centred: is_converted };
 
     let contours = features.into_iter().flat_map(|Feature { lines, is_area, .. }| {
         lines.into_iter().map(move |nodes| {
@@ -105,7 +147,8 @@ pub fn terrain(mut features: Vec<Feature>, crs: Crs, height_unit: Option<f64>) -
         })
     });
     let structure = Structure::new("terrain", contours.collect());
-    Ok((Stack::new([Structure { subject: StructureKind::Map, ..structure }], unit), findings))
+    let stack = Stack::new([Structure { subject: StructureKind::Map, ..structure }], unit);
+    Ok((Stack { map: Some(map), ..stack }, findings))
 }
 
 fn bounds(features: &[Feature]) -> Aabb {

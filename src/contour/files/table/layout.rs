@@ -28,6 +28,10 @@ pub struct TableLayout {
     pub closed: Option<usize>,
     /// The `unit` column.
     pub unit_column: Option<usize>,
+    /// The `spacing` column.
+    pub spacing: Option<usize>,
+    /// Whether the titles are those of a mining program, which joins strings however far apart.
+    pub is_of_strings: bool,
     /// The unit that the header gives each axis.
     pub units: [Option<Unit>; 3],
     /// The titles of the columns that are not read.
@@ -98,15 +102,23 @@ pub fn header(cells: &[Cow<str>], delimiter: u8, line: usize) -> Option<TableLay
         matches.min().map(|best| best.3)
     };
     let axes = [
-        column(&["x", "easting", "east", "xp"])?,
-        column(&["y", "northing", "north", "yp"])?,
-        column(&["z", "elevation", "elev", "height", "zp"])?,
+        column(&["x", "easting", "east", "xp", "xpt", "xcoord", "e"])?,
+        column(&["y", "northing", "north", "yp", "ypt", "ycoord", "n"])?,
+        column(&["z", "elevation", "elev", "height", "zp", "zpt", "zcoord", "rl"])?,
     ];
     let other = |names: &[&str]| column(names).filter(|column| !axes.contains(column));
-    let outline = other(&["loop", "contour", "ring", "pvalue"]);
-    let (structure, closed) = (other(&["structure", "roi", "object"]), other(&["closed"]));
+    // Where a string has several segments, its number or name says what they are of.
+    let (segment, string) = (
+        other(&["join", "segment", "seg"]),
+        other(&["pvalue", "string", "stringid", "stringno", "str", "sid"]),
+    );
+    let outline = other(&["loop", "contour", "ring"]).or(segment).or(string);
+    let structure = other(&["structure", "roi", "object", "domain", "lode", "orebody"]);
+    let (structure, closed) =
+        (structure.or(string).filter(|&column| Some(column) != outline), other(&["closed"]));
+    let spacing = titles.iter().position(|title| title == &["spacing"]);
     let unit_column = titles.iter().position(|title| title == &["unit"]);
-    let used = [outline, structure, closed, unit_column];
+    let used = [outline, structure, closed, unit_column, spacing];
     let is_unused = |&(column, cell): &(usize, &Cow<str>)| {
         !cell.is_empty() && !axes.contains(&column) && !used.contains(&Some(column))
     };
@@ -119,6 +131,8 @@ pub fn header(cells: &[Cow<str>], delimiter: u8, line: usize) -> Option<TableLay
         structure,
         closed,
         unit_column,
+        spacing,
+        is_of_strings: string.is_some(),
         units: axes.map(|axis| titles[axis].last().and_then(|word| unit(word))),
         unused: cells
             .iter()

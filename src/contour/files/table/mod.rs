@@ -10,6 +10,7 @@ use std::borrow::Cow;
 
 use glam::DVec3;
 
+use super::regroup::regroup;
 use super::{ContourReading, StructuresByName, UNNAMED, cards, clean_name, count_nodes, opening};
 use crate::contour::{Closure, Contour, EmptySection, Stack, StructureKind, codes};
 use crate::math::Unit;
@@ -17,7 +18,7 @@ use crate::text::{Code, Diagnostic, Severity, Span, quoted, quoted_list};
 use cells::{Splitter, is_comment, is_passed_over, number};
 pub use evidence::{has_header, is_bare_stack, is_point_cloud};
 use layout::{TableLayout, header, layout, unit};
-pub use writer::{losses, write};
+pub use writer::{guarded_name, losses, write};
 
 /// Reading stops at this many bad rows.
 const MOST_ERRORS: usize = 20;
@@ -77,7 +78,11 @@ pub fn read(text: &str) -> ContourReading {
     }
     for structure in &mut structures {
         structure.subject = StructureKind::Either;
-        structure.empty_section = EmptySection::AbsentIfRare;
+        structure.empty_section = match table.spacing {
+            Some(_) => EmptySection::Absent,
+            None if layout.is_of_strings => EmptySection::Unstated,
+            None => EmptySection::AbsentIfRare,
+        };
         structure.contours = rows::contours(std::mem::take(&mut structure.contours));
         findings.extend(rows::mark_open_lines(&mut structure.contours).then(|| {
             codes::CLOSURE_ASSUMED
@@ -87,7 +92,11 @@ pub fn read(text: &str) -> ContourReading {
                 )
         }));
     }
-    Ok((Stack::new(structures, layout.units[0].or(table.unit)), findings))
+    if layout.is_of_strings {
+        structures = regroup(structures, "strings", &mut findings);
+    }
+    let stack = Stack::new(structures, layout.units[0].or(table.unit));
+    Ok((Stack { spacing: table.spacing, ..stack }, findings))
 }
 
 /// What was assumed about the columns, and which were passed over.
@@ -167,6 +176,8 @@ struct TableReader<'a> {
     decimal_mark: Option<char>,
     /// The first that the `unit` column gave.
     unit: Option<Unit>,
+    /// The first that the `spacing` column gave.
+    spacing: Option<f64>,
     /// From the unit of each axis to that of x.
     factors: DVec3,
 }
@@ -181,6 +192,7 @@ impl<'a> TableReader<'a> {
             run: None,
             decimal_mark: None,
             unit: None,
+            spacing: None,
             factors,
         }
     }
@@ -240,7 +252,7 @@ impl<'a> TableReader<'a> {
         Ok(node * self.factors)
     }
 
-    /// Checks a row's `unit` cell, and reads its `closed` cell.
+    /// Checks a row's `unit` cell, and reads its `spacing` and `closed` cells.
     fn labels(&mut self, cells: &[Cow<str>]) -> Result<Closure, Diagnostic> {
         let word = cell(cells, self.layout.unit_column);
         let is_settled = word.is_empty() || self.unit.is_some_and(|unit| unit.symbol() == word);
@@ -248,6 +260,10 @@ impl<'a> TableReader<'a> {
             let error = codes::SYNTAX
                 .error(format!("this row is in {}, unlike those above it", quoted(word)));
             return Err(error.with_help("put each unit's rows in a table of their own"));
+        }
+        if self.layout.spacing.is_some() && self.spacing.is_none() {
+            let stated = number(cell(cells, self.layout.spacing)).map(|number| number.0);
+            self.spacing = stated.filter(|&spacing| spacing > 0.0);
         }
         let word = cell(cells, self.layout.closed);
         let is_any = |words: &[&str]| words.iter().any(|known| known.eq_ignore_ascii_case(word));

@@ -140,10 +140,15 @@ pub fn mark_open_lines(contours: &mut [Contour]) -> bool {
         .iter()
         .any(|contour| contour.nodes.len() > 3 && opening(&contour.nodes) == 0.0)
     {
-        contours
-            .iter_mut()
-            .filter(|contour| gapes(contour))
-            .for_each(|contour| contour.closure = Closure::Open);
+        // A line that comes back along itself is a station of no breadth, and then the others are stations too.
+        let is_folded = |contour: &Contour| {
+            contour.nodes.len() > 2 && contour.nodes.iter().eq(contour.nodes.iter().rev())
+        };
+        let is_hull = contours.iter().any(is_folded)
+            && contours.iter().all(|contour| is_folded(contour) || opening(&contour.nodes) > 0.0)
+            && 2 * contours.iter().filter(|contour| gapes(contour)).count() > contours.len();
+        let is_open = |contour: &&mut Contour| gapes(contour) || (is_hull && is_unstated(contour));
+        contours.iter_mut().filter(is_open).for_each(|contour| contour.closure = Closure::Open);
     }
     2 * contours.iter().filter(|contour| gapes(contour)).count() > contours.len()
 }

@@ -192,16 +192,3 @@ pub(super) fn is_point_cloud(start: &FileStart) -> bool {
         || (start.line(0) == "ply" && start.has_line("end_header") && !start.has("vertex_ind"))
         || table::is_point_cloud(start.text)
 }
-
-/// A header, an axis record of string 0 with two points, and then rows of a string's number, y, x and z.
-pub(super) fn is_surpac(start: &FileStart) -> bool {
-    let numbers = |index| start.line(index).split(',').take_while(|cell| is_number(cell)).count();
-    let first_cell = |index| start.line(index).split(',').next().unwrap_or_default().trim();
-    start.line(0).contains(',')
-        && numbers(0) < 2
-        && (first_cell(1), numbers(1)) == ("0", 7)
-        && is_whole_number(first_cell(2))
-        && start.lines().skip(2).any(|line| {
-            line.starts_with("0,") && line.split(',').filter(|cell| is_number(cell)).count() == 4
-        })
-}

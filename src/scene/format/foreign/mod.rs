@@ -51,7 +51,6 @@ const FOREIGN: &[ForeignFormat] = &[
     ("Open CASCADE BREP files are", FROM_CAD, |s| s.has_line("CASCADE Topology V")),
     ("FreeCAD documents are", FROM_CAD, |s| s.is_zip() && s.at(30, b"Document.xml")),
     ("DWG drawings are", TO_DXF, |s| s.at(0, b"AC10") && s.is_binary()),
-    ("binary DXF is", TO_DXF, |s| s.at(0, b"AutoCAD Binary DXF")),
     // Meshes and scenes
     ("AMF files are", TO_MESH, |s| s.is_xml("amf") || s.is_zip() && s.has(".amf")),
     ("OFF meshes are", TO_MESH, is_off),
@@ -96,7 +95,6 @@ const FOREIGN: &[ForeignFormat] = &[
     // Surveys
     ("LAS point clouds are", FROM_CLOUD, |s| s.at(0, b"LASF") && s.is_binary()),
     ("point clouds are", FROM_CLOUD, is_point_cloud),
-    ("Surpac string files are", "export the strings as DXF, or as CSV with the columns x, y, z and loop", is_surpac),
     ("elevation grids are", FROM_GIS, |s| s.line(0) == "DSAA" || s.line(0).to_lowercase().starts_with("ncols ") && s.line(1).to_lowercase().starts_with("nrows ")),
     ("KML, GML and GPX files are", FROM_GIS, |s| s.is_xml("kml") || s.is_xml("gpx") || s.starts("<") && s.has("opengis.net/gml") || s.is_zip() && s.has(".kml")),
     ("GeoPackage and other SQLite files are", FROM_GIS, |s| s.at(0, b"SQLite format 3\0")),

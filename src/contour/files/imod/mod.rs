@@ -1,14 +1,17 @@
 //! IMOD binary models. Coordinates stay in pixels, with the header's scale applied so that all three axes share them.
 
+mod writer;
+
 use std::collections::BTreeMap;
 
 use glam::DVec3;
 
 use super::binary::{Bytes, binary_name};
 use super::{ContourReading, count_nodes, damaged, within_structure_limit};
-use crate::contour::{Closure, Contour, Stack, Structure, codes};
+use crate::contour::{Closure, Contour, EmptySection, Stack, Structure, codes};
 use crate::math::Unit;
 use crate::text::Diagnostic;
+pub use writer::{losses, write};
 
 const HEADER_BYTES: usize = 240;
 const OBJECT_BYTES: usize = 176;
@@ -16,6 +19,9 @@ const OBJECT_BYTES: usize = 176;
 /// The flag of an open contour, and of an object whose contours are all open.
 const OPEN: usize = 1 << 3;
 const SCATTERED_POINTS: usize = 1 << 9;
+
+/// The flag of an object's meshing that joins contours across empty sections.
+const MESH_SKIPS: usize = 1 << 3;
 
 /// Where things are in the header.
 const OBJECT_COUNT: usize = 148;
@@ -73,8 +79,15 @@ pub fn read(file: &[u8]) -> ContourReading {
                 let name = Some(binary_name(&object.rest[..NAME_BYTES], &mut findings))
                     .filter(|name| !name.is_empty());
                 let name = name.unwrap_or_else(|| format!("Object {}", objects.len() + 1));
-                let colour = triple(object, COLOUR)?.to_array().map(|level| (255.0 * level) as u8);
-                let structure = Structure { name, colour: Some(colour), ..Structure::default() };
+                // The fraction makes up for single precision, which may leave a level just short.
+                let colour =
+                    triple(object, COLOUR)?.to_array().map(|level| (255.0 * level + 0.001) as u8);
+                let structure = Structure {
+                    name,
+                    colour: Some(colour),
+                    empty_section: EmptySection::AbsentIfRare,
+                    ..Structure::default()
+                };
                 let (flags, promised) = (whole(object, FLAGS)?, whole(object, CONTOUR_COUNT)?);
                 objects.push(ImodObject { structure, times: Vec::new(), flags, promised });
                 within_structure_limit(objects.len())?;
@@ -101,6 +114,14 @@ pub fn read(file: &[u8]) -> ContourReading {
                 let mesh = bytes.take(16)?;
                 let words = whole(mesh, 0)?.saturating_mul(3).saturating_add(whole(mesh, 4)?);
                 bytes.take(words.saturating_mul(4))?;
+            }
+            b"MEPA" => {
+                let length = whole(bytes.take(4)?, 0)?;
+                let skips = whole(bytes.take(length)?, 0)? & MESH_SKIPS != 0;
+                if let Some(object) = objects.last_mut() {
+                    object.structure.empty_section =
+                        if skips { EmptySection::Untraced } else { EmptySection::Absent };
+                }
             }
             _ => {
                 let length = whole(bytes.take(4)?, 0)?;
