@@ -96,8 +96,7 @@ impl InputArgs {
     /// As [`InputArgs::open`], for a command that has more to say of how contours are read.
     pub fn open_with(&self, stack: StackOptions) -> Result<Loaded, Failure> {
         let heights = HeightChoice { field: self.height.clone(), scale: self.height_scale };
-        let mut input = Input::read(&self.file)?;
-        input.stack = StackOptions { heights, ..stack };
+        let input = Input::read(&self.file)?.with_stack(StackOptions { heights, ..stack });
         let file = self.file.display().to_string();
         let text = || input.text().ok().map(Rope::from_str);
         let opened = input.open(self.format).map_err(|error| {

@@ -6,7 +6,6 @@ use std::sync::Arc;
 
 use super::format::{Reader, Recogniser, foreign};
 use super::{Family, FileLink, Format, Node, Opened, Source, TextSource, contours, mesh, project};
-use crate::contour::files::HeightChoice;
 use crate::files;
 use crate::text::{self, Decoded, Diagnostic, Severity, codes, limits};
 
@@ -34,9 +33,8 @@ impl Input {
         Ok(Self::new(path, if path.is_dir() { Vec::new() } else { files::read(path)? }))
     }
 
-    pub fn with_heights(mut self, heights: HeightChoice) -> Self {
-        self.stack.heights = heights;
-        self
+    pub fn with_stack(self, stack: contours::StackOptions) -> Self {
+        Self { stack, ..self }
     }
 
     /// The content as text, decoded once.

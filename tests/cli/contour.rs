@@ -190,16 +190,12 @@ fn maps_come_out_in_metres_and_the_right_way_up() {
 #[test]
 fn a_guess_that_shapes_the_surface_is_said() {
     for (file, status, words) in [
-        ("d_two_seeds.dcm", 0, "seeds: missing levels were bridged"),
-        ("d_two_lesions.dcm", 0, "--max-gap"),
-        ("two_veins.csv", 0, "most stand alone"),
-        ("h_full.csv", 0, "--form sheet"),
-        ("x_fit_spline.dxf", 0, "joined by straight lines"),
+        ("d_two_lesions.dcm", 0, "--bridge"),
+        ("x_fit_spline.dxf", 0, "a straight edge closes each"),
         ("g_wrong_field.geojson", 0, "`hoogte`, and not from `level`"),
         ("g_depth.geojson", 0, "measured downward"),
-        ("one_skew_section.csv", 1, "left out 1 contours"),
-        ("fan_sections.csv", 1, "not a stack"),
-        ("snapped_2.csv", 1, "not a stack"),
+        ("fan_sections.csv", 0, "turn through 40°"),
+        ("snapped_2.csv", 0, "off their planes"),
     ] {
         let outcome = Scratch::new().run(&["stitch", &fixture(file), "-o", "out.obj"]);
         assert!(outcome.status == status && outcome.stderr.contains(words), "{file}: {outcome:?}");

@@ -19,6 +19,7 @@ mod mesh;
 mod path;
 mod projects;
 mod rotary;
+mod sections;
 mod setup;
 mod simulate;
 mod solid;

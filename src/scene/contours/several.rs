@@ -34,6 +34,12 @@ pub struct StackOptions {
     pub wants_contours: bool,
 }
 
+impl From<HeightChoice> for StackOptions {
+    fn from(heights: HeightChoice) -> Self {
+        Self { heights, ..Self::default() }
+    }
+}
+
 /// The stack of an input that is a folder or has further files, unless it is a folder of pictures.
 pub fn open_several(first: &Input, format: Option<Format>) -> Result<Option<Opened>, Diagnostic> {
     let options = &first.stack;
@@ -97,7 +103,7 @@ struct StackGatherer<'a> {
 
 impl StackGatherer<'_> {
     fn input(&self, path: &Path) -> Result<Input, Diagnostic> {
-        Ok(Input::read(path)?.with_heights(self.options.heights.clone()))
+        Ok(Input::read(path)?.with_stack(self.options.heights.clone().into()))
     }
 
     fn add(&mut self, input: &Input) -> Result<(), Diagnostic> {

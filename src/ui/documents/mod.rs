@@ -14,7 +14,8 @@ use std::path::{Path, PathBuf};
 
 pub use demonstration::{open_demonstration, open_example};
 pub use opening::{
-    ask_to_open, ask_to_open_folder, can_reload, clear, new_text, open, reload_selected,
+    ask_to_open, ask_to_open_folder, ask_to_open_stack, can_reload, clear, new_text, open,
+    reload_selected,
 };
 pub use picker::PathRequest;
 pub use questions::unless_unsaved;

@@ -6,6 +6,7 @@ use super::questions::Question;
 use super::watcher::Stamp;
 use super::{PathRequest, as_opened, unless_unsaved};
 use crate::files::{self, Fingerprint};
+use crate::scene::contours::StackOptions;
 use crate::scene::{
     Family, Format, Input, Item, Job, Node, NodeId, Opened, Source, TextSource, codes, images,
 };
@@ -42,6 +43,19 @@ pub fn ask_to_open(app: &mut App) {
     app.workspace.ask_path(PathRequest::open("Open"), |app, path| open(app, vec![path], None));
 }
 
+/// Its contour files are read as one stack, whatever pictures it holds.
+pub fn ask_to_open_stack(app: &mut App) {
+    app.workspace.ask_path(PathRequest::folder("Open a folder as one stack"), |app, path| {
+        start(
+            app,
+            path,
+            None,
+            ReadPurpose::Open,
+            StackOptions { wants_contours: true, ..Default::default() },
+        )
+    });
+}
+
 pub fn ask_to_open_folder(app: &mut App) {
     app.workspace.ask_path(PathRequest::folder("Open a folder of pictures"), |app, path| {
         open(app, vec![path], None)
@@ -50,7 +64,9 @@ pub fn ask_to_open_folder(app: &mut App) {
 
 /// The files join the scene in this order, whichever is read first.
 pub fn open(app: &mut App, paths: Vec<PathBuf>, format: Option<Format>) {
-    paths.into_iter().for_each(|path| start(app, path, format, ReadPurpose::Open));
+    paths
+        .into_iter()
+        .for_each(|path| start(app, path, format, ReadPurpose::Open, StackOptions::default()));
 }
 
 /// Adds a text that has no file yet.
@@ -92,8 +108,11 @@ fn read_again(app: &mut App, path: PathBuf, purpose: fn(Fingerprint) -> ReadPurp
     let graph = app.workspace.scene.graph();
     let Some(node) = graph.linked_to(&path).and_then(|id| graph.node(id)) else { return };
     let format = node.source.text().map(|text| text.format);
+    let map =
+        if let Source::Contours(source) = &node.source { source.stack.map.as_ref() } else { None };
+    let heights = map.map(|map| map.asked.clone()).unwrap_or_default();
     if let Some(purpose) = node.link.as_ref().map(|link| purpose(link.fingerprint)) {
-        start(app, path, format, purpose);
+        start(app, path, format, purpose, heights.into());
     }
 }
 
@@ -146,12 +165,18 @@ pub(super) fn replace_scene(app: &mut App, project: Opened) {
     }
 }
 
-fn start(app: &mut App, path: PathBuf, format: Option<Format>, purpose: ReadPurpose) {
+fn start(
+    app: &mut App,
+    path: PathBuf,
+    format: Option<Format>,
+    purpose: ReadPurpose,
+    stack: StackOptions,
+) {
     let path = std::path::absolute(&path).unwrap_or(path);
     let name = format!("Reading {}", files::name(&path));
     app.documents.reading.push_back(Some(app.workspace.jobs.spawn(name, move |progress| {
         let stamp = Stamp::of(&path);
-        let input = Input::read(&path);
+        let input = Input::read(&path).map(|input| input.with_stack(stack));
         let opened = input.as_ref().map_err(Clone::clone).and_then(|input| match purpose {
             ReadPurpose::Follow(old) | ReadPurpose::Compare(old)
                 if old == Fingerprint::of(&input.bytes) =>

@@ -4,12 +4,14 @@ use egui::{Key, Modifiers};
 
 use super::mode::Mode;
 use super::subject::PairInView;
+use super::{map_heights, sections};
 use crate::contour::LevelSide;
 use crate::polyhedron::files::OutputFormat;
 use crate::scene::export::{self, ExportFormat};
 use crate::scene::{Family, Scope};
 use crate::ui::app::App;
 use crate::ui::commands::{Command, Menu};
+use crate::ui::documents;
 use crate::ui::layout::Pane;
 use crate::ui::workspace::Workspace;
 
@@ -31,6 +33,21 @@ pub const COMMANDS: &[Command] = &[
         app.tools.pairing.slicing.ask(&mut app.workspace)
     })
     .when(|app| app.workspace.scene.shown_parts().next().is_some()),
+    Command::new(Menu::Stitch, "Open a folder as one stack…", documents::ask_to_open_stack),
+    Command::new(Menu::Stitch, "Heights of the map…", |app| {
+        if let Some(node) = app.workspace.active(Family::Contours) {
+            app.tools.pairing.map_heights.ask(&app.workspace, node);
+        }
+    })
+    .when(|app| {
+        app.workspace
+            .active(Family::Contours)
+            .is_some_and(|node| map_heights::map_of(&app.workspace, node).is_some())
+    }),
+    Command::new(Menu::Stitch, "Measures of all structures…", |app| {
+        app.tools.pairing.measured = app.workspace.active(Family::Contours)
+    })
+    .when(has_pair),
     Command::new(Menu::Stitch, "Limits of visibility", |app| {
         app.tools.pairing.marks.shows_limits ^= true
     })
@@ -84,8 +101,14 @@ pub const COMMANDS: &[Command] = &[
         on_pair(app, |workspace, subject| export(workspace, subject, ExportFormat::Heights))
     })
     .when(has_pair),
-    Command::new(Menu::Export, "Contours as a table…", |app| on_pair(app, export_table))
-        .when(has_pair),
+    Command::new(Menu::Export, "Contours as a table, IMOD model or DXF…", |app| {
+        on_pair(app, export_table)
+    })
+    .when(has_pair),
+    Command::new(Menu::Export, "Measures as a table…", |app| {
+        on_pair(app, |workspace, subject| sections::export_measures(workspace, subject.node))
+    })
+    .when(has_pair),
 ];
 
 fn has_pair(app: &App) -> bool {

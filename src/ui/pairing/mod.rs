@@ -8,11 +8,13 @@ mod commands;
 mod deciding;
 mod gestures;
 mod in_viewport;
+mod map_heights;
 mod mode;
 mod names;
 mod painting;
 mod pane;
 mod picture;
+mod sections;
 mod settings;
 mod slicing;
 mod strip;
@@ -51,6 +53,9 @@ pub struct Pairing {
     pictured: Option<(NodeId, usize)>,
     marks: in_viewport::Marks,
     slicing: slicing::Slicing,
+    map_heights: map_heights::MapHeights,
+    /// The stack whose table of measures is open.
+    measured: Option<NodeId>,
 }
 
 /// The pair in the dialogue. It is known by a height, which outlasts levels coming and going.
@@ -175,6 +180,8 @@ impl Tool for Pairing {
 
     fn update(&mut self, workspace: &mut Workspace) {
         self.slicing.update(workspace);
+        self.map_heights.update(workspace);
+        self.measured.take_if(|node| sections::measures_table(workspace, *node));
         self.follow(workspace);
     }
 
@@ -187,6 +194,16 @@ impl Tool for Pairing {
         let is_meant =
             |node| selected.map_or(workspace.is_shown(Pane::Pairing), |other| other == node);
         if let Some(focus) = self.focus.filter(|focus| is_meant(focus.node)) {
+            ui.horizontal(|ui| {
+                if ui.button("All measures…").clicked() {
+                    self.measured = Some(focus.node);
+                }
+                if map_heights::map_of(workspace, focus.node).is_some()
+                    && ui.button("Heights…").clicked()
+                {
+                    self.map_heights.ask(workspace, focus.node);
+                }
+            });
             settings::show(ui, workspace, focus.node, self.subject(workspace));
         }
     }

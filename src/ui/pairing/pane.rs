@@ -7,7 +7,7 @@ use super::mode::Mode;
 use super::painting::{CROSSED, Easel, level_colour};
 use super::picture::LevelPicture;
 use super::subject::PairInView;
-use super::{Pairing, names, settings, strip};
+use super::{Pairing, names, sections, settings, strip};
 use crate::contour::{LevelSide, Method};
 use crate::scene::Family;
 use crate::ui::icons::Icon;
@@ -237,6 +237,7 @@ fn verdict(ui: &mut Ui, subject: &PairInView) {
         _ if subject.stitched().is_terrain => {
             ("A map is triangulated as a whole, so its lines need no pairing".into(), colours.faint)
         }
+        _ if let Some(gap) = sections::open_gap(subject) => (gap, colours.text),
         true => ("Accepted".into(), colours.accent),
         false if slab.doubts.is_empty() => ("Nothing here is in doubt".into(), colours.faint),
         false if !subject.review_queue().contains(&subject.pair) => {
@@ -296,6 +297,7 @@ fn pair_settings(ui: &mut Ui, subject: &PairInView, workspace: &mut Workspace) {
         if subject.stitched().is_terrain {
             ui.disable();
         }
+        sections::bridge_one(ui, subject, workspace);
         let methods = [None].into_iter().chain(settings::METHODS.map(Some));
         let name = |method: Option<Method>| method.map_or("Stack's method", settings::method_name);
         if widgets::choice(ui, "Method for this pair", &mut chosen.method, methods, name) {

@@ -2,8 +2,8 @@
 
 use egui::{DragValue, Ui};
 
-use super::commands;
 use super::subject::{self, PairInView};
+use super::{commands, sections};
 use crate::contour::{Cap, Elimination, Method, StitchSettings, Stitched, SurfaceForm};
 use crate::scene::NodeId;
 use crate::scene::contours::ContourSource;
@@ -48,12 +48,14 @@ pub fn show(ui: &mut Ui, workspace: &mut Workspace, node: NodeId, subject: Optio
     if let Some(subject) = &subject {
         widgets::section(ui, "Totals", |ui| totals(ui, workspace, subject));
     }
+    let spacing =
+        subject.as_ref().map_or(1.0, |pair| pair.stitched().slabs[0].gap.sections.slices[0]);
     let level_count = subject.as_ref().map_or(1, |pair| pair.stitched().levels.len());
     widgets::section(ui, "Stitching", |ui| {
         widgets::form(ui, "stitching", |ui| {
             finish(ui, &mut settings, subject.as_ref().map(PairInView::stitched));
             surface(ui, &mut settings);
-            levels(ui, &mut settings, level_count);
+            levels(ui, &mut settings, level_count, spacing);
             elimination(ui, &mut settings.elimination);
         });
     });
@@ -66,18 +68,10 @@ pub fn show(ui: &mut Ui, workspace: &mut Workspace, node: NodeId, subject: Optio
 fn totals(ui: &mut Ui, workspace: &mut Workspace, subject: &PairInView) {
     let totals = subject.stitched().surface.totals;
     let unit = workspace.scene.node_unit(subject.node);
-    let measure = |value, power| {
-        unit.map_or(figure(value), |unit| format!("{} {}{power}", figure(value), unit.symbol()))
-    };
     widgets::form(ui, "totals", |ui| {
         fact(ui, "Structure", &subject.shown.name);
         fact(ui, "Mesh", format!("{} nodes, {} panels", totals.nodes, totals.panels));
-        fact(ui, "Area", measure(totals.area, '²'));
-        fact(
-            ui,
-            "Volume",
-            totals.volume.map_or("open surface".into(), |volume| measure(volume, '³')),
-        );
+        sections::measure_facts(ui, &subject.shown.measures, unit);
     });
     if ui.button("Export mesh…").accessible_name("Export this structure").clicked() {
         commands::export_structure(workspace, subject);
@@ -177,7 +171,7 @@ fn surface(ui: &mut Ui, settings: &mut StitchSettings) {
     row(ui, "Winding", |ui| ui.checkbox(&mut settings.inside_out, "Inside out"));
 }
 
-fn levels(ui: &mut Ui, settings: &mut StitchSettings, count: usize) {
+fn levels(ui: &mut Ui, settings: &mut StitchSettings, count: usize, usual: f64) {
     row(ui, "Every", |ui| bounded(ui, "Use every nth level", &mut settings.every, 1..=1000, 0.05));
     row(ui, "Range", |ui| {
         optional(
@@ -191,6 +185,24 @@ fn levels(ui: &mut Ui, settings: &mut StitchSettings, count: usize) {
             },
         );
     });
+    row(ui, "Spacing", |ui| {
+        optional(
+            ui,
+            "Give the distance between slices",
+            &mut settings.spacing,
+            usual,
+            |ui, spacing| {
+                bounded(
+                    ui,
+                    "Distance between slices",
+                    spacing,
+                    usual / 1000.0..=f64::MAX,
+                    usual / 100.0,
+                );
+            },
+        );
+    });
+    sections::bridging(ui, settings);
     row(ui, "Gaps", |ui| {
         optional(
             ui,

@@ -47,6 +47,7 @@ pub fn strip(ui: &mut Ui, subject: &PairInView) -> Option<usize> {
         let (height, ink) = match (queue.binary_search(&pair).is_ok(), decided) {
             _ if !slab.crossed.is_empty() => (20.0, CROSSED),
             (true, _) => (height, colours.warning),
+            _ if slab.gap.sections.choice.is_parted() => (20.0, colours.faint.gamma_multiply(0.25)),
             (_, Some(_)) => (6.0, colours.accent),
             (_, None) => (3.0, colours.faint.gamma_multiply(0.6)),
         };

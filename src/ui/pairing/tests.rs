@@ -205,7 +205,7 @@ fn the_queue_leads_to_a_ruined_level_and_the_result_is_exported() {
     assert!(text.contains("o test part 2\n") && !text.contains(" 6.0\n"));
     let (node, unit) = (subject(&mut window).node, Some(crate::math::Unit::Centimetre));
     window.app().scene_mut().apply("unit", [crate::scene::Edit::Unit(node, unit)]);
-    window.command("Contours as a table…");
+    window.command("Contours as a table, IMOD model or DXF…");
     let table = crate::contour::files::table::read(&window.export_as("levels.csv")).unwrap().0;
     let heights: Vec<_> =
         table.structures[0].contours.iter().map(|contour| contour.nodes[0].z).collect();
@@ -272,4 +272,39 @@ fn the_switches_smooth_and_thin_the_surface() {
     assert!(plain.volume() < 0.97 * ball && (smooth.volume() / ball - 1.0).abs() < 0.01);
     window.click("Use fewer triangles");
     assert!(2 * mesh(&mut window).faces().count() < smooth.faces().count());
+}
+
+#[test]
+fn one_gap_is_bridged_and_the_measures_follow() {
+    let rows = [0, 1, 4, 5]
+        .iter()
+        .flat_map(|z| ["0,0", "10,0", "10,10", "0,10"].map(|at| format!("{at},{z},mm,1\n")));
+    let mut window = Window::with(&[(
+        "stack.csv",
+        &format!("x,y,z,unit,spacing\n{}", rows.collect::<String>()),
+    )]);
+    assert!(
+        window.shows("Left open across 2 empty slices") && mesh(&mut window).counts().shells == 2
+    );
+    window.click("Bridge");
+    assert_eq!(mesh(&mut window).counts().shells, 1);
+    window.command("Measures of all structures…");
+    window.click("Export table…");
+    let table = window.export_as("measures.csv");
+    assert_eq!(table.lines().nth(1).and_then(|row| row.split(',').nth(3)), Some("0.6"), "{table}");
+}
+
+#[test]
+fn a_map_in_doubt_is_asked_about_with_a_preview() {
+    let map = include_str!("../../../tests/fixtures/contour/g_wrong_field.geojson");
+    let mut window = Window::with(&[("map.geojson", map)]);
+    window.wait_until(|app| app.tools.pairing.map_heights.has_preview());
+    window.settle();
+    assert!(window.shows("Heights from 100 to 120 m"));
+    window.click("ft");
+    window.click("They are depths, measured downward");
+    window.wait_until(|app| app.tools.pairing.map_heights.has_preview());
+    window.click("Use these heights");
+    assert_eq!(subject(&mut window).stitched().levels[0].height, -120.0 * 0.3048);
+    assert!(!window.shows("Heights of the map"));
 }
