@@ -172,7 +172,9 @@ impl SettingArgs {
 impl Args {
     fn output_format(&self) -> Result<ExportFormat, Failure> {
         output::check_json(&self.output, self.json)?;
-        let format = self.format.choose(ExportFormat::MESHES, &self.output)?;
+        let format = self
+            .format
+            .choose(&[ExportFormat::MESHES, ExportFormat::DATABASES].concat(), &self.output)?;
         let is_byu =
             matches!(format, ExportFormat::Mesh(OutputFormat::Byu | OutputFormat::Byu1978));
         let is_output =
@@ -235,7 +237,11 @@ pub fn run(args: Args) -> Result<(), Failure> {
             ))
             .into());
     }
-    let (subject, mut exports) = (ExportSubject::Parts(Scope::Items(parts)), Vec::new());
+    let subject = match format {
+        ExportFormat::Database(_) => ExportSubject::Database(Scope::Items(parts)),
+        _ => ExportSubject::Parts(Scope::Items(parts)),
+    };
+    let mut exports = Vec::new();
     let heights = args.special_function.iter().map(|path| (ExportFormat::Heights, path));
     for (format, path) in [(format, &args.output)].into_iter().chain(heights) {
         exports.push((loaded.prepare(&ExportRequest::new(subject.clone(), format), path)?, path));

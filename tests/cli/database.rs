@@ -93,6 +93,17 @@ fn a_mesh_and_a_stitched_surface_become_bots_of_their_volumes() {
         scratch.ok(&["convert", &file, "bot.asc", "--unit", "cm"]);
         assert!((volume("bot.asc") / volume(&file) / 1000.0 - 1.0).abs() < 1e-6, "{file}");
     }
+    scratch.ok(&[
+        "stitch",
+        &own("assets/stack.csv"),
+        "-o",
+        "bot.g",
+        "--to",
+        "brlcad",
+        "--unit",
+        "cm",
+    ]);
+    assert_eq!(volume("bot.g"), volume("bot.asc"));
     scratch.write("open.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");
     assert!(scratch.run(&["convert", "open.obj", "open.asc"]).stderr.contains("open surface"));
     assert!(!scratch.path("open.asc").exists());

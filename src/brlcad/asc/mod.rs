@@ -40,7 +40,10 @@ pub(super) fn recognise(text: &str) -> bool {
         .take(3)
         .map(|line| line.strip_prefix("db ").unwrap_or(line).split_whitespace().take(4).collect())
         .collect();
-    let is_put = |words: &[&str]| matches!(words, ["put", _, _, _]);
+    // A deck's title is free, and may start with any word.
+    let is_type =
+        |kind: &str| super::PrimitiveType::named(kind).is_some() || ["comb", "bot"].contains(&kind);
+    let is_put = |words: &[&str]| matches!(words, ["put", name, kind, _] if name.starts_with('{') || is_type(kind));
     match &starts[..] {
         [first, ..] if is_put(first) => true,
         [first, second, ..] if ["title", "units"].contains(&first[0]) => {
