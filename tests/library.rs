@@ -279,3 +279,50 @@ fn an_analyst_smooths_thins_and_redraws_a_section() {
     options.thin = Some(-1.0);
     assert!(stack.stitch_with("ball", &options).is_err());
 }
+
+#[test]
+fn kept_dimensions_follow_edits_and_are_saved() {
+    use cardloft::{DrawingOptions, Measure};
+    let (folder, mut project) = (tempfile::tempdir().unwrap(), Project::new());
+    let cards = include_str!("fixtures/draw/plate.cg");
+    let plate = project.add_text("plate.cg", cards).unwrap();
+    project
+        .keep_dimension(Measure::LengthAlong([[1234.5, 0.0, 10.0], [50.0, 50.0, 10.0]], 0))
+        .unwrap();
+    project.keep_dimension(Measure::Diameter([53.0, 50.0, 10.0])).unwrap();
+    project
+        .keep_dimension(Measure::LengthAlong([[600.0, 100.0, 10.0], [600.0, 100.0, 0.0]], 2))
+        .unwrap();
+    assert!(project.keep_dimension(Measure::Diameter([600.0, 100.0, 10.0])).is_err());
+    let values = |project: &mut Project| -> Vec<_> {
+        let found = project.dimensions().unwrap().into_iter();
+        found.map(|value| value.map(|value| (value * 1e6).round() / 1e6)).collect()
+    };
+    assert_eq!(values(&mut project), [1184.5, 6.0, 10.0].map(Some));
+
+    // The plate shrinks and thins, its hole moves and grows, and another hole is put before it in the region.
+    let edited = (cards.replace("1234.5000", " 400.0000").replace("   10.0000", "    8.0000"))
+        .replace("rcc     50.0000", "rcc    300.1250")
+        .replace("3.0000\n", "7.2500\n    3rcc     50.0000   50.0000   -1.0000    0.0000    0.0000   12.0000\n    3         3.0000\n")
+        .replace("    2    1\n", "    3    1\n");
+    project.set_text(plate, &edited.replace("1     -2", "1     -3     -2")).unwrap();
+    assert_eq!(values(&mut project)[..2], [99.875, 14.5].map(Some));
+    project.save(folder.path().join("plate.ron")).unwrap();
+    let mut project = Project::open(folder.path().join("plate.ron")).unwrap();
+    assert_eq!(values(&mut project)[..2], [99.875, 14.5].map(Some));
+
+    let (mut options, sheet) = (DrawingOptions::default(), folder.path().join("sheet.svg"));
+    options.first_angle = true;
+    let drawing = project.drawing_with("Plate", &options).unwrap();
+    drawing.export(&sheet, None, DrawingStyle::Hidden, &ExportOptions::default()).unwrap();
+    let svg = fs::read_to_string(&sheet).unwrap();
+    assert!([">99.875<", ">Ø14.5<", ">First angle<"].iter().all(|words| svg.contains(words)));
+
+    let (plate, _) = project.nodes().next().unwrap();
+    project.set_text(plate, &edited.replace("1     -2", "1")).unwrap();
+    assert_eq!(values(&mut project)[..2], [None, None]);
+    let drawing = project.drawing("Plate").unwrap();
+    let said =
+        drawing.export(&sheet, None, DrawingStyle::Hidden, &ExportOptions::default()).unwrap();
+    assert!(said.iter().any(|problem| problem.code == "dimension-lost"));
+}

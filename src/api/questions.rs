@@ -101,8 +101,7 @@ impl Project {
 
     /// All that shows, ready to be drawn.
     pub fn drawing(&mut self, title: &str) -> Result<Drawing, Error> {
-        self.derive()?;
-        Drawing::of_scene(&self.scene, title.into(), &self.progress.0)
+        self.drawing_with(title, &Default::default())
     }
 
     /// Runs a tool path against its set-up: see [`Project::set_stock`] and [`Project::set_cutter`].

@@ -22,7 +22,12 @@ impl PartArgs {
     }
 
     pub fn derive(&self, loaded: &mut Loaded) -> Result<(), Failure> {
-        let facets = self.segments.map_or(Facets::Automatic, Facets::Segments);
+        self.derive_with(loaded, Facets::Automatic)
+    }
+
+    /// `usual` applies unless `--segments` is given.
+    pub fn derive_with(&self, loaded: &mut Loaded, usual: Facets) -> Result<(), Failure> {
+        let facets = self.segments.map_or(usual, Facets::Segments);
         loaded.derive(&Options { facets, only: self.only().map(str::to_owned) })
     }
 

@@ -13,4 +13,8 @@ crate::text::declare_codes! {
     SCALE_NOT_WRITTEN = "scale-not-written";
     /// The drawing's lettering lacks some characters of the title, or has no room for all of it.
     LETTERING_ALTERED = "lettering-altered";
+    /// A kept dimension is left off the sheet, because what it was attached to has gone or is not drawn.
+    DIMENSION_LOST = "dimension-lost";
+    /// Some items of an assembly have no row in its parts list, or are hidden and have no balloon.
+    ITEMS_OMITTED = "items-omitted";
 }

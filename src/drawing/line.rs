@@ -16,6 +16,8 @@ pub enum LineKind {
     Curve,
     /// Where two surfaces pass through one another. It is an edge of neither.
     Junction,
+    /// Where two surfaces of one solid meet without an angle.
+    Tangent,
     /// The shading of a cut face.
     Hatch,
     /// In a model, a curve that is one straight line, such as the drilling of a hole. In a view, the cross that stands
@@ -26,7 +28,7 @@ pub enum LineKind {
 impl LineKind {
     /// Whether it only helps in reading the others, and so is not drawn where it is hidden.
     pub fn is_annotation(self) -> bool {
-        matches!(self, Self::Hatch | Self::Mark)
+        matches!(self, Self::Tangent | Self::Hatch | Self::Mark)
     }
 }
 
@@ -37,13 +39,17 @@ pub struct Line {
     pub ends: [DVec3; 2],
     /// The position of its solid among those of the model. Wires are counted on after them.
     pub owner: u32,
+    /// Which of its solid's edges it is part of, if it is of one.
+    pub(super) edge: u32,
     pub kind: LineKind,
     pub is_hidden: bool,
 }
 
 impl Line {
+    pub(super) const NO_EDGE: u32 = u32::MAX;
+
     pub(super) fn new(ends: [DVec3; 2], owner: usize, kind: LineKind) -> Self {
-        Self { ends, owner: owner as u32, kind, is_hidden: false }
+        Self { ends, owner: owner as u32, edge: Self::NO_EDGE, kind, is_hidden: false }
     }
 
     /// The ends in the picture.

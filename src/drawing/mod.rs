@@ -1,10 +1,14 @@
 //! Cameras, exact hidden lines and drawing files.
 //!
 //! A [`DrawingModel`] is what every view of a scene shares. `hidden` turns it into the [`Line`]s of one view, which are what
-//! the viewport shows. `page` lays views out on paper, and `files` writes that.
+//! the viewport shows. `curves` moves those onto the circles and ellipses that they stand for, `page` lays views out on paper, and `files` writes that.
 
+mod annotations;
 pub mod camera;
 pub mod codes;
+mod curves;
+mod explode;
+mod features;
 pub mod files;
 mod hidden;
 mod line;
@@ -16,6 +20,10 @@ mod specks;
 #[cfg(test)]
 pub mod testing;
 
+pub use annotations::{Annotations, Dimension, ListedItem};
+pub use curves::{ExactSurfaces, SpaceEllipse};
+pub use explode::{ExplodedPart, explode};
+pub use features::PartFeature;
 pub use hidden::{Hiding, View};
 pub use line::{Line, LineKind};
 pub use model::{DrawingModel, DrawnSolid, Wire};

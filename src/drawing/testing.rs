@@ -18,7 +18,7 @@ pub fn cuboid(min: impl Into<DVec3>, max: impl Into<DVec3>) -> Polyhedron {
 }
 
 /// A profile of radius and height, counter-clockwise, turned about z.
-fn turned(profile: &[(f64, f64)], segments: u32, creases: Creases) -> Polyhedron {
+pub fn turned(profile: &[(f64, f64)], segments: u32, creases: Creases) -> Polyhedron {
     let (mut list, count) = (FaceList::default(), profile.len() as u32);
     for step in 0..segments {
         let radial = DVec2::from_angle(TAU * f64::from(step) / f64::from(segments));

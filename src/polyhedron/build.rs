@@ -15,7 +15,7 @@ pub struct FaceList {
     surfaces: Vec<SurfaceId>,
 }
 
-/// How to tell real edges from the edges between facets. Under either rule a rim, and an edge with one face on both
+/// How to tell real edges from the edges between facets. Under any rule a rim, and an edge with one face on both
 /// sides, is a crease, and an edge between coplanar faces is a seam.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Creases {
@@ -23,6 +23,8 @@ pub enum Creases {
     BySurface,
     /// An edge that bends by more than this many radians is real.
     ByAngle(f64),
+    /// The sizes and bends of the facets round each edge decide, and tangent edges are found too.
+    Automatic,
 }
 
 impl FaceList {
@@ -155,6 +157,7 @@ impl Polyhedron {
         let least_cosine = match creases {
             Creases::BySurface => None,
             Creases::ByAngle(angle) => Some(angle.cos()),
+            Creases::Automatic => Some(tolerance::CREASE_ANGLE.cos()),
         };
         for index in edges {
             let Some(edge) = &mut self.edges[index] else { continue };
@@ -174,6 +177,9 @@ impl Polyhedron {
                 }
                 _ => EdgeKind::Crease,
             };
+        }
+        if creases == Creases::Automatic {
+            super::creases::refine(self);
         }
     }
 

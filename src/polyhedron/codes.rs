@@ -13,13 +13,15 @@ crate::text::declare_codes! {
     MESH_CLEANED = "mesh-cleaned";
     /// Faces were turned, to agree with their neighbours and face outward.
     FACES_REVERSED = "faces-reversed";
-    /// Every face of a mesh was stored once for each side, and one of each pair was dropped.
+    /// The faces of a mesh were stored once for each side, and one of each pair was dropped.
     TWO_SIDED = "two-sided";
     /// More than two faces meet at an edge, or the surface has only one side.
     NON_MANIFOLD = "non-manifold";
     /// A surface has holes or rims, so it encloses no volume.
     OPEN_SURFACE = "open-surface";
-    /// Closed shells overlap or enclose nothing, so the mesh's volume is not that of the solid.
+    /// Closed shells of one part filled the same space, and were united.
+    SHELLS_UNITED = "shells-united";
+    /// Closed shells enclose nothing, or overlap and could not be united, so the mesh's volume is not that of the solid.
     DOUBTFUL_VOLUME = "doubtful-volume";
     /// Coordinates are written from a nearer origin, to keep their digits.
     ORIGIN_SHIFTED = "origin-shifted";

@@ -12,6 +12,7 @@
 
 mod build;
 pub mod codes;
+mod creases;
 pub mod crossing;
 mod euler;
 pub mod files;
@@ -56,10 +57,19 @@ pub struct Polyhedron {
 pub enum EdgeKind {
     /// A real edge, a rim, or a line drawn on a face. It is always drawn.
     Crease,
+    /// Where two surfaces meet without an angle, as at the side of a fillet. It is drawn thin.
+    Tangent,
     /// An edge between facets of a curved surface. It is drawn only where it is a silhouette.
     Smooth,
     /// An edge within one plane. It is never drawn.
     Seam,
+}
+
+impl EdgeKind {
+    /// Whether it is drawn from wherever it can be seen.
+    pub fn is_line(self) -> bool {
+        matches!(self, Self::Crease | Self::Tangent)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

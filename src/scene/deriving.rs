@@ -33,6 +33,9 @@ pub enum Facets {
     /// By a chord tolerance.
     #[default]
     Automatic,
+    /// The same, with one prototype for regions that differ only by a translation. That suits a single drawing, but not
+    /// editing, since which of them is the prototype would keep changing.
+    Shared,
     /// This many facets round a circle.
     Segments(u32),
 }

@@ -42,7 +42,9 @@ impl FacetCache {
     ) -> Result<Self, Cancelled> {
         let segments = match request.options.facets {
             Facets::Segments(segments) => segments as usize,
-            Facets::None | Facets::Exact | Facets::Automatic => facet::automatic_segments(model),
+            Facets::None | Facets::Exact | Facets::Automatic | Facets::Shared => {
+                facet::automatic_segments(model)
+            }
         };
         let (settings, mut seen) =
             (FacetSettings::new(segments, model.window()), FxHashSet::default());

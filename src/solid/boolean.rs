@@ -1,4 +1,4 @@
-//! Mesh booleans. Only this file and `contour/boolean.rs` know the library that does them.
+//! Mesh booleans. Only this file, `contour/boolean.rs` and `polyhedron/repair/union.rs` know the library that does them.
 
 use glam::DVec3;
 use manifold_rust::linalg::{Vec2, Vec3};

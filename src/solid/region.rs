@@ -110,7 +110,7 @@ impl Region {
         self.terms.iter().any(|term| term.body.curved().is_some())
     }
 
-    pub(super) fn surface_count(&self) -> u32 {
+    pub fn surface_count(&self) -> u32 {
         let last = self.places.last().zip(self.terms.last());
         last.map_or(0, |(place, term)| place.first_surface + term.body.surface_count() as u32)
     }
@@ -131,7 +131,7 @@ impl Region {
     }
 
     /// How far a point is outside one of the region's surfaces, and the region's outward normal there.
-    pub(super) fn height(&self, surface: u32, point: DVec3) -> Option<(f64, DVec3)> {
+    pub fn height(&self, surface: u32, point: DVec3) -> Option<(f64, DVec3)> {
         let (term, number) = self.surface_term(surface)?;
         let height = self.terms[term].body.height(number, point);
         Some(signed(height, self.terms[term].inside != self.places[term].is_inverted))

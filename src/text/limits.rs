@@ -95,6 +95,9 @@ pub const FACE_CORNERS: usize = 20_000;
 /// A mesh file with more named parts than this is read as one part.
 pub const MESH_PARTS: usize = 100_000;
 
+/// Of the overlapping shells in one part of a mesh, if they are to be united.
+pub const UNITED_FACES: usize = 1_000_000;
+
 /// How deep the hierarchy of a mesh file, or the XML that it is written in, may be nested.
 pub const MESH_DEPTH: usize = 200;
 
@@ -115,6 +118,9 @@ pub const EXACT_VIEW_COPIED_FACETS: usize = 500_000;
 
 /// The width of a visible line on paper, in millimetres.
 pub const LINE_WIDTH: std::ops::RangeInclusive<f64> = 0.02..=5.0;
+
+/// The gaps of an exploded assembly, as multiples of the usual ones.
+pub const EXPLODED_GAPS: std::ops::RangeInclusive<f64> = 0.1..=10.0;
 
 /// The width of a frame or a film divided by its height.
 pub const ASPECT: std::ops::RangeInclusive<f64> = 0.1..=10.0;

@@ -22,6 +22,9 @@ impl Inspector {
     pub fn show(&mut self, ui: &mut Ui, workspace: &mut Workspace, tools: &mut Tools) {
         egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| {
             let top = ui.cursor().top();
+            if workspace.view.measured.is_some() {
+                tools.drafting.tape.show(ui, workspace);
+            }
             let primary = workspace.scene.selection.primary().cloned();
             if let Some(item) = &primary {
                 heading(ui, workspace, item);

@@ -8,15 +8,15 @@ fn block() -> String {
     own("tests/fixtures/draw/l-block.faces")
 }
 
-fn segments(list: &Value) -> Vec<[f64; 4]> {
+pub fn segments(list: &Value) -> Vec<[f64; 4]> {
     serde_json::from_value(list.clone()).unwrap()
 }
 
-fn length(list: &Value) -> f64 {
+pub fn length(list: &Value) -> f64 {
     segments(list).iter().map(|[x0, y0, x1, y1]| (x1 - x0).hypot(y1 - y0)).sum()
 }
 
-fn drawn(scratch: &Scratch, file: &str, flags: &[&str]) -> Value {
+pub fn drawn(scratch: &Scratch, file: &str, flags: &[&str]) -> Value {
     scratch.ok(&[&["draw", file, "-o", "out.json"], flags].concat());
     serde_json::from_str(&scratch.read("out.json")).unwrap()
 }

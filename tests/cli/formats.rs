@@ -34,6 +34,7 @@ fn meshes_have_their_true_volumes_or_a_warning() {
     assert_eq!(ring["bounds"], serde_json::json!([[-26.0, -26.0, -6.0], [26.0, 26.0, 6.0]]));
     assert_eq!(volume(&ring), 13420.0);
     assert_eq!(volume(&part(&fixture("mesh/two_sided_can.obj"))), 6212.0);
+    assert_eq!(volume(&part(&fixture("mesh/tjoint.obj"))), 957.0);
     assert!(
         scratch
             .ok(&["info", &fixture("mesh/peg_through_plate.stl")])

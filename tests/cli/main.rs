@@ -21,6 +21,7 @@ mod projects;
 mod rotary;
 mod sections;
 mod setup;
+mod sheets;
 mod simulate;
 mod solid;
 #[cfg(feature = "gui")]

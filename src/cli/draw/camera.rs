@@ -47,7 +47,11 @@ pub struct CameraArgs {
     view: Option<String>,
     /// Side, top, front and 35/25 on one sheet
     #[arg(long, conflicts_with = "stereo")]
-    sheet: bool,
+    pub sheet: bool,
+
+    /// One view on a sheet, with numbered balloons and a list of the parts
+    #[arg(long, conflicts_with_all = ["stereo", "sheet", "observer", "frames"])]
+    parts_list: bool,
     /// Fly through the project's views, and write this many numbered drawings
     #[arg(long, value_name = "N")]
     #[arg(value_parser = clap::value_parser!(u64).range(2..=limits::FLIGHT_FRAMES as u64))]
@@ -62,9 +66,9 @@ pub struct CameraArgs {
 
 impl CameraArgs {
     /// One, or one for each frame.
-    pub fn layouts(&self, scene: &Scene) -> Result<Vec<Layout>, Failure> {
+    pub fn layouts(&self, scene: &Scene, is_exploded: bool) -> Result<Vec<Layout>, Failure> {
         let layout = if self.stereo { Layout::Stereo } else { Layout::Single };
-        if self.sheet {
+        if self.sheet && !is_exploded {
             return Ok(vec![Layout::Sheet]);
         }
         if let Some(count) = self.frames {
@@ -91,7 +95,11 @@ impl CameraArgs {
         } else {
             View::from_angles(self.az, self.el)
         };
-        Ok(vec![layout(view)])
+        Ok(vec![if self.sheet || self.parts_list {
+            Layout::Assembly(View::whole(&view.camera))
+        } else {
+            layout(view)
+        }])
     }
 
     fn named_view(&self, scene: &Scene, name: &str) -> Result<View, Failure> {

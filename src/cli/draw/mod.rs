@@ -1,22 +1,26 @@
 //! `cardloft draw`.
 
 mod camera;
+mod dimension;
 mod page;
 mod section;
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use super::Failure;
+use glam::DVec3;
+
 use super::input::InputArgs;
 use super::output::FormatArgs;
 use super::parts::PartArgs;
-use crate::drawing::files::Format;
-use crate::drawing::page::{Layout, Style};
+use super::{Failure, values};
+use crate::drawing::page::Style;
 use crate::files;
-use crate::scene::export::{
-    DrawingRequest, ExportFormat, ExportRequest, ExportSubject, NodeDiagnostic,
-};
-use crate::text::codes::NOT_WRITTEN;
+use crate::progress::Progress;
+use crate::scene::Facets;
+use crate::scene::drawing::{Measurement, ModelChoices};
+use crate::scene::export::{DrawingRequest, ExportFormat, ExportRequest, ExportSubject};
+use crate::text::limits;
 use camera::CameraArgs;
 use page::PageArgs;
 use section::Section;
@@ -27,6 +31,8 @@ use section::Section;
   cardloft draw truck.cg -o truck.svg --az 120 --el 15
   cardloft draw truck.cg -o sheet.pdf --sheet --true-scale 1:50
   cardloft draw truck.cg -o cut.png --view right --section y=0 --style shaded
+  cardloft draw bush.cg -o bush.pdf --sheet --section y=0 --first-angle
+  cardloft draw truck.cg -o parts.pdf --explode --parts-list
   cardloft draw block.faces -o block.json --observer 40,0,40,0,-35,0
   cardloft draw tour.ron -o frame.png --frames 100")]
 pub struct Args {
@@ -48,6 +54,24 @@ pub struct Args {
     /// Draw no line where two bodies pass through one another
     #[arg(long)]
     no_junctions: bool,
+
+    /// Draw no thin line where two surfaces meet without an angle, as at a fillet
+    #[arg(long)]
+    no_tangent_edges: bool,
+
+    /// Take a mesh's edges to be those sharper than this, instead of finding them from its facets
+    #[arg(long, value_name = "DEGREES", allow_hyphen_values = true, value_parser = |text: &str| within(text, 0.0..=180.0))]
+    crease: Option<f64>,
+
+    /// Move the parts apart, by a multiple of the usual gaps; a sheet then has balloons and a parts list
+    #[arg(long, value_name = "GAPS", num_args = 0..=1, default_missing_value = "1", require_equals = true)]
+    #[arg(value_parser = |text: &str| within(text, limits::EXPLODED_GAPS))]
+    explode: Option<f64>,
+
+    /// Put a dimension on the sheet, given points X,Y,Z: P for the circle there, P:Q for a length, P:Q:x for one along an axis, or P:Q:R for the angle at Q; may be repeated
+    #[arg(long = "dimension", value_name = "POINTS", allow_hyphen_values = true, value_parser = dimension::parse)]
+    #[arg(conflicts_with = "explode")]
+    dimensions: Vec<Measurement<DVec3>>,
     #[command(flatten)]
     camera: CameraArgs,
     #[command(flatten)]
@@ -60,26 +84,43 @@ pub fn run(args: Args) -> Result<(), Failure> {
     if args.camera.stereo && (args.style == Style::Shaded || !is_picture) {
         return Err(Failure::Usage("--stereo draws lines alone, as .svg, .pdf or .png".into()));
     }
-    let mut loaded = args.input.open()?;
-    args.parts.derive(&mut loaded)?;
-    let scene = &loaded.scene;
-    let (scope, layouts) = (args.parts.scope(scene)?, args.camera.layouts(scene)?);
-    let has_title = matches!(format, ExportFormat::Drawing(Format::Svg | Format::Pdf))
-        || matches!(layouts[0], Layout::Sheet);
-    if args.page.title.is_some() && !has_title {
-        let warning = NOT_WRITTEN.warning("a single view in this format has no place for --title");
-        let found = NodeDiagnostic::all(None, [warning.with_help("add --sheet")]);
-        loaded.report_all(&found.collect::<Vec<_>>())?;
+    if !args.camera.sheet && (args.page.first_angle || !args.dimensions.is_empty()) {
+        return Err(Failure::Usage(
+            "--first-angle and --dimension are for a sheet; add --sheet".into(),
+        ));
     }
+    let mut loaded = args.input.open()?;
+    // A kept dimension is attached in the coordinates of its part's own prototype.
+    let has_dimensions = !loaded.scene.graph().views().dimensions.is_empty();
+    args.parts.derive_with(
+        &mut loaded,
+        if has_dimensions { Facets::Automatic } else { Facets::Shared },
+    )?;
+    let scene = &mut loaded.scene;
+    for points in &args.dimensions {
+        let edit = scene.keeping(scene.attach_dimension(points, &Progress::default())?);
+        scene.apply("keep dimension", [edit]);
+    }
+    let layouts = args.camera.layouts(scene, args.explode.is_some())?;
     let request = DrawingRequest {
-        scope,
+        scope: args.parts.scope(scene)?,
         look: args.page.look(args.style, scene.unit(), files::name(&args.input.file)),
-        junctions: !args.no_junctions,
-        section: args.section.map(|section| section.plane(&layouts[0])),
+        choices: ModelChoices {
+            junctions: !args.no_junctions,
+            tangent_edges: !args.no_tangent_edges,
+            crease: args.crease,
+            section: args.section.map(|section| section.plane(&layouts[0])),
+            explode: args.explode,
+        },
         layouts,
     };
     loaded.export(
         &ExportRequest::new(ExportSubject::Drawing(Box::new(request)), format),
         &args.output,
     )
+}
+
+fn within(text: &str, range: RangeInclusive<f64>) -> Result<f64, String> {
+    let wrong = || format!("it must be from {} to {}", range.start(), range.end());
+    Some(values::number(text)?).filter(|value| range.contains(value)).ok_or_else(wrong)
 }

@@ -1,6 +1,6 @@
 //! The flags that say how a drawing looks on paper.
 
-use crate::cli::values;
+use super::within;
 use crate::drawing::page::{Look, Paper, Scale, Style};
 use crate::math::Unit;
 use crate::text::limits;
@@ -15,11 +15,19 @@ pub struct PageArgs {
     #[arg(long, value_name = "SIZE")]
     paper: Option<Paper>,
     /// The width of a visible line, in millimetres
-    #[arg(long, value_name = "MM", default_value_t = Look::default().weight, value_parser = weight)]
+    #[arg(long, value_name = "MM", default_value_t = Look::default().weight, value_parser = |text: &str| within(text, limits::LINE_WIDTH))]
     weight: f64,
     /// The title of a sheet, or of an SVG or PDF document, instead of the file's name
     #[arg(long, value_name = "TEXT")]
-    pub title: Option<String>,
+    title: Option<String>,
+
+    /// Lay a sheet out in first-angle projection, instead of third
+    #[arg(long, conflicts_with = "explode")]
+    pub first_angle: bool,
+
+    /// Give holes no centre marks
+    #[arg(long)]
+    no_centre_marks: bool,
     /// The longer side of a PNG, or of the shading in an SVG or a PDF
     #[arg(long, value_name = "N")]
     #[arg(value_parser = clap::value_parser!(u32).range(16..=i64::from(limits::PICTURE_PIXELS)))]
@@ -43,14 +51,11 @@ impl PageArgs {
             paper: self.paper,
             scale: self.true_scale,
             unit,
+            is_title_chosen: self.title.is_some(),
             title: self.title.unwrap_or(name),
+            is_first_angle: self.first_angle,
+            centre_marks: !self.no_centre_marks,
             pixels: self.pixels,
         }
     }
-}
-
-fn weight(text: &str) -> Result<f64, String> {
-    let range = limits::LINE_WIDTH;
-    let wrong = || format!("it must be from {} to {}", range.start(), range.end());
-    Some(values::number(text)?).filter(|width| range.contains(width)).ok_or_else(wrong)
 }

@@ -15,12 +15,16 @@ pub enum Section {
     Fixed(Plane),
 }
 
+/// The number of the axis of this name.
+pub fn axis(name: &str) -> Result<usize, String> {
+    let found = ["x", "y", "z"].iter().position(|axis| axis.eq_ignore_ascii_case(name.trim()));
+    found.ok_or_else(|| "the axis is x, y or z".into())
+}
+
 impl Section {
     pub fn parse(text: &str) -> Result<Self, String> {
-        if let Some((axis, place)) = text.split_once('=') {
-            let axis =
-                ["x", "y", "z"].iter().position(|name| name.eq_ignore_ascii_case(axis.trim()));
-            let normal = DVec3::AXES[axis.ok_or("the axis is x, y or z")?];
+        if let Some((name, place)) = text.split_once('=') {
+            let normal = DVec3::AXES[axis(name)?];
             return Ok(Self::Facing(Plane { normal, offset: values::number(place)? }));
         }
         let [a, b, c, d] = values::numbers(text)?;
@@ -36,14 +40,14 @@ impl Section {
             Self::Facing(plane) => plane,
         };
         let eye_side = match layout {
-            // Each of the three square views then looks into the cut that faces it.
+            // One of the three square views then looks into the cut.
             Layout::Sheet => plane.normal.dot(DVec3::new(1.0, -1.0, 1.0)),
-            Layout::Single(View { camera, .. }) | Layout::Stereo(View { camera, .. }) => {
-                match camera.eye() {
-                    Some(eye) => plane.distance(eye),
-                    None => plane.normal.dot(camera.axes().z_axis),
-                }
-            }
+            Layout::Single(View { camera, .. })
+            | Layout::Stereo(View { camera, .. })
+            | Layout::Assembly(View { camera, .. }) => match camera.eye() {
+                Some(eye) => plane.distance(eye),
+                None => plane.normal.dot(camera.axes().z_axis),
+            },
         };
         if eye_side < 0.0 { plane.flipped() } else { plane }
     }

@@ -1,10 +1,9 @@
 //! A grid of values as a picture in bands of colour, with a legend.
 
 use glam::{DVec2, DVec3};
-use tiny_skia::{Color, LineCap, LineJoin, Paint, PathBuilder, Pixmap, Rect, Transform};
+use tiny_skia::{Color, FillRule, Paint, Pixmap, Rect, Transform};
 
-use super::lettering;
-use crate::drawing::page::Text;
+use crate::drawing::page::font;
 use crate::math::{round_step, tolerance};
 use crate::text::{Decimal, limits};
 
@@ -140,23 +139,9 @@ impl ColourMap {
 
 /// Writes from the start of a baseline, with capitals `height` pixels high.
 fn letter(canvas: &mut Pixmap, words: &str, at: DVec2, height: f64) {
-    let text =
-        Text { words: words.into(), at: DVec2::ZERO, height, is_centred: false, is_turned: false };
-    let mut path = PathBuilder::new();
-    for stroke in lettering::polylines(&text, height) {
-        for (index, point) in
-            stroke.iter().map(|point| (at + point.with_y(-point.y)).as_vec2()).enumerate()
-        {
-            if index == 0 { path.move_to(point.x, point.y) } else { path.line_to(point.x, point.y) }
-        }
-    }
-    let pen = tiny_skia::Stroke {
-        width: 0.12 * height as f32,
-        line_cap: LineCap::Round,
-        line_join: LineJoin::Round,
-        ..Default::default()
-    };
-    if let Some(path) = path.finish() {
-        canvas.stroke_path(&path, &Paint::default(), &pen, Transform::identity(), None);
+    let (scale, at) = ((height / font::CAPITAL) as f32, at.as_vec2());
+    if let Some(path) = font::outline(words) {
+        let map = Transform::from_row(scale, 0.0, 0.0, -scale, at.x, at.y);
+        canvas.fill_path(&path, &Paint::default(), FillRule::Winding, map, None);
     }
 }

@@ -2,12 +2,15 @@
 //!
 //! The tables, blocks and objects are the fewest that AutoCAD accepts of that version.
 
+use std::f64::consts::TAU;
 use std::fmt::{Display, Write};
 
 use glam::DVec2;
 
-use super::{printable, push_real};
+use super::push_real;
 use crate::drawing::Rect;
+use crate::drawing::curves::EllipticArc;
+use crate::drawing::page::font::printable;
 use crate::drawing::page::{Layer, Page, Text};
 use crate::math::Unit;
 
@@ -164,7 +167,7 @@ impl Dxf {
         self.line_types(page.look.weight / page.millimetres);
         self.layers(page.look.weight);
         self.table(("STYLE", "TextStyle"), &["Standard"], |dxf, _| {
-            dxf.put(70, 0).put(40, 0).put(41, 1).put(3, "txt");
+            dxf.put(70, 0).put(40, 0).put(41, 1).put(3, "arial.ttf");
         });
         self.table(("VIEW", "View"), &[], flagged);
         self.table(("UCS", "UCS"), &[], flagged);
@@ -227,8 +230,39 @@ impl Dxf {
                 self.put(90, points.len()).put(70, 128 + u8::from(is_closed));
                 points.iter().for_each(|&point| _ = self.point(10, point));
             }
+            stroke.arcs.iter().for_each(|arc| self.arc(arc, stroke.layer));
         }
-        page.texts.iter().for_each(|text| self.lettering(text, text.height / page.millimetres));
+        for &[a, b, c] in &page.notes.arrowheads {
+            self.entity("SOLID", SPACES[0].1, Layer::Notes.name()).put(100, "AcDbTrace");
+            (10..)
+                .zip([a, b, c, c])
+                .for_each(|(code, corner)| _ = self.point(code, corner).put(code + 20, 0));
+        }
+        page.notes
+            .texts
+            .iter()
+            .for_each(|text| self.lettering(text, text.height / page.millimetres));
+    }
+
+    fn arc(&mut self, arc: &EllipticArc, layer: Layer) {
+        let (ellipse, space) = (arc.ellipse, SPACES[0].1);
+        let [start, end] = [arc.start, arc.start + arc.sweep].map(|angle| angle.rem_euclid(TAU));
+        let Some(radius) = ellipse.radius() else {
+            self.entity("ELLIPSE", space, layer.name()).put(100, "AcDbEllipse");
+            self.point(10, ellipse.centre).put(30, 0).point(11, ellipse.major).put(31, 0);
+            self.real(40, ellipse.ratio)
+                .real(41, start)
+                .real(42, if arc.is_whole() { TAU } else { end });
+            return;
+        };
+        self.entity(if arc.is_whole() { "CIRCLE" } else { "ARC" }, space, layer.name());
+        // The last digits of a radius are only the rounding of its projection.
+        let radius = self.scale * radius;
+        self.put(100, "AcDbCircle").point(10, ellipse.centre).put(30, 0);
+        self.real(40, format!("{radius:.12e}").parse().unwrap_or(radius));
+        if !arc.is_whole() {
+            self.put(100, "AcDbArc").real(50, start.to_degrees()).real(51, end.to_degrees());
+        }
     }
 
     fn lettering(&mut self, text: &Text, height: f64) {
@@ -244,7 +278,7 @@ impl Dxf {
             .put(30, 0)
             .length(40, height)
             .put(1, printable(&text.words).map(escape).collect::<String>());
-        self.put(50, if text.is_turned { 90 } else { 0 }).put(72, u8::from(text.is_centred));
+        self.real(50, text.along.to_angle().to_degrees()).put(72, u8::from(text.is_centred));
         self.point(11, text.at).put(31, 0).put(100, "AcDbText");
     }
 

@@ -28,15 +28,17 @@ enum JsonList {
     HiddenJunctions,
     Hatching,
     Marks,
+    Tangent,
 }
 
-const KEYS: [(JsonList, &str); 6] = [
+const KEYS: [(JsonList, &str); 7] = [
     (JsonList::Visible, "visible"),
     (JsonList::Hidden, "hidden"),
     (JsonList::Junctions, "junctions"),
     (JsonList::HiddenJunctions, "hidden_junctions"),
     (JsonList::Hatching, "hatching"),
     (JsonList::Marks, "marks"),
+    (JsonList::Tangent, "tangent"),
 ];
 
 impl JsonList {
@@ -48,6 +50,7 @@ impl JsonList {
             (LineKind::Junction, true) => Self::HiddenJunctions,
             (LineKind::Hatch, _) => Self::Hatching,
             (LineKind::Mark, _) => Self::Marks,
+            (LineKind::Tangent, _) => Self::Tangent,
         }
     }
 }

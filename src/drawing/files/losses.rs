@@ -1,11 +1,12 @@
 //! What a drawing file would lack or alter, said before it is written.
 
-use super::{Format, dxf, is_printable, lettering, pdf};
+use super::{Format, dxf};
 use crate::drawing::codes;
+use crate::drawing::page::font::{has_glyph, is_printable};
 use crate::drawing::page::{Page, Scale, Style};
 use crate::math::Unit;
 use crate::text::codes::{NOT_WRITTEN, ROUNDED, UNIT_ASSUMED};
-use crate::text::{Decimal, Diagnostic, Severity};
+use crate::text::{Decimal, Diagnostic, Severity, counted};
 
 /// A line width that the format changes by more than this fraction is reported.
 const WIDTH_CHANGE: f64 = 0.2;
@@ -17,6 +18,8 @@ impl Format {
         losses.extend(self.lost_scale(page));
         losses.extend(self.lost_appearance(page));
         losses.extend(self.lost_lettering(page));
+        losses.extend(self.lost_title(page));
+        losses.extend(lost_items(page));
         losses
     }
 
@@ -91,7 +94,7 @@ impl Format {
             (page.is_stereo(), Severity::Error, "the inks that tell the two eyes apart"),
             (self == Self::Dxf && page.has_several_colours(), Severity::Warning, "their colours"),
             (
-                self == Self::Json && !page.texts.is_empty(),
+                self == Self::Json && !page.notes.texts.is_empty(),
                 Severity::Note,
                 "the sheet's dimensions and title block",
             ),
@@ -111,16 +114,23 @@ impl Format {
         losses
     }
 
+    fn lost_title(self, page: &Page) -> Option<Diagnostic> {
+        let has_place = matches!(self, Self::Svg | Self::Pdf) || !page.notes.texts.is_empty();
+        let message = format!("a single view in {} has no place for --title", self.name());
+        (page.look.is_title_chosen && !has_place)
+            .then(|| NOT_WRITTEN.warning(message).with_help("add --sheet"))
+    }
+
     fn lost_lettering(self, page: &Page) -> Vec<Diagnostic> {
         let can_letter: fn(char) -> bool = match self {
             Self::Svg => |_| true,
-            Self::Pdf => |c| pdf::character_code(c).is_some(),
+
             Self::Dxf => |c| dxf::character_code(c).is_some(),
-            Self::Png => lettering::has_glyph,
+            Self::Pdf | Self::Png => has_glyph,
             Self::Json => return Vec::new(),
         };
         let (mut lacking, mut losses) = (Vec::new(), Vec::new());
-        for c in page.texts.iter().flat_map(|text| text.words.chars()) {
+        for c in page.notes.texts.iter().flat_map(|text| text.words.chars()) {
             if !(is_printable(c) && can_letter(c) || lacking.contains(&c)) {
                 lacking.push(c);
             }
@@ -128,7 +138,7 @@ impl Format {
         if !lacking.is_empty() {
             let named: Vec<_> = lacking.iter().map(|c| format!("{c:?}")).collect();
             let (name, named) = (self.name(), named.join(", "));
-            let message = format!("{name} cannot letter {named}, so other characters stand in");
+            let message = format!("{name} cannot letter {named}, so a box or a space stands in");
             let help = "give another --title; SVG holds every printable character";
             losses.push(codes::LETTERING_ALTERED.warning(message).with_help(help));
         }
@@ -140,4 +150,21 @@ impl Format {
         }
         losses
     }
+}
+
+fn lost_items(page: &Page) -> Vec<Diagnostic> {
+    let mut losses = Vec::new();
+    if page.unlisted > 0 {
+        let message =
+            format!("the parts list has no room for the last {}", counted(page.unlisted, "item"));
+        losses.push(codes::ITEMS_OMITTED.warning(message).with_help("choose larger --paper"));
+    }
+    if !page.unseen.is_empty() {
+        let numbers: Vec<_> = page.unseen.iter().map(usize::to_string).collect();
+        let message =
+            format!("items that are hidden in this view have no balloon: {}", numbers.join(", "));
+        let help = "the list marks them; a wider --explode or another direction may show them";
+        losses.push(codes::ITEMS_OMITTED.note(message).with_help(help));
+    }
+    losses
 }

@@ -3,9 +3,10 @@
 pub mod colour_map;
 mod dxf;
 mod json;
-mod lettering;
+
 mod losses;
 mod pdf;
+mod pdf_font;
 mod png;
 mod svg;
 #[cfg(test)]
@@ -18,9 +19,6 @@ use super::page::{Layout, Look, Page, Style};
 use super::{DrawingModel, Hiding};
 use crate::progress::Progress;
 use crate::text::Diagnostic;
-
-/// The size of Helvetica and its like, as a multiple of the height of a capital.
-const FONT_SIZE: f64 = 1.0 / 0.72;
 
 /// A kind of drawing file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,21 +68,12 @@ impl Format {
     pub fn write(self, page: &Page, out: &mut dyn Write) -> io::Result<()> {
         match self {
             Self::Svg => svg::write(page, out),
-            Self::Pdf => out.write_all(&pdf::write(page)),
+            Self::Pdf => out.write_all(&pdf::write(page)?),
             Self::Dxf => out.write_all(&dxf::write(page)),
             Self::Png => out.write_all(&png::write(page)?),
             Self::Json => json::write(page, out),
         }
     }
-}
-
-/// A title may hold anything, but no format has a place for a control character.
-fn is_printable(c: char) -> bool {
-    !c.is_control() && !matches!(c, '\u{fffe}' | '\u{ffff}')
-}
-
-fn printable(text: &str) -> impl Iterator<Item = char> {
-    text.chars().map(|c| if is_printable(c) { c } else { ' ' })
 }
 
 /// The fewest digits that read back as the same number.

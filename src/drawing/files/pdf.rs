@@ -1,26 +1,27 @@
-//! One page of PDF, lettered in the Helvetica that every reader has.
+//! One page of PDF, with its font embedded.
 
+use std::io;
+
+use glam::{DVec2, Vec2};
 use miniz_oxide::deflate::compress_to_vec_zlib;
 use pdf_writer::types::{BlendMode, LineCapStyle, LineJoinStyle};
 use pdf_writer::{Content, Filter, Finish, Name, Pdf, Ref, Str, TextStr};
 
-use super::{FONT_SIZE, printable};
-use crate::drawing::page::{Page, PenStrokes, Raster, Text};
+use super::pdf_font::EmbeddedFont;
+use crate::drawing::page::font::{self, printable};
+use crate::drawing::page::{Page, PathStep, PenStrokes, Raster};
 
 const POINTS_PER_MILLIMETRE: f32 = 72.0 / 25.4;
 const COMPRESSION: u8 = 3;
 const FONT: Name = Name(b"Lettering");
 const INKS: Name = Name(b"Inks");
 
-pub fn write(page: &Page) -> Vec<u8> {
+pub fn write(page: &Page) -> io::Result<Vec<u8>> {
     let mut next = Ref::new(1);
-    let [catalog, tree, leaf, stream, font, inks, info] = std::array::from_fn(|_| next.bump());
+    let [catalog, tree, leaf, stream, inks, info] = std::array::from_fn(|_| next.bump());
     let mut pdf = Pdf::new();
     pdf.catalog(catalog).pages(tree);
     pdf.pages(tree).kids([leaf]).count(1);
-    pdf.type1_font(font)
-        .base_font(Name(b"Helvetica"))
-        .encoding_predefined(Name(b"WinAnsiEncoding"));
     pdf.ext_graphics(inks).blend_mode(if page.is_stereo() {
         BlendMode::Darken
     } else {
@@ -46,7 +47,7 @@ pub fn write(page: &Page) -> Vec<u8> {
         images.push((name, image));
     }
     page.strokes().iter().for_each(|stroke| add_stroke(&mut content, page, stroke));
-    page.texts.iter().for_each(|text| add_text(&mut content, page, text));
+    let font = add_notes(&mut content, page).write(&mut pdf, &mut next)?;
     pdf.stream(stream, &compress_to_vec_zlib(&content.finish(), COMPRESSION))
         .filter(Filter::FlateDecode);
 
@@ -54,12 +55,12 @@ pub fn write(page: &Page) -> Vec<u8> {
     let mut sheet = pdf.page(leaf);
     sheet.parent(tree).media_box(pdf_writer::Rect::new(0.0, 0.0, size.x, size.y)).contents(stream);
     let mut resources = sheet.resources();
-    resources.fonts().pair(FONT, font);
+    resources.fonts().pairs(font.map(|font| (FONT, font)));
     resources.ext_g_states().pair(INKS, inks);
     resources.x_objects().pairs(images.iter().map(|(name, image)| (Name(name.as_bytes()), *image)));
     resources.finish();
     sheet.finish();
-    pdf.finish()
+    Ok(pdf.finish())
 }
 
 /// Figures do not overlap, so white serves for what is empty.
@@ -88,43 +89,41 @@ fn add_stroke(content: &mut Content, page: &Page, stroke: &PenStrokes) {
         LineCapStyle::RoundCap
     });
     content.set_dash_pattern(stroke.dashes.into_iter().flatten().map(|length| length as f32), 0.0);
-    for points in &stroke.polylines {
-        for (index, &point) in points.iter().enumerate() {
-            let at = ((page.to_paper(point) * 1e3).round() / 1e3).as_vec2();
-            if index == 0 {
-                content.move_to(at.x, at.y)
-            } else {
-                content.line_to(at.x, at.y)
+    for path in stroke.paths() {
+        for step in path {
+            match step {
+                PathStep::Move(point) => {
+                    content.move_to(place(page, point).x, place(page, point).y)
+                }
+                PathStep::Line(point) => {
+                    content.line_to(place(page, point).x, place(page, point).y)
+                }
+                PathStep::Cubic(points) => {
+                    let [a, b, end] = points.map(|point| place(page, point));
+                    content.cubic_to(a.x, a.y, b.x, b.y, end.x, end.y)
+                }
             };
         }
         content.stroke();
     }
 }
 
-/// A character's code in the font, which has those of Windows-1252.
-pub fn character_code(c: char) -> Option<u8> {
-    let mut utf8 = [0; 4];
-    let (bytes, _, is_lost) = encoding_rs::WINDOWS_1252.encode(c.encode_utf8(&mut utf8));
-    (!is_lost).then(|| bytes[0])
+/// To the micrometre.
+fn place(page: &Page, point: DVec2) -> Vec2 {
+    ((page.to_paper(point) * 1e3).round() / 1e3).as_vec2()
 }
 
-fn add_text(content: &mut Content, page: &Page, text: &Text) {
-    let codes: Vec<u8> =
-        printable(&text.words).map(|c| character_code(c).unwrap_or(b'?')).collect();
-    let size = (FONT_SIZE * text.height) as f32;
-    // Only numbers and the names of views, in capitals, are centred.
-    let advance = |code: &u8| match code {
-        b' ' | b'.' | b',' | b'I' => 0.28,
-        b'0'..=b'9' => 0.556,
-        _ => 0.68,
-    };
-    let along = if text.is_turned { glam::Vec2::Y } else { glam::Vec2::X };
-    let back =
-        if text.is_centred { 0.5 * size * codes.iter().map(advance).sum::<f32>() } else { 0.0 };
-    let at = page.to_paper(text.at).as_vec2() - back * along;
-    content
-        .begin_text()
-        .set_font(FONT, size)
-        .set_text_matrix([along.x, along.y, -along.y, along.x, at.x, at.y]);
-    content.show(Str(&codes)).end_text();
+/// Adds the arrowheads and the lettering, and returns the glyphs that it used.
+fn add_notes(content: &mut Content, page: &Page) -> EmbeddedFont {
+    for corners in &page.notes.arrowheads {
+        let [a, b, c] = corners.map(|corner| place(page, corner));
+        content.move_to(a.x, a.y).line_to(b.x, b.y).line_to(c.x, c.y).fill_nonzero();
+    }
+    let mut glyphs = EmbeddedFont::default();
+    for text in &page.notes.texts {
+        let map = text.to_paper(page).to_cols_array().map(|value| value as f32);
+        content.begin_text().set_font(FONT, font::EM as f32).set_text_matrix(map);
+        content.show(Str(&glyphs.encode(&text.words))).end_text();
+    }
+    glyphs
 }

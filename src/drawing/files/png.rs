@@ -2,17 +2,13 @@
 
 use std::io;
 
-use glam::DVec2;
+use glam::{DAffine2, DVec2};
 use tiny_skia::{
-    BlendMode, Color, FilterQuality, IntSize, LineCap, LineJoin, Paint, PathBuilder, Pixmap,
-    PixmapPaint, StrokeDash, Transform,
+    BlendMode, Color, FillRule, FilterQuality, IntSize, LineCap, LineJoin, Paint, PathBuilder,
+    Pixmap, PixmapPaint, StrokeDash, Transform,
 };
 
-use super::lettering;
-use crate::drawing::page::{Layer, Page, PenStrokes, Raster};
-
-/// The width of the pen that letters, as a fraction of the height of a capital.
-const LETTERING_WEIGHT: f64 = 0.1;
+use crate::drawing::page::{Page, PathStep, Raster, font};
 
 pub fn write(page: &Page) -> io::Result<Vec<u8>> {
     let resolution = page.resolution();
@@ -31,14 +27,21 @@ pub fn write(page: &Page) -> io::Result<Vec<u8>> {
         let paint = PixmapPaint { quality: FilterQuality::Nearest, ..PixmapPaint::default() };
         canvas.draw_pixmap(0, 0, pixmap(raster)?.as_ref(), &paint, map, None);
     }
-    let letters = page.texts.iter().map(|text| PenStrokes {
-        layer: Layer::Notes,
-        colour: [0; 3],
-        width: LETTERING_WEIGHT * text.height,
-        dashes: None,
-        polylines: lettering::polylines(text, text.height / page.millimetres),
-    });
-    for stroke in page.strokes().into_iter().chain(letters) {
+    let path_of = |steps: Vec<PathStep>| {
+        let mut path = PathBuilder::new();
+        for step in steps {
+            match step {
+                PathStep::Move(point) => path.move_to(place(point).x, place(point).y),
+                PathStep::Line(point) => path.line_to(place(point).x, place(point).y),
+                PathStep::Cubic(points) => {
+                    let [a, b, end] = points.map(place);
+                    path.cubic_to(a.x, a.y, b.x, b.y, end.x, end.y);
+                }
+            }
+        }
+        path.finish()
+    };
+    for stroke in page.strokes() {
         let blend_mode = if page.is_stereo() { BlendMode::Darken } else { BlendMode::SourceOver };
         let mut paint = Paint { blend_mode, ..Paint::default() };
         let [red, green, blue] = stroke.colour;
@@ -52,15 +55,30 @@ pub fn write(page: &Page) -> io::Result<Vec<u8>> {
             dash: dashes.and_then(|lengths| StrokeDash::new(lengths.to_vec(), 0.0)),
             ..tiny_skia::Stroke::default()
         };
-        for points in &stroke.polylines {
-            let mut path = PathBuilder::with_capacity(points.len(), points.len());
-            for (index, at) in points.iter().map(|&point| place(point)).enumerate() {
-                if index == 0 { path.move_to(at.x, at.y) } else { path.line_to(at.x, at.y) }
-            }
-            if let Some(path) = path.finish() {
-                canvas.stroke_path(&path, &paint, &pen, Transform::identity(), None);
-            }
+        for path in stroke.paths().filter_map(path_of) {
+            canvas.stroke_path(&path, &paint, &pen, Transform::identity(), None);
         }
+    }
+
+    let mut fill =
+        |path, map| canvas.fill_path(&path, &Paint::default(), FillRule::Winding, map, None);
+    let heads = page
+        .notes
+        .arrowheads
+        .iter()
+        .map(|&[a, b, c]| vec![PathStep::Move(a), PathStep::Line(b), PathStep::Line(c)]);
+    heads.filter_map(path_of).for_each(|path| fill(path, Transform::identity()));
+    let to_pixels = DAffine2::from_scale_angle_translation(
+        DVec2::new(resolution, -resolution),
+        0.0,
+        size.y * DVec2::Y,
+    );
+    for text in &page.notes.texts {
+        let [a, b, c, d, x, y] =
+            (to_pixels * text.to_paper(page)).to_cols_array().map(|value| value as f32);
+        font::outline(&text.words)
+            .into_iter()
+            .for_each(|path| fill(path, Transform::from_row(a, b, c, d, x, y)));
     }
     canvas.encode_png().map_err(io::Error::other)
 }

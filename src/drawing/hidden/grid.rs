@@ -7,6 +7,7 @@ use std::ops::RangeInclusive;
 use rayon::prelude::*;
 
 use super::occluder::{Occluder, Slack};
+use super::stack::StackIndex;
 use crate::drawing::Rect;
 use crate::drawing::span::LineSpan;
 
@@ -22,6 +23,9 @@ const SAMPLE: usize = 2048;
 /// Rows are filled in this many bands for each thread. Each band passes over every occluder, so they are few.
 const BANDS: usize = 2;
 
+/// Where an occluder shares a cell with more than this many others, on average, they are indexed in depth as well.
+const CROWDED: usize = 400;
+
 /// An index of occluders.
 pub struct OccluderGrid<'a> {
     /// Nearest first.
@@ -31,6 +35,7 @@ pub struct OccluderGrid<'a> {
     band_rows: usize,
     bands: Vec<RowBand>,
     pub slack: Slack,
+    pub stack: Option<StackIndex>,
 }
 
 /// An occluder, with the bounds that rule it out for most lines without a closer look.
@@ -106,9 +111,16 @@ impl<'a> OccluderGrid<'a> {
             .collect();
         let [columns, rows] = lay_out(&entries);
         let band_rows = rows.cells().div_ceil(BANDS * rayon::current_num_threads());
-        let mut grid = Self { entries, columns, rows, band_rows, bands: Vec::new(), slack };
+        let mut grid =
+            Self { entries, columns, rows, band_rows, bands: Vec::new(), slack, stack: None };
         let firsts: Vec<_> = (0..grid.rows.cells()).step_by(band_rows).collect();
         grid.bands = firsts.into_par_iter().map(|first| grid.band(first)).collect();
+        let lengths = grid.bands.iter().flat_map(|band| {
+            band.starts.array_windows().map(|[start, end]| end.saturating_sub(*start) as usize)
+        });
+        let (listed, pairs) = lengths
+            .fold((0, 0), |(listed, pairs), length| (listed + length, pairs + length * length));
+        grid.stack = (pairs > CROWDED * listed).then(|| StackIndex::new(&grid.entries, slack));
         grid
     }
 

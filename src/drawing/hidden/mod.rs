@@ -12,6 +12,7 @@ mod occluder;
 mod once;
 mod projection;
 mod search;
+mod stack;
 #[cfg(test)]
 mod tests;
 
@@ -51,6 +52,12 @@ impl View {
     /// An uncropped orthographic view, whose picture coordinates are the model's own lengths.
     pub fn from_angles(azimuth: f64, elevation: f64) -> Self {
         Self { camera: Camera::from_angles(azimuth, elevation), frame: None }
+    }
+
+    /// The whole model, orthographically, from the direction of a camera.
+    pub fn whole(camera: &Camera) -> Self {
+        let facing = Camera::from_angles(camera.azimuth, camera.elevation);
+        Self { camera: Camera { roll: camera.roll, ..facing }, frame: None }
     }
 
     /// What a camera shows in a frame whose width is `aspect` times its height.

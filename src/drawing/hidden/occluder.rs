@@ -1,6 +1,6 @@
 //! What one convex facet hides of one line, in sight space.
 
-use glam::{DVec2, DVec3};
+use glam::{DMat3, DVec2, DVec3};
 use smallvec::SmallVec;
 
 use crate::drawing::span::LineSpan;
@@ -52,6 +52,24 @@ impl Occluder {
     pub fn sides(&self) -> impl Iterator<Item = (DVec2, DVec2)> {
         let mut before = self.corners.last().copied().unwrap_or_default();
         self.corners.iter().map(move |&corner| (std::mem::replace(&mut before, corner), corner))
+    }
+
+    /// Its corners in sight space.
+    pub fn points(&self) -> impl Iterator<Item = DVec3> {
+        let Plane { normal, offset } = self.plane;
+        self.corners
+            .iter()
+            .map(move |corner| corner.extend((offset - normal.truncate().dot(*corner)) / normal.z))
+    }
+
+    /// Axes along its sides and its normal. Its longest side is passed over, as that may be the diagonal of a face.
+    pub fn axes(&self) -> Option<DMat3> {
+        let points: Vec<_> = self.points().collect();
+        let mut sides: Vec<_> =
+            (0..points.len()).map(|at| points[(at + 1) % points.len()] - points[at]).collect();
+        sides.sort_by(|a, b| b.length_squared().total_cmp(&a.length_squared()));
+        let (along, normal) = (sides.get(1)?.try_normalize()?, self.plane.normal.try_normalize()?);
+        Some(DMat3::from_cols(along, normal.cross(along), normal))
     }
 
     /// Slack decides only whether a line runs along a side or lies in the plane. Where it crosses either, the crossing

@@ -3,11 +3,12 @@
 //! A point of *sight* space is its view coordinates times the magnification at its depth. That map keeps lines straight
 //! and planes flat, so a perspective is hidden by the same code as an orthographic view.
 
-use glam::{DAffine3, DVec2, DVec3};
+use glam::{DAffine3, DMat3, DVec2, DVec3};
 use rayon::prelude::*;
 
 use super::occluder::{Occluder, Slack};
 use super::{Hiding, View};
+use crate::drawing::curves::{FlatEllipse, SpaceEllipse};
 use crate::drawing::model::{PlacedFacets, clip};
 use crate::drawing::span::LineSpan;
 use crate::drawing::{DrawingModel, Line, LineKind, Rect};
@@ -25,6 +26,7 @@ const MARK_ARM: f64 = 0.005;
 /// The maps of one view.
 pub struct Projection {
     to_view: DAffine3,
+    from_view: DAffine3,
     /// One over the distance from the target to the eye, or zero.
     closeness: f64,
     /// In world coordinates, facing the eye.
@@ -67,6 +69,7 @@ impl Projection {
         let across = 0.5 * depth / (1.0 - closeness * farthest);
         Self {
             to_view,
+            from_view: DAffine3::from_mat3_translation(camera.axes(), camera.target),
             closeness,
             focal_plane: camera
                 .focal_plane()
@@ -97,6 +100,48 @@ impl Projection {
             .extend(sight.z / (1.0 + self.closeness * sight.z))
     }
 
+    #[inline]
+    pub fn picture_of(&self, world: DVec3) -> DVec3 {
+        self.to_picture(self.to_sight(world))
+    }
+
+    /// The inverse of [`Projection::picture_of`].
+    #[inline]
+    pub fn to_world(&self, picture: DVec3) -> DVec3 {
+        let flat =
+            (picture.truncate() - self.shift) * self.reach * (1.0 - self.closeness * picture.z);
+        self.from_view.transform_point3(flat.extend(picture.z))
+    }
+
+    /// The unit direction from a point of the world to the eye.
+    #[inline]
+    pub fn towards_eye(&self, world: DVec3) -> DVec3 {
+        let back = self.from_view.matrix3.z_axis;
+        if self.closeness == 0.0 {
+            back
+        } else {
+            (back + self.closeness * (self.from_view.translation - world)).normalize_or(back)
+        }
+    }
+
+    pub fn image_of(&self, curve: &SpaceEllipse) -> Option<FlatEllipse> {
+        let homogeneous = |seen: DVec3, weight: f64| {
+            let weight = weight - self.closeness * seen.z;
+            (seen.truncate() / self.reach + weight * self.shift).extend(weight)
+        };
+        let [a, b] = curve.axes.map(|axis| homogeneous(self.to_view.transform_vector3(axis), 0.0));
+        FlatEllipse::image(DMat3::from_cols(
+            a,
+            b,
+            homogeneous(self.to_view.transform_point3(curve.centre), 1.0),
+        ))
+    }
+
+    /// How near counts as on, in the picture.
+    pub fn picture_reach(&self) -> f64 {
+        self.slack.across / self.reach
+    }
+
     /// The facets that can hide something, and the lines to be drawn. Those that are plainly hidden are marked so.
     pub(super) fn model(
         &self,
@@ -108,6 +153,7 @@ impl Projection {
             let mut seen = Seen {
                 occluders: Vec::with_capacity(count(|placed| placed.set.facets.len()) / 2),
                 lines: Vec::with_capacity(count(|placed| placed.set.edges.len())),
+                omits_tangents: model.omits_tangents,
                 ..Seen::default()
             };
             for (placed, owner) in solids.iter().zip(batch * BATCH..) {
@@ -148,19 +194,22 @@ impl Projection {
         seen.planes.clear();
         seen.planes.extend(placed.planes().map(|plane| self.plane(&plane)));
 
-        for edge in &set.edges {
+        for (edge, number) in set.edges.iter().zip(0..) {
             let [left, right] = edge.planes.map(|plane| seen.planes[plane as usize].1);
-            if edge.is_smooth && left == right {
+            let is_tangent = edge.kind == LineKind::Tangent;
+            if left == right && (edge.is_smooth || (is_tangent && seen.omits_tangents)) {
                 continue;
             }
+            // A tangent edge is as much an outline as any other where the surface turns away there.
+            let kind = if is_tangent && left != right { LineKind::Edge } else { edge.kind };
             // A solid itself hides an edge with no front face, and a concave edge with only one.
             let fronts = u8::from(left == Facing::Front) + u8::from(right == Facing::Front);
             let is_hidden =
                 is_solid && hiding != Hiding::Ignore && fronts <= u8::from(edge.is_concave);
-            if is_hidden && hiding == Hiding::Remove {
+            if is_hidden && (hiding == Hiding::Remove || kind.is_annotation()) {
                 continue;
             }
-            let line = |ends| Line { is_hidden, ..Line::new(ends, owner, edge.kind) };
+            let line = |ends| Line { is_hidden, edge: number, ..Line::new(ends, owner, kind) };
             let line = if focal_plane.is_some() {
                 self.cut_line(&line(edge.points.map(|point| placed.point(point))))
             } else {
@@ -236,6 +285,7 @@ impl Projection {
 /// What a batch of solids gives, and scratch space for the current one.
 #[derive(Default)]
 struct Seen {
+    omits_tangents: bool,
     occluders: Vec<Occluder>,
     lines: Vec<Line>,
     points: Vec<DVec3>,

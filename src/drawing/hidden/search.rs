@@ -9,6 +9,9 @@ use crate::drawing::{Line, Rect};
 /// An occluder is listed in many cells. This many are remembered, so that a line is seldom tried twice against one.
 const REMEMBERED: usize = 128;
 
+/// Where there is a second index, a line goes to that after this many entries of one cell.
+const PATIENCE: usize = 16;
+
 /// One thread's state while it follows lines through a grid.
 pub struct GridWalk<'a> {
     grid: &'a OccluderGrid<'a>,
@@ -46,7 +49,10 @@ impl<'a> GridWalk<'a> {
         loop {
             let exits = (columns.exit(column, from.x, step.x), rows.exit(row, from.y, step.y));
             let end = exits.0.min(exits.1);
-            self.try_cell(self.grid.cell(column, row), line, LineSpan { start, end }, least);
+            if !self.try_cell(self.grid.cell(column, row), line, LineSpan { start, end }, least) {
+                self.search_stack(line, least);
+                return &self.open;
+            }
             if !self.open.last().is_some_and(|last| last.end > end) {
                 return &self.open;
             }
@@ -61,15 +67,22 @@ impl<'a> GridWalk<'a> {
     }
 
     /// `within` is the stretch of the line in the cell, and `least` the shortest fraction of it that is worth keeping.
-    fn try_cell(&mut self, cell: &[u32], line: &Line, within: LineSpan, least: f64) {
-        let mut ranks = cell.iter();
+    /// False if the cell is so crowded that it was given up.
+    fn try_cell(&mut self, cell: &[u32], line: &Line, within: LineSpan, least: f64) -> bool {
+        let patience =
+            if self.grid.stack.is_some() { PATIENCE.min(cell.len()) } else { cell.len() };
+        let mut ranks = cell[..patience].iter();
         // Each round is for what is still open of the line in this cell.
         'round: loop {
-            let Some(first) = self.open.iter().find(|span| span.end > within.start) else { return };
-            let Some(last) = self.open.iter().rfind(|span| span.start < within.end) else { return };
+            let Some(first) = self.open.iter().find(|span| span.end > within.start) else {
+                return true;
+            };
+            let Some(last) = self.open.iter().rfind(|span| span.start < within.end) else {
+                return true;
+            };
             let (start, end) = (first.start.max(within.start), last.end.min(within.end));
             if start >= end {
-                return;
+                return true;
             }
             let (a, b) = (line.at(start), line.at(end));
             let (bounds, farthest) =
@@ -77,14 +90,25 @@ impl<'a> GridWalk<'a> {
             for &rank in ranks.by_ref() {
                 let entry = &self.grid.entries[rank as usize];
                 if entry.nearest <= farthest {
-                    return;
+                    return true;
                 }
                 if entry.bounds.overlaps(&bounds) && self.try_entry(rank, line, least) {
                     continue 'round;
                 }
             }
-            return;
+            return patience == cell.len();
         }
+    }
+
+    fn search_stack(&mut self, line: &Line, least: f64) {
+        let Self { grid, open, recent, .. } = self;
+        let Some(stack) = &grid.stack else { return };
+        stack.search(line, open, |rank, open| {
+            let hidden = grid.entries[rank as usize].occluder.hides(line, &grid.slack);
+            hidden.into_iter().for_each(|hidden| hidden.remove_from(open, least));
+            *recent = open.is_empty().then_some(rank);
+            hidden.is_some()
+        });
     }
 
     /// Whether an entry that had not been tried hides any of the line.

@@ -316,3 +316,62 @@ fn the_number_of_threads_changes_nothing() {
     });
     assert!(one.len() > 1000 && one == three);
 }
+
+#[test]
+fn a_stack_of_thin_plates_has_its_known_visible_length_at_any_attitude() {
+    let (count, pitch, gauge) = (600.0, 0.01, 0.004);
+    let plate = |step: i32| {
+        cuboid([0.0, 0.0, pitch * f64::from(step)], [9.0, 9.0, pitch * f64::from(step) + gauge])
+    };
+    let camera = Camera::from_angles(45.0, 30.0);
+    let [level, upright] =
+        [DVec3::X, DVec3::Z].map(|axis| (camera.axes().transpose() * axis).truncate().length());
+    // Each has two near edges on both its faces, and three upright ones. Of its two far edges, the plate above leaves
+    // only the tips to be seen.
+    let tip = (pitch - gauge) * upright / (2.0 * 0.5 * 0.5f64.sqrt());
+    let expected = count * (36.0 * level + 3.0 * gauge * upright)
+        + 18.0 * level
+        + (count - 1.0) * 2.0 * tip * level;
+    for turn in [glam::DMat3::IDENTITY, glam::DMat3::from_rotation_z(0.4)] {
+        let plates: Vec<_> = (0..count as i32)
+            .map(|step| plate(step).transformed(&DAffine3::from_mat3(turn)))
+            .collect();
+        let view = View::from_angles(45.0 + turn.x_axis.truncate().to_angle().to_degrees(), 30.0);
+        let found = length(&lines(&model(&plates), view), LineKind::Edge, false);
+        assert!((found - expected).abs() < 1e-6, "{found} for {expected}");
+    }
+}
+
+#[test]
+fn neighbours_in_a_section_are_hatched_differently() {
+    let cut = model(&grid(3, 1.0)).cut(&Plane { normal: DVec3::Z, offset: 0.5 });
+    let pattern = |owner: u32| {
+        let lines: Vec<_> = cut.lines.iter().filter(|line| line.owner == owner).collect();
+        let slope =
+            (lines[0].ends[1] - lines[0].ends[0]).truncate().to_angle().to_degrees().round();
+        (slope, (lines.iter().map(|line| line.length()).sum::<f64>() / 4.0).round())
+    };
+    for (a, b) in (0..9)
+        .flat_map(|a| [(a, a + 1), (a, a + 3)])
+        .filter(|&(a, b)| b < 9 && (b == a + 3 || b % 3 > 0))
+    {
+        assert_ne!(pattern(a), pattern(b), "{a} and {b}");
+    }
+}
+
+#[test]
+fn the_cap_of_shells_that_cross_is_their_union() {
+    let mut list = cuboid([-2.0, -1.0, 0.0], [2.0, 1.0, 1.0]).to_faces();
+    let turned = cuboid([-0.5, -3.0, 0.0], [0.5, 3.0, 1.0])
+        .transformed(&DAffine3::from_rotation_z(0.3))
+        .to_faces();
+    list.points.extend(&turned.points);
+    turned
+        .faces()
+        .for_each(|(corners, surface)| list.push(corners.iter().map(|corner| corner + 8), surface));
+    let cut = model(&[Polyhedron::from_faces(&list, Creases::BySurface)])
+        .cut(&Plane { normal: DVec3::Z, offset: 0.5 });
+    let area: f64 =
+        cut.caps().map(|(_, cap)| 0.5 * (cap[2] - cap[0]).cross(cap[3] - cap[1]).z.abs()).sum();
+    assert!((area - (8.0 + 6.0 - 2.0 / 0.3f64.cos())).abs() < 1e-9, "{area}");
+}

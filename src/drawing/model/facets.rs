@@ -18,6 +18,10 @@ type WarpedSides = FxHashMap<Side, u32>;
 pub struct FacetSet {
     pub points: Vec<DVec3>,
     pub planes: Vec<Plane>,
+    /// For each plane, the surface that it is a facet of.
+    pub surfaces: Vec<u32>,
+    /// For each plane, whether that surface is curved. It is empty if none is.
+    curved: Vec<bool>,
     pub corners: Vec<u32>,
     pub facets: Vec<ConvexFacet>,
     /// How many of the last facets close a section.
@@ -34,8 +38,6 @@ pub struct FacetSet {
 pub struct ConvexFacet {
     corners: Range<u32>,
     pub plane: u32,
-    /// Whether it is a facet of a curved surface.
-    pub is_curved: bool,
 }
 
 /// An edge that shows in some views.
@@ -59,6 +61,7 @@ impl FacetSet {
         let mut set = Self {
             points: filler.map_or(Vec::new(), |point| vec![point; shape.vertex_slots()]),
             planes: vec![Plane { normal: DVec3::ZERO, offset: 0.0 }; shape.face_slots()],
+            surfaces: vec![0; shape.face_slots()],
             corners: Vec::with_capacity(2 * shape.edge_slots()),
             facets: Vec::with_capacity(shape.face_slots()),
             is_closed: shape.is_closed(),
@@ -72,14 +75,34 @@ impl FacetSet {
         let stand_ins = stand_ins(shape, set.add_faces(shape, &mut warped));
         for (sliver, other) in &stand_ins {
             set.planes[sliver.index()] = shape.plane(*other);
+            set.surfaces[sliver.index()] = shape.surface(*other).0;
         }
         set.add_edges(shape, &warped, &stand_ins);
         set
     }
 
-    /// One with no facets or edges yet.
-    pub fn of_points(points: Vec<DVec3>, planes: Vec<Plane>, is_closed: bool) -> Self {
-        Self { points, planes, is_closed, ..Self::default() }
+    /// The same surfaces, somewhere else, with no facets or edges yet.
+    pub fn emptied(&self, points: Vec<DVec3>, planes: Vec<Plane>) -> Self {
+        let (surfaces, curved) = (self.surfaces.clone(), self.curved.clone());
+        Self { points, planes, surfaces, curved, is_closed: self.is_closed, ..Self::default() }
+    }
+
+    /// Whether a plane is that of a facet of a curved surface.
+    #[inline]
+    pub fn is_curved(&self, plane: u32) -> bool {
+        self.curved.get(plane as usize) == Some(&true)
+    }
+
+    pub fn has_curves(&self) -> bool {
+        !self.curved.is_empty()
+    }
+
+    /// Whether several facets stand for one exact surface. A triangle mesh within a region has a surface for each.
+    pub fn has_faceted_surface(&self) -> bool {
+        let surface = |plane: u32| self.surfaces[plane as usize];
+        self.edges
+            .iter()
+            .any(|edge| edge.is_smooth && surface(edge.planes[0]) == surface(edge.planes[1]))
     }
 
     /// Returns the faces that are slivers, in order.
@@ -87,14 +110,14 @@ impl FacetSet {
         let reach = self.reach;
         let (mut slivers, mut points) = (Vec::new(), Vec::new());
         for face in shape.faces() {
-            let (plane, first, mut is_curved) = (shape.plane(face), self.corners.len(), false);
-            self.planes[face.index()] = plane;
+            let (plane, first) = (shape.plane(face), self.corners.len());
+            (self.planes[face.index()], self.surfaces[face.index()]) =
+                (plane, shape.surface(face).0);
             points.clear();
             for side in shape.face_sides(face) {
                 let vertex = shape.start(side).index();
                 self.corners.push(vertex as u32);
                 points.push(self.points[vertex]);
-                is_curved |= shape.edge_kind(side.edge()) == EdgeKind::Smooth;
             }
             let is_sliver = is_sliver(&points, plane.normal, reach);
             slivers.extend(is_sliver.then_some(face));
@@ -104,10 +127,10 @@ impl FacetSet {
             };
             if points.len() == 3 || (is_flat() && is_convex(&points, plane.normal)) {
                 let corners = first as u32..self.corners.len() as u32;
-                self.facets.push(ConvexFacet { corners, plane: face.index() as u32, is_curved });
+                self.facets.push(ConvexFacet { corners, plane: face.index() as u32 });
             } else {
                 self.corners.truncate(first);
-                self.add_triangles(shape, face, (!is_flat()).then_some(&mut *warped), is_curved);
+                self.add_triangles(shape, face, (!is_flat()).then_some(&mut *warped));
             }
         }
         slivers
@@ -127,11 +150,12 @@ impl FacetSet {
             });
             let Some(any) = planes[0].or(planes[1]) else { continue };
             let points = shape.edge_vertices(edge).map(|vertex| vertex.index() as u32);
-            self.add_edge(
-                points,
-                planes.map(|plane| plane.unwrap_or(any)),
-                kind == EdgeKind::Smooth,
-            );
+            let planes = planes.map(|plane| plane.unwrap_or(any));
+            self.add_edge(points, planes, kind);
+            if kind == EdgeKind::Smooth {
+                self.curved.resize(self.planes.len(), false);
+                planes.into_iter().for_each(|plane| self.curved[plane as usize] = true);
+            }
         }
     }
 
@@ -145,28 +169,27 @@ impl FacetSet {
         self.points.len() as u32 - 1
     }
 
-    pub fn add_plane(&mut self, plane: Plane) -> u32 {
+    pub fn add_plane(&mut self, plane: Plane, surface: u32) -> u32 {
         self.planes.push(plane);
+        self.surfaces.push(surface);
         self.planes.len() as u32 - 1
     }
 
-    pub fn add_facet(&mut self, corners: &[u32], plane: u32, is_curved: bool) {
+    pub fn add_facet(&mut self, corners: &[u32], plane: u32) {
         let first = self.corners.len() as u32;
         self.corners.extend_from_slice(corners);
-        self.facets.push(ConvexFacet {
-            corners: first..self.corners.len() as u32,
-            plane,
-            is_curved,
-        });
+        self.facets.push(ConvexFacet { corners: first..self.corners.len() as u32, plane });
     }
 
-    fn add_edge(&mut self, points: [u32; 2], planes: [u32; 2], is_smooth: bool) {
+    fn add_edge(&mut self, points: [u32; 2], planes: [u32; 2], kind: EdgeKind) {
         let along = self.points[points[1] as usize] - self.points[points[0] as usize];
         let [left, right] = planes.map(|plane| self.planes[plane as usize].normal);
         let bend = left.cross(right).dot(along);
         let is_concave =
             bend < 0.0 && bend * bend > tolerance::SEAM_ANGLE.powi(2) * along.length_squared();
-        self.edges.push(DrawnEdge { points, planes, kind: LineKind::Edge, is_smooth, is_concave });
+        let is_smooth = kind == EdgeKind::Smooth;
+        let kind = if kind == EdgeKind::Tangent { LineKind::Tangent } else { LineKind::Edge };
+        self.edges.push(DrawnEdge { points, planes, kind, is_smooth, is_concave });
     }
 
     /// The triangles of a warped face get planes of their own, and the folds between them can be silhouettes.
@@ -176,7 +199,6 @@ impl FacetSet {
         shape: &Polyhedron,
         face: FaceId,
         mut warped: Option<&mut WarpedSides>,
-        is_curved: bool,
     ) {
         let mut folds = FxHashMap::default();
         for sides in shape.face_triangles(face) {
@@ -187,18 +209,22 @@ impl FacetSet {
                 && let Some(through) = Plane::through(a, b, c)
                 && !is_sliver(&[a, b, c], through.normal, self.reach)
             {
-                plane = self.add_plane(through);
+                plane = self.add_plane(through, shape.surface(face).0);
                 for (from, to) in [(0, 1), (1, 2), (2, 0)] {
                     if shape.next(sides[from]) == sides[to] {
                         warped.insert(sides[from], plane);
                     } else if let Some(other) = folds.remove(&(corners[to], corners[from])) {
-                        self.add_edge([corners[from], corners[to]], [plane, other], true);
+                        self.add_edge(
+                            [corners[from], corners[to]],
+                            [plane, other],
+                            EdgeKind::Smooth,
+                        );
                     } else {
                         folds.insert((corners[from], corners[to]), plane);
                     }
                 }
             }
-            self.add_facet(&corners, plane, is_curved);
+            self.add_facet(&corners, plane);
         }
     }
 }

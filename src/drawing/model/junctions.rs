@@ -176,7 +176,7 @@ fn crossing(facets: [(&PlacedFacets, &ConvexFacet); 2], reach: f64) -> Option<[D
     let planes = facets.map(|(placed, facet)| placed.plane(facet.plane));
     let along = planes[0].normal.cross(planes[1].normal);
     // Two facetings of one curved surface weave through each other.
-    let both_curved = facets.iter().all(|(_, facet)| facet.is_curved);
+    let both_curved = facets.iter().all(|(placed, facet)| placed.set.is_curved(facet.plane));
     let least = if both_curved { tolerance::CREASE_ANGLE.sin() } else { tolerance::GRAZING_ANGLE };
     if along.length_squared() < least * least {
         return None;

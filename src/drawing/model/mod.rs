@@ -1,6 +1,7 @@
 //! The solids and wires of a scene, in the form that every view of them starts from.
 
 mod facets;
+mod hatching;
 mod junctions;
 mod placed;
 mod polygon;
@@ -9,21 +10,21 @@ mod slivers;
 #[cfg(test)]
 mod tests;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
+pub(super) use facets::DrawnEdge;
 pub(super) use placed::PlacedFacets;
 pub(super) use polygon::{ConvexPolygon, clip};
 
-use super::{Line, LineKind, specks};
+use super::curves::{ExactSurfaces, PlacedSurfaces, SolidCurves};
+use super::{Annotations, Line, LineKind, specks};
 use crate::math::{Aabb, Plane, tolerance};
 use crate::polyhedron::Polyhedron;
 use crate::progress::{Cancelled, Progress};
-
-/// The number of hatching lines across the diagonal of a model.
-const HATCH_LINES: f64 = 130.0;
 
 /// A surface to draw, which hides what lies behind it. Many may have one shape, each under any affine map.
 #[derive(Clone, Debug)]
@@ -84,9 +85,18 @@ pub struct DrawingModel {
     wire_colours: Vec<[u8; 3]>,
     /// One for each solid.
     pub(super) facets: Vec<PlacedFacets>,
+    /// One for each solid, or none at all.
+    exact: Vec<Option<Arc<dyn ExactSurfaces>>>,
+    /// One for each solid, found when a view first needs them.
+    curves: Vec<OnceLock<Box<SolidCurves>>>,
+    translates: OnceLock<Vec<usize>>,
+    pub(super) annotations: Arc<Annotations>,
+    pub(super) omits_tangents: bool,
     /// The lines that are no solid's edges, in world coordinates.
     pub(super) lines: Vec<Line>,
     pub(super) section: Option<Plane>,
+    /// What the section was cut from.
+    pub(super) uncut: Option<Arc<Self>>,
     lacks_junctions: bool,
     wire_bounds: Aabb,
     bounds: Aabb,
@@ -107,6 +117,12 @@ impl DrawingModel {
         let bounds = facets.iter().map(|placed| placed.bounds).fold(wire_bounds, Aabb::union);
         let wire_colours = wires.iter().map(|wire| wire.colour).collect();
         Ok(Self {
+            exact: Vec::new(),
+            curves: vec![OnceLock::new(); solids.len()],
+            translates: OnceLock::new(),
+            annotations: Arc::default(),
+            omits_tangents: false,
+            uncut: None,
             solids,
             wire_colours,
             facets,
@@ -116,6 +132,19 @@ impl DrawingModel {
             wire_bounds,
             bounds,
         })
+    }
+
+    /// Gives each solid the surfaces that its facets stand for, if it has any.
+    pub fn with_exact_surfaces(self, exact: Vec<Option<Arc<dyn ExactSurfaces>>>) -> Self {
+        Self { exact, ..self }
+    }
+
+    pub fn with_annotations(self, annotations: Annotations) -> Self {
+        Self { annotations: Arc::new(annotations), ..self }
+    }
+
+    pub fn with_tangent_edges(self, are_drawn: bool) -> Self {
+        Self { omits_tangents: !are_drawn, ..self }
     }
 
     /// Adds the lines along which surfaces pass through one another, unless too many overlap.
@@ -143,20 +172,57 @@ impl DrawingModel {
         // Moved inward by an epsilon, the plane passes through no vertex, and a face that lay in it becomes a cap.
         let offset = plane.offset - 10.0 * tolerance::RELATIVE_LENGTH * size;
         let plane = Plane { offset, ..*plane };
-        let (facets, hatching): (Vec<_>, Vec<_>) = (self.facets.par_iter().enumerate())
-            .map(|(owner, placed)| section::cut(placed, owner, &plane, size / HATCH_LINES))
-            .unzip();
+        let (facets, outlines): (Vec<_>, Vec<_>) =
+            self.facets.par_iter().map(|placed| section::cut(placed, &plane)).unzip();
         let lines = self.lines.iter().filter_map(|line| line.inside(&plane));
         Self {
+            facets,
+            curves: vec![OnceLock::new(); self.solids.len()],
+            lines: lines.chain(hatching::hatch(&outlines, &plane, size)).collect(),
+            section: Some(plane),
+            uncut: Some(Arc::new(self.clone())),
             solids: self.solids.clone(),
             wire_colours: self.wire_colours.clone(),
-            facets,
-            lines: lines.chain(hatching.into_iter().flatten()).collect(),
-            section: Some(plane),
-            lacks_junctions: self.lacks_junctions,
-            wire_bounds: self.wire_bounds,
-            bounds: self.bounds,
+            exact: self.exact.clone(),
+            translates: OnceLock::new(),
+            annotations: self.annotations.clone(),
+            ..*self
         }
+    }
+
+    /// Whether a line is an edge or an outline of a solid that has curved surfaces.
+    pub(super) fn is_on_curved_solid(&self, line: &Line) -> bool {
+        line.edge != Line::NO_EDGE && self.facets[line.owner as usize].set.has_curves()
+    }
+
+    pub(super) fn exact_surfaces(&self, owner: usize) -> Option<PlacedSurfaces<'_>> {
+        let (placed, to_world) = (&self.facets[owner], &self.solids[owner].to_world);
+        let is_of_use = !placed.set.has_curves() || placed.set.has_faceted_surface();
+        let exact = self.exact.get(owner)?.as_deref().filter(|_| is_of_use)?;
+        Some(PlacedSurfaces::new(exact, to_world, self.section, placed.bounds.diagonal()))
+    }
+
+    pub(super) fn curves(&self, owner: usize) -> &SolidCurves {
+        self.curves[owner].get_or_init(|| {
+            let first = self.first_translates()[owner];
+            let [from, to] = [first, owner].map(|owner| self.solids[owner].to_world.translation);
+            Box::new(match first == owner {
+                true => SolidCurves::new(&self.facets[owner], self.exact_surfaces(owner).as_ref()),
+                false => self.curves(first).moved(to - from),
+            })
+        })
+    }
+
+    /// For each solid, the first that has the same facets and differs only by a translation.
+    fn first_translates(&self) -> &[usize] {
+        self.translates.get_or_init(|| {
+            let mut firsts = FxHashMap::default();
+            let first = |(owner, (placed, solid)): (usize, (&PlacedFacets, &DrawnSolid))| {
+                let turn = solid.to_world.matrix3.to_cols_array().map(f64::to_bits);
+                *firsts.entry((Arc::as_ptr(&placed.set), turn)).or_insert(owner)
+            };
+            self.facets.iter().zip(&self.solids).enumerate().map(first).collect()
+        })
     }
 
     /// The convex polygons that close the cut solids, each with its owner.

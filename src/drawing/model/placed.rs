@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::{DAffine3, DVec3};
+use glam::{DAffine3, DMat3, DVec3};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -25,6 +25,8 @@ pub struct PlacedFacets {
 struct Maps {
     to_world: DAffine3,
     from_world: DAffine3,
+    /// Whether they only translate, as most do, which spares nearly all the arithmetic.
+    is_shift: bool,
 }
 
 /// The facets of each solid. A shape that only one solid has is put into world coordinates, which spares every view
@@ -79,8 +81,13 @@ fn tolerance_halvings(bounds: &Aabb, map: &DAffine3) -> i32 {
 
 impl PlacedFacets {
     fn new(set: &Arc<FacetSet>, to_world: DAffine3) -> Self {
-        let maps = (to_world != DAffine3::IDENTITY)
-            .then(|| Box::new(Maps { to_world, from_world: to_world.inverse() }));
+        let maps = (to_world != DAffine3::IDENTITY).then(|| {
+            Box::new(Maps {
+                to_world,
+                from_world: to_world.inverse(),
+                is_shift: to_world.matrix3 == DMat3::IDENTITY,
+            })
+        });
         let placed = Self { set: set.clone(), maps, bounds: Aabb::EMPTY };
         Self { bounds: Aabb::from_points(placed.points()), ..placed }
     }
@@ -129,7 +136,11 @@ impl PlacedFacets {
 
     #[inline]
     fn point_in_world(&self, point: DVec3) -> DVec3 {
-        self.maps.as_ref().map_or(point, |maps| maps.to_world.transform_point3(point))
+        match &self.maps {
+            None => point,
+            Some(maps) if maps.is_shift => point + maps.to_world.translation,
+            Some(maps) => maps.to_world.transform_point3(point),
+        }
     }
 
     /// As [`Plane::transformed`], without inverting the map each time. A face of no area keeps its zero normal.
@@ -138,6 +149,12 @@ impl PlacedFacets {
         let Some(maps) = self.maps.as_ref().filter(|_| plane.normal != DVec3::ZERO) else {
             return *plane;
         };
+        if maps.is_shift {
+            return Plane {
+                offset: plane.offset + plane.normal.dot(maps.to_world.translation),
+                ..*plane
+            };
+        }
         let normal = maps.from_world.matrix3.transpose() * plane.normal;
         let (offset, length) =
             (plane.offset + normal.dot(maps.to_world.translation), normal.length());

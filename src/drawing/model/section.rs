@@ -1,40 +1,47 @@
-//! Cutting a solid by a plane, and capping and hatching the cut.
+//! Cutting a solid by a plane, and capping the cut.
 //!
 //! The cap is filled by sweeping across its outline and counting windings. That needs no closed loops and no nesting,
 //! so holes, islands and overlapping shells are no special case.
 
 use glam::{DVec2, DVec3};
+use rustc_hash::FxHashMap;
 
 use super::facets::{DrawnEdge, FacetSet};
 use super::{PlacedFacets, clip};
-use crate::drawing::{Line, LineKind};
-use crate::math::Plane;
+use crate::drawing::LineKind;
+use crate::drawing::curves::SECTION_SURFACE;
+use crate::math::{Plane, tolerance};
 
-/// The part of a solid inside `plane`, and the lines, `spacing` apart, that hatch its cap. Only a solid that the plane
-/// passes through gets new facets.
-pub fn cut(
-    placed: &PlacedFacets,
-    owner: usize,
-    plane: &Plane,
-    spacing: f64,
-) -> (PlacedFacets, Vec<Line>) {
+/// The part of a solid inside `plane`, and the outline of its cap. Only a solid that the plane passes through gets new
+/// facets.
+pub fn cut(placed: &PlacedFacets, plane: &Plane) -> (PlacedFacets, Vec<[DVec3; 2]>) {
     let is_kept: Vec<bool> = placed.points().map(|point| plane.distance(point) < 0.0).collect();
     if !is_kept.contains(&false) {
         return (placed.clone(), Vec::new());
     } else if !is_kept.contains(&true) {
         return (placed.replaced_by(FacetSet::default()), Vec::new());
     }
+
     let (set, is_mirrored) = (&*placed.set, placed.is_mirrored());
-    let mut kept =
-        FacetSet::of_points(placed.points().collect(), placed.planes().collect(), set.is_closed);
-    let cap = kept.add_plane(*plane);
+    let mut kept = set.emptied(placed.points().collect(), placed.planes().collect());
+    let cap = kept.add_plane(*plane, SECTION_SURFACE);
+    // Edges that meet in the plane share their point, so that curves can be followed along them.
+    let mut numbers = FxHashMap::default();
+    let mut share = |kept: &mut FacetSet, point: DVec3| {
+        *numbers.entry(point.to_array().map(f64::to_bits)).or_insert_with(|| kept.add_point(point))
+    };
     for edge in &set.edges {
-        let line = Line::new(edge.points.map(|point| placed.point(point)), owner, edge.kind);
-        if edge.points.iter().all(|&point| is_kept[point as usize]) {
-            kept.edges.push(*edge);
-        } else if let Some(part) = line.inside(plane) {
-            let points = part.ends.map(|end| kept.add_point(end));
-            kept.edges.push(DrawnEdge { points, ..*edge });
+        let ends = edge.points.map(|point| placed.point(point));
+        match edge.points.map(|point| is_kept[point as usize]) {
+            [true, true] => kept.edges.push(*edge),
+            [false, false] => {}
+            [is_first, _] => {
+                let mut points = edge.points;
+                if let (_, Some([crossing, _])) = clip(&ends, plane) {
+                    points[usize::from(is_first)] = share(&mut kept, crossing);
+                    kept.edges.push(DrawnEdge { points, ..*edge });
+                }
+            }
         }
     }
     let mut outline = Vec::new();
@@ -42,15 +49,15 @@ pub fn cut(
         let corners = set.corners_of(facet);
         if corners.iter().all(|&corner| is_kept[corner as usize]) {
             let first = kept.corners.len();
-            kept.add_facet(corners, facet.plane, facet.is_curved);
+            kept.add_facet(corners, facet.plane);
             if is_mirrored {
                 kept.corners[first..].reverse();
             }
         } else if let (polygon, Some(side)) = clip(&placed.polygon(facet), plane) {
             let corners: Vec<_> =
                 polygon.into_iter().map(|corner| kept.add_point(corner)).collect();
-            kept.add_facet(&corners, facet.plane, facet.is_curved);
-            let (points, planes) = (side.map(|end| kept.add_point(end)), [facet.plane, cap]);
+            kept.add_facet(&corners, facet.plane);
+            let (points, planes) = (side.map(|end| share(&mut kept, end)), [facet.plane, cap]);
             kept.edges.push(DrawnEdge {
                 points,
                 planes,
@@ -58,64 +65,55 @@ pub fn cut(
                 is_smooth: false,
                 is_concave: false,
             });
-            outline.push(side);
+            outline.extend(set.is_closed.then_some(side));
         }
     }
-    let hatching = if set.is_closed {
-        cap_and_hatch(&mut kept, owner, cap, &outline, spacing)
-    } else {
-        Vec::new()
-    };
-    (placed.replaced_by(kept), hatching)
-}
-
-/// Adds the facets that fill an outline in the set's plane number `cap`, and returns the lines that hatch them.
-fn cap_and_hatch(
-    set: &mut FacetSet,
-    owner: usize,
-    cap: u32,
-    outline: &[[DVec3; 2]],
-    spacing: f64,
-) -> Vec<Line> {
-    // Neighbours are mostly numbered in turn, and are told apart by the slope of their hatching.
-    let axes =
-        HatchAxes::new(&set.planes[cap as usize], if owner.is_multiple_of(2) { 1.0 } else { -1.0 });
-    let mut hatching = Vec::new();
-    for piece in trapezoids(outline.iter().map(|side| side.map(|end| axes.flatten(end)))) {
-        let corners = [
-            (piece.left, piece.low),
-            (piece.right, piece.low),
-            (piece.right, piece.high),
-            (piece.left, piece.high),
-        ];
-        let corners = corners.map(|(side, y)| set.add_point(axes.raise(side.at(y))));
-        set.add_facet(&corners, cap, false);
-        set.caps += 1;
-        for row in (piece.low / spacing).ceil() as i64..(piece.high / spacing).ceil() as i64 {
-            let ends =
-                [piece.left, piece.right].map(|side| axes.raise(side.at(row as f64 * spacing)));
-            hatching.push(Line::new(ends, owner, LineKind::Hatch));
-        }
+    for corners in SectionAxes::new(plane, std::f64::consts::FRAC_PI_4).fill(&outline) {
+        let corners = corners.map(|corner| kept.add_point(corner));
+        kept.add_facet(&corners, cap);
+        kept.caps += 1;
     }
-    hatching
+    (placed.replaced_by(kept), outline)
 }
 
-/// Coordinates in the plane, with x along the hatching.
-struct HatchAxes {
+/// Coordinates in the section plane.
+pub struct SectionAxes {
     origin: DVec3,
     x: DVec3,
     y: DVec3,
 }
 
-impl HatchAxes {
-    fn new(plane: &Plane, slope: f64) -> Self {
+impl SectionAxes {
+    /// With x at `angle` radians to the level.
+    pub fn new(plane: &Plane, angle: f64) -> Self {
         let level = DVec3::Z.cross(plane.normal).normalize_or(DVec3::X);
-        let x = (level + slope * plane.normal.cross(level)).normalize();
+        let x = angle.cos() * level + angle.sin() * plane.normal.cross(level);
         Self { origin: plane.offset * plane.normal, x, y: plane.normal.cross(x) }
     }
 
-    fn flatten(&self, point: DVec3) -> DVec2 {
-        DVec2::new(self.x.dot(point), self.y.dot(point))
+    /// Lines along x, `spacing` apart, within an outline.
+    pub fn hatch(&self, outline: &[[DVec3; 2]], spacing: f64) -> Vec<[DVec3; 2]> {
+        let mut lines = Vec::new();
+        for piece in self.pieces(outline) {
+            let rows = (piece.low / spacing).ceil() as i64..(piece.high / spacing).ceil() as i64;
+            lines.extend(rows.map(|row| {
+                [piece.left, piece.right].map(|side| self.raise(side.at(row as f64 * spacing)))
+            }));
+        }
+        lines
+    }
+
+    /// Convex pieces that fill an outline.
+    fn fill(&self, outline: &[[DVec3; 2]]) -> impl Iterator<Item = [DVec3; 4]> {
+        self.pieces(outline).into_iter().map(|Trapezoid { left, right, low, high }| {
+            [(left, low), (right, low), (right, high), (left, high)]
+                .map(|(side, y)| self.raise(side.at(y)))
+        })
+    }
+
+    fn pieces(&self, outline: &[[DVec3; 2]]) -> Vec<Trapezoid> {
+        let flatten = |point: DVec3| DVec2::new(self.x.dot(point), self.y.dot(point));
+        trapezoids(outline.iter().map(|side| side.map(flatten)))
     }
 
     fn raise(&self, point: DVec2) -> DVec3 {
@@ -135,6 +133,15 @@ impl Slope {
     fn at(&self, y: f64) -> DVec2 {
         let t = ((y - self.low.y) / (self.high.y - self.low.y)).clamp(0.0, 1.0);
         self.low.lerp(self.high, t).with_y(y)
+    }
+
+    /// The level, clearly between two others, at which it crosses another.
+    fn crossing(&self, other: &Self, low: f64, high: f64) -> Option<f64> {
+        let [below, above] = [low, high].map(|y| self.at(y).x - other.at(y).x);
+        let least = tolerance::RELATIVE_LENGTH * (self.low.distance(self.high) + self.low.length());
+        let level = low + (high - low) * below / (below - above);
+        (below * above < 0.0 && below.abs().min(above.abs()) > least && low < level && level < high)
+            .then_some(level)
     }
 }
 
@@ -167,7 +174,8 @@ fn trapezoids(outline: impl Iterator<Item = [DVec2; 2]>) -> Vec<Trapezoid> {
     // The last piece that has each slope on its left, which grows for as long as its right stays the same.
     let mut last: Vec<Option<usize>> = vec![None; slopes.len()];
     let (mut active, mut next) = (Vec::new(), 0);
-    for &[low, high] in levels.array_windows() {
+    levels.reverse();
+    while let [.., high, low] = levels[..] {
         while slopes.get(next).is_some_and(|slope| slope.low.y <= low) {
             active.push((0.0, next));
             next += 1;
@@ -175,6 +183,15 @@ fn trapezoids(outline: impl Iterator<Item = [DVec2; 2]>) -> Vec<Trapezoid> {
         active.retain(|&(_, slope)| slopes[slope].high.y > low);
         active.iter_mut().for_each(|(x, slope)| *x = slopes[*slope].at(low.midpoint(high)).x);
         active.sort_by(|a, b| a.0.total_cmp(&b.0));
+        // Sides of shells that overlap cross between corners, and that makes one more level.
+        let crossings = active
+            .array_windows()
+            .filter_map(|[a, b]| slopes[a.1].crossing(&slopes[b.1], low, high));
+        levels.pop();
+        if let Some(level) = crossings.reduce(f64::min) {
+            levels.extend([level, low]);
+            continue;
+        }
         let (mut winding, mut left) = (0, 0);
         for &(_, slope) in &active {
             if winding == 0 {

@@ -67,6 +67,8 @@ pub fn kind_past_slivers(shape: &Polyhedron, edge: EdgeId, stand_ins: &StandIns)
         EdgeKind::Smooth
     } else if kind == EdgeKind::Crease || a.dot(b) < tolerance::CREASE_ANGLE.cos() {
         EdgeKind::Crease
+    } else if kind == EdgeKind::Tangent {
+        kind
     } else {
         EdgeKind::Smooth
     }

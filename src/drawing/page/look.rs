@@ -56,6 +56,12 @@ pub struct Look {
     /// Of the model. A true scale takes a model that has none to be in millimetres.
     pub unit: Option<Unit>,
     pub title: String,
+    /// Whether the user gave the title, and so must be told if it is not written.
+    pub is_title_chosen: bool,
+    /// Of a sheet, instead of third-angle projection.
+    pub is_first_angle: bool,
+    /// Whether holes get centre marks.
+    pub centre_marks: bool,
     /// Along the longer side of a raster.
     pub pixels: Option<u32>,
 }
@@ -71,6 +77,9 @@ impl Default for Look {
             scale: None,
             unit: None,
             title: String::new(),
+            is_title_chosen: false,
+            is_first_angle: false,
+            centre_marks: true,
             pixels: None,
         }
     }

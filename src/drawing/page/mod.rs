@@ -3,26 +3,31 @@
 //! A page is measured in *drawing units*, with y up. For one view they are its picture coordinates, and on a sheet they
 //! are the model's lengths, so that a file with no paper of its own can be written at full size.
 
+mod centres;
+pub(super) mod font;
 mod look;
 mod paper;
-mod polylines;
+mod pen;
+pub(super) mod polylines;
 mod shading;
 mod sheet;
 mod strokes;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use glam::DVec2;
+use glam::{DAffine2, DVec2};
 
 pub use look::{Look, Style};
 pub use paper::{Paper, Scale};
 pub use shading::Raster;
-pub use strokes::{Layer, PenStrokes};
+pub use strokes::{Layer, PathStep, PenStrokes};
 
 use super::camera::Camera;
-use super::{DrawingModel, Hiding, Line, LineKind, Rect, View, codes};
+use super::curves::ViewCurves;
+use super::{DrawingModel, Hiding, Line, Rect, View, codes};
 use crate::progress::{Cancelled, Progress};
 use crate::text::{Diagnostic, limits};
+use pen::{PageNotes, Pen};
 
 /// The longer side, in millimetres, of a page that is given neither paper nor scale.
 const FREE_SIZE: f64 = 240.0;
@@ -47,12 +52,25 @@ pub enum Layout {
     Stereo(View),
     /// Side, top, front and 35/25, with a border and a title block.
     Sheet,
+    /// One uncropped orthographic view, with balloons, a parts list and a title block.
+    Assembly(View),
+}
+
+impl Layout {
+    /// Whether it has a border and a title block.
+    pub fn is_sheet(&self) -> bool {
+        matches!(self, Self::Sheet | Self::Assembly(_))
+    }
 }
 
 /// One view on a page.
 pub struct PageView {
     pub name: &'static str,
+    /// As the facets give them.
     pub lines: Vec<Line>,
+    curves: OnceLock<ViewCurves>,
+    /// On a sheet, only the section's is cut.
+    model: Arc<DrawingModel>,
     /// Where the origin of its picture lies.
     pub origin: DVec2,
     view: View,
@@ -65,7 +83,7 @@ pub struct PageView {
 impl PageView {
     fn new(
         name: &'static str,
-        model: &DrawingModel,
+        model: &Arc<DrawingModel>,
         view: View,
         hiding: Hiding,
         omitted: &[usize],
@@ -75,17 +93,33 @@ impl PageView {
         if !omitted.is_empty() {
             lines.retain(|line| omitted.binary_search(&(line.owner as usize)).is_err());
         }
-        // The arms of a mark are no part of the model's size.
-        let ends = |line: &Line| match line.kind {
-            LineKind::Mark => [line.at(0.5).truncate(); 2],
-            _ => line.flat(),
+        let (model, curves) = (model.clone(), OnceLock::new());
+        let mut figure = Self {
+            name,
+            lines,
+            curves,
+            model,
+            origin: DVec2::ZERO,
+            view,
+            extent: Rect::EMPTY,
+            ink: None,
         };
-        let extent = match view.frame {
+        figure.extent = match view.frame {
             Some(corner) => Rect { min: -corner, max: corner },
-            None if lines.is_empty() => Rect::around(DVec2::ZERO, DVec2::ZERO),
-            None => Rect::from_points(lines.iter().flat_map(ends)),
+            None if figure.lines.is_empty() => Rect::around(DVec2::ZERO, DVec2::ZERO),
+            None => figure.curves().extent(),
         };
-        Ok(Self { name, lines, origin: DVec2::ZERO, view, extent, ink: None })
+        Ok(figure)
+    }
+
+    /// What is drawn: the lines, moved onto their true curves.
+    fn curves(&self) -> &ViewCurves {
+        self.curves.get_or_init(|| ViewCurves::new(&self.model, &self.view, &self.lines))
+    }
+
+    /// The box round what is drawn, as exactly as a dimension needs it.
+    fn true_extent(&self) -> Rect {
+        self.curves().true_extent(&self.model, &self.view, &self.lines)
     }
 
     /// Where it lies on the page.
@@ -102,8 +136,17 @@ pub struct Text {
     /// Of a capital, in millimetres.
     pub height: f64,
     pub is_centred: bool,
-    /// Whether it reads upward.
-    pub is_turned: bool,
+    /// The unit direction that it reads in.
+    pub along: DVec2,
+}
+
+impl Text {
+    /// From the font's units to millimetres of paper.
+    pub(super) fn to_paper(&self, page: &Page) -> DAffine2 {
+        let back = if self.is_centred { 0.5 * font::width(&self.words, self.height) } else { 0.0 };
+        let unit = self.along * self.height / font::CAPITAL;
+        DAffine2::from_cols(unit, unit.perp(), page.to_paper(self.at) - back * self.along)
+    }
 }
 
 /// A drawing that is ready to be written.
@@ -117,9 +160,11 @@ pub struct Page {
     pub millimetres: f64,
     /// The solids that are left out, in order.
     omitted: Vec<usize>,
-    /// The border, title block and dimensions.
-    rules: Vec<(Layer, Vec<DVec2>)>,
-    pub texts: Vec<Text>,
+    /// The border, title block, dimensions and centre marks.
+    pub(super) notes: PageNotes,
+    /// How many items there is no room for in a parts list, and the numbers of those that are hidden.
+    pub(super) unlisted: usize,
+    pub(super) unseen: Vec<usize>,
     /// How many characters of the title are lettered, if there is no room for all.
     pub(super) title_cut_at: Option<usize>,
 }
@@ -134,7 +179,7 @@ impl Page {
         progress: &Progress,
     ) -> Result<Self, Diagnostic> {
         // One stray speck would shrink a sheet's views and falsify its dimensions.
-        let omitted = if layout == Layout::Sheet { model.specks() } else { Vec::new() };
+        let omitted = if layout.is_sheet() { model.specks() } else { Vec::new() };
         let figure = |name, view| PageView::new(name, model, view, hiding, &omitted, progress);
         let mut page = Self {
             model: model.clone(),
@@ -143,14 +188,15 @@ impl Page {
             window: Rect::EMPTY,
             omitted: omitted.clone(),
             millimetres: 1.0,
-            rules: Vec::new(),
-            texts: Vec::new(),
+            notes: PageNotes::default(),
+            unlisted: 0,
+            unseen: Vec::new(),
             title_cut_at: None,
         };
-        match layout {
+        let mut pen = match layout {
             Layout::Single(view) => {
                 page.figures.push(figure("View", view)?);
-                page.wrap(&view)?;
+                page.wrap(&view)?
             }
             Layout::Stereo(view) => {
                 // The eyes converge on the target, which an unframed view leaves at the origin.
@@ -161,16 +207,24 @@ impl Page {
                     let plain = figure(name, View { camera, ..view })?;
                     page.figures.push(PageView { ink: Some(ink), ..plain });
                 }
-                page.wrap(&view)?;
+                page.wrap(&view)?
             }
             Layout::Sheet => {
-                for (name, standard) in sheet::VIEWS {
-                    let (azimuth, elevation) = standard.angles();
-                    page.figures.push(figure(name, View::from_angles(azimuth, elevation))?);
+                for (name, model, view) in sheet::views(model) {
+                    page.figures
+                        .push(PageView::new(name, &model, view, hiding, &omitted, progress)?);
                 }
-                sheet::lay_out(&mut page)?;
+                sheet::lay_out(&mut page)?
             }
+            Layout::Assembly(view) => {
+                page.figures.push(figure("View", view)?);
+                sheet::parts_list::lay_out(&mut page)?
+            }
+        };
+        for figure in page.figures.iter().filter(|_| look.centre_marks && !page.is_stereo()) {
+            centres::draw(&page, figure, &mut pen);
         }
+        page.notes = pen.finish();
         Ok(page)
     }
 
@@ -197,8 +251,10 @@ impl Page {
         self.figures.iter().any(|figure| figure.ink.is_some())
     }
 
+    /// Whether it has no lines, or its section has none.
     pub fn is_blank(&self) -> bool {
-        self.figures.iter().all(|figure| figure.lines.is_empty())
+        let is_cut = |figure: &&PageView| figure.model.section == self.model.section;
+        self.figures.iter().filter(is_cut).all(|figure| figure.lines.is_empty())
     }
 
     /// Whether its curves come in more than one colour. All other lines are black.
@@ -229,7 +285,7 @@ impl Page {
     }
 
     /// Puts the paper round one view.
-    fn wrap(&mut self, view: &View) -> Result<(), Diagnostic> {
+    fn wrap(&mut self, view: &View) -> Result<Pen, Diagnostic> {
         let extent = Rect::from_points(
             self.figures.iter().flat_map(|figure| [figure.extent.min, figure.extent.max]),
         );
@@ -253,7 +309,7 @@ impl Page {
         };
         let paper = paper.unwrap_or((size * self.millimetres + margin).max(DVec2::splat(MARGIN)));
         self.window = Rect::around(extent.centre(), paper / self.millimetres);
-        Ok(())
+        Ok(Pen::new(self))
     }
 
     /// The millimetres for each unit of the model at `scale`, if that is no more than `fit`.

@@ -39,7 +39,7 @@ struct LitTriangle {
 }
 
 pub fn shade(page: &Page, figure: &PageView) -> Raster {
-    let (model, window) = (&page.model, figure.window());
+    let (model, window) = (&figure.model, figure.window());
     let size = (window.size() * page.millimetres * page.resolution()).round().max(DVec2::ONE);
     let projection = Projection::new(&figure.view, &model.bounds());
     let shader = Shader {

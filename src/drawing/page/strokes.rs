@@ -6,6 +6,7 @@ use glam::DVec2;
 use rayon::prelude::*;
 
 use super::{Page, PageView, Style, polylines};
+use crate::drawing::curves::EllipticArc;
 use crate::drawing::{Line, LineKind};
 use crate::math::tolerance;
 
@@ -20,22 +21,26 @@ const FADE: f64 = 0.75;
 pub enum Layer {
     Hatching,
     Hidden,
+    Tangent,
     Curves,
     Junctions,
     Visible,
     Cut,
+    Centres,
     Notes,
     Border,
 }
 
 impl Layer {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 10] = [
         Self::Hatching,
         Self::Hidden,
+        Self::Tangent,
         Self::Curves,
         Self::Junctions,
         Self::Visible,
         Self::Cut,
+        Self::Centres,
         Self::Notes,
         Self::Border,
     ];
@@ -47,6 +52,7 @@ impl Layer {
             LineKind::Edge => Self::Visible,
             LineKind::Curve | LineKind::Mark => Self::Curves,
             LineKind::Junction => Self::Junctions,
+            LineKind::Tangent => Self::Tangent,
             LineKind::Hatch => Self::Hatching,
         }
     }
@@ -59,6 +65,8 @@ impl Layer {
             Self::Junctions => "junctions",
             Self::Visible => "visible",
             Self::Cut => "cut",
+            Self::Tangent => "tangent",
+            Self::Centres => "centres",
             Self::Notes => "notes",
             Self::Border => "border",
         }
@@ -67,7 +75,7 @@ impl Layer {
     /// Its width as a multiple of a visible line's. At 0.25 mm these are the pens of 0.13, 0.18, 0.35 and 0.5 mm.
     pub fn weight(self) -> f64 {
         match self {
-            Self::Hatching | Self::Hidden | Self::Notes => 0.52,
+            Self::Hatching | Self::Hidden | Self::Tangent | Self::Centres | Self::Notes => 0.52,
             Self::Curves | Self::Junctions => 0.72,
             Self::Visible => 1.0,
             Self::Cut => 1.4,
@@ -92,6 +100,33 @@ pub struct PenStrokes {
     pub dashes: Option<[f64; 2]>,
     /// In drawing units. A closed one ends with its first point.
     pub polylines: Vec<Vec<DVec2>>,
+    pub arcs: Vec<EllipticArc>,
+}
+
+/// One step of a pen along a path.
+pub enum PathStep {
+    Move(DVec2),
+    Line(DVec2),
+    Cubic([DVec2; 3]),
+}
+
+impl PenStrokes {
+    /// Each polyline and arc as a path, for a format that has no ellipses.
+    pub fn paths(&self) -> impl Iterator<Item = Vec<PathStep>> {
+        let lines = self.polylines.iter().map(|points| {
+            let step = |(index, &point)| {
+                if index == 0 { PathStep::Move(point) } else { PathStep::Line(point) }
+            };
+            points.iter().enumerate().map(step).collect()
+        });
+        let curve = |arc: &EllipticArc| {
+            [PathStep::Move(arc.at(0.0))]
+                .into_iter()
+                .chain(arc.cubics().map(PathStep::Cubic))
+                .collect()
+        };
+        lines.chain(self.arcs.iter().map(curve))
+    }
 }
 
 impl Page {
@@ -99,10 +134,13 @@ impl Page {
     pub fn strokes(&self) -> Vec<PenStrokes> {
         let mut strokes: Vec<_> =
             self.figures.par_iter().flat_map_iter(|figure| self.figure_strokes(figure)).collect();
-        for layer in [Layer::Notes, Layer::Border] {
-            let rules = self.rules.iter().filter(|rule| rule.0 == layer);
+        for layer in Layer::ALL {
+            let rules = self.notes.rules.iter().filter(|rule| rule.0 == layer);
             let polylines: Vec<_> = rules.map(|(_, points)| points.clone()).collect();
-            strokes.extend((!polylines.is_empty()).then(|| self.stroke(layer, [0; 3], polylines)));
+            let arcs = if layer == Layer::Notes { self.notes.arcs.clone() } else { Vec::new() };
+            strokes.extend(
+                (!polylines.is_empty()).then(|| self.stroke(layer, [0; 3], polylines, arcs)),
+            );
         }
         strokes
     }
@@ -116,10 +154,8 @@ impl Page {
 
     fn figure_strokes(&self, figure: &PageView) -> Vec<PenStrokes> {
         let fading = self.fading(figure);
-        let mut pens: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        for line in
-            figure.lines.iter().filter(|line| !line.is_hidden || self.look.style == Style::Dashed)
-        {
+        let is_drawn = |line: &Line| !line.is_hidden || self.look.style == Style::Dashed;
+        let pen = |line: &Line| {
             // The colours of the screen are too pale for paper.
             let darkened = || self.model.colour(line.owner as usize).map(|channel| channel / 3 * 2);
             let is_wire = matches!(line.kind, LineKind::Curve | LineKind::Mark);
@@ -129,19 +165,31 @@ impl Page {
                 let fade = (fading(line.at(0.5).z) * SHADES).floor() / SHADES;
                 colour = colour.map(|channel| channel + (f64::from(255 - channel) * fade) as u8);
             }
-            let pen = (Layer::of(line), std::cmp::Reverse(colour));
-            pens.entry(pen).or_default().push(line.flat().map(|end| end + figure.origin));
+            (Layer::of(line), std::cmp::Reverse(colour))
+        };
+        let mut pens: BTreeMap<_, (Vec<_>, Vec<_>)> = BTreeMap::new();
+        for line in figure.curves().segments.iter().filter(|line| is_drawn(line)) {
+            pens.entry(pen(line)).or_default().0.push(line.flat().map(|end| end + figure.origin));
+        }
+        for drawn in figure.curves().arcs.iter().filter(|drawn| is_drawn(&drawn.line)) {
+            pens.entry(pen(&drawn.line)).or_default().1.push(drawn.arc.moved(figure.origin));
         }
         let reach = tolerance::DRAWING * figure.extent.size().length();
-        let strokes = pens.into_iter().map(|((layer, colour), segments)| {
-            self.stroke(layer, colour.0, polylines::join(&segments, reach))
+        let strokes = pens.into_iter().map(|((layer, colour), (segments, arcs))| {
+            self.stroke(layer, colour.0, polylines::join(&segments, reach), arcs)
         });
         strokes.collect()
     }
 
-    fn stroke(&self, layer: Layer, colour: [u8; 3], polylines: Vec<Vec<DVec2>>) -> PenStrokes {
+    fn stroke(
+        &self,
+        layer: Layer,
+        colour: [u8; 3],
+        polylines: Vec<Vec<DVec2>>,
+        arcs: Vec<EllipticArc>,
+    ) -> PenStrokes {
         let weight = self.look.weight;
         let dashes = layer.dashes().map(|lengths| lengths.map(|length| length * weight));
-        PenStrokes { layer, colour, width: weight * layer.weight(), dashes, polylines }
+        PenStrokes { layer, colour, width: weight * layer.weight(), dashes, polylines, arcs }
     }
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::colours::{self, FaceColour};
 use super::hierarchy::{Hierarchy, Pieces};
-use crate::math::{Unit, tolerance};
+use crate::math::Unit;
 use crate::polyhedron::build::{edge_key, polygon_sides};
 use crate::polyhedron::repair::{MeshRepairs, repair};
 use crate::polyhedron::{Creases, FaceList, Polyhedron, SurfaceId, codes, is_in_range};
@@ -169,11 +169,7 @@ impl MeshBuilder {
         if self.parts.first().is_none_or(|part| part.first_face > 0) {
             self.parts.insert(0, Heading { name: String::new(), first_face: 0 });
         }
-        let creases = if self.draws_every_edge {
-            Creases::BySurface
-        } else {
-            Creases::ByAngle(tolerance::CREASE_ANGLE)
-        };
+        let creases = if self.draws_every_edge { Creases::BySurface } else { Creases::Automatic };
         let (lists, origins): (Vec<_>, Vec<_>) = self.split().into_iter().unzip();
         let (repaired, edges) = rayon::join(
             || lists.into_par_iter().map(|list| repair(list, creases)).collect::<Vec<_>>(),

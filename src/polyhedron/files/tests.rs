@@ -289,12 +289,12 @@ fn overlapping_shells_are_told_from_cavities_and_neighbours() {
     let plate = (DVec3::ZERO, DVec3::new(20.0, 20.0, 2.0));
     let overlaps = |min: [f64; 3], max: [f64; 3], is_cavity: bool| {
         let list = boxes(&[plate, (min.into(), max.into())], |face| is_cavity && face >= 6);
-        repair(list, BY_ANGLE).1.overlapping_parts
+        repair(list, BY_ANGLE).1.united_shells
     };
-    assert_eq!(overlaps([9.0, 9.0, -30.0], [11.0, 11.0, 50.0], false), 1);
+    assert_eq!(overlaps([9.0, 9.0, -30.0], [11.0, 11.0, 50.0], false), 2);
     assert_eq!(overlaps([9.0, 9.0, 2.0], [11.0, 11.0, 50.0], false), 0);
     assert_eq!(overlaps([1.0, 1.0, 0.5], [19.0, 19.0, 1.5], true), 0);
-    assert_eq!(overlaps([1.0, 1.0, 0.5], [19.0, 19.0, 1.5], false), 1);
+    assert_eq!(overlaps([1.0, 1.0, 0.5], [19.0, 19.0, 1.5], false), 2);
 }
 
 /// A tetrahedron of volume 4, with properties and an element that say nothing of its shape.

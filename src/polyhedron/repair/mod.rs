@@ -1,7 +1,13 @@
-//! Making a sound polyhedron of polygons from a file: cracks are closed, spare faces dropped, and every face is wound
-//! with its neighbours and outward. What cannot be mended is counted, so that it can be reported.
+//! Making a sound polyhedron of polygons from a file: cracks are closed, spare faces dropped, every face is wound
+//! with its neighbours and outward, and shells that overlap are united. What cannot be mended is counted, so that it can
+//! be reported.
 
+mod backs;
 mod shells;
+mod t_junctions;
+#[cfg(test)]
+mod tests;
+mod union;
 
 use std::ops::AddAssign;
 
@@ -23,6 +29,8 @@ const MOST_ABSORBING_SIDES: usize = 32;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct MeshRepairs {
     pub welded_points: usize,
+    /// Corners that lay part way along a side of another face.
+    pub t_junctions: usize,
     /// Faces that had no area or repeated another.
     pub dropped_faces: usize,
     pub turned_faces: usize,
@@ -36,13 +44,17 @@ pub struct MeshRepairs {
     pub rim_edges: usize,
     /// Closed shells with no volume.
     pub flat_shells: usize,
-    /// Parts that have shells which fill the same space.
+    /// Shells that filled the same space as others, and were united with them.
+    pub united_shells: usize,
+    /// Parts that have such shells still.
     pub overlapping_parts: usize,
 }
 
 impl AddAssign for MeshRepairs {
     fn add_assign(&mut self, other: Self) {
         self.welded_points += other.welded_points;
+        self.t_junctions += other.t_junctions;
+        self.united_shells += other.united_shells;
         self.dropped_faces += other.dropped_faces;
         self.turned_faces += other.turned_faces;
         self.branching_edges += other.branching_edges;
@@ -69,9 +81,12 @@ impl MeshRepairs {
             self.welded_points,
             "point",
         );
+        tell(codes::MESH_CLEANED, Note, "cracks were closed at", self.t_junctions, "T-junction");
+        let united = "shells overlap, and were united into one solid:";
+        tell(codes::SHELLS_UNITED, Note, united, self.united_shells, "shell");
         let dropped = "faces that repeat another or have no area were dropped:";
         tell(codes::MESH_CLEANED, Note, dropped, self.dropped_faces, "face");
-        let backs = "every face is stored for both of its sides; the backs were dropped:";
+        let backs = "faces are stored for both of their sides; the backs were dropped:";
         tell(codes::TWO_SIDED, Note, backs, self.back_faces, "face");
         let turned = "the winding was inconsistent or inward; it was turned on";
         tell(codes::FACES_REVERSED, Warning, turned, self.turned_faces, "face");
@@ -81,7 +96,8 @@ impl MeshRepairs {
         tell(codes::NON_MANIFOLD, Warning, cut, self.twisted_edges, "edge");
         let flat = "faces lie back to back, and enclose no volume, in";
         tell(codes::DOUBTFUL_VOLUME, Warning, flat, self.flat_shells, "closed shell");
-        let twice = "shells overlap, so volumes count what they share twice, in";
+        let twice =
+            "shells overlap and could not be united, so volumes count what they share twice, in";
         tell(codes::DOUBTFUL_VOLUME, Warning, twice, self.overlapping_parts, "part");
         tell(codes::OPEN_SURFACE, Note, "the surface is open along", self.rim_edges, "edge");
         found
@@ -95,6 +111,13 @@ struct FaceSide {
     points: u64,
     face: u32,
     rising: bool,
+}
+
+impl FaceSide {
+    /// The lower point, and the higher.
+    fn ends(&self) -> [u32; 2] {
+        [(self.points >> 32) as u32, self.points as u32]
+    }
 }
 
 fn sorted_sides(list: &FaceList) -> Vec<FaceSide> {
@@ -111,12 +134,34 @@ fn edges(sides: &[FaceSide]) -> impl Iterator<Item = &[FaceSide]> {
     sides.chunk_by(|a, b| a.points == b.points)
 }
 
-pub fn repair(mut list: FaceList, creases: Creases) -> (Polyhedron, MeshRepairs) {
+/// The sides that are alone on their edges.
+fn rims(sides: &[FaceSide]) -> impl Iterator<Item = &FaceSide> {
+    edges(sides).filter(|edge| edge.len() == 1).flatten()
+}
+
+pub fn repair(list: FaceList, creases: Creases) -> (Polyhedron, MeshRepairs) {
     let mut repairs = MeshRepairs::default();
-    let reach = tolerance::WELD * Aabb::from_points(list.points.iter().copied()).diagonal();
-    if let Some(fronts) = without_back_faces(&list) {
-        (repairs.back_faces, list) = (fronts.face_count(), fronts);
+    let size = Aabb::from_points(list.points.iter().copied()).diagonal();
+    let list = match backs::first_face_has_back(&list).then(|| backs::dropped(&list)).flatten() {
+        Some(fronts) => {
+            repairs.back_faces = list.face_count() - fronts.face_count();
+            fronts
+        }
+        None => list,
+    };
+    let polyhedron = mend(list, size, creases, &mut repairs);
+    if repairs.overlapping_parts > 0
+        && let Some((list, count)) = union::united(&polyhedron)
+    {
+        (repairs.united_shells, repairs.overlapping_parts) = (count, 0);
+        return (build(&list, size, creases), repairs);
     }
+    (polyhedron, repairs)
+}
+
+/// `size` is the diagonal of the mesh.
+fn mend(mut list: FaceList, size: f64, creases: Creases, repairs: &mut MeshRepairs) -> Polyhedron {
+    let reach = tolerance::WELD * size;
     let mut sorted = sorted_sides(&list);
     let faces = list.face_count();
     if edges(&sorted).any(|edge| edge.len() != 2) {
@@ -125,9 +170,23 @@ pub fn repair(mut list: FaceList, creases: Creases) -> (Polyhedron, MeshRepairs)
             numbers.iter().zip(0..).filter(|(number, old)| *number != old).count();
         list = without_spare_faces(&list, &numbers);
         sorted = sorted_sides(&list);
+        if let Some((closed, count)) = t_junctions::closed(&list, &sorted, size) {
+            let sides = sorted_sides(&closed);
+            // A corner may also just happen to touch the rim of another sheet.
+            if rims(&sides).count() < rims(&sorted).count() {
+                (list, sorted, repairs.t_junctions) = (closed, sides, count);
+            }
+        }
     }
     let mut turned = wind_alike(&list, &sorted);
     let shells = Shells::new(&list, &sorted, &turned);
+    if repairs.back_faces == 0
+        && shells.may_be_two_sided()
+        && let Some(fronts) = backs::dropped(&list)
+    {
+        repairs.back_faces = list.face_count() - fronts.face_count();
+        return mend(fronts, size, creases, repairs);
+    }
     shells.wind_outward(&mut turned);
     repairs.flat_shells = shells.flat_count();
     repairs.overlapping_parts = usize::from(shells.overlap(&turned));
@@ -146,45 +205,17 @@ pub fn repair(mut list: FaceList, creases: Creases) -> (Polyhedron, MeshRepairs)
     if repairs.turned_faces > 0 {
         list = with_faces_turned(&list, &turned);
     }
-    let mut polyhedron = Polyhedron::from_faces(&list, creases);
-    if absorb_needles(&mut polyhedron, reach) {
-        polyhedron.classify_edges(creases);
-    }
+    let polyhedron = build(&list, size, creases);
     repairs.dropped_faces = faces - polyhedron.faces().count();
-    (polyhedron, repairs)
+    polyhedron
 }
 
-/// One face of each pair, if every face has a twin on the same points that is wound the other way. Programs that draw
-/// only the fronts of faces export such meshes, which enclose nothing as they stand.
-fn without_back_faces(list: &FaceList) -> Option<FaceList> {
-    // Adding zero makes -0 and 0 one place.
-    let place = |corner: &u32| (list.points[*corner as usize] + 0.0).to_array().map(f64::to_bits);
-    let key = |corners: &[u32], is_reversed: bool| {
-        let mut places: SmallVec<[_; 4]> = corners.iter().map(place).collect();
-        if is_reversed {
-            places.reverse();
-        }
-        let least = (0..places.len()).min_by_key(|&index| places[index]).unwrap_or(0);
-        places.rotate_left(least);
-        places
-    };
-    // Nearly every mesh is let off by its first face.
-    let first = list.faces().next()?.0;
-    let (start, back) = (first.first().map(place)?, key(first, true));
-    let mut near = list
-        .faces()
-        .skip(1)
-        .filter(|(corners, _)| corners.iter().any(|corner| place(corner) == start));
-    near.find(|(corners, _)| key(corners, false) == back)?;
-
-    let (mut fronts, mut awaited) = (FaceList::new(list.points.clone()), FxHashSet::default());
-    for (corners, surface) in list.faces() {
-        if !awaited.remove(&key(corners, false)) {
-            awaited.insert(key(corners, true));
-            fronts.push(corners.iter().copied(), surface);
-        }
-    }
-    (2 * fronts.face_count() == list.face_count()).then_some(fronts)
+fn build(list: &FaceList, size: f64, creases: Creases) -> Polyhedron {
+    // The edges are found once the needles have gone.
+    let mut polyhedron = Polyhedron::from_faces(list, Creases::BySurface);
+    absorb_needles(&mut polyhedron, tolerance::WELD * size);
+    polyhedron.classify_edges(creases);
+    polyhedron
 }
 
 fn with_faces_turned(list: &FaceList, turned: &[bool]) -> FaceList {
@@ -205,9 +236,7 @@ fn is_rising(side: &FaceSide, turned: &[bool]) -> bool {
 
 /// A new number for each point. Only points on rims are merged, so that sound solids that touch stay apart.
 fn weld(list: &FaceList, sorted: &[FaceSide], reach: f64) -> Vec<u32> {
-    let rims = edges(sorted).filter(|edge| edge.len() == 1);
-    let mut loose: Vec<u32> =
-        rims.flat_map(|edge| [(edge[0].points >> 32) as u32, edge[0].points as u32]).collect();
+    let mut loose: Vec<u32> = rims(sorted).flat_map(FaceSide::ends).collect();
     loose.sort_unstable();
     loose.dedup();
     let place = |point: u32| Aabb::from_points([list.points[point as usize]]);
@@ -273,8 +302,7 @@ fn wind_alike(list: &FaceList, sorted: &[FaceSide]) -> Vec<bool> {
 
 /// Joins each triangle of no width to the face across its long side. Its normal is only noise, and would make false
 /// creases or hide real ones.
-fn absorb_needles(polyhedron: &mut Polyhedron, reach: f64) -> bool {
-    let mut changed = false;
+fn absorb_needles(polyhedron: &mut Polyhedron, reach: f64) {
     for face in polyhedron.faces().collect::<Vec<_>>() {
         if !polyhedron.has_face(face) || polyhedron.face_sides(face).take(4).count() != 3 {
             continue;
@@ -295,8 +323,7 @@ fn absorb_needles(polyhedron: &mut Polyhedron, reach: f64) -> bool {
             if polyhedron.edge_faces(edge)[0] == Some(face) {
                 polyhedron.invert(edge);
             }
-            changed |= polyhedron.join_faces(edge).is_ok();
+            _ = polyhedron.join_faces(edge);
         }
     }
-    changed
 }

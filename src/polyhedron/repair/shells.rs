@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use super::{FaceSide, edges, is_rising};
 use crate::math::{Aabb, Bvh, DisjointSets, Ray, tolerance};
@@ -83,6 +84,14 @@ impl<'a> Shells<'a> {
         };
         let wrong: Vec<bool> = shells.iter().enumerate().map(is_wrong).collect();
         turned.iter_mut().zip(shell_of).for_each(|(turned, &shell)| *turned ^= wrong[shell]);
+    }
+
+    /// Whether a shell encloses nothing, or two have the same box, as where faces are stored for both sides.
+    pub fn may_be_two_sided(&self) -> bool {
+        let mut boxes = FxHashSet::default();
+        let key =
+            |bounds: Aabb| [bounds.min, bounds.max].map(|end| end.to_array().map(f64::to_bits));
+        self.flat_count() > 0 || !self.shells.iter().all(|shell| boxes.insert(key(shell.bounds)))
     }
 
     pub fn flat_count(&self) -> usize {

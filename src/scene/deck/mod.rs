@@ -2,6 +2,7 @@
 
 mod info;
 mod parts;
+mod twins;
 
 use std::sync::Arc;
 

@@ -6,13 +6,13 @@ use glam::DAffine3;
 
 use rustc_hash::FxHashMap;
 
-use super::DeckModel;
+use super::{DeckModel, twins};
 use crate::deck::{Deck, DeckRegion, Dialect};
 
 use crate::polyhedron::Polyhedron;
 use crate::progress::Cancelled;
 use crate::scene::facets::FacetCache;
-use crate::scene::{Assembly, Derived, Part, Prototype, Request, Role, palette};
+use crate::scene::{Assembly, Derived, Facets, Part, Prototype, Request, Role, palette};
 use crate::solid::codes;
 use crate::text::{Diagnostic, Span, limits};
 
@@ -26,6 +26,12 @@ pub(super) fn assemble(
         None => (0..model.deck.regions.len())
             .filter(|&index| model.deck.regions[index].is_whole)
             .collect(),
+    };
+    let twins =
+        if request.options.facets == Facets::Shared { twins::find(model) } else { Vec::new() };
+    let prototype_of = |model: &DeckModel, index| {
+        let (original, to_node) = prototype_of(model, index);
+        twins.get(original).map_or((original, to_node), |&(first, shift)| (first, to_node * shift))
     };
     if request.options.facets.are_wanted() {
         let previous = request.previous.and_then(Derived::deck).map(|model| &model.facets);

@@ -1,17 +1,24 @@
 //! The scene as a drawing sees it.
 
+mod anchor;
+mod dimensions;
+mod items;
+mod subject;
+
 mod views;
 
 use std::sync::Arc;
 
 use glam::DVec3;
 
+pub use anchor::PartFeatures;
+pub use dimensions::{KeptDimension, Measurement};
+pub use subject::{ModelChoices, SheetContents};
 pub use views::{NamedView, Views};
 
-use super::{Curves, Detail, NodeId, PlacedPart, Scene, palette};
-use crate::drawing::{DrawingModel, DrawnSolid, Wire};
-use crate::math::Plane;
-use crate::progress::{Cancelled, Progress};
+use super::{Curves, Detail, NodeId, PlacedPart, Prototype, Scene, palette};
+use crate::drawing::{Annotations, DrawnSolid, ExactSurfaces, Wire};
+use crate::solid::Region;
 use crate::toolpath::{Motion, Toolpath};
 
 /// What is to be drawn. It shares the scene's shapes, and can be taken to another thread.
@@ -19,6 +26,19 @@ use crate::toolpath::{Motion, Toolpath};
 pub struct DrawingInput {
     pub solids: Vec<DrawnSolid>,
     pub wires: Vec<Wire>,
+    /// One for each solid.
+    exact: Vec<Option<Arc<dyn ExactSurfaces>>>,
+    annotations: Annotations,
+}
+
+impl ExactSurfaces for Region {
+    fn height(&self, surface: u32, point: DVec3) -> Option<(f64, DVec3)> {
+        Region::height(self, surface, point)
+    }
+}
+
+fn exact_surfaces(prototype: &Prototype) -> Option<Arc<dyn ExactSurfaces>> {
+    Some(prototype.solid.as_ref()?.region()?.clone())
 }
 
 impl DrawingInput {
@@ -28,24 +48,34 @@ impl DrawingInput {
             to_world: placed.to_world,
             colour: placed.colour,
         };
-        Self { solids: parts.into_iter().map(solid).collect(), wires: Vec::new() }
+        let (solids, exact) = parts
+            .into_iter()
+            .map(|placed| (solid(placed), exact_surfaces(&placed.part.prototype)))
+            .unzip();
+        Self { solids, exact, ..Self::default() }
     }
 
     /// Some parts, each with the contours that it was stitched from.
-    pub fn with_contours(scene: &Scene, parts: &[PlacedPart]) -> Self {
+    fn with_contours(scene: &Scene, parts: &[PlacedPart]) -> Self {
         let wires = parts.iter().flat_map(|placed| {
-            curves(scene, placed.node, |curves| curves.part.as_ref() == Some(&placed.part.name))
+            let own = curves(scene, placed.node, |curves| {
+                curves.part.as_ref() == Some(&placed.part.name)
+            });
+            own.into_iter().map(|wire| Wire {
+                to_world: placed.to_world * placed.part.to_node.inverse(),
+                ..wire
+            })
         });
         Self { wires: wires.collect(), ..Self::of_parts(parts.iter().copied()) }
     }
 
-    /// All that shows of a scene, but for construction geometry.
-    pub fn of_scene(scene: &Scene) -> Self {
+    /// Some parts, and all the curves that show of a scene but for construction geometry.
+    fn with_all_curves(scene: &Scene, parts: &[PlacedPart]) -> Self {
         let shown =
             scene.graph().nodes().map(|(id, _)| id).filter(|&id| scene.graph().is_visible(id));
         Self {
             wires: shown.flat_map(|id| wires(scene, id)).collect(),
-            ..Self::of_parts(scene.shown_parts())
+            ..Self::of_parts(parts.iter().copied())
         }
     }
 
@@ -53,20 +83,6 @@ impl DrawingInput {
         let mut polylines = self.wires.iter().flat_map(|wire| wire.polylines.iter());
         self.solids.iter().all(|solid| solid.shape.is_empty())
             && polylines.all(|points| points.len() < 2)
-    }
-
-    /// `section` takes away what lies outside it.
-    pub fn model(
-        self,
-        junctions: bool,
-        section: Option<Plane>,
-        progress: &Progress,
-    ) -> Result<DrawingModel, Cancelled> {
-        let mut model = DrawingModel::new(self.solids, &self.wires, progress)?;
-        if junctions {
-            model = model.with_junctions(progress)?;
-        }
-        Ok(section.map(|plane| model.cut(&plane)).unwrap_or(model))
     }
 }
 

@@ -1,7 +1,8 @@
-//! Named views, and the fly-through between them.
+//! What a project keeps for its drawings: named views, the fly-through between them, and dimensions.
 
 use serde::{Deserialize, Serialize};
 
+use super::KeptDimension;
 use crate::drawing::camera::Camera;
 use crate::text::{Diagnostic, codes, limits};
 
@@ -12,6 +13,9 @@ pub struct Views {
     pub named: Vec<NamedView>,
     /// How long a fly-through takes from one view to the next.
     pub leg_seconds: f64,
+    /// Those that go on its sheets.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub dimensions: Vec<KeptDimension>,
 }
 
 /// A camera that the user has kept.
@@ -24,7 +28,7 @@ pub struct NamedView {
 
 impl Default for Views {
     fn default() -> Self {
-        Self { named: Vec::new(), leg_seconds: 2.0 }
+        Self { named: Vec::new(), leg_seconds: 2.0, dimensions: Vec::new() }
     }
 }
 
@@ -37,6 +41,10 @@ impl Views {
         damaged
             .map(|view| format!("view \"{}\" is not finite, or has no size", view.name))
             .or(timing)
+            .or_else(|| {
+                (!self.dimensions.iter().all(KeptDimension::is_valid))
+                    .then(|| "a kept dimension is not finite, or has no such axis".into())
+            })
     }
 
     pub fn find(&self, name: &str) -> Option<&NamedView> {

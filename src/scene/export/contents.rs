@@ -150,7 +150,7 @@ impl Gate {
 }
 
 impl Export {
-    pub(super) fn losing(
+    pub fn losing(
         mut self,
         node: Option<NodeId>,
         losses: impl IntoIterator<Item = Diagnostic>,

@@ -8,9 +8,9 @@ use super::shapes::within_limit;
 use super::{Export, ExportFormat, Gate, NamedShape};
 use crate::contour::Stack;
 use crate::drawing::page::{Layout, Look};
-use crate::math::{Plane, Unit};
+use crate::math::Unit;
 use crate::progress::Progress;
-use crate::scene::drawing::DrawingInput;
+use crate::scene::drawing::{ModelChoices, SheetContents};
 use crate::scene::{Format, NodeId, PlacedPart, Same, Scene, Scope, codes, contours, deck};
 use crate::text::{self, Diagnostic, counted};
 use crate::toolpath::post::Post;
@@ -63,9 +63,7 @@ pub struct DrawingRequest {
     pub scope: Scope,
     pub layouts: Vec<Layout>,
     pub look: Look,
-    pub junctions: bool,
-    /// What lies outside it is taken away.
-    pub section: Option<Plane>,
+    pub choices: ModelChoices,
 }
 
 /// Parts that have passed the gate, placed for writing in `unit`.
@@ -235,23 +233,24 @@ impl Scene {
 
     fn drawing(
         &self,
-        DrawingRequest { scope, layouts, look, junctions, section }: &DrawingRequest,
+        DrawingRequest { scope, layouts, look, choices }: &DrawingRequest,
         format: ExportFormat,
         progress: &Progress,
     ) -> Result<Export, Diagnostic> {
         let nodes = self.nodes_in(scope);
         let gate = self.gate(nodes.iter().copied())?;
-        let input = match scope {
-            Scope::Shown => DrawingInput::of_scene(self),
-            Scope::Items(_) => DrawingInput::with_contours(self, &self.parts_in(scope)),
+        let contents = SheetContents {
+            dimensions: layouts.contains(&Layout::Sheet),
+            parts_list: matches!(layouts[..], [Layout::Assembly(_), ..]),
         };
+        let (input, losses) = self.drawing_input(scope, choices, contents, progress)?;
         if input.is_empty() {
             return Err(nothing("there is nothing to draw"));
         }
         within_limit(input.solids.iter().map(|solid| &solid.shape))?;
-        let model = Arc::new(input.model(*junctions, *section, progress)?);
+        let model = Arc::new(input.model(choices, progress)?);
         let export = gate.drawing(model, layouts.clone(), look.clone(), format, progress)?;
-        Ok(export.losing(None, self.assumed_units(nodes)))
+        Ok(export.losing(None, self.assumed_units(nodes)).losing(None, losses))
     }
 
     /// Warnings for those of some nodes that state no unit, in a scene that has one.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use glam::DVec3;
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::polyhedron::{Creases, EdgeId, EdgeKind, FaceList, Polyhedron, SurfaceId, is_in_range};
@@ -19,6 +19,9 @@ struct StoredShape {
     faces: Vec<Vec<u32>>,
     /// The edges that are always drawn, each from its lower point to its higher.
     creases: Vec<(u32, u32)>,
+    /// The tangent edges, likewise.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    tangents: Vec<(u32, u32)>,
 }
 
 impl PartialEq for SharedShape {
@@ -30,14 +33,16 @@ impl PartialEq for SharedShape {
 impl From<SharedShape> for StoredShape {
     fn from(SharedShape(polyhedron): SharedShape) -> Self {
         let numbers = polyhedron.point_numbers();
-        let creases =
-            polyhedron.edges().filter(|&edge| polyhedron.edge_kind(edge) == EdgeKind::Crease);
-        let mut creases: Vec<_> =
-            creases.map(|edge| ends(&polyhedron, edge, |index| numbers[index])).collect();
-        creases.sort_unstable();
+        let [creases, tangents] = [EdgeKind::Crease, EdgeKind::Tangent].map(|kind| {
+            let edges = polyhedron.edges().filter(|&edge| polyhedron.edge_kind(edge) == kind);
+            let mut edges: Vec<_> =
+                edges.map(|edge| ends(&polyhedron, edge, |index| numbers[index])).collect();
+            edges.sort_unstable();
+            edges
+        });
         let list = polyhedron.to_faces();
         let faces = list.faces().map(|(corners, _)| corners.to_vec()).collect();
-        Self { points: list.points, faces, creases }
+        Self { points: list.points, faces, creases, tangents }
     }
 }
 
@@ -57,10 +62,12 @@ impl TryFrom<StoredShape> for SharedShape {
         }
         // No edge bends by more than half a turn, so only those that are listed become creases.
         let mut polyhedron = Polyhedron::from_faces(&list, Creases::ByAngle(std::f64::consts::PI));
-        let creases: FxHashSet<_> = stored.creases.into_iter().collect();
+        let creases = stored.creases.into_iter().map(|ends| (ends, EdgeKind::Crease));
+        let tangents = stored.tangents.into_iter().map(|ends| (ends, EdgeKind::Tangent));
+        let kinds: FxHashMap<_, _> = creases.chain(tangents).collect();
         for edge in polyhedron.edges().collect::<Vec<_>>() {
-            if creases.contains(&ends(&polyhedron, edge, |index| index as u32)) {
-                polyhedron.set_edge_kind(edge, EdgeKind::Crease);
+            if let Some(&kind) = kinds.get(&ends(&polyhedron, edge, |index| index as u32)) {
+                polyhedron.set_edge_kind(edge, kind);
             }
         }
         Ok(Self(Arc::new(polyhedron)))

@@ -118,7 +118,7 @@ impl Scene {
     /// The graph as it must be to stand alone: with the library files that its programs use embedded, and its
     /// instances known by their present names.
     pub fn stored_graph(&self) -> Graph {
-        let mut graph = self.graph.clone();
+        let mut graph = Graph { views: Arc::new(self.stored_views()), ..self.graph.clone() };
         let stored = |node, id: &InstanceId| {
             self.assembly(node).map_or(id.clone(), |assembly| assembly.stored(id))
         };

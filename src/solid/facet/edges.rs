@@ -27,12 +27,30 @@ pub fn classify(polyhedron: &mut Polyhedron, region: &Region, segments: usize) {
         } else if both_flat && first.key == second.key && first.is_one_face(i, j) {
             EdgeKind::Smooth
         } else if are_tangent(region, surfaces, 0.5 * (from + to), segments) {
-            if both_flat { EdgeKind::Seam } else { EdgeKind::Smooth }
+            if both_flat {
+                EdgeKind::Seam
+            } else if are_one(
+                region,
+                surfaces,
+                [left, right].into_iter().flat_map(|face| polyhedron.face_points(face).take(4)),
+            ) {
+                EdgeKind::Smooth
+            } else {
+                EdgeKind::Tangent
+            }
         } else {
             kind
         };
         polyhedron.set_edge_kind(edge, kind);
     }
+}
+
+/// Whether two surfaces that touch are one and the same, as those of two lengths of a pipe are, going by some points near.
+fn are_one(region: &Region, surfaces: [u32; 2], mut points: impl Iterator<Item = DVec3>) -> bool {
+    points.all(|point| match surfaces.map(|surface| region.height(surface, point)) {
+        [Some((_, m)), Some((_, n))] => m.distance(n) < tolerance::TANGENT_ANGLE,
+        _ => true,
+    })
 }
 
 /// The facets of tangent surfaces cross at a small angle, some way from where the surfaces touch. Newton's steps towards

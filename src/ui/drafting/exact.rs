@@ -13,7 +13,7 @@ use crate::drawing::page::{Layer, Style};
 use crate::drawing::{DrawingModel, Hiding, Line, View};
 use crate::math::Plane;
 use crate::render::{Depth, Fill, LineDraw, Lines, MeshDraw, RenderMesh};
-use crate::scene::drawing::DrawingInput;
+use crate::scene::drawing::{DrawingInput, ModelChoices};
 use crate::scene::{Item, Query};
 use crate::text::limits;
 use crate::ui::theme::{SHADED_INK, colour};
@@ -29,7 +29,8 @@ const FAINT: f32 = 0.35;
 /// The caches behind the viewport's lines.
 #[derive(Default)]
 pub struct ExactLines {
-    pub omits_junctions: bool,
+    /// Which lines are drawn. The section is the view's.
+    pub choices: ModelChoices,
     /// The appearance of the scene when the subject was last gathered.
     appearance: Option<u64>,
     /// The parts that other tools then drew.
@@ -47,7 +48,7 @@ pub struct ExactLines {
 #[derive(Clone, Copy, PartialEq)]
 struct ModelKey {
     serial: u64,
-    junctions: bool,
+    choices: ModelChoices,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -74,10 +75,10 @@ impl ExactLines {
             return;
         }
         let (style, section) = (workspace.view.style, workspace.view.section);
-        let model_key = ModelKey { serial: self.serial, junctions: !self.omits_junctions };
+        let model_key = ModelKey { serial: self.serial, choices: self.choices };
         let Some(mut model) = self.model.get(&workspace.jobs, "Finding edges", &model_key, || {
             let subject = self.subject.clone();
-            move |progress| subject.model(model_key.junctions, None, progress).map(Arc::new)
+            move |progress| subject.model(&model_key.choices, progress).map(Arc::new)
         }) else {
             return;
         };

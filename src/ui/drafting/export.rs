@@ -1,5 +1,7 @@
 //! File > Export of drawings and fly-through frames.
 
+use std::ops::RangeInclusive;
+
 use egui::Ui;
 
 use crate::drawing::View;
@@ -7,6 +9,7 @@ use crate::drawing::camera::{Camera, Film};
 use crate::drawing::files::Format;
 use crate::drawing::page::{Layout, Look, Paper, Style};
 use crate::scene::Scope;
+use crate::scene::drawing::ModelChoices;
 use crate::scene::export::{DrawingRequest, ExportFormat, ExportRequest, ExportSubject};
 use crate::text::{codes, limits};
 use crate::ui::export::Review;
@@ -36,14 +39,20 @@ enum Framing {
     Square,
     Film,
     Sheet,
+    Assembly,
 }
 
 impl Framing {
-    const ALL: [Self; 5] = [Self::Viewport, Self::Square, Self::Film, Self::Whole, Self::Sheet];
+    const ALL: [Self; 6] =
+        [Self::Viewport, Self::Square, Self::Film, Self::Whole, Self::Sheet, Self::Assembly];
 
     /// Whether it crops the camera's own picture, and so can follow a flight or be a perspective.
     fn follows_camera(self) -> bool {
-        !matches!(self, Self::Whole | Self::Sheet)
+        self != Self::Whole && !self.is_sheet()
+    }
+
+    fn is_sheet(self) -> bool {
+        matches!(self, Self::Sheet | Self::Assembly)
     }
 
     fn label(self) -> &'static str {
@@ -53,6 +62,7 @@ impl Framing {
             Self::Square => "Desens's square frame",
             Self::Film => "Baumgart's film",
             Self::Sheet => "Four-view sheet",
+            Self::Assembly => "Assembly sheet with a parts list",
         }
     }
 }
@@ -65,6 +75,8 @@ pub struct DrawingDialog {
     format: Format,
     look: Look,
     scale: String,
+    /// Of an assembly sheet, as a multiple of the usual gaps.
+    explode: Option<f64>,
     frames_a_second: u32,
     review: Review,
 }
@@ -78,6 +90,7 @@ impl Default for DrawingDialog {
             format: Format::Svg,
             look: Look::default(),
             scale: String::new(),
+            explode: Some(1.0),
             frames_a_second: 25,
             review: Review::default(),
         }
@@ -93,7 +106,7 @@ impl DrawingDialog {
         (self.is_open, self.product, self.review) = (true, product, Review::default());
     }
 
-    pub fn show(&mut self, workspace: &mut Workspace, film: Film, junctions: bool) {
+    pub fn show(&mut self, workspace: &mut Workspace, film: Film, choices: &mut ModelChoices) {
         if !self.is_open {
             return;
         }
@@ -103,7 +116,10 @@ impl DrawingDialog {
         };
         self.review.stem = stem(workspace);
         let escaped = widgets::dialog(&workspace.context.clone(), title, |ui| {
-            widgets::form(ui, "export", |ui| self.form(ui, workspace));
+            widgets::form(ui, "export", |ui| {
+                self.form(ui, workspace);
+                self.line_form(ui, choices);
+            });
             let plan =
                 self.plan(workspace, film).map_err(|reason| codes::BAD_ARGUMENT.error(reason));
             let request = plan.map(|DrawingPages { layouts, look }| {
@@ -112,9 +128,9 @@ impl DrawingDialog {
                 } else {
                     "The section, depth cue, shading and stereo are those of the viewport."
                 });
-                let section = workspace.view.section;
-                let drawing =
-                    DrawingRequest { scope: Scope::Shown, layouts, look, junctions, section };
+                let explode = self.explode.filter(|_| self.framing == Framing::Assembly);
+                let choices = ModelChoices { section: workspace.view.section, explode, ..*choices };
+                let drawing = DrawingRequest { scope: Scope::Shown, layouts, look, choices };
                 ExportRequest::new(
                     ExportSubject::Drawing(Box::new(drawing)),
                     ExportFormat::Drawing(self.format),
@@ -151,8 +167,7 @@ impl DrawingDialog {
             });
         } else {
             widgets::row(ui, "Paper", |ui| {
-                let free =
-                    if self.framing == Framing::Sheet { "Default (A3)" } else { "Cut to fit" };
+                let free = if self.framing.is_sheet() { "Default (A3)" } else { "Cut to fit" };
                 let papers = [None].into_iter().chain(Paper::ALL.map(Some));
                 widgets::choice(ui, "Paper size", &mut self.look.paper, papers, |paper| {
                     paper.map_or(free, Paper::name)
@@ -172,13 +187,48 @@ impl DrawingDialog {
                 });
             });
         }
-        if self.framing == Framing::Sheet {
+        if self.framing.is_sheet() {
             let hint = stem(workspace);
             widgets::row(ui, "Title", |ui| {
                 ui.add(egui::TextEdit::singleline(&mut self.look.title).hint_text(hint))
                     .accessible_name("Sheet title")
             });
         }
+        if self.framing == Framing::Sheet {
+            widgets::row(ui, "Projection", |ui| {
+                ui.selectable_value(&mut self.look.is_first_angle, false, "Third angle");
+                ui.selectable_value(&mut self.look.is_first_angle, true, "First angle");
+            });
+        } else if self.framing == Framing::Assembly {
+            widgets::row(ui, "Parts", |ui| {
+                optional(
+                    ui,
+                    "Exploded",
+                    &mut self.explode,
+                    1.0,
+                    limits::EXPLODED_GAPS,
+                    "times the usual gaps",
+                )
+            });
+        }
+    }
+
+    /// The choices are the viewport's too.
+    fn line_form(&mut self, ui: &mut Ui, choices: &mut ModelChoices) {
+        widgets::row(ui, "Draw", |ui| {
+            ui.checkbox(&mut choices.tangent_edges, "Tangent edges");
+            ui.checkbox(&mut self.look.centre_marks, "Centre marks");
+        });
+        widgets::row(ui, "Meshes", |ui| {
+            optional(
+                ui,
+                "Edges by angle",
+                &mut choices.crease,
+                30.0,
+                0.0..=180.0,
+                "degrees and sharper",
+            )
+        });
         widgets::row(ui, "Lines", |ui| {
             widgets::number(ui, "Line width", &mut self.look.weight, 0.005);
             ui.weak("mm wide");
@@ -196,13 +246,8 @@ impl DrawingDialog {
             Framing::Viewport => one(View::framed(camera, view.aspect)),
             Framing::Square => one(View::framed(camera, 1.0)),
             Framing::Film => one(View::framed(camera, film.aspect())),
-            Framing::Whole => {
-                let camera = Camera {
-                    roll: camera.roll,
-                    ..Camera::from_angles(camera.azimuth, camera.elevation)
-                };
-                one(View { camera, frame: None })
-            }
+            Framing::Whole => one(View::whole(&camera)),
+            Framing::Assembly => Layout::Assembly(View::whole(&camera)),
             Framing::Sheet => Layout::Sheet,
         };
         let mut look = Look {
@@ -242,4 +287,23 @@ impl DrawingDialog {
 fn stem(workspace: &Workspace) -> String {
     let first = workspace.scene.nodes_in(&Scope::Shown).first().copied();
     first.map_or("drawing", |id| workspace.scene.stem(id)).into()
+}
+
+/// A tick box, and while it is ticked a number that starts at `usual`.
+fn optional(
+    ui: &mut Ui,
+    name: &str,
+    value: &mut Option<f64>,
+    usual: f64,
+    range: RangeInclusive<f64>,
+    unit: &str,
+) {
+    let mut is_ticked = value.is_some();
+    ui.checkbox(&mut is_ticked, name);
+    *value = is_ticked.then(|| {
+        let mut number = value.unwrap_or(usual);
+        widgets::number(ui, &format!("{name}, {unit}"), &mut number, usual / 100.0);
+        ui.weak(unit);
+        number.clamp(*range.start(), *range.end())
+    });
 }

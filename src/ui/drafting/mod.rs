@@ -1,9 +1,10 @@
-//! The drafting tool: exact lines and section caps in the viewport, cameras, exports, and the winged-edge inspector.
+//! The drafting tool: exact lines and section caps in the viewport, the tape measure, cameras, exports, and the winged-edge inspector.
 
 mod cameras;
 mod exact;
 mod export;
 mod sphere;
+mod tape;
 #[cfg(test)]
 mod tests;
 mod topology;
@@ -27,6 +28,8 @@ pub struct Drafting {
     exact: exact::ExactLines,
     cameras: cameras::Cameras,
     export: export::DrawingDialog,
+    /// It comes before any tool, in the inspector and for a click in the viewport.
+    pub tape: tape::Tape,
     topology: topology::Topology,
     sphere: Option<sphere::SphereQuery>,
 }
@@ -64,9 +67,13 @@ const COMMANDS: &[Command] = &[
     .when(has_anything)
     .checked(|app| app.tools.drafting.sphere.is_some()),
     Command::new(Menu::Style, "Junctions of bodies", |app| {
-        app.tools.drafting.exact.omits_junctions ^= true
+        app.tools.drafting.exact.choices.junctions ^= true
     })
-    .checked(|app| !app.tools.drafting.exact.omits_junctions),
+    .checked(|app| app.tools.drafting.exact.choices.junctions),
+    Command::new(Menu::Style, "Tangent edges", |app| {
+        app.tools.drafting.exact.choices.tangent_edges ^= true
+    })
+    .checked(|app| app.tools.drafting.exact.choices.tangent_edges),
 ];
 
 fn export_mesh(workspace: &mut Workspace, scope: Scope) {
@@ -95,7 +102,8 @@ impl Tool for Drafting {
 
     fn update(&mut self, workspace: &mut Workspace) {
         self.cameras.tour.update(workspace);
-        self.export.show(workspace, self.cameras.film, !self.exact.omits_junctions);
+        self.export.show(workspace, self.cameras.film, &mut self.exact.choices);
+        self.tape.update(workspace);
         self.sphere.iter_mut().for_each(|sphere| sphere.update(workspace));
     }
 

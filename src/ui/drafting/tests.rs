@@ -220,3 +220,32 @@ fn a_sphere_selects_parts_which_are_exported_or_copied() {
     let shown: Vec<_> = window.scene().shown_parts().map(|placed| placed.node == copy).collect();
     assert_eq!((shown, shape(&window).bounds().min.x), (vec![false, false, true], 4.0));
 }
+
+#[test]
+fn the_tape_keeps_dimensions_that_go_on_the_sheet() {
+    let bush = ("bush.cg", include_str!("../../../tests/fixtures/draw/bush.cg"));
+    let mut window = Window::with(&[bush]);
+    let aim = |window: &mut Window, world: [f64; 3]| {
+        window.harness.hover_at(window.on_screen(world.into()));
+        window.settle();
+        click_on(window, world);
+    };
+    window.command("Measure a distance");
+    aim(&mut window, [15.2, 0.0, 40.0]);
+    aim(&mut window, [25.0, 0.0, 0.3]);
+    window.click("Keep as a dimension");
+    assert!(window.shows("40 mm"));
+    window.click("Diameter");
+    aim(&mut window, [24.8, 0.0, 40.0]);
+    window.click("Keep as a dimension");
+    assert!(window.shows("Ø50 mm"));
+    window.click("Remove dimension 1");
+    assert!(!window.shows("40 mm"));
+
+    window.command("Export drawing…");
+    window.click("Framing");
+    window.click("Four-view sheet");
+    window.click("First angle");
+    let sheet = window.export_as("sheet.svg");
+    assert!(sheet.contains(">Ø50<") && sheet.contains(">First angle<"));
+}

@@ -48,7 +48,7 @@ pub fn keep(workspace: &mut Workspace) {
     workspace.show_pane(Pane::Cameras);
 }
 
-fn change(workspace: &mut Workspace, label: &str, edit: impl FnOnce(&mut Views)) {
+pub fn change(workspace: &mut Workspace, label: &str, edit: impl FnOnce(&mut Views)) {
     let old = workspace.scene.pending(|scene| scene.graph().views().clone());
     let mut views = old.clone();
     edit(&mut views);

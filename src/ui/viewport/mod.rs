@@ -9,7 +9,7 @@ mod draw_list;
 mod draws;
 mod grid;
 mod instances;
-mod measuring;
+
 mod navigation;
 mod overlay;
 mod prototypes;
@@ -94,9 +94,7 @@ impl Viewport {
         let last = self.screen.replace(screen);
         let moving = response.dragged() || last.is_some_and(|last| last.camera != screen.camera);
         let mut overlay = self.overlay(ui, &response, screen, moving, workspace);
-        if let Some(points) = &mut workspace.view.measured {
-            measuring::show(&mut overlay, &self.draw_list, points, workspace.scene.unit());
-        }
+        tools.drafting.tape.mark(&mut overlay, workspace);
         tools.all().for_each(|tool| tool.viewport(&mut overlay, workspace));
         self.annotate(&overlay, workspace);
         self.select(&response, overlay.click.take(), workspace);

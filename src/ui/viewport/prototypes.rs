@@ -70,7 +70,7 @@ impl CachedShape {
         };
         let smooth = shape
             .edges()
-            .filter(|&edge| shape.edge_kind(edge) == EdgeKind::Smooth)
+            .filter(|&edge| matches!(shape.edge_kind(edge), EdgeKind::Smooth | EdgeKind::Tangent))
             .filter_map(|edge| match shape.edge_faces(edge) {
                 [Some(left), Some(right)] => Some((edge, [plane(left), plane(right)])),
                 _ => None,

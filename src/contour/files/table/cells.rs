@@ -26,24 +26,28 @@ pub fn is_passed_over(line: &str) -> bool {
 /// Divides rows into cells. Only a row with quotes needs the `csv` crate, and is slower.
 pub struct Splitter {
     delimiter: u8,
-    reader: csv::Reader<io::Cursor<Vec<u8>>>,
+    /// It takes longer to make than thousands of plain rows take to divide.
+    reader: Option<csv::Reader<io::Cursor<Vec<u8>>>>,
 }
 
 impl Splitter {
     pub fn new(delimiter: u8) -> Self {
-        let mut builder = csv::ReaderBuilder::new();
-        builder.delimiter(delimiter).has_headers(false).flexible(true);
-        Self { delimiter, reader: builder.from_reader(io::Cursor::default()) }
+        Self { delimiter, reader: None }
     }
 
     pub fn split<'a>(&mut self, row: &'a str, cells: &mut Vec<Cow<'a, str>>) {
         const MOST_COLUMNS: usize = 1 << 14;
         cells.clear();
         if row.contains('"') {
-            *self.reader.get_mut() = io::Cursor::new(row.trim_matches(' ').as_bytes().to_vec());
+            let reader = self.reader.get_or_insert_with(|| {
+                let mut builder = csv::ReaderBuilder::new();
+                builder.delimiter(self.delimiter).has_headers(false).flexible(true);
+                builder.from_reader(io::Cursor::default())
+            });
+            *reader.get_mut() = io::Cursor::new(row.trim_matches(' ').as_bytes().to_vec());
             // Reading from memory cannot fail, and a row with no record has no cells.
-            _ = self.reader.seek_raw(io::SeekFrom::Start(0), csv::Position::new());
-            let record = self.reader.records().next().and_then(Result::ok).unwrap_or_default();
+            _ = reader.seek_raw(io::SeekFrom::Start(0), csv::Position::new());
+            let record = reader.records().next().and_then(Result::ok).unwrap_or_default();
             let unquoted = |cell: &str| {
                 let padded = cell
                     .strip_prefix(' ')

@@ -123,6 +123,7 @@ impl<'a> Rows<'a> {
         let shape = &self.body.shape;
         let drawn = match shape.edge_kind(edge) {
             EdgeKind::Crease => "always",
+            EdgeKind::Tangent => "thin, as a tangent edge",
             EdgeKind::Smooth => "as a silhouette",
             EdgeKind::Seam => "never",
         };
