@@ -151,7 +151,10 @@ impl PrimitiveValues {
                 [centre, a, b, c] if is_round(a, b) && is_round(b, c) && is_round(a, c) => {
                     P::Sph { centre, radius: a.length() }
                 }
-                [centre, a, b, c] => P::EllG { centre, a, b, c },
+                [centre, axes @ ..] => {
+                    let [a, b, c] = super::geometry::semi_diameters(axes);
+                    P::EllG { centre, a, b, c }
+                }
             },
             T::Arb8 if self.is_hull() => {
                 return Some(BodyParameters::new(BodyType::Arb(8), &self.points(), &[]));

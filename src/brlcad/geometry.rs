@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
+use glam::{DMat3, DVec3};
+
 use super::primitive::SketchCurve;
 use super::{
     Bot, BotMode, Database, DatabaseObject, ObjectContent, PrimitiveType, PrimitiveValues, Sketch,
     codes,
 };
-use crate::math::Aabb;
+use crate::math::{Aabb, tolerance};
 use crate::polyhedron::{Creases, FaceList, Polyhedron, SurfaceId};
 use crate::solid::primitives::{self, Degenerate, PipePoint, Plate, SketchSegment};
 use crate::solid::{Csg, Region};
@@ -85,7 +87,7 @@ impl PrimitiveValues {
         match self.kind {
             Tor => primitives::tor(next.vector(), next.vector(), next.number(), next.number()),
             Tgc | Rec => primitives::tgc(next.vector(), next.vector(), next.vectors()),
-            Ell | Sph => primitives::ell(next.vector(), next.vectors()),
+            Ell | Sph => primitives::ell(next.vector(), semi_diameters(next.vectors())),
             Arb8 => primitives::arb8(next.vectors()),
             Ars => {
                 primitives::ars(&self.points().chunks(self.curve_points.max(1)).collect::<Vec<_>>())
@@ -164,6 +166,21 @@ impl PrimitiveValues {
         };
         self.values.as_chunks().0.iter().map(point).collect()
     }
+}
+
+/// BRL-CAD measures a point along each of an ellipsoid's axes as if they were perpendicular. Where rounding has left them
+/// not quite so, the solid that it traces has these conjugate semi-diameters.
+pub(super) fn semi_diameters(axes: [DVec3; 3]) -> [DVec3; 3] {
+    let [a, b, c] = axes;
+    let cosines =
+        [(a, b), (b, c), (c, a)].map(|(a, b)| (a.dot(b) / (a.length() * b.length())).abs());
+    let is_nearly_right = cosines.iter().all(|&cosine| cosine < tolerance::RIGHT_ANGLE_COSINE);
+    if !is_nearly_right || cosines.iter().all(|&cosine| cosine < tolerance::BODY_ARITHMETIC) {
+        return axes;
+    }
+    let [x, y, z] = axes.map(|axis| axis / axis.length_squared());
+    let traced = DMat3::from_cols(x, y, z).transpose().inverse();
+    [traced.x_axis, traced.y_axis, traced.z_axis]
 }
 
 impl Bot {

@@ -332,9 +332,9 @@ fn solid(kind: &str, mut values: Vec<f64>) -> Option<PrimitiveValues> {
     use PrimitiveType::*;
     let kind = match kind.parse().ok()? {
         16 => {
-            // The lengths of two vectors are the radii.
+            // The lengths of two vectors are the radii. BRL-CAD takes a tube that is the wider for rounding.
             let [centre, axis, ring] = [0, 3, 6].map(|start| DVec3::from_slice(&values[start..]));
-            let radii = [ring.length(), axis.length()];
+            let radii = [ring.length(), axis.length().min(ring.length())];
             return Some(PrimitiveValues::new(Tor, &[centre, axis.normalize_or_zero()], &radii));
         }
         20 => {

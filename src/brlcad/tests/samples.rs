@@ -38,6 +38,11 @@ fn models() -> impl Iterator<Item = (&'static str, Value, Expanded)> {
     })
 }
 
+/// The paths as librt has them, which does not number those that repeat.
+fn plain_paths(model: &Expanded) -> Vec<String> {
+    model.regions().iter().map(|region| model.path(region.0)).collect()
+}
+
 fn list<'a>(value: &'a Value, key: &str) -> &'a [Value] {
     value[key].as_array().unwrap()
 }
@@ -46,9 +51,9 @@ fn list<'a>(value: &'a Value, key: &str) -> &'a [Value] {
 #[ignore = "needs CARDLOFT_SAMPLES"]
 fn instances_and_codes_are_librt_s() {
     for (name, expected, model) in models() {
-        let found = model.regions().into_iter().map(|(index, path)| {
+        let found = model.regions().into_iter().map(|(index, _)| {
             let codes = model.database[model.occurrences[index].object].codes();
-            (path, [codes.ident, codes.air, codes.material, codes.los])
+            (model.path(index), [codes.ident, codes.air, codes.material, codes.los])
         });
         let wanted = list(&expected, "regions").iter().map(|region| {
             (
@@ -56,7 +61,9 @@ fn instances_and_codes_are_librt_s() {
                 ["ident", "air", "material", "los"].map(|key| region[key].as_i64().unwrap()),
             )
         });
-        assert_eq!(found.collect::<BTreeMap<_, _>>(), wanted.collect(), "{name}");
+        let mut both: [Vec<(String, [i64; 4])>; 2] = [found.collect(), wanted.collect()];
+        both.iter_mut().for_each(|list| list.sort());
+        assert_eq!(both[0], both[1], "{name}");
     }
 }
 
@@ -65,7 +72,7 @@ fn instances_and_codes_are_librt_s() {
 fn rays_are_librt_s() {
     let mut faults = Vec::new();
     for (name, expected, model) in models() {
-        let (solids, paths) = (solids(&model), paths(&model));
+        let (solids, paths) = (solids(&model), plain_paths(&model));
         for (number, ray) in list(&expected, "rays").iter().enumerate() {
             let [from, direction] = ["origin", "direction"]
                 .map(|key| serde_json::from_value(ray[key].clone()).unwrap());
@@ -82,7 +89,9 @@ fn rays_are_librt_s() {
             });
             let [found, wanted]: [Vec<_>; 2] = [found.collect(), wanted.collect()];
             // The samples' notes say to ignore hits shorter than this, and give long distances to nine figures.
-            let is_near = |a: f64, b: f64| a == b || (a - b).abs() <= 0.002 + 1e-8 * a;
+            // The rotations of `operators` have six figures, and librt does not apply their error to radii.
+            let figures = if name == "operators" { 1e-6 } else { 1e-8 };
+            let is_near = |a: f64, b: f64| a == b || (a - b).abs() <= 0.002 + figures * a;
             for (one, other, side) in [(&found, &wanted, "extra"), (&wanted, &found, "lost")] {
                 let is_unmatched = |a: &&(&str, f64, f64)| {
                     !is_near(a.1, a.2)
@@ -106,7 +115,7 @@ fn rays_are_librt_s() {
 fn volumes_are_librt_s() {
     let mut faults = Vec::new();
     for (name, expected, model) in models() {
-        let paths = paths(&model);
+        let paths = plain_paths(&model);
         let measured =
             solids(&model).measure(&Vec::from_iter(0..paths.len()), &Progress::default()).unwrap();
         for (path, measured) in paths.iter().zip(measured) {

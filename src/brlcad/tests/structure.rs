@@ -101,6 +101,14 @@ fn a_tree_thousands_deep_is_read_printed_and_traced() {
 }
 
 #[test]
+fn an_ellipsoid_s_axes_are_each_measured_alone() {
+    let model = whole("put s ell V {0 0 0} A {1000 0 0} B {1 1000 0} C {0 0 1000}", &[]);
+    let (direction, b) = (DVec3::new(0.6, 0.8, 0.0), DVec3::new(1.0, 1000.0, 0.0));
+    let reach = (direction.x / 1000.0).hypot(direction.dot(b) / b.length_squared()).recip();
+    assert!((solids(&model).shoot(DVec3::ZERO, direction)[0].leave - reach).abs() < 1e-9);
+}
+
+#[test]
 fn colours_are_inherited_and_the_table_comes_last() {
     let text = format!(
         "{BALL}attr set r rgb 1/2/3\nput a comb rgb {{4 5 6}} tree {{u {{l r}} {{l s}}}}\n\
