@@ -12,7 +12,10 @@ mod display;
 mod draw;
 mod harness;
 mod path;
+mod pictures;
 mod rays;
+#[path = "../../tests/scan/mod.rs"]
+mod scan;
 mod window;
 
 use harness::Bench;
@@ -32,6 +35,7 @@ fn main() {
         ("apt", apt::run),
         ("path", path::run),
         ("contour", contour::run),
+        ("pictures", pictures::run),
         ("window", window::run),
     ];
     for (name, run) in groups {

@@ -100,7 +100,7 @@ fn usage(window: &Running) -> (f64, f64) {
     (1e-9 * figures[0], figures[2])
 }
 
-fn come_to_rest(window: &Running) -> (f64, f64) {
+pub fn come_to_rest(window: &Running) -> (f64, f64) {
     let mut last = usage(window);
     wait_for("the window to rest", || {
         sleep(Duration::from_secs(2));

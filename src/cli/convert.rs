@@ -22,11 +22,12 @@ use crate::scene::{Edit, Facets, Family, Format, NodeId, Options, Scope, Source}
   cardloft convert truck.cg truck.g --to brlcad
   cardloft convert jeep.g jeep.asc
   cardloft convert structures.dcm heart.mod --structure Heart
+  cardloft convert structures.dcm mask.nii.gz --images ct/
   cardloft convert truck.cg truck.ron")]
 pub struct Args {
     #[command(flatten)]
     input: InputArgs,
-    /// A deck (.cg, .cg4), a database (.asc, .g.gz, or .g with --to brlcad), a mesh (.stl, .obj, .ply, .byu, .glb, .3mf), contours (.csv, .mod, .dxf) or a project (.ron)
+    /// A deck (.cg, .cg4), a database (.asc, .g.gz, or .g with --to brlcad), a mesh (.stl, .obj, .ply, .byu, .glb, .3mf), contours (.csv, .mod, .dxf, .dcm), a mask (.nii.gz, .nrrd) or a project (.ron)
     #[arg(value_name = "OUT")]
     output: PathBuf,
     #[command(flatten)]
@@ -46,13 +47,13 @@ pub fn run(args: Args) -> Result<(), Failure> {
         ExportFormat::DECKS,
         ExportFormat::MESHES,
         ExportFormat::DATABASES,
-        ExportFormat::CONTOURS,
+        ExportFormat::STACKS,
         &[ExportFormat::Project],
     ]
     .concat();
     let format = with_byu_1978(args.format.choose(&offered, &args.output)?, args.byu_1978)?;
     let misuse = |message: &str| Err(Failure::Usage(message.into()));
-    let wants_contours = ExportFormat::CONTOURS.contains(&format) || !args.structures.is_empty();
+    let wants_contours = ExportFormat::STACKS.contains(&format) || !args.structures.is_empty();
     let mut loaded = args.input.open_with(StackOptions { wants_contours, ..Default::default() })?;
     let unfaceted = Options { facets: Facets::None, only: None };
     if !args.structures.is_empty() {
@@ -84,8 +85,11 @@ pub fn run(args: Args) -> Result<(), Failure> {
             loaded.derive(&unfaceted)?;
             ExportSubject::Deck { node, region: args.parts.only().map(String::from) }
         }
-        _ if ExportFormat::CONTOURS.contains(&format) => {
+        _ if ExportFormat::STACKS.contains(&format) => {
             let (node, source) = choose_structures(&mut loaded, &args.parts.regions)?;
+            if format.needs_pictures() {
+                loaded.look_for_pictures(node)?;
+            }
             loaded.derive(&if source.leaves_levels_out() {
                 Options::default()
             } else {

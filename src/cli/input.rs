@@ -49,6 +49,8 @@ pub struct InputArgs {
     #[arg(long, value_name = "F", value_parser = values::not_zero, allow_hyphen_values = true, help_heading = "Maps")]
     height_scale: Option<f64>,
     #[command(flatten)]
+    pictures: super::pictures::PictureArgs,
+    #[command(flatten)]
     libraries: Libraries,
 }
 
@@ -82,6 +84,7 @@ impl InputArgs {
             height: None,
             height_scale: None,
             top: Vec::new(),
+            pictures: Default::default(),
             allow,
             libraries,
             ..*self
@@ -126,6 +129,7 @@ impl InputArgs {
         if let Some(name) = &self.node {
             loaded.keep_only(name)?;
         }
+        self.pictures.apply(&mut loaded)?;
         if !self.top.is_empty() {
             let id = loaded.only(Family::Database)?;
             loaded.scene.apply("choose the top", loaded.scene.choose_tops(id, self.top.clone()));
@@ -286,6 +290,13 @@ impl Loaded {
         let (file, kind) = (&self.file, family.noun());
         match self.nodes_of(family)[..] {
             [id] => Ok(id),
+            [] if family == Family::Contours && !self.nodes_of(Family::Images).is_empty() => {
+                let help = "open the structure set or the mask, and give these with --images; if this is a mask after all, give --format mask";
+                Err(crate::contour::codes::NO_CONTOURS
+                    .error(format!("{file} holds pictures, and no contours"))
+                    .with_help(help)
+                    .into())
+            }
             [] => Err(codes::BAD_ARGUMENT
                 .error(format!("{file} holds no {kind}"))
                 .with_help(format!("`cardloft info {file}` says what it holds"))

@@ -3,6 +3,7 @@
 //! Results go to standard output or a file, and diagnostics and progress to standard error. The exit status is 0 when
 //! done, 1 when the input has errors and 2 when the usage is wrong.
 
+mod camera;
 mod check;
 mod convert;
 mod cut;
@@ -14,6 +15,7 @@ mod measure;
 mod output;
 mod overlaps;
 mod parts;
+mod pictures;
 mod setup;
 mod shoot;
 mod simulate;
@@ -71,6 +73,7 @@ enum CliCommand {
     Simulate(simulate::Args),
     Stitch(Box<stitch::Args>),
     Slice(slice::Args),
+    Camera(camera::Args),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  cardloft completions bash > ~/.local/share/bash-completion/completions/cardloft"
@@ -159,6 +162,7 @@ fn dispatch(arguments: Arguments) -> Result<(), Failure> {
         Some(CliCommand::Simulate(args)) => simulate::run(args),
         Some(CliCommand::Stitch(args)) => stitch::run(*args),
         Some(CliCommand::Slice(args)) => slice::run(args),
+        Some(CliCommand::Camera(args)) => camera::run(args),
         Some(CliCommand::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "cardloft", &mut script);

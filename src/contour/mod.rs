@@ -31,6 +31,7 @@ mod thin;
 pub mod tracing;
 mod tree;
 mod visibility;
+mod voxels;
 
 pub use decisions::{Decisions, Diagonal, LevelSide, PairDecisions, PairId};
 pub use levels::{Level, LevelSurvey};

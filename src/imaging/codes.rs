@@ -1,6 +1,6 @@
 //! The kinds of diagnostic that come of pictures and masks, with those that any reader may give.
 
-pub use crate::text::codes::{LIMIT, NOT_READ, NOT_WRITTEN, UNIT_ASSUMED, UNREADABLE};
+pub use crate::text::codes::{LIMIT, NOT_READ, NOT_WRITTEN, UNREADABLE};
 
 crate::text::declare_codes! {
     /// No pictures were found, or none were given for an output that needs them.

@@ -14,13 +14,13 @@ pub mod pictures;
 mod raster;
 mod series;
 #[cfg(test)]
-pub mod tests;
+mod tests;
 pub mod volume;
 mod windowing;
 
 pub use grid::PixelGrid;
 pub use link::{ImageFiles, ImageLink};
-pub use outline::{fill, outlines};
+pub use outline::{PixelRun, fill, outlines, outlines_of_runs};
 pub use raster::{Raster, SampleType};
 pub use series::{ImageSeries, Modality};
 pub use windowing::{Crop, Windowing};

@@ -6,6 +6,9 @@ use glam::{DVec2, IVec2, UVec2};
 
 use crate::math::tolerance::PIXEL_CORNER;
 
+/// The row and the columns of some pixels.
+pub type PixelRun = (u32, Range<u32>);
+
 /// The loops that run along the edges of some pixels, so that they enclose the pixels' own area. A hole has a loop of its
 /// own, and no two loops touch.
 pub fn outlines(size: UVec2, is_inside: impl Fn(u32, u32) -> bool) -> Vec<Vec<DVec2>> {
@@ -52,6 +55,27 @@ pub fn outlines(size: UVec2, is_inside: impl Fn(u32, u32) -> bool) -> Vec<Vec<DV
         }
         loops.push(nodes);
     }
+    loops
+}
+
+/// As [`outlines`], with no work beyond the box round the runs.
+pub fn outlines_of_runs(runs: &[PixelRun]) -> Vec<Vec<DVec2>> {
+    let corners = |(row, columns): &PixelRun| {
+        [UVec2::new(columns.start, *row), UVec2::new(columns.end, row + 1)]
+    };
+    let Some([first, end]) =
+        runs.iter().map(corners).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+    else {
+        return Vec::new();
+    };
+    let size = end - first;
+    let index = |column: u32, row: u32| row as usize * size.x as usize + column as usize;
+    let mut is_inside = vec![false; index(0, size.y)];
+    for (row, columns) in runs {
+        is_inside[index(columns.start - first.x, row - first.y)..][..columns.len()].fill(true);
+    }
+    let mut loops = outlines(size, |column, row| is_inside[index(column, row)]);
+    loops.iter_mut().flatten().for_each(|node| *node += first.as_dvec2());
     loops
 }
 

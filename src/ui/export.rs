@@ -215,7 +215,8 @@ impl Review {
         workspace.ask_path(PathRequest::save("Export as", &name, extensions), move |app, path| {
             let workspace = &mut app.workspace;
             let named = ExportFormat::of_path(request.subject.formats(), &path).ok();
-            let format = named.filter(|_| !extensions.contains(&files::extension(&path).as_str()));
+            let is_own = ExportFormat::of_path(&[export.format], &path).is_ok();
+            let format = named.filter(|_| !is_own);
             // What was reviewed is not what would be written, if the name asks for another format or the scene changed.
             if format.is_none() && workspace.scene.graph().revision() == revision {
                 return write(workspace, export, policy, path);

@@ -12,6 +12,7 @@ mod display;
 mod draw;
 mod formats;
 mod gate;
+mod imaging;
 mod layers;
 mod linuxcnc;
 mod manual;
@@ -19,6 +20,8 @@ mod mesh;
 mod path;
 mod projects;
 mod rotary;
+#[path = "../scan/mod.rs"]
+mod scan;
 mod sections;
 mod setup;
 mod sheets;

@@ -12,6 +12,7 @@ mod map;
 pub mod mask;
 pub mod merging;
 pub mod nuages;
+mod on_pictures;
 mod regroup;
 pub mod segments;
 pub mod shapefile;
@@ -21,6 +22,8 @@ pub mod table;
 mod tests;
 
 use rustc_hash::FxHashMap;
+
+pub use on_pictures::StackOnPictures;
 
 use super::{Contour, Stack, Structure, StructureKind, codes};
 use crate::files::binary::{self, clean_name, damaged};

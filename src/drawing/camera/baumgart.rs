@@ -21,6 +21,14 @@ impl Default for Film {
 }
 
 impl Film {
+    /// Lenses are described by the focal length that they would have on film this many millimetres wide.
+    pub const USUAL_WIDTH: f64 = 36.0;
+
+    /// The film that a raster of square pixels fills, given its longer side.
+    pub fn filled_by(raster: UVec2, width: f64) -> Self {
+        Self { size: raster.as_dvec2() * width / f64::from(raster.max_element()), raster }
+    }
+
     /// Width over height.
     pub fn aspect(&self) -> f64 {
         self.size.x / self.size.y

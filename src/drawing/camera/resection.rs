@@ -55,6 +55,17 @@ impl Camera {
         Some((scaled + raster.as_dvec2() - 1.0) / 2.0)
     }
 
+    /// How many pixels each point appears from its match, and the root of the mean of their squares.
+    pub fn misses(&self, matches: &[PointMatch], raster: UVec2) -> (Vec<f64>, f64) {
+        let miss = |one: &PointMatch| {
+            self.pixel_of(one.point, raster)
+                .map_or(f64::INFINITY, |pixel| pixel.distance(one.pixel))
+        };
+        let misses: Vec<_> = matches.iter().map(miss).collect();
+        let mean = misses.iter().map(|miss| miss * miss).sum::<f64>() / misses.len() as f64;
+        (misses, mean.sqrt())
+    }
+
     /// The perspective, with its lens centred on the raster, that brings the points nearest to their pixels. The
     /// warning says why it may not be the only one.
     pub fn fitted(

@@ -24,6 +24,18 @@ pub fn new_uid() -> String {
     format!("2.25.{}", uuid::Uuid::new_v4().as_u128())
 }
 
+impl DataElement<'_> {
+    /// Whether none of its numbers is too long, or has a decimal comma.
+    pub fn has_valid_decimals(self) -> bool {
+        let mut words = self.value.rest.trim_ascii_end().split(|&byte| byte == b'\\');
+        words.all(|word| {
+            (1..=DECIMAL_LENGTH).contains(&word.len())
+                && !word.contains(&b',')
+                && !word.contains(&0)
+        })
+    }
+}
+
 impl DataSet {
     /// A copy of the elements of an item that are `wanted`, with their text turned from `character_set` into UTF-8.
     pub fn copied(
@@ -107,7 +119,7 @@ impl DataSet {
         self.text(tag, values.into_iter().map(decimal).collect::<Vec<_>>().join("\\"))
     }
 
-    pub fn padded(mut self, tag: u32, mut value: Vec<u8>, padding: u8) -> Self {
+    fn padded(mut self, tag: u32, mut value: Vec<u8>, padding: u8) -> Self {
         value.resize(value.len().next_multiple_of(2), padding);
         self.0.insert(tag, value);
         self
@@ -123,17 +135,6 @@ impl DataSet {
     /// Adds, empty, whichever of these it lacks. The standard calls them type 2.
     pub fn requiring(mut self, tags: &[u32]) -> Self {
         tags.iter().for_each(|&tag| _ = self.0.entry(tag).or_default());
-        self
-    }
-
-    /// Takes the elements of another, in place of any that it has.
-    pub fn with(mut self, other: Self) -> Self {
-        self.0.extend(other.0);
-        self
-    }
-
-    pub fn without(mut self, tag: u32) -> Self {
-        self.0.remove(&tag);
         self
     }
 

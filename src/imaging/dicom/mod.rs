@@ -4,6 +4,7 @@ pub mod characters;
 mod elements;
 mod encoder;
 mod header;
+mod patient;
 mod pixels;
 mod search;
 mod series;
@@ -13,6 +14,7 @@ use std::borrow::Cow;
 
 pub use elements::{DataElement, items};
 pub use encoder::{DataSet, new_uid};
+pub use patient::PatientWords;
 pub use pixels::DicomFrame;
 pub use search::{SeriesDigest, SeriesWanted, series_near};
 pub(super) use search::{holds, series_in, series_of_file};

@@ -4,11 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::path::Path;
 
-use glam::{DVec3, UVec2};
+use glam::DVec3;
 
 use super::{MaskSegment, VolumeHeader, VolumeReader};
 use crate::imaging::raster::Samples;
-use crate::imaging::{Raster, codes, outlines};
+use crate::imaging::{Raster, codes, outlines_of_runs};
 use crate::text::{Diagnostic, limits};
 
 /// A volume with no more values than this is a mask, however they are scattered.
@@ -116,7 +116,7 @@ pub fn read_labels(
         }
         let grid = header.grid(slice);
         for (label, runs) in by_label {
-            let loops = outlined(&runs);
+            let loops = outlines_of_runs(&runs);
             nodes += loops.iter().map(Vec::len).sum::<usize>();
             let placed = loops.iter().map(|nodes| nodes.iter().map(|&pixel| grid.point(pixel)).collect());
             found.entry((layer, label)).or_default().extend(placed);
@@ -141,25 +141,4 @@ pub fn read_labels(
         LabelOutlines { segment: MaskSegment { name, colour: None, layer, label }, loops }
     }));
     Ok((header, labels, reader.findings))
-}
-
-/// The outlines of runs of pixels that are in order of their rows.
-fn outlined(runs: &[(u32, Range<u32>)]) -> Vec<Vec<glam::DVec2>> {
-    let corners = |(row, columns): &(u32, Range<u32>)| {
-        [UVec2::new(columns.start, *row), UVec2::new(columns.end, row + 1)]
-    };
-    let Some([first, end]) =
-        runs.iter().map(corners).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
-    else {
-        return Vec::new();
-    };
-    let size = end - first;
-    let index = |column: u32, row: u32| row as usize * size.x as usize + column as usize;
-    let mut is_inside = vec![false; index(0, size.y)];
-    for (row, columns) in runs {
-        is_inside[index(columns.start - first.x, row - first.y)..][..columns.len()].fill(true);
-    }
-    let mut loops = outlines(size, |column, row| is_inside[index(column, row)]);
-    loops.iter_mut().flatten().for_each(|node| *node += first.as_dvec2());
-    loops
 }

@@ -92,7 +92,7 @@ fn unpacked<'a>(mut data: impl BufRead + 'a) -> io::Result<Box<dyn BufRead + 'a>
 
 impl VolumeHeader {
     /// Checks the sizes that a file states, of columns, rows, slices and layers.
-    fn new(
+    pub fn new(
         [columns, rows, slices, layers]: [u64; 4],
         sample: SampleType,
         to_patient: DAffine3,

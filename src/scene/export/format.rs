@@ -4,6 +4,7 @@ use std::path::Path;
 
 use crate::drawing::files::Format as DrawingFormat;
 use crate::files;
+use crate::imaging::volume::MaskFormat;
 use crate::polyhedron::files::OutputFormat as MeshFormat;
 use crate::scene::Format;
 use crate::text::{Diagnostic, codes};
@@ -24,6 +25,8 @@ pub enum ExportFormat {
     Contours,
     Imod,
     ContourDxf,
+    StructureSet,
+    Mask(MaskFormat),
     Measures,
     Drawing(DrawingFormat),
     Shotlines,
@@ -46,6 +49,15 @@ impl ExportFormat {
     pub const DATABASES: &[Self] =
         &[Self::Database(Format::Brlcad), Self::Database(Format::BrlcadAscii)];
     pub const CONTOURS: &[Self] = &[Self::Contours, Self::Imod, Self::ContourDxf];
+    /// Those, and the formats for which a stack needs its pictures.
+    pub const STACKS: &[Self] = &[
+        Self::Contours,
+        Self::Imod,
+        Self::ContourDxf,
+        Self::StructureSet,
+        Self::Mask(MaskFormat::Nifti),
+        Self::Mask(MaskFormat::Nrrd),
+    ];
     pub const PATHS: &[Self] = &[Self::Gcode, Self::Cl, Self::Locations];
     pub const DRAWINGS: &[Self] = &[
         Self::Drawing(DrawingFormat::Svg),
@@ -69,6 +81,10 @@ impl ExportFormat {
         self.facts().2
     }
 
+    pub fn needs_pictures(self) -> bool {
+        matches!(self, Self::StructureSet | Self::Mask(_))
+    }
+
     fn facts(self) -> (&'static str, &'static str, &'static [&'static str]) {
         let as_read = |name, format: Format| (name, format.description(), format.extensions());
         match self {
@@ -88,6 +104,9 @@ impl ExportFormat {
             Self::Cl => as_read("cl", Format::Cl),
             Self::Locations => ("csv", "table of cutter locations", &["csv"]),
             Self::Contours => ("csv", "contour table", &["csv"]),
+            Self::StructureSet => as_read("rtstruct", Format::Dicom),
+            Self::Mask(MaskFormat::Nifti) => ("nifti", "NIfTI label mask", &["nii.gz", "nii"]),
+            Self::Mask(MaskFormat::Nrrd) => ("nrrd", "NRRD segmentation", &["seg.nrrd", "nrrd"]),
             Self::Imod => as_read("imod", Format::Imod),
             Self::ContourDxf => as_read("dxf", Format::Dxf),
             Self::Measures => ("csv", "table of measures", &["csv"]),
@@ -116,9 +135,12 @@ impl ExportFormat {
 
     /// The one of `offered` that a file's name ends in.
     pub fn of_path(offered: &[Self], path: &Path) -> Result<Self, Diagnostic> {
-        // Only a database is gzipped for its name's sake.
-        let packed: Vec<_> =
-            offered.iter().copied().filter(|format| matches!(format, Self::Database(_))).collect();
+        // Only a database or a NIfTI mask is gzipped for its name's sake.
+        let packed: Vec<_> = offered
+            .iter()
+            .copied()
+            .filter(|format| matches!(format, Self::Database(_) | Self::Mask(MaskFormat::Nifti)))
+            .collect();
         if let Some(format) =
             Self::with_extension(&packed, &files::extension(&path.with_extension("")))
                 .filter(|_| files::extension(path) == "gz")

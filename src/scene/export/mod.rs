@@ -8,6 +8,7 @@ mod contents;
 mod database;
 mod format;
 mod gate;
+mod pictured;
 mod request;
 mod shapes;
 mod shots;

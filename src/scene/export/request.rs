@@ -79,7 +79,8 @@ impl ExportSubject {
     pub fn formats(&self) -> &'static [ExportFormat] {
         match self {
             Self::Parts(_) | Self::Stock(..) => ExportFormat::MESHES,
-            Self::Slices { .. } | Self::Contours(_) => ExportFormat::CONTOURS,
+            Self::Slices { .. } => ExportFormat::CONTOURS,
+            Self::Contours(_) => ExportFormat::STACKS,
             Self::Measures(_) => &[ExportFormat::Measures],
             Self::Deck { .. } => ExportFormat::DECKS,
             Self::Database(_) => ExportFormat::DATABASES,
@@ -138,6 +139,11 @@ impl Scene {
                 within_limit(parts.iter().map(|placed| placed.shape()))?;
                 let stack = contours::slice(&contours::solids(parts), *step, unit)?.stack;
                 Ok(gate.contours(stack, format)?.losing(None, doubts))
+            }
+            &ExportSubject::Contours(node) if format.needs_pictures() => {
+                self.gate([node])?;
+                let stack = contours::stack_in_use(self, node).ok_or_else(missing)?;
+                self.export_on_pictures(node, stack, format, progress)
             }
             &ExportSubject::Contours(node) => {
                 let gate = self.gate([node])?;

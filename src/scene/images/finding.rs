@@ -8,16 +8,68 @@ use glam::DVec3;
 use super::ImageSource;
 use crate::contour::Stack;
 use crate::contour::files::{dicom, jser, jser_images};
+use crate::contour::plan::median;
 use crate::files;
 use crate::imaging::dicom::{SeriesWanted, series_near};
 use crate::imaging::volume::VolumeReader;
 use crate::imaging::{ImageFiles, ImageLink, Modality};
 use crate::math::Unit;
-use crate::scene::{Input, Node, Source};
-use crate::text::Diagnostic;
+use crate::scene::{Edit, Input, Node, NodeId, Scene, Source};
+use crate::text::{Diagnostic, codes};
 
 /// So many contours are enough to tell which slices a stack lies on.
 const SAMPLED: usize = 200;
+
+impl Scene {
+    /// Opens pictures for a stack, in place of any that it had. If they are those moved, they keep their size and alignment.
+    pub fn put_pictures_under(&mut self, stack: NodeId, path: &Path) -> Result<NodeId, Diagnostic> {
+        let holder = self.node(stack).filter(|node| contours(node).is_some());
+        let new = for_stack(
+            path,
+            holder.ok_or_else(|| codes::BAD_ARGUMENT.error("the node is no contour stack"))?,
+        )?;
+        let Some((id, old)) =
+            self.pictures_of(stack).and_then(|id| Some((id, self.image_source(id)?)))
+        else {
+            let id = self.add(new);
+            self.apply("choose pictures", [Edit::Pictures(stack, Some(id))]);
+            return Ok(id);
+        };
+        let edits = match new.source {
+            Source::Images(moved) if moved.link.files == old.link.files => {
+                let source = ImageSource { link: moved.link.clone(), ..(**old).clone() };
+                vec![Edit::Source(id, Source::Images(Arc::new(source)))]
+            }
+            other => vec![Edit::Source(id, other), Edit::Unit(id, new.unit)],
+        };
+        self.apply("choose pictures", edits);
+        Ok(id)
+    }
+
+    /// Gives a pixel size or a spacing to pictures that state none.
+    pub fn size_pictures(
+        &mut self,
+        id: NodeId,
+        pixel_size: Option<f64>,
+        spacing: Option<f64>,
+    ) -> Result<(), Diagnostic> {
+        let is_plain = |source: &&Arc<ImageSource>| {
+            matches!(source.link.files, ImageFiles::Pictures(_)) && source.places.is_empty()
+        };
+        let source = self.image_source(id).filter(is_plain).ok_or_else(|| {
+            codes::BAD_ARGUMENT
+                .error("a pixel size is only for PNG, JPEG or TIFF pictures that state none")
+        })?;
+        if pixel_size.into_iter().chain(spacing).any(|length| !length.is_normal() || length < 0.0) {
+            return Err(codes::BAD_ARGUMENT.error("a pixel size and a spacing must be above zero"));
+        }
+        self.apply(
+            "size pictures",
+            [Edit::Source(id, Source::Images(Arc::new(source.resized(pixel_size, spacing))))],
+        );
+        Ok(())
+    }
+}
 
 /// The pictures of a file or a folder.
 pub fn open(path: &Path) -> Result<Node, Diagnostic> {
@@ -26,7 +78,7 @@ pub fn open(path: &Path) -> Result<Node, Diagnostic> {
 
 /// As [`open`], for pictures that are to lie under a stack. Its file chooses among several series, and places the images
 /// of a PyReconstruct series; one numbered picture stands for them all.
-pub fn for_stack(path: &Path, stack: &Node) -> Result<Node, Diagnostic> {
+fn for_stack(path: &Path, stack: &Node) -> Result<Node, Diagnostic> {
     let file = stack.path().and_then(|path| Input::read(path).ok());
     let folder = if path.is_dir() { Some(path) } else { path.parent() };
     if let Some(sections) =
@@ -35,8 +87,14 @@ pub fn for_stack(path: &Path, stack: &Node) -> Result<Node, Diagnostic> {
         return Ok(sections);
     }
     let (link, modality) = found(path, file.and_then(|file| wanted(&file, stack)).as_ref())?;
-    let spacing =
-        contours(stack).and_then(|stack| stack.spacing).filter(|_| modality == Modality::Plain);
+    let stated =
+        if let Source::Contours(source) = &stack.source { source.settings.spacing } else { None };
+    let of_sections = |stack: &Stack| {
+        median(stack.sections.windows(2).map(|pair| pair[0].distance(pair[1].origin).abs()))
+    };
+    let spacing = contours(stack)
+        .and_then(|stack| stated.or(stack.spacing).or(of_sections(stack)))
+        .filter(|_| modality == Modality::Plain);
     Ok(node(
         ImageSource { spacing, ..ImageSource::new(link.with_neighbours().unwrap_or(link)) },
         modality,

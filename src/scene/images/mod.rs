@@ -5,7 +5,7 @@ mod info;
 mod model;
 mod source;
 
-pub use finding::{accompanying, for_stack, open};
+pub use finding::{accompanying, open};
 pub use info::info;
 pub use model::{ImageModel, derive};
-pub use source::{ImageSource, Photograph, stretched};
+pub use source::{ImageSource, Photograph, stretched, stretched_stack};

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec2, DVec3, UVec2};
 use serde::{Deserialize, Serialize};
 
+use crate::contour::{SectionPlane, Stack};
 use crate::drawing::camera::{Camera, PointMatch};
 use crate::imaging::{ImageFiles, ImageLink, ImageSeries, PixelGrid};
 use crate::math::Aabb;
@@ -123,14 +124,25 @@ impl Photograph {
 
 /// A stack that was traced on pictures, once they have been stretched along each axis.
 pub fn stretched(source: &ContourSource, factors: DVec3) -> ContourSource {
-    let mut stack = source.edited_stack();
-    for structure in &mut stack.structures {
+    ContourSource {
+        settings: source.settings,
+        ..ContourSource::new(stretched_stack(source.edited_stack(), factors))
+    }
+}
+
+/// Its sections must be level, unless the factors are equal.
+pub fn stretched_stack(mut stack: Stack, factors: DVec3) -> Stack {
+    for structure in stack.structures.iter_mut().filter(|_| factors != DVec3::ONE) {
         let nodes =
             Arc::make_mut(structure).contours.iter_mut().flat_map(|contour| &mut contour.nodes);
         nodes.for_each(|node| *node *= factors);
     }
-    stack.spacing = stack.spacing.map(|spacing| spacing * factors.z);
-    ContourSource { settings: source.settings, ..ContourSource::new(stack) }
+    let sections = stack
+        .sections
+        .iter()
+        .map(|&plane| SectionPlane { origin: plane.origin * factors, ..plane })
+        .collect();
+    Stack { sections, spacing: stack.spacing.map(|spacing| spacing * factors.z), ..stack }
 }
 
 /// The grid that just fills a camera's frame at a depth.

@@ -81,10 +81,11 @@ pub(super) fn read(input: &Input) -> Result<Opened, Diagnostic> {
 pub fn write(graph: &Graph, path: Option<&Path>) -> Result<String, Diagnostic> {
     check_tree(graph)
         .map_err(|fault| LIMIT.error(format!("the project would not open again: {fault}")))?;
+    let writer = links::LinkWriter::new(graph, path);
     let project = CardloftProject {
         version: VERSION,
-        files: links::stored(graph, path),
-        nodes: graph.nodes.clone(),
+        files: writer.links(graph),
+        nodes: writer.nodes(graph),
         views: graph.views.clone(),
     };
     // Below this depth lie points and corners, which would take a line for each number.

@@ -6,8 +6,10 @@ use egui::{Key, Modifiers};
 
 use super::{PictureMode, active, placing};
 use crate::imaging::ImageLink;
+use crate::imaging::volume::MaskFormat;
+use crate::scene::export::{ExportFormat, ExportSubject};
 use crate::scene::images::ImageSource;
-use crate::scene::{Edit, NodeId, Source};
+use crate::scene::{Edit, Family, NodeId, Source};
 use crate::ui::app::App;
 use crate::ui::commands::{Command, Menu};
 use crate::ui::documents::PathRequest;
@@ -23,11 +25,11 @@ pub const COMMANDS: &[Command] = &[
         })
         .grouped(),
     Command::new(Menu::View, "Next slice of the pictures", |app| step(app, 1))
-        .key(Modifiers::NONE, Key::Period)
+        .key(Modifiers::COMMAND, Key::PageUp)
         .when(has_slices)
         .grouped(),
     Command::new(Menu::View, "Previous slice of the pictures", |app| step(app, -1))
-        .key(Modifiers::NONE, Key::Comma)
+        .key(Modifiers::COMMAND, Key::PageDown)
         .when(has_slices),
     Command::new(Menu::Edit, "Set pixel size by a known length", |app| {
         take_up(app, PictureMode::Measure)
@@ -40,7 +42,31 @@ pub const COMMANDS: &[Command] = &[
         missing(app).into_iter().for_each(|id| find(&mut app.workspace, id))
     })
     .when(|app| missing(app).is_some()),
+    Command::new(Menu::Export, "Structure set (RTSTRUCT)…", |app| {
+        export(app, ExportFormat::StructureSet)
+    })
+    .when(has_stack)
+    .grouped(),
+    Command::new(Menu::Export, "Label mask (NIfTI or NRRD)…", |app| {
+        export(app, ExportFormat::Mask(MaskFormat::Nrrd))
+    })
+    .when(has_stack),
 ];
+
+fn has_stack(app: &App) -> bool {
+    app.workspace.active(Family::Contours).is_some()
+}
+
+fn export(app: &mut App, format: ExportFormat) {
+    if let Some(stack) = app.workspace.active(Family::Contours) {
+        app.workspace.export(
+            "Export contours",
+            "structures",
+            ExportSubject::Contours(stack),
+            format,
+        );
+    }
+}
 
 fn take_up(app: &mut App, mode: PictureMode) {
     app.tools.imaging.shown = active(&app.workspace);

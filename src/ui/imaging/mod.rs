@@ -10,6 +10,8 @@ mod painting;
 mod pane;
 mod photograph;
 mod placing;
+#[cfg(test)]
+mod tests;
 mod views;
 
 use std::collections::{BTreeMap, BTreeSet};

@@ -8,7 +8,7 @@ use glam::{DVec3, UVec2};
 use super::Imaging;
 use super::painting::letter;
 use super::pane::SliceInView;
-use crate::drawing::camera::{BaumgartCamera, Camera, Film, LEAST_MATCHES, PointMatch};
+use crate::drawing::camera::{BaumgartCamera, Film, LEAST_MATCHES, PointMatch};
 use crate::math::Aabb;
 use crate::scene::drawing::NamedView;
 use crate::scene::images::{ImageSource, Photograph};
@@ -22,19 +22,11 @@ use crate::ui::workspace::Workspace;
 /// A click this near to a corner, in points, takes the corner.
 const SNAP: f32 = 12.0;
 
-/// The focal length is given for film of this width, in millimetres, as cameras are described.
-const FILM_WIDTH: f64 = 36.0;
-
 fn matches(scene: &Scene, node: NodeId) -> &[PointMatch] {
     scene
         .image_source(node)
         .and_then(|source| source.photograph.as_ref())
         .map_or(&[], |photograph| &photograph.matches)
-}
-
-/// How far from its pixel the camera puts a point.
-fn miss(camera: &Camera, one: &PointMatch, raster: UVec2) -> f64 {
-    camera.pixel_of(one.point, raster).map_or(f64::INFINITY, |pixel| pixel.distance(one.pixel))
 }
 
 /// One undo step, which solves the camera again and keeps it as a view of the picture's name.
@@ -125,11 +117,12 @@ impl Imaging {
                 format!("Click a corner in the photograph. The camera needs {left} more.")
             }
         });
-        let mut removed = None;
+        let (mut removed, misses) = (None, camera.map(|camera| camera.misses(&all, raster)));
         ui.horizontal_wrapped(|ui| {
-            for (one, number) in all.iter().zip(1..) {
-                let error = camera
-                    .map(|camera| format!(": {:.2} px", miss(&camera, one, raster)))
+            for number in 1..=all.len() {
+                let error = misses
+                    .as_ref()
+                    .map(|(each, _)| format!(": {:.2} px", each[number - 1]))
                     .unwrap_or_default();
                 ui.add(egui::Label::new(format!("{number}{error}")).extend());
                 if Icon::Close.button(ui, &format!("Remove point {number}")).clicked() {
@@ -137,19 +130,13 @@ impl Imaging {
                 }
             }
         });
-        if let Some(camera) = camera {
-            let film = Film {
-                size: raster.as_dvec2() * FILM_WIDTH / f64::from(raster.max_element()),
-                raster,
-            };
-            let mean = (all.iter().map(|one| miss(&camera, one, raster).powi(2)).sum::<f64>()
-                / all.len() as f64)
-                .sqrt();
+        if let Some((camera, (_, mean))) = camera.zip(misses) {
+            let (film, width) = (Film::filled_by(raster, Film::USUAL_WIDTH), Film::USUAL_WIDTH);
             ui.horizontal_wrapped(|ui| {
                 let focal_length =
                     figure((10.0 * BaumgartCamera::of(&camera, film).focal_length).round() / 10.0);
                 ui.label(format!(
-                    "RMS error {mean:.2} px, with a {focal_length} mm lens on {FILM_WIDTH} mm film"
+                    "RMS error {mean:.2} px, with a {focal_length} mm lens on {width} mm film"
                 ));
                 if ui.button("Look through it").clicked() {
                     workspace.view.glide_to(camera);

@@ -1,13 +1,18 @@
 //! DICOM RT Structure Sets.
 //!
-//! Only the structures' numbers, names, colours and contours are looked at, so nothing about a patient is ever held.
+//! Reading looks only at the structures' numbers, names, colours and contours, so the scene holds nothing about a
+//! patient. Writing copies the patient and the study from the pictures.
 
+mod original;
 mod references;
+mod study;
+mod writer;
 
 use glam::DVec3;
 use rayon::prelude::*;
 
 pub use references::referenced;
+pub use writer::write;
 
 use super::{ContourReading, count_nodes, damaged, within_structure_limit};
 use crate::contour::{Closure, Contour, EmptySection, Stack, Structure, codes};
