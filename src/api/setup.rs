@@ -9,7 +9,9 @@ use super::{Error, NodeHandle, Problem, Project};
 use crate::scene::machining::StockChoice;
 use crate::scene::{Input, Item};
 use crate::text::Severity;
-use crate::toolpath::setup::{Machine, WorkOffset, read_tools};
+use crate::toolpath::setup::{Machine, ToolRow, WorkOffset, read_tools};
+pub use crate::toolpath::turning::InsertShape;
+use crate::toolpath::turning::{InsertSpec, TipDirection};
 
 /// What is above a tool's cutting edges, in the path's unit. Heights are from the tool end.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -27,7 +29,52 @@ pub struct ToolMounting {
     pub holder_length: Option<f64>,
 }
 
+/// A lathe's tool, in the path's unit. Whatever is left out is judged from its cuts.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct TurningTool {
+    /// That of its insert.
+    pub shape: Option<InsertShape>,
+    /// It is also what G41 and G42 offset by.
+    pub nose_radius: Option<f64>,
+    /// By Fanuc's numbers, from 0 to 9: 3 turns outside, and 2 bores.
+    pub orientation: Option<u8>,
+    /// The length of an edge, the width of a blade, or the diameter of a drill.
+    pub size: Option<f64>,
+}
+
 impl Project {
+    /// Describes one of a lathe's tools. Tool 0 is the one that has no number.
+    pub fn set_insert(
+        &mut self,
+        node: NodeHandle,
+        tool: u32,
+        insert: TurningTool,
+    ) -> Result<(), Error> {
+        let TurningTool { shape, nose_radius, orientation, size } = insert;
+        let tip = orientation.map(TipDirection);
+        self.edit_tool(node, tool, |row| {
+            row.insert = InsertSpec { shape, nose_radius, tip, size, ..Default::default() }
+        })
+    }
+
+    /// Changes the table's row for a tool, in the path's unit.
+    fn edit_tool(
+        &mut self,
+        node: NodeHandle,
+        tool: u32,
+        change: impl FnOnce(&mut ToolRow),
+    ) -> Result<(), Error> {
+        self.derive()?;
+        let unit = self.scene.path_model(node.0).and_then(|model| model.path.unit);
+        let row =
+            self.scene.setup(node.0).map(|it| it.row(tool, unit.unwrap_or(super::Unit::Inch)));
+        let mut row = row.unwrap_or_default();
+        change(&mut row);
+        let row = row.check().map_err(misuse)?;
+        self.set_up(node, |setup| _ = setup.tools.insert(tool, row))
+    }
+
     /// Gives a tool path a machine: a supplied one, such as `mill` or `trunnion-ac`, or the text of a RON file.
     pub fn set_machine(&mut self, node: NodeHandle, machine: &str) -> Result<(), Error> {
         let machine = Machine::read(Machine::supplied(machine).unwrap_or(machine))?;
@@ -56,16 +103,12 @@ impl Project {
         tool: u32,
         mounting: ToolMounting,
     ) -> Result<(), Error> {
-        self.derive()?;
-        let unit = self.scene.path_model(node.0).and_then(|model| model.path.unit);
-        let row =
-            self.scene.setup(node.0).map(|it| it.row(tool, unit.unwrap_or(super::Unit::Inch)));
-        let mut row = row.unwrap_or_default();
-        (row.flute_length, row.shank_diameter) = (mounting.flute_length, mounting.shank_diameter);
-        (row.stickout, row.holder_diameter) = (mounting.stickout, mounting.holder_diameter);
-        row.holder_length = mounting.holder_length;
-        let row = row.check().map_err(misuse)?;
-        self.set_up(node, |setup| _ = setup.tools.insert(tool, row))
+        self.edit_tool(node, tool, |row| {
+            (row.flute_length, row.shank_diameter) =
+                (mounting.flute_length, mounting.shank_diameter);
+            (row.stickout, row.holder_diameter) = (mounting.stickout, mounting.holder_diameter);
+            row.holder_length = mounting.holder_length;
+        })
     }
 
     /// Says where the zero of a work offset, such as `"G55"`, is on the machine, in the path's unit.

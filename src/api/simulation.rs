@@ -58,7 +58,7 @@ impl Simulation {
     ) -> Result<Vec<Problem>, Error> {
         let (path, progress) = (file.as_ref(), Progress::default());
         let format = ExportFormat::of_path(ExportFormat::MESHES, path)?;
-        let stock = NamedShape::stock(self.prepared.finished(&progress)?.polyhedron())
+        let stock = NamedShape::stock(self.prepared.finished(&progress)?)
             .converted(self.unit, options.unit);
         options.write(
             &self.gate.clone().mesh(vec![stock], format, options.unit.or(self.unit))?,

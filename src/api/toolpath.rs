@@ -18,7 +18,7 @@ use crate::toolpath::post::Post;
 use crate::toolpath::setup::Machine;
 use crate::toolpath::stock::SimulationJob;
 
-/// The moves of an APT part program, a CL file or a G-code program. Lengths are in the file's own unit.
+/// The moves of an APT part program, a CL file, or a program in G-code or Klartext. Lengths are in the file's own unit.
 pub struct Toolpath {
     pub(super) scene: Scene,
     pub(super) node: NodeId,
@@ -175,6 +175,11 @@ impl Toolpath {
     /// The unit that the file states, or that its project gives it.
     pub fn unit(&self) -> Option<Unit> {
         self.scene.node_unit(self.node)
+    }
+
+    /// Whether it is a lathe's. The work then turns about Z, and every X is a radius.
+    pub fn is_turning(&self) -> bool {
+        self.scene.path_model(self.node).is_some_and(|model| model.path.turning.is_some())
     }
 
     /// The tools, in order of first use.

@@ -15,7 +15,7 @@ use crate::toolpath::setup::{MACHINES, Machine, WorkOffset, read_tools};
 #[derive(clap::Args)]
 #[command(next_help_heading = "Set-up")]
 pub struct SetupArgs {
-    /// The machine: mill, rotary-a, trunnion-ac, trunnion-bc, head-bc, or a RON file
+    /// The machine: mill, rotary-a, trunnion-ac, trunnion-bc, head-bc, lathe, or a RON file
     #[arg(long, value_name = "NAME|FILE")]
     machine: Option<String>,
     /// A tool table: LinuxCNC's .tbl, a Fusion library as JSON, or a CSV

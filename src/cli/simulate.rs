@@ -14,7 +14,7 @@ use super::{Failure, terminal, values};
 use crate::math::{Aabb, Unit};
 use crate::scene::export::{ExportFormat, Gate, NamedShape};
 use crate::scene::machining::{Material, Plan, Prepared, Shapes};
-use crate::scene::{Facets, Family, NodeId, Options, codes};
+use crate::scene::{Facets, Family, Format, NodeId, Options, codes};
 use crate::text::limits::STOCK_GRID;
 use crate::text::{Decimal, Span};
 use crate::toolpath::setup::StatedStock;
@@ -30,6 +30,7 @@ const GRIDS: RangeInclusive<i64> = SimulationJob::LEAST_GRID as i64..=STOCK_GRID
   cardloft simulate part.nc --stock -50,-50,-50,50,50,0 --cutter 10,5 --part part.stl --json
   cardloft simulate part.cls --stock casting.stl --part parts.cg --region 12
   cardloft simulate part.nc --stock 0,0,-20,100,60,0 --tools tools.csv --fixture vice.stl --machine mill
+  cardloft simulate shaft.nc --bar 50,-80,0 --part shaft.stl
   cardloft simulate job.ron")]
 pub struct Args {
     #[command(flatten)]
@@ -38,6 +39,10 @@ pub struct Args {
     #[arg(long, value_name = "X0,Y0,Z0,X1,Y1,Z1|FILE", allow_hyphen_values = true)]
     #[arg(value_parser = stock)]
     stock: Option<StockArg>,
+    /// A round bar on a lathe's axis, by its diameter and the Z of its ends
+    #[arg(long, value_name = "D,Z0,Z1", allow_hyphen_values = true, conflicts_with = "stock")]
+    #[arg(value_parser = bar)]
+    bar: Option<StockArg>,
     /// The design part: a mesh, a deck or a contour stack
     #[arg(long, value_name = "FILE")]
     part: Option<PathBuf>,
@@ -71,6 +76,7 @@ pub struct Args {
 enum StockArg {
     Box(Aabb),
     File(PathBuf),
+    Bar([f64; 3]),
 }
 
 #[derive(Clone)]
@@ -93,6 +99,15 @@ fn stock(text: &str) -> Result<StockArg, String> {
     }
 }
 
+fn bar(text: &str) -> Result<StockArg, String> {
+    match values::numbers::<3>(text)? {
+        [diameter, from, to] if diameter > 0.0 && from != to => {
+            Ok(StockArg::Bar([diameter, from, to]))
+        }
+        _ => Err("the diameter must be positive, and the ends must differ".into()),
+    }
+}
+
 fn cutter(text: &str) -> Result<CutterArg, String> {
     let (tool, values) =
         text.split_once('=').map_or((None, text), |(tool, values)| (Some(tool), values));
@@ -107,6 +122,7 @@ fn cutter(text: &str) -> Result<CutterArg, String> {
 }
 
 pub fn run(mut args: Args) -> Result<(), Failure> {
+    args.stock = args.stock.or(args.bar.take());
     let format = args.output.as_ref().map(|path| {
         output::check_json(path, args.json)?;
         args.format.choose(ExportFormat::MESHES, path)
@@ -122,7 +138,9 @@ pub fn run(mut args: Args) -> Result<(), Failure> {
     let plan = plan(&args, &loaded, id, &mut gate)?;
     let mut prepared = plan.prepare()?;
     if let Some(stated) = stated_stock(&args, &loaded, id) {
-        let message = format!("the stock is taken from this comment: {}", corners(&prepared.job));
+        let is_klartext = loaded.scene.text(id).is_some_and(|text| text.format == Format::Klartext);
+        let place = if is_klartext { "BLK FORM" } else { "this comment" };
+        let message = format!("the stock is taken from {place}: {}", corners(&prepared.job));
         let said = if stated.is_placed_by_cuts {
             let help = "only its size is stated, so it is placed by the cuts; give it with --stock";
             codes::STOCK_DOUBTFUL.warning(message).with_help(help)
@@ -134,14 +152,17 @@ pub fn run(mut args: Args) -> Result<(), Failure> {
         let shape = if matches!(prepared.job.blank, Blank::Box(_)) { "" } else { "round, within " };
         let message =
             format!("no stock was given, so it is taken to be {shape}{}", corners(&prepared.job));
-        let help = "give it with --stock X0,Y0,Z0,X1,Y1,Z1";
+        let help = match prepared.turned {
+            Some(_) => "give it with --bar DIAMETER,Z0,Z1",
+            None => "give it with --stock X0,Y0,Z0,X1,Y1,Z1",
+        };
         prepared.warnings.push(codes::STOCK_DOUBTFUL.warning(message).with_help(help));
     }
     let checked = terminal::with_progress(|progress| prepared.check(progress))?;
     loaded.report(id, &checked.listed)?;
     let (unit, is_whole) = (loaded.scene.node_unit(id), gate.is_whole());
     if let Some((path, format)) = args.output.as_ref().zip(format) {
-        let stock = terminal::with_progress(|progress| prepared.finished(progress))?.polyhedron();
+        let stock = terminal::with_progress(|progress| prepared.finished(progress))?;
         let export = gate.mesh(vec![NamedShape::stock(stock)], format, unit)?;
         loaded.review(&export, path)?;
         loaded.write(export, path)?;
@@ -198,6 +219,9 @@ fn plan(args: &Args, loaded: &Loaded, id: NodeId, gate: &mut Gate) -> Result<Pla
         setup.cutters.insert(number, values.clone());
     }
     setup.stock.take_if(|_| args.stock.is_some());
+    if stated_stock(args, loaded, id).is_some() {
+        setup.stock = scene.path_model(id).map(|model| model.default_stock());
+    }
     setup.part.take_if(|_| args.part.is_some());
     (setup.grid, setup.tolerance) = (args.grid.or(setup.grid), args.tolerance.or(setup.tolerance));
 
@@ -209,14 +233,15 @@ fn plan(args: &Args, loaded: &Loaded, id: NodeId, gate: &mut Gate) -> Result<Pla
     }
     match &args.stock {
         Some(StockArg::Box(bounds)) => plan.first.stock = Material::Box(*bounds),
+        &Some(StockArg::Bar([diameter, from, to])) => {
+            let [from, to] = [from, to].map(|z| z * DVec3::Z);
+            plan.first.stock = Material::Cylinder { from, to, diameter };
+        }
         Some(StockArg::File(file)) => {
             plan.first.stock =
                 Material::Solid(shapes(args.input.other(file.clone()), &whole, unit, gate)?);
         }
         None => {}
-    }
-    if let Some(stated) = stated_stock(args, loaded, id) {
-        plan.first.stock = Material::Box(stated.bounds);
     }
     if let Some(file) = &args.part {
         plan.first.part = Some(shapes(args.input.other(file.clone()), &args.parts, unit, gate)?);

@@ -213,6 +213,15 @@ pub const GCODE_FILES: usize = 64;
 /// How much text a G-code program's loops and calls may run through, beyond the program itself.
 pub const GCODE_REPEATED_BYTES: usize = 128 << 20;
 
+/// The most passes or pecks of one cycle.
+pub const CYCLE_PASSES: usize = 200_000;
+
+/// The most lines of contours that a lathe's cycles may run in all.
+pub const TURNING_CONTOUR_LINES: usize = 2_000_000;
+
+/// The most points of one of Klartext's patterns.
+pub const KLARTEXT_PATTERN: usize = 100_000;
+
 /// The most columns along a side of the stock.
 pub const STOCK_GRID: u32 = 2_000;
 

@@ -5,7 +5,7 @@ crate::text::declare_codes! {
     MOTION_DROPPED = "motion-dropped";
     /// The program moves an axis that the machine does not have, so the path lacks that motion.
     AXIS_DROPPED = "axis-dropped";
-    /// The program is for a lathe, and is read as milling.
+    /// Says how a lathe's program is read, or what of it is read as milling.
     LATHE_PROGRAM = "lathe-program";
     /// A word is not acted on, and is not posted.
     WORD_IGNORED = "word-ignored";

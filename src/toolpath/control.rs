@@ -6,6 +6,7 @@
 use glam::{BVec3, DAffine3, DVec3};
 
 use super::kinematics::MoveFrame;
+use super::turning::SpindleMode;
 
 /// The X, Y and Z words of a block.
 pub type AxisWords = [Option<f64>; 3];
@@ -47,6 +48,8 @@ pub enum ControlWord {
         code: u32,
         words: Vec<(u8, f64)>,
     },
+    /// A lathe's surface speed and its limit.
+    SpindleMode(SpindleMode),
     /// Says how the next move is made.
     Move(SpecialMove),
     /// What the source's coordinates are measured in from here on, in the path's unit.

@@ -7,10 +7,12 @@ pub mod codes;
 mod control;
 mod cutter;
 mod cycle;
+mod element;
 mod findings;
 mod flatten;
 pub mod gcode;
 pub mod kinematics;
+pub mod klartext;
 mod lines;
 mod path;
 pub mod post;
@@ -22,6 +24,7 @@ pub mod table;
 #[cfg(test)]
 mod tests;
 mod timeline;
+pub mod turning;
 mod words;
 
 pub use arc::ArcMotion;

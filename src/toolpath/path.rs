@@ -11,6 +11,8 @@ use super::arc::ArcMotion;
 use super::control::ControlWord;
 use super::cutter::Cutter;
 use super::kinematics::{AxisValues, Mounting, RotaryStep};
+use super::setup::StatedStock;
+use super::turning::Turning;
 use super::words::{PostCommand, Record};
 use crate::math::tolerance::{ARC_CHORD_INCH, ARC_CHORD_MILLIMETRE};
 use crate::math::{Aabb, Unit};
@@ -28,6 +30,10 @@ pub struct Toolpath {
     /// In order of first use.
     pub tools: Vec<LoadedTool>,
     pub operations: Vec<String>,
+    /// It is a lathe's: the work turns about Z, and X is a radius.
+    pub turning: Option<Turning>,
+    /// The stock, in a language that has a word for it.
+    pub(super) stock: Option<StatedStock>,
     /// Where the first move starts, if not at its own end.
     pub(super) origin: Option<DVec3>,
     pub(super) turns: Vec<ArcMotion>,
@@ -52,6 +58,7 @@ pub(super) enum Provenance {
     /// G-code as LinuxCNC and GRBL read it.
     Ngc,
     Fanuc,
+    Klartext,
 }
 
 /// The axes whose coordinates depend on where the machine happens to be, at each end of a move. Along an axis that
@@ -136,9 +143,9 @@ pub struct Location {
 }
 
 impl Provenance {
-    /// G-code says everything that the control is to do. APT and CL text leave the start and each tool change to the post.
+    /// G-code and Klartext say all that the control is to do. APT and CL text leave the start and each tool change to the post.
     pub fn is_gcode(self) -> bool {
-        matches!(self, Self::Ngc | Self::Fanuc)
+        matches!(self, Self::Ngc | Self::Fanuc | Self::Klartext)
     }
 }
 

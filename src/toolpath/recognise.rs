@@ -4,6 +4,7 @@
 
 use super::cl::BANNER;
 use super::cl::statements::{ClStatement, ClStatementKind, statements};
+use super::klartext::is_klartext;
 use super::lines::{after_prefix, lines};
 
 /// A language in which a tool path may be given.
@@ -12,6 +13,7 @@ pub enum Language {
     PartProgram,
     Cl,
     Gcode,
+    Klartext,
 }
 
 /// Statements that only the APT processor can carry out.
@@ -48,7 +50,9 @@ const ENOUGH_HINTS: usize = 2;
 /// `None` if the text is in none of them. In a file that `is_named_cl`, a GOTO that lacks a number has been cut short,
 /// and is no sign of a part program.
 pub fn recognise(text: &str, is_named_cl: bool) -> Option<Language> {
-    if is_gcode(text) {
+    if is_klartext(text) {
+        return Some(Language::Klartext);
+    } else if is_gcode(text) {
         return Some(Language::Gcode);
     }
     let (mut hints, mut needs_processor) = (0, false);

@@ -15,7 +15,7 @@ pub struct ClSyntax;
 pub struct GcodeSyntax;
 
 /// Gives each character a kind, and joins the runs.
-fn runs(kinds: impl Iterator<Item = Option<TokenKind>>) -> Vec<Token> {
+pub(super) fn runs(kinds: impl Iterator<Item = Option<TokenKind>>) -> Vec<Token> {
     let mut tokens: Vec<Token> = Vec::new();
     for (column, kind) in kinds.enumerate().filter_map(|(column, kind)| Some((column, kind?))) {
         match tokens.last_mut().filter(|last| last.kind == kind && last.columns.end == column) {

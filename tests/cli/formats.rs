@@ -13,7 +13,6 @@ fn a_format_that_is_not_read_is_named_with_what_to_do() {
     for (name, words) in [
         ("named-zones.dat", "OpenShieldHIT geometry is not read"),
         ("named.inp", "FLUKA input is not read"),
-        ("r07_klartext.h", "Heidenhain Klartext programs are not read"),
         ("r08_sinumerik.mpf", "Sinumerik programs are not read"),
     ] {
         let outcome = Scratch::new().run(&["check", &fixture(&format!("formats/{name}"))]);
@@ -73,7 +72,6 @@ fn other_peoples_databases_and_images_are_named() {
         ("brlcad/v4.g", "BRL-CAD"),
         ("images/sts019_ct/mask.nii.gz", "NIfTI"),
         ("images/TinyPatientCT.nrrd", "NRRD"),
-        ("machines/klartext_basemach_11.h", "Klartext"),
     ] {
         assert!(Scratch::new().run(&["info", &sample(name)]).stderr.contains(words), "{name}");
     }

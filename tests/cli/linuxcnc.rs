@@ -14,11 +14,11 @@ const PRINTED_INCH: f64 = 0.00254;
 
 /// A straight piece of a move, in the machine's millimetres.
 #[derive(Clone, Debug)]
-struct Stroke {
-    ends: [DVec3; 2],
+pub struct Stroke {
+    pub ends: [DVec3; 2],
     tool: u32,
     /// The kind of cut, with the tool, spindle, coolant and path mode, and then its feed. `None` for a rapid.
-    cut: Option<(String, f64)>,
+    pub cut: Option<(String, f64)>,
 }
 
 /// In inches, as the interpreter keeps its tables.
@@ -52,7 +52,7 @@ fn calls(scratch: &Scratch, file: &str) -> Result<String, String> {
 }
 
 /// What the machine does for those calls, with arcs in chords.
-fn strokes(calls: &str) -> Vec<Stroke> {
+pub fn strokes(calls: &str) -> Vec<Stroke> {
     let (mut strokes, mut at, mut plane, mut unit) = (Vec::new(), DVec3::ZERO, [0, 1, 2], 1.0);
     let [mut work, mut shift, mut length] = [DVec3::ZERO; 3];
     let (mut rotation, mut tool, mut speed, mut sense, mut feed) =

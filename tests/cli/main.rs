@@ -27,5 +27,6 @@ mod setup;
 mod sheets;
 mod simulate;
 mod solid;
+mod turning;
 #[cfg(feature = "gui")]
 mod window;

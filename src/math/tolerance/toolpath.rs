@@ -123,3 +123,19 @@ pub const STOCK_WALL_STRAIGHT: f64 = 5e-3;
 
 /// How far the chords of a curve may stray where a machine's own solids follow it. Those are rough shapes.
 pub const MACHINE_CHORD_MILLIMETRES: f64 = 0.25;
+
+/// Points of a contour that are so near are one, and a level so near to one reaches it. It is below the last place that
+/// programs print.
+pub const CONTOUR_POINT: f64 = 1e-6;
+
+/// Elements of a contour that meet within this many radians are tangent but for their printed places.
+pub const CONTOUR_TANGENT_ANGLE: f64 = 1e-3;
+
+/// How far the chords of an insert's nose may stray from it, as a fraction of its radius.
+pub const NOSE_CHORD: f64 = 2e-3;
+
+/// Stock is round if its half sections' volumes differ by less than this fraction, as those of a 24-sided bar do.
+pub const ROUND_STOCK: f64 = 0.02;
+
+/// Two values of Klartext are equal if they are so near. A TNC works to more places than it shows.
+pub const KLARTEXT_EQUAL: f64 = 1e-7;

@@ -9,12 +9,14 @@ use super::{Export, ExportFormat, Gate, NamedShape};
 use crate::contour::Stack;
 use crate::drawing::page::{Layout, Look};
 use crate::math::Unit;
+use crate::polyhedron::Polyhedron;
 use crate::progress::Progress;
 use crate::scene::drawing::{ModelChoices, SheetContents};
 use crate::scene::{Format, NodeId, PlacedPart, Same, Scene, Scope, codes, contours, deck};
 use crate::text::{self, Diagnostic, counted};
 use crate::toolpath::post::Post;
 use crate::toolpath::stock::StockSet;
+use crate::toolpath::turning::TurnedStock;
 
 /// What to write, and how.
 #[derive(Clone, PartialEq)]
@@ -52,6 +54,7 @@ pub enum ExportSubject {
     },
     /// What a node's path has left of its blank.
     Stock(NodeId, Same<StockSet>),
+    TurnedStock(NodeId, Same<TurnedStock>),
     Drawing(Box<DrawingRequest>),
     Shots(Box<crate::scene::ShotRequest>),
     Project,
@@ -78,7 +81,7 @@ impl ExportSubject {
     /// The usual one comes first.
     pub fn formats(&self) -> &'static [ExportFormat] {
         match self {
-            Self::Parts(_) | Self::Stock(..) => ExportFormat::MESHES,
+            Self::Parts(_) | Self::Stock(..) | Self::TurnedStock(..) => ExportFormat::MESHES,
             Self::Slices { .. } => ExportFormat::CONTOURS,
             Self::Contours(_) => ExportFormat::STACKS,
             Self::Measures(_) => &[ExportFormat::Measures],
@@ -94,7 +97,10 @@ impl ExportSubject {
     /// The one node that it is of, if it is of one.
     pub fn node(&self) -> Option<NodeId> {
         match *self {
-            Self::Contours(node) | Self::Measures(node) | Self::Stock(node, _) => Some(node),
+            Self::Contours(node)
+            | Self::Measures(node)
+            | Self::Stock(node, _)
+            | Self::TurnedStock(node, _) => Some(node),
             Self::Deck { node, .. } | Self::Path { node, .. } => Some(node),
             Self::Shots(_) => None,
             Self::Parts(_)
@@ -107,7 +113,10 @@ impl ExportSubject {
 
     /// Whether [`ExportRequest::unit`] converts its lengths.
     pub fn is_convertible(&self) -> bool {
-        matches!(self, Self::Parts(_) | Self::Slices { .. } | Self::Stock(..))
+        matches!(
+            self,
+            Self::Parts(_) | Self::Slices { .. } | Self::Stock(..) | Self::TurnedStock(..)
+        )
     }
 }
 
@@ -118,6 +127,17 @@ impl ExportRequest {
 }
 
 impl Scene {
+    fn stock(
+        &self,
+        node: NodeId,
+        shape: Polyhedron,
+        format: ExportFormat,
+        unit: Option<Unit>,
+    ) -> Result<Export, Diagnostic> {
+        let (gate, stated) = (self.gate(self.simulated_nodes(node))?, self.node_unit(node));
+        gate.mesh(vec![NamedShape::stock(shape).converted(stated, unit)], format, unit.or(stated))
+    }
+
     /// Passes the sources of a request through the gate, and makes the export ready. It fails only if nothing could be
     /// written whatever the user allowed.
     pub fn export(
@@ -182,8 +202,10 @@ impl Scene {
                 let mut post = post.as_deref().cloned().map_or_else(|| setup.read_post(), Ok)?;
                 post.cycles.retain(|_| !expand);
                 // G-code's cycles have no form but their moves in a table or in CL text.
-                let expand =
-                    expand || self.text(node).is_some_and(|text| text.format == Format::Gcode);
+                let expand = expand
+                    || self.text(node).is_some_and(|text| {
+                        matches!(text.format, Format::Gcode | Format::Klartext)
+                    });
                 let path = if format == ExportFormat::Gcode {
                     model.path_to_post(&post)
                 } else {
@@ -195,13 +217,10 @@ impl Scene {
                 Ok(gate.path(path, format, unit, &post, expand)?.losing(Some(node), losses))
             }
             ExportSubject::Stock(node, Same(stock)) => {
-                let (gate, stated) =
-                    (self.gate(self.simulated_nodes(*node))?, self.node_unit(*node));
-                gate.mesh(
-                    vec![NamedShape::stock(stock.polyhedron()).converted(stated, unit)],
-                    format,
-                    unit.or(stated),
-                )
+                self.stock(*node, stock.polyhedron(), format, unit)
+            }
+            ExportSubject::TurnedStock(node, Same(stock)) => {
+                self.stock(*node, stock.polyhedron(progress)?, format, unit)
             }
             ExportSubject::Drawing(request) => self.drawing(request, format, progress),
             ExportSubject::Shots(request) => self.shots(request, format, progress),

@@ -72,6 +72,7 @@ formats! {
     Apt = "apt", "APT part program", ["apt"], [Dialects(machining::recognise)], Machining;
     Cl = "cl", "CL file", ["cl", "cls", "clsf", "ncl", "clt", "aptsource"], [Dialects(machining::recognise)], Machining;
     Gcode = "gcode", "G-code", ["nc", "ngc", "gcode", "tap", "cnc"], [Dialects(machining::recognise)], Machining;
+    Klartext = "klartext", "Heidenhain Klartext", ["h"], [Dialects(machining::recognise)], Machining;
 
     Dicom = "dicom", "DICOM RT structure set", ["dcm"], [Signature(dicom::recognise)],
         Contours(|input| dicom::read(&input.bytes));

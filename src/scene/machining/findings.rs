@@ -44,6 +44,11 @@ pub fn findings(path: &Toolpath, verdict: &Verdict) -> Vec<Finding> {
                 format!("shank {depth} into the stock"),
                 "use longer flutes, or cut in shallower steps",
             ),
+            CollisionKind::Holder if path.turning.is_some() => (
+                stock::codes::HOLDER_IN_STOCK,
+                format!("holder {depth} into the stock"),
+                "use a larger insert, or cut in shallower steps",
+            ),
             CollisionKind::Holder => (
                 stock::codes::HOLDER_IN_STOCK,
                 format!("holder {depth} into the stock"),

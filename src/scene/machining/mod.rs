@@ -8,6 +8,7 @@ mod prepare;
 mod reading;
 mod setup;
 mod simulation;
+mod turning;
 
 use std::sync::Arc;
 
@@ -24,11 +25,13 @@ use super::{
     Derived, Detail, Format, Info, Input, NodeId, Request, Scene, Source, TextSource, codes,
 };
 use crate::apt::Program;
-use crate::math::Unit;
+use crate::math::{Aabb, Unit};
 use crate::progress::Cancelled;
 use crate::text::{self, Decimal, Syntax, has_errors};
+use crate::toolpath::klartext::{self, KlartextSyntax};
 use crate::toolpath::post::Post;
 use crate::toolpath::setup::{StatedStock, WorkOffset};
+use crate::toolpath::turning::Insert;
 use crate::toolpath::{
     self, ClSyntax, GcodeSyntax, Language, Reading, Timeline, Toolpath, Totals, cl, clock,
 };
@@ -37,6 +40,8 @@ use crate::toolpath::{
 pub struct PathModel {
     pub path: Arc<Toolpath>,
     pub timeline: Timeline,
+    /// One for each tool, if the path is a lathe's.
+    pub inserts: Vec<Insert>,
     /// What a part program defined, and what guided its moves.
     pub program: Option<Arc<Program>>,
     /// The stock that the program's comments describe.
@@ -56,8 +61,25 @@ impl PathModel {
 
     /// What to cut when the user asks for stock and does not say which.
     pub fn default_stock(&self) -> StockChoice {
-        let stated = self.stated_stock.map(|stock| stock.bounds);
-        stated.map_or(StockChoice::Fitted, |it| StockChoice::Box { min: it.min, max: it.max })
+        let Some(StatedStock { bounds: Aabb { min, max }, is_round, .. }) = self.stated_stock
+        else {
+            return StockChoice::Fitted;
+        };
+        let [from, to] = [min.z, max.z].map(|z| min.midpoint(max).with_z(z));
+        match is_round {
+            true => StockChoice::Cylinder { from, to, diameter: max.x - min.x },
+            false => StockChoice::Box { min, max },
+        }
+    }
+
+    /// "T2 Ø6 flat", or "T1 80° insert R0.8".
+    pub fn tool_label(&self, index: usize) -> String {
+        let tool = &self.path.tools[index];
+        match (self.inserts.get(index).filter(|insert| !insert.is_stand_in()), tool.number) {
+            (Some(insert), Some(number)) => format!("T{number} {insert}"),
+            (Some(insert), None) => insert.to_string(),
+            (None, _) => tool.label(),
+        }
     }
 }
 
@@ -78,6 +100,7 @@ pub(super) fn recognise(input: &Input) -> Option<Format> {
             Language::PartProgram => Format::Apt,
             Language::Cl => Format::Cl,
             Language::Gcode => Format::Gcode,
+            Language::Klartext => Format::Klartext,
         }
     })
 }
@@ -96,6 +119,10 @@ pub(super) fn derive(
             let read =
                 setup.read_gcode(&text(), &|label| includes.text(label), request.progress)?;
             (read, Arc::new(GcodeSyntax))
+        }
+        Format::Klartext => {
+            let reading = klartext::read(&text(), |unit| setup.radii(unit), request.progress)?;
+            ((reading, PathsToPost::default()), Arc::new(KlartextSyntax))
         }
         _ => ((cl::read(&text(), request.progress)?, PathsToPost::default()), Arc::new(ClSyntax)),
     };
@@ -127,6 +154,7 @@ pub(super) fn derived(
         detail: Detail::Path(Arc::new(PathModel {
             timeline: Timeline::new(&path, machine),
             stated_stock: path.stated_stock(),
+            inserts: setup.inserts(&path),
             work_offsets,
             path: Arc::new(path),
             program,
@@ -136,7 +164,7 @@ pub(super) fn derived(
     }
 }
 
-pub fn info(PathModel { path, timeline, .. }: &PathModel) -> Info {
+pub fn info(model @ PathModel { path, timeline, .. }: &PathModel) -> Info {
     let unit = path.unit.map(Unit::symbol);
     let describe = |totals: Totals| {
         let [cut, rapid] =
@@ -163,7 +191,10 @@ pub fn info(PathModel { path, timeline, .. }: &PathModel) -> Info {
         lines.push(format!("extent: x {}, y {}, z {}", range(0), range(1), range(2)));
     }
     let tools = || path.tools.iter().zip(&timeline.by_tool);
-    lines.extend(tools().map(|(tool, totals)| format!("{}: {}", tool.label(), describe(*totals))));
+    let by_tool = timeline.by_tool.iter().enumerate();
+    lines.extend(
+        by_tool.map(|(at, totals)| format!("{}: {}", model.tool_label(at), describe(*totals))),
+    );
     lines.extend(operations.iter().map(|name| format!("operation: {name}")));
 
     let tools = tools().map(|(tool, totals)| {
@@ -178,6 +209,7 @@ pub fn info(PathModel { path, timeline, .. }: &PathModel) -> Info {
     let json = [
         ("title", json!(path.title)),
         ("unit", json!(unit)),
+        ("turning", json!(path.turning.is_some())),
         ("moves", json!(path.moves.len())),
         ("arcs", json!(arcs)),
         ("seconds", json!(total.seconds)),

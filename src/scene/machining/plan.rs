@@ -17,12 +17,15 @@ use crate::text::limits::STOCK_GRID;
 use crate::toolpath::Toolpath;
 use crate::toolpath::setup::{Machine, ToolEntry, WorkOffset};
 use crate::toolpath::stock::{SimulationJob, StockSolid};
+use crate::toolpath::turning::Insert;
 
 /// A snapshot of all that a simulation depends on. It is quick to make and to compare.
 #[derive(Clone, Debug)]
 pub struct Plan {
     pub path: Arc<Toolpath>,
     pub tools: Vec<ToolEntry>,
+    /// The same tools, if the path is a lathe's.
+    pub inserts: Vec<Insert>,
     /// What stands in the first work offset that the path cuts in, and in others.
     pub first: PlannedWork,
     pub further: Vec<(WorkOffset, PlannedWork)>,
@@ -115,6 +118,7 @@ impl Plan {
             setup.machine.clone().filter(|it| !it.solids.is_empty() && it.fault().is_none());
         Ok(Self {
             tools: (0..path.tools.len() as u32).map(|tool| setup.tool(&path, tool)).collect(),
+            inserts: setup.inserts(&path),
             first: work(&setup.stock, &setup.part, &setup.fixtures)?,
             further: further.collect::<Result<_, Diagnostic>>()?,
             travel,
@@ -157,6 +161,7 @@ impl Plan {
 impl PartialEq for Plan {
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.path, &other.path)
+            && self.inserts == other.inserts
             && (&self.tools, &self.first, &self.further, self.travel)
                 == (&other.tools, &other.first, &other.further, other.travel)
             && (self.grid, self.tolerance, &self.machine)

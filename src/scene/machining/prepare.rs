@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::blank::fitted_blank;
 use super::plan::PlannedWork;
+use super::turning::bar_in;
 use super::{Material, Plan, Shapes};
 use crate::math::Aabb;
 use crate::math::tolerance::SINGLE_PRECISION;
@@ -15,6 +16,7 @@ use crate::toolpath::setup::ToolEntry;
 use crate::toolpath::stock::{
     Blank, CollisionKind, SimulationJob, StockSolid, WorkFrames, states_spindle,
 };
+use crate::toolpath::turning::{TurningJob, fitted_bar};
 use crate::toolpath::{Cutter, Motion, Toolpath};
 
 /// The most tools that one message names.
@@ -27,6 +29,8 @@ pub struct Prepared {
     /// For the first work offset that the path cuts in, and for each other that has a stock of its own.
     pub job: SimulationJob,
     pub further: Vec<SimulationJob>,
+    /// For a lathe, what is run in place of those.
+    pub turned: Option<Arc<TurningJob>>,
     pub travel: Option<Aabb>,
     /// The solids of the machine, unless that is only a guess.
     pub machine: Option<MachineModel>,
@@ -47,9 +51,13 @@ impl Plan {
         let (path, to_path) =
             seen(first, &self.first).unwrap_or((self.path.clone(), Default::default()));
         let job = SimulationJob { to_path, ..self.job(path, &self.first, &mut warnings)? };
-        let mut further = Vec::new();
+        let (mut further, turned) = (Vec::new(), self.turned(&job, &mut warnings));
         for (offset, work) in &self.further {
-            if let Some((path, to_path)) = seen(*offset, work).filter(|_| *offset != first) {
+            if turned.is_some() {
+                let message =
+                    format!("what is set up in {offset} is not used, since a lathe has one stock");
+                warnings.push(codes::STOCK_DOUBTFUL.warning(message));
+            } else if let Some((path, to_path)) = seen(*offset, work).filter(|_| *offset != first) {
                 further.push(SimulationJob { to_path, ..self.job(path, work, &mut warnings)? });
             } else {
                 let reason = if *offset == first {
@@ -63,7 +71,8 @@ impl Plan {
         }
         let (path, unchecked) = (self.path.clone(), self.unchecked());
         let (travel, machine) = (self.travel, None);
-        let mut prepared = Prepared { path, job, further, travel, machine, warnings, unchecked };
+        let mut prepared =
+            Prepared { path, job, further, turned, travel, machine, warnings, unchecked };
         prepared.machine = self.machine.as_ref().map(|(machine, to_machine)| {
             MachineModel::new(&self.path, machine, *to_machine, prepared.work_bounds())
         });
@@ -98,6 +107,9 @@ impl Plan {
                 return Err(codes::NOT_SIMULATED
                     .error("the path makes no cut to fit a box to")
                     .with_help("give the stock's corners, or a design part"));
+            }
+            Material::Fitted if path.turning.is_some() => {
+                bar_in(fitted_bar(&path, part.as_deref().map(StockSolid::bounds)))
             }
             Material::Fitted => {
                 let cutters: Vec<_> = self.tools.iter().map(|tool| tool.cutter).collect();
@@ -137,7 +149,7 @@ impl Plan {
     }
 
     /// The first cut of each tool that makes one.
-    fn first_cuts(&self) -> impl Iterator<Item = (usize, u32)> {
+    pub(super) fn first_cuts(&self) -> impl Iterator<Item = (usize, u32)> {
         let mut seen = vec![false; self.tools.len()];
         let cuts = self.path.moves.iter().filter(|step| step.motion == Motion::Feed);
         cuts.map(|step| (step.tool as usize, step.line))
@@ -146,6 +158,9 @@ impl Plan {
 
     /// One for all the tools that nothing describes, and one for all that are points.
     fn cutter_warnings(&self) -> Vec<Diagnostic> {
+        if self.path.turning.is_some() {
+            return self.insert_warnings();
+        }
         let warning = |applies: fn(&ToolEntry) -> bool, message: fn(String, Cutter) -> String| {
             let cuts: Vec<_> =
                 self.first_cuts().filter(|cut| applies(&self.tools[cut.0])).collect();
@@ -223,6 +238,18 @@ impl Plan {
                 self.unchecked_machine(lacking("stick-out", |tool| tool.stickout.is_none())),
             ),
         ];
+        let is_sized = |&tool: &usize| self.inserts[tool].checks_holder();
+        let reasons = reasons.map(|(kind, reason)| match kind {
+            CollisionKind::Shank if self.path.turning.is_some() => (kind, None),
+            CollisionKind::Holder if self.path.turning.is_some() => (
+                kind,
+                when(
+                    !cutting.iter().all(is_sized),
+                    "not every tool is an insert with an edge length",
+                ),
+            ),
+            _ => (kind, reason),
+        });
         reasons.into_iter().filter_map(|(kind, reason)| Some((kind, reason?))).collect()
     }
 }

@@ -20,6 +20,7 @@ use crate::text::{Diagnostic, Span};
 use crate::toolpath::codes::{BAD_MACHINE, BAD_TOOL, CUTTER_DIFFERS, OFFSET_UNUSED};
 use crate::toolpath::gcode::{self, ControlTables, SubprogramFiles};
 use crate::toolpath::setup::{Machine, ToolRow, WorkOffset};
+use crate::toolpath::turning::{Insert, inserts};
 use crate::toolpath::{Reading, Toolpath};
 
 /// The paths for posts, where they are not the one that is shown.
@@ -52,7 +53,12 @@ impl Setup {
             self.fit_cutters(&mut reading.path, false);
             Some(Arc::new(reading.path))
         };
-        if reading.path.leaves_compensation_to_control() {
+        if reading.path.turning.is_some() {
+            let tips =
+                self.tools.iter().filter_map(|(&number, row)| Some((number, row.insert.tip?)));
+            tables.tips = tips.collect();
+            tables.radii = self.nose_radii(unit);
+        } else if reading.path.leaves_compensation_to_control() {
             tables.radii = self.radii(unit);
         }
         if !tables.radii.is_empty() {
@@ -78,12 +84,38 @@ impl Setup {
     }
 
     /// In millimetres, for each tool that the set-up gives a diameter.
-    fn radii(&self, unit: Unit) -> BTreeMap<u32, f64> {
+    pub(super) fn radii(&self, unit: Unit) -> BTreeMap<u32, f64> {
         let radius = |&number: &u32| {
             let cutter = self.described_cutter(number, None, unit)?;
             Some((number, 0.5 * cutter.diameter * unit.millimetres()))
         };
         self.tools.keys().chain(self.cutters.keys()).filter_map(radius).collect()
+    }
+
+    /// The same for a lathe's tools.
+    fn nose_radii(&self, unit: Unit) -> BTreeMap<u32, f64> {
+        let radius = |&number: &u32| {
+            let radius = self.lathe_row(number, unit).nose_radius(1.0 / unit.millimetres())?;
+            Some((number, radius * unit.millimetres()))
+        };
+        self.tools.keys().chain(self.cutters.keys()).filter_map(radius).collect()
+    }
+
+    /// The table's row for one of a lathe's tools, with the diameter and the corner of any cutter that was typed in.
+    pub fn lathe_row(&self, number: u32, unit: Unit) -> ToolRow {
+        let (row, typed) = (self.row(number, unit), self.cutters.get(&number));
+        let value = |at: usize| typed.and_then(|values| values.get(at).copied());
+        ToolRow {
+            diameter: value(0).or(row.diameter),
+            corner_radius: value(1).or(row.corner_radius),
+            ..row
+        }
+    }
+
+    /// One for each tool of a lathe's path, and none for a mill's.
+    pub fn inserts(&self, path: &Toolpath) -> Vec<Insert> {
+        let row = |number| self.lathe_row(number, path.unit.unwrap_or(Unit::Inch));
+        path.turning.as_ref().map_or(Vec::new(), |_| inserts(path, row))
     }
 
     /// Gives a path the set-up's cutters, so that each has one size wherever it is shown or written, and says where
@@ -97,7 +129,8 @@ impl Setup {
                 UNIT_ASSUMED.warning(message).with_help("start it with UNITS/MM or UNITS/INCHES"),
             );
         }
-        for (index, tool) in path.tools.iter_mut().enumerate() {
+        // A lathe's rows describe inserts.
+        for (index, tool) in path.tools.iter_mut().enumerate().filter(|_| path.turning.is_none()) {
             let (number, stated) = (tool.number.unwrap_or(0), tool.cutter);
             let name = tool.number.map_or("the tool".into(), |number| format!("T{number}"));
             tool.cutter = self.described_cutter(number, stated, unit);

@@ -5,6 +5,7 @@
 use std::sync::Arc;
 
 use super::{Finding, Plan, Prepared, StockChoice, findings};
+use crate::polyhedron::Polyhedron;
 use crate::progress::{Cancelled, Progress};
 use crate::scene::{Graph, Jobs, NodeId, Query, Same, Scene, codes};
 use crate::text::Diagnostic;
@@ -37,7 +38,8 @@ impl Prepared {
     pub fn check(&self, progress: &Progress) -> Result<Checked, Cancelled> {
         let collisions = self.travel.iter().flat_map(|travel| beyond_travel(&self.path, travel));
         let mut verdict = Verdict { collisions: collisions.collect(), ..Verdict::default() };
-        if let Some(model) = &self.machine {
+        // A lathe's solids are only for the eye, since nothing says how its tools stand in the turret.
+        if let Some(model) = self.machine.as_ref().filter(|_| self.turned.is_none()) {
             let fixtures =
                 self.jobs().filter_map(|job| Some((job.fixtures.as_deref()?, job.to_path)));
             let (path, tools, tolerance) = (&*self.path, &self.job.tools[..], self.job.tolerance);
@@ -47,7 +49,10 @@ impl Prepared {
         }
         let mut doubts = Vec::new();
         for job in self.jobs() {
-            let found = job.verify(progress)?;
+            let found = match &self.turned {
+                Some(turned) => turned.verify(progress)?,
+                None => job.verify(progress)?,
+            };
             if found.removed_volume == 0.0 && found.gouges.is_empty() {
                 let which = if self.further.is_empty() { "the stock" } else { "one of the stocks" };
                 let warning =
@@ -75,9 +80,12 @@ impl Prepared {
     }
 
     /// What is left when the path is over.
-    pub fn finished(&self, progress: &Progress) -> Result<StockSet, Cancelled> {
+    pub fn finished(&self, progress: &Progress) -> Result<Polyhedron, Cancelled> {
+        if let Some(turned) = &self.turned {
+            return turned.finished(progress)?.polyhedron(progress);
+        }
         let stocks = self.jobs().map(|job| Ok((job.finished(progress)?, job.to_path)));
-        stocks.collect::<Result<_, _>>().map(StockSet)
+        Ok(StockSet(stocks.collect::<Result<_, _>>()?).polyhedron())
     }
 }
 

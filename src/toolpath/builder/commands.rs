@@ -3,6 +3,7 @@
 use super::Builder;
 use crate::text::{Diagnostic, Severity, Span};
 use crate::toolpath::control::ControlWord;
+use crate::toolpath::setup::StatedStock;
 use crate::toolpath::words::{PostCommand, Spindle};
 
 /// So many omissions of one kind say enough.
@@ -17,6 +18,10 @@ impl Builder {
 
     pub(in crate::toolpath) fn control(&mut self, line: usize, word: ControlWord) {
         self.command(line, PostCommand::Control(Box::new(word)));
+    }
+
+    pub(in crate::toolpath) fn state_stock(&mut self, stock: StatedStock) {
+        self.path.stock.get_or_insert(stock);
     }
 
     pub(in crate::toolpath) fn spindle(&self) -> Spindle {

@@ -3,8 +3,10 @@
 //! Lines count from 0. Lengths come in the unit that is in force, and are stored in the unit of the first move.
 
 mod commands;
+mod corner;
 mod frames;
 mod offset;
+mod turning;
 mod words;
 
 use glam::{BVec3, DVec3};
@@ -59,6 +61,7 @@ pub struct Builder {
     /// The line that moves and words belong to, while they come from another file.
     caller: Option<usize>,
     framing: frames::Framing,
+    turning: turning::TurningWords,
 }
 
 impl Builder {
@@ -90,6 +93,7 @@ impl Builder {
 
     pub fn finish(mut self) -> Reading {
         self.finish_frames();
+        self.settle_turning();
         self.path.moves.shrink_to_fit();
         Reading { path: self.path, diagnostics: self.findings.finish() }
     }

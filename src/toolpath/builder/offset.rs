@@ -24,6 +24,8 @@ pub struct Stretch {
     pub moves: Range<usize>,
     /// Negative for the right.
     pub left_millimetres: f64,
+    /// Its first move leads to the side of where the second starts, as on a Heidenhain.
+    pub starts_beside: bool,
 }
 
 /// A line or an arc in plan.
@@ -51,20 +53,28 @@ struct Offsetter<'a> {
     path: Toolpath,
     /// The leg that the next corner may shorten, and its move. Any moves after that only rise or fall.
     last: Option<(Leg, usize)>,
+    /// The move that is to end beside the start of the next leg.
+    lead_in: Option<usize>,
     warnings: Vec<(u32, &'static str)>,
 }
 
 impl Builder {
-    /// Offsets some stretches, which are in order, when the path is complete.
-    pub fn offset(&mut self, stretches: &[Stretch]) {
+    /// Offsets some stretches, which are in order, when the path is complete. It gives the index at which each
+    /// move now starts, unless nothing is changed.
+    pub fn offset(&mut self, stretches: &[Stretch]) -> Vec<u32> {
         let Some(first) = stretches.iter().find_map(|one| self.path.moves.get(one.moves.start))
         else {
-            return;
+            return Vec::new();
         };
         let line = first.line as usize;
         let path = Toolpath { origin: self.path.origin, ..Toolpath::default() };
-        let mut offsetter =
-            Offsetter { programmed: &self.path, path, last: None, warnings: Vec::new() };
+        let mut offsetter = Offsetter {
+            programmed: &self.path,
+            path,
+            last: None,
+            lead_in: None,
+            warnings: Vec::new(),
+        };
         let places = offsetter.run(stretches);
         let Offsetter { path, warnings, .. } = offsetter;
 
@@ -75,7 +85,8 @@ impl Builder {
             || chords.fold(0, usize::saturating_add) > TOOLPATH_CHORDS
             || !path.moves.iter().all(is_near)
         {
-            return self.overflow(line, "the compensated path is too large".into());
+            self.overflow(line, "the compensated path is too large".into());
+            return Vec::new();
         }
         (self.path.moves, self.path.turns) = (path.moves, path.turns);
         let rotary = self.path.rotary.iter().zip(places.windows(2));
@@ -95,6 +106,7 @@ impl Builder {
             let help = "a control would stop here, or gouge the part";
             self.misread(line as usize, codes::CUTTER_TOO_LARGE.warning(message).with_help(help));
         }
+        places
     }
 }
 
@@ -104,9 +116,13 @@ impl Offsetter<'_> {
         let (mut places, mut stretches) = (vec![0], stretches.iter().peekable());
         for index in 0..self.programmed.moves.len() {
             while stretches.next_if(|stretch| stretch.moves.end <= index).is_some() {
-                self.last = None;
+                (self.last, self.lead_in) = (None, None);
             }
             match stretches.peek().filter(|stretch| stretch.moves.contains(&index)) {
+                Some(stretch) if stretch.starts_beside && index == stretch.moves.start => {
+                    self.lead_in = Some(self.path.moves.len());
+                    self.push(self.programmed.moves[index], None);
+                }
                 Some(stretch) => {
                     self.shift(index, self.programmed.millimetres(stretch.left_millimetres))
                 }
@@ -158,7 +174,13 @@ impl Offsetter<'_> {
                 let floating = Floating::new(step.floating.at_start(), step.floating.at_start());
                 self.corner(last, first, &mut leg, Move { end: start, floating, ..step }, left)
             }
-            None => leg.lead_in_from(self.here().truncate()),
+            None => match self.lead_in.take() {
+                Some(first) => {
+                    let moves = self.path.moves[first..].iter_mut();
+                    moves.for_each(|step| step.end = leg.start.point.extend(step.end.z));
+                }
+                None => leg.lead_in_from(self.here().truncate()),
+            },
         }
         self.last = Some((leg, self.path.moves.len()));
         self.push(Move { end: leg.end.point.extend(step.end.z), ..step }, leg.turn(self.here().z));

@@ -66,6 +66,10 @@ impl Builder {
             "SPINDL" => self.spindle_command(line, args),
             "LOADTL" | "TURRET" => return self.load_tool(line, name, args),
             "LOAD" if args.has(&["TOOL"]) => return self.load_tool(line, name, args),
+            "MODE" if args.has(&["TURN", "MILL"]) => {
+                self.set_turning(line, args.has(&["TURN"]));
+                PostCommand::Other
+            }
             "CYCLE" => self.set_cycle(line, args),
             "CUTCOM" => compensation(args),
             "COOLNT" if args.has(&["OFF"]) => PostCommand::Coolant(Coolant::Off),
@@ -147,7 +151,9 @@ impl Builder {
         if !turning && !args.has(&["OFF", "ORIENT", "LOCK"]) {
             return PostCommand::Other;
         }
-        if let Some(speed) = speed.as_mut().filter(|_| args.has(&["SFM", "SMM"])) {
+        if let Some(turns) = speed.and_then(|speed| self.turning_speed(line, speed, args)) {
+            speed = Some(turns);
+        } else if let Some(speed) = speed.as_mut().filter(|_| args.has(&["SFM", "SMM"])) {
             // On a mill, a surface speed is that of the cutter's rim.
             let length = self.path.millimetres(if args.has(&["SFM"]) { 304.8 } else { 1000.0 });
             match self.tool.cutter.filter(|cutter| cutter.diameter > 0.0) {
@@ -184,11 +190,7 @@ impl Builder {
             let warning = codes::TOOL_CHANGE.warning("this tool has no number, and is not loaded");
             self.misread(line, warning.with_help("write LOADTL/number"));
         }
-        if args.has(&["TURN"]) {
-            let warning =
-                codes::LATHE_PROGRAM.warning("this is a turning tool, and is read as milling");
-            self.misread(line, warning);
-        }
+        self.load_insert(line, number.unwrap_or(0), args);
         let command = number.map_or(PostCommand::Other, PostCommand::LoadTool);
         self.apply(&command);
         self.record(line, command, args.spelt(name));

@@ -17,6 +17,7 @@ use crate::toolpath::findings::{Outcome, fault};
 use crate::toolpath::lines::after_prefix;
 use crate::toolpath::path::Provenance;
 use crate::toolpath::recognise::PROCESSOR_WORDS;
+use crate::toolpath::turning::{InsertShape, InsertSpec, TipDirection};
 use crate::toolpath::words::{Arg, Args};
 
 /// Words that take three or six numbers and are known not to move the cutter.
@@ -162,6 +163,18 @@ impl ClReader {
             "TLAXIS" => self.axis = direction(vector(name, args)?)?,
             "CUTTER" => self.cutter(args)?,
             "TLDATA" => self.tool_data(line, args)?,
+            "TDATA" if args.has(&["TURN"]) => {
+                // CATIA's quadrant 9 is the centre of the nose.
+                let tip = args
+                    .after("QUADRANT")
+                    .next()
+                    .filter(|&it| it == 9.0)
+                    .and_then(TipDirection::numbered);
+                let nose_radius = args.after("RADIUS").next();
+                self.builder
+                    .expect_insert(line, InsertSpec { nose_radius, tip, ..Default::default() });
+                self.builder.word(line, name, args.0);
+            }
             "TOOLPATH" => {
                 self.dialect = ClDialect::Nx;
                 self.builder.operation(line, text.split(',').next().unwrap_or(text));
@@ -350,12 +363,21 @@ impl ClReader {
                 Cutter::tangent(value(0), 0.0, [90.0 - 0.5 * value(3), 0.0], value(2))
             }
             Some("DRILL") => Cutter::from_values(&[value(0)]),
+            Some(kind @ ("TURN" | "GROOVE" | "THREAD")) => {
+                // The first value is the diameter of a nose, or the width of a blade.
+                let (shape, first) =
+                    (InsertShape::named(kind).filter(|_| kind != "TURN"), Some(value(0)));
+                let nose_radius = first.filter(|_| kind == "TURN").map(|diameter| 0.5 * diameter);
+                let size = first.filter(|&width| kind == "GROOVE" && width > 0.0);
+                self.builder.describe_tool(None);
+                self.builder.expect_insert(
+                    line,
+                    InsertSpec { shape, nose_radius, size, ..Default::default() },
+                );
+                return Ok(());
+            }
             kind => {
                 self.builder.describe_tool(None);
-                if kind == Some("TURN") {
-                    let message = "this is a turning tool, and is read as milling";
-                    self.builder.misread(line, codes::LATHE_PROGRAM.warning(message));
-                }
                 let warning =
                     format!("the shape of a {} tool is not read", kind.unwrap_or("nameless"));
                 return Err(Box::new(

@@ -12,7 +12,7 @@ use crate::toolpath::findings::{Outcome, fault};
 use crate::toolpath::words::{Coolant, FeedUnit, PostCommand, Spindle};
 
 /// What the F, S and T words and the M codes have left in force.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Auxiliaries {
     pub feed: f64,
     feed_was_missed: bool,

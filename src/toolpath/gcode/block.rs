@@ -7,10 +7,16 @@ use smallvec::SmallVec;
 use super::expression::ValueReader;
 use super::meanings::GCode;
 use super::parameters::Parameter;
+use crate::math::Unit;
+use crate::toolpath::element::CornerBreak;
 use crate::toolpath::findings::Outcome;
 
 /// A whole number so large is more likely thousandths than millimetres or inches.
 const LEAST_INCREMENTS: f64 = 1000.0;
+
+/// The same for a depth of cut or a peck, and the least increments of Fanuc's lathes in millimetres and inches.
+const LEAST_COUNT: f64 = 10.0;
+const INCREMENTS: [f64; 2] = [1_000.0, 10_000.0];
 
 /// Everything that a block says. It remembers which words were asked for, so that none is ignored in silence.
 #[derive(Default)]
@@ -20,12 +26,14 @@ pub struct Block {
     /// These take effect only when the whole block has been read. `None` makes a variable vacant.
     pub assignments: Vec<(Parameter, Option<f64>)>,
     /// It asks for its corner to be rounded or chamfered, with `,R` or `,C`.
-    pub has_corner: bool,
+    pub corner: Option<CornerBreak>,
     /// It has a coordinate so large, and without a point, that it looks like a count of thousandths.
     pub has_increments: bool,
     /// For the characters from `@` to `^`: the letters, and the two polar words.
     values: [f64; 31],
     given: u32,
+    /// The words that look like counts of the least increment, as a lathe's cycles have them.
+    counted: u32,
     used: Cell<u32>,
     /// A warning has said that some of it is not supported, which explains any word that is left over.
     pub is_excused: Cell<bool>,
@@ -47,9 +55,15 @@ impl Block {
                 block.assignments.push((parameter, Some(value).filter(|_| !source.is_vacant)));
                 continue;
             }
-            if letter == b',' && (source.scanner.take(",R") || source.scanner.take(",C")) {
-                source.value()?;
-                block.has_corner = true;
+            if letter == b','
+                && let Some(rounds) = source.scanner.take_one(&[(",R", true), (",C", false)])
+            {
+                let size = source.value()?.abs();
+                block.corner = Some(if rounds {
+                    CornerBreak::Radius(size)
+                } else {
+                    CornerBreak::Chamfer(size)
+                });
                 continue;
             }
             if !matches!(letter, b'@'..=b'Z' | b'^') {
@@ -80,6 +94,12 @@ impl Block {
                 _ => {
                     block.values[usize::from(letter - b'@')] = value;
                     block.given |= bit(letter);
+                    if matches!(letter, b'D' | b'I' | b'K' | b'P'..=b'R')
+                        && value.abs() >= LEAST_COUNT
+                        && source.scanner.follows_whole_number()
+                    {
+                        block.counted |= bit(letter);
+                    }
                 }
             }
         }
@@ -103,6 +123,39 @@ impl Block {
     /// A word's value, without counting it as used.
     pub fn peek(&self, letter: u8) -> Option<f64> {
         self.has(letter).then(|| self.values[usize::from(letter - b'@')])
+    }
+
+    /// Whether a word is a count of the least increment.
+    pub fn counts(&self, letter: u8) -> bool {
+        self.counted & bit(letter) != 0
+    }
+
+    /// A length that may be given as such a count.
+    pub fn fine(&self, letter: u8, unit: Unit) -> Option<f64> {
+        let each =
+            if self.counts(letter) { INCREMENTS[usize::from(unit == Unit::Inch)] } else { 1.0 };
+        self.get(letter).map(|value| value / each)
+    }
+
+    /// Gives a word another value, or takes it out.
+    pub fn set(&mut self, letter: u8, value: Option<f64>) {
+        self.values[usize::from(letter - b'@')] = value.unwrap_or(0.0);
+        self.given = self.given & !bit(letter) | value.map_or(0, |_| bit(letter));
+        self.counted &= !bit(letter);
+        *self.used.get_mut() &= !bit(letter);
+    }
+
+    pub fn take(&mut self, letter: u8) -> Option<f64> {
+        let value = self.peek(letter);
+        self.set(letter, None);
+        value
+    }
+
+    /// Moves some words to a block of their own.
+    pub fn split_off(&mut self, letters: &[u8]) -> Self {
+        let given = letters.iter().fold(0, |all, &letter| all | bit(letter)) & self.given;
+        self.given &= !given;
+        Self { values: self.values, given, counted: self.counted, ..Self::default() }
     }
 
     /// Three words in a row, such as X, Y and Z.

@@ -22,7 +22,7 @@ const TOOL_TABLE: u32 = 1;
 const WEAR: u32 = 13;
 
 /// Lengths are in millimetres.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Compensation {
     /// By register, as G10 has set them.
     radii: BTreeMap<u32, f64>,
@@ -44,6 +44,15 @@ impl Compensation {
     /// Ten times the number of the G code in force.
     pub fn code(&self) -> f64 {
         self.side.map_or(400.0, |side| if side == Side::Left { 410.0 } else { 420.0 })
+    }
+
+    pub fn side(&self) -> Option<Side> {
+        self.side
+    }
+
+    /// The side that is left to the control, for want of a radius.
+    pub fn passed_on(&self) -> Option<Side> {
+        self.side.filter(|_| self.left.is_none())
     }
 
     /// Whether the path itself is being offset.
@@ -100,6 +109,7 @@ impl Controller {
         block: &Block,
     ) {
         let (unit, word) = (self.settle_unit(line).millimetres(), block.get(b'D'));
+        let is_in_plane = self.plane[2] == if self.is_turning() { 1 } else { 2 };
         let remembered = self.compensation.register.filter(|_| self.is_fanuc);
         let register = word.map(|number| number as u32).or(remembered).filter(|_| !by_diameter);
         (self.compensation.side, self.compensation.register) = (Some(side), register);
@@ -115,7 +125,7 @@ impl Controller {
             let listed =
                 self.tables.radii.get(&register.unwrap_or(0)).filter(|_| word != Some(0.0));
             let own = register.and_then(|at| radii.get(&at));
-            if let Some(radius) = listed.filter(|_| own.is_none() && self.plane[2] == 2)
+            if let Some(radius) = listed.filter(|_| own.is_none() && is_in_plane)
                 && !std::mem::replace(has_used_table, true)
             {
                 let radius = Decimal(radius / unit, 4);
@@ -129,7 +139,7 @@ impl Controller {
         };
         let (sign, other) =
             if side == Side::Left { (1.0, Side::Right) } else { (-1.0, Side::Left) };
-        self.compensation.left = radius.filter(|_| self.plane[2] == 2).map(|radius| sign * radius);
+        self.compensation.left = radius.filter(|_| is_in_plane).map(|radius| sign * radius);
         self.compensation.is_new = true;
         if self.compensation.left.is_some() {
             return;
@@ -139,8 +149,15 @@ impl Controller {
         self.builder.command(line, PostCommand::Compensation(Some((side, register))));
         let message = format!("{code} is not applied: the path shown is the programmed one");
         let warning = codes::COMPENSATION_NOT_APPLIED.warning(message);
-        if self.plane[2] == 2 && !by_diameter {
-            let help = "to see the offset, give the diameter of the tool that D names, with --tools or in the Simulation pane";
+        if is_in_plane && !by_diameter {
+            let size = if self.is_turning() {
+                "insert's nose radius"
+            } else {
+                "diameter of the tool that D names"
+            };
+            let help = format!(
+                "to see the offset, give the {size}, with --tools or in the Simulation pane"
+            );
             self.builder.report(line, warning.with_help(help));
         } else {
             let help = "only compensation in the XY plane, by a D word, is followed";
@@ -163,7 +180,11 @@ impl Controller {
         };
         match self.compensation.stretches.last_mut().filter(follows) {
             Some(last) => last.moves.end = moves.end,
-            None => self.compensation.stretches.push(Stretch { moves, left_millimetres }),
+            None => self.compensation.stretches.push(Stretch {
+                moves,
+                left_millimetres,
+                starts_beside: false,
+            }),
         }
     }
 }

@@ -10,6 +10,7 @@ use super::block::Block;
 use super::compensation::Compensation;
 use super::coordinates::{CoordinateMap, Coordinates};
 use super::cycles::HoleSeries;
+use super::lathe::LatheModes;
 use super::meanings::{FeedMode, GCode, Meaning, Modal, NonModal, Travel};
 use super::offsets::Offsets;
 use super::parameters::{self, Parameters};
@@ -72,6 +73,7 @@ pub struct Controller {
     pub auxiliaries: Auxiliaries,
     pub tool_table: ToolTable,
     pub rotary: RotaryAxes,
+    pub lathe: LatheModes,
     other_axes: [f64; OTHER_AXES.len()],
     is_lathe: bool,
 }
@@ -108,6 +110,7 @@ impl Controller {
             auxiliaries: Auxiliaries::default(),
             tool_table: ToolTable::default(),
             rotary: RotaryAxes::default(),
+            lathe: LatheModes::default(),
             other_axes: Default::default(),
             is_lathe: false,
         }
@@ -117,7 +120,10 @@ impl Controller {
         if self.is_fanuc {
             self.builder.set_provenance(Provenance::Fanuc);
         }
-        self.builder.offset(&self.compensation.stretches);
+        match self.is_turning() {
+            true => self.builder.offset_nose(&self.compensation.stretches, &self.lathe.tips),
+            false => drop(self.builder.offset(&self.compensation.stretches)),
+        }
         let unit = self.unit.map_or(1.0, Unit::millimetres) / self.builder.scale();
         let (machine, placement) = (self.machine().clone(), self.placement(unit));
         let mut reading = self.builder.finish();
@@ -208,7 +214,7 @@ impl Controller {
         }
     }
 
-    fn set_unit(&mut self, line: usize, unit: Unit) {
+    pub fn set_unit(&mut self, line: usize, unit: Unit) {
         let previous = self.unit.replace(unit);
         if previous == Some(unit) {
             return;
@@ -350,14 +356,17 @@ impl Controller {
 
     /// A lathe's T0101 turns the turret at once, and names an offset with its last two digits.
     fn selects_turret(&self, block: &Block) -> bool {
-        self.plane[2] == 1 && block.peek(b'T') > Some(100.0) && !block.m_codes.contains(&6)
+        !self.is_turning()
+            && self.plane[2] == 1
+            && block.peek(b'T') > Some(100.0)
+            && !block.m_codes.contains(&6)
     }
 
     fn report_lathe(&mut self, line: usize) {
         if !std::mem::replace(&mut self.is_lathe, true) {
             let warning =
                 codes::LATHE_PROGRAM.warning("this is a lathe's program, and is read as milling");
-            let help = "diameters are shown as radii, and turning cycles are missing";
+            let help = "give --machine lathe, or choose the lathe in the Simulation pane";
             self.builder.misread(line, warning.with_help(help));
         }
     }
@@ -375,7 +384,7 @@ impl Controller {
                 let message =
                     format!("the machine has no {axis} axis, so the path lacks its motion");
                 self.builder.misread(line, codes::AXIS_DROPPED.warning(message));
-                if index < 3 && !self.is_lathe {
+                if index < 3 && !self.is_lathe && !self.is_turning() {
                     self.builder.note_turned(line, [0, 1, 2].map(|slot| slot == index).into());
                 }
             } else if value == 0.0 {
@@ -385,8 +394,8 @@ impl Controller {
         }
     }
 
-    fn report_leftovers(&mut self, line: usize, block: &Block) {
-        if block.has_corner {
+    pub fn report_leftovers(&mut self, line: usize, block: &Block) {
+        if block.corner.is_some() {
             self.unsupported(line, "an automatic corner or chamfer", block);
         }
         if block.has_increments && self.is_fanuc {

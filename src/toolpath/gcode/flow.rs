@@ -22,6 +22,7 @@ use crate::toolpath::builder::Reading;
 use crate::toolpath::codes;
 use crate::toolpath::findings::{Outcome, fault};
 use crate::toolpath::kinematics::{Mounting, doubt_senses, likeliest_machine, reversed_axes};
+use crate::toolpath::post::ControlFamily;
 use crate::toolpath::setup::Machine;
 
 /// The letter of a G65 call that sets each parameter, from `#1`.
@@ -51,10 +52,10 @@ struct Callee {
     count: u32,
 }
 
-struct FlowInterpreter<'a> {
-    index: LabelIndex<'a>,
-    scanner: BlockScanner<'a>,
-    controller: Controller,
+pub(super) struct FlowInterpreter<'a> {
+    pub index: LabelIndex<'a>,
+    pub scanner: BlockScanner<'a>,
+    pub controller: Controller,
     calls: Vec<Call>,
     /// The passes left of each repeat loop, by its line and the depth of calls.
     passes: FxHashMap<(usize, usize), f64>,
@@ -139,6 +140,16 @@ pub fn read_posted(
     reading.unwrap_or_default().0
 }
 
+/// The same for a lathe.
+pub fn read_turned(text: &str, control: ControlFamily, dwells_in_milliseconds: bool) -> Reading {
+    let machine = Some(Machine { turns: true, ..Machine::default() }.into());
+    let reading = run(text, &[], &Progress::default(), |controller| {
+        controller.load_tables(&ControlTables { family: control, machine, ..Default::default() });
+        controller.dwells_in_milliseconds = Some(dwells_in_milliseconds);
+    });
+    reading.unwrap_or_default().0
+}
+
 /// Also gives the labels of the subprograms that were missing.
 fn run(
     text: &str,
@@ -161,6 +172,7 @@ fn run(
         missing: RefCell::default(),
     };
     set_up(&mut interpreter.controller);
+    interpreter.controller.choose_lathe(&interpreter.index.lines);
     progress.begin("Reading G-code", count);
     let mut budget = text.len() + LINE_COST * count + GCODE_REPEATED_BYTES;
     let (mut line, mut done) = (0, 0usize);
@@ -202,7 +214,7 @@ impl<'a> FlowInterpreter<'a> {
         self.calls.iter().map(|call| call.from).rfind(|&from| from < self.own_lines).unwrap_or(0)
     }
 
-    fn missing(&self, label: &str) -> Box<Diagnostic> {
+    pub fn missing(&self, label: &str) -> Box<Diagnostic> {
         let mut missing = self.missing.borrow_mut();
         if missing.len() < GCODE_FILES {
             missing.insert(label.into());
@@ -217,7 +229,7 @@ impl<'a> FlowInterpreter<'a> {
     }
 
     /// Carries out a line, and says which comes next.
-    fn run(&mut self, line: usize) -> Outcome<usize> {
+    pub fn run(&mut self, line: usize) -> Outcome<usize> {
         let text = self.index.lines[line];
         self.scanner.load(line, text);
         if self.scanner.unclosed {
@@ -231,6 +243,9 @@ impl<'a> FlowInterpreter<'a> {
             );
         }
         self.scanner.comments.iter().for_each(|comment| self.controller.comment(line, comment));
+        if self.controller.is_turning() {
+            self.read_insert_comments(line);
+        }
         let seeking_branch = std::mem::take(&mut self.seeking_branch);
         match self.scanner.peek() {
             Some(b'%') if self.started && self.calls.is_empty() => {
@@ -266,7 +281,11 @@ impl<'a> FlowInterpreter<'a> {
             return self.numbered_line(line, number);
         }
         let block = Block::parse(self.evaluator())?;
-        self.block(line, &block)
+        if self.controller.is_turning() {
+            self.lathe_block(line, block)
+        } else {
+            self.block(line, &block)
+        }
     }
 
     fn end_of_tape(&mut self, line: usize) -> usize {
@@ -281,7 +300,7 @@ impl<'a> FlowInterpreter<'a> {
         END
     }
 
-    fn block(&mut self, line: usize, block: &Block) -> Outcome<usize> {
+    pub fn block(&mut self, line: usize, block: &Block) -> Outcome<usize> {
         if block.g_codes.contains(&GCode::MACRO_CALL) {
             self.controller.is_fanuc = true;
             let letters = (1..).zip(MACRO_ARGUMENTS).filter(|(_, letter)| **letter != b'.');
@@ -359,7 +378,7 @@ impl<'a> FlowInterpreter<'a> {
         call.from + 1
     }
 
-    fn numbered_line(&self, from: usize, number: f64) -> Outcome<usize> {
+    pub fn numbered_line(&self, from: usize, number: f64) -> Outcome<usize> {
         let missing = || {
             fault(
                 codes::PROGRAM_FLOW,

@@ -94,6 +94,17 @@ impl<'a> LabelIndex<'a> {
 
     /// The next line with a block number, or else the first.
     pub fn numbered(&self, from: usize, number: u32) -> Option<usize> {
+        let lines = self.bearing_number(number)?;
+        lines.get(lines.partition_point(|&line| line <= from)).or(lines.first()).copied()
+    }
+
+    /// The last line with a block number before another.
+    pub fn numbered_before(&self, from: usize, number: u32) -> Option<usize> {
+        let lines = self.bearing_number(number)?;
+        lines[..lines.partition_point(|&line| line < from)].last().copied()
+    }
+
+    fn bearing_number(&self, number: u32) -> Option<&Vec<usize>> {
         let numbers = self.numbers.get_or_init(|| {
             let (mut scanner, mut numbers) =
                 (BlockScanner::default(), FxHashMap::<_, Vec<_>>::default());
@@ -104,8 +115,7 @@ impl<'a> LabelIndex<'a> {
             }
             numbers
         });
-        let lines = numbers.get(&number)?;
-        lines.get(lines.partition_point(|&line| line <= from)).or(lines.first()).copied()
+        numbers.get(&number)
     }
 
     /// The lines that bear a label, before `line` and from it on.

@@ -14,6 +14,7 @@ mod cycles;
 mod expression;
 mod flow;
 mod labels;
+mod lathe;
 mod meanings;
 mod motion;
 mod offsets;
@@ -30,7 +31,9 @@ mod variables;
 
 #[cfg(test)]
 pub use flow::read;
-pub(super) use flow::read_posted;
 pub use flow::read_with;
+pub(super) use flow::{read_posted, read_turned};
+pub(super) use motion::centre_by_radius;
 pub use subprograms::SubprogramFiles;
 pub use tables::ControlTables;
+pub(super) use tools::ToolTable;

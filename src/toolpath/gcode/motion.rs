@@ -203,7 +203,7 @@ impl Controller {
     }
 
     /// A program that cuts takes its position for granted, unless it is only crossing at the machine's own height.
-    fn begin_cut(&mut self, line: usize, length: f64, is_level: bool) {
+    pub fn begin_cut(&mut self, line: usize, length: f64, is_level: bool) {
         let is_aloft = is_level && self.has_gone_home && self.assumed.z;
         self.assume(BVec3::new(false, false, is_aloft));
         self.feed_for(line, length);
@@ -375,7 +375,7 @@ impl Controller {
 }
 
 /// A positive radius takes the shorter way round, and a negative one the longer.
-fn centre_by_radius(
+pub fn centre_by_radius(
     start: DVec3,
     end: DVec3,
     normal: DVec3,

@@ -14,7 +14,7 @@ use crate::toolpath::control::{ControlWord, LengthOffset, PathMode, named};
 use crate::toolpath::setup::WorkOffset;
 
 /// What is known of the offsets beyond their values.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Offsets {
     /// The program has said which work offset is in force.
     pub is_chosen: bool,

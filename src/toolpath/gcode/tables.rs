@@ -11,6 +11,7 @@ use crate::math::Unit;
 use crate::toolpath::control::HomePoint;
 use crate::toolpath::post::ControlFamily;
 use crate::toolpath::setup::{AxisLetter, Machine, WorkOffset};
+use crate::toolpath::turning::TipDirection;
 
 /// Lengths are in millimetres.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,6 +19,8 @@ pub struct ControlTables {
     pub family: ControlFamily,
     /// By tool number, which is also the number of its D register.
     pub radii: BTreeMap<u32, f64>,
+    /// The way that each of a lathe's tools points.
+    pub tips: BTreeMap<u32, TipDirection>,
     pub offsets: BTreeMap<WorkOffset, DVec3>,
     /// Where the other work offsets are taken to be.
     pub unlisted_offset: DVec3,
@@ -37,6 +40,7 @@ impl Default for ControlTables {
         Self {
             family: ControlFamily::Inferred,
             radii: BTreeMap::new(),
+            tips: BTreeMap::new(),
             offsets: BTreeMap::new(),
             unlisted_offset: DVec3::ZERO,
             locates_work: true,

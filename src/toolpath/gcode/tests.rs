@@ -286,7 +286,6 @@ fn words_that_would_change_the_path_are_never_ignored_in_silence() {
         "G68.3",
         "G28",
         "G54.1 P2",
-        "G7",
     ] {
         let found = reading(&format!("G21 G0 X0 Y0 Z0 F100\n{block}")).diagnostics;
         assert!(is_on_second_line(&found, Severity::Warning), "{block}");

@@ -112,10 +112,13 @@ impl Controller {
             "tool_offset" => f64::from(self.offsets.has_length),
             "current_tool" => tool(self.tool_table.loaded()),
             "selected_tool" => self.auxiliaries.next_tool.map_or(-1.0, f64::from),
-            // The program is being run, and not previewed, on a mill whose overrides are as they start.
-            "task" | "spindle_rpm_mode" | "lathe_radius_mode" | "feed_override"
-            | "speed_override" | "feed_hold" => 1.0,
-            "spindle_css_mode" | "lathe_diameter_mode" | "adaptive_feed" | "remap_level" => 0.0,
+            "lathe_diameter_mode" => f64::from(self.lathe.is_diameter),
+            "lathe_radius_mode" => f64::from(!self.lathe.is_diameter),
+            "spindle_css_mode" => f64::from(self.builder.spindle_mode().surface_speed.is_some()),
+            "spindle_rpm_mode" => f64::from(self.builder.spindle_mode().surface_speed.is_none()),
+            // The program is being run, and not previewed, on a machine whose overrides are as they start.
+            "task" | "feed_override" | "speed_override" | "feed_hold" => 1.0,
+            "adaptive_feed" | "remap_level" => 0.0,
             "a" | "b" | "c" | "u" | "v" | "w" | "abs_x" | "abs_y" | "abs_z" | "current_pocket"
             | "selected_pocket" | "metric_machine" | "vmajor" | "vminor" => self.guess(0.0),
             other if other.starts_with("ini[") || other.starts_with("hal[") => self.guess(0.0),

@@ -88,6 +88,10 @@ impl MachineModel {
 
     /// From the spindle's nose to the tool end. A holder of no stated length is as long as it is wide.
     pub fn tool_length(&self, tool: &ToolEntry) -> f64 {
+        if self.machine.turns {
+            // A lathe's solids are measured from the tool's point.
+            return 0.0;
+        }
         let holder = tool.holder_length.or(tool.holder_diameter).unwrap_or(0.0);
         tool.stickout.map_or(USUAL_TOOL_LENGTH * self.millimetre, |stickout| stickout + holder)
     }

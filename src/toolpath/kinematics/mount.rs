@@ -28,6 +28,8 @@ impl Toolpath {
         // G-code is read on its machine.
         if matches!(self.provenance, Provenance::Ngc | Provenance::Fanuc) {
             return Vec::new();
+        } else if self.turning.is_some() || machine.is_some_and(|machine| machine.turns) {
+            return Vec::from_iter(self.put_on_lathe());
         }
         let guess = self.turned.filter(|_| machine.is_none()).map(|(axes, line)| {
             let (machine, warning) = likeliest_machine(axes, BVec3::FALSE);

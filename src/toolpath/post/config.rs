@@ -2,6 +2,7 @@
 
 use serde::Deserialize;
 
+use super::lathe::LatheBlocks;
 use crate::math::Unit;
 use crate::text::{Diagnostic, Span};
 use crate::toolpath::codes::BAD_POST;
@@ -46,6 +47,7 @@ pub struct Post {
     pub mist_option: bool,
     pub rotary_option: bool,
     pub tool_centre_point: bool,
+    pub lathe: Option<LatheBlocks>,
 }
 
 /// Whose codes the control takes for offsets, probing and rigid tapping.
@@ -110,6 +112,7 @@ impl Default for Post {
             mist_option: false,
             rotary_option: false,
             tool_centre_point: false,
+            lathe: None,
         }
     }
 }

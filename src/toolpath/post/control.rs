@@ -72,6 +72,7 @@ impl PostWriter<'_> {
             ControlWord::StoreHome(point) => self.tape.block(format_args!("{point:?}.1")),
             // Each rigid hole is written in the control's own way.
             ControlWord::RigidTapping => {}
+            ControlWord::SpindleMode(_) => self.lacks(line, "a surface speed on a mill"),
             ControlWord::Auxiliary { code, ref words } => self.auxiliary(line, code, words),
         }
         0

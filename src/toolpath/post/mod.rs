@@ -11,6 +11,7 @@ mod control;
 mod dry_run;
 mod fit;
 mod holes;
+mod lathe;
 mod motion;
 mod rotary;
 #[cfg(test)]
@@ -95,6 +96,14 @@ pub fn write(path: &Toolpath, unit: Option<Unit>, post: &Post) -> Result<Posted,
         let error = NOT_WRITTEN.error(format!("G-code cannot be written in {}", unit.symbol()));
         return Err(error.with_help("give the path the unit mm or in"));
     }
+    let unit_assumed = stated.is_none().then(|| {
+        let message = "the path does not state its unit, so it is posted in inches";
+        let help = "start it with UNITS/MM or UNITS/INCHES, or give it a unit with --unit";
+        UNIT_ASSUMED.warning(message).with_help(help)
+    });
+    if path.turning.is_some() {
+        return lathe::write(path, unit, post, Vec::from_iter(unit_assumed));
+    }
     let (source, mounting) = (path, path.mounting.as_deref());
     let millimetre = Unit::Millimetre.factor_to(unit);
     let (converted, found) = mounting.map(|on| axes::convert(source, on, post, millimetre)).unzip();
@@ -110,11 +119,7 @@ pub fn write(path: &Toolpath, unit: Option<Unit>, post: &Post) -> Result<Posted,
             "tool-centre-point mode is not used, since no rotary axis has a part in this path";
         writer.warnings.push(NOT_WRITTEN.note(message));
     }
-    if stated.is_none() {
-        let message = "the path does not state its unit, so it is posted in inches";
-        let help = "start it with UNITS/MM or UNITS/INCHES, or give it a unit with --unit";
-        writer.warnings.push(UNIT_ASSUMED.warning(message).with_help(help));
-    }
+    writer.warnings.extend(unit_assumed);
     writer.program(unit);
     let PostWriter { tape, mut warnings, tooling, .. } = writer;
     let (text, origins) = tape.finish();

@@ -101,9 +101,8 @@ fn a_probe_stays_a_probe() {
 }
 
 #[test]
-fn parallel_axes_and_lathes_are_refused() {
+fn parallel_axes_are_refused() {
     assert_refused(&fixture("p06").replace('A', "W"), "linuxcnc", codes::AXIS_DROPPED, 7);
-    assert_refused(&fixture("r01"), "fanuc", codes::LATHE_PROGRAM, 4);
 }
 
 #[test]
@@ -278,7 +277,7 @@ fn a_post_that_does_not_name_its_control_is_known_by_its_other_fields() {
 fn cl_text_is_refused_what_it_would_turn_into_plain_moves() {
     let worst =
         |row: &str| cl::losses(&read(&fixture(row)), true).iter().map(|loss| loss.severity).max();
-    for row in ["p03", "p05", "p08", "p09", "r01", "r06"] {
+    for row in ["p03", "p05", "p08", "p09", "r06"] {
         assert_eq!(worst(row), Some(Severity::Error), "{row}");
     }
     assert_eq!([worst("p07"), worst("p13"), worst("p10")], [Some(Severity::Warning), None, None]);

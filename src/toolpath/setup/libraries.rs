@@ -9,12 +9,13 @@ use crate::math::Unit;
 use crate::text::{Diagnostic, Span, parse_finite};
 use crate::toolpath::codes::{BAD_TOOL, CUTTER_ASSUMED, WORD_IGNORED};
 use crate::toolpath::findings::Findings;
+use crate::toolpath::turning::{InsertShape, InsertSpec, TipDirection};
 
 type RowField = fn(&mut ToolRow) -> &mut Option<f64>;
 
 /// The names of a CSV's columns, in small letters and with nothing between the words.
 const TOOL_COLUMN: [&str; 6] = ["tool", "t", "number", "toolnumber", "toolno", "no"];
-const COLUMNS: [(&[&str], RowField); 9] = [
+const COLUMNS: [(&[&str], RowField); 11] = [
     (&["diameter", "dia", "d", "tooldiameter"], |row| &mut row.diameter),
     (&["cornerradius", "cr"], |row| &mut row.corner_radius),
     (&["angle", "tipangle", "pointangle"], |row| &mut row.angle),
@@ -24,10 +25,12 @@ const COLUMNS: [(&[&str], RowField); 9] = [
     (&["stickout"], |row| &mut row.stickout),
     (&["holderdiameter"], |row| &mut row.holder_diameter),
     (&["holderlength"], |row| &mut row.holder_length),
+    (&["noseradius", "nr", "tnr"], |row| &mut row.insert.nose_radius),
+    (&["size", "insertsize", "width"], |row| &mut row.insert.size),
 ];
 
 const FORMS: &str = "give LinuxCNC's .tbl, a Fusion library exported as JSON, or a CSV whose first row names any of \
-    tool, diameter, corner_radius, angle, flute_length, stickout, holder_diameter";
+    tool, diameter, corner_radius, angle, flute_length, stickout, holder_diameter, and for a lathe insert, nose_radius, orientation, size";
 
 #[derive(Default)]
 struct ToolLibrary {
@@ -93,11 +96,19 @@ impl ToolLibrary {
         for (line, text) in text.lines().enumerate().filter(|(_, text)| !is_remark(text.trim())) {
             let (words, remark) = text.split_once(';').unwrap_or((text, ""));
             let (mut number, mut row) = (Err("this line has no T word".into()), ToolRow::default());
+            let mut edges = [0.0; 2];
             let words = words.split_whitespace().try_for_each(|word| {
                 let value = word.get(1..).and_then(parse_finite);
                 match (word.as_bytes()[0].to_ascii_uppercase(), value) {
                     (b'T', _) => number = tool_number(word),
                     (b'D', Some(diameter)) => row.diameter = Some(diameter).filter(|&it| it != 0.0),
+                    (b'Q', Some(tip)) if tip != 0.0 => {
+                        row.insert.tip =
+                            TipDirection::of_linuxcnc(tip).or(Some(TipDirection(u8::MAX)))
+                    }
+                    (letter @ (b'I' | b'J'), Some(angle)) => {
+                        edges[usize::from(letter - b'I')] = angle
+                    }
                     (b'A'..=b'Z', Some(_)) => {}
                     _ => return Err(format!("`{word}` is not a letter and a number")),
                 }
@@ -106,6 +117,10 @@ impl ToolLibrary {
             if row.diameter.take_if(|diameter| *diameter < 0.0).is_some() {
                 let message = "a negative diameter is a correction for wear, and is not used";
                 self.say(Some(line), WORD_IGNORED.warning(message));
+            }
+            if row.insert.tip.is_some() {
+                row.insert.nose_radius = row.diameter.map(|diameter| 0.5 * diameter);
+                row.insert.edges = Some(edges).filter(|edges| edges[0] != edges[1]);
             }
             let remark = remark.to_ascii_lowercase();
             if row.diameter.is_some() && remark.contains("ball") {
@@ -158,12 +173,17 @@ impl ToolLibrary {
         let units = headings.iter().position(|(name, _)| name == "unit" || name == "units");
         let field = |name: &str| Some(COLUMNS.iter().find(|(names, _)| names.contains(&name))?.1);
         let fields: Vec<_> = headings.iter().map(|(name, _)| field(name)).collect();
-        if fields.iter().all(Option::is_none) {
+        let column =
+            |names: &[&str]| headings.iter().position(|(name, _)| names.contains(&name.as_str()));
+        let (shapes, tips) = (column(&["insert", "shape"]), column(&["orientation", "tip"]));
+        if fields.iter().all(Option::is_none) && shapes.or(tips).is_none() {
             let error = BAD_TOOL.error("this is not a tool table").with_help(FORMS);
             return self.say(Some(first), error);
         }
         let is_unused = |&at: &usize| {
-            fields[at].is_none() && ![numbers, units].contains(&Some(at)) && !header[at].is_empty()
+            fields[at].is_none()
+                && ![numbers, units, shapes, tips].contains(&Some(at))
+                && !header[at].is_empty()
         };
         let unused: Vec<_> = (0..fields.len()).filter(is_unused).map(|at| &header[at]).collect();
         if !unused.is_empty() {
@@ -197,6 +217,29 @@ impl ToolLibrary {
                     row.unit = row.unit.or(own);
                     let factor = own.zip(row.unit).map_or(1.0, |(own, to)| own.factor_to(to));
                     *field(&mut row) = Some(factor * value);
+                }
+                let [shape, tip] =
+                    [shapes, tips].map(|at| at.map(cell).filter(|it| !matches!(*it, "" | "-")));
+                if let Some(name) = shape {
+                    let coded = InsertSpec::from_code(name, row.unit.unwrap_or(Unit::Millimetre));
+                    let named = InsertShape::named(name)
+                        .map(|it| InsertSpec { shape: Some(it), ..Default::default() });
+                    let unknown = || {
+                        format!(
+                            "`{name}` is not an insert: write C, D, V, T, S, W, R, thread, groove or drill"
+                        )
+                    };
+                    // A code's radius is in a unit of its own, which the row must then have.
+                    let coded = coded.filter(|_| row.unit.is_some() || row == ToolRow::default());
+                    row.unit = row.unit.or(coded.map(|_| Unit::Millimetre));
+                    row.insert = row.insert.or(coded.or(named).ok_or_else(unknown)?);
+                }
+                if let Some(tip) = tip {
+                    let unknown =
+                        || format!("an orientation is a number from 0 to 9, and not `{tip}`");
+                    row.insert.tip = Some(
+                        parse_finite(tip).and_then(TipDirection::numbered).ok_or_else(unknown)?,
+                    );
                 }
                 Ok((numbers.map_or(Ok(count), |at| tool_number(cell(at)))?, row))
             };
@@ -232,6 +275,19 @@ fn measure(cell: &str) -> Option<(f64, Option<Unit>)> {
 /// part all the way up, so that no collision is missed.
 fn fusion_row(kind: &str, item: &Value) -> Option<(ToolRow, bool)> {
     let size = |key: &str| item["geometry"][key].as_f64().filter(|&value| value != 0.0);
+    if let Some(kind) = kind.strip_prefix("turning ") {
+        let code = item["geometry"]["SC"].as_str().filter(|code| code.len() == 1);
+        let shape = InsertShape::named(kind).or(code.and_then(InsertShape::named));
+        let insert = InsertSpec { shape, nose_radius: size("RE"), ..Default::default() };
+        return Some((
+            ToolRow {
+                unit: item["unit"].as_str().and_then(Unit::from_name),
+                insert,
+                ..Default::default()
+            },
+            true,
+        ));
+    }
     let (diameter, unit) = (size("DC")?, item["unit"].as_str().and_then(Unit::from_name));
     let holder = &item["holder"];
     let holder_unit = holder["unit"].as_str().and_then(Unit::from_name);
@@ -252,6 +308,7 @@ fn fusion_row(kind: &str, item: &Value) -> Option<(ToolRow, bool)> {
         stickout: size("LB"),
         holder_diameter: widths.reduce(f64::max),
         holder_length: segments("height").reduce(|sum, height| sum + height),
+        insert: InsertSpec::default(),
     };
     let corner = size("RE").unwrap_or(0.0).min(0.5 * diameter);
     match (kind, size("tip-diameter").filter(|&tip| tip < diameter), size("TA")) {

@@ -15,12 +15,13 @@ use crate::toolpath::post::ControlFamily;
 use crate::toolpath::words::PostCommand;
 
 /// The machines that come with the program, by the names that choose them.
-pub const MACHINES: [(&str, &str); 5] = [
+pub const MACHINES: [(&str, &str); 6] = [
     ("mill", include_str!("../../../assets/machines/mill.ron")),
     ("rotary-a", include_str!("../../../assets/machines/rotary-a.ron")),
     ("trunnion-ac", include_str!("../../../assets/machines/trunnion-ac.ron")),
     ("trunnion-bc", include_str!("../../../assets/machines/trunnion-bc.ron")),
     ("head-bc", include_str!("../../../assets/machines/head-bc.ron")),
+    ("lathe", include_str!("../../../assets/machines/lathe.ron")),
 ];
 
 /// `assets/machines/mill.ron` explains each field. Lengths are in millimetres.
@@ -28,6 +29,9 @@ pub const MACHINES: [(&str, &str); 5] = [
 #[serde(default, deny_unknown_fields)]
 pub struct Machine {
     pub name: String,
+    /// It is a lathe.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub turns: bool,
     pub axes: Vec<MachineAxis>,
     pub corner_tolerance: f64,
     /// The least and the most turns a minute.
@@ -133,6 +137,7 @@ impl Default for Machine {
     fn default() -> Self {
         Self {
             name: "Unnamed".into(),
+            turns: false,
             axes: AxisLetter::LINEAR.map(MachineAxis::unlimited).into(),
             corner_tolerance: 0.02,
             spindle: None,
@@ -187,7 +192,7 @@ impl Machine {
         };
         for letter in AxisLetter::LINEAR.into_iter().chain(AxisLetter::ROTARY) {
             let named: Vec<_> = self.axes.iter().filter(|axis| axis.letter == letter).collect();
-            if named.is_empty() && letter.is_rotary() {
+            if named.is_empty() && (letter.is_rotary() || self.turns && letter == AxisLetter::Y) {
                 continue;
             }
             let [axis] = named[..] else {
@@ -226,6 +231,11 @@ impl Machine {
                 "be few, and each have a volume and be on an axis that is listed",
             ),
             ("wrist", is_near(self.wrist), "not be too far away"),
+            (
+                "turns",
+                !self.turns || self.rotary_axes().next().is_none(),
+                "be false on a machine with rotary axes",
+            ),
             ("seat", has_seat, "be away from the work origin, and not too far"),
             ("spindle", is_range(self.spindle, 0.0), "go from the slowest speed to the fastest"),
             ("corner_tolerance", is_within(self.corner_tolerance, 0.0), "be zero or more"),

@@ -15,6 +15,6 @@ pub use libraries::read_tools;
 pub use machine::{AxisLetter, Carrier, MACHINES, Machine, MachineAxis};
 pub use offsets::WorkOffset;
 pub use solids::MachineSolid;
-pub(super) use solids::prism;
+pub use solids::prism;
 pub use stock_comments::StatedStock;
 pub use tool::{ToolEntry, ToolRow};

@@ -39,6 +39,8 @@ pub struct StatedStock {
     pub line: u32,
     /// Only its size is stated, so its place is judged from the cuts.
     pub is_placed_by_cuts: bool,
+    /// It is the bar along Z that fills the box.
+    pub is_round: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -68,6 +70,9 @@ struct Said {
 
 impl Toolpath {
     pub fn stated_stock(&self) -> Option<StatedStock> {
+        if self.stock.is_some() || self.turning.is_some() {
+            return self.stock;
+        }
         let comments = self.records.iter().filter(|record| record.command == PostCommand::Comment);
         let mut said = Said::default();
         for record in comments.take(COMMENTS_READ) {
@@ -92,7 +97,7 @@ impl Toolpath {
         };
         let is_sane = min.cmplt(max).all() && max.max(-min).max_element() <= TOOLPATH_COORDINATE;
         let (bounds, line) = (Aabb::new(min, max), said.line?);
-        is_sane.then_some(StatedStock { bounds, line, is_placed_by_cuts })
+        is_sane.then_some(StatedStock { bounds, line, is_placed_by_cuts, is_round: false })
     }
 
     /// The box round the ends of the cuts in the first work offset, in its coordinates.

@@ -6,6 +6,7 @@ use crate::math::Unit;
 use crate::math::tolerance::CUTTER_FIT;
 use crate::text::limits::TOOLPATH_COORDINATE;
 use crate::toolpath::cutter::Cutter;
+use crate::toolpath::turning::InsertSpec;
 
 /// A cutter with its shank and holder, in a path's unit. Heights are from the tool end.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,6 +40,8 @@ pub struct ToolRow {
     pub stickout: Option<f64>,
     pub holder_diameter: Option<f64>,
     pub holder_length: Option<f64>,
+    #[serde(skip_serializing_if = "InsertSpec::is_empty")]
+    pub insert: InsertSpec,
 }
 
 impl ToolRow {
@@ -58,6 +61,7 @@ impl ToolRow {
     pub fn in_unit(mut self, unit: Unit) -> Self {
         let factor = self.unit.take().map_or(1.0, |own| own.factor_to(unit));
         self.lengths_mut().into_iter().flatten().for_each(|length| *length *= factor);
+        self.insert = self.insert.scaled(factor);
         self
     }
 
@@ -74,6 +78,9 @@ impl ToolRow {
         }
         if let Some(angle) = self.angle.filter(|angle| !(0.0..=180.0).contains(angle)) {
             return Err(format!("the angle of a point is from 0° to 180°, not {angle}°"));
+        }
+        if let Some(fault) = self.insert.fault() {
+            return Err(fault.into());
         }
         self.cutter(None).map(|_| self)
     }

@@ -121,7 +121,7 @@ pub fn states_spindle(path: &Toolpath) -> bool {
 
 /// For each move, the number from 1 of the stop of the spindle in which it feeds, or 0. A speed of zero is how a laser
 /// is put out between cuts, so all such stops of one tool count as one. Probes and rigid taps need no running spindle.
-pub(super) fn spindle_stops(path: &Toolpath) -> Vec<u32> {
+pub fn spindle_stops(path: &Toolpath) -> Vec<u32> {
     let mut stops = vec![0; path.moves.len()];
     if !states_spindle(path) {
         return stops;

@@ -37,6 +37,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 pub use self::clearance::ClearanceCheck;
+pub(super) use self::collision::spindle_stops;
 pub use self::collision::{
     Collision, CollisionKind, MOST_LISTED, beyond_travel, overturn, states_spindle,
 };
@@ -49,7 +50,7 @@ pub use self::solid::{Blank, StockSolid};
 pub use self::surface::{Merge, StockSet};
 use self::sweep::Sweep;
 use self::sweeps::{SweepMark, Sweeps};
-pub use self::verify::Verdict;
+pub use self::verify::{Gouge, Verdict};
 use crate::math::tolerance::STOCK_SLIVER;
 use crate::progress::{Cancelled, Progress};
 

@@ -21,7 +21,10 @@ impl Machining {
     pub(super) fn export_stock(&self, workspace: &mut Workspace) {
         let (Some(node), Some(frame)) = (self.active, self.stock.frame()) else { return };
         let stem = format!("{}-stock", workspace.scene.stem(node));
-        let subject = ExportSubject::Stock(node, Same(frame.stock.clone()));
+        let subject = match &frame.turned {
+            Some(turned) => ExportSubject::TurnedStock(node, Same(turned.clone())),
+            None => ExportSubject::Stock(node, Same(frame.stock.clone())),
+        };
         workspace.export("Export the stock", &stem, subject, ExportFormat::MESHES[0]);
     }
 }

@@ -25,6 +25,7 @@ mod stock;
 mod tests;
 mod tools;
 mod trace;
+mod turning;
 mod workpiece;
 
 use std::collections::BTreeMap;
@@ -59,6 +60,7 @@ pub struct Machining {
     checked: Option<Arc<Checked>>,
     stock: StockView,
     cutters: CutterMeshes,
+    inserts: turning::InsertMeshes,
     machine: MachineView,
     /// While the stock shows.
     hides_path: bool,

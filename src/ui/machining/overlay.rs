@@ -52,7 +52,9 @@ impl Machining {
             let reach =
                 Aabb::from_points([pose.point, pose.point + size.y * pose.axis]).grown(size.x);
             overlay.extent = overlay.extent.union(reach.transformed(&to_world));
-            if tool.cutter.profile().reach() > 0.0 {
+            if let Some(&insert) = player.model.inserts.get(player.current().tool as usize) {
+                self.inserts.draw(overlay, insert, pose.point, to_world);
+            } else if tool.cutter.profile().reach() > 0.0 {
                 overlay.meshes.push(self.cutters.draw(tool, pose, to_world));
             } else {
                 let end = to_world.transform_point3(pose.point);

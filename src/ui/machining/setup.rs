@@ -13,6 +13,7 @@ use crate::scene::{Format, Item, NodeId};
 use crate::text::limits::STOCK_GRID;
 use crate::toolpath::post::SUPPLIED;
 use crate::toolpath::stock::SimulationJob;
+use crate::toolpath::turning::fitted_bar;
 use crate::ui::widgets::{self, form, row, section};
 use crate::ui::workspace::Workspace;
 
@@ -80,6 +81,9 @@ impl Machining {
     ) {
         let side = model.path.millimetres(FIRST_STOCK_MILLIMETRES);
         let bounds = self.stock.frame().map(|frame| frame.prepared.job.blank.bounds());
+        let bounds =
+            bounds.or_else(|| model.path.turning.as_ref().map(|_| fitted_bar(&model.path, None)));
+        let bounds = bounds.filter(|bounds| bounds.is_finite());
         let bounds = bounds.or(model.stated_stock.map(|stock| stock.bounds));
         let bounds = bounds.unwrap_or(Aabb::new(-side * DVec3::Z, DVec3::new(side, side, 0.0)));
         let stated = model.stated_stock.map(|_| model.default_stock());
@@ -111,13 +115,14 @@ impl Machining {
                     tolerance = Some(value);
                 }
             }
-            let mut columns = grid.unwrap_or(GRID);
+            let (mut columns, has_grid) = (grid.unwrap_or(GRID), model.path.turning.is_none());
             let field = DragValue::new(&mut columns)
                 .range(SimulationJob::LEAST_GRID..=STOCK_GRID)
                 .update_while_editing(false)
                 .suffix(" columns");
-            if row(ui, "Grid", |ui| ui.add(field).accessible_name("Columns along the stock"))
-                .changed()
+            if has_grid
+                && row(ui, "Grid", |ui| ui.add(field).accessible_name("Columns along the stock"))
+                    .changed()
             {
                 grid = Some(columns);
             }
@@ -145,6 +150,11 @@ impl Machining {
         }
         ui.horizontal_wrapped(|ui| {
             ui.checkbox(&mut self.hides_path, "Hide the path");
+            if model.path.turning.is_some()
+                && ui.checkbox(&mut self.stock.is_open, "Cut open").changed()
+            {
+                ui.ctx().request_repaint();
+            }
             let mut is_mapped = !self.stock.is_plain;
             if setup.part.is_some() && ui.checkbox(&mut is_mapped, "Colour map").changed() {
                 self.stock.is_plain = !is_mapped;

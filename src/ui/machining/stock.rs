@@ -8,18 +8,20 @@ use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::turning::stock_meshes;
 use crate::progress::{Cancelled, Progress};
 use crate::render::RenderMesh;
 use crate::scene::machining::Prepared;
 use crate::scene::{NodeId, Query, Same};
 use crate::toolpath::Moment;
 use crate::toolpath::stock::{Merge, Replay, SimulationJob, StockSet};
+use crate::toolpath::turning::{TurnedStock, TurningJob};
 use crate::ui::workspace::Workspace;
 
 /// Columns along the stock on screen, unless the set-up says. It plays smoothly without a graphics card.
 pub const GRID: u32 = 250;
 
-const METAL: Color32 = Color32::from_rgb(176, 183, 192);
+pub const METAL: Color32 = Color32::from_rgb(176, 183, 192);
 const FIXTURE: Color32 = Color32::from_rgb(95, 125, 120);
 pub const GOUGED: Color32 = Color32::from_rgb(235, 80, 30);
 pub const ON_SIZE: Color32 = Color32::from_rgb(205, 222, 200);
@@ -32,8 +34,8 @@ pub const MAP_RANGE: f64 = 40.0;
 /// One for each work offset that has a stock.
 type Replays = Vec<Replay>;
 
-/// Which replays are meshed, at what moment, and whether with a colour map.
-type FrameQuestion = (Same<Replays>, Moment, bool);
+/// Which replays are meshed, at what moment, and whether cut open and with a colour map.
+type FrameQuestion = (Same<Replays>, Moment, [bool; 2]);
 
 /// The stock of the path that is being played.
 #[derive(Default)]
@@ -43,12 +45,16 @@ pub struct StockView {
     meshing: Query<FrameQuestion, Arc<StockFrame>>,
     /// Show plain metal though there is a design part.
     pub is_plain: bool,
+    /// Show half of a lathe's stock.
+    pub is_open: bool,
 }
 
 /// The stock of each work offset at one moment.
 pub struct StockFrame {
     pub prepared: Arc<Prepared>,
     pub stock: Arc<StockSet>,
+    /// A lathe's, in place of those.
+    pub turned: Option<Arc<TurnedStock>>,
     /// For each stock, a mesh of each tile and then one of its fixtures.
     pub meshes: Vec<Vec<Arc<RenderMesh>>>,
     pub is_mapped: bool,
@@ -72,21 +78,37 @@ impl StockView {
         let grid = scene.setup(id).and_then(|setup| setup.grid).map_or(GRID, |_| prepared.job.grid);
         let question = (Same(prepared.clone()), grid);
         self.replay.ask(jobs, "Cutting the stock", &question, |_| {
-            let jobs: Vec<_> =
-                prepared.jobs().map(|job| SimulationJob { grid, ..job.clone() }).collect();
+            let jobs: Vec<_> = prepared
+                .jobs()
+                .filter(|_| prepared.turned.is_none())
+                .map(|job| SimulationJob { grid, ..job.clone() })
+                .collect();
             move |progress: &Progress| {
                 jobs.iter().map(|job| job.replay(progress)).collect::<Result<_, _>>().map(Arc::new)
             }
         });
         let Some(replay) = self.replay.answer_to(&question) else { return };
         let is_mapped = !self.is_plain && prepared.jobs().any(|job| job.part.is_some());
-        let question = (Same(replay.clone()), moment, is_mapped);
+        let style = [self.is_open, is_mapped];
+        let question = (Same(replay.clone()), moment, style);
         self.meshing.ask_patiently(Duration::MAX, jobs, "Drawing the stock", &question, |last| {
             let last = last.filter(|last| Arc::ptr_eq(&last.prepared, prepared)).cloned();
             let (prepared, replay) = (prepared.clone(), replay.clone());
             move |progress: &Progress| {
-                StockFrame::new(prepared, &replay, moment, is_mapped, last.as_deref(), progress)
-                    .map(Arc::new)
+                match prepared.turned.clone() {
+                    Some(job) => {
+                        StockFrame::turned(prepared, &job, moment, style, last.as_deref(), progress)
+                    }
+                    None => StockFrame::new(
+                        prepared,
+                        &replay,
+                        moment,
+                        is_mapped,
+                        last.as_deref(),
+                        progress,
+                    ),
+                }
+                .map(Arc::new)
             }
         });
     }
@@ -130,7 +152,23 @@ impl StockFrame {
             stocks.push((stock, job.to_path));
             meshes.push(tiles);
         }
-        Ok(Self { prepared, stock: Arc::new(StockSet(stocks)), meshes, is_mapped })
+        Ok(Self { prepared, stock: Arc::new(StockSet(stocks)), turned: None, meshes, is_mapped })
+    }
+
+    fn turned(
+        prepared: Arc<Prepared>,
+        job: &Arc<TurningJob>,
+        moment: Moment,
+        style @ [_, is_mapped]: [bool; 2],
+        last: Option<&Self>,
+        progress: &Progress,
+    ) -> Result<Self, Cancelled> {
+        let turned = job.at(moment, last.and_then(|last| last.turned.as_deref()), progress)?;
+        let mut meshes = stock_meshes(job, &turned, style, progress)?;
+        let fixtures = prepared.job.fixtures.iter();
+        meshes.extend(fixtures.map(|it| Arc::new(tile_mesh(it.triangles(), |_| FIXTURE))));
+        let (stock, turned) = (Arc::new(StockSet(Vec::new())), Some(Arc::new(turned)));
+        Ok(Self { prepared, stock, turned, meshes: vec![meshes], is_mapped })
     }
 }
 
@@ -148,7 +186,7 @@ pub fn tile_mesh(triangles: &[[DVec3; 3]], colour: impl Fn(DVec3) -> Color32) ->
 }
 
 /// For a point so many tolerances outside the part.
-fn deviation_colour(tolerances: f64) -> Color32 {
+pub fn deviation_colour(tolerances: f64) -> Color32 {
     if tolerances < -1.0 {
         GOUGED
     } else if tolerances <= 1.0 {

@@ -18,7 +18,8 @@ pub fn missing_tools(ui: &mut Ui, workspace: &mut Workspace, id: NodeId, model: 
     let tools = model.path.tools.iter().zip(&model.timeline.by_tool);
     let missing = tools.filter(|(tool, totals)| tool.cutter.is_none() && totals.cut_length > 0.0);
     let missing: Vec<_> = missing.map(|(tool, _)| tool).take(MOST_LISTED).collect();
-    if missing.is_empty() {
+    // A lathe's tools are judged by their cuts.
+    if missing.is_empty() || model.path.turning.is_some() {
         return;
     }
     let unit = model.path.unit.unwrap_or(Unit::Inch);
@@ -58,6 +59,11 @@ pub fn tool_list(
     ui.label(format!("Cycle time {}", summary(model.timeline.total())));
     let tools = model.path.tools.iter().zip(&model.timeline.by_tool);
     for (index, (tool, totals)) in tools.enumerate().take(MOST_LISTED) {
+        if model.path.turning.is_some() {
+            super::turning::insert_rows(ui, workspace, id, model, index);
+            ui.indent(index, |ui| ui.weak(summary(*totals)));
+            continue;
+        }
         let entry = setup.tool(&model.path, index as u32);
         let name = tool.number.map_or(String::new(), |number| format!("T{number} "));
         let doubt = if entry.is_stand_in { " (a guess)" } else { "" };
@@ -117,7 +123,7 @@ pub fn choose_table(workspace: &mut Workspace, id: NodeId) {
 }
 
 /// Changes the table's row for a tool number, in a path's unit.
-fn edit_row(
+pub fn edit_row(
     workspace: &mut Workspace,
     id: NodeId,
     (number, unit): (u32, Unit),

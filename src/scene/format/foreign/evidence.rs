@@ -104,12 +104,6 @@ pub(super) fn has_named_zones(start: &FileStart) -> bool {
     terms.any(|term| term.strip_prefix(['+', '-']) == Some(name))
 }
 
-pub(super) fn is_klartext(start: &FileStart) -> bool {
-    start.lines().take(20).any(|line| {
-        line.trim_start_matches(|c: char| c.is_ascii_digit() || c == ' ').starts_with("BEGIN PGM ")
-    })
-}
-
 /// Plain ISO code for a Siemens control is read as it stands, so only the words of Siemens's own language count.
 pub(super) fn is_sinumerik(start: &FileStart) -> bool {
     const OWN_WORDS: [&str; 14] = [

@@ -76,7 +76,6 @@ const FOREIGN: &[ForeignFormat] = &[
     ("OpenMC geometry is", TO_DECK, |s| s.is_xml("geometry") && s.has("<cell ")),
     ("BRL-CAD's binary databases of version 4 are", FROM_BRLCAD, |s| s.at(0, b"I") && s.at(2, b"v4\0")),
     // Machines
-    ("Heidenhain Klartext programs are", TO_GCODE, is_klartext),
     ("Sinumerik programs are", TO_GCODE, is_sinumerik),
     ("Gerber files are", FROM_BOARD, is_gerber),
     ("Excellon drill files are", FROM_BOARD, is_excellon),
