@@ -116,7 +116,7 @@ impl Body {
     /// True only if the two share no more than a layer `slack` thick. It may be false of bodies that are apart.
     pub fn is_apart_from(&self, other: &Self, slack: f64) -> bool {
         let separates = |a: &Self, b: &Self| {
-            a.is_convex()
+            a.is_within_planes()
                 && a.planes().iter().any(|plane| -b.support(-plane.normal) >= plane.offset - slack)
         };
         let (a, b) = (self.bounds, other.bounds);

@@ -149,5 +149,5 @@ fn coordinates(point: DVec3) -> String {
 }
 
 fn five_figures(value: f64) -> String {
-    format!("{value:.*}", places_for(value, 5).into())
+    format!("{value:.*}", if value == 0.0 { 0 } else { places_for(value, 5).into() })
 }

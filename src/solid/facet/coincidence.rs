@@ -89,7 +89,8 @@ impl TessellationPlan<'_> {
                     > self.nudge.max(tolerance::SINGLE_PRECISION_GAP * common.magnitude())
                     && tilt < tolerance::ROUND_GAP * width;
                 if !(is_even && is_deliberate(width, common.magnitude(), is_curved)) {
-                    let is_wide = width - tilt > tolerance::OVERLAP_DEPTH;
+                    let single_precision = tolerance::SINGLE_PRECISION_GAP * common.magnitude();
+                    let is_wide = width - tilt > tolerance::OVERLAP_DEPTH.max(single_precision);
                     let (mismatch, clear_gap) =
                         (width + beyond, (is_even || is_wide).then_some(gap));
                     let volume = if mismatch > self.nudge { mismatch * area } else { 0.0 };

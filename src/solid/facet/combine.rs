@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::FacetError;
 use super::plan::{Operand, TessellationPlan};
-use crate::math::{Aabb, Plane};
+use crate::math::{Aabb, Bvh, DisjointSets, Plane};
 use crate::polyhedron::{FaceList, SurfaceId};
 use crate::solid::boolean::{self, BooleanMesh};
 use crate::solid::clipping::PlaneClipper;
@@ -33,11 +33,32 @@ fn union(plan: &TessellationPlan, subtree: Option<usize>) -> Result<FaceList, Fa
     let mut groups =
         members.par_iter().map(|&index| group(plan, index)).collect::<Result<Vec<_>, _>>()?;
     groups.retain(|list| list.face_count() > 0);
-    Ok(if groups.len() <= 1 {
-        groups.pop().unwrap_or_default()
-    } else {
-        BooleanMesh::union(&groups)?.faces()
-    })
+    // A mesh boolean is slow even where it has nothing to do, so groups that are clear of the rest are spared it.
+    let bounds = |list: &FaceList| Aabb::from_points(list.points.iter().copied()).grown(plan.step);
+    let (tree, mut touching) =
+        (Bvh::new(groups.iter().map(bounds)), DisjointSets::new(groups.len()));
+    for (index, list) in groups.iter().enumerate() {
+        tree.overlapping(&bounds(list), |other| touching.join(index, other));
+    }
+    let clusters = touching.gather(0..groups.len());
+    let take = |cluster: Vec<usize>| {
+        cluster.into_iter().map(|at| std::mem::take(&mut groups[at])).collect()
+    };
+    let clusters: Vec<Vec<FaceList>> = clusters.into_iter().map(take).collect();
+    let unite = |mut cluster: Vec<FaceList>| match cluster.len() {
+        1 => Ok(cluster.remove(0)),
+        _ => Ok(BooleanMesh::union(&cluster)?.faces()),
+    };
+    let pieces = clusters.into_par_iter().map(unite).collect::<Result<Vec<_>, FacetError>>()?;
+    let join = |mut all: FaceList, piece: FaceList| {
+        let first = all.points.len() as u32;
+        all.points.extend(&piece.points);
+        piece.faces().for_each(|(corners, surface)| {
+            all.push(corners.iter().map(|corner| first + corner), surface)
+        });
+        all
+    };
+    Ok(pieces.into_iter().reduce(join).unwrap_or_default())
 }
 
 fn group(plan: &TessellationPlan, index: usize) -> Result<FaceList, FacetError> {
@@ -150,7 +171,16 @@ fn apply(
     }
     let solid = clipper.faces();
     let bounds = Aabb::from_points(solid.points.iter().copied());
-    others.retain(|operand| operand.inside || operand.body.bounds.overlaps(&bounds));
+    let is_beyond = |operand: &Operand| {
+        let clears = |(plane, offset): (&Plane, &f64)| {
+            solid.points.iter().all(|&point| plane.distance(point) > offset + plan.step)
+        };
+        operand.body.is_within_planes()
+            && operand.body.planes().iter().zip(&operand.offsets).any(clears)
+    };
+    others.retain(|operand| {
+        operand.inside || (operand.body.bounds.overlaps(&bounds) && !is_beyond(operand))
+    });
     if others.is_empty() || solid.face_count() == 0 {
         return Ok(solid);
     }

@@ -50,6 +50,14 @@ impl Cone {
         self.ends.iter().all(|end| end.x == end.y)
     }
 
+    /// A side that is not a quadric twists, by as much as its ends differ in proportion. With this many rows, its facets
+    /// stray no further by that than by their chords.
+    fn rows(&self, segments: usize) -> usize {
+        let [base, top] = self.ends.map(DVec2::normalize_or_zero);
+        let at_32 = (8.0 * base.perp_dot(top).abs()).ceil() as usize;
+        if self.is_quadric() { 1 } else { (at_32.max(1) * segments).div_ceil(32) }
+    }
+
     fn section(&self, z: f64) -> DVec2 {
         self.ends[0] + z * (self.ends[1] - self.ends[0])
     }
@@ -148,8 +156,7 @@ impl Shape for Cone {
     fn facets(&self, Faceting { segments, offsets, .. }: Faceting) -> FaceList {
         let length = self.caps[0].offset + self.caps[1].offset;
         let (low, high) = (-offsets[0] / length, 1.0 + offsets[1] / length);
-        // A side that is not a quadric twists, and needs more than one row to follow it.
-        let rows = if self.is_quadric() { 1 } else { segments.div_ceil(4) };
+        let rows = self.rows(segments);
         let (mut list, circle) = (FaceList::default(), circle(segments));
         let rings: Vec<Ring> = (0..=rows)
             .map(|row| self.ellipse(low + (high - low) * row as f64 / rows as f64, offsets[SIDE]))
@@ -160,11 +167,15 @@ impl Shape for Cone {
     }
 
     fn facet_count(&self, segments: usize) -> usize {
-        if self.is_quadric() { 2 * segments } else { segments * segments / 2 }
+        2 * segments * self.rows(segments)
     }
 
     fn is_convex(&self) -> bool {
         self.is_quadric()
+    }
+
+    fn is_within_planes(&self) -> bool {
+        true
     }
 
     fn least_width(&self) -> f64 {

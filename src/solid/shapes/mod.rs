@@ -71,6 +71,11 @@ pub trait Shape: Send + Sync {
 
     fn is_convex(&self) -> bool;
 
+    /// Whether all of it is inside each of its planes.
+    fn is_within_planes(&self) -> bool {
+        self.is_convex()
+    }
+
     /// About how thick it is where it is thinnest: a wire's diameter, or a plate's gauge.
     fn least_width(&self) -> f64;
 

@@ -168,12 +168,9 @@ impl Openings {
         };
         let sizes =
             opening.regions.iter().map(|&index| solids.model.instance_bounds(index).diagonal());
-        let reach = opening
-            .width
-            .map_or(f64::INFINITY, |width| 100.0 * width)
-            .min(0.5 * sizes.fold(f64::INFINITY, f64::min));
-        let near =
-            Aabb::from_points([opening.point]).grown(reach.max(opening.width.unwrap_or(0.0)));
+        // Enough of the smaller region shows to tell what it is.
+        let reach = (0.5 * sizes.fold(f64::INFINITY, f64::min)).max(opening.width.unwrap_or(0.0));
+        let near = Aabb::from_points([opening.point]).grown(reach);
         fly_to(workspace, solids, &opening.regions, near, self.hides_others);
     }
 
