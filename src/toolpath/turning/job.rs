@@ -4,7 +4,6 @@
 //! half section different, so what is left is then worked out on many of them.
 
 use std::collections::BTreeMap;
-use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
@@ -12,16 +11,13 @@ use rayon::prelude::*;
 
 use super::insert::convex_hull;
 use super::section::{HalfSection, clipped};
+use super::solids::{MERIDIANS, SpunSolid, mean, meridians, simplified, spun};
 use super::{Insert, InsertShape, LatheFeed, LatheState, in_plane, in_space};
-use crate::math::tolerance::ROUND_STOCK;
-use crate::math::{Aabb, nearest_on_segment};
+use crate::math::Aabb;
 use crate::progress::{Cancelled, Progress};
 use crate::text::limits::CYCLE_PASSES;
 use crate::toolpath::stock::{Collision, CollisionKind, Gouge, Verdict, spindle_stops};
 use crate::toolpath::{Moment, Motion, Toolpath};
-
-/// The half sections that are taken round the axis. It is a multiple of 24, to meet the corners of hexagons and squares.
-pub(super) const MERIDIANS: usize = 96;
 
 /// A lathe's path, and all that it needs to be run. Lengths are the path's.
 #[derive(Debug)]
@@ -52,13 +48,6 @@ pub struct TurnedStock {
     reached: Moment,
 }
 
-#[derive(Debug, Default)]
-struct SpunSolid {
-    section: HalfSection,
-    /// Its outline, but for what lies on the axis.
-    surface: Vec<[DVec3; 2]>,
-}
-
 pub(super) fn thread_leads(path: &Toolpath) -> BTreeMap<usize, f64> {
     let (mut leads, mut state) = (BTreeMap::new(), LatheState::default());
     for record in &path.records {
@@ -69,62 +58,6 @@ pub(super) fn thread_leads(path: &Toolpath) -> BTreeMap<usize, f64> {
     }
     leads.retain(|&index, _| index < path.moves.len());
     leads
-}
-
-fn meridians(triangles: &[[DVec3; 3]]) -> Vec<HalfSection> {
-    let angle = |meridian: usize| TAU * meridian as f64 / MERIDIANS as f64;
-    (0..MERIDIANS).into_par_iter().map(|at| HalfSection::of_solid(triangles, angle(at))).collect()
-}
-
-fn spun(sections: &[HalfSection]) -> HalfSection {
-    sections.iter().fold(HalfSection::default(), |all, one| all.joined(one))
-}
-
-fn mean(volumes: impl ExactSizeIterator<Item = f64>) -> f64 {
-    let count = volumes.len() as f64;
-    volumes.sum::<f64>() / count
-}
-
-/// The facets of a round solid are no feature of it, so its most typical section stands for all.
-fn simplified(mut sections: Vec<HalfSection>) -> Vec<HalfSection> {
-    let usual = mean(sections.iter().map(HalfSection::volume));
-    let error = |section: &HalfSection| (section.volume() - usual).abs();
-    if spun(&sections).volume() <= (1.0 + ROUND_STOCK) * usual {
-        sections.sort_by(|a, b| error(a).total_cmp(&error(b)));
-        sections.truncate(1);
-    }
-    sections
-}
-
-impl SpunSolid {
-    fn new(sections: &[HalfSection]) -> Self {
-        let (section, mut surface) = (spun(sections), Vec::new());
-        for outline in section.outlines() {
-            let edges = outline.iter().zip(outline.iter().cycle().skip(1));
-            let edges = edges.filter(|(from, to)| from.y > 0.0 || to.y > 0.0);
-            surface.extend(edges.map(|(&from, &to)| [from, to].map(in_space)));
-        }
-        Self { section, surface }
-    }
-
-    fn distance(&self, point: DVec2) -> f64 {
-        let point = in_space(point);
-        let each = self.surface.iter().map(|&[from, to]| nearest_on_segment(point, from, to));
-        each.map(|near| near.distance_squared(point)).fold(f64::INFINITY, f64::min).sqrt()
-    }
-
-    /// How far a region reaches into it, and where, if that is more than `tolerance`.
-    fn deepest(&self, region: &HalfSection, tolerance: f64) -> Option<(f64, DVec3)> {
-        let within = self.section.common(region);
-        let thick =
-            within.trapezoids().filter(|[a, b, c, d]| (d.y - a.y).max(c.y - b.y) > tolerance);
-        let steps = [0.0, 0.25, 0.5, 0.75, 1.0];
-        let points = thick.flat_map(|[a, b, c, d]| {
-            steps.into_iter().flat_map(move |s| steps.map(|t| a.lerp(b, s).lerp(d.lerp(c, s), t)))
-        });
-        let depths = points.map(|point| (self.distance(point), in_space(point)));
-        depths.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|(depth, _)| *depth > tolerance)
-    }
 }
 
 /// A convex outline with each side moved inwards.

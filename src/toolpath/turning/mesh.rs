@@ -7,8 +7,8 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::TurnedStock;
-use super::job::MERIDIANS;
 use super::section::HalfSection;
+use super::solids::MERIDIANS;
 use crate::math::tolerance::{CREASE_ANGLE, SWEEP_LENGTH};
 use crate::polyhedron::{Creases, FaceList, Polyhedron, SurfaceId};
 use crate::progress::{Cancelled, Progress};

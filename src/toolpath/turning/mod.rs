@@ -11,6 +11,7 @@ mod mesh;
 pub(super) mod passes;
 pub(super) mod roughing;
 mod section;
+mod solids;
 mod state;
 #[cfg(test)]
 mod tests;
