@@ -326,3 +326,26 @@ fn kept_dimensions_follow_edits_and_are_saved() {
         drawing.export(&sheet, None, DrawingStyle::Hidden, &ExportOptions::default()).unwrap();
     assert!(said.iter().any(|problem| problem.code == "dimension-lost"));
 }
+
+#[test]
+fn an_analyst_stacks_files_and_hands_the_contours_on() {
+    let folder = tempfile::tempdir().unwrap();
+    let files = [0, 1, 4].map(|z| folder.path().join(format!("slice{z}.csv")));
+    for (file, z) in files.iter().zip([0, 1, 4]) {
+        fs::write(file, format!("x,y,z\n0,0,{z}\n2,0,{z}\n2,2,{z}\n0,2,{z}\n")).unwrap();
+    }
+    let mut reading = cardloft::StackReading::default();
+    reading.spacing = Some(1.0);
+    let mut stack = ContourStack::open_all(&files, &reading).unwrap();
+    let stitch =
+        |stack: &ContourStack| stack.stitch("contours", StitchMethod::Auto, Cap::Flat).unwrap();
+    assert_eq!(
+        (stitch(&stack).slab_sum(), stitch(&stack).extent()[1]),
+        (Some(12.0), [2.0, 2.0, 4.5])
+    );
+
+    stack.set_bridging(true);
+    let model = folder.path().join("post.mod");
+    stack.export(&model, &ExportOptions::default()).unwrap();
+    assert_eq!(stitch(&ContourStack::open(&model).unwrap()).slab_sum(), Some(20.0));
+}
