@@ -2,6 +2,7 @@
 
 use glam::{DVec2, DVec3};
 
+use super::Rect;
 use super::span::LineSpan;
 use crate::math::Plane;
 
@@ -50,6 +51,14 @@ impl Line {
 
     pub(super) fn new(ends: [DVec3; 2], owner: usize, kind: LineKind) -> Self {
         Self { ends, owner: owner as u32, edge: Self::NO_EDGE, kind, is_hidden: false }
+    }
+
+    /// The box round some lines in the picture. The arms of a mark are no part of the model's size.
+    pub(super) fn extent(lines: &[Self]) -> Rect {
+        Rect::from_points(lines.iter().flat_map(|line| match line.kind {
+            LineKind::Mark => [line.at(0.5).truncate(); 2],
+            _ => line.flat(),
+        }))
     }
 
     /// The ends in the picture.

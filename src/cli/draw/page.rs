@@ -55,6 +55,7 @@ impl PageArgs {
             title: self.title.unwrap_or(name),
             is_first_angle: self.first_angle,
             centre_marks: !self.no_centre_marks,
+            true_curves: true,
             pixels: self.pixels,
         }
     }

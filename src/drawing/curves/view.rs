@@ -112,14 +112,13 @@ impl ViewCurves {
         extent
     }
 
-    /// The box round all but marks, whose arms are no part of the model's size.
+    /// The box round all but marks.
     pub fn extent(&self) -> Rect {
-        let ends = |line: &Line| match line.kind {
-            LineKind::Mark => [line.at(0.5).truncate(); 2],
-            _ => line.flat(),
-        };
         let arcs = self.arcs.iter().flat_map(|drawn| drawn.arc.extremes());
-        Rect::from_points(self.segments.iter().flat_map(ends).chain(arcs))
+        arcs.fold(Line::extent(&self.segments), |Rect { min, max }, point| Rect {
+            min: min.min(point),
+            max: max.max(point),
+        })
     }
 
     /// Adds lines of one kind, as arcs where they form any.

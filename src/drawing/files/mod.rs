@@ -62,7 +62,8 @@ impl Format {
         } else {
             look.style.hiding()
         };
-        Page::new(model, layout, look, hiding, progress)
+        let true_curves = self != Self::Json || layout.is_sheet();
+        Page::new(model, layout, &Look { true_curves, ..look.clone() }, hiding, progress)
     }
 
     pub fn write(self, page: &Page, out: &mut dyn Write) -> io::Result<()> {

@@ -22,6 +22,8 @@ pub struct FacetSet {
     pub surfaces: Vec<u32>,
     /// For each plane, whether that surface is curved. It is empty if none is.
     curved: Vec<bool>,
+    /// Whether several facets stand for one exact surface. A triangle mesh within a region has a surface for each.
+    pub has_faceted_surface: bool,
     pub corners: Vec<u32>,
     pub facets: Vec<ConvexFacet>,
     /// How many of the last facets close a section.
@@ -84,7 +86,15 @@ impl FacetSet {
     /// The same surfaces, somewhere else, with no facets or edges yet.
     pub fn emptied(&self, points: Vec<DVec3>, planes: Vec<Plane>) -> Self {
         let (surfaces, curved) = (self.surfaces.clone(), self.curved.clone());
-        Self { points, planes, surfaces, curved, is_closed: self.is_closed, ..Self::default() }
+        Self {
+            points,
+            planes,
+            surfaces,
+            curved,
+            is_closed: self.is_closed,
+            has_faceted_surface: self.has_faceted_surface,
+            ..Self::default()
+        }
     }
 
     /// Whether a plane is that of a facet of a curved surface.
@@ -95,14 +105,6 @@ impl FacetSet {
 
     pub fn has_curves(&self) -> bool {
         !self.curved.is_empty()
-    }
-
-    /// Whether several facets stand for one exact surface. A triangle mesh within a region has a surface for each.
-    pub fn has_faceted_surface(&self) -> bool {
-        let surface = |plane: u32| self.surfaces[plane as usize];
-        self.edges
-            .iter()
-            .any(|edge| edge.is_smooth && surface(edge.planes[0]) == surface(edge.planes[1]))
     }
 
     /// Returns the faces that are slivers, in order.
@@ -153,6 +155,8 @@ impl FacetSet {
             let planes = planes.map(|plane| plane.unwrap_or(any));
             self.add_edge(points, planes, kind);
             if kind == EdgeKind::Smooth {
+                self.has_faceted_surface |=
+                    self.surfaces[planes[0] as usize] == self.surfaces[planes[1] as usize];
                 self.curved.resize(self.planes.len(), false);
                 planes.into_iter().for_each(|plane| self.curved[plane as usize] = true);
             }

@@ -197,7 +197,7 @@ impl DrawingModel {
 
     pub(super) fn exact_surfaces(&self, owner: usize) -> Option<PlacedSurfaces<'_>> {
         let (placed, to_world) = (&self.facets[owner], &self.solids[owner].to_world);
-        let is_of_use = !placed.set.has_curves() || placed.set.has_faceted_surface();
+        let is_of_use = !placed.set.has_curves() || placed.set.has_faceted_surface;
         let exact = self.exact.get(owner)?.as_deref().filter(|_| is_of_use)?;
         Some(PlacedSurfaces::new(exact, to_world, self.section, placed.bounds.diagonal()))
     }

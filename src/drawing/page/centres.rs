@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use glam::{DVec2, DVec3};
 
-use super::pen::Pen;
+use super::pen::NotePen;
 use super::{Layer, Page, PageView};
 use crate::drawing::LineKind;
 use crate::drawing::curves::TraceShape;
@@ -99,7 +99,7 @@ impl PageView {
     }
 }
 
-pub fn draw(page: &Page, figure: &PageView, pen: &mut Pen) {
+pub fn draw(page: &Page, figure: &PageView, pen: &mut NotePen) {
     let place = |point: DVec2| page.to_paper(point + figure.origin);
     let is_framed =
         |point: DVec2| figure.view.frame.is_none_or(|corner| point.abs().cmple(corner).all());

@@ -62,6 +62,8 @@ pub struct Look {
     pub is_first_angle: bool,
     /// Whether holes get centre marks.
     pub centre_marks: bool,
+    /// False if only the lines of the facets will be written, so that their true curves need not be found.
+    pub true_curves: bool,
     /// Along the longer side of a raster.
     pub pixels: Option<u32>,
 }
@@ -80,6 +82,7 @@ impl Default for Look {
             is_title_chosen: false,
             is_first_angle: false,
             centre_marks: true,
+            true_curves: true,
             pixels: None,
         }
     }

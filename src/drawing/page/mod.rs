@@ -27,7 +27,7 @@ use super::curves::ViewCurves;
 use super::{DrawingModel, Hiding, Line, Rect, View, codes};
 use crate::progress::{Cancelled, Progress};
 use crate::text::{Diagnostic, limits};
-use pen::{PageNotes, Pen};
+use pen::{NotePen, PageNotes};
 
 /// The longer side, in millimetres, of a page that is given neither paper nor scale.
 const FREE_SIZE: f64 = 240.0;
@@ -85,7 +85,7 @@ impl PageView {
         name: &'static str,
         model: &Arc<DrawingModel>,
         view: View,
-        hiding: Hiding,
+        (hiding, true_curves): (Hiding, bool),
         omitted: &[usize],
         progress: &Progress,
     ) -> Result<Self, Cancelled> {
@@ -107,7 +107,8 @@ impl PageView {
         figure.extent = match view.frame {
             Some(corner) => Rect { min: -corner, max: corner },
             None if figure.lines.is_empty() => Rect::around(DVec2::ZERO, DVec2::ZERO),
-            None => figure.curves().extent(),
+            None if true_curves => figure.curves().extent(),
+            None => Line::extent(&figure.lines),
         };
         Ok(figure)
     }
@@ -180,7 +181,8 @@ impl Page {
     ) -> Result<Self, Diagnostic> {
         // One stray speck would shrink a sheet's views and falsify its dimensions.
         let omitted = if layout.is_sheet() { model.specks() } else { Vec::new() };
-        let figure = |name, view| PageView::new(name, model, view, hiding, &omitted, progress);
+        let wanted = (hiding, look.true_curves);
+        let figure = |name, view| PageView::new(name, model, view, wanted, &omitted, progress);
         let mut page = Self {
             model: model.clone(),
             look: look.clone(),
@@ -212,7 +214,7 @@ impl Page {
             Layout::Sheet => {
                 for (name, model, view) in sheet::views(model) {
                     page.figures
-                        .push(PageView::new(name, &model, view, hiding, &omitted, progress)?);
+                        .push(PageView::new(name, &model, view, wanted, &omitted, progress)?);
                 }
                 sheet::lay_out(&mut page)?
             }
@@ -221,7 +223,11 @@ impl Page {
                 sheet::parts_list::lay_out(&mut page)?
             }
         };
-        for figure in page.figures.iter().filter(|_| look.centre_marks && !page.is_stereo()) {
+        for figure in page
+            .figures
+            .iter()
+            .filter(|_| look.centre_marks && look.true_curves && !page.is_stereo())
+        {
             centres::draw(&page, figure, &mut pen);
         }
         page.notes = pen.finish();
@@ -285,7 +291,7 @@ impl Page {
     }
 
     /// Puts the paper round one view.
-    fn wrap(&mut self, view: &View) -> Result<Pen, Diagnostic> {
+    fn wrap(&mut self, view: &View) -> Result<NotePen, Diagnostic> {
         let extent = Rect::from_points(
             self.figures.iter().flat_map(|figure| [figure.extent.min, figure.extent.max]),
         );
@@ -309,7 +315,7 @@ impl Page {
         };
         let paper = paper.unwrap_or((size * self.millimetres + margin).max(DVec2::splat(MARGIN)));
         self.window = Rect::around(extent.centre(), paper / self.millimetres);
-        Ok(Pen::new(self))
+        Ok(NotePen::new(self))
     }
 
     /// The millimetres for each unit of the model at `scale`, if that is no more than `fit`.

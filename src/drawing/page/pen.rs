@@ -24,7 +24,7 @@ pub struct PageNotes {
 }
 
 /// Adds notes to a page.
-pub struct Pen {
+pub struct NotePen {
     notes: PageNotes,
     corner: DVec2,
     millimetres: f64,
@@ -32,7 +32,7 @@ pub struct Pen {
     pub taken: Vec<Rect>,
 }
 
-impl Pen {
+impl NotePen {
     pub fn new(page: &Page) -> Self {
         Self {
             notes: PageNotes::default(),

@@ -29,7 +29,7 @@ pub struct Drafting {
     cameras: cameras::Cameras,
     export: export::DrawingDialog,
     /// It comes before any tool, in the inspector and for a click in the viewport.
-    pub tape: tape::Tape,
+    pub tape: tape::TapeMeasure,
     topology: topology::Topology,
     sphere: Option<sphere::SphereQuery>,
 }

@@ -46,7 +46,7 @@ impl TapeMode {
 
 /// The tape's controls and caches. The points that have been clicked are the view's.
 #[derive(Default)]
-pub struct Tape {
+pub struct TapeMeasure {
     mode: TapeMode,
     along: Option<usize>,
     was_open: bool,
@@ -58,7 +58,7 @@ pub struct Tape {
     kept: Query<(u64, Vec<KeptDimension>), Vec<Option<Dimension>>>,
 }
 
-impl Tape {
+impl TapeMeasure {
     pub fn update(&mut self, workspace: &mut Workspace) {
         let is_open = workspace.view.measured.is_some();
         if !std::mem::replace(&mut self.was_open, is_open) && is_open {

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use glam::{DVec2, IVec2};
 
 use crate::drawing::annotations::ListedItem;
-use crate::drawing::page::pen::Pen;
+use crate::drawing::page::pen::NotePen;
 use crate::drawing::page::{Layer, Page};
 use crate::drawing::{LineKind, Rect};
 
@@ -107,7 +107,7 @@ impl InkMap {
 }
 
 /// Returns whether each item got one. An item that is wholly hidden does not.
-pub fn draw(page: &Page, items: &[ListedItem], field: Rect, pen: &mut Pen) -> Vec<bool> {
+pub fn draw(page: &Page, items: &[ListedItem], field: Rect, pen: &mut NotePen) -> Vec<bool> {
     let figure = &page.figures[0];
     let place = |point: DVec2| page.to_paper(point + figure.origin);
     let visible = || figure.lines.iter().filter(|line| !line.is_hidden);

@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use crate::drawing::Rect;
-use crate::drawing::page::pen::Pen;
+use crate::drawing::page::pen::NotePen;
 use crate::drawing::page::{Layer, Page};
 use crate::drawing::span::LineSpan;
 use crate::math::tolerance;
@@ -30,7 +30,7 @@ pub fn view_for(page: &Page) -> Option<usize> {
     uncut.min_by(|&a, &b| slant(a).total_cmp(&slant(b)))
 }
 
-pub fn draw(page: &Page, view: usize, pen: &mut Pen) {
+pub fn draw(page: &Page, view: usize, pen: &mut NotePen) {
     let (figure, Some(plane)) = (&page.figures[view], page.model.section) else { return };
     let axes = figure.view.camera.axes().transpose();
     let normal = (axes * plane.normal).truncate().normalize_or(DVec2::X);

@@ -5,7 +5,7 @@ use glam::DVec2;
 use super::LETTERING;
 use super::placing::{TIER, ViewDimensions};
 use crate::drawing::Rect;
-use crate::drawing::page::pen::{ARROW, Pen};
+use crate::drawing::page::pen::{ARROW, NotePen};
 use crate::drawing::page::{Layer, Page, PageView, font};
 
 // All in millimetres.
@@ -14,7 +14,7 @@ const CLEARANCE: f64 = 1.2;
 /// The radius of an angle's arc is at least the first, and no more than the second unless the angle is narrow.
 const ANGLE_RADII: [f64; 2] = [12.0, 25.0];
 
-pub fn draw(page: &Page, figure: &PageView, dimensions: &ViewDimensions, pen: &mut Pen) {
+pub fn draw(page: &Page, figure: &PageView, dimensions: &ViewDimensions, pen: &mut NotePen) {
     let place = |point: DVec2| page.to_paper(point + figure.origin);
     let window = page.on_paper(figure.window());
     for stacked in &dimensions.stacked {
@@ -32,7 +32,7 @@ pub fn draw(page: &Page, figure: &PageView, dimensions: &ViewDimensions, pen: &m
 }
 
 /// Its line stands across the unit direction `outward`, at `level` in that direction.
-fn length(mut ends: [DVec2; 2], outward: DVec2, level: f64, text: &str, pen: &mut Pen) {
+fn length(mut ends: [DVec2; 2], outward: DVec2, level: f64, text: &str, pen: &mut NotePen) {
     // Lettering reads from the bottom of the sheet or from its right.
     let across = outward.perp();
     let along =
@@ -55,7 +55,7 @@ fn length(mut ends: [DVec2; 2], outward: DVec2, level: f64, text: &str, pen: &mu
     pen.centred(text, at + CLEARANCE * along.perp(), along, LETTERING);
 }
 
-fn angle([a, apex, b]: [DVec2; 3], text: &str, pen: &mut Pen) {
+fn angle([a, apex, b]: [DVec2; 3], text: &str, pen: &mut NotePen) {
     let mut legs = [a - apex, b - apex];
     if legs[0].perp_dot(legs[1]) < 0.0 {
         legs.reverse();

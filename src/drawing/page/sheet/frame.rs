@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use crate::drawing::Rect;
-use crate::drawing::page::pen::Pen;
+use crate::drawing::page::pen::NotePen;
 use crate::drawing::page::{Layer, Page, Paper, Scale, font};
 
 // All in millimetres.
@@ -47,7 +47,13 @@ impl SheetFrame {
     }
 
     /// `has_projection` is false for a sheet of one view.
-    pub fn draw(&self, page: &mut Page, scale: Option<Scale>, has_projection: bool, pen: &mut Pen) {
+    pub fn draw(
+        &self,
+        page: &mut Page,
+        scale: Option<Scale>,
+        has_projection: bool,
+        pen: &mut NotePen,
+    ) {
         let (border, look) = (self.border, &page.look);
         if let Some(specks) = page.omitted_specks() {
             let at = DVec2::new(border.min.x + PADDING, border.max.y - PADDING - NOTE);
@@ -88,7 +94,7 @@ impl SheetFrame {
 }
 
 /// A truncated cone from its side and from its small end. In third angle that end points at its own view.
-fn projection_symbol(centre: DVec2, is_first_angle: bool, pen: &mut Pen) {
+fn projection_symbol(centre: DVec2, is_first_angle: bool, pen: &mut NotePen) {
     let apart = if is_first_angle { 1.3 } else { -1.3 } * CONE * DVec2::X;
     let outline = [[-1.0, -0.5], [1.0, -1.0], [1.0, 1.0], [-1.0, 0.5], [-1.0, -0.5]];
     pen.rule(Layer::Notes, outline.map(|corner| centre - apart + CONE * DVec2::from(corner)));

@@ -5,7 +5,7 @@ use glam::DVec2;
 use super::LETTERING;
 use super::placing::Callout;
 use crate::drawing::Rect;
-use crate::drawing::page::pen::Pen;
+use crate::drawing::page::pen::NotePen;
 use crate::drawing::page::{Layer, Page, PageView, font};
 use crate::drawing::span::LineSpan;
 
@@ -33,7 +33,7 @@ struct LeaderCourse {
     cost: f64,
 }
 
-pub fn draw(page: &Page, figure: &PageView, callout: &Callout, room: Rect, pen: &mut Pen) {
+pub fn draw(page: &Page, figure: &PageView, callout: &Callout, room: Rect, pen: &mut NotePen) {
     let window = page.on_paper(figure.window());
     let size = DVec2::new(font::width(&callout.text, LETTERING), LETTERING) + 2.0 * CLEARANCE;
     let mut best: Option<LeaderCourse> = None;

@@ -9,6 +9,7 @@
 //! A section takes the place of the view that faces it, or of the pictorial view if none does.
 
 mod balloons;
+mod callouts;
 mod cutting_line;
 mod dimensions;
 mod frame;
@@ -20,7 +21,7 @@ use std::sync::Arc;
 
 use glam::DVec2;
 
-use super::pen::Pen;
+use super::pen::NotePen;
 use super::{Page, PageView, Scale};
 use crate::drawing::camera::StandardView;
 use crate::drawing::{DrawingModel, Rect, View};
@@ -73,7 +74,7 @@ pub fn views(model: &Arc<DrawingModel>) -> [(&'static str, Arc<DrawingModel>, Vi
     views
 }
 
-pub fn lay_out(page: &mut Page) -> Result<Pen, Diagnostic> {
+pub fn lay_out(page: &mut Page) -> Result<NotePen, Diagnostic> {
     let frame = SheetFrame::new(page);
     let seen = page.figures[..PICTORIAL].iter().map(PageView::true_extent).collect::<Vec<_>>();
     align_extents(&mut page.figures, &seen);
@@ -83,7 +84,7 @@ pub fn lay_out(page: &mut Page) -> Result<Pen, Diagnostic> {
     let scale = place_views(page, frame.room, dimensions.each_ref().map(ViewDimensions::margins))?;
     page.window = Rect { min: DVec2::ZERO, max: frame.paper / page.millimetres };
 
-    let mut pen = Pen::new(page);
+    let mut pen = NotePen::new(page);
     let windows: Vec<_> =
         page.figures.iter().map(|figure| page.on_paper(figure.window())).collect();
     pen.taken.extend(&windows);

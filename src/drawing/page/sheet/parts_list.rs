@@ -6,7 +6,7 @@ use super::balloons;
 use super::frame::{SheetFrame, fitted};
 use crate::drawing::Rect;
 use crate::drawing::annotations::ListedItem;
-use crate::drawing::page::pen::Pen;
+use crate::drawing::page::pen::NotePen;
 use crate::drawing::page::{Layer, Page};
 use crate::text::Diagnostic;
 
@@ -21,7 +21,7 @@ const MARGIN: f64 = 12.0;
 /// The list takes no more than this fraction of the sheet's width.
 const MOST_WIDTH: f64 = 0.4;
 
-pub fn lay_out(page: &mut Page) -> Result<Pen, Diagnostic> {
+pub fn lay_out(page: &mut Page) -> Result<NotePen, Diagnostic> {
     let (frame, annotations) = (SheetFrame::new(page), page.model.annotations.clone());
     let (room, width) = (frame.room, COLUMNS.iter().sum::<f64>());
     let most_rows = (room.size().y / ROW[0]) as usize - 1;
@@ -41,7 +41,7 @@ pub fn lay_out(page: &mut Page) -> Result<Pen, Diagnostic> {
     page.window = Rect { min: DVec2::ZERO, max: frame.paper / page.millimetres };
     page.figures[0].origin = field.centre() / page.millimetres - extent.centre();
 
-    let mut pen = Pen::new(page);
+    let mut pen = NotePen::new(page);
     let is_seen = balloons::draw(page, items, field, &mut pen);
     page.unseen =
         (1..).zip(&is_seen).filter(|(_, is_seen)| !**is_seen).map(|(number, _)| number).collect();
@@ -71,7 +71,7 @@ fn draw_table(
     entries: impl Iterator<Item = [String; 3]>,
     corner: DVec2,
     row_height: f64,
-    pen: &mut Pen,
+    pen: &mut NotePen,
 ) {
     let lefts = [0.0, COLUMNS[0], COLUMNS[0] + COLUMNS[1], COLUMNS.iter().sum()]
         .map(|offset| corner.x + offset);
