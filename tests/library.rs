@@ -324,7 +324,7 @@ fn kept_dimensions_follow_edits_and_are_saved() {
     let drawing = project.drawing("Plate").unwrap();
     let said =
         drawing.export(&sheet, None, DrawingStyle::Hidden, &ExportOptions::default()).unwrap();
-    assert!(said.iter().any(|problem| problem.code == "dimension-lost"));
+    assert!(said.iter().any(|problem| problem.code() == "dimension-lost"));
 }
 
 #[test]
