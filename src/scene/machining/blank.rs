@@ -25,6 +25,7 @@ pub fn fitted_blank(path: &Toolpath, cutters: &[Cutter], part: Option<Aabb>) -> 
         let cuts = path.bounds_of(|step| step.motion == Motion::Feed);
         return Blank::Box(part.unwrap_or(cuts.grown(0.5 * reach)));
     };
+    let axis = if axis.z < 0.0 { -axis } else { axis };
     // The ways in and out are made with the axes still.
     let swings = cuts().any(|index| path.swings(index));
     let points =
@@ -97,6 +98,22 @@ mod tests {
         let path = gcode::read(&format!("G21 F100\n{moves}"), &Progress::default()).unwrap().path;
         let Aabb { min, max } = fitted_box(&path, &[Cutter::flat(10.0)], None);
         [min.into(), max.into()]
+    }
+
+    #[test]
+    fn cuts_right_round_the_part_get_a_bar_or_a_turned_shape() {
+        let blank = |moves: &str| {
+            let path =
+                gcode::read(&format!("G21 F100\n{moves}"), &Progress::default()).unwrap().path;
+            let Blank::Solid(body) = fitted_blank(&path, &[Cutter::flat(4.0)], None) else {
+                panic!()
+            };
+            move |point: [f64; 3]| body.signed_distance(point.into(), 100.0) < 0.0
+        };
+        let bar = blank("G0 X0 Y0 Z15 A0\nG1 A360\nX30 Z12 A720");
+        assert!(bar([15.0, -14.9, 0.0]) && !bar([15.0, 11.0, 11.0]));
+        let cone = blank("M428 G0 X30 Y0 Z0 A40 C0\nG1 C9\nX10 Z20 C400");
+        assert!(cone([0.0, 29.0, -1.0]) && cone([0.0, 9.0, 19.0]) && !cone([0.0, 29.0, 19.0]));
     }
 
     #[test]

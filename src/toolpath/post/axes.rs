@@ -9,13 +9,14 @@ use super::Post;
 use crate::math::Aabb;
 use crate::math::tolerance::POLE_CONE;
 use crate::text::limits::TOOLPATH_STEPS;
-use crate::text::{Diagnostic, Severity, Span, codes as text_codes, rounded};
+use crate::text::{Decimal, Diagnostic, Severity, Span, codes as text_codes, rounded};
 use crate::toolpath::codes;
 use crate::toolpath::control::ControlWord;
 use crate::toolpath::cycle::{CycleKind, Hole};
 use crate::toolpath::findings::Findings;
 use crate::toolpath::kinematics::{Kinematics, Mounting, MoveFrame, RotaryStep, mixed};
 use crate::toolpath::path::{Cause, Floating, Motion, Move, Toolpath};
+use crate::toolpath::stock::overturn;
 use crate::toolpath::words::{PostCommand, Record};
 
 /// The moves so far, and the state that they leave the machine in.
@@ -222,7 +223,7 @@ impl AxisMoves<'_> {
         }
     }
 
-    /// A move of the axes that leaves one of them to the machine has no tool end to give.
+    /// A move that leaves an axis to the machine has no tool end to give, unless the source gives it one.
     fn wants_tool_centre(&self, index: usize) -> bool {
         let step = &self.source.moves[index];
         let is_fixed = !step.floating.at_end().any()
@@ -232,9 +233,7 @@ impl AxisMoves<'_> {
             last.before as usize == self.path.moves.len()
                 && matches!(word, Some(ControlWord::Move(_) | ControlWord::Rotary(_)))
         });
-        self.post.tool_centre_point
-            && !is_special
-            && (self.source.rotary[index].follows_tool_end || is_fixed)
+        self.post.tool_centre_point && !is_special && (self.frame == MoveFrame::Part || is_fixed)
     }
 
     fn choose_frame(&mut self, line: u32, is_tool_centre: bool) {
@@ -273,6 +272,10 @@ impl AxisMoves<'_> {
             floating: self.floating(index),
             ..given
         };
+        if let Some((axis, by)) = overturn(source, index) {
+            let message = format!("{axis:?} is {}° beyond its travel", Decimal(by, 3));
+            self.findings.add(line as usize, codes::UNREACHABLE.error(message));
+        }
         let is_upright = is_upright(map.transform_vector3(given.axis));
         if self.is_compensating && (self.is_tool_centre || !is_upright) && rotary.follows_tool_end {
             let what = "radius compensation by the control, off Z or with --tcp,";
