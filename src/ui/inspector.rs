@@ -92,7 +92,8 @@ fn heading(ui: &mut Ui, workspace: &mut Workspace, item: &Item) {
     };
     let old = node.part_colours.get(&first.part.id).copied();
     let row = ui.horizontal_wrapped(|ui| {
-        ui.strong(name);
+        ui.strong(workspace.scene.part(item).map_or(name, |part| part.short_name()))
+            .on_hover_text(name);
         match workspace.scene.part(item) {
             Some(part) => {
                 ui.label(&part.description);

@@ -77,7 +77,12 @@ impl DatabaseFocus {
         let groups = (0..expanded.occurrences.len()).filter(is_offered).take(MOST_GROUPS);
         let is_chosen = ui.horizontal(|ui| {
             ui.weak("In group");
-            widgets::choice(ui, "In group", &mut group, groups, |index| expanded.path(index))
+            widgets::choice(ui, "In group", &mut group, groups, |index| {
+                // The list is narrow, so the group's own name comes first.
+                let group = &expanded.occurrences[index];
+                let place = group.parent.map(|(above, _)| format!(" in {}", expanded.path(above)));
+                format!("{}{}", model.database()[group.object].name, place.unwrap_or_default())
+            })
         });
         if is_chosen.inner {
             self.edit(workspace, "regroup", subject, |edit| {
