@@ -19,6 +19,8 @@ const UNEVEN: f64 = 2.5;
 const EVEN: f64 = 1.05;
 /// An arc ends where the next point is this many tolerances off it. A spline drifts from every circle gradually.
 const CLEAR_BREAK: f64 = 8.0;
+/// An arc among other sides turns by this many radians at least. Any nearly straight stretch fits some circle.
+const LEAST_SWEEP: f64 = 0.25;
 
 /// Some sides of a polyline, numbered by their first points, and the curve that their corners lie on. In a closed
 /// polyline the numbers may run past the end and round again.
@@ -128,7 +130,9 @@ fn circles(points: &[DVec3], noise: f64) -> Vec<ArcRun> {
                 curve.snapped(point).distance(point) > CLEAR_BREAK * reach(run, noise)
             })
         };
+        let length: f64 = run.array_windows().map(|[a, b]| a.distance(*b)).sum();
         let is_arc = is_even(run)
+            && length > LEAST_SWEEP * curve.axes[0].length()
             && (start <= 1 || is_clear(points.get(start - 1)))
             && (end + 2 >= points.len() || is_clear(points.get(end + 1)));
         found.extend(is_arc.then_some(ArcRun { sides: start..end, curve }));
