@@ -18,7 +18,7 @@ use crate::progress::{Cancelled, Progress};
 use crate::text::Diagnostic;
 
 /// A doubt is worth a person's time if it is about more than this fraction of the volume of an average slab.
-const VISIBLE_STAKE: f64 = 0.02;
+const VISIBLE_STAKE: f64 = 0.004;
 
 /// A structure's levels, and the surface through them.
 pub struct Stitched {

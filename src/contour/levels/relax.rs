@@ -7,7 +7,7 @@ use crate::contour::plan::{self, median};
 use crate::math::tolerance;
 
 /// A contour is blurred over this many times the distance that its nodes may move.
-const BLUR: f64 = 3.0;
+const BLUR: f64 = 6.0;
 
 /// A node between two edges that are longer than this many times that distance is a corner, and not a step.
 const CORNER_ARM: f64 = 8.0;

@@ -32,6 +32,7 @@ pub fn curved(
         let up = survey.planes[usize::from(vertex >= lower_count)].normal;
         // This speed makes a circular arc.
         let speed = chord.length() * 2.0 / (1.0 + chord.normalize_or_zero().dot(tangent).max(0.0));
+        let speed = speed * (1.0 + (STEEPEST - 1.0) * slopes[vertex as usize].persistence);
         let bend = tangent * speed.min(STEEPEST * chord.dot(up).abs() / tangent.dot(up)) - chord;
         bends[vertex as usize] = if bend.is_finite() { bend } else { DVec3::ZERO };
         squares += bends[vertex as usize]

@@ -17,7 +17,7 @@ const COPY_MISFIT: f64 = 0.06;
 /// Loops whose windows share less than this of their area are too far apart for the nearest point to mean anything.
 const OVERLAP: f64 = 0.3;
 
-/// A band whose diagonals slant from the chords by more than this, as a fraction of their length, cuts corners.
+/// A band whose diagonals slant from the shortest way by more than this, as a fraction of their length, cuts corners.
 const MOST_SLANT: f64 = 0.4;
 
 /// The way from a node to the other level of a slab, pointing up the stack.
@@ -123,9 +123,8 @@ impl ChordSearch<'_> {
         }
     }
 
-    /// Slides a chord's end along its loop for as long as that shortens it.
-    fn slide(&mut self, from: u32) {
-        let Some(ChordEnd { node: mut at, .. }) = self.ends[from as usize].take() else { return };
+    /// The node nearest to `from` that is found by sliding along a loop from `at`.
+    fn slide(&self, from: u32, mut at: u32) -> u32 {
         let away = |node: u32| self.gap.node(node).plan.distance_squared(self.gap.node(from).plan);
         for way in 0..2 {
             let step = |node: &u32| Some(self.beside(*node)[way]);
@@ -136,7 +135,7 @@ impl ChordSearch<'_> {
                 at = next;
             }
         }
-        self.offer(from, at, false);
+        at
     }
 
     fn vector(&self, from: u32) -> DVec3 {
@@ -144,7 +143,7 @@ impl ChordSearch<'_> {
             .map_or(DVec3::ZERO, |end| end.position - self.gap.node(from).position)
     }
 
-    /// Finds the chords of a band, and returns whether its diagonals follow them well enough to be curved as they are.
+    /// Finds the chords of a band, and returns whether its diagonals run straight enough to be curved as they are.
     fn band(&mut self, piece: &SlabPiece) -> bool {
         let gap = self.gap;
         let nodes = || piece.loops.iter().flat_map(|&outline| gap.vertices(outline));
@@ -162,16 +161,16 @@ impl ChordSearch<'_> {
         {
             return true;
         }
-        nodes().for_each(|node| self.slide(node));
+        let edge = |node: u32| {
+            self.beside(node).map(|other| gap.node(other).plan.distance(gap.node(node).plan))
+        };
         let (mut slant, mut count) = (0.0, 0.0);
-        for [from, to] in diagonals() {
+        for from in nodes() {
             let Some(end) = self.ends[from as usize] else { continue };
-            let edge = |node: u32| {
-                self.beside(node).map(|other| gap.node(other).plan.distance(gap.node(node).plan))
-            };
-            let allowed = edge(to).into_iter().chain(edge(from)).fold(0.0, f64::max);
-            let off = (gap.node(to).position.distance(end.position) - allowed).max(0.0);
-            slant += (off / self.vector(from).length()).powi(4);
+            let nearest = gap.node(self.slide(from, end.node)).position;
+            let allowed = edge(end.node).into_iter().chain(edge(from)).fold(0.0, f64::max);
+            let off = (nearest.distance(end.position) - allowed).max(0.0);
+            slant += (off / nearest.distance(gap.node(from).position)).powi(4);
             count += 1.0;
         }
         slant <= count * MOST_SLANT.powi(4)
@@ -211,10 +210,12 @@ pub fn find(survey: &mut SlabSurvey) {
     let mut is_banded = vec![false; gap.loops().len()];
     for piece in &mut survey.pieces {
         match piece.kind {
-            PieceKind::Band if search.band(piece) => {
-                piece.loops.iter().for_each(|&outline| is_banded[outline] = true)
+            PieceKind::Band => {
+                piece.loops.iter().for_each(|&outline| is_banded[outline] = true);
+                if !search.band(piece) {
+                    piece.kind = PieceKind::Branching;
+                }
             }
-            PieceKind::Band => piece.kind = PieceKind::Branching,
             PieceKind::Branching => search.branching(piece),
             PieceKind::Cap(_) | PieceKind::Kept => {}
         }

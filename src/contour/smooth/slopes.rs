@@ -24,6 +24,8 @@ const STRAIGHT: f64 = 0.01;
 pub struct NodeSlope {
     /// A unit vector, pointing up the stack.
     pub tangent: DVec3,
+    /// From 0 to 1, how much longer than an arc the surface keeps to that direction.
+    pub persistence: f64,
     /// Whether its contour has a real corner there.
     pub is_corner: bool,
     /// Whether it is a corner, or the shape has a real edge along its contour.
@@ -73,6 +75,12 @@ fn akima_weights([before, after]: [f64; 2]) -> [f64; 2] {
     [after + floor, before + floor]
 }
 
+/// How surely a `turn` comes out of a straight run, from 0 to 1. A rod or a plate that narrows only at its last section
+/// has kept its size for part of the way there, so it ends more bluntly than an arc would.
+fn suddenness(turn_before: f64, turn: f64) -> f64 {
+    1.0 - ramp(turn_before / (turn + STRAIGHT), 0.1, 0.4)
+}
+
 impl Approach {
     /// The chords lead away from the node, one after another.
     fn new([chord, next, last]: [NodeChord; 3], spacing: f64) -> Self {
@@ -87,7 +95,10 @@ impl Approach {
         // A sharp turn is more likely a corner or a slip of the hand than a curve that goes on.
         let belief =
             next.trust * (1.0 - ramp(along.distance(next.vector.normalize_or_zero()), 0.7, 1.1));
-        let carried = along.lerp(2.0 * along.dot(far) * along - far, belief).normalize_or_zero();
+        let fullness = 1.0 + trust * suddenness(last_turn, far_turn.0);
+        let carried = (along * along.dot(far)
+            - far.reject_from_normalized(along) * (belief * fullness))
+            .normalize_or(along);
         Self { chord, far_turn, carried }
     }
 }
@@ -134,11 +145,20 @@ pub fn of_slab(around: [Option<&SlabSurvey>; 2 * REACH + 1]) -> Vec<NodeSlope> {
         for (at, is_corner) in corners.into_iter().enumerate() {
             let (here, turn) = ([sides[0][at], sides[1][at]], mean(turns[at]).unwrap_or(0.0));
             let far = [mean(far_turns[0][at]), mean(far_turns[1][at])];
+            let persistence = match [far[first], far[1 - first]] {
+                [Some(before), None] => suddenness(before, turn),
+                _ => 0.0,
+            };
             // Where the sections run out, a shape with corners is taken to go on as it came, and any other to curve.
             let far = [0, 1]
                 .map(|side| far[side].or(far[1 - side].filter(|_| is_angular)).unwrap_or(turn));
             let (tangent, crease) = tangent(here, turn, far, 1 - first, up);
-            slopes.push(NodeSlope { tangent, is_corner, is_sharp: is_corner || crease > 0.5 });
+            slopes.push(NodeSlope {
+                tangent,
+                persistence,
+                is_corner,
+                is_sharp: is_corner || crease > 0.5,
+            });
         }
     }
     slopes

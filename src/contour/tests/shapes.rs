@@ -214,9 +214,8 @@ fn a_thin_bowl_that_is_tipped() {
 }
 
 #[test]
-fn a_thin_bowl_cut_coarsely() {
-    assert_is_recovered(
-        "coarse",
-        KnownShape { distance: |at| from_bowl(tilted(at, 25.0)), spacing: 2.0, ..BOWL },
-    );
+fn a_thin_bowl_whose_wall_tapers() {
+    let distance = |at: DVec3| (at.length() - 10.0).max(10.0 - at.distance(DVec3::Z * 1.5));
+    let volume = PI * 1.5 * (100.0 - 1.5 * 1.5 / 12.0);
+    assert_is_recovered("tapered", KnownShape { distance, volume, ..BOWL });
 }
