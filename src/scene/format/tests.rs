@@ -24,7 +24,9 @@ fn the_manual_lists_the_table() {
 
 #[test]
 fn an_extension_belongs_to_one_format() {
-    for format in Format::all() {
+    // BRL-CAD shares `.g` with MOVIE.BYU, and is told by its signature.
+    assert_eq!(Format::from_extension("g"), Some(Format::Byu));
+    for format in Format::all().filter(|&format| format != Format::Brlcad) {
         assert!(
             format
                 .extensions()
