@@ -50,6 +50,10 @@ pub fn open_demonstration(app: &mut App) {
             }
         });
     }
+    let scan = Source::Images(Arc::new(ImageSource::new(ImageLink::PHANTOM)));
+    let placement =
+        Placement { translation: SCAN_PLACE, scale: SCAN_ENLARGEMENT, ..Placement::default() };
+    add_node(app, Node { placement, ..Node::new("phantom CT", scan) });
     app.layout.preset = Preset::Model;
     [Pane::Viewport, Pane::Editor, Pane::Animator]
         .into_iter()
@@ -70,8 +74,12 @@ fn add(app: &mut App, name: &str, text: &str, set_up: impl FnOnce(&mut Node)) {
     // A file of the same name in the current folder is no business of the demonstration's.
     node.link = None;
     set_up(&mut node);
-    let id = app.scene_mut().add(*node.clone());
-    app.documents.as_opened.insert(id, *node);
+    add_node(app, *node);
+}
+
+fn add_node(app: &mut App, node: Node) {
+    let id = app.scene_mut().add(node.clone());
+    app.documents.as_opened.insert(id, node);
     app.scene_mut().forget_history();
     app.documents.demonstration = Some(app.workspace.scene.graph().revision());
 }
