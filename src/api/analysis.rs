@@ -186,7 +186,7 @@ impl Project {
                 .error(format!("region {name} cannot be searched for gaps: {error}"))
                 .into());
         }
-        let named = |gap: &crate::solid::Gap| PartGap {
+        let named = |gap: &crate::solid::SolidGap| PartGap {
             parts: gap.regions.map(|index| info(&solids, index)),
             width: gap.width,
             point: gap.point.into(),

@@ -6,7 +6,7 @@ use super::tree::similarity_scale;
 use super::{PrimitiveType, PrimitiveValues};
 use crate::deck::{BodyParameters, BodyType, Primitive};
 use crate::math::{Plane, tolerance};
-use crate::solid::primitives::{self, PipePoint};
+use crate::solid::primitives::{self, PipeCorner};
 use crate::solid::shapes::{face_points, perpendicular_axes, warp};
 
 /// A union of groups, each the intersection of the insides (true) and outsides of bodies.
@@ -279,10 +279,10 @@ fn particle(part: &PrimitiveValues) -> BodyGroups {
 }
 
 /// A cone for each straight, and a wedge of a torus for each bend, each less its bore.
-fn pipe(points: &[PipePoint]) -> Option<BodyGroups> {
+fn pipe(points: &[PipeCorner]) -> Option<BodyGroups> {
     let first = points.first()?;
     let (mut groups, mut start) = (Vec::new(), (first.point, first));
-    let mut add = |tube: &dyn Fn(&dyn Fn(&PipePoint) -> f64) -> Primitive,
+    let mut add = |tube: &dyn Fn(&dyn Fn(&PipeCorner) -> f64) -> Primitive,
                    has_bore: bool,
                    sides: &[Primitive]| {
         let bore = has_bore.then(|| (tube(&|at| 0.5 * at.inner_diameter).into(), false));

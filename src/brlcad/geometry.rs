@@ -11,7 +11,7 @@ use super::{
 };
 use crate::math::{Aabb, tolerance};
 use crate::polyhedron::{Creases, FaceList, Polyhedron, SurfaceId};
-use crate::solid::primitives::{self, Degenerate, PipePoint, Plate, SketchSegment};
+use crate::solid::primitives::{self, Degenerate, PipeCorner, Plate, SketchSegment};
 use crate::solid::{Csg, Region};
 use crate::text::{Diagnostic, counted, quoted};
 
@@ -160,9 +160,9 @@ impl PrimitiveValues {
         }
     }
 
-    pub(super) fn pipe_points(&self) -> Vec<PipePoint> {
+    pub(super) fn pipe_points(&self) -> Vec<PipeCorner> {
         let point = |&[x, y, z, inner_diameter, outer_diameter, bend_radius]: &[f64; 6]| {
-            PipePoint { point: [x, y, z].into(), outer_diameter, inner_diameter, bend_radius }
+            PipeCorner { point: [x, y, z].into(), outer_diameter, inner_diameter, bend_radius }
         };
         self.values.as_chunks().0.iter().map(point).collect()
     }

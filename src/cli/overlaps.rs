@@ -7,7 +7,7 @@ use super::input::InputArgs;
 use super::{Failure, output, terminal, values};
 use crate::math::tolerance;
 use crate::scene::Solids;
-use crate::solid::{Gap, OpenAir, Overlap, OverlapFindings, codes, length_text};
+use crate::solid::{OpenAir, Overlap, OverlapFindings, SolidGap, codes, length_text};
 
 /// List the solid regions, closed meshes and stitched surfaces that share space, and gaps and open air
 #[derive(clap::Args)]
@@ -76,7 +76,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
                 json!(failures.iter().map(|&(pair, _)| names(pair)).collect::<Vec<_>>());
         }
         if let Some(found) = &gaps {
-            let entry = |&Gap { regions, width, point }: &Gap| {
+            let entry = |&SolidGap { regions, width, point }: &SolidGap| {
                 let nodes = regions.map(|index| solids.node_name(index));
                 json!({"regions": names(regions), "nodes": nodes, "width": width, "point": point})
             };

@@ -54,13 +54,13 @@ struct QuadNode {
     children: [u32; 4],
 }
 
-type Item = (Aabb, u32);
+type NumberedBox = (Aabb, u32);
 
 impl LineTree {
     /// Empty boxes are never visited.
     pub fn new(boxes: impl IntoIterator<Item = Aabb>) -> Self {
         let all = boxes.into_iter().zip(0..).filter(|(bounds, _)| !bounds.is_empty());
-        let (mut items, unbounded): (Vec<Item>, Vec<Item>) =
+        let (mut items, unbounded): (Vec<NumberedBox>, Vec<NumberedBox>) =
             all.partition(|item| item.0.is_finite());
         let bounds = bounds_of(&items);
         let mut tree = Self {
@@ -76,7 +76,7 @@ impl LineTree {
         tree
     }
 
-    fn build(&mut self, items: &mut [Item], depth: usize) -> u32 {
+    fn build(&mut self, items: &mut [NumberedBox], depth: usize) -> u32 {
         self.depth = self.depth.max(depth);
         let (this, empty) = (self.nodes.len(), [Vec4::INFINITY, Vec4::NEG_INFINITY]);
         self.nodes.push(QuadNode { sides: [empty; 3], children: [0; 4] });
@@ -147,7 +147,7 @@ impl LineTree {
     }
 }
 
-fn bounds_of(items: &[Item]) -> Aabb {
+fn bounds_of(items: &[NumberedBox]) -> Aabb {
     items.iter().fold(Aabb::EMPTY, |all, item| all.union(item.0))
 }
 
@@ -158,10 +158,10 @@ fn area(bounds: &Aabb) -> f64 {
 }
 
 /// Divides two or more items where a line is then likely to meet the fewest.
-fn split(items: &mut [Item]) -> [&mut [Item]; 2] {
+fn split(items: &mut [NumberedBox]) -> [&mut [NumberedBox]; 2] {
     let centres = Aabb::from_points(items.iter().map(|item| item.0.centre()));
     let scale = BINS as f64 / centres.size();
-    let bin = |item: &Item, axis: usize| {
+    let bin = |item: &NumberedBox, axis: usize| {
         (((item.0.centre()[axis] - centres.min[axis]) * scale[axis]) as usize).min(BINS - 1)
     };
     let mut best = (f64::INFINITY, 0, 0);

@@ -30,7 +30,7 @@ const MOST_LOOKS: usize = 200;
 
 /// Open space between two instances.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Gap {
+pub struct SolidGap {
     /// The instances, by their positions in the model.
     pub regions: [usize; 2],
     pub width: f64,
@@ -42,7 +42,7 @@ pub struct Gap {
 #[derive(Default)]
 pub struct GapFindings {
     /// Narrowest first.
-    pub gaps: Vec<Gap>,
+    pub gaps: Vec<SolidGap>,
     /// The instances that have no facets to search from.
     pub failures: Vec<(usize, FacetError)>,
 }
@@ -108,7 +108,7 @@ struct Crossway {
 
 /// Two facets that are near one another.
 #[derive(Clone, Copy)]
-struct Approach {
+struct NearFacets {
     facets: [usize; 2],
     points: [DVec3; 2],
     distance: f64,
@@ -175,7 +175,7 @@ impl SolidPair<'_> {
     }
 
     /// Each facet of the first solid that is within `reach` of the second, with the nearest there.
-    fn approaches(&self, reach: f64) -> Vec<Approach> {
+    fn approaches(&self, reach: f64) -> Vec<NearFacets> {
         let ([first, second], mut found) = (self.skins, Vec::new());
         first.tree.overlapping(&self.instances[1].bounds().grown(reach), |facet| {
             let corners = first.facets[facet].0;
@@ -193,7 +193,7 @@ impl SolidPair<'_> {
             if let Some((other, distance)) =
                 second.tree.least(apart, distance).filter(|found| found.1 < reach)
             {
-                found.push(Approach { facets: [facet, other], points: nearest(other), distance });
+                found.push(NearFacets { facets: [facet, other], points: nearest(other), distance });
             }
         });
         found.sort_by(|a, b| a.distance.total_cmp(&b.distance));
@@ -201,7 +201,7 @@ impl SolidPair<'_> {
     }
 
     /// An approach as it stands, if its ends are on the true solids, as they are where those have corners and edges.
-    fn as_faceted(&self, Approach { facets, points, distance }: Approach) -> Option<Crossway> {
+    fn as_faceted(&self, NearFacets { facets, points, distance }: NearFacets) -> Option<Crossway> {
         let is_on = |side: usize| {
             // Just within the facet and just behind it, since on the surface a flush cutter leaves a skin of no thickness.
             let middle = outward(self.skins[side].facets[facets[side]].0);
@@ -226,7 +226,7 @@ impl SolidPair<'_> {
         let sag = self.skins[0].sag + self.skins[1].sag;
         let approaches = self.approaches(limit + sag);
         let facet =
-            |approach: &Approach, side: usize| self.skins[side].facets[approach.facets[side]];
+            |approach: &NearFacets, side: usize| self.skins[side].facets[approach.facets[side]];
         let mut nearest: Vec<_> =
             approaches.iter().find_map(|&one| self.as_faceted(one)).into_iter().collect();
         let mut tried = FxHashMap::default();
@@ -302,7 +302,7 @@ impl SolidModel {
                 .crossways(limit, touching)
                 .into_iter()
                 .find(|way| self.is_open(way, touching))?;
-            Some(Gap { regions, width: way.width, point: way.ray.origin })
+            Some(SolidGap { regions, width: way.width, point: way.ray.origin })
         };
         let with_later = |a: usize| {
             let mut found = Vec::new();

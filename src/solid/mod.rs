@@ -35,7 +35,7 @@ mod triangles;
 
 pub use body::Body;
 pub use csg::{Csg, CsgError};
-pub use gaps::Gap;
+pub use gaps::SolidGap;
 pub use grid::{CellHit, ShotGrid};
 pub use instance::{Solid, SolidInstance};
 pub use mass::{DensityTable, Mass, Substance};

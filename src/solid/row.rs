@@ -21,7 +21,7 @@ pub struct RayRow<'a> {
 
 /// An interval of one column's ray. A list of them is in order of column and then of distance, and none overlap.
 #[derive(Clone, Copy)]
-pub struct Stretch {
+pub struct RowInterval {
     pub column: usize,
     pub ends: Interval,
 }
@@ -78,7 +78,7 @@ impl RayRow<'_> {
 }
 
 /// From the first of some stretches' columns to the last.
-pub fn columns_of(stretches: &[Stretch]) -> Range<usize> {
+pub fn columns_of(stretches: &[RowInterval]) -> Range<usize> {
     stretches
         .first()
         .zip(stretches.last())
@@ -86,7 +86,7 @@ pub fn columns_of(stretches: &[Stretch]) -> Range<usize> {
 }
 
 /// Where a list's stretches in some columns are.
-pub fn places_of(stretches: &[Stretch], columns: &Range<usize>) -> Range<usize> {
+pub fn places_of(stretches: &[RowInterval], columns: &Range<usize>) -> Range<usize> {
     let [start, end] = [columns.start, columns.end]
         .map(|column| stretches.partition_point(|one| one.column < column));
     start..end
@@ -94,12 +94,12 @@ pub fn places_of(stretches: &[Stretch], columns: &Range<usize>) -> Range<usize> 
 
 /// Adds to `kept` what of some stretches is `inside` an operand, or else what is outside it.
 pub fn restrict(
-    stretches: &[Stretch],
-    mut operand: &[Stretch],
+    stretches: &[RowInterval],
+    mut operand: &[RowInterval],
     inside: bool,
-    kept: &mut Vec<Stretch>,
+    kept: &mut Vec<RowInterval>,
 ) {
-    for &Stretch { column, mut ends } in stretches {
+    for &RowInterval { column, mut ends } in stretches {
         while let [passed, rest @ ..] = operand
             && (passed.column < column
                 || (passed.column == column && passed.ends[1].t <= ends[0].t))
@@ -111,17 +111,17 @@ pub fn restrict(
             operand.iter().take_while(|other| other.column == column && other.ends[0].t < end)
         {
             let within = if inside { other.ends } else { [WHOLE_LINE[0], other.ends[0]] };
-            kept.extend(overlap(ends, within).map(|ends| Stretch { column, ends }));
+            kept.extend(overlap(ends, within).map(|ends| RowInterval { column, ends }));
             ends[0] = if inside { ends[0] } else { other.ends[1] };
         }
         if !inside && ends[0].t < end {
-            kept.push(Stretch { column, ends });
+            kept.push(RowInterval { column, ends });
         }
     }
 }
 
 /// Unites stretches in any order. Gaps and pieces no longer than `noise` are what rounding leaves of coincident faces.
-pub fn unite(stretches: &mut Vec<Stretch>, is_sorted: bool, noise: f64) {
+pub fn unite(stretches: &mut Vec<RowInterval>, is_sorted: bool, noise: f64) {
     stretches.retain(|stretch| stretch.ends[1].t - stretch.ends[0].t > noise);
     if !is_sorted {
         stretches.sort_by(|a, b| {

@@ -39,7 +39,7 @@ pub struct Args {
 }
 
 /// One solid's answers.
-struct Row {
+struct MeasuredRow {
     index: usize,
     /// `None` if it is unbounded.
     measures: Option<Measures>,
@@ -73,7 +73,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let width = solids.name_width(chosen.iter().copied());
     let rows = chosen.into_iter().zip(outcomes).filter_map(|(index, outcome)| {
         let mass = weighing.as_ref().map(|_| masses.next().flatten());
-        Some(Row { index, measures: outcome.ok()?, mass })
+        Some(MeasuredRow { index, measures: outcome.ok()?, mass })
     });
     if args.json {
         let mut result =
@@ -112,7 +112,7 @@ fn shadow_diagnostics(shadow: Shadow) -> impl Iterator<Item = Diagnostic> {
     rough.into_iter().chain(unbounded)
 }
 
-fn as_json(solids: &Solids, Row { index, measures, mass }: Row) -> Value {
+fn as_json(solids: &Solids, MeasuredRow { index, measures, mass }: MeasuredRow) -> Value {
     let mut entry = json!({
         "name": solids.part(index).name,
         "node": solids.node_name(index),
@@ -126,7 +126,11 @@ fn as_json(solids: &Solids, Row { index, measures, mass }: Row) -> Value {
     entry
 }
 
-fn as_line(solids: &Solids, Row { index, measures, mass }: Row, width: usize) -> String {
+fn as_line(
+    solids: &Solids,
+    MeasuredRow { index, measures, mass }: MeasuredRow,
+    width: usize,
+) -> String {
     let figures = match measures {
         Some(Measures { volume, area, centroid: Some(at), .. }) => {
             let [volume, area] = [volume, area].map(five_figures);

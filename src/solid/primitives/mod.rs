@@ -17,7 +17,7 @@ use super::shapes::{
 use super::{Body, Csg};
 use crate::math::tolerance::{self, SHORTEST};
 pub use bot::{bot_plates, bot_solid};
-pub use pipe::{PipePoint, pipe};
+pub use pipe::{PipeCorner, pipe};
 pub use polyhedra::{arb8, arbn, ars, half};
 pub use sketch::{SketchSegment, cline, extrude};
 

@@ -9,7 +9,7 @@ use crate::solid::shapes::{Cone, PathSection, PathStation, Polytope, Tube, perpe
 
 /// One corner of a pipe's polyline.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct PipePoint {
+pub struct PipeCorner {
     pub point: DVec3,
     pub outer_diameter: f64,
     pub inner_diameter: f64,
@@ -17,8 +17,8 @@ pub struct PipePoint {
 }
 
 /// The ends are flat and open. Diameters change along the straights, and not in the bends.
-pub fn pipe(points: &[PipePoint]) -> Result<Csg, Degenerate> {
-    let sizes = |at: &PipePoint| [at.outer_diameter, at.inner_diameter, at.bend_radius];
+pub fn pipe(points: &[PipeCorner]) -> Result<Csg, Degenerate> {
+    let sizes = |at: &PipeCorner| [at.outer_diameter, at.inner_diameter, at.bend_radius];
     let (centres, sizes): (Vec<_>, Vec<_>) = points.iter().map(|at| (at.point, sizes(at))).unzip();
     let key = BodyKey::new("pipe", &centres, sizes.as_flattened())?;
     if sizes.as_flattened().iter().any(|&size| size < 0.0) {
@@ -34,7 +34,7 @@ pub fn pipe(points: &[PipePoint]) -> Result<Csg, Degenerate> {
     Ok(bores.into_iter().fold(Csg::union(outside), |pipe, bore| pipe - bore))
 }
 
-fn path(points: &[PipePoint], diameter: impl Fn(&PipePoint) -> f64) -> Vec<PathSection> {
+fn path(points: &[PipeCorner], diameter: impl Fn(&PipeCorner) -> f64) -> Vec<PathSection> {
     let Some(first) = points.first() else { return Vec::new() };
     let (mut sections, mut start) = (Vec::new(), (first.point, 0.5 * diameter(first)));
     for (index, at) in points.iter().enumerate().skip(1) {

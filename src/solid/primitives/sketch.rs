@@ -7,7 +7,7 @@ use glam::{DAffine3, DVec2, DVec3};
 use super::{BodyKey, Degenerate, FLAT, positive};
 use crate::math::{Aabb, tolerance};
 use crate::solid::Csg;
-use crate::solid::shapes::{Extrusion, Fastgen, Stroke, closed_loops, perpendicular_axes};
+use crate::solid::shapes::{Extrusion, Fastgen, SketchStroke, closed_loops, perpendicular_axes};
 use crate::text::limits;
 
 /// One piece of a sketch.
@@ -42,10 +42,10 @@ impl SketchSegment {
         }
     }
 
-    fn stroke(&self, gap: f64) -> Result<Stroke, Degenerate> {
+    fn stroke(&self, gap: f64) -> Result<SketchStroke, Degenerate> {
         match *self {
             Self::Arc { ends: [start, centre], radius, .. } if radius <= 0.0 => {
-                Ok(Stroke::arc([start; 2], centre, false))
+                Ok(SketchStroke::arc([start; 2], centre, false))
             }
             Self::Arc { ends: [from, to], radius, centre_is_left, is_clockwise } if from != to => {
                 let half = 0.5 * from.distance(to);
@@ -56,10 +56,10 @@ impl SketchSegment {
                 }
                 let aside = (radius * radius - half * half).max(0.0).sqrt();
                 let left = (to - from).perp().normalize() * if centre_is_left { 1.0 } else { -1.0 };
-                Ok(Stroke::arc([from, to], 0.5 * (from + to) + aside * left, is_clockwise))
+                Ok(SketchStroke::arc([from, to], 0.5 * (from + to) + aside * left, is_clockwise))
             }
             _ if (2..=limits::BEZIER_DEGREE + 1).contains(&self.points().len()) => {
-                Ok(Stroke::bezier(self.points()))
+                Ok(SketchStroke::bezier(self.points()))
             }
             _ => Err(Degenerate("has a Bézier curve of too low or too high a degree")),
         }
@@ -91,8 +91,9 @@ pub fn cline(base: DVec3, height: DVec3, radius: f64, wall: f64) -> Result<Csg, 
     let key = BodyKey::new("cline", &[base, height], &[radius, wall])?;
     positive(&[height.length(), radius])?;
     let [a, b] = perpendicular_axes(height);
-    let circle =
-        |radius: f64, is_hole| vec![Stroke::arc([radius * DVec2::X; 2], DVec2::ZERO, is_hole)];
+    let circle = |radius: f64, is_hole| {
+        vec![SketchStroke::arc([radius * DVec2::X; 2], DVec2::ZERO, is_hole)]
+    };
     let mut loops = vec![circle(radius, false)];
     // Rays find a volume of π radius wall length, on average.
     loops.extend(

@@ -12,7 +12,7 @@ use crate::solid::intervals::{
     Crossing, Intervals, inside_planes, inside_quadratic, inside_quartic, intersection,
     quadratic_parts,
 };
-use crate::solid::row::{RayRow, Stretch};
+use crate::solid::row::{RayRow, RowInterval};
 
 const SIDE: usize = 2;
 
@@ -122,7 +122,7 @@ impl Shape for Cone {
         intersection(&[slab], &inside_quartic(powers, reach, |s| quartic.eval(s), noise, crossing))
     }
 
-    fn along_row(&self, row: &RayRow, columns: Range<usize>, found: &mut Vec<Stretch>) {
+    fn along_row(&self, row: &RayRow, columns: Range<usize>, found: &mut Vec<RowInterval>) {
         if !self.is_quadric() || columns.is_empty() {
             return one_by_one(self, row, columns, found);
         }
@@ -141,7 +141,7 @@ impl Shape for Cone {
                 noise,
                 SIDE as u32,
             );
-            parts.into_iter().flatten().for_each(|ends| found.push(Stretch { column, ends }));
+            parts.into_iter().flatten().for_each(|ends| found.push(RowInterval { column, ends }));
         });
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DMat2, DVec2, DVec3};
 use smallvec::SmallVec;
 
-use super::stroke::{Stroke, is_inside, signed_area};
+use super::stroke::{SketchStroke, is_inside, signed_area};
 use super::{Curved, Faceting, Shape, boxed, exact_plane, first_order, local_ray};
 use crate::math::{Plane, Quadric, Ray, axis_scales, tolerance};
 use crate::polyhedron::{FaceList, SurfaceId};
@@ -17,7 +17,7 @@ pub struct Extrusion {
     to_world: DAffine3,
     to_local: DAffine3,
     /// Each has the inside on its left.
-    loops: Arc<Vec<Vec<Stroke>>>,
+    loops: Arc<Vec<Vec<SketchStroke>>>,
     /// The surface of each stroke, loop after loop.
     surfaces: Vec<u32>,
     /// The bottom, the top, and the wall on each line.
@@ -29,14 +29,14 @@ pub struct Extrusion {
 
 /// The surface that a curved stroke sweeps.
 struct CurvedWall {
-    stroke: Stroke,
+    stroke: SketchStroke,
     to_world: DAffine3,
     to_local: DAffine3,
 }
 
 impl Extrusion {
     /// `None` if the frame is flat, or the loops enclose nothing.
-    pub fn new(loops: Arc<Vec<Vec<Stroke>>>, mut to_world: DAffine3) -> Option<Self> {
+    pub fn new(loops: Arc<Vec<Vec<SketchStroke>>>, mut to_world: DAffine3) -> Option<Self> {
         super::right_handed(to_world)?;
         // Pushing back from the other end undoes a mirror, and leaves the outline as it is.
         if to_world.matrix3.determinant() < 0.0 {
@@ -65,7 +65,7 @@ impl Extrusion {
         (shape.area() > tolerance::RELATIVE_LENGTH * shape.size * shape.size).then_some(shape)
     }
 
-    fn strokes(&self) -> impl Iterator<Item = (&Stroke, u32)> {
+    fn strokes(&self) -> impl Iterator<Item = (&SketchStroke, u32)> {
         self.loops.iter().flatten().zip(self.surfaces.iter().copied())
     }
 

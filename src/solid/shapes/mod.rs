@@ -21,7 +21,7 @@ use std::ops::Range;
 use glam::{DAffine3, DVec3};
 
 use super::intervals::Intervals;
-use super::row::{RayRow, Stretch};
+use super::row::{RayRow, RowInterval};
 use crate::math::{Aabb, Plane, Quadric, Ray, tolerance};
 use crate::polyhedron::FaceList;
 pub use cone::Cone;
@@ -34,7 +34,7 @@ pub use mesh::MeshShape;
 pub use paraboloid::Fit;
 pub use polytope::{Polytope, face_plane, face_points, warp};
 pub use rings::perpendicular_axes;
-pub use stroke::{Stroke, closed_loops};
+pub use stroke::{SketchStroke, closed_loops};
 pub use superellipsoid::Superellipsoid;
 pub use torus::Torus;
 pub use tube::{PathSection, PathStation, Tube};
@@ -56,7 +56,7 @@ pub trait Shape: Send + Sync {
     fn intervals(&self, ray: &Ray) -> Intervals;
 
     /// Adds the [`Shape::intervals`] of some columns of a row.
-    fn along_row(&self, row: &RayRow, columns: Range<usize>, found: &mut Vec<Stretch>) {
+    fn along_row(&self, row: &RayRow, columns: Range<usize>, found: &mut Vec<RowInterval>) {
         one_by_one(self, row, columns, found);
     }
 
@@ -192,10 +192,12 @@ fn one_by_one(
     shape: &(impl Shape + ?Sized),
     row: &RayRow,
     columns: Range<usize>,
-    found: &mut Vec<Stretch>,
+    found: &mut Vec<RowInterval>,
 ) {
     for column in columns {
-        found.extend(shape.intervals(&row.at(column)).iter().map(|&ends| Stretch { column, ends }));
+        found.extend(
+            shape.intervals(&row.at(column)).iter().map(|&ends| RowInterval { column, ends }),
+        );
     }
 }
 

@@ -10,7 +10,7 @@ use crate::math::{Aabb, Plane, Ray, tolerance};
 use crate::polyhedron::{FaceList, SurfaceId};
 use crate::solid::clipping::{PlaneClipper, corners_inside, perpendicular_axis};
 use crate::solid::intervals::{Intervals, inside_planes, listed};
-use crate::solid::row::{RayRow, Stretch};
+use crate::solid::row::{RayRow, RowInterval};
 
 /// A width is sought across only this many planes, so that it takes linear time.
 const MOST_WIDTHS: usize = 16;
@@ -138,9 +138,9 @@ impl Shape for Polytope {
         listed(inside_planes(&self.planes, ray))
     }
 
-    fn along_row(&self, row: &RayRow, columns: Range<usize>, found: &mut Vec<Stretch>) {
+    fn along_row(&self, row: &RayRow, columns: Range<usize>, found: &mut Vec<RowInterval>) {
         row.inside_planes(&self.planes, columns, |column, _, ends| {
-            found.push(Stretch { column, ends })
+            found.push(RowInterval { column, ends })
         });
     }
 

@@ -9,11 +9,11 @@ use super::rings::steps_for;
 use crate::math::{roots, tolerance};
 
 /// Places along a stroke, from 0 at its start to 1 at its end.
-type Places = SmallVec<[f64; 4]>;
+type StrokePlaces = SmallVec<[f64; 4]>;
 
 /// One piece of an outline.
 #[derive(Clone)]
-pub struct Stroke {
+pub struct SketchStroke {
     /// A Bézier curve's control points. A line or an arc has only its ends.
     points: SmallVec<[DVec2; 4]>,
     pub arc: Option<StrokeArc>,
@@ -48,7 +48,10 @@ where
 }
 
 /// Where a function changes sign, given places between which it does so at most once.
-fn sign_changes(function: impl Fn(f64) -> f64, between: impl IntoIterator<Item = f64>) -> Places {
+fn sign_changes(
+    function: impl Fn(f64) -> f64,
+    between: impl IntoIterator<Item = f64>,
+) -> StrokePlaces {
     let places = [0.0].into_iter().chain(between).chain([1.0]);
     let values: SmallVec<[_; 6]> = places.map(|u| (u, function(u))).collect();
     let changes = values.windows(2).filter(|pair| (pair[0].1 < 0.0) != (pair[1].1 < 0.0));
@@ -56,15 +59,15 @@ fn sign_changes(function: impl Fn(f64) -> f64, between: impl IntoIterator<Item =
 }
 
 /// Where a Bézier polynomial turns from rising to falling, or back.
-fn turns(controls: &[f64]) -> Places {
+fn turns(controls: &[f64]) -> StrokePlaces {
     if controls.len() < 3 {
-        return Places::new();
+        return StrokePlaces::new();
     }
-    let slopes: Places = controls.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let slopes: StrokePlaces = controls.windows(2).map(|pair| pair[1] - pair[0]).collect();
     sign_changes(|u| blend(slopes.iter().copied(), u), turns(&slopes))
 }
 
-impl Stroke {
+impl SketchStroke {
     /// Two points make a line.
     pub fn bezier(points: &[DVec2]) -> Self {
         Self { points: points.into(), arc: None }
@@ -110,10 +113,10 @@ impl Stroke {
     }
 
     /// The places between its ends where it is farthest along a direction, or against it, in order.
-    fn extremes(&self, direction: DVec2) -> Places {
+    fn extremes(&self, direction: DVec2) -> StrokePlaces {
         let Some(arc) = self.arc else {
             return turns(
-                &self.points.iter().map(|point| point.dot(direction)).collect::<Places>(),
+                &self.points.iter().map(|point| point.dot(direction)).collect::<StrokePlaces>(),
             );
         };
         let angle = direction.to_angle();
@@ -127,7 +130,7 @@ impl Stroke {
     }
 
     /// Where it crosses a line. An end on the line counts as on its left, so a loop crosses an even number of times.
-    pub fn crossings(&self, origin: DVec2, direction: DVec2) -> Places {
+    pub fn crossings(&self, origin: DVec2, direction: DVec2) -> StrokePlaces {
         sign_changes(|u| direction.perp_dot(self.at(u) - origin), self.extremes(direction.perp()))
     }
 
@@ -163,8 +166,8 @@ impl Stroke {
 }
 
 /// Whether a point is within an odd number of the loops that some strokes make.
-pub fn is_inside<'a>(strokes: impl IntoIterator<Item = &'a Stroke>, point: DVec2) -> bool {
-    let beyond = |stroke: &Stroke| {
+pub fn is_inside<'a>(strokes: impl IntoIterator<Item = &'a SketchStroke>, point: DVec2) -> bool {
+    let beyond = |stroke: &SketchStroke| {
         stroke.crossings(point, DVec2::X).iter().filter(|&&u| stroke.at(u).x > point.x).count()
     };
     strokes.into_iter().map(beyond).sum::<usize>() % 2 == 1
@@ -172,15 +175,15 @@ pub fn is_inside<'a>(strokes: impl IntoIterator<Item = &'a Stroke>, point: DVec2
 
 /// Joins strokes whose ends are within `gap` into loops that have the inside on their left. A loop within a loop is a
 /// hole. `None` if an end is left loose.
-pub fn closed_loops(mut strokes: Vec<Stroke>, gap: f64) -> Option<Vec<Vec<Stroke>>> {
+pub fn closed_loops(mut strokes: Vec<SketchStroke>, gap: f64) -> Option<Vec<Vec<SketchStroke>>> {
     strokes.retain(|stroke| stroke.size() > gap);
     strokes.reverse();
-    let mut loops: Vec<Vec<Stroke>> = Vec::new();
+    let mut loops: Vec<Vec<SketchStroke>> = Vec::new();
     while let Some(first) = strokes.pop() {
         let (start, mut end) = (first.at(0.0), first.at(1.0));
         let mut chain = vec![first];
         while end.distance(start) > gap {
-            let meets = |stroke: &Stroke, u: f64| stroke.at(u).distance(end) <= gap;
+            let meets = |stroke: &SketchStroke, u: f64| stroke.at(u).distance(end) <= gap;
             let place = strokes.iter().rposition(|next| meets(next, 0.0) || meets(next, 1.0))?;
             let mut next = strokes.remove(place);
             if !meets(&next, 0.0) {
@@ -198,17 +201,17 @@ pub fn closed_loops(mut strokes: Vec<Stroke>, gap: f64) -> Option<Vec<Vec<Stroke
         let is_hole = is_inside(others.flat_map(|other| other.1), loops[index][0].at(0.5));
         if (signed_area(&loops[index]) < 0.0) != is_hole {
             loops[index].reverse();
-            loops[index].iter_mut().for_each(Stroke::reverse);
+            loops[index].iter_mut().for_each(SketchStroke::reverse);
         }
     }
     Some(loops)
 }
 
 /// About the area within a loop, which is negative if it runs clockwise.
-pub fn signed_area(strokes: &[Stroke]) -> f64 {
+pub fn signed_area(strokes: &[SketchStroke]) -> f64 {
     const SEGMENTS: usize = 32;
     let origin = strokes[0].at(0.0);
-    let fan = |stroke: &Stroke| {
+    let fan = |stroke: &SketchStroke| {
         let steps = stroke.steps(SEGMENTS);
         let at = |step: usize| stroke.at(step as f64 / steps as f64) - origin;
         (0..steps).map(|step| 0.5 * at(step).perp_dot(at(step + 1))).sum::<f64>()

@@ -11,7 +11,7 @@ const Y: DVec3 = DVec3::Y;
 const Z: DVec3 = DVec3::Z;
 
 fn pipe_through(points: &[DVec3], [outer_diameter, inner_diameter, bend_radius]: [f64; 3]) -> Csg {
-    let at = |&point| PipePoint { point, outer_diameter, inner_diameter, bend_radius };
+    let at = |&point| PipeCorner { point, outer_diameter, inner_diameter, bend_radius };
     pipe(&points.iter().map(at).collect::<Vec<_>>()).unwrap()
 }
 
@@ -53,7 +53,7 @@ fn zoo() -> Vec<(&'static str, Csg, f64)> {
     let ((outer, mut faces), (inner, more)) = (jumbled_cube(2.0, 0), jumbled_cube(1.0, 8));
     faces.extend(more);
     let narrowing = [(DVec3::ZERO, 4.0, 2.0), (3.0 * X, 4.0, 0.0), (9.0 * X, 2.0, 0.0)].map(
-        |(point, outer_diameter, inner_diameter)| PipePoint {
+        |(point, outer_diameter, inner_diameter)| PipeCorner {
             point,
             outer_diameter,
             inner_diameter,

@@ -8,6 +8,7 @@ mod analysis;
 mod analysis_tests;
 mod commands;
 mod database;
+mod densities;
 mod expansion;
 mod focus;
 mod ghosts;

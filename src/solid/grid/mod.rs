@@ -3,6 +3,8 @@
 //! Parallel rays need no tree. Each body's outline in the picture says which cells of a row it may be in, so a row of
 //! rays is taken through one body after another, much as a picture is painted.
 
+mod outline;
+
 use std::ops::Range;
 
 use glam::{DMat3, DVec2, DVec3};
@@ -12,20 +14,18 @@ use super::SolidModel;
 use super::instance::{PlacedSolid, SolidGeometry};
 use super::intervals::WHOLE_LINE;
 use super::region::{OrGroup, Region};
-use super::row::{self, RayRow, Stretch};
+use super::row::{self, RayRow, RowInterval};
 use super::shapes::Shape;
 use crate::math::{Aabb, Ray, tolerance};
 use crate::progress::{Cancelled, Progress};
 use crate::text::{Diagnostic, codes, limits};
+use outline::{BodyOutline, common, extent, whole_numbers};
 
 /// The rows that one thread takes at a time.
 const BAND_ROWS: usize = 2;
 
 /// The bands whose results are in memory at once.
 const ROUND_BANDS: usize = 256;
-
-/// An outline is bounded across this many slants, besides the vertical.
-const SLANTS: usize = 7;
 
 /// Square cells in a picture plane through the origin, with corners at multiples of their side.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -77,70 +77,12 @@ impl ShotGrid {
     }
 }
 
-/// A convex polygon round a body's picture, in cells from the centre of the first.
-struct Outline {
-    rows: Range<usize>,
-    /// The least and the greatest `column + slope × row`, for each of [`slopes`].
-    limits: [[f64; 2]; SLANTS],
-}
-
-fn slopes() -> [f64; SLANTS] {
-    use std::f64::consts::SQRT_2;
-    [-SQRT_2 - 1.0, -1.0, 1.0 - SQRT_2, 0.0, SQRT_2 - 1.0, 1.0, SQRT_2 + 1.0]
-}
-
-/// The whole numbers between two bounds and below `count`.
-fn whole_numbers([low, high]: [f64; 2], count: usize) -> Range<usize> {
-    let start = low as usize;
-    let start = start.saturating_add(usize::from((start as f64) < low)).min(count);
-    start..((high + 1.0) as usize).clamp(start, count)
-}
-
-fn common(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
-    let start = a.start.max(b.start);
-    start..a.end.min(b.end).max(start)
-}
-
-/// How far one of an instance's shapes reaches each way along a vector of the world.
-fn reach(instance: &PlacedSolid, shape: &dyn Shape, along: DVec3) -> [f64; 2] {
-    let map = instance.map();
-    let (local, shift) = (map.matrix3.transpose() * along, map.translation.dot(along));
-    [shift - shape.support(-local), shift + shape.support(local)]
-}
-
-impl Outline {
-    fn new(grid: &ShotGrid, instance: &PlacedSolid, shape: &dyn Shape) -> Self {
-        let limits = |weights: DVec2| {
-            let [low, high] = reach(instance, shape, grid.axes * weights.extend(0.0) / grid.cell);
-            let origin = weights.dot(grid.first + 0.5);
-            let margin = tolerance::RAY_BOX_MARGIN * (1.0 + low.abs() + high.abs());
-            [low - origin - margin, high - origin + margin]
-        };
-        let rows = whole_numbers(limits(DVec2::Y), grid.rows);
-        let slanted =
-            |slope| if rows.is_empty() { [0.0; 2] } else { limits(DVec2::new(1.0, slope)) };
-        Self { limits: slopes().map(slanted), rows }
-    }
-
-    /// Those of some columns that it may be in.
-    fn columns(&self, row: usize, among: &Range<usize>) -> Range<usize> {
-        if !self.rows.contains(&row) || among.is_empty() {
-            return among.start..among.start;
-        }
-        let mut within = DVec2::NEG_INFINITY;
-        for (&[low, high], slope) in self.limits.iter().zip(slopes()) {
-            within = within.max(DVec2::new(low - slope * row as f64, slope * row as f64 - high));
-        }
-        common(&whole_numbers([within.x, -within.y], among.end), among)
-    }
-}
-
 /// An instance as a grid sees it.
-struct Target<'a> {
+struct GridTarget<'a> {
     number: u32,
     instance: &'a PlacedSolid,
     /// One for each term, or for the mesh.
-    outlines: Vec<Outline>,
+    outlines: Vec<BodyOutline>,
     rows: Range<usize>,
     /// How far beyond the picture plane its rays start. Starting beside it keeps their digits.
     depth: f64,
@@ -149,24 +91,24 @@ struct Target<'a> {
 /// A row of rays on its way through one region.
 struct RegionRow<'a> {
     region: &'a Region,
-    outlines: &'a [Outline],
+    outlines: &'a [BodyOutline],
     rays: &'a RayRow<'a>,
     row: usize,
     /// Empty lists, kept for their memory.
-    spare: &'a mut Vec<Vec<Stretch>>,
+    spare: &'a mut Vec<Vec<RowInterval>>,
 }
 
 impl RegionRow<'_> {
-    fn list(&mut self) -> Vec<Stretch> {
+    fn list(&mut self) -> Vec<RowInterval> {
         self.spare.pop().unwrap_or_default()
     }
 
-    fn recycle(&mut self, mut list: Vec<Stretch>) {
+    fn recycle(&mut self, mut list: Vec<RowInterval>) {
         list.clear();
         self.spare.push(list);
     }
 
-    fn in_any(&mut self, groups: &[OrGroup], among: &Range<usize>, noise: f64) -> Vec<Stretch> {
+    fn in_any(&mut self, groups: &[OrGroup], among: &Range<usize>, noise: f64) -> Vec<RowInterval> {
         let (mut all, mut is_sorted) = (self.list(), true);
         for group in groups {
             let Some(mut found) = self.in_group(group, among) else { continue };
@@ -183,7 +125,7 @@ impl RegionRow<'_> {
         all
     }
 
-    fn in_term(&mut self, term: usize, columns: Range<usize>) -> Vec<Stretch> {
+    fn in_term(&mut self, term: usize, columns: Range<usize>) -> Vec<RowInterval> {
         let (mut found, first_surface) = (self.list(), self.region.places[term].first_surface);
         self.region.terms[term].body.along_row(self.rays, columns, &mut found);
         if first_surface > 0 {
@@ -196,7 +138,7 @@ impl RegionRow<'_> {
     }
 
     /// `None` if the outlines rule it out.
-    fn in_group(&mut self, group: &OrGroup, among: &Range<usize>) -> Option<Vec<Stretch>> {
+    fn in_group(&mut self, group: &OrGroup, among: &Range<usize>) -> Option<Vec<RowInterval>> {
         let region = self.region;
         let with_sign =
             |inside| group.terms.clone().filter(move |&term| region.terms[term].inside == inside);
@@ -209,7 +151,7 @@ impl RegionRow<'_> {
             Some(first) => self.in_term(first, columns),
             None => {
                 let mut all = self.list();
-                all.extend(columns.map(|column| Stretch { column, ends: WHOLE_LINE }));
+                all.extend(columns.map(|column| RowInterval { column, ends: WHOLE_LINE }));
                 all
             }
         };
@@ -227,7 +169,7 @@ impl RegionRow<'_> {
         Some(found)
     }
 
-    fn restrict(&mut self, found: &mut Vec<Stretch>, operand: Vec<Stretch>, inside: bool) {
+    fn restrict(&mut self, found: &mut Vec<RowInterval>, operand: Vec<RowInterval>, inside: bool) {
         let (mut kept, within) = (self.list(), row::places_of(found, &row::columns_of(&operand)));
         if inside || !within.is_empty() {
             let untouched =
@@ -243,9 +185,9 @@ impl RegionRow<'_> {
     }
 }
 
-impl<'a> Target<'a> {
+impl<'a> GridTarget<'a> {
     fn new(grid: &ShotGrid, number: usize, instance: &'a PlacedSolid) -> Self {
-        let outline = |shape: &dyn Shape| Outline::new(grid, instance, shape);
+        let outline = |shape: &dyn Shape| BodyOutline::new(grid, instance, shape);
         let outlines = match &instance.solid.0 {
             SolidGeometry::Region(region) => {
                 region.terms.iter().map(|term| outline(&**term.body)).collect()
@@ -284,7 +226,7 @@ impl<'a> Target<'a> {
                 }
             };
             let slowness = speed.recip();
-            hits.extend(found.drain(..).map(|Stretch { column, ends: [enter, leave] }| {
+            hits.extend(found.drain(..).map(|RowInterval { column, ends: [enter, leave] }| {
                 let cosine = match last_plane {
                     Some((surface, cosine)) if surface == enter.surface => cosine,
                     _ => {
@@ -315,7 +257,7 @@ impl<'a> Target<'a> {
 /// What a thread keeps from one band to the next, so that no ray allocates.
 struct BandWork {
     places: Vec<f64>,
-    spare: Vec<Vec<Stretch>>,
+    spare: Vec<Vec<RowInterval>>,
     hits: Vec<CellHit>,
 }
 
@@ -340,29 +282,6 @@ fn sorted(hits: &[CellHit], cells: Range<usize>) -> Vec<CellHit> {
         end.1 += 1;
     }
     sorted
-}
-
-/// How far a bounded instance reaches each way along a unit vector, or a bound on that.
-fn extent(instance: &PlacedSolid, along: DVec3) -> [f64; 2] {
-    let map = instance.map();
-    let of_box = |bounds: Aabb| {
-        let middle = map.transform_point3(bounds.centre()).dot(along);
-        let half = 0.5 * bounds.size().dot((map.matrix3.transpose() * along).abs());
-        [middle - half, middle + half]
-    };
-    let narrower = |[a, b]: [f64; 2], [c, d]: [f64; 2]| [a.max(c), b.min(d)];
-    match &instance.solid.0 {
-        SolidGeometry::Mesh(mesh) => reach(instance, mesh.triangles(), along),
-        SolidGeometry::Region(region) => {
-            let of_group = |group: &OrGroup| {
-                let kept = region.terms[group.terms.clone()].iter().filter(|term| term.inside);
-                kept.map(|term| reach(instance, &**term.body, along))
-                    .fold(of_box(group.bounds), narrower)
-            };
-            let nothing = [f64::INFINITY, f64::NEG_INFINITY];
-            region.groups.iter().map(of_group).fold(nothing, |[a, b], [c, d]| [a.min(c), b.max(d)])
-        }
-    }
 }
 
 impl SolidModel {
@@ -414,9 +333,9 @@ impl SolidModel {
         digest: impl Fn(Range<usize>, Vec<CellHit>) -> T + Sync,
         mut take: impl FnMut(T) -> Result<(), E>,
     ) -> Result<(), E> {
-        let mut targets: Vec<Target> = self
+        let mut targets: Vec<GridTarget> = self
             .bounded(instances)
-            .map(|(number, instance)| Target::new(grid, number, instance))
+            .map(|(number, instance)| GridTarget::new(grid, number, instance))
             .collect();
         targets.sort_by(|a, b| a.depth.total_cmp(&b.depth));
         let bands = grid.rows.div_ceil(BAND_ROWS);
