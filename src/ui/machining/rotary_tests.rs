@@ -1,5 +1,6 @@
 use glam::DVec3;
 
+use super::setup_tests::click;
 use crate::toolpath::Moment;
 use crate::ui::testing::Window;
 
@@ -19,9 +20,9 @@ fn the_axes_are_read_out_and_either_the_part_or_the_machine_stands_still() {
     window.command("Show the whole machine");
     assert!(shown(&mut window).distance(DVec3::new(5.0, 0.0, 20.0)) < 1e-9);
 
-    window.click("Use the guess: Mill with an A axis");
+    click(&mut window, "Use the guess: Mill with an A axis");
     let id = window.node("bar.nc");
     assert!(window.app().workspace.scene.diagnostics(id).next().is_none());
-    window.click("Tool-centre-point mode");
+    click(&mut window, "Tool-centre-point mode");
     assert!(window.app().workspace.scene.setup(id).unwrap().read_post().unwrap().tool_centre_point);
 }

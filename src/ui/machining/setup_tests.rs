@@ -27,7 +27,7 @@ fn reveal(window: &mut Window, name: &str) {
     window.settle();
 }
 
-fn click(window: &mut Window, name: &str) {
+pub(super) fn click(window: &mut Window, name: &str) {
     reveal(window, name);
     window.click(name);
 }
