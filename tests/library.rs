@@ -303,7 +303,7 @@ fn kept_dimensions_follow_edits_and_are_saved() {
     // The plate shrinks and thins, its hole moves and grows, and another hole is put before it in the region.
     let edited = (cards.replace("1234.5000", " 400.0000").replace("   10.0000", "    8.0000"))
         .replace("rcc     50.0000", "rcc    300.1250")
-        .replace("3.0000\n", "7.2500\n    3rcc     50.0000   50.0000   -1.0000    0.0000    0.0000   12.0000\n    3         3.0000\n")
+        .replace("3.0000\n", "7.2500\n    3rcc    380.0000  250.0000   -1.0000    0.0000    0.0000   12.0000\n    3         3.0000\n")
         .replace("    2    1\n", "    3    1\n");
     project.set_text(plate, &edited.replace("1     -2", "1     -3     -2")).unwrap();
     assert_eq!(values(&mut project)[..2], [99.875, 14.5].map(Some));

@@ -57,7 +57,7 @@ impl Facets {
 
     /// Whether exact solids are to be faceted.
     pub fn are_wanted(self) -> bool {
-        matches!(self, Self::Automatic | Self::Segments(_))
+        matches!(self, Self::Automatic | Self::Shared | Self::Segments(_))
     }
 }
 
