@@ -9,8 +9,8 @@ use glam::DAffine3;
 
 use super::asc::{attribute_statement, put_statement};
 use super::{
-    BooleanOperator, BooleanTree, DatabaseObject, Expanded, ObjectContent, PrimitiveValues,
-    RegionCodes, TreeLeaf,
+    BooleanTree, DatabaseObject, Expanded, ObjectContent, PrimitiveValues, RegionCodes, TreeLeaf,
+    TreeOperator,
 };
 use crate::deck::codes::EDIT_REFUSED;
 use crate::text::{Diagnostic, Position, Span, TextEdit};
@@ -121,7 +121,7 @@ impl<'a> DatabaseEdit<'a> {
         for index in self.expanded.outermost(occurrences) {
             let group = self.group_of(index)?;
             let copy = self.expanded.detached(index, Some(group)).moved(&self.within(group, map));
-            self.change_tree(group, |tree| tree.joined(BooleanOperator::Union, copy))?;
+            self.change_tree(group, |tree| tree.joined(TreeOperator::Union, copy))?;
             self.results.push((self.path(index), *map * self.expanded.occurrences[index].map));
         }
         Ok(())
@@ -191,7 +191,7 @@ impl<'a> DatabaseEdit<'a> {
             self.set(DatabaseObject::new(&name, ObjectContent::Combination(members)));
             TreeLeaf::new(name).into()
         };
-        self.change_tree(target, |tree| tree.joined(BooleanOperator::Union, added))?;
+        self.change_tree(target, |tree| tree.joined(TreeOperator::Union, added))?;
         self.remove(&occurrences)
     }
 
@@ -222,7 +222,7 @@ impl<'a> DatabaseEdit<'a> {
         } else if self.uses(&cutter, &name) {
             self.replace(from, DatabaseObject { name: self.unused_name(&name), ..object.clone() });
         }
-        self.change_tree(from, |tree| tree.joined(BooleanOperator::Subtraction, cutter))
+        self.change_tree(from, |tree| tree.joined(TreeOperator::Subtraction, cutter))
     }
 
     /// Adds a region of one primitive to the first top object.
@@ -243,7 +243,7 @@ impl<'a> DatabaseEdit<'a> {
             self.expanded.tops.iter().map(|&id| &self.expanded.database[id]).collect();
         let top = match tops.first() {
             Some(top) if top.group().is_some() => self
-                .change_tree(0, |tree| tree.joined(BooleanOperator::Union, leaf))
+                .change_tree(0, |tree| tree.joined(TreeOperator::Union, leaf))
                 .map(|()| self.name(0))?,
             _ => {
                 let (name, members) = (
@@ -252,7 +252,7 @@ impl<'a> DatabaseEdit<'a> {
                 );
                 self.set(DatabaseObject::new(
                     &name,
-                    ObjectContent::Combination(members.joined(BooleanOperator::Union, leaf)),
+                    ObjectContent::Combination(members.joined(TreeOperator::Union, leaf)),
                 ));
                 name
             }

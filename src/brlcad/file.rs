@@ -196,7 +196,7 @@ pub fn text_losses(database: &Database) -> Vec<Diagnostic> {
             .collect();
         (!names.is_empty()).then(|| quoted_list(&names))
     };
-    let xor = super::tree::TreeToken::Operator(super::BooleanOperator::Xor);
+    let xor = super::tree::TreeToken::Operator(super::TreeOperator::Xor);
     let unread = named(&|object| {
         matches!(object.content, super::ObjectContent::UnreadRecord { .. })
     })

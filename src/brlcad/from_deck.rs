@@ -4,8 +4,8 @@ use glam::{DAffine3, DVec3};
 
 use super::tree::similarity_scale;
 use super::{
-    BooleanOperator, BooleanTree, DatabaseBuilder, ObjectContent, PrimitiveValues, RegionCodes,
-    RegionGroups, TreeLeaf,
+    BooleanTree, DatabaseBuilder, ObjectContent, PrimitiveValues, RegionCodes, RegionGroups,
+    TreeLeaf, TreeOperator,
 };
 use crate::deck::{self, Deck, DeckRegion, DeckTerm, Dialect};
 use crate::math::{Aabb, Plane};
@@ -109,7 +109,7 @@ impl DeckConverter<'_> {
             .map_or_else(|| self.everywhere(), |first| operands.remove(first).0);
         operands.into_iter().fold(first, |tree, (operand, inside)| {
             tree.joined(
-                if inside { BooleanOperator::Intersection } else { BooleanOperator::Subtraction },
+                if inside { TreeOperator::Intersection } else { TreeOperator::Subtraction },
                 operand,
             )
         })
@@ -150,7 +150,7 @@ impl DeckConverter<'_> {
             .flat_map(|solid| solid.planes())
             .map(|&plane| self.primitive(&name, &PrimitiveValues::of_planes(&[plane])).into());
         let common =
-            halves.reduce(|all: BooleanTree, half| all.joined(BooleanOperator::Intersection, half));
+            halves.reduce(|all: BooleanTree, half| all.joined(TreeOperator::Intersection, half));
         (common.unwrap_or_else(|| self.bot(index, &name).into()), false)
     }
 

@@ -6,8 +6,8 @@ use glam::{DMat3, DVec3};
 
 use super::primitive::SketchCurve;
 use super::{
-    Bot, BotMode, Database, DatabaseObject, ObjectContent, PrimitiveType, PrimitiveValues, Sketch,
-    codes,
+    Bot, BotMode, Database, DatabaseObject, ObjectContent, PlaneSketch, PrimitiveType,
+    PrimitiveValues, codes,
 };
 use crate::math::{Aabb, tolerance};
 use crate::polyhedron::{Creases, FaceList, Polyhedron, SurfaceId};
@@ -217,7 +217,7 @@ impl Bot {
     }
 }
 
-impl Sketch {
+impl PlaneSketch {
     fn segments(&self) -> Vec<SketchSegment> {
         let point = |number: u32| self.points[number as usize];
         let segment = |curve: &SketchCurve| match *curve {

@@ -11,9 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::geometry::PrimitiveSolid;
 use super::shape::{ObjectShape, ShapeBuilder};
-use super::{
-    BodyUse, BooleanOperator, Database, Hierarchy, ObjectContent, ObjectId, codes, findings,
-};
+use super::{BodyUse, Database, Hierarchy, ObjectContent, ObjectId, TreeOperator, codes, findings};
 use crate::math::Aabb;
 use crate::polyhedron::Polyhedron;
 use crate::solid::{Csg, Region};
@@ -53,7 +51,7 @@ pub struct SharedSolid {
     pub(super) shape: ObjectShape,
 }
 
-struct Walk<'a> {
+struct InstanceWalk<'a> {
     database: &'a Database,
     hierarchy: &'a Hierarchy,
     builder: ShapeBuilder<'a>,
@@ -65,7 +63,7 @@ struct Walk<'a> {
     /// The shapes of the subtrees that cut members, by their group and their last token.
     cutters: FxHashMap<(ObjectId, usize), ObjectShape>,
     /// What cuts the occurrence in hand, with the map from each one's coordinates to the database's.
-    cuts: Vec<(BooleanOperator, ObjectShape, DAffine3)>,
+    cuts: Vec<(TreeOperator, ObjectShape, DAffine3)>,
     /// The primitives in all of `shapes`.
     bodies: usize,
 }
@@ -111,7 +109,7 @@ impl Expanded {
         };
         found.extend(primitives.iter().enumerate().filter_map(placed));
 
-        let mut walk = Walk::new(&database, &hierarchy);
+        let mut walk = InstanceWalk::new(&database, &hierarchy);
         for &object in &tops {
             walk.visit(
                 Occurrence {
@@ -124,7 +122,7 @@ impl Expanded {
                 false,
             );
         }
-        let Walk { mut occurrences, mut shapes, bodies, .. } = walk;
+        let InstanceWalk { mut occurrences, mut shapes, bodies, .. } = walk;
         if bodies > limits::DECK_TERMS {
             let message = format!(
                 "the regions use primitives more than the limit of {} times",
@@ -280,7 +278,7 @@ impl Expanded {
     }
 }
 
-impl<'a> Walk<'a> {
+impl<'a> InstanceWalk<'a> {
     fn new(database: &'a Database, hierarchy: &'a Hierarchy) -> Self {
         Self {
             database,
@@ -320,9 +318,8 @@ impl<'a> Walk<'a> {
                 let shape = self.cutters.entry((id, cut.tokens.end)).or_insert_with(make);
                 self.cuts.push((cut.operator, shape.clone(), occurrence.map));
             }
-            let is_void = |cut: &(_, ObjectShape, _)| {
-                cut.0 == BooleanOperator::Intersection && cut.1.is_empty()
-            };
+            let is_void =
+                |cut: &(_, ObjectShape, _)| cut.0 == TreeOperator::Intersection && cut.1.is_empty();
             if !self.cuts[above..].iter().any(is_void) {
                 let (parent, map) = (Some((index, token)), occurrence.map * leaf.map());
                 self.visit(Occurrence { object, parent, map, ..occurrence }, is_inherited);

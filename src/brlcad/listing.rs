@@ -1,7 +1,7 @@
 //! A Boolean tree as a list that is read from the top down, as modelers know it from BRL-CAD's `l` command.
 
 use super::tree::TreeToken;
-use super::{BooleanOperator, BooleanTree, TreeLeaf};
+use super::{BooleanTree, TreeLeaf, TreeOperator};
 
 /// Brackets within brackets beyond this are better read as text.
 const DEEPEST: usize = 24;
@@ -9,7 +9,7 @@ const DEEPEST: usize = 24;
 /// One line of the list, which applies its operator to all that is above it. That of a first line does not count.
 #[derive(Clone, Debug, PartialEq)]
 pub struct TreeStep {
-    pub operator: BooleanOperator,
+    pub operator: TreeOperator,
     pub operand: TreeOperand,
 }
 
@@ -29,7 +29,7 @@ impl BooleanTree {
                 TreeToken::Leaf(ref leaf) => {
                     stack.push((
                         vec![TreeStep {
-                            operator: BooleanOperator::Union,
+                            operator: TreeOperator::Union,
                             operand: TreeOperand::Leaf(leaf.clone()),
                         }],
                         0,
@@ -38,9 +38,9 @@ impl BooleanTree {
                 TreeToken::Not => return None,
                 TreeToken::Operator(operator) => {
                     let ((mut right, inner), (left, depth)) = (stack.pop()?, stack.last_mut()?);
-                    let is_union = |step: &TreeStep| step.operator == BooleanOperator::Union;
+                    let is_union = |step: &TreeStep| step.operator == TreeOperator::Union;
                     if right.len() == 1
-                        || (operator == BooleanOperator::Union && right.iter().all(is_union))
+                        || (operator == TreeOperator::Union && right.iter().all(is_union))
                     {
                         right[0].operator = operator;
                         left.append(&mut right);

@@ -37,9 +37,9 @@ pub use edit::DatabaseEdit;
 pub use hierarchy::Hierarchy;
 pub use instances::{Expanded, SharedSolid};
 pub use listing::{TreeOperand, TreeStep};
-pub use primitive::{Bot, BotMode, PrimitiveType, PrimitiveValues, Sketch};
+pub use primitive::{Bot, BotMode, PlaneSketch, PrimitiveType, PrimitiveValues};
 pub use shape::BodyUse;
-pub use tree::{BooleanOperator, BooleanTree, TreeLeaf};
+pub use tree::{BooleanTree, TreeLeaf, TreeOperator};
 
 /// The object that holds the title, the editing unit and the colour table.
 const GLOBAL: &str = "_GLOBAL";
@@ -75,7 +75,7 @@ pub struct DatabaseObject {
 pub enum ObjectContent {
     Primitive(PrimitiveValues),
     Bot(Arc<Bot>),
-    Sketch(Arc<Sketch>),
+    Sketch(Arc<PlaneSketch>),
     Combination(BooleanTree),
     /// A binary array, with the number of its element type.
     Array(u8, Arc<[u8]>),

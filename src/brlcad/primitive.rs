@@ -106,7 +106,7 @@ pub enum BotMode {
 
 /// Plane curves for an `extrude`.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Sketch {
+pub struct PlaneSketch {
     /// Its origin and two axes, which an extrusion does not use.
     pub frame: [DVec3; 3],
     pub points: Vec<DVec2>,
@@ -314,7 +314,7 @@ impl Bot {
     }
 }
 
-impl Sketch {
+impl PlaneSketch {
     pub(super) fn has_every_point(&self) -> bool {
         self.curves.iter().all(|curve| {
             let numbers = match curve {

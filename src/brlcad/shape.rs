@@ -8,7 +8,7 @@ use glam::DAffine3;
 
 use super::geometry::PrimitiveSolid;
 use super::tree::TreeToken;
-use super::{BooleanOperator, Database, Hierarchy, ObjectId};
+use super::{Database, Hierarchy, ObjectId, TreeOperator};
 use crate::solid::{Csg, CsgError, Region};
 use crate::text::limits;
 
@@ -49,7 +49,7 @@ pub(super) struct ShapeBuilder<'a> {
 }
 
 /// The operands of a union or an intersection that may yet get more, so that a chain of one operator is one level.
-type OperandRun = (BooleanOperator, VecDeque<ObjectShape>);
+type OperandRun = (TreeOperator, VecDeque<ObjectShape>);
 
 impl ObjectShape {
     fn new(node: ShapeNode) -> Self {
@@ -86,7 +86,7 @@ impl ObjectShape {
     }
 
     /// Less, or in common with, each of some others.
-    pub fn cut(self, cuts: impl IntoIterator<Item = (BooleanOperator, Self)>) -> Self {
+    pub fn cut(self, cuts: impl IntoIterator<Item = (TreeOperator, Self)>) -> Self {
         let apply = |run, (operator, other): (_, Self)| combined(run, operator, other.into());
         cuts.into_iter().fold(self.into(), apply).into()
     }
@@ -134,10 +134,7 @@ impl ObjectShape {
 
 impl From<ObjectShape> for OperandRun {
     fn from(shape: ObjectShape) -> Self {
-        (
-            BooleanOperator::Union,
-            Some(shape).into_iter().filter(|shape| !shape.is_empty()).collect(),
-        )
+        (TreeOperator::Union, Some(shape).into_iter().filter(|shape| !shape.is_empty()).collect())
     }
 }
 
@@ -145,7 +142,7 @@ impl From<OperandRun> for ObjectShape {
     fn from((operator, mut operands): OperandRun) -> Self {
         match operator {
             _ if operands.len() < 2 => operands.pop_back().unwrap_or_default(),
-            BooleanOperator::Union => Self::new(ShapeNode::Union(operands.into())),
+            TreeOperator::Union => Self::new(ShapeNode::Union(operands.into())),
             _ => Self::new(ShapeNode::Intersection(operands.into())),
         }
     }
@@ -155,8 +152,8 @@ fn complement(run: OperandRun) -> OperandRun {
     ObjectShape::new(ShapeNode::Complement(run.into())).into()
 }
 
-fn combined(left: OperandRun, operator: BooleanOperator, right: OperandRun) -> OperandRun {
-    use BooleanOperator::*;
+fn combined(left: OperandRun, operator: TreeOperator, right: OperandRun) -> OperandRun {
+    use TreeOperator::*;
     match (left.1.is_empty(), operator, right.1.is_empty()) {
         (true, Union | Xor, _) | (_, Intersection, true) => right,
         (true, ..) | (.., true) => left,

@@ -17,7 +17,7 @@ pub struct BooleanTree(Vec<TreeToken>);
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum TreeToken {
     Leaf(TreeLeaf),
-    Operator(BooleanOperator),
+    Operator(TreeOperator),
     Not,
 }
 
@@ -31,7 +31,7 @@ pub struct TreeLeaf {
 
 /// An operator on two solids, with its number in a `.g` file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum BooleanOperator {
+pub enum TreeOperator {
     Union = 2,
     Intersection,
     Subtraction,
@@ -41,7 +41,7 @@ pub enum BooleanOperator {
 /// A subtree that a member above the regions is intersected with, or has subtracted from it.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Cut {
-    pub operator: BooleanOperator,
+    pub operator: TreeOperator,
     pub tokens: Range<usize>,
 }
 
@@ -55,7 +55,7 @@ pub(super) fn similarity_scale(map: &DMat3) -> Option<f64> {
     square.abs_diff_eq(DMat3::IDENTITY, tolerance::MATRIX_RIGIDITY).then_some(scale)
 }
 
-impl BooleanOperator {
+impl TreeOperator {
     pub const ALL: [Self; 4] = [Self::Union, Self::Subtraction, Self::Intersection, Self::Xor];
 
     /// As an `.asc` file has it.
@@ -133,16 +133,15 @@ impl BooleanTree {
         let mut level: Vec<Self> = operands.into_iter().map(Into::into).collect();
         while level.len() > 1 {
             let mut rest = level.into_iter();
-            let pair = || {
-                Some(rest.next()?.joined(BooleanOperator::Union, rest.next().unwrap_or_default()))
-            };
+            let pair =
+                || Some(rest.next()?.joined(TreeOperator::Union, rest.next().unwrap_or_default()));
             level = std::iter::from_fn(pair).collect();
         }
         level.pop().unwrap_or_default()
     }
 
     /// An empty tree stands for no operand, and not for the empty set.
-    pub fn joined(mut self, operator: BooleanOperator, other: Self) -> Self {
+    pub fn joined(mut self, operator: TreeOperator, other: Self) -> Self {
         let has_both = !self.0.is_empty() && !other.0.is_empty();
         self.0.extend(other.0);
         self.0.extend(has_both.then_some(TreeToken::Operator(operator)));
@@ -159,7 +158,7 @@ impl BooleanTree {
 
     pub(super) fn is_union(&self) -> bool {
         self.0.iter().all(|token| {
-            matches!(token, TreeToken::Leaf(_) | TreeToken::Operator(BooleanOperator::Union))
+            matches!(token, TreeToken::Leaf(_) | TreeToken::Operator(TreeOperator::Union))
         })
     }
 
@@ -206,12 +205,12 @@ impl BooleanTree {
                     let (left, right, shared) = (starts[end - 1] - 1, end - 1, cuts.len());
                     let cut =
                         |operator, end: usize| Some(Cut { operator, tokens: starts[end]..end + 1 });
-                    let less = |end| cut(BooleanOperator::Subtraction, end);
+                    let less = |end| cut(TreeOperator::Subtraction, end);
                     match operator {
-                        BooleanOperator::Union => {
+                        TreeOperator::Union => {
                             waiting.extend([(right, shared, None), (left, shared, None)])
                         }
-                        BooleanOperator::Xor => waiting
+                        TreeOperator::Xor => waiting
                             .extend([(right, shared, less(left)), (left, shared, less(right))]),
                         _ => waiting.push((left, shared, cut(operator, right))),
                     }
@@ -250,7 +249,7 @@ impl BooleanTree {
                 TreeToken::Leaf(leaf) => leaf.clone().into(),
                 TreeToken::Not => pop().negated(),
                 &TreeToken::Operator(operator) => match (pop(), pop(), operator) {
-                    (_, left, BooleanOperator::Subtraction | BooleanOperator::Intersection)
+                    (_, left, TreeOperator::Subtraction | TreeOperator::Intersection)
                         if left.is_empty() =>
                     {
                         left

@@ -10,8 +10,8 @@ use crate::brlcad::attributes::{is_yes, standard_name};
 use crate::brlcad::primitive::SketchCurve;
 use crate::brlcad::tree::TreeToken;
 use crate::brlcad::{
-    Attributes, BooleanOperator, BooleanTree, Bot, BotMode, DatabaseObject, ObjectContent,
-    PrimitiveType, PrimitiveValues, Sketch, TreeLeaf,
+    Attributes, BooleanTree, Bot, BotMode, DatabaseObject, ObjectContent, PlaneSketch,
+    PrimitiveType, PrimitiveValues, TreeLeaf, TreeOperator,
 };
 use crate::text::quoted;
 
@@ -185,7 +185,7 @@ fn tree(word: &TclWord) -> Result<BooleanTree, TclFault> {
     let mut open: Vec<(TreeToken, u8)> = Vec::new();
     while let Some(head) = scanner.item()? {
         let symbol = if head.text == "+" { "n" } else { &head.text };
-        if let Some(&operator) = BooleanOperator::ALL.iter().find(|one| one.symbol() == symbol) {
+        if let Some(&operator) = TreeOperator::ALL.iter().find(|one| one.symbol() == symbol) {
             open.push((TreeToken::Operator(operator), 2));
         } else if symbol == "!" {
             open.push((TreeToken::Not, 1));
@@ -245,11 +245,11 @@ fn bot(keyed: &mut Keyed) -> Result<Bot, TclFault> {
 }
 
 /// `None` if it has a kind of curve that is not read.
-fn sketch(keyed: &mut Keyed) -> Result<Option<Sketch>, TclFault> {
+fn sketch(keyed: &mut Keyed) -> Result<Option<PlaneSketch>, TclFault> {
     let mut vector = |key| keyed.numbers(key, 3).map(|values| DVec3::from_slice(&values));
     let frame = [vector("V")?, vector("A")?, vector("B")?];
     let points = keyed.groups("VL")?.into_iter().map(DVec2::from_array).collect();
-    let mut sketch = Sketch { frame, points, curves: Vec::new() };
+    let mut sketch = PlaneSketch { frame, points, curves: Vec::new() };
     for segment in keyed.take("SL").map_or(Ok(Vec::new()), TclWord::items)? {
         let words = segment.items()?;
         let (kind, words) =

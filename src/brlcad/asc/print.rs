@@ -8,8 +8,8 @@ use crate::brlcad::attributes::standard_name;
 use crate::brlcad::primitive::SketchCurve;
 use crate::brlcad::tree::TreeToken;
 use crate::brlcad::{
-    Attributes, BooleanTree, Bot, Database, DatabaseObject, GLOBAL, ObjectContent, PrimitiveType,
-    PrimitiveValues, Sketch,
+    Attributes, BooleanTree, Bot, Database, DatabaseObject, GLOBAL, ObjectContent, PlaneSketch,
+    PrimitiveType, PrimitiveValues,
 };
 
 /// Lists are broken into lines of this many items, so that an editor can show them.
@@ -188,7 +188,7 @@ fn bot(bot: &Bot) -> String {
     text
 }
 
-fn sketch(sketch: &Sketch) -> String {
+fn sketch(sketch: &PlaneSketch) -> String {
     let curve = |curve: &SketchCurve| match *curve {
         SketchCurve::Line([start, end]) => format!("{{line S {start} E {end}}}"),
         SketchCurve::Arc { ends: [start, end], radius, centre_is_left, is_clockwise } => {

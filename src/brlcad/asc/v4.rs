@@ -9,8 +9,8 @@ use super::UNITS;
 use super::tcl::braced;
 use crate::brlcad::attributes::colour_row;
 use crate::brlcad::{
-    BooleanOperator, BooleanTree, Bot, BotMode, Database, DatabaseObject, ObjectContent,
-    PrimitiveType, PrimitiveValues, TreeLeaf, codes,
+    BooleanTree, Bot, BotMode, Database, DatabaseObject, ObjectContent, PrimitiveType,
+    PrimitiveValues, TreeLeaf, TreeOperator, codes,
 };
 use crate::text::{self, Diagnostic, limits, parse_finite, quoted};
 
@@ -225,16 +225,15 @@ impl<'a> V4Reader<'a> {
             let leaf =
                 TreeLeaf::with_matrix(name, numbers(matrix, 16)?.try_into().unwrap_or_default());
             let operator = match operator {
-                "u" => BooleanOperator::Union,
-                "+" => BooleanOperator::Intersection,
-                "-" => BooleanOperator::Subtraction,
+                "u" => TreeOperator::Union,
+                "+" => TreeOperator::Intersection,
+                "-" => TreeOperator::Subtraction,
                 _ => return Err(format!("has {} for an operator", quoted(operator))),
             };
-            let group = groups.pop_if(|_| operator != BooleanOperator::Union).unwrap_or_default();
+            let group = groups.pop_if(|_| operator != TreeOperator::Union).unwrap_or_default();
             groups.push(group.joined(operator, leaf.into()));
         }
-        let tree =
-            groups.into_iter().reduce(|all, group| all.joined(BooleanOperator::Union, group));
+        let tree = groups.into_iter().reduce(|all, group| all.joined(TreeOperator::Union, group));
 
         let mut object =
             DatabaseObject::new(name, ObjectContent::Combination(tree.unwrap_or_default()));

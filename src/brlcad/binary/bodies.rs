@@ -8,15 +8,15 @@ use super::{ByteCursor, NameEncoding, put_integer, width_code};
 use crate::brlcad::primitive::SketchCurve;
 use crate::brlcad::tree::TreeToken;
 use crate::brlcad::{
-    BooleanOperator, BooleanTree, Bot, BotMode, ObjectContent, PrimitiveType, PrimitiveValues,
-    Sketch, TreeLeaf,
+    BooleanTree, Bot, BotMode, ObjectContent, PlaneSketch, PrimitiveType, PrimitiveValues,
+    TreeLeaf, TreeOperator,
 };
 
 const SKETCH: u8 = 26;
 const BOT: u8 = 30;
 const COMBINATION: u8 = 31;
 
-/// The tokens of a tree that are no [`BooleanOperator`].
+/// The tokens of a tree that are no [`TreeOperator`].
 const LEAF: u8 = 1;
 const NOT: u8 = 6;
 
@@ -149,7 +149,7 @@ fn read_tree(body: &mut ByteCursor, encoding: NameEncoding) -> Option<BooleanTre
     let token = |&code: &u8| match code {
         LEAF => leaf().map(TreeToken::Leaf),
         NOT => Some(TreeToken::Not),
-        _ => BooleanOperator::ALL
+        _ => TreeOperator::ALL
             .into_iter()
             .find(|&operator| operator as u8 == code)
             .map(TreeToken::Operator),
@@ -229,7 +229,7 @@ fn write_bot(bot: &Bot) -> Vec<u8> {
     body
 }
 
-fn read_sketch(body: &mut ByteCursor) -> Option<Sketch> {
+fn read_sketch(body: &mut ByteCursor) -> Option<PlaneSketch> {
     let frame = points(body, 3)?.try_into().ok()?;
     let (points, curves) = (body.word()? as usize, body.word()?);
     let points = body.doubles(points.checked_mul(2)?)?.chunks(2).map(DVec2::from_slice).collect();
@@ -246,11 +246,11 @@ fn read_sketch(body: &mut ByteCursor) -> Option<Sketch> {
         }
         _ => None,
     };
-    Some(Sketch { frame, points, curves: (0..curves).map(curve).collect::<Option<_>>()? })
-        .filter(Sketch::has_every_point)
+    Some(PlaneSketch { frame, points, curves: (0..curves).map(curve).collect::<Option<_>>()? })
+        .filter(PlaneSketch::has_every_point)
 }
 
-fn write_sketch(sketch: &Sketch) -> Vec<u8> {
+fn write_sketch(sketch: &PlaneSketch) -> Vec<u8> {
     let mut body = Vec::new();
     put_doubles(sketch.frame.iter().flat_map(DVec3::to_array), &mut body);
     put_words([sketch.points.len() as u32, sketch.curves.len() as u32], &mut body);

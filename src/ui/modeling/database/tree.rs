@@ -3,7 +3,7 @@
 use egui::Ui;
 
 use super::{DatabaseFocus, DatabaseSubject};
-use crate::brlcad::{BooleanOperator, BooleanTree, TreeLeaf, TreeOperand, TreeStep};
+use crate::brlcad::{BooleanTree, TreeLeaf, TreeOperand, TreeOperator, TreeStep};
 use crate::deck::codes;
 use crate::text::{Position, quoted};
 use crate::ui::widgets;
@@ -23,12 +23,12 @@ struct TreeRows<'a> {
 }
 
 /// The operator's sign in BRL-CAD's listings, and its name.
-fn wording(operator: BooleanOperator) -> (&'static str, &'static str) {
+fn wording(operator: TreeOperator) -> (&'static str, &'static str) {
     match operator {
-        BooleanOperator::Union => ("u", "Unite"),
-        BooleanOperator::Subtraction => ("−", "Subtract"),
-        BooleanOperator::Intersection => ("+", "Intersect"),
-        BooleanOperator::Xor => ("^", "Exclusive or"),
+        TreeOperator::Union => ("u", "Unite"),
+        TreeOperator::Subtraction => ("−", "Subtract"),
+        TreeOperator::Intersection => ("+", "Intersect"),
+        TreeOperator::Xor => ("^", "Exclusive or"),
     }
 }
 
@@ -81,7 +81,7 @@ impl DatabaseFocus {
     }
 
     /// A field for a name, and a button for each way of adding that object.
-    fn new_member(&mut self, ui: &mut Ui) -> Option<(BooleanOperator, String)> {
+    fn new_member(&mut self, ui: &mut Ui) -> Option<(TreeOperator, String)> {
         let row = ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 2.0;
             let field = egui::TextEdit::singleline(&mut self.new_member)
@@ -89,7 +89,7 @@ impl DatabaseFocus {
                 .desired_width(110.0);
             ui.add(field).accessible_name("New member");
             let name = self.new_member.trim();
-            let is_pressed = |&operator: &BooleanOperator| {
+            let is_pressed = |&operator: &TreeOperator| {
                 let (sign, verb) = wording(operator);
                 let button = ui.add_enabled(!name.is_empty(), egui::Button::new(sign));
                 button
@@ -98,7 +98,7 @@ impl DatabaseFocus {
                     .clicked()
             };
             let pressed: Vec<_> =
-                BooleanOperator::ALL[..3].iter().copied().filter(is_pressed).collect();
+                TreeOperator::ALL[..3].iter().copied().filter(is_pressed).collect();
             pressed.first().map(|&operator| (operator, name.to_owned()))
         });
         row.inner
@@ -125,7 +125,7 @@ impl TreeRows<'_> {
                 let (button, _) =
                     egui::containers::menu::MenuButton::from_button(sign).ui(ui, |ui| {
                         // The first line has nothing above it to act on.
-                        for operator in BooleanOperator::ALL.into_iter().filter(|_| index > 0) {
+                        for operator in TreeOperator::ALL.into_iter().filter(|_| index > 0) {
                             ui.selectable_value(&mut step.operator, operator, wording(operator).1);
                         }
                         if index > 0 && ui.button("Move up").clicked() {
