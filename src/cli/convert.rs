@@ -34,9 +34,6 @@ pub struct Args {
     format: FormatArgs,
     #[command(flatten)]
     parts: PartArgs,
-    /// Of contours, write only this structure, by name or by number from 1; may be repeated
-    #[arg(long = "structure", value_name = "NAME", allow_hyphen_values = true)]
-    structures: Vec<String>,
     /// Write a .byu file in the form of 1978, with three counts and four entries for each panel
     #[arg(long)]
     byu_1978: bool,
@@ -53,12 +50,9 @@ pub fn run(args: Args) -> Result<(), Failure> {
     .concat();
     let format = with_byu_1978(args.format.choose(&offered, &args.output)?, args.byu_1978)?;
     let misuse = |message: &str| Err(Failure::Usage(message.into()));
-    let wants_contours = ExportFormat::STACKS.contains(&format) || !args.structures.is_empty();
+    let wants_contours = ExportFormat::STACKS.contains(&format);
     let mut loaded = args.input.open_with(StackOptions { wants_contours, ..Default::default() })?;
     let unfaceted = Options { facets: Facets::None, only: None };
-    if !args.structures.is_empty() {
-        choose_structures(&mut loaded, &args.structures)?;
-    }
     let format = settled(&args, format, &loaded)?;
     let subject = match (format, args.parts.regions.len()) {
         (ExportFormat::Database(_), _) => {

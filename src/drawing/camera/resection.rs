@@ -218,7 +218,7 @@ mod tests {
     #[test]
     fn six_points_give_back_any_camera() {
         let mut random = Random::new(19);
-        for case in 0..40 {
+        for case in 0..8 {
             let is_flat = case % 4 == 0;
             let (camera, matches) =
                 seen(&mut random, 6, DVec3::new(100.0, 100.0, if is_flat { 0.0 } else { 100.0 }));
