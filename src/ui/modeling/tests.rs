@@ -179,9 +179,9 @@ fn a_click_places_a_shotline_and_regions_are_measured() {
     window.command("Place a shotline");
     window.click_at(window.on_screen(dvec3(8.0, -8.0, 10.0)));
     // From 25 degrees above, the ray enters the top at 65 degrees and leaves by the side 2 away in y.
-    assert!(window.shows("65.0° plate"));
+    assert!(window.shows("65.0° 100 1 100 1 plate"));
     window.click("Measures");
-    assert!(window.shows("1 3717.26 "));
+    assert!(window.shows("3717.26 ") && window.shows("0 0 5 1 plate"));
     window.click("Presented area from here");
     window.fill("Elevation", "-90");
     assert!(window.shows("680.0"));
