@@ -89,9 +89,10 @@ fn a_mesh_and_a_stitched_surface_become_bots_of_their_volumes() {
             .map(|region| region["volume"].as_f64().unwrap())
             .sum()
     };
-    for file in ["assets/bracket.faces", "assets/stack.csv"].map(own) {
+    // The bracket states no unit, and the stack is in millimetres.
+    for (file, factor) in [(own("assets/bracket.faces"), 1000.0), (own("assets/stack.csv"), 1.0)] {
         scratch.ok(&["convert", &file, "bot.asc", "--unit", "cm"]);
-        assert!((volume("bot.asc") / volume(&file) / 1000.0 - 1.0).abs() < 1e-6, "{file}");
+        assert!((volume("bot.asc") / volume(&file) / factor - 1.0).abs() < 1e-6, "{file}");
     }
     scratch.ok(&[
         "stitch",
