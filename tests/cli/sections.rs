@@ -120,7 +120,7 @@ fn the_heights_of_a_map_can_be_chosen() {
         [2.0, 6.0]
     );
     let basin = range("g_depth.geojson", &[]);
-    assert!(basin[1] < 0.0);
+    assert_eq!(basin, [-10.0, 0.0]);
     assert_eq!(range("g_depth.geojson", &["--height-scale", "-1"]), basin);
     assert_eq!(range("g_depth.geojson", &["--height-scale", "1"]), [-basin[1], -basin[0]]);
     assert_eq!(

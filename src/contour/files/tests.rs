@@ -328,7 +328,11 @@ fn a_written_table_reads_back_and_its_names_stay_text() {
     assert!(String::from_utf8_lossy(&bytes).contains("\"'=SUM"));
     assert_eq!(
         *open(&bytes).unwrap().1.structures[0],
-        Structure { subject: StructureKind::Either, ..structure }
+        Structure {
+            subject: StructureKind::Either,
+            empty_section: crate::contour::EmptySection::AbsentIfRare,
+            ..structure
+        }
     );
 }
 
@@ -463,8 +467,10 @@ fn splines_and_ellipses_follow_their_curves() {
     let error = dxf::read(&dxf_file(&QUARTER.replace("71 2", "71 3"))).unwrap_err();
     assert_eq!(error.span.unwrap().start.line, 5);
 
-    let fitted = only("0 SPLINE 70 1 11 0 21 0 31 3 11 2 21 0 31 3 11 2 21 2 31 3 11 0 21 2 31 3");
-    assert_eq!(fitted, Contour::new(Closure::Closed, post().remove(1)));
+    // The periodic cubic through a square's corners bulges by 3/16 of a side.
+    let fitted = only("0 SPLINE 70 3 11 0 21 0 31 3 11 2 21 0 31 3 11 2 21 2 31 3 11 0 21 2 31 3");
+    assert!(fitted.is_loop() && post()[1].iter().all(|corner| fitted.nodes.contains(corner)));
+    assert!(fitted.nodes.iter().any(|at| at.distance(DVec3::new(1.0, -0.375, 3.0)) < 1e-12));
 
     let ellipse = only("0 ELLIPSE 10 1 30 5 11 0 21 4 40 0.5 41 0 42 6.283185");
     assert_eq!((ellipse.closure, ellipse.nodes.len()), (Closure::Closed, 72));
