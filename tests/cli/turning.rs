@@ -100,8 +100,11 @@ fn programs_agree_with_the_cl_files_that_they_were_posted_from() {
         let last = program[program.len() - 1].0[1];
         let count = source.iter().rposition(|([_, end], _)| end.distance(last) < 0.002).unwrap();
         assert_along(&source[..=count], &program, 0.007, name);
-        scratch.ok(&["cut", &file(&format!("{name}_11.h")), "-o", "posted.nc", "--post", "fanuc"]);
     }
+    scratch.ok(&["cut", &file("klartext_basemach_11.h"), "-o", "posted.nc", "--post", "fanuc"]);
+    // This one drills from a height that it gave before changing the tool.
+    let refused = scratch.run(&["cut", &file("klartext_wall-holes_11.h"), "-o", "posted.nc"]);
+    assert!(refused.status == 1 && refused.stderr.contains("--allow position-assumed"));
 }
 
 #[test]

@@ -34,7 +34,7 @@ struct ContourLead {
 }
 
 /// An APPR block.
-pub struct Approach {
+pub struct WaitingApproach {
     pub line: usize,
     lead: ContourLead,
     start: DVec3,
@@ -111,13 +111,13 @@ impl Tnc {
         );
         let feeds = [if form == ApproachForm::LineAndArc { own } else { feed_before }, own];
         let start = std::mem::replace(&mut self.position, end);
-        self.approach = Some(Approach { line: self.line, lead, start, fixed, feeds });
+        self.approach = Some(WaitingApproach { line: self.line, lead, start, fixed, feeds });
         Ok(())
     }
 
     /// Makes the moves of an approach that is waiting, now that the contour's first `heading` is known.
     pub(super) fn finish_approach(&mut self, heading: DVec2) -> Outcome {
-        let Some(Approach { line, lead, start, fixed, feeds }) = self.approach.take() else {
+        let Some(WaitingApproach { line, lead, start, fixed, feeds }) = self.approach.take() else {
             return Ok(());
         };
         let (first, left) = (self.position, self.left().unwrap_or(0.0));

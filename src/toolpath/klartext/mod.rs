@@ -21,7 +21,7 @@ use std::collections::BTreeMap;
 
 use glam::{BVec3, DVec2, DVec3};
 
-use self::approach::Approach;
+use self::approach::WaitingApproach;
 pub use self::blocks::is_klartext;
 use self::cycles::DefinedCycle;
 pub use self::flow::read;
@@ -59,7 +59,7 @@ struct Tnc {
     /// A CHF or RND that waits for the move after it: its line, and its own feed.
     corner: Option<(usize, CornerBreak, Option<f64>)>,
     /// An APPR that waits for the contour's first element.
-    approach: Option<Approach>,
+    approach: Option<WaitingApproach>,
     was_rapid: bool,
     /// A move has been made in the machine's coordinates.
     has_gone_home: bool,

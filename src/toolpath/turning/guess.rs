@@ -146,9 +146,10 @@ impl ToolHabits {
     }
 
     fn insert(&self, shape: InsertShape, stated: InsertSpec, millimetre: f64) -> Insert {
-        // The way that the tool points, by its cuts.
+        // The way that the tool points, by its cuts. A facing tool feeds away from the chuck only to leave them.
+        let otherwise = (2.0 * self.travel[1].x).max(self.travel[1].y);
         let cuts = DVec2::new(
-            if self.travel[0].x > 2.0 * self.travel[1].x { 1.0 } else { -1.0 },
+            if self.travel[0].x > otherwise { 1.0 } else { -1.0 },
             if self.leaves < 0 { 1.0 } else { -1.0 },
         );
         let usual = match shape {

@@ -28,7 +28,7 @@ pub struct TurnedSurface {
 }
 
 impl TurnedStock {
-    /// Cut open, it is the half at positive Y, which leaves the plane of the tool in sight from the front. No edge along
+    /// Cut open, it is the half at negative Y, whose section faces the view that a window opens with. No edge along
     /// an outline is longer than `longest`.
     pub fn surface(
         &self,
@@ -67,12 +67,12 @@ impl TurnedStock {
             triangles.retain(|[a, b, c]| a != b && b != c && c != a);
             triangles
         };
-        let shown = if is_open { count / 2 } else { count };
-        let skin = (0..shown).into_par_iter().flat_map_iter(sector).collect();
+        let first = if is_open { count / 2 } else { 0 };
+        let skin = (first..count).into_par_iter().flat_map_iter(sector).collect();
         let mut section = Vec::new();
-        for meridian in [0, shown].into_iter().filter(|_| is_open) {
+        for meridian in [first, count].into_iter().filter(|_| is_open) {
             for mut corners in sections[meridian % sections.len()].trapezoids() {
-                if meridian == 0 {
+                if meridian == first {
                     corners.reverse();
                 }
                 let [a, b, c, d] = corners.map(|corner| place(meridian, corner));
