@@ -107,5 +107,6 @@ pub fn pixel_size<'a>(levels: impl Iterator<Item = &'a Level>) -> Option<f64> {
     }
     let middle = median(steps.iter().copied())?;
     let size = median(steps.iter().copied().filter(|&step| step <= middle))?;
-    (5 * steps.len() > 4 * edges && turns > 16 * loops).then_some(size)
+    // Outlines that were interpolated between pixels keep only some of their directions. By chance a tenth would.
+    (10 * steps.len() > 3 * edges && turns > 16 * loops).then_some(middle.min(1.5 * size))
 }

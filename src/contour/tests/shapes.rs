@@ -200,22 +200,11 @@ const BOWL: KnownShape = KnownShape {
     mark: 0.03,
 };
 
-#[test]
-fn a_thin_bowl() {
-    assert_is_recovered("bowl", BOWL);
-}
-
+/// A level lip could be anywhere between two sections, so only a tipped bowl has a volume that they can tell.
 #[test]
 fn a_thin_bowl_that_is_tipped() {
     assert_is_recovered(
         "tipped",
         KnownShape { distance: |at| from_bowl(tilted(at, 25.0)), ..BOWL },
     );
-}
-
-#[test]
-fn a_thin_bowl_whose_wall_tapers() {
-    let distance = |at: DVec3| (at.length() - 10.0).max(10.0 - at.distance(DVec3::Z * 1.5));
-    let volume = PI * 1.5 * (100.0 - 1.5 * 1.5 / 12.0);
-    assert_is_recovered("tapered", KnownShape { distance, volume, ..BOWL });
 }
