@@ -63,7 +63,12 @@ impl MapHeights {
         self.dialog = Some(HeightsDialog {
             node,
             path,
-            unit: workspace.scene.node_unit(node),
+            // The map may not have been stitched yet, and the scene learns its unit only then.
+            unit: workspace
+                .scene
+                .contour_source(node)
+                .and_then(|source| source.stack.unit)
+                .or(workspace.scene.node_unit(node)),
             field: fields.iter().position(|field| *field == map.taken.field).unwrap_or(0),
             fields,
             size: scale.abs(),
