@@ -10,7 +10,7 @@ mod thinning;
 mod threshold;
 mod wire;
 
-pub use region::{Ring, SectionLoops};
+pub use region::{PlanRing, SectionLoops};
 pub use thinning::thinned;
 pub use threshold::threshold_outline;
 pub use wire::LiveWire;

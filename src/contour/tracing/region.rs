@@ -13,14 +13,14 @@ use crate::contour::tree::Bound;
 use crate::math::tolerance;
 
 /// The nodes of a loop. The first is not repeated.
-pub type Ring = Vec<DVec2>;
+pub type PlanRing = Vec<DVec2>;
 
 /// The sides of each round end of a brush's stroke. They stay within 0.5% of its radius.
 const BRUSH_SIDES: u32 = 16;
 
 /// The loops of one structure on one section, in that section's plane.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct SectionLoops(pub Vec<Ring>);
+pub struct SectionLoops(pub Vec<PlanRing>);
 
 impl SectionLoops {
     pub fn contains(&self, point: DVec2) -> bool {
@@ -28,7 +28,7 @@ impl SectionLoops {
     }
 
     pub fn area(&self) -> f64 {
-        let signed = |(index, ring): (usize, &Ring)| {
+        let signed = |(index, ring): (usize, &PlanRing)| {
             let is_hole = self.round(index).count() % 2 == 1;
             area(ring) * if is_hole { -1.0 } else { 1.0 }
         };
@@ -53,10 +53,10 @@ impl SectionLoops {
     }
 
     /// Adds what some loops enclose, or takes it away. They may cross themselves.
-    pub fn painted(&self, tool: &[Ring], adds: bool) -> Self {
+    pub fn painted(&self, tool: &[PlanRing], adds: bool) -> Self {
         let Some(&first) = tool.iter().flatten().next() else { return self.clone() };
         let tool_region = Self(tool.to_vec());
-        let is_reached = |ring: &Ring| {
+        let is_reached = |ring: &PlanRing| {
             ring.first().is_some_and(|&node| tool_region.contains(node))
                 || tool.iter().any(|other| meet(ring, other))
         };
@@ -90,7 +90,7 @@ impl SectionLoops {
     /// Joins two loops by a neck where they are nearest, half as wide as the smaller is across.
     pub fn merged(&self, first: usize, second: usize) -> Self {
         let (first, second) = (&self.0[first], &self.0[second]);
-        let from = |ring: &Ring, other: &Ring| {
+        let from = |ring: &PlanRing, other: &PlanRing| {
             ring.iter().map(|&node| [node, nearest(other, node).point]).collect::<Vec<_>>()
         };
         let gaps = from(first, second).into_iter().chain(from(second, first));
@@ -109,13 +109,13 @@ impl SectionLoops {
             let count =
                 if is_round { ring.len() } else { (to.edge + ring.len() - from.edge) % ring.len() };
             let between = (1..=count).map(|step| ring[(from.edge + step) % ring.len()]);
-            [from.point].into_iter().chain(between).chain([to.point]).collect::<Ring>()
+            [from.point].into_iter().chain(between).chain([to.point]).collect::<PlanRing>()
         };
         let inner = &line[1..line.len() - 1];
         let forward = [stretch(&end, &start), inner.to_vec()].concat();
-        let backward: Ring =
+        let backward: PlanRing =
             stretch(&start, &end).into_iter().chain(inner.iter().rev().copied()).collect();
-        let change = |new: &Ring| (area(new) - area(ring)).abs();
+        let change = |new: &PlanRing| (area(new) - area(ring)).abs();
         let new = if change(&forward) <= change(&backward) { forward } else { backward };
         let mut rest = self.clone();
         rest.0.remove(index);
@@ -125,7 +125,7 @@ impl SectionLoops {
     /// Moves a loop with all that it holds. Where it lands on another, the two become one.
     pub fn moved(&self, index: usize, shift: DVec2) -> Self {
         let (rest, taken) = self.parted(index);
-        let taken: Vec<Ring> =
+        let taken: Vec<PlanRing> =
             taken.into_iter().map(|ring| ring.iter().map(|node| node + shift).collect()).collect();
         rest.painted(&taken, self.round(index).count() % 2 == 0)
     }
@@ -160,7 +160,7 @@ impl SectionLoops {
         self
     }
 
-    fn parted(&self, index: usize) -> (Self, Vec<Ring>) {
+    fn parted(&self, index: usize) -> (Self, Vec<PlanRing>) {
         let is_taken =
             |other: &usize| *other == index || self.round(*other).any(|outer| outer == index);
         let (taken, rest): (Vec<_>, Vec<_>) = (0..self.0.len()).partition(is_taken);
@@ -183,7 +183,7 @@ impl SectionLoops {
         for ring in &mut self.0 {
             let (window, size) = (PlanBox::round(ring.iter().copied()), area(ring));
             let slack = tolerance::CONTOUR_CONTACT * window.size().max_element();
-            let is_same = |old: &&Ring| {
+            let is_same = |old: &&PlanRing| {
                 (area(old) - size).abs() <= slack * window.size().max_element()
                     && ring.iter().all(|&node| nearest(old, node).distance <= slack)
             };
@@ -234,7 +234,7 @@ fn meet(first: &[DVec2], second: &[DVec2]) -> bool {
     })
 }
 
-fn capsule([from, to]: [DVec2; 2], radius: f64) -> Ring {
+fn capsule([from, to]: [DVec2; 2], radius: f64) -> PlanRing {
     let side = radius * (to - from).normalize_or(DVec2::X).perp();
     let end = |centre: DVec2, start: DVec2| {
         (0..=BRUSH_SIDES).map(move |step| {

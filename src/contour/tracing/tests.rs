@@ -6,13 +6,13 @@ use super::*;
 use crate::imaging::fill;
 use crate::testing::Random;
 
-fn square(corner: [f64; 2], side: f64) -> Ring {
+fn square(corner: [f64; 2], side: f64) -> PlanRing {
     [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]]
         .map(|at| DVec2::from(corner) + side * DVec2::from(at))
         .into()
 }
 
-fn line(points: &[[f64; 2]]) -> Ring {
+fn line(points: &[[f64; 2]]) -> PlanRing {
     points.iter().map(|&point| point.into()).collect()
 }
 
@@ -103,7 +103,7 @@ fn the_wire_follows_a_noisy_edge_from_clicks_that_miss_it() {
     let click = |turn: f64| CENTRE + 27.0 * DVec2::from_angle(TAU * turn);
     let anchors = [0.0, 0.33, 0.67, 1.0]
         .map(|turn| LiveWire::new(size, &picture, click(turn)).snapped(click(turn), 3));
-    let ring: Ring = anchors
+    let ring: PlanRing = anchors
         .windows(2)
         .flat_map(|ends| LiveWire::new(size, &picture, ends[0]).path_to(ends[1]))
         .collect();

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use glam::{DVec2, IVec2, UVec2};
 
-use super::{Ring, thinned};
+use super::{PlanRing, thinned};
 use crate::contour::plan::{ring_edges, signed_area};
 use crate::imaging::outlines;
 use crate::math::tolerance::{THRESHOLD_MARGIN, THRESHOLD_THINNING};
@@ -17,7 +17,7 @@ pub fn threshold_outline(
     seed: IVec2,
     range: RangeInclusive<f32>,
     keeps_holes: bool,
-) -> Vec<Ring> {
+) -> Vec<PlanRing> {
     let value = |at: IVec2| {
         (at.min_element() >= 0 && at.as_uvec2().cmplt(size).all()).then(|| value(at.as_uvec2()))
     };
@@ -39,7 +39,7 @@ pub fn threshold_outline(
             .as_dvec2()
             .lerp(outer.as_dvec2(), fraction.clamp(THRESHOLD_MARGIN, 1.0 - THRESHOLD_MARGIN))
     };
-    let refined = |ring: Ring| {
+    let refined = |ring: PlanRing| {
         // A corner is named by the pixel below it and to its right.
         let corners = ring.iter().map(|&node| (node + 0.5).round().as_ivec2());
         let mut nodes: Vec<DVec2> = Vec::new();

@@ -32,7 +32,7 @@ pub struct PointMatch {
 
 /// A camera, in terms that stay well scaled however far away it is. The points are centred, and of radius 1.
 #[derive(Clone, Copy)]
-struct Trial {
+struct CameraTrial {
     to_view: DMat3,
     shift: DVec2,
     scale: f64,
@@ -107,12 +107,12 @@ impl Camera {
             let [azimuth, elevation, roll] =
                 [start % 8 * 45 + 20, start / 8 % 3 * 55 - 55, start / 24 * 90].map(f64::from);
             let to_view = Self { azimuth, elevation, roll, ..Self::default() }.axes().transpose();
-            Trial { to_view, shift: middle / scale, scale, nearness: 0.2 }
+            CameraTrial { to_view, shift: middle / scale, scale, nearness: 0.2 }
                 .refined(&surveyed, STEPS[0])
         });
         let best =
             tried.min_by(|a, b| a.1.total_cmp(&b.1)).map(|best| best.0.refined(&pairs, STEPS[1]).0);
-        let camera = best.map(|Trial { to_view, shift, scale, nearness }| {
+        let camera = best.map(|CameraTrial { to_view, shift, scale, nearness }| {
             let lens = Some(Lens { spread: nearness / scale, ..Lens::default() });
             let target = centre - radius * (to_view.transpose() * shift.extend(0.0));
             Self { target, reach: radius / scale, lens, ..Self::default() }
@@ -139,7 +139,7 @@ fn extents(pairs: &[(DVec3, DVec2)]) -> [f64; 3] {
     extents
 }
 
-impl Trial {
+impl CameraTrial {
     /// A point behind the eye misses by infinity.
     fn miss(&self, &(point, place): &(DVec3, DVec2)) -> DVec2 {
         let seen = self.to_view * point;

@@ -9,7 +9,7 @@ use pdf_writer::{Content, Filter, Finish, Name, Pdf, Ref, Str, TextStr};
 
 use super::pdf_font::EmbeddedFont;
 use crate::drawing::page::font::{self, printable};
-use crate::drawing::page::{Page, PathStep, PenStrokes, Raster};
+use crate::drawing::page::{Page, PathStep, PenStrokes, ShadedPixels};
 
 const POINTS_PER_MILLIMETRE: f32 = 72.0 / 25.4;
 const COMPRESSION: u8 = 3;
@@ -64,7 +64,7 @@ pub fn write(page: &Page) -> io::Result<Vec<u8>> {
 }
 
 /// Figures do not overlap, so white serves for what is empty.
-fn add_image(pdf: &mut Pdf, id: Ref, raster: &Raster) {
+fn add_image(pdf: &mut Pdf, id: Ref, raster: &ShadedPixels) {
     let on_white = |&[red, green, blue, alpha]: &[u8; 4]| {
         if alpha == 0 { [255; 3] } else { [red, green, blue] }
     };

@@ -8,7 +8,7 @@ use tiny_skia::{
     Pixmap, PixmapPaint, StrokeDash, Transform,
 };
 
-use crate::drawing::page::{Page, PathStep, Raster, font};
+use crate::drawing::page::{Page, PathStep, ShadedPixels, font};
 
 pub fn write(page: &Page) -> io::Result<Vec<u8>> {
     let resolution = page.resolution();
@@ -83,11 +83,11 @@ pub fn write(page: &Page) -> io::Result<Vec<u8>> {
     canvas.encode_png().map_err(io::Error::other)
 }
 
-pub fn of_raster(raster: Raster) -> io::Result<Vec<u8>> {
+pub fn of_raster(raster: ShadedPixels) -> io::Result<Vec<u8>> {
     pixmap(raster)?.encode_png().map_err(io::Error::other)
 }
 
-fn pixmap(raster: Raster) -> io::Result<Pixmap> {
+fn pixmap(raster: ShadedPixels) -> io::Result<Pixmap> {
     IntSize::from_wh(raster.size.x, raster.size.y)
         .and_then(|size| Pixmap::from_vec(raster.pixels, size))
         .ok_or_else(failed)

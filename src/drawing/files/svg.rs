@@ -9,7 +9,7 @@ use tiny_skia::PathSegment;
 use super::png;
 use crate::drawing::curves::EllipticArc;
 use crate::drawing::page::font::{self, printable};
-use crate::drawing::page::{Page, PenStrokes, Raster, Text};
+use crate::drawing::page::{Page, PenStrokes, ShadedPixels, Text};
 use crate::text::Decimal;
 
 const NAMESPACES: &str =
@@ -44,7 +44,7 @@ fn place(page: &Page, point: DVec2) -> DVec2 {
     up.with_y(page.size().y - up.y)
 }
 
-fn write_raster(page: &Page, raster: Raster, out: &mut dyn Write) -> io::Result<()> {
+fn write_raster(page: &Page, raster: ShadedPixels, out: &mut dyn Write) -> io::Result<()> {
     let window = raster.window;
     let [x, y] = place(page, window.min.with_y(window.max.y)).to_array().map(number);
     let [width, height] = (window.size() * page.millimetres).to_array().map(number);

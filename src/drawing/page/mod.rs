@@ -19,7 +19,7 @@ use glam::{DAffine2, DVec2};
 
 pub use look::{Look, Style};
 pub use paper::{Paper, Scale};
-pub use shading::Raster;
+pub use shading::ShadedPixels;
 pub use strokes::{Layer, PathStep, PenStrokes};
 
 use super::camera::Camera;
@@ -285,7 +285,7 @@ impl Page {
     }
 
     /// The lit surfaces under each figure, if the style has any.
-    pub fn rasters(&self) -> Vec<Raster> {
+    pub fn rasters(&self) -> Vec<ShadedPixels> {
         let shaded = self.figures.iter().filter(|_| self.look.style == Style::Shaded);
         shaded.map(|figure| shading::shade(self, figure)).collect()
     }

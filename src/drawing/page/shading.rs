@@ -23,7 +23,7 @@ const AMBIENT: f64 = 0.42;
 const BAND_ROWS: usize = 128;
 
 /// A picture that lies on a page.
-pub struct Raster {
+pub struct ShadedPixels {
     /// In drawing units.
     pub window: Rect,
     pub size: UVec2,
@@ -38,7 +38,7 @@ struct LitTriangle {
     colour: [u8; 3],
 }
 
-pub fn shade(page: &Page, figure: &PageView) -> Raster {
+pub fn shade(page: &Page, figure: &PageView) -> ShadedPixels {
     let (model, window) = (&figure.model, figure.window());
     let size = (window.size() * page.millimetres * page.resolution()).round().max(DVec2::ONE);
     let projection = Projection::new(&figure.view, &model.bounds());
@@ -67,7 +67,7 @@ pub fn shade(page: &Page, figure: &PageView) -> Raster {
 
     let fading = page.fading(figure);
     let fade = |sight_z: f64| fading(projection.to_picture(DVec3::Z * sight_z).z);
-    Raster { window, size: size.as_uvec2(), pixels: paint(&triangles, size.as_uvec2(), fade) }
+    ShadedPixels { window, size: size.as_uvec2(), pixels: paint(&triangles, size.as_uvec2(), fade) }
 }
 
 /// What turns the surfaces of one figure into lit triangles on its raster.

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::colours::{self, FaceColour};
-use super::hierarchy::{Hierarchy, Pieces};
+use super::hierarchy::{MeshHierarchy, Pieces};
 use crate::math::Unit;
 use crate::polyhedron::build::{edge_key, polygon_sides};
 use crate::polyhedron::repair::{MeshRepairs, repair};
@@ -22,7 +22,7 @@ pub struct MeshFile {
     pub parts: Vec<(String, Polyhedron)>,
     pub stored: StoredCounts,
     /// If it is empty, each part stands once, where it is, and has no colour.
-    pub hierarchy: Hierarchy,
+    pub hierarchy: MeshHierarchy,
     pub unit: Option<Unit>,
     /// Whether the format says that Y is up, so that the hierarchy has been turned to make it Z.
     pub is_turned_upright: bool,
@@ -60,7 +60,7 @@ pub struct MeshBuilder {
     /// Whether every edge between two planes is real, however slight its bend.
     pub(super) draws_every_edge: bool,
     /// Its shapes are numbered as `parts` are.
-    pub(super) hierarchy: Hierarchy,
+    pub(super) hierarchy: MeshHierarchy,
     pub(super) unit: Option<Unit>,
     pub(super) is_turned_upright: bool,
     /// Of the faces that are added next.
@@ -197,7 +197,7 @@ impl MeshBuilder {
     }
 
     /// A file with colours and no instances is given one for each part, to hold its colour.
-    fn placed(&mut self, pieces: &[Pieces]) -> Result<Hierarchy, Diagnostic> {
+    fn placed(&mut self, pieces: &[Pieces]) -> Result<MeshHierarchy, Diagnostic> {
         if self.hierarchy.0.is_empty() && !self.colours.is_empty() {
             for (number, part) in self.parts.iter().enumerate() {
                 self.hierarchy.add(&part.name, None, DAffine3::IDENTITY, Some(number))?;

@@ -24,12 +24,12 @@ pub struct MeshInstance {
 /// Instances, each after its parent.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(transparent)]
-pub struct Hierarchy(pub Vec<MeshInstance>);
+pub struct MeshHierarchy(pub Vec<MeshInstance>);
 
 /// The shapes that one of a file's meshes became, each with its colour.
 pub(super) type Pieces = Vec<(usize, Option<[u8; 3]>)>;
 
-impl Hierarchy {
+impl MeshHierarchy {
     /// Returns the instance's number.
     pub(super) fn add(
         &mut self,

@@ -25,7 +25,7 @@ use super::{FaceList, Polyhedron, is_convex};
 use crate::math::{Unit, tolerance};
 pub use builder::{MeshBuilder, MeshFile, StoredCounts};
 pub use byu::write_special_function;
-pub use hierarchy::{Hierarchy, snapped};
+pub use hierarchy::{MeshHierarchy, snapped};
 
 /// A named, coloured surface.
 #[derive(Clone, Copy, Debug)]

@@ -14,7 +14,7 @@ use shape::SharedShape;
 
 use super::{Assembly, Derived, Info, Input, Part, Prototype, Request, palette};
 use crate::math::Unit;
-use crate::polyhedron::files::{Hierarchy, MeshBuilder, MeshFile, StoredCounts};
+use crate::polyhedron::files::{MeshBuilder, MeshFile, MeshHierarchy, StoredCounts};
 use crate::polyhedron::{Polyhedron, codes};
 use crate::progress::Cancelled;
 use crate::text::{Diagnostic, Severity, has_errors};
@@ -27,7 +27,7 @@ pub struct MeshSource {
     stored: StoredCounts,
     /// Where the parts stand. If it is empty, each stands once, where it is.
     #[serde(default, skip_serializing_if = "is_default")]
-    hierarchy: Hierarchy,
+    hierarchy: MeshHierarchy,
     /// The unit that the file states.
     #[serde(default, skip_serializing_if = "is_default")]
     unit: Option<Unit>,

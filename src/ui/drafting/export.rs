@@ -32,7 +32,7 @@ struct DrawingPages {
 
 /// How much of the view goes on the page.
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Framing {
+enum DrawingFraming {
     #[default]
     Viewport,
     Whole,
@@ -42,7 +42,7 @@ enum Framing {
     Assembly,
 }
 
-impl Framing {
+impl DrawingFraming {
     const ALL: [Self; 6] =
         [Self::Viewport, Self::Square, Self::Film, Self::Whole, Self::Sheet, Self::Assembly];
 
@@ -71,7 +71,7 @@ impl Framing {
 pub struct DrawingDialog {
     is_open: bool,
     product: Product,
-    framing: Framing,
+    framing: DrawingFraming,
     format: Format,
     look: Look,
     scale: String,
@@ -86,7 +86,7 @@ impl Default for DrawingDialog {
         Self {
             is_open: false,
             product: Product::Drawing,
-            framing: Framing::default(),
+            framing: DrawingFraming::default(),
             format: Format::Svg,
             look: Look::default(),
             scale: String::new(),
@@ -100,7 +100,7 @@ impl Default for DrawingDialog {
 impl DrawingDialog {
     pub fn open(&mut self, product: Product) {
         if product != self.product {
-            self.framing = Framing::Viewport;
+            self.framing = DrawingFraming::Viewport;
             self.format = if product == Product::Frames { Format::Png } else { Format::Svg };
         }
         (self.is_open, self.product, self.review) = (true, product, Review::default());
@@ -128,7 +128,7 @@ impl DrawingDialog {
                 } else {
                     "The section, depth cue, shading and stereo are those of the viewport."
                 });
-                let explode = self.explode.filter(|_| self.framing == Framing::Assembly);
+                let explode = self.explode.filter(|_| self.framing == DrawingFraming::Assembly);
                 let choices = ModelChoices { section: workspace.view.section, explode, ..*choices };
                 let drawing = DrawingRequest { scope: Scope::Shown, layouts, look, choices };
                 ExportRequest::new(
@@ -143,11 +143,12 @@ impl DrawingDialog {
 
     fn form(&mut self, ui: &mut Ui, workspace: &mut Workspace) {
         let is_flight = self.product == Product::Frames;
-        let framings =
-            Framing::ALL.into_iter().filter(|framing| framing.follows_camera() || !is_flight);
+        let framings = DrawingFraming::ALL
+            .into_iter()
+            .filter(|framing| framing.follows_camera() || !is_flight);
         widgets::row(ui, "Frame", |ui| {
             ui.spacing_mut().combo_width = 220.0;
-            widgets::choice(ui, "Framing", &mut self.framing, framings, Framing::label)
+            widgets::choice(ui, "Framing", &mut self.framing, framings, DrawingFraming::label)
         });
         widgets::row(ui, "Style", |ui| {
             for style in Style::ALL {
@@ -194,12 +195,12 @@ impl DrawingDialog {
                     .accessible_name("Sheet title")
             });
         }
-        if self.framing == Framing::Sheet {
+        if self.framing == DrawingFraming::Sheet {
             widgets::row(ui, "Projection", |ui| {
                 ui.selectable_value(&mut self.look.is_first_angle, false, "Third angle");
                 ui.selectable_value(&mut self.look.is_first_angle, true, "First angle");
             });
-        } else if self.framing == Framing::Assembly {
+        } else if self.framing == DrawingFraming::Assembly {
             widgets::row(ui, "Parts", |ui| {
                 optional(
                     ui,
@@ -243,12 +244,12 @@ impl DrawingDialog {
         let is_stereo = view.stereo && self.format.is_picture() && view.style != Style::Shaded;
         let one = if is_stereo { Layout::Stereo } else { Layout::Single };
         let layout = |camera: Camera| match self.framing {
-            Framing::Viewport => one(View::framed(camera, view.aspect)),
-            Framing::Square => one(View::framed(camera, 1.0)),
-            Framing::Film => one(View::framed(camera, film.aspect())),
-            Framing::Whole => one(View::whole(&camera)),
-            Framing::Assembly => Layout::Assembly(View::whole(&camera)),
-            Framing::Sheet => Layout::Sheet,
+            DrawingFraming::Viewport => one(View::framed(camera, view.aspect)),
+            DrawingFraming::Square => one(View::framed(camera, 1.0)),
+            DrawingFraming::Film => one(View::framed(camera, film.aspect())),
+            DrawingFraming::Whole => one(View::whole(&camera)),
+            DrawingFraming::Assembly => Layout::Assembly(View::whole(&camera)),
+            DrawingFraming::Sheet => Layout::Sheet,
         };
         let mut look = Look {
             style: view.style,
@@ -260,7 +261,7 @@ impl DrawingDialog {
             } else {
                 self.look.title.clone()
             },
-            pixels: (self.framing == Framing::Film).then(|| film.raster.max_element()),
+            pixels: (self.framing == DrawingFraming::Film).then(|| film.raster.max_element()),
             ..self.look.clone()
         };
         if self.product == Product::Frames {

@@ -5,7 +5,7 @@ use glam::{DAffine2, DAffine3, DVec2, DVec3};
 
 use super::stroke::{StrokeOutcome, StrokePreview};
 use super::subject::SectionInView;
-use crate::contour::tracing::{Ring, SectionLoops};
+use crate::contour::tracing::{PlanRing, SectionLoops};
 use crate::math::decade;
 use crate::scene::palette;
 use crate::ui::imaging;
@@ -158,7 +158,7 @@ impl SectionPainter<'_> {
         );
     }
 
-    fn rings(&self, map: &DAffine2, rings: &[Ring], width: f32, ink: Color32, is_dashed: bool) {
+    fn rings(&self, map: &DAffine2, rings: &[PlanRing], width: f32, ink: Color32, is_dashed: bool) {
         let reach = self.painter.clip_rect().expand(2000.0);
         for mut points in rings.iter().map(|ring| on_screen(map, ring)) {
             // Far out of sight, a loop that is magnified would have millions of dashes.

@@ -10,7 +10,7 @@ use super::Tracing;
 use super::mode::TraceMode;
 use super::painting::SectionPainter;
 use super::picture::SectionPicture;
-use super::stroke::{Sheet, StrokeOutcome};
+use super::stroke::{StrokeGround, StrokeOutcome};
 use super::subject::SectionInView;
 use crate::contour::plan::PlanBox;
 use crate::contour::tracing::SectionLoops;
@@ -62,7 +62,7 @@ impl Tracing {
         let (own, none) = (subject.loops(), SectionLoops::default());
         let mut loops = suggestion.clone().filter(|_| self.pen.mode.corrects()).unwrap_or(own);
         let (events, is_shifted) = ui.input(|input| (input.events.clone(), input.modifiers.shift));
-        let blank = Sheet {
+        let blank = StrokeGround {
             loops: &none,
             picture: picture.as_ref(),
             point: to_plan.x_axis.length(),
@@ -72,8 +72,8 @@ impl Tracing {
         let is_free =
             !ui.ctx().text_edit_focused() && ui.memory(|memory| memory.top_modal_layer().is_none());
         for event in events.into_iter().filter(|_| is_free || response.contains_pointer()) {
-            let sheet = Sheet { loops: &loops, ..blank };
-            match self.take(event, &response, sheet, in_plan) {
+            let ground = StrokeGround { loops: &loops, ..blank };
+            match self.take(event, &response, ground, in_plan) {
                 Some(StrokeOutcome::Loops(label, changed)) if changed != loops => {
                     subject.set_loops(workspace, label, &changed);
                     loops = changed;
@@ -84,7 +84,8 @@ impl Tracing {
             }
         }
         let pointer = response.hover_pos();
-        let preview = self.pen.preview(&Sheet { loops: &loops, ..blank }, pointer.map(in_plan));
+        let preview =
+            self.pen.preview(&StrokeGround { loops: &loops, ..blank }, pointer.map(in_plan));
         let loops = suggestion.filter(|_| loops.0.is_empty()).unwrap_or(loops);
         easel.paint(workspace, &loops, &preview, self.pen.mode == TraceMode::Align);
         if let Some(pointer) = pointer {
@@ -116,30 +117,31 @@ impl Tracing {
         &mut self,
         event: Event,
         canvas: &Response,
-        sheet: Sheet,
+        ground: StrokeGround,
         in_plan: impl Fn(Pos2) -> DVec2,
     ) -> Option<StrokeOutcome> {
         match event {
             Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers } => {
-                let sheet = Sheet { is_shifted: modifiers.shift, ..sheet };
+                let ground = StrokeGround { is_shifted: modifiers.shift, ..ground };
                 if pressed {
                     let is_here = canvas.rect.contains(pos)
                         && (canvas.is_pointer_button_down_on()
                             || canvas.clicked()
                             || canvas.drag_stopped());
-                    return is_here.then(|| self.pen.press(&sheet, in_plan(pos)))?;
+                    return is_here.then(|| self.pen.press(&ground, in_plan(pos)))?;
                 }
-                self.pen.drag(&sheet, in_plan(pos));
-                return self.pen.release(&sheet);
+                self.pen.drag(&ground, in_plan(pos));
+                return self.pen.release(&ground);
             }
-            Event::PointerMoved(pos) => self.pen.drag(&sheet, in_plan(pos)),
+            Event::PointerMoved(pos) => self.pen.drag(&ground, in_plan(pos)),
             Event::Key { key, pressed: true, modifiers, .. } if self.pen.is_down() => match key {
                 Key::Enter => {
-                    return self
-                        .pen
-                        .close(&Sheet { is_shifted: modifiers == Modifiers::SHIFT, ..sheet });
+                    return self.pen.close(&StrokeGround {
+                        is_shifted: modifiers == Modifiers::SHIFT,
+                        ..ground
+                    });
                 }
-                Key::Backspace => self.pen.take_back(&sheet),
+                Key::Backspace => self.pen.take_back(&ground),
                 Key::Escape => self.pen.lift(),
                 _ => {}
             },

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::{DAffine2, DVec2, IVec2, UVec2};
 
 use super::subject::SectionInView;
-use crate::contour::tracing::{LiveWire, Ring, threshold_outline};
+use crate::contour::tracing::{LiveWire, PlanRing, threshold_outline};
 use crate::imaging::{Raster, Windowing};
 use crate::ui::workspace::Workspace;
 
@@ -69,7 +69,7 @@ impl SectionPicture {
 
     /// Stated limits are held against each pixel. The others are held against the mean of nine, so that noise does not
     /// fray the outline.
-    pub fn outline(&self, seed: IVec2, choice: ThresholdChoice) -> Vec<Ring> {
+    pub fn outline(&self, seed: IVec2, choice: ThresholdChoice) -> Vec<PlanRing> {
         let (size, last) = (self.raster.size, self.raster.size.as_ivec2() - 1);
         let value = |at: UVec2| self.raster.value(at.x, at.y);
         let mean = |at: UVec2| {

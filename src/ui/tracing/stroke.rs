@@ -4,7 +4,7 @@ use glam::{DAffine2, DVec2, IVec2};
 
 use super::mode::TraceMode;
 use super::picture::{SectionPicture, ThresholdChoice};
-use crate::contour::tracing::{LiveWire, Ring, SectionLoops, thinned};
+use crate::contour::tracing::{LiveWire, PlanRing, SectionLoops, thinned};
 use crate::math::tolerance::TRACING_THINNING;
 
 /// How near the pointer must be to a node or a loop, in points.
@@ -19,12 +19,12 @@ pub struct Pen {
     /// In points, so that zooming in gives a finer brush.
     pub brush_radius: f64,
     pub threshold: ThresholdChoice,
-    stroke: Option<Stroke>,
+    stroke: Option<PenStroke>,
     /// The outline of the threshold under the pointer, and what it was made of.
-    outline: Option<((IVec2, ThresholdChoice), Vec<Ring>)>,
+    outline: Option<((IVec2, ThresholdChoice), Vec<PlanRing>)>,
 }
 
-enum Stroke {
+enum PenStroke {
     Drag(Vec<DVec2>),
     Brush {
         loops: SectionLoops,
@@ -37,7 +37,7 @@ enum Stroke {
 }
 
 /// What a stroke is made on.
-pub struct Sheet<'a> {
+pub struct StrokeGround<'a> {
     pub loops: &'a SectionLoops,
     pub picture: Option<&'a SectionPicture>,
     /// The length of one point of the screen.
@@ -92,52 +92,54 @@ impl Pen {
         self.stroke.is_some()
     }
 
-    pub fn press(&mut self, sheet: &Sheet, at: DVec2) -> Option<StrokeOutcome> {
-        let picked = sheet.loops.loop_at(at, REACH * sheet.point);
+    pub fn press(&mut self, ground: &StrokeGround, at: DVec2) -> Option<StrokeOutcome> {
+        let picked = ground.loops.loop_at(at, REACH * ground.point);
         match (self.mode, self.stroke.take()) {
             (TraceMode::Points | TraceMode::Wire, stroke) => {
                 self.stroke = stroke;
-                return self.click(sheet, at);
+                return self.click(ground, at);
             }
             (TraceMode::Threshold, _) => {
-                let outline = self.outline_at(sheet, at)?.to_vec();
+                let outline = self.outline_at(ground, at)?.to_vec();
                 return Some(match outline.is_empty() {
                     true => StrokeOutcome::Refused("The value there is not between the limits"),
                     false => StrokeOutcome::Loops(
                         "trace threshold",
-                        sheet.loops.painted(&outline, !sheet.is_shifted),
+                        ground.loops.painted(&outline, !ground.is_shifted),
                     ),
                 });
             }
             (TraceMode::Delete, _) => {
-                return Some(StrokeOutcome::Loops("delete loop", sheet.loops.without(picked?)));
+                return Some(StrokeOutcome::Loops("delete loop", ground.loops.without(picked?)));
             }
-            (TraceMode::Merge, Some(Stroke::Picked(first))) if first < sheet.loops.0.len() => {
+            (TraceMode::Merge, Some(PenStroke::Picked(first))) if first < ground.loops.0.len() => {
                 return Some(StrokeOutcome::Loops(
                     "merge loops",
-                    sheet.loops.merged(first, picked.filter(|&it| it != first)?),
+                    ground.loops.merged(first, picked.filter(|&it| it != first)?),
                 ));
             }
-            (TraceMode::Merge, _) => self.stroke = picked.map(Stroke::Picked),
+            (TraceMode::Merge, _) => self.stroke = picked.map(PenStroke::Picked),
             (TraceMode::Brush, _) => {
                 let adds =
-                    (sheet.loops.0.is_empty() || sheet.loops.contains(at)) != sheet.is_shifted;
-                let loops = sheet.loops.brushed([at, at], self.brush_radius * sheet.point, adds);
-                self.stroke = Some(Stroke::Brush { loops, last: at, adds });
+                    (ground.loops.0.is_empty() || ground.loops.contains(at)) != ground.is_shifted;
+                let loops = ground.loops.brushed([at, at], self.brush_radius * ground.point, adds);
+                self.stroke = Some(PenStroke::Brush { loops, last: at, adds });
             }
-            _ => self.stroke = Some(Stroke::Drag(vec![at])),
+            _ => self.stroke = Some(PenStroke::Drag(vec![at])),
         }
         None
     }
 
-    pub fn drag(&mut self, sheet: &Sheet, at: DVec2) {
+    pub fn drag(&mut self, ground: &StrokeGround, at: DVec2) {
         match &mut self.stroke {
-            Some(Stroke::Drag(line)) => line.push(at),
+            Some(PenStroke::Drag(line)) => line.push(at),
             // Shorter steps would only add nodes.
-            Some(Stroke::Brush { loops, last, adds }) if last.distance(at) > 2.0 * sheet.point => {
+            Some(PenStroke::Brush { loops, last, adds })
+                if last.distance(at) > 2.0 * ground.point =>
+            {
                 *loops = loops.brushed(
                     [std::mem::replace(last, at), at],
-                    self.brush_radius * sheet.point,
+                    self.brush_radius * ground.point,
                     *adds,
                 );
             }
@@ -145,94 +147,96 @@ impl Pen {
         }
     }
 
-    pub fn release(&mut self, sheet: &Sheet) -> Option<StrokeOutcome> {
+    pub fn release(&mut self, ground: &StrokeGround) -> Option<StrokeOutcome> {
         let stroke = self
             .stroke
-            .take_if(|stroke| matches!(stroke, Stroke::Drag(_) | Stroke::Brush { .. }))?;
+            .take_if(|stroke| matches!(stroke, PenStroke::Drag(_) | PenStroke::Brush { .. }))?;
         let line = match stroke {
-            Stroke::Drag(line) if line.iter().any(|at| at.distance(line[0]) > sheet.point) => line,
-            Stroke::Brush { loops, .. } => {
+            PenStroke::Drag(line) if line.iter().any(|at| at.distance(line[0]) > ground.point) => {
+                line
+            }
+            PenStroke::Brush { loops, .. } => {
                 return Some(StrokeOutcome::Loops(
                     "brush",
-                    loops.thinned_since(sheet.loops, TRACING_THINNING * sheet.point),
+                    loops.thinned_since(ground.loops, TRACING_THINNING * ground.point),
                 ));
             }
             _ => return None,
         };
-        let line = thinned(&line, TRACING_THINNING * sheet.point);
+        let line = thinned(&line, TRACING_THINNING * ground.point);
         Some(match self.mode {
-            TraceMode::Freehand => closed(sheet, line),
-            TraceMode::Redraw => match sheet.loops.loop_at(line[0], 3.0 * REACH * sheet.point) {
+            TraceMode::Freehand => closed(ground, line),
+            TraceMode::Redraw => match ground.loops.loop_at(line[0], 3.0 * REACH * ground.point) {
                 Some(index) => {
-                    StrokeOutcome::Loops("redraw loop", sheet.loops.redrawn(index, &line))
+                    StrokeOutcome::Loops("redraw loop", ground.loops.redrawn(index, &line))
                 }
                 None => StrokeOutcome::Refused("Start on the loop that is to be redrawn"),
             },
-            TraceMode::Split => match sheet.loops.split(&line, KERF * sheet.point) {
+            TraceMode::Split => match ground.loops.split(&line, KERF * ground.point) {
                 Some(loops) => StrokeOutcome::Loops("split loop", loops),
                 None => StrokeOutcome::Refused("The line must run right across a loop"),
             },
-            _ => self.moved(sheet, &line)?,
+            _ => self.moved(ground, &line)?,
         })
     }
 
     /// Closes the loop that is being clicked out.
-    pub fn close(&mut self, sheet: &Sheet) -> Option<StrokeOutcome> {
-        let Stroke::Clicks(legs, wire) =
-            self.stroke.take_if(|stroke| matches!(stroke, Stroke::Clicks(..)))?
+    pub fn close(&mut self, ground: &StrokeGround) -> Option<StrokeOutcome> {
+        let PenStroke::Clicks(legs, wire) =
+            self.stroke.take_if(|stroke| matches!(stroke, PenStroke::Clicks(..)))?
         else {
             return None;
         };
         let last = wire
-            .zip(sheet.picture)
+            .zip(ground.picture)
             .map(|(mut wire, picture)| picture.in_plan(wire.path_to(picture.pixel(legs[0][0]))));
         let mut ring = [legs.concat(), last.unwrap_or_default()].concat();
         ring.dedup();
-        Some(closed(sheet, ring))
+        Some(closed(ground, ring))
     }
 
-    pub fn take_back(&mut self, sheet: &Sheet) {
-        let Some(Stroke::Clicks(mut legs, _)) = self.stroke.take() else { return };
+    pub fn take_back(&mut self, ground: &StrokeGround) {
+        let Some(PenStroke::Clicks(mut legs, _)) = self.stroke.take() else { return };
         legs.pop();
         self.stroke = legs
             .last()
             .and_then(|leg| leg.last())
-            .map(|&end| self.wire_from(sheet, end))
-            .map(|wire| Stroke::Clicks(legs, wire));
+            .map(|&end| self.wire_from(ground, end))
+            .map(|wire| PenStroke::Clicks(legs, wire));
     }
 
-    pub fn preview(&mut self, sheet: &Sheet, pointer: Option<DVec2>) -> StrokePreview {
+    pub fn preview(&mut self, ground: &StrokeGround, pointer: Option<DVec2>) -> StrokePreview {
         let mut preview = StrokePreview::default();
         let picks = matches!(self.mode, TraceMode::Merge | TraceMode::Move | TraceMode::Delete);
         preview.marked.extend(
-            pointer.filter(|_| picks).and_then(|at| sheet.loops.loop_at(at, REACH * sheet.point)),
+            pointer.filter(|_| picks).and_then(|at| ground.loops.loop_at(at, REACH * ground.point)),
         );
         match &mut self.stroke {
-            Some(Stroke::Brush { loops, .. }) => {
+            Some(PenStroke::Brush { loops, .. }) => {
                 preview.outcome = Some(StrokeOutcome::Loops("", loops.clone()))
             }
-            Some(Stroke::Picked(first)) => preview.marked.push(*first),
-            Some(Stroke::Clicks(legs, wire)) => {
+            Some(PenStroke::Picked(first)) => preview.marked.push(*first),
+            Some(PenStroke::Clicks(legs, wire)) => {
                 preview.nodes = legs.iter().filter_map(|leg| leg.last().copied()).collect();
                 let onward = pointer.map(|at| {
                     leg_to(
-                        sheet,
+                        ground,
                         wire,
-                        if is_near(sheet, legs[0][0], at) { legs[0][0] } else { at },
+                        if is_near(ground, legs[0][0], at) { legs[0][0] } else { at },
                     )
                 });
                 preview.lines.push([legs.concat(), onward.unwrap_or_default()].concat());
             }
-            Some(Stroke::Drag(line)) => preview.lines.push(line.clone()),
+            Some(PenStroke::Drag(line)) => preview.lines.push(line.clone()),
             None => {}
         }
         if let (TraceMode::Move | TraceMode::Align, Some(line)) = (self.mode, preview.lines.first())
         {
-            return StrokePreview { outcome: self.moved(sheet, line), ..StrokePreview::default() };
+            return StrokePreview { outcome: self.moved(ground, line), ..StrokePreview::default() };
         }
         if let Some(outline) = pointer
             .filter(|_| self.mode == TraceMode::Threshold)
-            .and_then(|at| self.outline_at(sheet, at))
+            .and_then(|at| self.outline_at(ground, at))
         {
             preview.lines.extend(
                 outline.iter().map(|ring| ring.iter().chain(ring.first()).copied().collect()),
@@ -241,79 +245,79 @@ impl Pen {
         preview
     }
 
-    fn click(&mut self, sheet: &Sheet, at: DVec2) -> Option<StrokeOutcome> {
-        let Some(Stroke::Clicks(legs, wire)) = &mut self.stroke else {
-            let start = leg_to(sheet, &mut self.wire_from(sheet, at), at).pop().unwrap_or(at);
-            self.stroke = Some(Stroke::Clicks(vec![vec![start]], self.wire_from(sheet, start)));
+    fn click(&mut self, ground: &StrokeGround, at: DVec2) -> Option<StrokeOutcome> {
+        let Some(PenStroke::Clicks(legs, wire)) = &mut self.stroke else {
+            let start = leg_to(ground, &mut self.wire_from(ground, at), at).pop().unwrap_or(at);
+            self.stroke = Some(PenStroke::Clicks(vec![vec![start]], self.wire_from(ground, start)));
             return None;
         };
-        let leg = leg_to(sheet, wire, at);
+        let leg = leg_to(ground, wire, at);
         let (end, last) = (*leg.last()?, *legs.last()?.last()?);
         // The second click of a double click lands on the last node.
-        if is_near(sheet, legs[0][0], at) || end.distance(last) < sheet.point {
-            return (legs.len() > 1).then(|| self.close(sheet)).flatten();
+        if is_near(ground, legs[0][0], at) || end.distance(last) < ground.point {
+            return (legs.len() > 1).then(|| self.close(ground)).flatten();
         }
         legs.push(leg);
-        *wire = sheet.picture.filter(|_| wire.is_some()).map(|picture| picture.wire_from(end));
+        *wire = ground.picture.filter(|_| wire.is_some()).map(|picture| picture.wire_from(end));
         None
     }
 
-    fn wire_from(&self, sheet: &Sheet, anchor: DVec2) -> Option<LiveWire> {
-        sheet
+    fn wire_from(&self, ground: &StrokeGround, anchor: DVec2) -> Option<LiveWire> {
+        ground
             .picture
             .filter(|_| self.mode == TraceMode::Wire)
             .map(|picture| picture.wire_from(anchor))
     }
 
     /// What dragging along a line does with Move or Align.
-    fn moved(&self, sheet: &Sheet, line: &[DVec2]) -> Option<StrokeOutcome> {
+    fn moved(&self, ground: &StrokeGround, line: &[DVec2]) -> Option<StrokeOutcome> {
         let (from, to) = (*line.first()?, *line.last()?);
-        Some(match (self.mode, sheet.is_shifted) {
+        Some(match (self.mode, ground.is_shifted) {
             (TraceMode::Move, _) => StrokeOutcome::Loops(
                 "move loop",
-                sheet.loops.moved(sheet.loops.loop_at(from, REACH * sheet.point)?, to - from),
+                ground.loops.moved(ground.loops.loop_at(from, REACH * ground.point)?, to - from),
             ),
             (_, false) => StrokeOutcome::Aligned(DAffine2::from_translation(to - from)),
             (_, true) => {
-                let angle = (from - sheet.centre)
+                let angle = (from - ground.centre)
                     .try_normalize()?
-                    .angle_to((to - sheet.centre).try_normalize()?);
+                    .angle_to((to - ground.centre).try_normalize()?);
                 StrokeOutcome::Aligned(
-                    DAffine2::from_angle_translation(angle, sheet.centre)
-                        * DAffine2::from_translation(-sheet.centre),
+                    DAffine2::from_angle_translation(angle, ground.centre)
+                        * DAffine2::from_translation(-ground.centre),
                 )
             }
         })
     }
 
-    fn outline_at(&mut self, sheet: &Sheet, at: DVec2) -> Option<&[Ring]> {
-        let picture = sheet.picture?;
+    fn outline_at(&mut self, ground: &StrokeGround, at: DVec2) -> Option<&[PlanRing]> {
+        let picture = ground.picture?;
         let asked = (picture.pixel(at).round().as_ivec2(), self.threshold);
         self.outline.take_if(|(made, _)| *made != asked);
         Some(&self.outline.get_or_insert_with(|| (asked, picture.outline(asked.0, asked.1))).1)
     }
 }
 
-fn is_near(sheet: &Sheet, node: DVec2, pointer: DVec2) -> bool {
-    node.distance(pointer) <= REACH * sheet.point
+fn is_near(ground: &StrokeGround, node: DVec2, pointer: DVec2) -> bool {
+    node.distance(pointer) <= REACH * ground.point
 }
 
 /// The nodes that lead to a place: the place itself, or the wire's way to the edge nearest it.
-fn leg_to(sheet: &Sheet, wire: &mut Option<LiveWire>, at: DVec2) -> Vec<DVec2> {
-    let Some((wire, picture)) = wire.as_mut().zip(sheet.picture) else { return vec![at] };
-    let reach = (REACH * sheet.point / picture.to_plan.x_axis.length()).clamp(1.0, 20.0);
+fn leg_to(ground: &StrokeGround, wire: &mut Option<LiveWire>, at: DVec2) -> Vec<DVec2> {
+    let Some((wire, picture)) = wire.as_mut().zip(ground.picture) else { return vec![at] };
+    let reach = (REACH * ground.point / picture.to_plan.x_axis.length()).clamp(1.0, 20.0);
     picture.in_plan(wire.path_to(wire.snapped(picture.pixel(at), reach as i32)))
 }
 
-fn closed(sheet: &Sheet, ring: Ring) -> StrokeOutcome {
+fn closed(ground: &StrokeGround, ring: PlanRing) -> StrokeOutcome {
     // A hand that overshoots its start makes a tiny second loop, which nobody means.
     let drawn = SectionLoops::default()
         .painted(&[ring], true)
-        .without_specks((REACH * sheet.point).powi(2) / 2.0);
+        .without_specks((REACH * ground.point).powi(2) / 2.0);
     match drawn.0.is_empty() {
         true => StrokeOutcome::Refused("That loop encloses nothing"),
         false => {
-            StrokeOutcome::Loops("draw loop", sheet.loops.painted(&drawn.0, !sheet.is_shifted))
+            StrokeOutcome::Loops("draw loop", ground.loops.painted(&drawn.0, !ground.is_shifted))
         }
     }
 }
