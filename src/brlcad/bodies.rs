@@ -146,7 +146,11 @@ impl PrimitiveValues {
         use {Primitive as P, PrimitiveType as T};
         let next = &mut self.cursor();
         let primitive = match self.kind {
-            T::Tgc | T::Rec => cone(next.vector(), next.vector(), next.vectors())?,
+            T::Tgc | T::Rec => {
+                let (base, (height, ends)) =
+                    (next.vector(), super::geometry::traced_cone(next.vectors()));
+                cone(base, height, ends)?
+            }
             T::Ell | T::Sph => match next.vectors() {
                 [centre, a, b, c] if is_round(a, b) && is_round(b, c) && is_round(a, c) => {
                     P::Sph { centre, radius: a.length() }
@@ -278,13 +282,14 @@ fn particle(part: &PrimitiveValues) -> BodyGroups {
     spheres.chain(cone).map(|piece| vec![(piece.into(), true)]).collect()
 }
 
+/// Gives a corner's outer radius, or that of its bore.
+type PipeRadius<'a> = &'a dyn Fn(&PipeCorner) -> f64;
+
 /// A cone for each straight, and a wedge of a torus for each bend, each less its bore.
 fn pipe(points: &[PipeCorner]) -> Option<BodyGroups> {
     let first = points.first()?;
     let (mut groups, mut start) = (Vec::new(), (first.point, first));
-    let mut add = |tube: &dyn Fn(&dyn Fn(&PipeCorner) -> f64) -> Primitive,
-                   has_bore: bool,
-                   sides: &[Primitive]| {
+    let mut add = |tube: &dyn Fn(PipeRadius) -> Primitive, has_bore: bool, sides: &[Primitive]| {
         let bore = has_bore.then(|| (tube(&|at| 0.5 * at.inner_diameter).into(), false));
         let sides = sides.iter().map(|&side| (side.into(), true));
         groups.push(

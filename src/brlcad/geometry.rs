@@ -86,7 +86,10 @@ impl PrimitiveValues {
         let next = &mut self.cursor();
         match self.kind {
             Tor => primitives::tor(next.vector(), next.vector(), next.number(), next.number()),
-            Tgc | Rec => primitives::tgc(next.vector(), next.vector(), next.vectors()),
+            Tgc | Rec => {
+                let (base, (height, ends)) = (next.vector(), traced_cone(next.vectors()));
+                primitives::tgc(base, height, ends)
+            }
             Ell | Sph => primitives::ell(next.vector(), semi_diameters(next.vectors())),
             Arb8 => primitives::arb8(next.vectors()),
             Ars => {
@@ -166,6 +169,16 @@ impl PrimitiveValues {
         };
         self.values.as_chunks().0.iter().map(point).collect()
     }
+}
+
+/// The height and the end vectors of a `tgc`. One whose ends are equal is traced as a right cylinder, which is measured
+/// as an ellipsoid is.
+pub(super) fn traced_cone([height, a, b, c, d]: [DVec3; 5]) -> (DVec3, [DVec3; 4]) {
+    if a.distance(c).max(b.distance(d)) > tolerance::BRLCAD_DISTANCE {
+        return (height, [a, b, c, d]);
+    }
+    let [a, b, height] = semi_diameters([a, b, height]);
+    (height, [a, b, a, b])
 }
 
 /// BRL-CAD measures a point along each of an ellipsoid's axes as if they were perpendicular. Where rounding has left them

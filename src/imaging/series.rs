@@ -50,9 +50,11 @@ pub struct ImageSeries {
     pub files: Arc<[PathBuf]>,
     spacing: Option<f64>,
     pub(super) stores: Arc<[SliceStore]>,
-    /// The latest comes last.
-    recent: Arc<Mutex<VecDeque<(usize, Arc<Raster>)>>>,
+    recent: Arc<Mutex<RecentSlices>>,
 }
+
+/// Each with its number. The latest comes last.
+type RecentSlices = VecDeque<(usize, Arc<Raster>)>;
 
 impl Modality {
     pub fn name(self) -> &'static str {

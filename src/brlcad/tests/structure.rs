@@ -123,3 +123,13 @@ fn colours_are_inherited_and_the_table_comes_last() {
     assert_eq!(colours, [1, 4, 7, 7]);
     assert_eq!([5, 6].map(model.table_colours()), [Some([10, 11, 12]), None]);
 }
+
+#[test]
+fn the_ends_of_a_cylinder_that_is_nearly_right_are_perpendicular_to_its_height() {
+    let model = whole(
+        "put s tgc V {0 0 0} H {0.5 0 1000} A {300 0 0} B {0 300 0} C {300 0 0} D {0 300 0}",
+        &[],
+    );
+    let hit = &solids(&model).shoot(DVec3::new(200.0, 0.0, -10.0), DVec3::Z)[0];
+    assert!((hit.enter - 9.9).abs() < 1e-9, "{}", hit.enter);
+}

@@ -29,8 +29,7 @@ impl SectionLoops {
 
     pub fn area(&self) -> f64 {
         let signed = |(index, ring): (usize, &PlanRing)| {
-            let is_hole = self.round(index).count() % 2 == 1;
-            area(ring) * if is_hole { -1.0 } else { 1.0 }
+            area(ring) * if self.is_hole(index) { -1.0 } else { 1.0 }
         };
         self.0.iter().enumerate().map(signed).sum()
     }
@@ -81,9 +80,8 @@ impl SectionLoops {
     pub fn split(&self, line: &[DVec2], width: f64) -> Option<Self> {
         let cut =
             |loops: Self, ends: &[DVec2]| loops.brushed([ends[0], ends[1]], width / 2.0, false);
-        let pieces = |loops: &Self| {
-            (0..loops.0.len()).filter(|&index| loops.round(index).count() % 2 == 0).count()
-        };
+        let pieces =
+            |loops: &Self| (0..loops.0.len()).filter(|&index| !loops.is_hole(index)).count();
         Some(line.windows(2).fold(self.clone(), cut)).filter(|after| pieces(after) > pieces(self))
     }
 
@@ -127,7 +125,7 @@ impl SectionLoops {
         let (rest, taken) = self.parted(index);
         let taken: Vec<PlanRing> =
             taken.into_iter().map(|ring| ring.iter().map(|node| node + shift).collect()).collect();
-        rest.painted(&taken, self.round(index).count() % 2 == 0)
+        rest.painted(&taken, !self.is_hole(index))
     }
 
     /// Without a loop and all that it holds.
@@ -167,6 +165,10 @@ impl SectionLoops {
         let rings =
             |indices: Vec<usize>| indices.into_iter().map(|index| self.0[index].clone()).collect();
         (Self(rings(rest)), rings(taken))
+    }
+
+    fn is_hole(&self, index: usize) -> bool {
+        self.round(index).count() % 2 == 1
     }
 
     /// The loops that lie round one.

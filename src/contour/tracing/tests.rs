@@ -118,7 +118,7 @@ fn a_threshold_is_found_between_pixels_and_holds_just_their_centres() {
     assert!(
         clean.len() == 1 && clean[0].iter().all(|node| (node.distance(CENTRE) - 25.0).abs() < 0.16)
     );
-    assert_eq!(threshold_outline(size, disc(0.0), IVec2::ZERO, 0.5..=1.0, true), [vec![]; 0]);
+    assert!(threshold_outline(size, disc(0.0), IVec2::ZERO, 0.5..=1.0, true).is_empty());
 
     // A ring of pixels that touches the picture's edge, with a hole, a pixel that meets it at a corner, and a spur.
     let rows = ["###..", "#.#..", "###..", ".#.#.", ".#..."];

@@ -7,6 +7,9 @@ use super::tags::ITEM;
 use crate::files::binary::{Bytes, binary_text, damaged};
 use crate::text::{Diagnostic, limits};
 
+/// Where a value starts, and the length that it states.
+pub type ValuePlace = (usize, Option<usize>);
+
 const ITEM_END: u32 = 0xFFFE_E00D;
 const SEQUENCE_END: u32 = 0xFFFE_E0DD;
 
@@ -118,9 +121,9 @@ impl<'a> DataElement<'a> {
         Ok(found)
     }
 
-    /// Splits a data set at a tag: the elements before it, and if it is there, where its value starts and the length
-    /// that it states. The value itself need not have been read.
-    pub fn until(self, tag: u32) -> Result<(Self, Option<(usize, Option<usize>)>), Diagnostic> {
+    /// Splits a data set at a tag: the elements before it, and if it is there, the place of its value. The value
+    /// itself need not have been read.
+    pub fn until(self, tag: u32) -> Result<(Self, Option<ValuePlace>), Diagnostic> {
         let mut bytes = self.value;
         while !bytes.rest.is_empty() {
             let mut ahead = bytes;

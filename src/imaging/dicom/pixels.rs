@@ -127,7 +127,9 @@ impl DicomFrame {
                 }
                 (0..count).map(|index| start + index * each..start + (index + 1) * each).collect()
             }
-            None if count == 1 => vec![start..header.file_bytes.min(limits::FILE_BYTES) as usize],
+            None if count == 1 => {
+                std::iter::once(start..header.file_bytes.min(limits::FILE_BYTES) as usize).collect()
+            }
             None => compressed_frames(&files::read(&header.path)?, start, count)?,
         };
         let header = Arc::new(header);

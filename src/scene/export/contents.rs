@@ -16,6 +16,8 @@ use crate::text::{Diagnostic, codes, counted};
 use crate::toolpath::post::{self, Post};
 use crate::toolpath::{Toolpath, cl, table};
 
+type StackWriter = fn(&mut dyn Write, &Stack) -> io::Result<()>;
+
 impl Gate {
     pub fn mesh(
         self,
@@ -41,7 +43,7 @@ impl Gate {
 
     pub fn contours(self, stack: Stack, format: ExportFormat) -> Result<Export, Diagnostic> {
         use contour::files::{dxf, imod, table};
-        let (losses, write): (_, fn(&mut dyn Write, &Stack) -> io::Result<()>) = match format {
+        let (losses, write): (_, StackWriter) = match format {
             ExportFormat::Contours => (table::losses(&stack), table::write),
             ExportFormat::Imod => (imod::losses(&stack), imod::write),
             ExportFormat::ContourDxf => (dxf::losses(&stack), dxf::write),

@@ -132,10 +132,10 @@ impl Kinematics {
             let earlier = approach.take_while(|index| !is_cut(index));
             let first = [last].into_iter().chain(earlier).find(|&index| is_fresh(path, index));
             let (first, angle) = (first.unwrap_or(last), steps[leaving].angles[slot]);
-            for index in first..leaving {
-                let mut near = steps[index].angles;
+            for (step, made) in steps.iter_mut().zip(&path.moves).take(leaving).skip(first) {
+                let mut near = step.angles;
                 near[slot] = angle;
-                steps[index].angles = self.nearest(path.moves[index].axis, near).unwrap_or(near);
+                step.angles = self.nearest(made.axis, near).unwrap_or(near);
             }
         }
     }

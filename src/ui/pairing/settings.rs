@@ -8,7 +8,7 @@ use crate::contour::{Cap, Elimination, Method, StitchSettings, Stitched, Surface
 use crate::scene::NodeId;
 use crate::scene::contours::ContourSource;
 use crate::text::Decimal;
-use crate::ui::widgets::{self, fact, figure, row};
+use crate::ui::widgets::{self, fact, row};
 use crate::ui::workspace::Workspace;
 
 pub const METHODS: [Method; 3] = [Method::Auto, Method::ShortestDiagonal, Method::Optimal];

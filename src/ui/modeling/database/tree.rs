@@ -93,7 +93,7 @@ impl DatabaseFocus {
                 let (sign, verb) = wording(operator);
                 let button = ui.add_enabled(!name.is_empty(), egui::Button::new(sign));
                 button
-                    .accessible_name(&format!("{verb} the new member"))
+                    .accessible_name(format!("{verb} the new member"))
                     .on_hover_text(verb)
                     .clicked()
             };
@@ -136,7 +136,7 @@ impl TreeRows<'_> {
                         }
                     });
                 button
-                    .accessible_name(&format!("Operator of {name}"))
+                    .accessible_name(format!("Operator of {name}"))
                     .on_hover_text("Each line acts on all that is above it. Click to change it.");
                 match &step.operand {
                     TreeOperand::Leaf(leaf) => self.leaf(ui, leaf),
@@ -155,7 +155,7 @@ impl TreeRows<'_> {
         let is_chosen = self.subject.member.as_ref().is_some_and(|member| member.name == leaf.name);
         if ui
             .selectable_label(is_chosen, &leaf.name)
-            .accessible_name(&format!("Member {}", leaf.name))
+            .accessible_name(format!("Member {}", leaf.name))
             .clicked()
         {
             self.chosen = Some(leaf.name.clone());
