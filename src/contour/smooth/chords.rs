@@ -11,15 +11,6 @@ use super::ramp;
 use crate::contour::plan::nearest_fraction;
 use crate::contour::{Level, LevelGap};
 
-/// One loop is a moved and stretched copy of another if it is off by less than this fraction of how far it has moved.
-const COPY_MISFIT: f64 = 0.06;
-
-/// Loops whose windows share less than this of their area are too far apart for the nearest point to mean anything.
-const OVERLAP: f64 = 0.3;
-
-/// A band whose diagonals slant from the shortest way by more than this, as a fraction of their length, cuts corners.
-const MOST_SLANT: f64 = 0.4;
-
 /// The way from a node to the other level of a slab, pointing up the stack.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct NodeChord {
@@ -123,57 +114,15 @@ impl ChordSearch<'_> {
         }
     }
 
-    /// The node nearest to `from` that is found by sliding along a loop from `at`.
-    fn slide(&self, from: u32, mut at: u32) -> u32 {
-        let away = |node: u32| self.gap.node(node).plan.distance_squared(self.gap.node(from).plan);
-        for way in 0..2 {
-            let step = |node: &u32| Some(self.beside(*node)[way]);
-            // Looking a few nodes on gets past the step of a pixel.
-            while let Some(next) =
-                std::iter::successors(step(&at), step).take(3).find(|&next| away(next) < away(at))
-            {
-                at = next;
-            }
-        }
-        at
-    }
-
     fn vector(&self, from: u32) -> DVec3 {
         self.ends[from as usize]
             .map_or(DVec3::ZERO, |end| end.position - self.gap.node(from).position)
     }
 
-    /// Finds the chords of a band, and returns whether its diagonals run straight enough to be curved as they are.
-    fn band(&mut self, piece: &SlabPiece) -> bool {
+    fn band(&mut self, piece: &SlabPiece) {
         let gap = self.gap;
-        let nodes = || piece.loops.iter().flat_map(|&outline| gap.vertices(outline));
-        let diagonals =
-            || sides(piece).filter(|&[from, to]| gap.node_side(from) != gap.node_side(to));
-        diagonals().for_each(|[from, to]| self.offer(from, to, true));
-        let misfit: f64 =
-            nodes().filter_map(|node| self.ends[node as usize]).map(|end| end.misfit).sum();
-        let moved: f64 =
-            nodes().map(|node| gap.frame.plan(self.vector(node)).length_squared()).sum();
-        let [lower, upper] = gap.split(&piece.loops).map(|side| gap.window(side));
-        if misfit <= COPY_MISFIT.powi(2) * moved
-            || lower.likeness(&upper) < OVERLAP
-            || !gap.outline(piece.loops[0]).closed
-        {
-            return true;
-        }
-        let edge = |node: u32| {
-            self.beside(node).map(|other| gap.node(other).plan.distance(gap.node(node).plan))
-        };
-        let (mut slant, mut count) = (0.0, 0.0);
-        for from in nodes() {
-            let Some(end) = self.ends[from as usize] else { continue };
-            let nearest = gap.node(self.slide(from, end.node)).position;
-            let allowed = edge(end.node).into_iter().chain(edge(from)).fold(0.0, f64::max);
-            let off = (nearest.distance(end.position) - allowed).max(0.0);
-            slant += (off / nearest.distance(gap.node(from).position)).powi(4);
-            count += 1.0;
-        }
-        slant <= count * MOST_SLANT.powi(4)
+        let diagonals = sides(piece).filter(|&[from, to]| gap.node_side(from) != gap.node_side(to));
+        diagonals.for_each(|[from, to]| self.offer(from, to, true));
     }
 
     /// Finds the chords of a branching piece, from the nodes that its edges lead to in one step or two.
@@ -208,13 +157,11 @@ pub fn find(survey: &mut SlabSurvey) {
         gap.loops().flat_map(|outline| gap.vertices(outline).map(move |_| outline)).collect();
     let mut search = ChordSearch { gap, ends: vec![None; loop_of.len()], loop_of };
     let mut is_banded = vec![false; gap.loops().len()];
-    for piece in &mut survey.pieces {
+    for piece in &survey.pieces {
         match piece.kind {
             PieceKind::Band => {
                 piece.loops.iter().for_each(|&outline| is_banded[outline] = true);
-                if !search.band(piece) {
-                    piece.kind = PieceKind::Branching;
-                }
+                search.band(piece);
             }
             PieceKind::Branching => search.branching(piece),
             PieceKind::Cap(_) | PieceKind::Kept => {}
