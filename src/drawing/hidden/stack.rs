@@ -6,7 +6,7 @@
 
 use std::cell::RefCell;
 
-use glam::{DMat3, DVec3};
+use glam::{DMat3, DVec3, Vec3Swizzles};
 use smallvec::SmallVec;
 
 use super::grid::GridEntry;
@@ -18,11 +18,16 @@ use crate::math::{Aabb, Bvh};
 /// More open stretches than this share one strip.
 const MOST_STRIPS: usize = 4;
 
+/// A facet is narrow if it has less than this fraction of the area of the broadest.
+const NARROW: f64 = 1.0 / 64.0;
+
 /// The occluders of a grid, by their ranks.
 pub struct StackIndex {
     /// From sight space to the axes of the boxes.
     frame: DMat3,
-    tree: Bvh,
+    /// Of the broad facets and of the narrow, each with the ranks of its items. The broad are tried first, or the edges
+    /// of a thousand plates would cut a line into as many pieces before the face of one hid them all.
+    trees: [(Bvh, Vec<u32>); 2],
     slack: Slack,
 }
 
@@ -68,7 +73,14 @@ impl StackIndex {
             Aabb::from_points(entry.occluder.points().map(|point| frame * point))
                 .grown(4.0 * slack.joint)
         };
-        Self { frame, tree: Bvh::new(entries.iter().map(bounds)), slack }
+        let boxes: Vec<_> = entries.iter().map(bounds).collect();
+        let area = |bounds: &Aabb| bounds.size().dot(bounds.size().yzx());
+        let least = NARROW * boxes.iter().map(area).fold(0.0, f64::max);
+        let (broad, narrow) =
+            (0..boxes.len() as u32).partition(|&rank| area(&boxes[rank as usize]) >= least);
+        let tree =
+            |ranks: Vec<u32>| (Bvh::new(ranks.iter().map(|&rank| boxes[rank as usize])), ranks);
+        Self { frame, trees: [broad, narrow].map(tree), slack }
     }
 
     /// Offers `hide` each occluder that may hide some of what is open of a line. It says whether that changed anything.
@@ -94,17 +106,19 @@ impl StackIndex {
             }
         };
         let current = RefCell::new(strips(open));
-        self.tree.least(
-            |bounds| {
-                let is_met = current.borrow().iter().any(|strip| strip.meets(bounds));
-                if is_met { bounds.centre().dot(towards_eye) } else { f64::INFINITY }
-            },
-            |rank| {
-                if hide(rank as u32, open) {
-                    *current.borrow_mut() = strips(open);
-                }
-                f64::INFINITY
-            },
-        );
+        for (tree, ranks) in &self.trees {
+            tree.least(
+                |bounds| {
+                    let is_met = current.borrow().iter().any(|strip| strip.meets(bounds));
+                    if is_met { bounds.centre().dot(towards_eye) } else { f64::INFINITY }
+                },
+                |item| {
+                    if hide(ranks[item], open) {
+                        *current.borrow_mut() = strips(open);
+                    }
+                    f64::INFINITY
+                },
+            );
+        }
     }
 }
