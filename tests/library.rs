@@ -269,7 +269,11 @@ fn an_analyst_smooths_thins_and_redraws_a_section() {
     project.set_stitch_options(node, &options).unwrap();
     project.redraw_section(node, "ball", &[circle(1.0, 5.0)]).unwrap();
     let volume = project.measure().unwrap()[0].1.clone().unwrap().volume;
-    assert_near(volume, smooth.volume().unwrap() + 2.0 * PI * (25.0 - 15.0), 0.03);
+    let redrawn = [(-3.0, 7.0), (-1.0, 15.0), (1.0, 25.0), (3.0, 7.0f64)];
+    let afresh =
+        ContourStack::from_loops("ball", redrawn.map(|(z, square)| circle(z, square.sqrt())));
+    assert_near(volume, afresh.stitch_with("ball", &options).unwrap().volume().unwrap(), 1e-9);
+    assert!(volume > smooth.volume().unwrap() + 2.0 * PI * (25.0 - 15.0));
     assert!(project.redraw_section(node, "ball", &[circle(0.0, 5.0)]).is_err());
 
     options.thin = Some(0.05);

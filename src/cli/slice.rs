@@ -31,7 +31,10 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let format = args.format.choose(ExportFormat::CONTOURS, &args.output)?;
+    // A name with no ending, as standard output has, gets a table.
+    let is_unnamed = args.format.to.is_none() && args.output.extension().is_none();
+    let offered = if is_unnamed { &[ExportFormat::Contours] } else { ExportFormat::CONTOURS };
+    let format = args.format.choose(offered, &args.output)?;
     let mut loaded = args.input.open()?;
     args.parts.derive(&mut loaded)?;
     let subject =

@@ -87,6 +87,7 @@ pub struct PairDecisions {
     /// Panels of three or four nodes.
     pub panels: Vec<Vec<ContourNodeId>>,
     /// Whether the two levels are joined, whatever holds for the stack's gaps.
+    #[serde(skip_serializing_if = "crate::text::is_default")]
     pub bridged: Option<bool>,
     /// The MOVIE.BYU part of the pair's panels, if not the first.
     pub part: Option<u32>,

@@ -21,18 +21,23 @@ pub struct StitchSettings {
     /// Levels farther apart than this many spacings are not joined.
     pub max_gap: Option<f64>,
     /// The distance between slices, in place of what the file says or suggests.
+    #[serde(skip_serializing_if = "crate::text::is_default")]
     pub spacing: Option<f64>,
     /// Whether levels are joined across empty sections, if that is not left to the kind of file.
+    #[serde(skip_serializing_if = "crate::text::is_default")]
     pub bridge: Option<bool>,
     /// Joins two triangles into a quadrilateral if they are out of plane by no more than this many degrees.
     pub warp: Option<f64>,
     /// Whether panels run clockwise as seen from outside.
     pub inside_out: bool,
     /// Whether the surface curves through the contours, and does not run straight from each to the next.
+    #[serde(skip_serializing_if = "crate::text::is_default")]
     pub smooth: bool,
     /// How far a node may move to take the steps out of its contour.
+    #[serde(skip_serializing_if = "crate::text::is_default")]
     pub relax: Option<f64>,
     /// How far the mesh may be from the surface, so as to have fewer panels.
+    #[serde(skip_serializing_if = "crate::text::is_default")]
     pub thin: Option<f64>,
 }
 

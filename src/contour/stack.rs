@@ -33,15 +33,12 @@ pub struct Structure {
     pub name: String,
     pub colour: Option<[u8; 3]>,
     pub subject: StructureKind,
+    #[serde(skip_serializing_if = "crate::text::is_default")]
     pub empty_section: EmptySection,
     pub contours: Vec<Contour>,
     /// How many more contours its file had, that could not be read.
-    #[serde(skip_serializing_if = "is_zero")]
+    #[serde(skip_serializing_if = "crate::text::is_default")]
     pub unreadable: usize,
-}
-
-fn is_zero(count: &usize) -> bool {
-    *count == 0
 }
 
 /// What files of a format usually describe.

@@ -24,3 +24,8 @@ pub use number::{Decimal, parse_finite, places_for, rounded};
 pub use report::{quoted_list, report};
 pub use span::{Position, Span, TextEdit, apply_edits};
 pub use syntax::{Field, Syntax, Token, TokenKind};
+
+/// For serde: a value that is left out of a project when it is the usual one, so that an old project is saved as it was.
+pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}

@@ -113,6 +113,13 @@ impl Window {
         self.click_at(centre);
     }
 
+    /// Brings the control with this accessible name into sight.
+    pub fn scroll_to(&mut self, name: &str) {
+        self.harness.query_all_by_label(name).last().expect(name).scroll_to_me();
+        self.harness.run_steps(30);
+        self.settle();
+    }
+
     pub fn click_at(&mut self, point: Pos2) {
         self.drag(point, point);
     }

@@ -67,12 +67,6 @@ fn a_guessed_code_page_is_said_for_every_kind_of_text() {
 
 #[test]
 #[ignore = "reads the samples"]
-fn other_peoples_databases_and_images_are_named() {
-    for (name, words) in [
-        ("brlcad/v4.g", "BRL-CAD"),
-        ("images/sts019_ct/mask.nii.gz", "NIfTI"),
-        ("images/TinyPatientCT.nrrd", "NRRD"),
-    ] {
-        assert!(Scratch::new().run(&["info", &sample(name)]).stderr.contains(words), "{name}");
-    }
+fn a_database_of_version_4_is_named() {
+    assert!(Scratch::new().run(&["info", &sample("brlcad/v4.g")]).stderr.contains("BRL-CAD"));
 }

@@ -17,7 +17,7 @@ use crate::math::Unit;
 use crate::polyhedron::files::{MeshBuilder, MeshFile, MeshHierarchy, StoredCounts};
 use crate::polyhedron::{Polyhedron, codes};
 use crate::progress::Cancelled;
-use crate::text::{Diagnostic, Severity, has_errors};
+use crate::text::{Diagnostic, Severity, has_errors, is_default};
 
 /// A mesh as read and repaired, with the user's changes.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -34,10 +34,6 @@ pub struct MeshSource {
     /// Whether the file had Y up, and the hierarchy turns that to Z.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(super) is_turned_upright: bool,
-}
-
-fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
 }
 
 /// Gives `fallback` to those that have no name, and numbers names that repeat.

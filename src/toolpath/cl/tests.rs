@@ -176,11 +176,24 @@ fn every_sample_passes_through_its_points_and_survives_rewriting() {
         assert_eq!(path.unit, Some(Unit::Millimetre), "{name}");
 
         let (played, mut args): (Vec<_>, _) = (path.locations(true).collect(), Vec::new());
-        for statement in statements(&text).filter(|statement| {
-            statement.kind == ClStatementKind::Plain && statement.split().0 == "GOTO"
-        }) {
-            split_args(statement.split().1, &mut args);
-            let point = DVec3::from_slice(&Args(&args).numbers().collect::<Vec<_>>());
+        // The points that follow a ROTABL are the machine's, and the path is on the part.
+        let mut table = DVec3::ZERO;
+        for statement in
+            statements(&text).filter(|statement| statement.kind == ClStatementKind::Plain)
+        {
+            let (word, rest) = statement.split();
+            split_args(rest, &mut args);
+            let numbers: Vec<_> = Args(&args).numbers().collect();
+            if word == "ROTABL" {
+                let axis = ["AAXIS", "BAXIS", "CAXIS"].iter().position(|axis| rest.contains(axis));
+                let sense = if rest.contains("CCLW") { 1.0 } else { -1.0 };
+                table[axis.unwrap()] = sense * numbers[0].to_degrees().round().to_radians();
+            }
+            if word != "GOTO" {
+                continue;
+            }
+            let point =
+                DVec3::from_slice(&numbers).rotate_x(table.x).rotate_y(table.y).rotate_z(table.z);
             let passes =
                 |pair: &[Location]| distance_to_segment(point, pair[0].point, pair[1].point) < 1e-9;
             assert!(played.windows(2).any(passes), "{name}, line {}", statement.line + 1);

@@ -320,7 +320,9 @@ fn g_code_goes_into_and_out_of_tool_centre_point_mode() {
 #[test]
 fn a_tilted_plane_is_approached_by_the_axes_and_an_angle_must_be_within_travel() {
     let text = "G21 T1 M6\nG68.2 X0 Y0 Z0 I0 J90 K0\nG53.1\nG0 X5 Y6\nG43 H1 Z25\nG1 Z-1 F90\nG69";
-    for (is_tool_centre, expected) in [(false, "G43 H1 Z25."), (true, "G43.4 H1 X5. Y-25. Z6.")] {
+    for (is_tool_centre, expected) in
+        [(false, "G43 H1 Z25."), (true, "G43.4 H1 X5. Z6.\nN70 Y-25.\n")]
+    {
         let posted =
             sound(post_gcode(text, "trunnion-ac", &with_post("fanuc", is_tool_centre))).text;
         assert!(posted.contains(" X5. Y6.\n") && posted.contains(expected), "{posted}");

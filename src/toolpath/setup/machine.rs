@@ -61,7 +61,7 @@ pub struct MachineAxis {
     pub rapid: f64,
     /// A second squared.
     pub acceleration: f64,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "crate::text::is_default")]
     pub on: Carrier,
     /// What a rotary axis turns the tool about, as the part sees it, if that is not its letter's own direction.
     #[serde(default, skip_serializing_if = "Option::is_none")]

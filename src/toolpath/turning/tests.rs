@@ -37,7 +37,7 @@ fn verdict(job: &Arc<TurningJob>) -> Verdict {
 /// Holds the volume that a program takes from a Ø40 bar, and that of the closed mesh of the rest, to a closed form.
 #[track_caller]
 fn assert_removes(blocks: &str, insert: InsertSpec, expected: f64, within: f64) {
-    let job = job(blocks, insert, [&bar(20.0, 0.0, 256), &[], &[]]);
+    let job = job(blocks, insert, [&bar(20.0, 0.0, 1024), &[], &[]]);
     let found = verdict(&job);
     assert!(
         (found.removed_volume / expected - 1.0).abs() < within,

@@ -1,4 +1,3 @@
-use egui_kittest::kittest::Queryable;
 use glam::DVec3;
 
 use crate::scene::machining::{PathModel, Setup, StockChoice};
@@ -21,14 +20,8 @@ fn labels(window: &Window) -> Vec<String> {
     model(window).path.tools.iter().map(|tool| tool.label()).collect()
 }
 
-fn reveal(window: &mut Window, name: &str) {
-    window.harness.query_all_by_label(name).last().expect(name).scroll_to_me();
-    window.harness.run_steps(30);
-    window.settle();
-}
-
 pub(super) fn click(window: &mut Window, name: &str) {
-    reveal(window, name);
+    window.scroll_to(name);
     window.click(name);
 }
 

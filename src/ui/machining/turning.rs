@@ -180,7 +180,6 @@ fn length(ui: &mut Ui, tool: &str, name: &str, mut value: f64) -> Option<f64> {
 
 #[cfg(test)]
 mod tests {
-    use egui_kittest::kittest::Queryable;
 
     use crate::ui::testing::Window;
 
@@ -203,8 +202,7 @@ mod tests {
         window.click("Cut open");
         assert_eq!(frame(&window).meshes[0][1].triangle_count(), 8);
         for name in ["T1 sharp 80° insert (a guess)", "T1 Nose radius"] {
-            window.harness.query_all_by_label(name).last().expect(name).scroll_to_me();
-            window.harness.run_steps(30);
+            window.scroll_to(name);
             window.click(name);
             window.harness.run_steps(30);
         }

@@ -136,7 +136,7 @@ fn templates_mirrors_and_duplicates_add_a_region_and_select_it() {
 fn an_overlap_is_found_flown_to_and_gone_once_mended() {
     let mut window = Window::with(&[("deck.cg", DECK)]);
     window.command("Find overlaps");
-    let row = window.harness.get_by_label_contains("plate | ball").rect().center();
+    let row = window.harness.get_by_label_contains("1 plate | 2 ball").rect().center();
     window.click_at(row);
     assert_eq!(window.scene().selection.items().len(), 2);
     assert!(window.app().workspace.view.camera.target.distance(dvec3(0.0, 9.5, 5.0)) < 0.1);

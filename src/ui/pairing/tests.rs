@@ -267,9 +267,11 @@ fn the_switches_smooth_and_thin_the_surface() {
     let mut window =
         open([-3.0, -1.0, 1.0, 3.0f64].map(|z| circle(z, [0.0; 2], (16.0 - z * z).sqrt(), 90)));
     let plain = mesh(&mut window);
+    window.scroll_to("Smooth");
     window.click("Smooth");
     let (smooth, ball) = (mesh(&mut window), 256.0 * std::f64::consts::PI / 3.0);
     assert!(plain.volume() < 0.97 * ball && (smooth.volume() / ball - 1.0).abs() < 0.01);
+    window.scroll_to("Use fewer triangles");
     window.click("Use fewer triangles");
     assert!(2 * mesh(&mut window).faces().count() < smooth.faces().count());
 }

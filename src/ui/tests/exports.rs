@@ -68,13 +68,13 @@ fn an_export_never_replaces_a_file_of_the_scene() {
 }
 
 #[test]
-fn a_posted_program_keeps_its_work_offset_and_one_that_turns_an_axis_is_refused() {
+fn a_posted_program_keeps_its_work_offset_and_one_that_moves_an_unknown_axis_is_refused() {
     let program = "G21 G55\nT1 M6\nS900 M3\nG0 X0 Y0\nG0 Z5\nG1 Z-1 F100\nM2\n";
     let mut window = Window::with(&[("second.nc", program)]);
     window.command("G-code…");
     assert!(window.export_as("posted.nc").contains("G55"));
 
-    let mut window = Window::with(&[("wrap.nc", &program.replace("Z-1", "Z-1 A90"))]);
+    let mut window = Window::with(&[("wrap.nc", &program.replace("Z-1", "Z-1 V90"))]);
     window.command("G-code…");
     window.click("Export…");
     assert!(window.shows("wrap.nc, line 6") && !window.shows("Export as"));
