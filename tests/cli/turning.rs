@@ -172,3 +172,15 @@ fn the_library_gives_a_lathe_its_inserts() {
     assert!((sharp - project.simulate(node).unwrap().removed_volume - fillet).abs() < 0.5);
     assert!(Toolpath::open(own("assets/shaft.nc")).unwrap().is_turning());
 }
+
+#[test]
+fn a_tilted_klartext_plane_is_shown_and_is_not_posted() {
+    let scratch = Scratch::new();
+    let blocks = "BEGIN PGM T MM|TOOL CALL 1 Z S1000|L Z+100 R0 FMAX M3|PLANE SPATIAL SPA+30 SPB+0 SPC+0 TURN FMAX|\
+                  L X+10 Y+10 Z+5 FMAX|L Z-2 F100|END PGM T MM|";
+    scratch.write("tilted.h", blocks.replace('|', "\n"));
+    let table = scratch.ok(&["cut", "tilted.h", "-o", "-", "--to", "csv"]).stdout;
+    assert!(table.contains(",0,-0.5,0.866"), "{table}");
+    let refused = scratch.run(&["cut", "tilted.h", "-o", "a.nc", "--machine", "trunnion-ac"]);
+    assert!(refused.status == 1 && refused.stderr.contains("tilted.h:4"), "{}", refused.stderr);
+}

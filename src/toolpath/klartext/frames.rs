@@ -118,6 +118,14 @@ impl Tnc {
     }
 
     fn tilt(&mut self, turn: Option<DMat3>) {
+        if turn.is_some() {
+            let message = "the rotary axes turn here while the tool waits, but posted they would turn during the next move";
+            let error = codes::MOTION_DROPPED.error(message);
+            self.builder.omit(
+                self.line,
+                error.with_help("post the CL file that this program was made from"),
+            );
+        }
         let it = &mut self.transformations;
         (it.tilt, it.angles, it.tool_axis) = (turn, DVec3::ZERO, DVec3::Z);
         // The control puts the angles of its axes here, for the move that turns them.
