@@ -152,6 +152,11 @@ impl Builder {
         self.take_up_plane(line);
     }
 
+    pub(in crate::toolpath) fn zero_table(&mut self, line: usize) {
+        self.framing.table = DVec3::ZERO;
+        self.take_up_plane(line);
+    }
+
     /// The tool axis of a location that gives none, under ROTREF.
     pub(super) fn table_tilt(&self, axis: DVec3) -> DVec3 {
         if self.framing.is_on_part && axis == DVec3::Z {

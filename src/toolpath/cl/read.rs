@@ -195,6 +195,8 @@ impl ClReader {
             "PAINT" | "END-OF-PATH" => self.dialect = ClDialect::Nx,
             "OPFEATSTART" => {
                 self.dialect = ClDialect::SolidWorksClt;
+                // Each operation turns the table from zero, and not all of them turn it back.
+                self.builder.zero_table(line);
                 self.builder.operation(line, text);
             }
             "OP_NAME" | "OPNAME" => self.builder.operation(line, text),
